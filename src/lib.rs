@@ -1,0 +1,9 @@
+//! Spiking navigation for ground robots.
+
+// Parts of the cores serve only the nodes; the build with `ros` still reports what is dead.
+#![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
+
+// A module imports only those above it, so the order is kept by blank lines.
+mod settings;
+
+pub mod space;

@@ -1,0 +1,169 @@
+//! Planar points and poses that carry their frame in their type (REP 103 and 105).
+
+use std::f64::consts::{PI, TAU};
+use std::marker::PhantomData;
+
+/// The frame of the map: fixed to the earth, but the robot's pose in it may jump.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Map;
+
+/// The frame of wheel odometry: smooth, but it drifts.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Odom;
+
+/// A body's own frame: x forward, y left.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Base;
+
+/// A position in metres in the frame `F`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point<F = Map> {
+    /// Metres along the frame's x axis.
+    pub x: f64,
+    /// Metres along the frame's y axis.
+    pub y: f64,
+    frame: PhantomData<F>,
+}
+
+impl<F: Copy> Point<F> {
+    /// The point at `x`, `y` metres.
+    pub const fn new(x: f64, y: f64) -> Self {
+        Self { x, y, frame: PhantomData }
+    }
+
+    /// The straight-line distance to `other`.
+    pub fn distance_m(self, other: Self) -> f64 {
+        let (dx, dy) = (other.x - self.x, other.y - self.y);
+        (dx * dx + dy * dy).sqrt()
+    }
+
+    /// The yaw that faces `other` from here.
+    pub(crate) fn direction_rad(self, other: Self) -> f64 {
+        (other.y - self.y).atan2(other.x - self.x)
+    }
+
+    /// The point `fraction` of the way to `other`.
+    pub(crate) fn toward(self, other: Self, fraction: f64) -> Self {
+        Self::new(self.x + (other.x - self.x) * fraction, self.y + (other.y - self.y) * fraction)
+    }
+
+    pub(crate) fn is_finite(self) -> bool {
+        self.x.is_finite() && self.y.is_finite()
+    }
+}
+
+/// A body's position and direction in the frame `F`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pose<F = Map> {
+    /// Where the body's origin is.
+    pub position: Point<F>,
+    /// Anticlockwise from the frame's x axis.
+    pub yaw_rad: f64,
+}
+
+impl<F: Copy> Pose<F> {
+    /// The pose at `x`, `y` metres, facing `yaw_rad`.
+    pub const fn new(x: f64, y: f64, yaw_rad: f64) -> Self {
+        Self { position: Point::new(x, y), yaw_rad }
+    }
+
+    /// Where a point of the body lies in `F`.
+    pub(crate) fn place(self, point: Point<Base>) -> Point<F> {
+        let (sin, cos) = self.yaw_rad.sin_cos();
+        Point::new(
+            self.position.x + cos * point.x - sin * point.y,
+            self.position.y + sin * point.x + cos * point.y,
+        )
+    }
+
+    /// Where a point of `F` lies as the body sees it.
+    pub(crate) fn locate(self, point: Point<F>) -> Point<Base> {
+        let (sin, cos) = self.yaw_rad.sin_cos();
+        let (dx, dy) = (point.x - self.position.x, point.y - self.position.y);
+        Point::new(cos * dx + sin * dy, cos * dy - sin * dx)
+    }
+
+    /// Where a pose given relative to the body lies in `F`.
+    pub(crate) fn compose(self, relative: Pose<Base>) -> Self {
+        Self { position: self.place(relative.position), yaw_rad: wrap_angle(self.yaw_rad + relative.yaw_rad) }
+    }
+
+    /// The pose of the frame `G` in `F`, given the same body's pose in `G`.
+    pub(crate) fn origin_of<G: Copy + Default>(self, same_body: Pose<G>) -> Self {
+        self.compose(Pose { position: same_body.locate(Point::default()), yaw_rad: -same_body.yaw_rad })
+    }
+
+    /// The pose after driving the exact arc of `twist` for `duration_s`.
+    pub(crate) fn advanced(self, twist: Twist, duration_s: f64) -> Self {
+        let half_turn_rad = twist.turn_radps * duration_s / 2.0;
+        let sinc = if half_turn_rad.abs() < 1e-6 { 1.0 } else { half_turn_rad.sin() / half_turn_rad };
+        let chord_m = twist.speed_mps * duration_s * sinc;
+        let (sin, cos) = (self.yaw_rad + half_turn_rad).sin_cos();
+        Self::new(
+            self.position.x + chord_m * cos,
+            self.position.y + chord_m * sin,
+            wrap_angle(self.yaw_rad + 2.0 * half_turn_rad),
+        )
+    }
+
+    pub(crate) fn is_finite(self) -> bool {
+        self.position.is_finite() && self.yaw_rad.is_finite()
+    }
+}
+
+/// The velocity of a body that cannot move sideways.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Twist {
+    pub speed_mps: f64,
+    /// Anticlockwise.
+    pub turn_radps: f64,
+}
+
+impl Twist {
+    pub const ZERO: Self = Self::new(0.0, 0.0);
+
+    pub const fn new(speed_mps: f64, turn_radps: f64) -> Self {
+        Self { speed_mps, turn_radps }
+    }
+
+    /// The same arc, driven `factor` times as fast.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self::new(self.speed_mps * factor, self.turn_radps * factor)
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.speed_mps.is_finite() && self.turn_radps.is_finite()
+    }
+}
+
+/// The same angle in [−π, π].
+pub(crate) fn wrap_angle(angle_rad: f64) -> f64 {
+    if angle_rad.abs() <= PI { angle_rad } else { (angle_rad + PI).rem_euclid(TAU) - PI }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    #[test]
+    fn a_quarter_circle_ends_where_geometry_says() {
+        let end = Pose::<Map>::default().advanced(Twist::new(2.0, 1.0), PI / 2.0);
+        assert!(end.position.distance_m(Point::new(2.0, 2.0)) < 1e-12);
+        assert!((end.yaw_rad - PI / 2.0).abs() < 1e-12);
+    }
+
+    proptest! {
+        #[test]
+        fn frames_round_trip(x in -99.0..99.0, y in -99.0..99.0, yaw in -9.0..9.0, other_yaw in -3.0..3.0) {
+            let in_map = Pose::<Map>::new(x, y, yaw);
+            let point = Point::<Base>::new(y / 3.0, 1.0);
+            prop_assert!(in_map.locate(in_map.place(point)).distance_m(point) < 1e-9);
+
+            let odom_origin = in_map.origin_of(Pose::<Odom>::new(4.0, x, other_yaw));
+            let again = odom_origin.compose(Pose::new(4.0, x, other_yaw));
+            prop_assert!(again.position.distance_m(in_map.position) < 1e-9);
+            prop_assert!(wrap_angle(again.yaw_rad - yaw).abs() < 1e-9);
+        }
+    }
+}
