@@ -7,3 +7,8 @@
 mod settings;
 
 pub mod space;
+
+pub mod formats;
+
+#[doc(hidden)]
+pub mod cli;

@@ -27,12 +27,15 @@ impl CostMap {
     /// Occupancy 0 to 99 is graded ground of cost 1 + value / 10, 100 is impassable, and
     /// anything else is unknown.
     pub(crate) fn from_occupancy(raster: &Raster) -> Self {
-        let costs = raster.values.map(|occupancy| match occupancy {
+        Self { costs: raster.values.map(Self::cost_of), placement: raster.placement, has_scale: true }
+    }
+
+    pub(crate) fn cost_of(occupancy: i8) -> f32 {
+        match occupancy {
             0..100 => 1.0 + f32::from(occupancy) / 10.0,
             100 => Self::IMPASSABLE,
             _ => Self::UNKNOWN,
-        });
-        Self { costs, placement: raster.placement, has_scale: true }
+        }
     }
 
     /// The inverse of [`Self::from_occupancy`]; costs above 10.9 read as 10.9.

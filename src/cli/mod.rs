@@ -1,0 +1,56 @@
+//! The `spikenav` command.
+
+mod inspect;
+
+use clap::{Parser, Subcommand};
+use std::io::{ErrorKind, IsTerminal};
+use std::process::ExitCode;
+use tracing_subscriber::EnvFilter;
+
+/// Spiking navigation for ground robots.
+#[derive(Parser)]
+#[command(
+    name = "spikenav",
+    version,
+    after_help = "Exit status: 0 on success, 1 if the job fails, 2 on bad input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Inspect(inspect::Args),
+}
+
+/// Runs the command line. A command gives its own exit code, or an error for bad input.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    log_to_stderr();
+    let out = &mut std::io::stdout().lock();
+    let outcome = match cli.command {
+        Command::Inspect(args) => inspect::run(&args, out),
+    };
+    outcome.unwrap_or_else(|error| {
+        // A reader such as `head` has seen all that it wants.
+        if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        // Unlike `eprintln!`, this cannot panic when standard error is closed.
+        let _ = std::io::Write::write_all(&mut std::io::stderr(), format!("error: {error:#}\n").as_bytes());
+        ExitCode::from(2)
+    })
+}
+
+/// Warnings by default; `RUST_LOG` asks for more.
+fn log_to_stderr() {
+    tracing_subscriber::fmt()
+        .with_env_filter(EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn")))
+        .with_writer(std::io::stderr)
+        .with_ansi(std::io::stderr().is_terminal())
+        .log_internal_errors(false)
+        .with_target(false)
+        .without_time()
+        .init();
+}

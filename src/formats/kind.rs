@@ -1,0 +1,130 @@
+//! Tells what a file holds from its content, whatever it is called.
+
+use super::{Error, map, queries, read_text, route, xml};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Map,
+    Route,
+    World,
+}
+
+/// The notation that a text is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Syntax<'a> {
+    Xml { root: &'a str },
+    Json,
+    Yaml,
+    MovingAi,
+    MissionList,
+    Table,
+}
+
+pub(super) fn syntax_of(text: &str) -> Syntax<'_> {
+    if let Some(root) = xml::root_name(text) {
+        return Syntax::Xml { root };
+    }
+    let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let first = lines().next().unwrap_or_default();
+    let first_word = first.split_whitespace().next().unwrap_or_default().to_ascii_lowercase();
+    let is_yaml_line = |line: &str| {
+        let key =
+            line.split_once(':').filter(|(_, value)| value.is_empty() || value.starts_with([' ', '\t']));
+        line == "-"
+            || line.starts_with("- ")
+            || key.is_some_and(|(key, value)| {
+                // A log's `lat: 48.1, lon: 11.5` has two keys in a line, which YAML does not allow.
+                !key.contains([',', ';']) && (!value.contains(": ") || value.contains(['{', '#', '"', '\'']))
+            })
+    };
+    let opens_json = first
+        .strip_prefix('[')
+        .is_some_and(|rest| rest.is_empty() || rest.trim_start().starts_with(['{', '[']));
+    if first.starts_with('{') || opens_json {
+        Syntax::Json
+    } else if first_word == "qgc" {
+        Syntax::MissionList
+    } else if lines().take(5).any(|line| line.eq_ignore_ascii_case("map"))
+        && ["type", "height", "width"].contains(&&*first_word)
+    {
+        Syntax::MovingAi
+    } else if lines().take(40).filter(|line| is_yaml_line(line)).count() * 2 > lines().take(40).count()
+        || (first.ends_with(':') && lines().nth(1).is_some_and(is_yaml_line))
+    {
+        Syntax::Yaml
+    } else {
+        Syntax::Table
+    }
+}
+
+pub(crate) fn kind_of(path: &Path) -> Result<Kind, Error> {
+    kind_of_text(&read_text(path)?, path)
+}
+
+pub(super) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
+    let found = match syntax_of(text) {
+        Syntax::Xml { root } => match root.to_ascii_lowercase().as_str() {
+            "sdf" | "gazebo" => return Ok(Kind::World),
+            root if root == "gpx" || route::is_kml_root(root) => return Ok(Kind::Route),
+            _ => format!("XML with the root {}", super::error::quoted(root)),
+        },
+        Syntax::MovingAi => return Ok(Kind::Map),
+        Syntax::MissionList => return Ok(Kind::Route),
+        Syntax::Json if text.contains("\"image\"") && text.contains("\"resolution\"") => {
+            return Ok(Kind::Map);
+        }
+        Syntax::Json => return Ok(Kind::Route),
+        Syntax::Yaml => match super::yaml::parse(text, file)? {
+            root if map::is_description(&root) => return Ok(Kind::Map),
+            root if route::is_waypoint_yaml(&root) => return Ok(Kind::Route),
+            _ => "YAML with neither an `image` nor `waypoints`".to_owned(),
+        },
+        Syntax::Table if text.trim().is_empty() => return Err(Error::new(file, "the file is empty")),
+        Syntax::Table if queries::is_scen(text) => "a list of queries for `plan --queries`".to_owned(),
+        Syntax::Table if route::is_route_table(text, file) => return Ok(Kind::Route),
+        Syntax::Table if map::is_grid_of_numbers(text, file) => return Ok(Kind::Map),
+        Syntax::Table => "text with neither coordinates nor a grid of costs".to_owned(),
+    };
+    let cause = format!(
+        "this is {found}. Expected a map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint \
+         YAML, GPX, KML, GeoJSON, CSV of lat and lon, .plan, QGC WPL) or an SDF world"
+    );
+    Err(Error::new(file, cause))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn kind(text: &str) -> Result<Kind, String> {
+        kind_of_text(text, Path::new("file")).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn tables_of_costs_and_of_places_are_told_apart() {
+        for grid in
+            ["1,2\n3,4\n", "1.5,inf\n2.25,1\n", "1.2345,7.6543,2.1111\n5.4321,1.0001,9.8765\n", "1,0\n1,1"]
+        {
+            assert_eq!(kind(grid), Ok(Kind::Map), "{grid:?}");
+        }
+        for route in [
+            "48.1372,11.5756\n52.5163,13.3777\n",
+            "1,48.1372,11.5756,520\n2,48.1373,11.5757,521",
+            "lon,lat\n2,1",
+        ] {
+            assert_eq!(kind(route), Ok(Kind::Route), "{route:?}");
+        }
+    }
+
+    #[test]
+    fn other_files_are_told_by_how_they_start() {
+        assert_eq!(kind("# saved\nimage: a.pgm\nresolution: 1\n"), Ok(Kind::Map));
+        assert_eq!(kind("type octile\nheight 1\nwidth 1\nmap\n.\n"), Ok(Kind::Map));
+        assert_eq!(kind("<?xml version='1.0'?><sdf/>"), Ok(Kind::World));
+        assert!(kind("<robot/>").unwrap_err().contains("`robot`. Expected a map"));
+        assert!(kind("version 1\n0 a.map 9 9 1 2 3 4 2.8").unwrap_err().contains("--queries"));
+        assert!(kind("speed: 1\n").unwrap_err().contains("neither an `image`"));
+        assert!(kind(" \n").unwrap_err().contains("empty"));
+    }
+}

@@ -1,0 +1,77 @@
+//! GeoJSON (RFC 7946): longitude first, in WGS 84.
+
+use super::{Waypoint, first_layer};
+use crate::formats::Error;
+use crate::formats::error::quoted;
+use crate::formats::text::parse_number;
+use serde_json::Value;
+use std::path::Path;
+
+/// Systems that agree with WGS 84 degrees to a metre or two: itself, ETRS89 and NAD83.
+const DEGREE_SYSTEMS: [&str; 5] = ["CRS84", "4326", "4979", "4258", "4269"];
+
+#[derive(Default)]
+struct Layers {
+    lines: Vec<Waypoint>,
+    points: Vec<Waypoint>,
+    outlines: Vec<Waypoint>,
+}
+
+pub(super) fn is_geojson(root: &Value) -> bool {
+    let object = root.get(0).unwrap_or(root);
+    ["features", "geometry", "geometries"].iter().any(|key| object.get(key).is_some())
+        || (object["type"].is_string() && object["coordinates"].is_array())
+}
+
+pub(super) fn read(root: &Value, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    if let Some(system) = root["crs"]["properties"]["name"].as_str()
+        && !DEGREE_SYSTEMS.iter().any(|known| system.to_uppercase().ends_with(known))
+    {
+        return Err(Error::new(
+            file,
+            format!("the coordinates are in {}: export them in WGS 84 (EPSG:4326)", quoted(system)),
+        ));
+    }
+    let mut layers = Layers::default();
+    gather(root, &mut layers).map_err(|cause| Error::new(file, cause))?;
+    Ok(first_layer([("lines", layers.lines), ("points", layers.points), ("polygons", layers.outlines)], file))
+}
+
+fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn gather(object: &Value, layers: &mut Layers) -> Result<(), String> {
+    let coordinates = &object["coordinates"];
+    match object["type"].as_str().unwrap_or_default().to_ascii_lowercase().as_str() {
+        "point" | "multipoint" => positions(coordinates, &mut layers.points),
+        "linestring" | "multilinestring" => positions(coordinates, &mut layers.lines),
+        "polygon" => positions(&coordinates[0], &mut layers.outlines),
+        "multipolygon" => {
+            items(coordinates).iter().try_for_each(|rings| positions(&rings[0], &mut layers.outlines))
+        }
+        other if !coordinates.is_null() => Err(format!("{} is not a GeoJSON geometry", quoted(other))),
+        _ => {
+            let lists = [object, &object["features"], &object["geometries"]];
+            lists
+                .into_iter()
+                .flat_map(items)
+                .chain(object.get("geometry"))
+                .try_for_each(|part| gather(part, layers))
+        }
+    }
+}
+
+/// Appends a position, or those of lists nested to any depth.
+fn positions(coordinates: &Value, out: &mut Vec<Waypoint>) -> Result<(), String> {
+    if coordinates.as_array().is_some_and(|list| list.iter().all(Value::is_array)) {
+        return items(coordinates).iter().try_for_each(|inner| positions(inner, out));
+    }
+    let number =
+        |index: usize| coordinates[index].as_f64().or_else(|| parse_number(coordinates[index].as_str()?));
+    let (Some(longitude), Some(latitude)) = (number(0), number(1)) else {
+        return Err(format!("{} is not [longitude, latitude]", quoted(&coordinates.to_string())));
+    };
+    out.push(Waypoint::at(latitude, longitude));
+    Ok(())
+}

@@ -1,0 +1,66 @@
+//! KML: the paths, tracks, points and polygons of placemarks, in any folder.
+
+use super::{Waypoint, first_layer};
+use crate::formats::error::quoted;
+use crate::formats::{Error, xml};
+use roxmltree::Node;
+use std::path::Path;
+
+pub(in crate::formats) fn is_root(name: &str) -> bool {
+    ["kml", "Document", "Folder", "Placemark"].iter().any(|root| root.eq_ignore_ascii_case(name))
+}
+
+pub(super) fn read(root: Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    let (mut paths, mut points, mut outlines) = (Vec::new(), Vec::new(), Vec::new());
+    for node in root.descendants() {
+        let is_in = |name| node.ancestors().any(|parent| xml::is_named(parent, name));
+        let is_track_point = xml::is_named(node, "coord");
+        // Overlays have coordinates too, for the corners of a picture.
+        if !(is_track_point || xml::is_named(node, "coordinates"))
+            || !is_in("Placemark")
+            || is_in("innerBoundaryIs")
+        {
+            continue;
+        }
+        let layer = match () {
+            () if is_in("Point") => &mut points,
+            () if is_in("LinearRing") => &mut outlines,
+            () => &mut paths,
+        };
+        for tuple in tuples(&xml::text_of(node), is_track_point) {
+            let numbers: Vec<Option<f64>> =
+                tuple.split_terminator(',').map(|number| number.parse().ok()).collect();
+            let ([Some(longitude), Some(latitude)] | [Some(longitude), Some(latitude), Some(_)]) =
+                numbers[..]
+            else {
+                return Err(xml::refusal(
+                    file,
+                    node,
+                    format!("{} is not longitude,latitude,altitude", quoted(&tuple)),
+                ));
+            };
+            layer.push(Waypoint::at(latitude, longitude));
+        }
+    }
+    let route = first_layer([("paths", paths), ("placemarks", points), ("polygons", outlines)], file);
+    if route.is_empty() && root.descendants().any(|node| xml::is_named(node, "NetworkLink")) {
+        return Err(Error::new(file, "the file only links to a map elsewhere: export the data itself"));
+    }
+    Ok(route)
+}
+
+/// The tuples of `text`, each as numbers joined by commas.
+fn tuples(text: &str, is_track_point: bool) -> Vec<String> {
+    let mut tuples: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match tuples.last_mut() {
+            // KML forbids spaces round the commas, but Google Earth takes them.
+            Some(last) if word.starts_with(',') || (last.ends_with(',') && last.matches(',').count() < 3) => {
+                last.push_str(word)
+            }
+            Some(last) if is_track_point => last.extend([",", word]),
+            _ => tuples.push(word.to_owned()),
+        }
+    }
+    tuples
+}

@@ -1,0 +1,146 @@
+//! MAVLink missions: QGroundControl's `.plan` and the `QGC WPL` lists of Mission Planner.
+
+use super::{Waypoint, yaw_of_bearing_rad};
+use crate::formats::Error;
+use crate::formats::error::quoted;
+use crate::formats::table::Table;
+use serde_json::Value;
+use std::path::Path;
+
+const WAYPOINT: u64 = 16;
+const RETURN_TO_LAUNCH: u64 = 20;
+const JUMP: u64 = 177;
+/// The `MAV_CMD`s that go to their position: waypoint, loiters, land, take-off, spline and VTOL.
+const GOING_COMMANDS: [u64; 10] = [WAYPOINT, 17, 18, 19, 21, 22, 31, 82, 84, 85];
+/// The `MAV_FRAME`s whose positions are degrees.
+const GLOBAL_FRAMES: [u64; 7] = [0, 2, 3, 5, 6, 10, 11];
+
+struct Item {
+    frame: u64,
+    command: u64,
+    /// The fourth parameter, which for a waypoint is the bearing to face.
+    bearing_deg: Option<f64>,
+    latitude_deg: Option<f64>,
+    longitude_deg: Option<f64>,
+}
+
+struct Mission<'a> {
+    file: &'a Path,
+    waypoints: Vec<Waypoint>,
+    /// Whether a waypoint had no position, which means "stay here".
+    has_placeless: bool,
+}
+
+impl<'a> Mission<'a> {
+    fn new(file: &'a Path) -> Self {
+        Self { file, waypoints: Vec::new(), has_placeless: false }
+    }
+
+    fn add(&mut self, item: &Item) -> Result<(), String> {
+        let file = self.file.display();
+        match item.command {
+            JUMP => tracing::warn!("{file}: DO_JUMP is not followed; each waypoint is visited once"),
+            RETURN_TO_LAUNCH => {
+                tracing::warn!("{file}: RETURN_TO_LAUNCH is not followed; add a waypoint there")
+            }
+            command if !GOING_COMMANDS.contains(&command) => {}
+            _ if !GLOBAL_FRAMES.contains(&item.frame) => {
+                return Err(format!("frame {} is in metres from the vehicle, not in degrees", item.frame));
+            }
+            command => match (item.latitude_deg, item.longitude_deg) {
+                (Some(latitude), Some(longitude)) if (latitude, longitude) != (0.0, 0.0) => {
+                    // Ground stations write 0 when no bearing was asked for.
+                    let bearing_deg =
+                        item.bearing_deg.filter(|bearing| command == WAYPOINT && *bearing != 0.0);
+                    self.waypoints.push(Waypoint {
+                        yaw_rad: bearing_deg.map(yaw_of_bearing_rad),
+                        ..Waypoint::at(latitude, longitude)
+                    });
+                }
+                _ => self.has_placeless |= command == WAYPOINT,
+            },
+        }
+        Ok(())
+    }
+
+    fn add_plan_items(&mut self, items: &Value) -> Result<(), String> {
+        for item in items.as_array().into_iter().flatten() {
+            if let Some(command) = item["command"].as_u64() {
+                // Files from before 2018 keep the position apart from the parameters.
+                let position =
+                    |index: usize| item["coordinate"][index].as_f64().or(item["params"][4 + index].as_f64());
+                let (frame, bearing_deg) = (item["frame"].as_u64().unwrap_or(0), item["params"][3].as_f64());
+                self.add(&Item {
+                    frame,
+                    command,
+                    bearing_deg,
+                    latitude_deg: position(0),
+                    longitude_deg: position(1),
+                })?;
+            } else if let Some(transects) = item["TransectStyleComplexItem"].get("Items") {
+                self.add_plan_items(transects)?;
+            } else {
+                let name = quoted(item["complexItemType"].as_str().unwrap_or("without a command"));
+                return Err(format!(
+                    "the item {name} does not store its waypoints: export the mission as QGC WPL"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// If no waypoint had a position, one at 0, 0 stands for them, to be refused as logged without a fix.
+    fn finish(self) -> Vec<Waypoint> {
+        if self.waypoints.is_empty() && self.has_placeless {
+            vec![Waypoint::at(0.0, 0.0)]
+        } else {
+            self.waypoints
+        }
+    }
+}
+
+pub(super) fn read_plan(root: &Value, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    let mut mission = Mission::new(file);
+    let items = &root.get("mission").unwrap_or(root)["items"];
+    mission.add_plan_items(items).map_err(|cause| Error::new(file, cause))?;
+    Ok(mission.finish())
+}
+
+pub(super) fn parse_list(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    let mut mission = Mission::new(file);
+    // Tabs and spaces are mixed in lists that were edited by hand.
+    let text = text.replace('\t', " ");
+    let mut starts_with_home = true;
+    for row in Table::new(&text, file).rows() {
+        let row = row?;
+        if row.is_comment {
+            continue;
+        }
+        if row.cell(0).to_ascii_uppercase().starts_with("QGC") {
+            starts_with_home = !row.cells().any(|cell| cell.ends_with("120"));
+            continue;
+        }
+        let refusal = |cause: String| Error::new(file, cause).at_line(row.line);
+        let Some([index, _, frame, command, _, _, _, bearing, latitude, longitude, _]) = (0..11)
+            .map(|column| row.number(column))
+            .collect::<Option<Vec<f64>>>()
+            .and_then(|numbers| <[f64; 11]>::try_from(numbers).ok())
+        else {
+            let columns = "index, current, frame, command, 4 parameters, latitude, longitude and altitude";
+            return Err(refusal(format!("expected numbers for {columns}")));
+        };
+        if !(std::mem::take(&mut starts_with_home) && index == 0.0) {
+            let [bearing_deg, latitude_deg, longitude_deg] =
+                [bearing, latitude, longitude].map(|number| number.is_finite().then_some(number));
+            let item = Item {
+                frame: frame as u64,
+                command: command as u64,
+                bearing_deg,
+                latitude_deg,
+                longitude_deg,
+            };
+            mission.add(&item).map_err(refusal)?;
+        }
+    }
+    Ok(mission.finish())
+}

@@ -1,0 +1,130 @@
+//! Routes: lists of places on the earth, from the files that mapping and mission tools write.
+
+mod angle;
+mod columns;
+mod geojson;
+mod gpx;
+mod kml;
+mod mission;
+#[cfg(test)]
+mod tests;
+mod waypoint_yaml;
+
+pub(super) use columns::{is_route_table, names_coordinates};
+pub(super) use kml::is_root as is_kml_root;
+pub(super) use waypoint_yaml::is_waypoint_yaml;
+
+use super::kind::{Syntax, syntax_of};
+use super::{Error, read_text, xml, yaml};
+use crate::space::{GeoPoint, wrap_angle};
+use std::path::Path;
+
+const MAX_WAYPOINTS: usize = 1_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Waypoint {
+    pub place: GeoPoint,
+    /// The direction to face there, anticlockwise from east.
+    pub yaw_rad: Option<f64>,
+}
+
+impl Waypoint {
+    fn at(latitude_deg: f64, longitude_deg: f64) -> Self {
+        Self { place: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad: None }
+    }
+}
+
+/// At least one waypoint, each on the earth and none at 0, 0.
+pub(crate) fn read_route(path: &Path) -> Result<Vec<Waypoint>, Error> {
+    parse_route(&read_text(path)?, path)
+}
+
+fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    let not_a_route =
+        || Error::new(file, "not a route: expected waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL");
+    let waypoints = match syntax_of(text) {
+        Syntax::Xml { root } if root.eq_ignore_ascii_case("gpx") => {
+            xml::with_root(text, file, |root| gpx::read(root, file))
+        }
+        Syntax::Xml { root } if kml::is_root(root) => {
+            xml::with_root(text, file, |root| kml::read(root, file))
+        }
+        Syntax::Json => parse_json(text, file),
+        Syntax::Yaml => waypoint_yaml::read(&yaml::parse(text, file)?, file),
+        Syntax::MissionList => mission::parse_list(text, file),
+        Syntax::Table => columns::parse(text, file),
+        Syntax::Xml { .. } | Syntax::MovingAi => Err(not_a_route()),
+    }?;
+    check(&waypoints).map_err(|cause| Error::new(file, cause))?;
+    Ok(waypoints)
+}
+
+fn parse_json(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    let as_yaml = || waypoint_yaml::read(&yaml::parse(text, file)?, file);
+    let root: serde_json::Value = match serde_json::from_str(text) {
+        Ok(root) => root,
+        // Braces also open YAML's flow style.
+        Err(error) if text.contains("\"type\"") || text.contains("\"mission\"") => {
+            return Err(Error::new(file, format!("not valid JSON: {error}")));
+        }
+        Err(_) => return as_yaml(),
+    };
+    if root["mission"]["items"].is_array() || root["items"][0]["command"].is_number() {
+        mission::read_plan(&root, file)
+    } else if geojson::is_geojson(&root) {
+        geojson::read(&root, file)
+    } else {
+        as_yaml()
+    }
+}
+
+fn check(waypoints: &[Waypoint]) -> Result<(), String> {
+    let is_zero = |waypoint: &Waypoint| waypoint.place == GeoPoint::new(0.0, 0.0);
+    let Some(index) = waypoints.iter().position(|waypoint| !waypoint.place.is_plausible()) else {
+        return match waypoints.len() {
+            0 => Err("the route has no waypoints".to_owned()),
+            1..=MAX_WAYPOINTS => Ok(()),
+            count => Err(format!("{count} waypoints is over the limit of {MAX_WAYPOINTS}")),
+        };
+    };
+    let (number, GeoPoint { latitude_deg, longitude_deg }) = (index + 1, waypoints[index].place);
+    Err(if waypoints.iter().all(is_zero) {
+        "every waypoint is at latitude 0, longitude 0: the route was logged without a GPS fix".to_owned()
+    } else if is_zero(&waypoints[index]) {
+        format!("waypoint {number} is at latitude 0, longitude 0: it was logged without a GPS fix; remove it")
+    } else {
+        let swapped = GeoPoint::new(longitude_deg, latitude_deg).is_plausible();
+        let hint = if swapped { "are the two swapped?" } else { "expected WGS 84 degrees" };
+        format!(
+            "waypoint {number} is not on the earth, at latitude {latitude_deg}, longitude {longitude_deg}: {hint}"
+        )
+    })
+}
+
+/// The first of `layers` that holds any points. A file with a path and some landmarks means the
+/// path, so the rest is left out, with a warning.
+fn first_layer<const N: usize>(layers: [(&str, Vec<Waypoint>); N], file: &Path) -> Vec<Waypoint> {
+    let mut filled = layers.into_iter().filter(|(_, points)| !points.is_empty());
+    let Some((used, route)) = filled.next() else { return Vec::new() };
+    for (name, points) in filled {
+        tracing::warn!(
+            "{}: the route is the file's {used}; its {name} ({} points) are left out",
+            file.display(),
+            points.len()
+        );
+    }
+    route
+}
+
+/// Whether the places lie within a few tens of kilometres. Metres read as degrees do not.
+fn is_compact(waypoints: &[Waypoint]) -> bool {
+    waypoints.iter().all(|waypoint| {
+        let (first, place) = (waypoints[0].place, waypoint.place);
+        let east_deg = wrap_angle((place.longitude_deg - first.longitude_deg).to_radians()).to_degrees();
+        (place.latitude_deg - first.latitude_deg).hypot(east_deg) < 0.3
+    })
+}
+
+fn yaw_of_bearing_rad(bearing_deg: f64) -> f64 {
+    wrap_angle((90.0 - bearing_deg).to_radians())
+}

@@ -1,0 +1,109 @@
+//! Nav2's GPS waypoint YAML, and lists of latitudes and longitudes like it in YAML or JSON.
+
+use super::angle::{Angle, Axis, words_of};
+use super::{Waypoint, is_compact};
+use crate::formats::Error;
+use crate::formats::yaml::Node;
+use std::path::Path;
+
+pub(in crate::formats) fn is_waypoint_yaml(root: &Node) -> bool {
+    coordinate(root, Axis::Latitude).is_some()
+        || children(root).any(|(key, child)| names_waypoints(key) || is_waypoint_yaml(child))
+}
+
+pub(super) fn read(root: &Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    let mut lists = Vec::new();
+    find_lists(root, &mut lists);
+    if lists.is_empty() {
+        lists.push(root);
+    }
+    let mut waypoints = Vec::new();
+    for list in lists {
+        match bare_pairs(list) {
+            Some(pairs) => waypoints.extend(pairs),
+            None => gather(list, file, &mut waypoints)?,
+        }
+    }
+    if waypoints.is_empty() {
+        return Err(Error::new(file, "the route has no waypoints with a `latitude` and a `longitude`"));
+    }
+    Ok(waypoints)
+}
+
+/// The entries of a mapping, or the items of a list under empty keys.
+fn children(node: &Node) -> impl Iterator<Item = (&str, &Node)> {
+    let entries = node.as_map().into_iter().flatten().map(|(key, child)| (key.as_str(), child));
+    entries.chain(node.as_list().into_iter().flatten().map(|item| ("", item)))
+}
+
+fn names_waypoints(key: &str) -> bool {
+    words_of(key).iter().any(|word| word == "waypoints")
+}
+
+/// What stands under `waypoints` keys, so that a datum or a home beside them is not driven to.
+fn find_lists<'a>(node: &'a Node, lists: &mut Vec<&'a Node>) {
+    for (key, child) in children(node) {
+        if names_waypoints(key) && children(child).any(|(_, item)| children(item).next().is_some()) {
+            lists.push(child);
+        } else {
+            find_lists(child, lists);
+        }
+    }
+}
+
+/// Items of the form `[latitude, longitude, ...]`, unless they spread as metres would.
+fn bare_pairs(list: &Node) -> Option<Vec<Waypoint>> {
+    let pair = |(_, item): (&str, &Node)| match item.as_list()? {
+        [latitude, longitude, ..] => Some(Waypoint::at(latitude.as_number()?, longitude.as_number()?)),
+        _ => None,
+    };
+    children(list).map(pair).collect::<Option<Vec<_>>>().filter(|pairs| pairs.len() > 1 && is_compact(pairs))
+}
+
+fn coordinate(node: &Node, axis: Axis) -> Option<&Node> {
+    children(node).find(|(key, _)| Axis::named(key) == Some(axis)).map(|(_, value)| value)
+}
+
+fn gather(node: &Node, file: &Path, out: &mut Vec<Waypoint>) -> Result<(), Error> {
+    let holder =
+        node.get("position").filter(|inner| coordinate(inner, Axis::Latitude).is_some()).unwrap_or(node);
+    let [latitude, longitude] = [Axis::Latitude, Axis::Longitude].map(|axis| coordinate(holder, axis));
+    if latitude.is_none() && longitude.is_none() {
+        let is_reference = |key: &str| ["datum", "origin", "home"].contains(&key.to_lowercase().as_str());
+        return children(node)
+            .filter(|(key, _)| !is_reference(key))
+            .try_for_each(|(_, child)| gather(child, file, out));
+    }
+    if children(holder).filter(|(key, _)| Axis::named(key) == Some(Axis::Latitude)).count() > 1 {
+        return Err(Error::new(file, "several latitudes in one waypoint: start each waypoint with `- `")
+            .at_line(node.line));
+    }
+    let degrees = |value: Option<&Node>, name: &str| {
+        let degrees = value
+            .and_then(|value| value.as_number().or_else(|| Some(Angle::parse(value.as_text()?)?.degrees)));
+        degrees.ok_or_else(|| {
+            Error::new(file, format!("the waypoint needs a `{name}` in degrees"))
+                .at_line(value.unwrap_or(node).line)
+        })
+    };
+    let place = Waypoint::at(degrees(latitude, "latitude")?, degrees(longitude, "longitude")?);
+    out.push(Waypoint { yaw_rad: yaw_rad(node, file)?, ..place });
+    Ok(())
+}
+
+/// From `yaw` in radians, or from the quaternion of a `GeoPose`.
+fn yaw_rad(waypoint: &Node, file: &Path) -> Result<Option<f64>, Error> {
+    for (key, radians_per_unit) in [("yaw", 1.0), ("yaw_rad", 1.0), ("yaw_deg", 1f64.to_radians())] {
+        if let Some(yaw) = waypoint.get(key).filter(|yaw| !yaw.is_unset()) {
+            let number = yaw
+                .as_number()
+                .ok_or_else(|| Error::new(file, format!("`{key}` must be a number")).at_line(yaw.line))?;
+            return Ok(Some(number * radians_per_unit));
+        }
+    }
+    Ok(waypoint.get("orientation").and_then(|quaternion| {
+        let [x, y, z, w] = ["x", "y", "z", "w"].map(|key| quaternion.get(key).and_then(Node::as_number));
+        let (x, y, z, w) = (x.unwrap_or(0.0), y.unwrap_or(0.0), z?, w?);
+        Some((2.0 * (w * z + x * y)).atan2(w * w + x * x - y * y - z * z)).filter(|yaw| yaw.is_finite())
+    }))
+}
