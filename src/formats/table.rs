@@ -8,6 +8,8 @@ use std::path::Path;
 /// In order of preference: with decimal commas, the comma is in every row but separates nothing.
 const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
 const COMMENT_MARKS: [&str; 3] = ["#", "%", "//"];
+/// These look like comments, but stand where a value should be.
+const SPREADSHEET_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
 /// A row that is not empty.
 pub(super) struct Row {
@@ -48,7 +50,6 @@ impl Row {
 pub(super) struct Table<'a> {
     text: &'a str,
     file: &'a Path,
-    /// `None` for runs of white space.
     separator: Option<char>,
 }
 
@@ -57,9 +58,9 @@ impl<'a> Table<'a> {
         Self { text, file, separator: find_separator(text) }
     }
 
-    /// Whether a cell may hold spaces, so that a header's cells stand over their columns for certain.
-    pub fn has_separator(&self) -> bool {
-        self.separator.is_some()
+    /// `None` for runs of white space.
+    pub fn separator(&self) -> Option<char> {
+        self.separator
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Result<Row, Error>> + use<'a> {
@@ -89,7 +90,9 @@ impl<'a> Table<'a> {
 }
 
 fn comment_of(line: &str) -> Option<&str> {
-    COMMENT_MARKS.iter().find_map(|mark| line.trim_start().strip_prefix(mark))
+    let line = line.trim_start();
+    let is_data = SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+    COMMENT_MARKS.iter().find_map(|mark| line.strip_prefix(mark)).filter(|_| !is_data)
 }
 
 /// The text of the first record, and what it says if it is a comment. A quoted cell may run over
@@ -138,13 +141,23 @@ fn find_separator(text: &str) -> Option<char> {
     let count_parted = |separator: Option<char>| {
         let is_parted = |line: &str| match separator {
             Some(',') if has_decimal_commas(line) => false,
-            Some(separator) => line.split(separator).filter(is_value).nth(1).is_some(),
+            Some(separator) => {
+                let borders_quotes = [['"', separator], [separator, '"']]
+                    .iter()
+                    .any(|pair| line.contains(&String::from_iter(pair)));
+                borders_quotes || line.split(separator).filter(is_value).nth(1).is_some()
+            }
             None => line.split_whitespace().filter(is_value).nth(1).is_some(),
         };
         sample.iter().filter(|line| is_parted(line)).count()
     };
     let counts = SEPARATORS.map(|separator| count_parted(Some(separator)));
     let most = counts.into_iter().fold(count_parted(None), usize::max);
+    if most == 0 {
+        // No row has two values, so only a header can show the separator.
+        let words = sample.iter().filter(|line| !is_value(line));
+        return SEPARATORS.into_iter().find(|&separator| words.clone().any(|line| line.contains(separator)));
+    }
     SEPARATORS.into_iter().zip(counts).find(|(_, count)| count * 2 > most).map(|(separator, _)| separator)
 }
 

@@ -52,8 +52,8 @@ fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
-    // Files that were joined or converted hold further marks.
-    Ok(if text.contains('\u{feff}') { text.replace('\u{feff}', "") } else { text })
+    // Joined files hold further marks, and text pasted from a web page holds no-break spaces.
+    Ok(if text.is_ascii() { text } else { text.replace('\u{feff}', "").replace('\u{a0}', " ") })
 }
 
 /// Advice for the binary files that are given in place of text by mistake.

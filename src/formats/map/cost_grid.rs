@@ -12,7 +12,9 @@ use std::path::Path;
 pub(crate) fn parse_cost_grid(text: &str, file: &Path) -> Result<CostMap, Error> {
     let (mut costs, mut width, mut first_column) = (Vec::new(), 0, 0);
     let mut above: Option<Row> = None;
-    for row in Table::new(text, file).rows() {
+    let table = Table::new(text, file);
+    let foreign_mark = foreign_mark(&table);
+    for row in table.rows() {
         let row = row?;
         let refusal = |cause: String| Error::new(file, cause).at_line(row.line);
         if row.is_comment {
@@ -41,6 +43,14 @@ pub(crate) fn parse_cost_grid(text: &str, file: &Path) -> Result<CostMap, Error>
         }
         if row.width() != width {
             return Err(refusal(format!("the row has {} cells, but the first has {width}", row.width())));
+        }
+        if let Some(cell) =
+            foreign_mark.and_then(|mark| row.cells().find(|cell| may_be_thousands(cell, mark)))
+        {
+            return Err(refusal(format!(
+                "the mark in {} may part thousands or decimals: remove it",
+                quoted(cell)
+            )));
         }
         append_costs(&row, first_column, file, &mut costs)?;
         check_size(width - first_column, costs.len() / (width - first_column)).map_err(refusal)?;
@@ -86,6 +96,26 @@ fn numbers_columns(row: &Row) -> bool {
             && (from..row.width()).all(|column| row.number(column) == Some((column - from + first) as f64))
     };
     counts(0, 0) || (row.cell(0).is_empty() && (counts(1, 0) || counts(1, 1)))
+}
+
+/// A point or comma that the first rows use only before three digits, while something else in
+/// the file says that it is not the decimal mark.
+fn foreign_mark(table: &Table) -> Option<char> {
+    let rows: Vec<Row> =
+        table.rows().flatten().filter(|row| !row.is_comment && !is_heading(row)).take(20).collect();
+    let cells = || rows.iter().flat_map(Row::cells);
+    let is_decimal = |mark: char| cells().any(|cell| cell.contains(mark) && !may_be_thousands(cell, mark));
+    let is_used = |mark: char| cells().any(|cell| cell.contains(mark));
+    [(',', '.'), ('.', ',')]
+        .into_iter()
+        .find(|&(mark, other)| {
+            is_used(mark) && !is_decimal(mark) && (is_used(other) || table.separator() == Some(mark))
+        })
+        .map(|(mark, _)| mark)
+}
+
+fn may_be_thousands(cell: &str, mark: char) -> bool {
+    cell.split_once(mark).is_some_and(|(before, after)| before.len() <= 3 && after.len() == 3)
 }
 
 fn append_costs(row: &Row, first_column: usize, file: &Path, costs: &mut Vec<f32>) -> Result<(), Error> {
@@ -134,6 +164,8 @@ mod tests {
         assert!(costs("x,x,1\n1,1,1\n").unwrap_err().contains("line 1, column 1: `x`"));
         assert!(costs("1,,1\n1,1,1\n").unwrap_err().contains("an empty cell"));
         assert!(costs("1,1,1\n1,1\n").unwrap_err().contains("line 2: the row has 2 cells"));
+        assert!(costs("2.5,\"1,200\"\n").unwrap_err().contains("`1,200` may part thousands"));
+        assert!(costs("2,5;1.200\n").unwrap_err().contains("`1.200` may part thousands"));
         assert!(costs("lat,lon\n48.1,11.5\n").unwrap_err().contains("a route"));
     }
 

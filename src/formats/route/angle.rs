@@ -61,6 +61,10 @@ pub(super) struct Angle {
 impl Angle {
     /// Reads `-48.5`, `48,5 S`, `S 48° 30.0'`, `48°30'00"S`, `-48:30:00` or `lat: -48.5`.
     pub fn parse(text: &str) -> Option<Self> {
+        // Brackets may enclose a pair, but round one number they are a spreadsheet's minus sign.
+        if text.starts_with('(') && text.ends_with(')') {
+            return None;
+        }
         let text = text.trim_matches(|c: char| c.is_whitespace() || "()[],;".contains(c));
         if let Some(degrees) = parse_number(text) {
             return degrees.is_finite().then_some(Self { degrees, axis: None });
@@ -139,7 +143,9 @@ mod tests {
         ] {
             assert!((Angle::parse(text).unwrap().degrees + 0.51).abs() < 1e-12, "{text}");
         }
-        for text in ["", "N", "nan", "12:30:15", "48°61'", "-48.5 N", "48.5 11.2", "2024-01-02", "N5E"] {
+        for text in
+            ["", "N", "nan", "12:30:15", "48°61'", "-48.5 N", "48.5 11.2", "2024-01-02", "N5E", "(2.5)"]
+        {
             assert_eq!(Angle::parse(text), None, "{text}");
         }
     }
@@ -153,7 +159,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn degrees_minutes_and_seconds_add_up(degrees in 0..90u32, minutes in 0..60u32, seconds in 0.0..60.0) {
+        fn degrees_minutes_and_seconds_add_up(degrees in 0..90u32, minutes in 0..60u32, seconds in 0.0..60f64) {
             let dms = format!("{degrees}° {minutes}' {seconds}\"");
             let [south, east] = Angle::parse_pair(&format!("{dms} S {dms} E")).unwrap();
             let expected = f64::from(degrees) + f64::from(minutes) / 60.0 + seconds / 3600.0;

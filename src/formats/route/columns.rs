@@ -17,6 +17,8 @@ enum Layout {
     Columns(usize, usize),
     /// Both in one cell, as copied from a web map.
     OneCell(usize),
+    /// `POINT (longitude latitude)`, the well-known text of GIS tools.
+    Wkt(usize),
     /// Spread over all cells, as in `48° 30' N 11° 15' E`.
     WholeRow,
 }
@@ -31,6 +33,11 @@ impl Layout {
         match self {
             Self::Columns(first, second) => Some([angle(first)?, angle(second)?]),
             Self::OneCell(column) => Angle::parse_pair(row.cell(column)),
+            Self::Wkt(column) => {
+                let (_, numbers) = row.cell(column).strip_prefix("POINT")?.split_once('(')?;
+                let mut angles = numbers.split_whitespace().map(Angle::parse);
+                Some([Angle { axis: Some(Axis::Longitude), ..angles.next()?? }, angles.next()??])
+            }
             Self::WholeRow => Angle::parse_pair(&row.cells().collect::<Vec<_>>().join(" ")),
         }
     }
@@ -96,7 +103,9 @@ fn is_fine(places: &[Waypoint]) -> bool {
 fn guess_layout(rows: &[Row]) -> Option<Layout> {
     let width = sample(rows).map(Row::width).max()?.min(SAMPLE_SIZE);
     let pairs = (1..width).map(|second| Layout::Columns(second - 1, second));
-    let layouts = pairs.chain((0..width).map(Layout::OneCell)).chain([Layout::WholeRow]);
+    let layouts = pairs
+        .chain((0..width).flat_map(|column| [Layout::Wkt(column), Layout::OneCell(column)]))
+        .chain([Layout::WholeRow]);
     let merit = |layout: Layout| {
         let places = layout.waypoints(rows);
         let in_range = places
@@ -120,7 +129,7 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
         let (header, below) = (&rows[index], &rows[index + 1..]);
         let (latitude, longitude) = named_columns(header)?;
         // Words in a comment or parted by spaces stand over their columns only if there are as many.
-        let fits = (table.has_separator() && !header.is_comment)
+        let fits = (table.separator().is_some() && !header.is_comment)
             || sample(below).any(|row| row.width() == header.width());
         let is_first = !sample(&rows[..index]).any(|row| !row.is_comment && row.cells().eq(header.cells()));
         (fits && is_first).then_some((header, Layout::Columns(latitude, longitude)))

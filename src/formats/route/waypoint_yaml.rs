@@ -4,6 +4,7 @@ use super::angle::{Angle, Axis, words_of};
 use super::{Waypoint, is_compact};
 use crate::formats::Error;
 use crate::formats::yaml::Node;
+use std::collections::HashMap;
 use std::path::Path;
 
 pub(in crate::formats) fn is_waypoint_yaml(root: &Node) -> bool {
@@ -15,13 +16,13 @@ pub(super) fn read(root: &Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
     let mut lists = Vec::new();
     find_lists(root, &mut lists);
     if lists.is_empty() {
-        lists.push(root);
+        lists.push(vec![root]);
     }
     let mut waypoints = Vec::new();
-    for list in lists {
-        match bare_pairs(list) {
+    for items in lists {
+        match bare_pairs(&items) {
             Some(pairs) => waypoints.extend(pairs),
-            None => gather(list, file, &mut waypoints)?,
+            None => items.into_iter().try_for_each(|item| gather(item, file, &mut waypoints))?,
         }
     }
     if waypoints.is_empty() {
@@ -40,24 +41,32 @@ fn names_waypoints(key: &str) -> bool {
     words_of(key).iter().any(|word| word == "waypoints")
 }
 
-/// What stands under `waypoints` keys, so that a datum or a home beside them is not driven to.
-fn find_lists<'a>(node: &'a Node, lists: &mut Vec<&'a Node>) {
+/// The items under each `waypoints` key, so that a datum or a home beside them is not driven to.
+fn find_lists<'a>(node: &'a Node, lists: &mut Vec<Vec<&'a Node>>) {
+    let mut beside: Option<HashMap<&str, &Node>> = None;
     for (key, child) in children(node) {
-        if names_waypoints(key) && children(child).any(|(_, item)| children(item).next().is_some()) {
-            lists.push(child);
-        } else {
+        if !names_waypoints(key) {
             find_lists(child, lists);
+            continue;
+        }
+        // A parameter file cannot hold a list of lists, so it lists the names of keys beside it.
+        let beside = beside.get_or_insert_with(|| children(node).collect());
+        let named =
+            |item: &'a Node| item.as_text().and_then(|name| beside.get(name).copied()).unwrap_or(item);
+        let items: Vec<&Node> = children(child).map(|(_, item)| named(item)).collect();
+        if items.iter().any(|item| children(item).next().is_some()) {
+            lists.push(items);
         }
     }
 }
 
 /// Items of the form `[latitude, longitude, ...]`, unless they spread as metres would.
-fn bare_pairs(list: &Node) -> Option<Vec<Waypoint>> {
-    let pair = |(_, item): (&str, &Node)| match item.as_list()? {
+fn bare_pairs(items: &[&Node]) -> Option<Vec<Waypoint>> {
+    let pair = |item: &&Node| match item.as_list()? {
         [latitude, longitude, ..] => Some(Waypoint::at(latitude.as_number()?, longitude.as_number()?)),
         _ => None,
     };
-    children(list).map(pair).collect::<Option<Vec<_>>>().filter(|pairs| pairs.len() > 1 && is_compact(pairs))
+    items.iter().map(pair).collect::<Option<Vec<_>>>().filter(|pairs| pairs.len() > 1 && is_compact(pairs))
 }
 
 fn coordinate(node: &Node, axis: Axis) -> Option<&Node> {

@@ -1,0 +1,74 @@
+//! `spikenav inspect` as a user runs it.
+
+use serde_json::{Value, json};
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+
+fn inspect(contents: &[u8], flags: &[&str], stdout: Stdio) -> Output {
+    let mut file = tempfile::Builder::new().prefix("my file ").suffix(".dat").tempfile().unwrap();
+    file.write_all(contents).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_spikenav"));
+    command
+        .env_remove("RUST_LOG")
+        .arg("inspect")
+        .arg(file.path())
+        .args(flags)
+        .stdout(stdout)
+        .output()
+        .unwrap()
+}
+
+fn summary(contents: &str) -> Value {
+    serde_json::from_slice(&inspect(contents.as_bytes(), &["--json"], Stdio::piped()).stdout).unwrap()
+}
+
+#[test]
+fn a_map_gives_its_counts() {
+    let map = summary("1,1,1\ninf,nan,1.01\n");
+    let fields =
+        ["kind", "width", "height", "free", "occupied", "unknown", "graded"].map(|field| &map[field]);
+    assert_eq!(json!(fields), json!(["map", 3, 2, 3, 1, 1, 1]));
+}
+
+#[test]
+fn a_route_gives_its_waypoints_to_programs_and_to_people() {
+    let file = "lon,lat\r\n-3.5,40.25\r\n";
+    assert_eq!(summary(file)["waypoints"], json!([{"lat": 40.25, "lon": -3.5}]));
+    let text = String::from_utf8(inspect(file.as_bytes(), &[], Stdio::piped()).stdout).unwrap();
+    assert!(text.contains("40.2500000° N  3.5000000° W"), "{text}");
+}
+
+#[test]
+fn what_a_world_leaves_out_is_warned_of() {
+    let output =
+        inspect(b"<sdf><world><include><uri>model://oak</uri></include></world></sdf>", &[], Stdio::piped());
+    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("model://oak"));
+}
+
+#[test]
+fn a_threshold_that_frees_unknown_cells_is_warned_of() {
+    let image = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&image, "P2\n2 1\n255\n205 254\n").unwrap();
+    let warnings = |free_thresh: f64| {
+        let keys = "resolution: 1\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65";
+        let map = format!("image: {}\n{keys}\nfree_thresh: {free_thresh}", image.path().display());
+        String::from_utf8(inspect(map.as_bytes(), &[], Stdio::piped()).stderr).unwrap()
+    };
+    assert!(warnings(0.25).contains("free_thresh 0.25 makes 1 cells"));
+    assert_eq!(warnings(0.196), "");
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_the_file() {
+    let output = inspect(b"Dear diary", &["--json"], Stdio::piped());
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("my file "));
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = inspect(b"1,2\n", &[], writer.into());
+    assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
+}
