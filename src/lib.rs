@@ -10,5 +10,7 @@ pub mod space;
 
 pub mod formats;
 
+mod view;
+
 #[doc(hidden)]
 pub mod cli;

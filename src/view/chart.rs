@@ -1,0 +1,157 @@
+//! Quantities over time, with a strip below that says which state held when.
+//!
+//! As in a map, the lines scale with the chart and the text does not.
+
+use super::legend::Legend;
+use super::markup::{escaped, path_data, put, round_step, trimmed};
+use super::style::{Colour, FAINT_INK, FONT, Pen, RULE};
+use std::ops::Range;
+
+/// The width of the lines' own coordinates.
+const WIDTH_PX: f64 = 1000.0;
+const PLOT_HEIGHT_PX: f64 = 150.0;
+const STRIP_HEIGHT_PX: f64 = 14.0;
+
+/// A span of values with round numbers marked on it.
+struct Axis {
+    span: Range<f64>,
+    step: f64,
+}
+
+impl Axis {
+    /// From 0, or lower, to the greatest of `values`, with at most about `max_ticks` ticks.
+    fn over(values: impl Iterator<Item = f64>, max_ticks: f64) -> Self {
+        let (low, high) = values
+            .filter(|value| value.is_finite())
+            .fold((0.0, 0.0), |(low, high), value| (value.min(low), value.max(high)));
+        let span = low..if high - low < 1e-6 { low + 1.0 } else { high };
+        Self { step: round_step(2.5 * (span.end - span.start) / max_ticks), span }
+    }
+
+    /// Widened to end on ticks. A trace of noise below zero does not earn a whole step.
+    fn rounded(self) -> Self {
+        let Self { span, step } = self;
+        Self { span: (span.start / step + 0.05).floor() * step..(span.end / step).ceil() * step, step }
+    }
+
+    fn fraction(&self, value: f64) -> f64 {
+        (value - self.span.start) / (self.span.end - self.span.start)
+    }
+
+    fn ticks(&self) -> impl Iterator<Item = f64> {
+        let (first, last) = (
+            (self.span.start / self.step - 1e-9).ceil() as i64,
+            (self.span.end / self.step + 1e-9).floor() as i64,
+        );
+        (first..=last).map(|index| index as f64 * self.step)
+    }
+}
+
+pub(super) struct TimeChart {
+    title: String,
+    /// Points of seconds and a value.
+    lines: Vec<(Vec<[f64; 2]>, Pen)>,
+    states: Vec<(Range<f64>, String, Colour)>,
+    legend: Legend,
+}
+
+impl TimeChart {
+    /// The title names the quantity and its unit.
+    pub fn new(title: &str) -> Self {
+        Self { title: title.to_owned(), lines: Vec::new(), states: Vec::new(), legend: Legend::default() }
+    }
+
+    pub fn add_line(&mut self, label: &str, points: impl IntoIterator<Item = [f64; 2]>, pen: Pen) {
+        self.lines.push((points.into_iter().collect(), pen));
+        self.legend.add_line(label, pen);
+    }
+
+    pub fn add_state(&mut self, label: &str, span_s: Range<f64>, colour: Colour) {
+        self.states.push((span_s, label.to_owned(), colour));
+        self.legend.add_area(label, colour);
+    }
+
+    pub fn html(&self) -> String {
+        let points = || self.lines.iter().flat_map(|(points, _)| points);
+        let time = Axis::over(
+            points().map(|point| point[0]).chain(self.states.iter().map(|state| state.0.end)),
+            7.0,
+        );
+        let value = Axis::over(points().map(|point| point[1]), 5.0).rounded();
+        let y_of = |number: f64| PLOT_HEIGHT_PX * (1.0 - value.fraction(number));
+        let percent_of = |time_s: f64| 100.0 * time.fraction(time_s);
+        let strip_y = PLOT_HEIGHT_PX + 6.0;
+        let axis_y = if self.states.is_empty() { PLOT_HEIGHT_PX } else { strip_y + STRIP_HEIGHT_PX };
+
+        let mut svg = String::new();
+        for tick in value.ticks() {
+            let (y, label) = (y_of(tick), trimmed(tick, 6));
+            put!(
+                svg,
+                "<line x2='100%' y1='{y:.1}' y2='{y:.1}' stroke='{RULE}'/><text x='-8' y='{:.1}' text-anchor='end'>{label}</text>",
+                y + 4.0
+            );
+        }
+        for tick_s in time.ticks() {
+            let (x, label) = (percent_of(tick_s), trimmed(tick_s, 6));
+            put!(
+                svg,
+                "<svg x='{x:.2}%' y='{axis_y}' overflow='visible'><path d='M0 0V5' stroke='{FAINT_INK}'/>"
+            );
+            put!(svg, "<text y='18' text-anchor='middle'>{label} s</text></svg>");
+        }
+        for (span_s, label, colour) in &self.states {
+            // A state that held for an instant still shows.
+            let (x, width) =
+                (percent_of(span_s.start), (percent_of(span_s.end) - percent_of(span_s.start)).max(0.1));
+            put!(
+                svg,
+                "<rect x='{x:.2}%' y='{strip_y}' width='{width:.2}%' height='{STRIP_HEIGHT_PX}' fill='{colour}'>"
+            );
+            put!(svg, "<title>{}, {:.1} to {:.1} s</title></rect>", escaped(label), span_s.start, span_s.end);
+        }
+        put!(
+            svg,
+            "<svg height='{PLOT_HEIGHT_PX}' viewBox='0 0 {WIDTH_PX} {PLOT_HEIGHT_PX}' preserveAspectRatio='none' overflow='visible'>"
+        );
+        for (points, pen) in &self.lines {
+            svg += &pen.stroke(&path_data(
+                points.iter().map(|[time_s, number]| [WIDTH_PX * time.fraction(*time_s), y_of(*number)]),
+            ));
+        }
+        let (title, height, legend) = (escaped(&self.title), axis_y + 22.0, self.legend.html());
+        format!(
+            "<figure><figcaption>{title}</figcaption><svg class='chart' height='{height}' {FONT} fill='{FAINT_INK}' role='img' \
+             aria-label='{title}'>{svg}</svg></svg>{legend}</figure>"
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::view::style;
+
+    fn ticks(values: &[f64]) -> Vec<String> {
+        Axis::over(values.iter().copied(), 5.0).rounded().ticks().map(|tick| trimmed(tick, 6)).collect()
+    }
+
+    #[test]
+    fn ticks_are_round_and_cover_the_values() {
+        assert_eq!(ticks(&[-0.001, 1.2]), ["0", "0.5", "1", "1.5"]);
+        assert_eq!(ticks(&[-30.0, 70.0]), ["-50", "0", "50", "100"]);
+        assert_eq!(ticks(&[0.0, f64::NAN]), ["0", "0.5", "1"]);
+    }
+
+    #[test]
+    fn lines_and_states_share_the_time_axis() {
+        let mut chart = TimeChart::new("Speed");
+        chart.add_line("speed", [[0.0, 0.0], [10.0, 2.0], [40.0, 1.0]], style::PATH);
+        chart.add_state("stopped", 10.0..30.0, style::ALARM);
+        let html = chart.html();
+        assert!(
+            html.contains("d='M0 150 250 0 1000 75'") && html.contains("x='25.00%' y='156' width='50.00%'"),
+            "{html}"
+        );
+    }
+}

@@ -1,0 +1,12 @@
+//! Pictures and reports: pure functions from data to text that needs no other file.
+
+mod chart;
+mod extent;
+mod legend;
+mod map_drawing;
+mod markup;
+mod picture;
+mod plan;
+mod style;
+
+pub(crate) use plan::plan_svg;
