@@ -1,0 +1,140 @@
+//! From a map of the ground to the costs that set the axonal delays.
+
+use super::clearance::clearance_cells;
+use super::settings::{PlannerSettings, UnknownCells};
+use crate::space::{Cell, CostMap, Grid, Placement, Raster};
+
+/// Ground at the margin's edge costs this many times more than the same ground in the open.
+const COMFORT_SURCHARGE: f32 = 3.0;
+
+/// The ground's costs with the robot's margin and comfort band laid over them.
+pub(super) struct DelayMap {
+    placement: Placement,
+    /// Unknown cells are settled: each cost is finite or impassable.
+    terrain: Grid<f32>,
+    /// Absent for a point robot, which needs none.
+    clearance_cells: Option<Grid<f32>>,
+    margin_cells: f32,
+    comfort_cells: f32,
+    /// What the wave sees. Impassable inside the margin.
+    costs: Grid<f32>,
+    least_cost: f32,
+}
+
+impl DelayMap {
+    pub fn new(map: &CostMap, settings: &PlannerSettings, margin_m: f64) -> Self {
+        let unknown_cost = match settings.unknown_cells {
+            UnknownCells::Blocked => CostMap::IMPASSABLE,
+            UnknownCells::Costly => settings.unknown_cost as f32,
+            UnknownCells::Free => 1.0,
+        };
+        let impassable_cost = settings.impassable_cost.map_or(CostMap::IMPASSABLE, |cost| cost as f32);
+        let terrain = map.costs.map(|cost| match cost {
+            _ if cost.is_nan() => unknown_cost,
+            _ if cost >= impassable_cost => CostMap::IMPASSABLE,
+            _ => cost,
+        });
+        let mut delay_map = Self {
+            placement: map.placement,
+            clearance_cells: (margin_m > 0.0).then(|| clearance_cells(&terrain)),
+            margin_cells: (margin_m / map.placement.cell_size_m) as f32,
+            comfort_cells: 0.0,
+            costs: terrain.clone(),
+            least_cost: 1.0,
+            terrain,
+        };
+        delay_map.load_costs();
+        delay_map
+    }
+
+    pub fn set_comfort(&mut self, comfort_m: f64) {
+        let comfort_cells = (comfort_m / self.placement.cell_size_m) as f32;
+        if comfort_cells != self.comfort_cells {
+            self.comfort_cells = comfort_cells;
+            self.load_costs();
+        }
+    }
+
+    fn load_costs(&mut self) {
+        if let Some(clearance) = &self.clearance_cells {
+            let (margin, comfort) = (self.margin_cells, self.comfort_cells);
+            let ground = self.terrain.values().iter().zip(clearance.values());
+            for (cost, (terrain, clearance)) in self.costs.values_mut().iter_mut().zip(ground) {
+                let factor = comfort_factor(clearance - margin, comfort);
+                *cost = if *clearance < margin { CostMap::IMPASSABLE } else { terrain * factor };
+            }
+        }
+        self.least_cost = self.costs.values().iter().copied().fold(CostMap::MAX_COST, f32::min);
+    }
+
+    pub fn placement(&self) -> Placement {
+        self.placement
+    }
+
+    pub fn costs(&self) -> &Grid<f32> {
+        &self.costs
+    }
+
+    pub fn terrain(&self) -> &Grid<f32> {
+        &self.terrain
+    }
+
+    pub fn least_cost(&self) -> f32 {
+        self.least_cost
+    }
+
+    pub fn is_open(&self, cell: Cell) -> bool {
+        self.costs[cell].is_finite()
+    }
+
+    pub fn is_obstacle(&self, cell: Cell) -> bool {
+        self.terrain[cell].is_infinite()
+    }
+
+    /// 0 at the margin's edge and beyond, 1 at an obstacle.
+    pub fn depth_in_margin(&self, cell: Cell) -> f32 {
+        let depth = |clearance: &Grid<f32>| (1.0 - clearance[cell] / self.margin_cells).max(0.0);
+        self.clearance_cells.as_ref().map_or(0.0, depth)
+    }
+
+    /// A cell's cost for a line that grazes it, even though its centre may be in the margin.
+    pub fn grazing_cost(&self, cell: Cell) -> f32 {
+        let factor =
+            |clearance: &Grid<f32>| comfort_factor(clearance[cell] - self.margin_cells, self.comfort_cells);
+        self.terrain[cell] * self.clearance_cells.as_ref().map_or(1.0, factor)
+    }
+
+    /// Whether the robot fits at a fractional column and row, by bilinear interpolation.
+    pub fn fits_at(&self, column: f64, row: f64) -> bool {
+        let Some(clearance) = &self.clearance_cells else { return true };
+        let between = |coordinate: f64, count: usize| {
+            let centred = (coordinate - 0.5).clamp(0.0, (count - 1) as f64);
+            (centred as usize, (centred as usize + 1).min(count - 1), centred.fract() as f32)
+        };
+        let (left, right, across) = between(column, clearance.width());
+        let (below, above, up) = between(row, clearance.height());
+        let along = |row| {
+            clearance[Cell::new(left, row)] * (1.0 - across) + clearance[Cell::new(right, row)] * across
+        };
+        along(below) * (1.0 - up) + along(above) * up >= self.margin_cells - 1e-4
+    }
+
+    /// For viewers, as Nav2 shows a costmap: 100 is an obstacle and 99 its margin.
+    pub fn to_raster(&self) -> Raster {
+        let values = Grid::from_fn(self.costs.width(), self.costs.height(), |cell| match cell {
+            _ if self.is_obstacle(cell) => 100,
+            _ if !self.is_open(cell) => 99,
+            _ => CostMap::occupancy_of(self.costs[cell]).min(98),
+        });
+        Raster { values, placement: self.placement }
+    }
+}
+
+/// 1 + surcharge · (1 − room / comfort)², where `room` is the clearance beyond the margin.
+#[inline]
+fn comfort_factor(room_cells: f32, comfort_cells: f32) -> f32 {
+    if comfort_cells <= 0.0 {
+        return 1.0;
+    }
+    1.0 + COMFORT_SURCHARGE * (1.0 - room_cells / comfort_cells).clamp(0.0, 1.0).powi(2)
+}

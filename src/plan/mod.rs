@@ -1,0 +1,21 @@
+//! Path planning by a wave of spikes, after Hwu, Wang, Oros and Krichmar, "Adaptive Robot Path
+//! Planning Using a Spiking Neuron Algorithm with Axonal Delays".
+
+mod axons;
+mod clearance;
+mod delay_map;
+mod grid_planner;
+mod leg;
+mod planner;
+mod settings;
+mod smoothing;
+mod wave;
+mod wheel;
+
+#[cfg(test)]
+mod tests;
+
+pub use grid_planner::{GridPlanner, Plan, PlanError};
+pub(crate) use leg::{Leg, LegPlan};
+pub(crate) use planner::Planner;
+pub(crate) use settings::{PlannerSettings, UnknownCells, WaveModel};

@@ -1,0 +1,74 @@
+//! What every part of the stack must know of the robot: its size, its limits and its pose.
+
+use crate::settings::settings;
+use crate::space::{Base, Point, Pose, Twist};
+use std::time::Duration;
+
+settings! {
+    /// The robot. The defaults are a Clearpath Jackal's, driven at a walking pace.
+    pub(crate) struct RobotSettings {
+        /// Length of the footprint, a rectangle centred on the base frame.
+        length_m: f64 = 0.508, 0.02..=10.0;
+        /// Width of the footprint, wheels included.
+        width_m: f64 = 0.43, 0.02..=10.0;
+        /// The greatest speed that is ever commanded.
+        max_speed_mps: f64 = 1.0, 0.01..=10.0;
+        /// The greatest turn rate that is ever commanded.
+        max_turn_radps: f64 = 1.5, 0.05..=20.0;
+        /// How quickly commands may speed up.
+        acceleration_mps2: f64 = 1.0, 0.05..=50.0;
+        /// How hard the robot can surely brake; stopping distances rest on it.
+        braking_mps2: f64 = 2.0, 0.05..=50.0;
+        /// How quickly the commanded turn rate may change.
+        turn_acceleration_radps2: f64 = 4.0, 0.05..=100.0;
+        /// The time from a command to the wheels' response.
+        command_latency_s: f64 = 0.1, 0.0..=2.0;
+        /// How often the pose and the command are renewed.
+        control_rate_hz: f64 = 20.0, 5.0..=200.0;
+    }
+}
+
+impl RobotSettings {
+    pub fn control_period(&self) -> Duration {
+        Duration::from_secs_f64(1.0 / self.control_rate_hz)
+    }
+
+    /// The radius that the footprint sweeps when the robot turns on the spot.
+    pub fn turning_radius_m(&self) -> f64 {
+        self.length_m.hypot(self.width_m) / 2.0
+    }
+
+    /// The distance from the footprint's edge to `point`; negative inside it.
+    pub fn gap_m(&self, point: Point<Base>) -> f64 {
+        let (ahead_m, aside_m) = (point.x.abs() - self.length_m / 2.0, point.y.abs() - self.width_m / 2.0);
+        if ahead_m > 0.0 && aside_m > 0.0 {
+            (ahead_m * ahead_m + aside_m * aside_m).sqrt()
+        } else {
+            ahead_m.max(aside_m)
+        }
+    }
+}
+
+/// Where the robot believes it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Estimate {
+    pub pose: Pose,
+    pub twist: Twist,
+    /// One standard deviation, per axis.
+    pub position_sigma_m: f64,
+    pub yaw_sigma_rad: f64,
+}
+
+impl Estimate {
+    /// False until a compass, or some driving under GPS, has told which way the robot faces.
+    pub fn knows_heading(&self) -> bool {
+        self.yaw_sigma_rad < 0.6
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.pose.is_finite()
+            && self.twist.is_finite()
+            && self.position_sigma_m.is_finite()
+            && self.yaw_sigma_rad.is_finite()
+    }
+}
