@@ -1,0 +1,215 @@
+//! The `arbiter` behaviour: the only source of `cmd_vel`. Picks by priority, then guards.
+
+use super::guard::{Guard, Sighting};
+use super::messages::{Controller, Decision, Latest, Localization, Steering};
+use super::sensors::Obstacles;
+use crate::plan::Leg;
+use crate::robot::RobotSettings;
+use crate::settings::settings;
+use crate::space::{Freshness, Time, Twist};
+use std::collections::BTreeMap;
+
+settings! {
+    /// The arbiter and its guard.
+    pub(crate) struct ArbiterSettings {
+        /// The robot stops when a required input is silent for this long.
+        input_timeout_s: f64 = 0.4, 0.05..=10.0;
+        /// The stopping path keeps the footprint this far from sensed obstacles.
+        guard_margin_m: f64 = 0.05, 0.0..=2.0;
+        /// Range sensor topics without which the robot must not start. Any other becomes
+        /// required once it has been heard.
+        required_sensors: Vec<String> = Vec::new();
+    }
+}
+
+/// The behaviours that may override the follower, highest priority first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[allow(dead_code, reason = "the order is fixed here for the behaviours that ask")]
+pub(crate) enum Reflex {
+    Retreat,
+    Dvs,
+    Openspace,
+}
+
+#[derive(Default)]
+struct Request {
+    twist: Latest<Twist>,
+    /// Set when a mission ends, so that a cancel stops a reflex too. Lifted when it stops asking.
+    is_muted: bool,
+}
+
+pub(crate) struct Arbiter {
+    timeout_s: f64,
+    period_s: f64,
+    guard: Guard,
+    is_emergency_stopped: bool,
+    localization: Latest<Localization>,
+    leg: Latest<Option<Leg>>,
+    leg_began: Freshness,
+    steering: Latest<Steering>,
+    requests: BTreeMap<Reflex, Request>,
+    sightings: BTreeMap<String, Latest<Sighting>>,
+    last_command: Twist,
+    last_step: Option<Time>,
+    dropped: u64,
+}
+
+impl Arbiter {
+    pub fn new(settings: &ArbiterSettings, robot: &RobotSettings) -> Self {
+        Self {
+            timeout_s: settings.input_timeout_s,
+            period_s: robot.control_period().as_secs_f64(),
+            guard: Guard::new(robot, settings.guard_margin_m),
+            is_emergency_stopped: false,
+            localization: Latest::default(),
+            leg: Latest::default(),
+            leg_began: Freshness::default(),
+            steering: Latest::default(),
+            requests: BTreeMap::new(),
+            sightings: settings
+                .required_sensors
+                .iter()
+                .map(|topic| (topic.clone(), Latest::default()))
+                .collect(),
+            last_command: Twist::ZERO,
+            last_step: None,
+            dropped: 0,
+        }
+    }
+
+    /// Holds until it is released; it never times out.
+    pub fn on_emergency_stop(&mut self, is_stopped: bool) {
+        self.is_emergency_stopped = is_stopped;
+    }
+
+    pub fn on_localization(&mut self, now: Time, localization: Localization) {
+        self.localization.set(now, localization);
+    }
+
+    /// The navigator's heartbeat: its current leg, or `None` while there is none.
+    pub fn on_leg(&mut self, now: Time, leg: Option<Leg>) {
+        match (self.leg.last().copied().flatten(), leg) {
+            (None, Some(_)) => self.leg_began.mark(now),
+            (Some(_), None) => self.requests.values_mut().for_each(|request| request.is_muted = true),
+            _ => {}
+        }
+        self.leg.set(now, leg);
+    }
+
+    pub fn on_steering(&mut self, now: Time, steering: Steering) {
+        if steering.twist.is_finite() {
+            self.steering.set(now, steering);
+        } else {
+            self.dropped += 1;
+        }
+    }
+
+    /// A reflex asks for `twist` until it sends `None` or falls silent.
+    #[allow(dead_code, reason = "the order is fixed here for the behaviours that ask")]
+    pub fn on_reflex(&mut self, now: Time, reflex: Reflex, twist: Option<Twist>) {
+        match twist {
+            Some(twist) if twist.is_finite() => {
+                self.requests.entry(reflex).or_default().twist.set(now, twist)
+            }
+            Some(_) => self.dropped += 1,
+            None => drop(self.requests.remove(&reflex)),
+        }
+    }
+
+    pub fn on_obstacles(&mut self, now: Time, topic: &str, obstacles: Obstacles) {
+        if obstacles.points.iter().all(|point| point.is_finite()) {
+            let sighting = Sighting { obstacles, from: self.guard.pose() };
+            self.sightings.entry(topic.to_owned()).or_default().set(now, sighting);
+        } else {
+            self.dropped += 1;
+        }
+    }
+
+    /// How many inputs were not numbers.
+    pub fn dropped(&self) -> u64 {
+        self.dropped
+    }
+
+    /// Call every control cycle, and as often in between as there is news.
+    pub fn step(&mut self, now: Time) -> Decision {
+        let elapsed_s = self.last_step.replace(now).map_or(self.period_s, |last| now.seconds_since(last));
+        let elapsed_s = elapsed_s.clamp(0.0, 2.0 * self.period_s);
+        let timeout_s = self.timeout_s;
+        let twist =
+            self.localization.estimate(now, timeout_s).map_or(self.last_command, |estimate| estimate.twist);
+        self.guard.track_motion(now, twist, elapsed_s);
+        self.requests.retain(|_, request| request.twist.fresh(now, timeout_s).is_some());
+
+        let mut decision = self.choose(now);
+        // Stops are not ramped: the base brakes as hard as it can.
+        if (Controller::Retreat..=Controller::Follower).contains(&decision.controller) {
+            let sightings: Vec<&Sighting> = self.sightings.values().filter_map(Latest::last).collect();
+            let limited = self.guard.limit(decision.command, self.last_command, elapsed_s);
+            let (command, objection) = self.guard.restrain(limited, &sightings);
+            decision.command = command;
+            if let Some(objection) = objection {
+                let verb = if command == Twist::ZERO { "stopped" } else { "slowed" };
+                decision.reason = format!("{verb} by the guard: {objection}");
+            }
+        }
+        self.last_command = decision.command;
+        decision
+    }
+
+    fn choose(&self, now: Time) -> Decision {
+        let decide =
+            |controller, command, reason: &str| Decision { command, controller, reason: reason.to_owned() };
+        if self.is_emergency_stopped {
+            return decide(Controller::EmergencyStop, Twist::ZERO, "emergency_stop is pressed");
+        }
+        let leg = self.leg.last().copied().flatten();
+        if let Some(cause) = self.fault(now, leg.is_some()) {
+            return decide(Controller::Fault, Twist::ZERO, &cause);
+        }
+        if leg.is_some_and(|leg| leg.paused) {
+            return decide(Controller::Paused, Twist::ZERO, "the mission is paused");
+        }
+        let asking = self.requests.iter().filter(|(_, request)| !request.is_muted);
+        if let Some((reflex, &twist)) =
+            asking.filter_map(|(reflex, request)| Some((reflex, request.twist.last()?))).next()
+        {
+            return match reflex {
+                Reflex::Retreat => decide(Controller::Retreat, twist, "retreating from a feared cue"),
+                Reflex::Dvs => decide(Controller::DvsReflex, twist, "steering by the event camera"),
+                Reflex::Openspace => decide(Controller::Openspace, twist, "steering toward open space"),
+            };
+        }
+        let Some(leg) = leg else { return decide(Controller::Idle, Twist::ZERO, "no mission") };
+        match self
+            .steering
+            .last()
+            .filter(|steering| steering.leg_id == leg.id && steering.remaining_m.is_some())
+        {
+            Some(steering) => decide(Controller::Follower, steering.twist, "following the plan"),
+            None => decide(Controller::Follower, Twist::ZERO, "waiting for a plan"),
+        }
+    }
+
+    /// The first required input that is missing.
+    fn fault(&self, now: Time, has_mission: bool) -> Option<String> {
+        let timeout_s = self.timeout_s;
+        if let Err(cause) = self.localization.estimate(now, timeout_s) {
+            return Some(cause.to_owned());
+        }
+        if let Some((topic, _)) =
+            self.sightings.iter().find(|(_, sighting)| sighting.fresh(now, timeout_s).is_none())
+        {
+            return Some(format!("{topic} is silent"));
+        }
+        if has_mission && self.leg.fresh(now, timeout_s).is_none() {
+            return Some("leg is silent: is the navigator running?".to_owned());
+        }
+        let follower_is_due = has_mission && !self.leg_began.is_fresh(now, timeout_s);
+        (follower_is_due && self.steering.fresh(now, timeout_s).is_none())
+            .then(|| "steering is silent: is the waypoint_follower running?".to_owned())
+    }
+}
+
+#[cfg(test)]
+#[path = "tests/arbiter.rs"]
+mod tests;

@@ -1,0 +1,195 @@
+//! Feeds fixes and compass readings to the bank of filters, and judges whether it can be trusted.
+
+use super::bank::Bank;
+use super::filter::{Motion, Observation};
+use super::settings::LocalizerSettings;
+use crate::drive::messages::Latest;
+use crate::drive::sensors::Fix;
+use crate::space::{Datum, Freshness, Point, Pose, Time, Twist, decimal_year, magnetic_declination_deg};
+
+/// A compass's errors last longer than this, so more readings would add only false confidence.
+const COMPASS_PERIOD_S: f64 = 0.19;
+/// A compass that disagrees for this long has changed, and its offset is learned anew.
+const COMPASS_PATIENCE_S: f64 = 5.0;
+/// Declination and the direction of east are looked up again after this distance.
+const NORTH_VALID_M: f64 = 1000.0;
+/// A stamp older than this is from another clock, and says nothing of the fix's age.
+const GREATEST_FIX_AGE_S: f64 = 1.5;
+
+/// For diagnostics.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct FixCounts {
+    pub used: u64,
+    pub rejected: u64,
+}
+
+pub(super) struct Fusion {
+    settings: LocalizerSettings,
+    pub datum: Option<Datum>,
+    pub bank: Option<Bank>,
+    pub counts: FixCounts,
+    /// The map yaw of magnetic east, and where that was looked up.
+    magnetic_east: Option<(Point, f64)>,
+    last_observation: Option<Observation>,
+    last_stamp: Option<Time>,
+    heard: Freshness,
+    used: Freshness,
+    fix_period_s: f64,
+    why_unused: &'static str,
+    outliers_since: Option<Time>,
+    magnetic_yaw_rad: Latest<f64>,
+    /// When the compass last fitted; never, if the filters do not know its offset yet.
+    compass_fitted: Freshness,
+}
+
+impl Fusion {
+    pub fn new(settings: &LocalizerSettings, datum: Option<Datum>) -> Self {
+        Self {
+            settings: settings.clone(),
+            datum,
+            bank: None,
+            counts: FixCounts::default(),
+            magnetic_east: None,
+            last_observation: None,
+            last_stamp: None,
+            heard: Freshness::default(),
+            used: Freshness::default(),
+            fix_period_s: 1.0,
+            why_unused: "",
+            outliers_since: None,
+            magnetic_yaw_rad: Latest::default(),
+            compass_fitted: Freshness::default(),
+        }
+    }
+
+    pub fn predict(&mut self, motion: &Motion) {
+        if let Some(bank) = self.bank.as_mut().filter(|_| motion.elapsed_s > 0.0) {
+            bank.predict(motion);
+        }
+    }
+
+    /// `None` is a message in which the receiver says that it has no fix.
+    pub fn observe_fix(&mut self, now: Time, fix: Option<&Fix>, twist: Twist) {
+        let period_s = self.heard.age_s(now);
+        if period_s.is_finite() {
+            // Quick to lengthen, so that a receiver which sends in bursts is not thought silent.
+            let share = if period_s > self.fix_period_s { 0.5 } else { 0.1 };
+            self.fix_period_s += share * (period_s.min(2.0) - self.fix_period_s);
+        }
+        self.heard.mark(now);
+        match fix.ok_or("the receiver has no fix").and_then(|fix| self.try_fix(now, fix, twist)) {
+            Ok(()) => {
+                self.counts.used += 1;
+                self.used.mark(now);
+                self.outliers_since = None;
+            }
+            Err(why) => {
+                self.counts.rejected += 1;
+                self.why_unused = why;
+            }
+        }
+    }
+
+    fn try_fix(&mut self, now: Time, fix: &Fix, twist: Twist) -> Result<(), &'static str> {
+        let observation = self.in_map(now, fix, twist)?;
+        let hint_rad = match &mut self.bank {
+            None => self.compass_yaw_rad(now),
+            Some(bank) => {
+                if bank.observe_position(&observation) {
+                    self.last_observation = Some(observation);
+                    return Ok(());
+                }
+                let outliers_s = now.seconds_since(*self.outliers_since.get_or_insert(now));
+                if outliers_s.abs() < self.settings.outlier_patience_s {
+                    return Err("its fixes jump away from where the robot has driven");
+                }
+                Some(bank.best().pose().yaw_rad)
+            }
+        };
+        self.restart(observation, hint_rad);
+        Ok(())
+    }
+
+    fn in_map(&mut self, now: Time, fix: &Fix, twist: Twist) -> Result<Observation, &'static str> {
+        let sigma_m = fix.sigma_m.filter(|sigma_m| *sigma_m > 0.0).unwrap_or(self.settings.gps_sigma_m);
+        if !fix.place.is_plausible() {
+            return Err("its fixes are at 0, 0 or not on the earth");
+        }
+        if sigma_m > self.settings.max_gps_sigma_m {
+            return Err("its accuracy is worse than localizer.max_gps_sigma_m");
+        }
+        // A long step back is a clock that was set, not a late message.
+        if self.last_stamp.is_some_and(|last| (1e-9..10.0).contains(&last.seconds_since(fix.stamp))) {
+            return Err("its fixes come out of order");
+        }
+        self.last_stamp = Some(fix.stamp);
+        let datum = *self.datum.get_or_insert(Datum::at(fix.place));
+        let position = datum.to_map(fix.place);
+        if self
+            .magnetic_east
+            .is_none_or(|(looked_up_at, _)| looked_up_at.distance_m(position) > NORTH_VALID_M)
+        {
+            // Declination is clockwise, yaw anticlockwise.
+            let declination_deg = magnetic_declination_deg(fix.place, 0.0, decimal_year(now)).unwrap_or(0.0);
+            self.magnetic_east =
+                Some((position, datum.east_yaw_rad(position) - declination_deg.to_radians()));
+        }
+        let age_s =
+            Some(now.seconds_since(fix.stamp)).filter(|age_s| (0.0..GREATEST_FIX_AGE_S).contains(age_s));
+        let then = Pose::default().advanced(twist, -age_s.unwrap_or(0.0));
+        let antenna = then.place(Point::new(self.settings.antenna_x_m, self.settings.antenna_y_m));
+        Ok(Observation { position, sigma_m, antenna })
+    }
+
+    fn restart(&mut self, observation: Observation, hint_rad: Option<f64>) {
+        self.bank = Some(Bank::new(&observation, hint_rad));
+        self.last_observation = Some(observation);
+        self.compass_fitted = Freshness::default();
+    }
+
+    fn compass_yaw_rad(&self, now: Time) -> Option<f64> {
+        Some(self.magnetic_yaw_rad.fresh(now, 1.0)? + self.magnetic_east?.1)
+    }
+
+    pub fn wants_compass(&self, now: Time) -> bool {
+        self.magnetic_yaw_rad.fresh(now, COMPASS_PERIOD_S).is_none()
+    }
+
+    pub fn observe_compass(&mut self, now: Time, magnetic_yaw_rad: f64) {
+        let is_first = self.magnetic_yaw_rad.last().is_none();
+        self.magnetic_yaw_rad.set(now, magnetic_yaw_rad);
+        let (Some(yaw_rad), Some(observation)) = (self.compass_yaw_rad(now), self.last_observation) else {
+            return;
+        };
+        if is_first && self.bank.as_ref().is_some_and(|bank| bank.yaw_sigma_rad() > 1.0) {
+            self.restart(observation, Some(yaw_rad));
+        }
+        let Some(bank) = &mut self.bank else { return };
+        if self.compass_fitted.is_fresh(now, COMPASS_PATIENCE_S) {
+            let fits: Vec<bool> = bank.filters().map(|filter| filter.observe_compass(yaw_rad)).collect();
+            if !fits[0] {
+                return;
+            }
+        } else {
+            bank.filters().for_each(|filter| filter.attach_compass(yaw_rad));
+        }
+        self.compass_fitted.mark(now);
+    }
+
+    /// The filters, if they are to be trusted; otherwise why not, naming the topics.
+    pub fn trusted(&self, now: Time, has_wheels: bool) -> Result<&Bank, String> {
+        let timeout_s = (2.5 * self.fix_period_s).max(0.4);
+        let gap_s = self.used.age_s(now);
+        let trouble = || match self.heard.is_fresh(now, timeout_s) {
+            true => format!("gps/fix is unusable ({})", self.why_unused),
+            false => "gps/fix is silent".to_owned(),
+        };
+        match &self.bank {
+            None => Err(trouble()),
+            Some(bank) if gap_s <= timeout_s => Ok(bank),
+            Some(_) if !has_wheels => Err(format!("{} and odom is silent", trouble())),
+            Some(bank) if gap_s <= self.settings.max_gps_gap_s && bank.yaw_sigma_rad() < 1.0 => Ok(bank),
+            Some(_) => Err(format!("{}, for longer than odometry can bridge", trouble())),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Dead reckoning from the best source at hand: gyro, then wheels, then commands.
+
+use super::filter::Motion;
+use crate::drive::messages::Latest;
+use crate::drive::sensors::WheelOdometry;
+use crate::space::{Time, Twist};
+
+/// A rate is held for at most this long after its last message.
+const HOLD_S: f64 = 0.35;
+/// No gyro's bias is greater: a standing robot that turns faster is being turned.
+const GREATEST_BIAS_RADPS: f64 = 0.06;
+
+#[derive(Default)]
+pub(super) struct Reckoning {
+    pub gyro_radps: Latest<f64>,
+    pub wheels: Latest<WheelOdometry>,
+    pub command: Latest<Twist>,
+    integrated_to: Option<Time>,
+    pending: Motion,
+}
+
+impl Reckoning {
+    /// Integrates the held rates up to `now`. Call before any of them changes.
+    pub fn advance(&mut self, now: Time) {
+        let Some(last) = self.integrated_to.replace(now) else { return };
+        // Across a jump of the clock, nothing is known to have moved.
+        let elapsed_s =
+            Some(now.seconds_since(last)).filter(|elapsed_s| (0.0..=1.0).contains(elapsed_s)).unwrap_or(0.0);
+        let twist = self.twist(last);
+        self.pending.elapsed_s += elapsed_s;
+        self.pending.distance_m += twist.speed_mps * elapsed_s;
+        self.pending.turn_rad += twist.turn_radps * elapsed_s;
+        self.pending.gyro_s += if self.has_gyro(last) { elapsed_s } else { 0.0 };
+        self.pending.commanded_s += if self.wheels(last).is_none() { elapsed_s } else { 0.0 };
+    }
+
+    pub fn take_motion(&mut self, now: Time) -> Motion {
+        self.advance(now);
+        std::mem::take(&mut self.pending)
+    }
+
+    pub fn wheels(&self, now: Time) -> Option<&WheelOdometry> {
+        self.wheels.fresh(now, HOLD_S)
+    }
+
+    pub fn has_gyro(&self, now: Time) -> bool {
+        self.gyro_radps.fresh(now, HOLD_S).is_some()
+    }
+
+    /// The gyro's bias is still in it.
+    pub fn twist(&self, now: Time) -> Twist {
+        let commanded = self.command.fresh(now, HOLD_S).copied().unwrap_or_default();
+        let twist = self.wheels(now).map_or(commanded, |wheels| wheels.twist);
+        Twist::new(twist.speed_mps, self.gyro_radps.fresh(now, HOLD_S).copied().unwrap_or(twist.turn_radps))
+    }
+
+    /// The gyro's reading, if the wheels say that the robot stands.
+    pub fn gyro_at_standstill_radps(&self, now: Time) -> Option<f64> {
+        let wheels = self.wheels(now)?.twist;
+        let stands = wheels.speed_mps.abs() < 1e-3 && wheels.turn_radps.abs() < 1e-3;
+        self.gyro_radps
+            .fresh(now, HOLD_S)
+            .copied()
+            .filter(|rate_radps| stands && rate_radps.abs() < GREATEST_BIAS_RADPS)
+    }
+}

@@ -1,0 +1,18 @@
+//! The conventional parts that get a robot along a plan: no neurons here.
+
+mod arbiter;
+mod follower;
+mod guard;
+mod localizer;
+mod messages;
+mod mission;
+mod navigator;
+mod sensors;
+
+pub(crate) use arbiter::{Arbiter, ArbiterSettings, Reflex};
+pub(crate) use follower::{Follower, FollowerSettings};
+pub(crate) use localizer::{CompassSource, Localizer, LocalizerSettings, PoseSource};
+pub(crate) use messages::{Controller, Decision, Localization, Steering};
+pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};
+pub(crate) use navigator::{Navigator, NavigatorSettings};
+pub(crate) use sensors::{Fix, ImuSample, Obstacles, Reading, WheelOdometry};

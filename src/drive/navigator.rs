@@ -1,0 +1,317 @@
+//! The `navigator` behaviour: owns the mission, and deals it out one leg at a time.
+
+use super::messages::{Controller, Latest, Localization, Steering};
+use super::mission::{Failure, Mission, MissionState, MissionStatus, Target};
+use crate::plan::{Leg, LegPlan, PlanError};
+use crate::settings::settings;
+use crate::space::{Datum, Point, Pose, Time};
+
+settings! {
+    /// The navigator.
+    pub(crate) struct NavigatorSettings {
+        /// A mission fails after waiting this long for a pose, a datum or a plan.
+        patience_s: f64 = 60.0, 0.1..=1e6;
+        /// The robot counts as stuck after this long without getting nearer.
+        stuck_after_s: f64 = 15.0, 1.0..=1e4;
+        /// How often a stuck robot plans anew before it gives a waypoint up.
+        max_retries: u32 = 2, 0..=100;
+        /// Go on to the next waypoint when one cannot be reached, instead of failing.
+        skip_unreachable: bool = false;
+    }
+}
+
+/// The navigator stops nothing itself, so it can be more forgiving than the arbiter.
+const INPUT_TIMEOUT_S: f64 = 1.0;
+/// Getting this much nearer counts as progress.
+const PROGRESS_M: f64 = 0.2;
+/// A robot that is sent back this often without ever getting nearer is going in circles.
+const MOST_SETBACKS: u32 = 8;
+
+/// The attempt at the current waypoint.
+struct Attempt {
+    leg: Leg,
+    plan: Option<Result<(), PlanError>>,
+    steering: Option<Steering>,
+    /// The straight distance through this lap's later waypoints.
+    beyond_m: f64,
+    /// The least distance remaining on the current plan, and on any plan of this attempt.
+    nearest_m: f64,
+    record_m: f64,
+    setbacks: u32,
+    without_progress_s: f64,
+}
+
+pub(crate) struct Navigator {
+    settings: NavigatorSettings,
+    datum: Option<Datum>,
+    localization: Latest<Localization>,
+    controller: Latest<Controller>,
+    mission: Option<Mission>,
+    attempt: Option<Attempt>,
+    status: MissionStatus,
+    paused: bool,
+    retries: u32,
+    waited_s: f64,
+    last_leg_id: u64,
+    last_step: Option<Time>,
+}
+
+impl Navigator {
+    /// Leg ids count up from `first_leg_id`, which must differ after each restart, so that an old
+    /// plan is never taken for a new leg's.
+    pub fn new(settings: &NavigatorSettings, datum: Option<Datum>, first_leg_id: u64) -> Self {
+        Self {
+            settings: settings.clone(),
+            datum,
+            localization: Latest::default(),
+            controller: Latest::default(),
+            mission: None,
+            attempt: None,
+            status: MissionStatus::default(),
+            paused: false,
+            retries: 0,
+            waited_s: 0.0,
+            last_leg_id: first_leg_id,
+            last_step: None,
+        }
+    }
+
+    /// Replaces any current mission. An invalid one is refused and changes nothing.
+    pub fn start(&mut self, mission: Mission) -> Result<(), Failure> {
+        let count = mission.targets.len();
+        if mission.first_index >= count {
+            return Err(Failure::InvalidGoal(format!(
+                "there is no waypoint {} among {count}",
+                mission.first_index
+            )));
+        }
+        if let Some(index) = mission.targets.iter().position(|target| !target.is_valid()) {
+            return Err(Failure::InvalidGoal(format!(
+                "waypoint {index} is not a number, off the earth or at 0, 0"
+            )));
+        }
+        self.status = MissionStatus {
+            state: MissionState::Waiting("a plan".into()),
+            waypoint_index: mission.first_index,
+            waypoint_count: count,
+            ..MissionStatus::default()
+        };
+        self.mission = Some(mission);
+        self.begin_waypoint();
+        Ok(())
+    }
+
+    pub fn cancel(&mut self) {
+        if self.mission.is_some() {
+            self.finish(MissionState::Cancelled);
+        }
+    }
+
+    /// A pause holds until it is lifted, also for missions that start meanwhile.
+    pub fn set_paused(&mut self, paused: bool) {
+        self.paused = paused;
+    }
+
+    pub fn status(&self) -> &MissionStatus {
+        &self.status
+    }
+
+    pub fn on_localization(&mut self, now: Time, localization: Localization) {
+        self.localization.set(now, localization);
+    }
+
+    pub fn on_controller(&mut self, now: Time, controller: Controller) {
+        self.controller.set(now, controller);
+    }
+
+    /// A restarted localizer may choose another datum. Goals then stay where they are on earth.
+    pub fn on_datum(&mut self, datum: Datum) {
+        let Some(old) = self.datum.replace(datum).filter(|old| *old != datum) else { return };
+        self.attempt = None;
+        for target in self.mission.iter_mut().flat_map(|mission| &mut mission.targets) {
+            if let Target::Map { point, yaw_rad } = target {
+                let moved = old.transfer(Pose { position: *point, yaw_rad: yaw_rad.unwrap_or(0.0) }, datum);
+                (*point, *yaw_rad) = (moved.position, yaw_rad.map(|_| moved.yaw_rad));
+            }
+        }
+    }
+
+    pub fn on_plan(&mut self, plan: &LegPlan) {
+        let Some(attempt) = self.attempt.as_mut().filter(|attempt| attempt.leg.id == plan.leg_id) else {
+            return;
+        };
+        attempt.plan = Some(plan.path.as_ref().map(drop).map_err(|error| *error));
+        if let Ok(path) = &plan.path {
+            attempt.setbacks += u32::from(path.length_m() > attempt.record_m);
+            attempt.nearest_m = path.length_m();
+            self.status.distance_remaining_m = path.length_m() + attempt.beyond_m;
+        }
+    }
+
+    pub fn on_steering(&mut self, steering: &Steering) {
+        if let Some(attempt) = self.attempt.as_mut().filter(|attempt| attempt.leg.id == steering.leg_id) {
+            attempt.steering = Some(*steering);
+        }
+    }
+
+    /// The leg to drive now. Call every control cycle, and at once after a cancel or a pause.
+    pub fn step(&mut self, now: Time) -> Option<Leg> {
+        // Time is summed in bounded steps, so that a jump of the clock times nothing out.
+        let elapsed_s =
+            self.last_step.replace(now).map_or(0.0, |last| now.seconds_since(last).clamp(0.0, 1.0));
+        self.mission.as_ref()?;
+        self.status.elapsed_s += elapsed_s;
+        self.ensure_attempt();
+        if self.paused {
+            self.status.state = MissionState::Paused;
+        } else if let Err(failure) = self.pursue(now, elapsed_s) {
+            self.give_up(failure);
+        }
+        self.ensure_attempt();
+        self.attempt.as_ref().map(|attempt| Leg { paused: self.paused, ..attempt.leg })
+    }
+
+    fn pursue(&mut self, now: Time, elapsed_s: f64) -> Result<(), Failure> {
+        if let Err(cause) = self.localization.estimate(now, INPUT_TIMEOUT_S) {
+            let cause = cause.to_owned();
+            return self.wait(elapsed_s, format!("a pose: {cause}"), Failure::NoFix(cause));
+        }
+        let Some(attempt) = &mut self.attempt else {
+            return self.wait(elapsed_s, "a datum".into(), Failure::NoDatum);
+        };
+        match attempt.plan {
+            None => return self.wait(elapsed_s, "a plan".into(), Failure::NoPlanner),
+            Some(outcome) => outcome.map_err(Failure::Plan)?,
+        }
+        self.waited_s = 0.0;
+        self.status.state = MissionState::Driving;
+        if attempt.steering.is_some_and(|steering| steering.arrived) {
+            self.next_waypoint();
+            return Ok(());
+        }
+        let is_held =
+            self.controller.fresh(now, INPUT_TIMEOUT_S).is_some_and(|who| *who <= Controller::Retreat);
+        attempt.without_progress_s += if is_held { 0.0 } else { elapsed_s };
+        if let Some(remaining_m) = attempt.steering.take().and_then(|steering| steering.remaining_m) {
+            self.status.distance_remaining_m = remaining_m + attempt.beyond_m;
+            attempt.note_progress(remaining_m);
+        }
+        if attempt.without_progress_s > self.settings.stuck_after_s || attempt.setbacks > MOST_SETBACKS {
+            if self.retries >= self.settings.max_retries {
+                return Err(Failure::Stuck);
+            }
+            self.retries += 1;
+            self.status.recoveries += 1;
+            self.attempt = None;
+        }
+        Ok(())
+    }
+
+    fn wait(&mut self, elapsed_s: f64, for_what: String, in_vain: Failure) -> Result<(), Failure> {
+        self.waited_s += elapsed_s;
+        self.status.state = MissionState::Waiting(for_what);
+        if self.waited_s > self.settings.patience_s { Err(in_vain) } else { Ok(()) }
+    }
+
+    fn give_up(&mut self, failure: Failure) {
+        self.status.missed.push((self.status.waypoint_index, failure.clone()));
+        let is_this_waypoints_fault = matches!(
+            failure,
+            Failure::Stuck
+                | Failure::Plan(PlanError::GoalOutsideMap | PlanError::GoalBlocked | PlanError::NoPath)
+        );
+        let missed_a_whole_lap = self.status.missed.len() >= self.status.waypoint_count;
+        if self.settings.skip_unreachable
+            && is_this_waypoints_fault
+            && !missed_a_whole_lap
+            && !self.is_last_waypoint()
+        {
+            self.next_waypoint();
+        } else {
+            self.finish(MissionState::Failed(failure));
+        }
+    }
+
+    fn is_last_waypoint(&self) -> bool {
+        self.status.waypoint_index + 1 == self.status.waypoint_count
+            && self.mission.as_ref().is_none_or(|mission| mission.extra_laps == 0)
+    }
+
+    fn next_waypoint(&mut self) {
+        if self.is_last_waypoint() {
+            self.status.distance_remaining_m = 0.0;
+            return self.finish(MissionState::Arrived);
+        }
+        self.status.waypoint_index = (self.status.waypoint_index + 1) % self.status.waypoint_count;
+        if let Some(mission) = self.mission.as_mut().filter(|_| self.status.waypoint_index == 0) {
+            mission.extra_laps -= 1;
+        }
+        self.begin_waypoint();
+    }
+
+    fn begin_waypoint(&mut self) {
+        self.attempt = None;
+        self.retries = 0;
+        self.waited_s = 0.0;
+    }
+
+    fn finish(&mut self, state: MissionState) {
+        self.status.state = state;
+        self.mission = None;
+        self.attempt = None;
+    }
+
+    /// Makes the current waypoint's leg, unless there is one or the datum is still missing.
+    fn ensure_attempt(&mut self) {
+        let Some(mission) = self.mission.as_ref().filter(|_| self.attempt.is_none()) else { return };
+        let ahead = &mission.targets[self.status.waypoint_index..];
+        let Some((goal, goal_yaw_rad)) = self.in_map(&ahead[0]) else { return };
+        let later: Vec<Point> = ahead.iter().filter_map(|target| Some(self.in_map(target)?.0)).collect();
+        let passes_through = !self.is_last_waypoint();
+        self.last_leg_id = self.last_leg_id.wrapping_add(1);
+        self.attempt = Some(Attempt {
+            leg: Leg {
+                id: self.last_leg_id,
+                goal,
+                goal_yaw_rad: goal_yaw_rad.filter(|_| !passes_through),
+                passes_through,
+                paused: false,
+            },
+            plan: None,
+            steering: None,
+            beyond_m: later.windows(2).map(|pair| pair[0].distance_m(pair[1])).sum(),
+            nearest_m: f64::INFINITY,
+            record_m: f64::INFINITY,
+            setbacks: 0,
+            without_progress_s: 0.0,
+        });
+    }
+
+    fn in_map(&self, target: &Target) -> Option<(Point, Option<f64>)> {
+        match *target {
+            Target::Map { point, yaw_rad } => Some((point, yaw_rad)),
+            Target::Earth { place, yaw_rad } => {
+                let datum = self.datum?;
+                let point = datum.to_map(place);
+                Some((point, yaw_rad.map(|yaw_rad| yaw_rad + datum.east_yaw_rad(point))))
+            }
+        }
+    }
+}
+
+impl Attempt {
+    fn note_progress(&mut self, remaining_m: f64) {
+        if remaining_m < self.nearest_m - PROGRESS_M {
+            self.nearest_m = remaining_m;
+            self.without_progress_s = 0.0;
+        }
+        if remaining_m < self.record_m - PROGRESS_M {
+            self.record_m = remaining_m;
+            self.setbacks = 0;
+        }
+    }
+}
+
+#[cfg(test)]
+#[path = "tests/navigator.rs"]
+mod tests;
