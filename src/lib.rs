@@ -8,7 +8,19 @@ mod settings;
 
 pub mod space;
 
+mod robot;
+
+pub mod plan;
+
+mod drive;
+
 pub mod formats;
+
+mod config;
+
+mod stack;
+
+mod sim;
 
 mod view;
 

@@ -1,6 +1,8 @@
 //! The `spikenav` command.
 
 mod inspect;
+mod options;
+mod sim;
 
 use clap::{Parser, Subcommand};
 use std::io::{ErrorKind, IsTerminal};
@@ -21,6 +23,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Sim(sim::Args),
     Inspect(inspect::Args),
 }
 
@@ -30,6 +33,7 @@ pub fn main() -> ExitCode {
     log_to_stderr();
     let out = &mut std::io::stdout().lock();
     let outcome = match cli.command {
+        Command::Sim(args) => sim::run(&args, out),
         Command::Inspect(args) => inspect::run(&args, out),
     };
     outcome.unwrap_or_else(|error| {

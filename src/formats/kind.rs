@@ -62,7 +62,7 @@ pub(crate) fn kind_of(path: &Path) -> Result<Kind, Error> {
     kind_of_text(&read_text(path)?, path)
 }
 
-pub(super) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
+pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
     let found = match syntax_of(text) {
         Syntax::Xml { root } => match root.to_ascii_lowercase().as_str() {
             "sdf" | "gazebo" => return Ok(Kind::World),

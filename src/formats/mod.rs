@@ -13,7 +13,7 @@ mod xml;
 pub(crate) mod yaml;
 
 pub use error::Error;
-pub(crate) use kind::{Kind, kind_of};
+pub(crate) use kind::{Kind, kind_of, kind_of_text};
 pub(crate) use map::parse_cost_grid;
 pub use map::read_map;
 pub(crate) use parameters::{Parameter, flatten_parameters, parse_parameters};

@@ -7,6 +7,8 @@ mod map_drawing;
 mod markup;
 mod picture;
 mod plan;
+mod report;
 mod style;
 
 pub(crate) use plan::plan_svg;
+pub(crate) use report::report_html;

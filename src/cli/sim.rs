@@ -1,0 +1,162 @@
+//! `spikenav sim`: the whole stack in the built-in simulator.
+
+use super::options::ConfigArgs;
+use crate::config::shipped;
+use crate::drive::{MissionStatus, Target};
+use crate::sim::{self, Figures, Record, Scenario, ScenarioRequest};
+use crate::space::{Point, Pose};
+use crate::view;
+use anyhow::{Context, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+/// Each run's share of the progress bar.
+const STEPS_PER_RUN: u64 = 100;
+/// Runs are printed, in order, after each batch of this many.
+const BATCH: u64 = 32;
+
+/// Drives a scenario in the built-in simulator, without ROS.
+#[derive(clap::Args)]
+#[command(after_help = format!("Shipped scenarios: {}\nShipped configs: {}",
+    shipped::names("worlds").join(", "), shipped::names("config").join(", ")))]
+pub(super) struct Args {
+    /// A shipped scenario or a scenario file; or an SDF world or a map, with --start and --goal.
+    scenario: Option<String>,
+    /// Where the robot starts, in metres and radians.
+    #[arg(long, value_name = "X,Y,YAW", allow_hyphen_values = true, value_parser = parse_place)]
+    start: Option<(Point, Option<f64>)>,
+    /// Where to drive, and optionally which way to face there.
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = parse_place)]
+    goal: Option<(Point, Option<f64>)>,
+    /// Drive a GPS route: waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL.
+    #[arg(long, value_name = "FILE", conflicts_with = "goal")]
+    route: Option<PathBuf>,
+    /// The first run's seed.
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// How many runs, each with the next seed.
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    runs: u64,
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// Write a report: one HTML file that needs no other.
+    #[arg(long, value_name = "OUT.html")]
+    report: Option<PathBuf>,
+    /// Print one JSON object per run.
+    #[arg(long)]
+    json: bool,
+}
+
+fn parse_place(text: &str) -> Result<(Point, Option<f64>), String> {
+    let number = |part: &str| part.trim().parse().ok().filter(|number: &f64| number.abs() < 1e8);
+    match text.split(',').map(number).collect::<Option<Vec<f64>>>().as_deref() {
+        Some(&[x, y]) => Ok((Point::new(x, y), None)),
+        Some(&[x, y, yaw_rad]) => Ok((Point::new(x, y), Some(yaw_rad))),
+        _ => Err("expected X,Y or X,Y,YAW, such as -2.5,3,1.57".to_owned()),
+    }
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+    if args.scenario.is_none() && args.route.is_none() && args.goal.is_none() {
+        bail!("name a scenario ({}), a world or a map, or give --route", shipped::names("worlds").join(", "));
+    }
+    let request = ScenarioRequest {
+        source: args.scenario.clone(),
+        start: args.start.map(|(position, yaw_rad)| Pose { position, yaw_rad: yaw_rad.unwrap_or(0.0) }),
+        goal: args.goal.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }),
+        route: args.route.clone(),
+    };
+    let scenario = Scenario::load_with(&request, |config| args.config.apply(config))?;
+    let map = scenario.config.read_map()?;
+    // Found out now, not after a long run.
+    if let Some(folder) = args.report.as_ref().and_then(|file| file.parent())
+        && !folder.join(".").is_dir()
+    {
+        bail!("{}: no such folder for the report", folder.display());
+    }
+
+    let style = ProgressStyle::with_template("{wide_bar} {percent}% {elapsed}")?;
+    let progress = ProgressBar::new(args.runs * STEPS_PER_RUN).with_style(style);
+    let timed_run = |index: u64| -> anyhow::Result<Record> {
+        let (began, mut share) = (Instant::now(), Share::default());
+        let watch = |status: &MissionStatus| share.advance(status, &progress);
+        let mut record = sim::run(&scenario, map.as_ref(), args.seed.wrapping_add(index), watch)?;
+        record.figures.wall_s = began.elapsed().as_secs_f64();
+        progress.inc(STEPS_PER_RUN - share.steps);
+        Ok(record)
+    };
+    let (mut figures, mut records) = (Vec::new(), Vec::new());
+    for first in (0..args.runs).step_by(BATCH as usize) {
+        let batch = (first..args.runs.min(first + BATCH)).into_par_iter().map(timed_run);
+        for record in batch.collect::<anyhow::Result<Vec<Record>>>()? {
+            let line =
+                if args.json { serde_json::to_string(&record.figures)? } else { describe(&record.figures) };
+            progress.suspend(|| writeln!(out, "{line}"))?;
+            figures.push(record.figures.clone());
+            records.extend(args.report.is_some().then_some(record));
+        }
+    }
+    progress.finish_and_clear();
+
+    if !args.json && figures.len() > 1 {
+        writeln!(out, "{}", summarize(&figures))?;
+    }
+    if let Some(file) = &args.report {
+        std::fs::write(file, view::report_html(&records)).with_context(|| file.display().to_string())?;
+        if !args.json {
+            writeln!(out, "report: {}", file.display())?;
+        }
+    }
+    Ok(ExitCode::from(u8::from(!figures.iter().all(|run| run.reached))))
+}
+
+/// How much of its share of the progress bar one run has filled.
+#[derive(Default)]
+struct Share {
+    longest_m: f64,
+    steps: u64,
+}
+
+impl Share {
+    fn advance(&mut self, status: &MissionStatus, progress: &ProgressBar) {
+        self.longest_m = self.longest_m.max(status.distance_remaining_m);
+        let steps = ((1.0 - status.distance_remaining_m / self.longest_m) * STEPS_PER_RUN as f64) as u64;
+        if steps > self.steps {
+            progress.inc(steps - std::mem::replace(&mut self.steps, steps));
+        }
+    }
+}
+
+fn describe(run: &Figures) -> String {
+    let verdict = run.error.as_ref().map_or("reached".to_owned(), |error| format!("NOT REACHED ({error})"));
+    let frechet = run.frechet_m.map_or(String::new(), |frechet_m| format!(", Fréchet {frechet_m:.2} m"));
+    format!(
+        "{}, seed {}: {verdict} after {:.1} m in {:.1} s, {}{frechet} ({:.0}× real time)",
+        run.scenario,
+        run.seed,
+        run.distance_m,
+        run.time_s,
+        collisions(run.collisions),
+        run.time_s / run.wall_s
+    )
+}
+
+fn summarize(runs: &[Figures]) -> String {
+    let frechets_m: Vec<f64> = runs.iter().filter_map(|run| run.frechet_m).collect();
+    let mean_m = frechets_m.iter().sum::<f64>() / frechets_m.len() as f64;
+    format!(
+        "{} of {} reached, {}{}",
+        runs.iter().filter(|run| run.reached).count(),
+        runs.len(),
+        collisions(runs.iter().map(|run| run.collisions).sum()),
+        if frechets_m.is_empty() { String::new() } else { format!(", mean Fréchet {mean_m:.2} m") }
+    )
+}
+
+fn collisions(count: u32) -> String {
+    format!("{count} collision{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,142 @@
+//! Every setting of the stack under one dotted name, from defaults, files and overrides.
+
+mod ros;
+pub(crate) mod shipped;
+mod sim;
+mod site;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use ros::RosSettings;
+pub(crate) use sim::{Contact, SimSettings};
+
+use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings};
+use crate::formats::{self, Error, Parameter};
+use crate::plan::PlannerSettings;
+use crate::robot::RobotSettings;
+use crate::settings::{Entry, Group, Value, nearest};
+use crate::space::{CostMap, Datum, GeoPoint};
+use site::{DatumSettings, MapSettings};
+use std::path::Path;
+
+/// ROS gives these to every node, so a parameter file that serves the nodes may hold them.
+const ROS_OWN_PARAMETERS: [&str; 3] = ["use_sim_time", "qos_overrides", "start_type_description_service"];
+
+macro_rules! config {
+    ($($group:ident: $kind:ty,)+) => {
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub(crate) struct Config {
+            $(pub $group: $kind,)+
+        }
+
+        impl Config {
+            /// Every setting, with its full name.
+            pub fn entries(&mut self) -> Vec<(String, Entry<'_>)> {
+                let groups = [$((stringify!($group), self.$group.entries()),)+];
+                let mut all = Vec::new();
+                for (group, entries) in groups {
+                    all.extend(entries.into_iter().map(|entry| (format!("{group}.{}", entry.name), entry)));
+                }
+                all
+            }
+        }
+    };
+}
+
+config! {
+    robot: RobotSettings,
+    datum: DatumSettings,
+    map: MapSettings,
+    localizer: LocalizerSettings,
+    navigator: NavigatorSettings,
+    planner: PlannerSettings,
+    follower: FollowerSettings,
+    arbiter: ArbiterSettings,
+    ros: RosSettings,
+    sim: SimSettings,
+}
+
+impl Config {
+    /// Changes one setting, or says by name why not.
+    pub fn set(&mut self, name: &str, value: &Value) -> Result<(), String> {
+        let mut entries = self.entries();
+        if let Some((name, entry)) = entries.iter_mut().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+            return entry.set(value).map_err(|cause| format!("`{name}` {cause}"));
+        }
+        let meant = nearest(name, entries.iter().map(|(known, _)| known.as_str())).unwrap_or_default();
+        Err(format!("`{name}` is not a setting; the nearest is `{meant}`"))
+    }
+
+    /// Applies a parameter file, or a shipped one by name.
+    pub fn load(&mut self, file_or_name: impl AsRef<Path>) -> Result<(), Error> {
+        let file = shipped::find(file_or_name.as_ref(), "config")?;
+        self.apply(&formats::parse_parameters(&shipped::read(&file)?, &file)?, &file)
+    }
+
+    /// Applies the parameters read from `file`. A map that they name is looked for beside it.
+    pub fn apply(&mut self, parameters: &[Parameter], file: &Path) -> Result<(), Error> {
+        for Parameter { name, value, line } in parameters {
+            if ROS_OWN_PARAMETERS.contains(&name.split('.').next().unwrap_or_default()) {
+                continue;
+            }
+            self.set(name, value).map_err(|cause| Error::new(file, cause).at_line(*line))?;
+            if name.eq_ignore_ascii_case("map.file") && !self.map.file.is_empty() {
+                let beside = file.parent().unwrap_or(file);
+                self.map.file =
+                    shipped::locate(self.map.file.as_ref(), beside, "worlds").display().to_string();
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses settings that are each in range but make no sense together.
+    pub fn check(&self) -> Result<(), String> {
+        if self.datum.latitude_deg.is_some() != self.datum.longitude_deg.is_some() {
+            return Err("`datum.latitude_deg` and `datum.longitude_deg` must be given together".to_owned());
+        }
+        if self.datum().is_some_and(|datum| !datum.origin.is_plausible()) {
+            return Err("the datum is at 0, 0: leave it unset to take the first GPS fix".to_owned());
+        }
+        if ![0, 3].contains(&self.localizer.initial_pose.len()) {
+            return Err("`localizer.initial_pose` must be [x, y, yaw]".to_owned());
+        }
+        if self.arbiter.input_timeout_s < 2.0 / self.robot.control_rate_hz {
+            return Err(
+                "`arbiter.input_timeout_s` must span two cycles of `robot.control_rate_hz`".to_owned()
+            );
+        }
+        Ok(())
+    }
+
+    pub fn datum(&self) -> Option<Datum> {
+        let origin = GeoPoint::new(self.datum.latitude_deg?, self.datum.longitude_deg?);
+        Some(Datum { origin, yaw_rad: self.datum.yaw_rad })
+    }
+
+    pub fn set_datum(&mut self, Datum { origin, yaw_rad }: Datum) {
+        let (latitude_deg, longitude_deg) = (Some(origin.latitude_deg), Some(origin.longitude_deg));
+        self.datum = DatumSettings { latitude_deg, longitude_deg, yaw_rad };
+    }
+
+    /// The map that `map.file` names, in metres.
+    pub fn read_map(&self) -> Result<Option<CostMap>, Error> {
+        if self.map.file.is_empty() {
+            return Ok(None);
+        }
+        let mut map = read_map(&self.map.file)?;
+        if !map.has_scale {
+            (map.placement.cell_size_m, map.has_scale) = (self.map.cell_size_m, true);
+        }
+        Ok(Some(map))
+    }
+}
+
+/// A map on disk, or a shipped one by its file name.
+pub(crate) fn read_map(file_or_name: impl AsRef<Path>) -> Result<CostMap, Error> {
+    let file = shipped::locate(file_or_name.as_ref(), Path::new(""), "worlds");
+    match shipped::text(&file) {
+        Some(text) => formats::parse_cost_grid(text, &file),
+        None => formats::read_map(&file),
+    }
+}

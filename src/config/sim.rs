@@ -1,0 +1,53 @@
+//! How the simulated robot and its sensors truly behave. No behaviour reads these.
+
+use crate::settings::{choice, settings};
+
+choice! {
+    /// What happens when the robot touches an obstacle.
+    pub(crate) enum Contact {
+        Stop = "stop",
+        Pass = "pass",
+    }
+}
+
+settings! {
+    /// The built-in simulator. The defaults are a Jackal with an RTK receiver.
+    pub(crate) struct SimSettings {
+        /// The time from a command to the wheels' response.
+        command_latency_s: f64 = 0.05, 0.0..=2.0;
+        /// How quickly the wheels can change the speed.
+        acceleration_mps2: f64 = 3.0, 0.05..=100.0;
+        /// How quickly the wheels can change the turn rate.
+        turn_acceleration_radps2: f64 = 10.0, 0.05..=200.0;
+        /// The mean share of the wheels' speed that is lost. It varies by half of itself.
+        slip: f64 = 0.03, 0.0..=0.5;
+        /// The same for the turn rate, of which skid steering loses more.
+        turn_slip: f64 = 0.12, 0.0..=0.5;
+        /// With `pass`, a collision is counted but does not hold the robot up.
+        contact: Contact = Contact::Stop;
+        /// Fixes per second; 0 for a robot without GPS.
+        gps_rate_hz: f64 = 5.0, 0.0..=100.0;
+        /// The standard deviation per axis of the GPS's wandering error. The receiver reports it.
+        gps_sigma_m: f64 = 0.02, 0.0..=100.0;
+        /// The correlation time of that error.
+        gps_drift_s: f64 = 60.0, 0.01..=1e5;
+        /// How old a fix is when it arrives.
+        gps_latency_s: f64 = 0.1, 0.0..=2.0;
+        /// Compass readings per second; 0 for a robot without a compass.
+        compass_rate_hz: f64 = 10.0, 0.0..=100.0;
+        /// How far off the compass is.
+        compass_bias_deg: f64 = 3.0, -180.0..=180.0;
+        /// The standard deviation of one compass reading.
+        compass_sigma_deg: f64 = 2.0, 0.0..=90.0;
+        /// IMU samples per second; 0 for a robot without an IMU.
+        imu_rate_hz: f64 = 50.0, 0.0..=100.0;
+        /// The standard deviation of the gyro's bias, which is drawn once per run.
+        gyro_bias_radps: f64 = 0.005, 0.0..=1.0;
+        /// The standard deviation of one gyro sample.
+        gyro_sigma_radps: f64 = 0.005, 0.0..=1.0;
+        /// The standard deviation of one accelerometer sample.
+        accelerometer_sigma_mps2: f64 = 0.05, 0.0..=10.0;
+        /// Odometry messages per second; 0 for a robot without encoders.
+        odometry_rate_hz: f64 = 50.0, 0.0..=100.0;
+    }
+}

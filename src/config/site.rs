@@ -1,0 +1,27 @@
+//! Where the robot works: its map, and where that lies on the earth.
+
+use crate::settings::settings;
+
+settings! {
+    /// Ties the map frame to the earth. Without a datum, the first GPS fix becomes the origin.
+    pub(crate) struct DatumSettings {
+        /// The latitude of the map's (0, 0).
+        latitude_deg: Option<f64> = None, -90.0..=90.0;
+        /// The longitude of the map's (0, 0).
+        longitude_deg: Option<f64> = None, -180.0..=180.0;
+        /// The direction of the map's x axis, anticlockwise from east.
+        yaw_rad: f64 = 0.0, -6.3..=6.3;
+    }
+}
+
+settings! {
+    /// The prior map. With none, the planner takes the ground to be open.
+    pub(crate) struct MapSettings {
+        /// A map_server YAML file, a Moving AI `.map` or a CSV grid of costs.
+        file: String = String::new();
+        /// The size of a cell, for a file that does not give it.
+        cell_size_m: f64 = 1.0, 0.001..=1000.0;
+        /// Do not plan until a map has come, from the file or the `map` topic.
+        required: bool = false;
+    }
+}

@@ -1,0 +1,75 @@
+//! A skid-steer base: latency, acceleration limits and slip.
+
+use super::noise::{Noise, Stream, Wander};
+use crate::config::SimSettings;
+use crate::drive::WheelOdometry;
+use crate::space::{Time, Twist};
+use std::collections::VecDeque;
+
+/// Like a Jackal, the base stops when commands cease for this long.
+const COMMAND_TIMEOUT_S: f64 = 0.5;
+/// The Jackal's own limits.
+const TOP_SPEED_MPS: f64 = 2.0;
+const TOP_TURN_RADPS: f64 = 4.0;
+/// How long one patch of grip lasts.
+const SLIP_CORRELATION_S: f64 = 2.0;
+
+pub(super) struct Base {
+    settings: SimSettings,
+    /// Commands on their way, each with the time at which it was sent.
+    in_flight: VecDeque<(Time, Twist)>,
+    obeyed: Option<(Time, Twist)>,
+    /// What the encoders say.
+    pub wheels: WheelOdometry,
+    noise: Noise,
+    slips: [Wander; 2],
+}
+
+impl Base {
+    pub fn new(settings: &SimSettings, seed: u64) -> Self {
+        let mut noise = Noise::new(seed, Stream::Slip);
+        Self {
+            settings: settings.clone(),
+            in_flight: VecDeque::new(),
+            obeyed: None,
+            wheels: WheelOdometry { pose: Default::default(), twist: Twist::ZERO },
+            slips: [Wander::new(&mut noise), Wander::new(&mut noise)],
+            noise,
+        }
+    }
+
+    pub fn on_command(&mut self, now: Time, command: Twist) {
+        // While the clock stands, only the newest command can matter.
+        if self.in_flight.back().is_some_and(|(sent, _)| *sent == now) {
+            self.in_flight.pop_back();
+        }
+        self.in_flight.push_back((now, command));
+    }
+
+    /// Turns the wheels for `tick_s` from `now`, and returns how the body then truly moves.
+    pub fn step(&mut self, now: Time, tick_s: f64) -> Twist {
+        let settings = &self.settings;
+        let age_s = |sent: Time| now.seconds_since(sent) - settings.command_latency_s + 1e-9;
+        while self.in_flight.front().is_some_and(|(sent, _)| age_s(*sent) >= 0.0) {
+            self.obeyed = self.in_flight.pop_front();
+        }
+        let fresh = self.obeyed.filter(|(sent, _)| age_s(*sent) < COMMAND_TIMEOUT_S);
+        let wanted = fresh.map_or(Twist::ZERO, |(_, command)| command);
+        let approach = |from: f64, to: f64, top: f64, rate: f64| {
+            to.clamp(-top, top).clamp(from - rate * tick_s, from + rate * tick_s)
+        };
+        let last = self.wheels.twist;
+        let twist = Twist::new(
+            approach(last.speed_mps, wanted.speed_mps, TOP_SPEED_MPS, settings.acceleration_mps2),
+            approach(last.turn_radps, wanted.turn_radps, TOP_TURN_RADPS, settings.turn_acceleration_radps2),
+        );
+        self.wheels = WheelOdometry { pose: self.wheels.pose.advanced(twist, tick_s), twist };
+        let [along, around] = self.slips.each_mut().map(|slip| {
+            (1.0 + slip.advance(tick_s, SLIP_CORRELATION_S, &mut self.noise) / 2.0).clamp(0.0, 2.0)
+        });
+        Twist::new(
+            twist.speed_mps * (1.0 - settings.slip * along),
+            twist.turn_radps * (1.0 - settings.turn_slip * around),
+        )
+    }
+}

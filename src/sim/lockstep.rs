@@ -1,0 +1,47 @@
+//! Runs the stack and the simulator in turn, as fast as they go and alike for a seed.
+
+use super::record::{Record, Recorder};
+use super::scenario::Scenario;
+use super::sensors::Metronome;
+use super::simulator::Simulator;
+use crate::drive::MissionStatus;
+use crate::space::{CostMap, Twist};
+use crate::stack::Stack;
+
+/// Drives the scenario's mission until it is over and the robot stands, or time is up. `watch`
+/// is told the mission's status every cycle. The record's `wall_s` is left to the caller.
+pub(crate) fn run(
+    scenario: &Scenario,
+    map: Option<&CostMap>,
+    seed: u64,
+    mut watch: impl FnMut(&MissionStatus),
+) -> anyhow::Result<Record> {
+    let config = &scenario.config;
+    let mut simulator = Simulator::new(scenario, config, seed);
+    let mut recorder = Recorder::new(scenario, config, seed);
+    let mut stack = Stack::new(config, map);
+    stack.navigator.start(scenario.mission.clone())?;
+    let mut control = Metronome::default();
+    while simulator.now().seconds() < scenario.time_limit_s {
+        let readings = simulator.step();
+        let now = simulator.now();
+        readings.iter().for_each(|reading| stack.on_reading(now, reading));
+        if !control.is_due(now, config.robot.control_rate_hz) {
+            continue;
+        }
+        let cycle = stack.step(now);
+        simulator.on_command(cycle.decision.command);
+        if let Some(plan) = &cycle.plan {
+            recorder.on_plan(plan);
+            if recorder.wants_rasters() {
+                recorder.on_rasters(stack.planner.cost_raster(), stack.planner.wave_raster());
+            }
+        }
+        recorder.sample(&simulator, cycle.localization.as_ref().ok(), &cycle.decision);
+        watch(stack.navigator.status());
+        if stack.navigator.status().state.is_over() && simulator.true_twist() == Twist::ZERO {
+            break;
+        }
+    }
+    Ok(recorder.finish(&simulator, stack.navigator.status(), 0.0))
+}

@@ -1,0 +1,21 @@
+//! A robot and its sensors in a flat world, and scenarios to run in it.
+
+mod base;
+mod lockstep;
+mod noise;
+mod record;
+mod scenario;
+mod scenario_file;
+mod sensors;
+mod simulator;
+mod world;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use crate::drive::Reading;
+pub(crate) use lockstep::run;
+pub(crate) use record::{Figures, Record, Recorder, Sample};
+pub(crate) use scenario::{Scenario, ScenarioRequest};
+pub(crate) use sensors::Sensor;
+pub(crate) use simulator::Simulator;

@@ -1,0 +1,177 @@
+//! What happened in a run, judged against the simulator's truth.
+
+use super::scenario::Scenario;
+use super::simulator::Simulator;
+use crate::config::Config;
+use crate::drive::{Controller, Decision, MissionState, MissionStatus};
+use crate::plan::LegPlan;
+use crate::robot::Estimate;
+use crate::space::{Body, Path, Point, Pose, Raster, frechet_distance_m};
+use serde::Serialize;
+
+/// Samples start this far apart; whenever there are too many, every other one is dropped.
+const FIRST_SAMPLE_PERIOD_S: f64 = 0.1;
+const MOST_SAMPLES: usize = 40_000;
+const MOST_REPLANS: usize = 200;
+
+/// The line that `sim --json` prints.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Figures {
+    pub scenario: String,
+    pub seed: u64,
+    /// The navigator reported arrival, and the robot truly stands at the goal.
+    pub reached: bool,
+    pub collisions: u32,
+    pub time_s: f64,
+    pub distance_m: f64,
+    /// Between the first plan to each waypoint and the true track; `None` without a plan.
+    pub frechet_m: Option<f64>,
+    /// From where the robot truly ended to the last goal.
+    pub goal_error_m: f64,
+    pub replans: u32,
+    pub wall_s: f64,
+    /// Why the goal was not reached.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sample {
+    pub time_s: f64,
+    pub truth: Pose,
+    pub believed: Option<Point>,
+    /// The true speed.
+    pub speed_mps: f64,
+    pub commanded_mps: f64,
+    pub controller: Controller,
+}
+
+/// Everything that the report shows of one run.
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    pub figures: Figures,
+    pub bodies: Vec<Body>,
+    pub goals: Vec<Point>,
+    /// The planner's costs and wave when it made its first plan.
+    pub costs: Option<Raster>,
+    pub wave: Option<Raster>,
+    /// The first plan to each waypoint, and those that replaced one.
+    pub plans: Vec<Path>,
+    pub replans: Vec<Path>,
+    pub samples: Vec<Sample>,
+    /// Where each collision began.
+    pub collisions: Vec<Point>,
+}
+
+/// Watches a run, in one process or through topics.
+pub(crate) struct Recorder {
+    record: Record,
+    /// How far from the goal a robot may truly be when it believes that it has arrived.
+    arrival_radius_m: f64,
+    sample_period_s: f64,
+}
+
+impl Recorder {
+    pub fn new(scenario: &Scenario, config: &Config, seed: u64) -> Self {
+        let figures = Figures {
+            scenario: scenario.name.clone(),
+            seed,
+            reached: false,
+            collisions: 0,
+            time_s: 0.0,
+            distance_m: 0.0,
+            frechet_m: None,
+            goal_error_m: 0.0,
+            replans: 0,
+            wall_s: 0.0,
+            error: None,
+        };
+        let record = Record {
+            figures,
+            bodies: scenario.world.bodies.clone(),
+            goals: scenario.goals(config),
+            costs: None,
+            wave: None,
+            plans: Vec::new(),
+            replans: Vec::new(),
+            samples: Vec::new(),
+            collisions: Vec::new(),
+        };
+        // No robot can know better than its GPS: 4.5 σ is exceeded once in 25,000 arrivals.
+        let arrival_radius_m = config.follower.arrival_radius_m() + (4.5 * config.sim.gps_sigma_m).max(0.8);
+        Self { record, arrival_radius_m, sample_period_s: FIRST_SAMPLE_PERIOD_S }
+    }
+
+    pub fn on_plan(&mut self, plan: &LegPlan) {
+        let (Ok(path), record) = (&plan.path, &mut self.record) else { return };
+        if record.plans.last().is_none_or(|last| last.end() != path.end()) {
+            return record.plans.push(path.clone());
+        }
+        record.figures.replans += 1;
+        if record.replans.len() < MOST_REPLANS {
+            record.replans.push(path.clone());
+        }
+    }
+
+    /// Keeps the first of each.
+    pub fn on_rasters(&mut self, costs: Option<Raster>, wave: Option<Raster>) {
+        self.record.costs = self.record.costs.take().or(costs);
+        self.record.wave = self.record.wave.take().or(wave);
+    }
+
+    pub fn wants_rasters(&self) -> bool {
+        self.record.costs.is_none() || self.record.wave.is_none()
+    }
+
+    /// Call at least every control cycle.
+    pub fn sample(&mut self, simulator: &Simulator, estimate: Option<&Estimate>, decision: &Decision) {
+        let (record, time_s) = (&mut self.record, simulator.now().seconds());
+        record.collisions.resize(simulator.collisions() as usize, simulator.truth().position);
+        let is_due = |last: &Sample| time_s - last.time_s > self.sample_period_s - 1e-6;
+        if !record.samples.last().is_none_or(is_due) {
+            return;
+        }
+        record.samples.push(Sample {
+            time_s,
+            truth: simulator.truth(),
+            believed: estimate.map(|estimate| estimate.pose.position),
+            speed_mps: simulator.true_twist().speed_mps,
+            commanded_mps: decision.command.speed_mps,
+            controller: decision.controller,
+        });
+        if record.samples.len() > MOST_SAMPLES {
+            record.samples = record.samples.iter().copied().step_by(2).collect();
+            self.sample_period_s *= 2.0;
+        }
+    }
+
+    pub fn finish(self, simulator: &Simulator, status: &MissionStatus, wall_s: f64) -> Record {
+        let (mut record, end) = (self.record, simulator.truth().position);
+        let goal_error_m = record.goals.last().map_or(0.0, |goal| goal.distance_m(end));
+        let error = match &status.state {
+            MissionState::Arrived if goal_error_m <= self.arrival_radius_m => None,
+            MissionState::Arrived => {
+                Some(format!("lost: it believes it has arrived, but is {goal_error_m:.1} m away"))
+            }
+            MissionState::Failed(failure) => Some(failure.to_string()),
+            MissionState::Cancelled => Some("cancelled".to_owned()),
+            MissionState::Waiting(reason) => Some(format!("out of time, waiting for {reason}")),
+            _ => Some("out of time".to_owned()),
+        };
+        let planned = Path::new(record.plans.iter().flat_map(Path::points).copied().collect());
+        let driven =
+            Path::new(record.samples.iter().map(|sample| sample.truth.position).chain([end]).collect());
+        record.figures = Figures {
+            reached: error.is_none(),
+            collisions: simulator.collisions(),
+            time_s: simulator.now().seconds(),
+            distance_m: simulator.distance_m(),
+            frechet_m: planned.zip(driven).map(|(planned, driven)| frechet_distance_m(&planned, &driven)),
+            goal_error_m,
+            wall_s,
+            error,
+            ..record.figures
+        };
+        record
+    }
+}

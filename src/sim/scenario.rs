@@ -1,0 +1,180 @@
+//! A world, a robot and a mission: a demo and a test at once.
+
+use super::scenario_file;
+use super::sensors::Sensor;
+use super::world::World;
+use crate::config::{Config, shipped};
+use crate::drive::{Mission, Target};
+use crate::formats::{self, Error, Kind};
+use crate::space::{Datum, GeoPoint, Path as Line, Point, Pose};
+use anyhow::{bail, ensure};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A world that does not say where it is stands where the wavefront paper's robot drove.
+const ALDRICH_PARK: Datum = Datum::at(GeoPoint::new(33.6455, -117.8433));
+
+/// What the user asked to run. The other fields override what `source` says.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ScenarioRequest {
+    /// A shipped name, a scenario file, an SDF world or a map. Without one, open ground.
+    pub source: Option<String>,
+    pub start: Option<Pose>,
+    pub goal: Option<Target>,
+    pub route: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Change {
+    Sensor { sensor: Sensor, is_working: bool },
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Happening {
+    pub at_s: f64,
+    pub change: Change,
+}
+
+/// A scenario's parts as they are gathered from files and flags.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub config: Config,
+    pub world: Option<PathBuf>,
+    pub start: Option<Pose>,
+    pub targets: Vec<Target>,
+    pub time_limit_s: Option<f64>,
+    pub happenings: Vec<Happening>,
+}
+
+pub(crate) struct Scenario {
+    pub name: String,
+    /// What the robot is told: its settings, its prior map and the datum.
+    pub config: Config,
+    pub mission: Mission,
+    pub time_limit_s: f64,
+    pub(super) world: Arc<World>,
+    /// In order of time.
+    pub(super) happenings: Vec<Happening>,
+    /// Without one, the robot starts on its route's first waypoint.
+    start: Option<Pose>,
+}
+
+impl Scenario {
+    pub fn load(request: &ScenarioRequest) -> anyhow::Result<Self> {
+        Self::load_with(request, |_| Ok(()))
+    }
+
+    /// `adjust` changes the settings before the world is built from them.
+    pub fn load_with(
+        request: &ScenarioRequest,
+        adjust: impl FnOnce(&mut Config) -> anyhow::Result<()>,
+    ) -> anyhow::Result<Self> {
+        let mut draft = request.source.as_deref().map_or_else(|| Ok(Draft::default()), Draft::read)?;
+        draft.start = request.start.or(draft.start);
+        if let Some(route) = &request.route {
+            draft.targets = route_targets(route)?;
+        } else if let Some(goal) = request.goal {
+            draft.targets = vec![goal];
+        }
+        let file = request.source.as_deref().map(Path::new).or(request.route.as_deref());
+        let name = file.and_then(Path::file_stem).map_or("open ground".into(), |stem| stem.to_string_lossy());
+        adjust(&mut draft.config)?;
+        draft.finish(name.into_owned())
+    }
+
+    /// Where the world stands on the earth.
+    pub(super) fn datum(&self, config: &Config) -> Datum {
+        config.datum().or(self.config.datum()).unwrap_or(ALDRICH_PARK)
+    }
+
+    /// The mission's waypoints in the map frame.
+    pub(super) fn goals(&self, config: &Config) -> Vec<Point> {
+        let in_map = |target: &Target| match *target {
+            Target::Map { point, .. } => point,
+            Target::Earth { place, .. } => self.datum(config).to_map(place),
+        };
+        self.mission.targets.iter().map(in_map).collect()
+    }
+
+    pub(super) fn start_pose(&self, config: &Config) -> Pose {
+        self.start.unwrap_or_else(|| {
+            let goals = self.goals(config);
+            let next = goals.iter().find(|goal| **goal != goals[0]);
+            Pose { position: goals[0], yaw_rad: next.map_or(0.0, |next| goals[0].direction_rad(*next)) }
+        })
+    }
+
+    /// Far more than any sound run needs: ten times the straight way, at top speed.
+    fn generous_time_s(&self) -> f64 {
+        let stops = [vec![self.start_pose(&self.config).position], self.goals(&self.config)].concat();
+        let length_m = Line::new(stops).map_or(0.0, |line| line.length_m());
+        600.0 + 10.0 * length_m / self.config.robot.max_speed_mps
+    }
+}
+
+impl Draft {
+    fn read(source: &str) -> anyhow::Result<Self> {
+        let file = shipped::find(source.as_ref(), "worlds")?;
+        let text = shipped::read(&file)?;
+        if let Some(draft) = scenario_file::parse(&text, &file)? {
+            return Ok(draft);
+        }
+        let mut draft = Self::default();
+        match formats::kind_of_text(&text, &file)? {
+            Kind::World => draft.world = Some(file),
+            Kind::Map => draft.config.map.file = file.display().to_string(),
+            Kind::Route => draft.targets = route_targets(&file)?,
+            #[allow(unreachable_patterns)]
+            _ => bail!("{source}: expected a scenario, an SDF world, a map or a route"),
+        }
+        Ok(draft)
+    }
+
+    fn finish(mut self, name: String) -> anyhow::Result<Scenario> {
+        let first_place = match self.targets.first() {
+            None => bail!("{name} has no goal: give --goal X,Y or --route FILE"),
+            Some(Target::Earth { place, .. }) => Some(*place),
+            Some(Target::Map { .. }) => None,
+        };
+        ensure!(self.start.is_some() || first_place.is_some(), "{name} has no start: give --start X,Y,YAW");
+        let map = self.config.read_map()?;
+        let (world, world_datum) = match &self.world {
+            Some(file) => {
+                let world = formats::parse_world(&shipped::read(file)?, file)?;
+                (World::of_bodies(world.bodies), world.datum)
+            }
+            None => (map.map(World::of_map).unwrap_or_default(), None),
+        };
+        let datum = self.config.datum().or(world_datum).or(first_place.map(Datum::at));
+        self.config.set_datum(datum.unwrap_or(ALDRICH_PARK));
+        self.happenings.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
+        let mut scenario = Scenario {
+            name,
+            config: self.config,
+            mission: Mission::through(self.targets),
+            time_limit_s: 0.0,
+            world: Arc::new(world),
+            happenings: self.happenings,
+            start: self.start,
+        };
+        scenario.time_limit_s = self.time_limit_s.unwrap_or_else(|| scenario.generous_time_s());
+        let start = scenario.start_pose(&scenario.config);
+        ensure!(
+            !scenario.world.touches(&scenario.config.robot, start),
+            "{}: start blocked: at {}, {} the robot would stand in an obstacle",
+            scenario.name,
+            start.position.x,
+            start.position.y
+        );
+        // Whoever runs a robot on odometry alone tells it where it was put down.
+        if scenario.config.localizer.initial_pose.is_empty() {
+            scenario.config.localizer.initial_pose = vec![start.position.x, start.position.y, start.yaw_rad];
+        }
+        Ok(scenario)
+    }
+}
+
+pub(super) fn route_targets(file: &Path) -> Result<Vec<Target>, Error> {
+    let waypoints = formats::read_route(file)?.into_iter();
+    Ok(waypoints.map(|waypoint| Target::Earth { place: waypoint.place, yaw_rad: waypoint.yaw_rad }).collect())
+}

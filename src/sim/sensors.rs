@@ -1,0 +1,162 @@
+//! GPS, compass, IMU and encoders, with their errors.
+
+use super::noise::{Noise, Stream, Wander};
+use crate::config::Config;
+use crate::config::SimSettings;
+use crate::drive::{Fix, ImuSample, Reading, WheelOdometry};
+use crate::settings::choice;
+use crate::space::{Base, Datum, Point, Pose, Time, Twist, decimal_year, magnetic_field_enu_t};
+use nalgebra::{Rotation3, Vector3};
+use std::collections::VecDeque;
+
+const GRAVITY_MPS2: f64 = 9.806_65;
+/// Each fix also jitters by this share of the wandering error.
+const GPS_JITTER_SHARE: f64 = 0.2;
+
+choice! {
+    /// A sensor that can be cut off.
+    pub(crate) enum Sensor {
+        Gps = "gps",
+        Compass = "compass",
+        Imu = "imu",
+        Odometry = "odometry",
+    }
+}
+
+/// How the robot truly stands and moves.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Truth {
+    pub pose: Pose,
+    pub twist: Twist,
+    /// In the base's axes, without gravity.
+    pub acceleration_mps2: Vector3<f64>,
+}
+
+/// Says when a sensor with a rate is next due.
+#[derive(Default)]
+pub(super) struct Metronome {
+    beats: u64,
+}
+
+impl Metronome {
+    pub fn is_due(&mut self, now: Time, rate_hz: f64) -> bool {
+        let beats = (now.seconds() * rate_hz - 1e-9).ceil() as u64;
+        std::mem::replace(&mut self.beats, beats) < beats
+    }
+}
+
+pub(super) struct Sensors {
+    settings: SimSettings,
+    gps: Gps,
+    /// The earth's field in the map's axes.
+    field_t: Vector3<f64>,
+    compass_noise: Noise,
+    imu_noise: Noise,
+    gyro_bias_radps: Vector3<f64>,
+    metronomes: [Metronome; 4],
+    is_cut: [bool; 4],
+}
+
+impl Sensors {
+    pub fn new(config: &Config, datum: Datum, start: Point, seed: u64) -> Self {
+        let field_enu_t =
+            magnetic_field_enu_t(datum.to_earth(start), decimal_year(Time::ZERO)).unwrap_or_default();
+        let mut imu_noise = Noise::new(seed, Stream::Imu);
+        Self {
+            settings: config.sim.clone(),
+            gps: Gps::new(config, datum, seed),
+            field_t: about_z(datum.east_yaw_rad(start)) * field_enu_t,
+            compass_noise: Noise::new(seed, Stream::Compass),
+            gyro_bias_radps: imu_noise.normal_vector(config.sim.gyro_bias_radps),
+            imu_noise,
+            metronomes: Default::default(),
+            is_cut: [false; 4],
+        }
+    }
+
+    pub fn set_working(&mut self, sensor: Sensor, is_working: bool) {
+        self.is_cut[sensor as usize] = !is_working;
+    }
+
+    /// The messages that arrive at `now`.
+    pub fn read(&mut self, now: Time, truth: &Truth, wheels: &WheelOdometry) -> Vec<Reading> {
+        let mut readings = Vec::new();
+        if self.is_due(Sensor::Imu, now, self.settings.imu_rate_hz) {
+            readings.push(Reading::Imu(self.imu(truth)));
+        }
+        if self.is_due(Sensor::Odometry, now, self.settings.odometry_rate_hz) {
+            readings.push(Reading::Odometry(*wheels));
+        }
+        if self.is_due(Sensor::Compass, now, self.settings.compass_rate_hz) {
+            let error_deg =
+                self.settings.compass_bias_deg + self.compass_noise.normal(self.settings.compass_sigma_deg);
+            readings.push(Reading::MagneticField(
+                about_z(-truth.pose.yaw_rad - error_deg.to_radians()) * self.field_t,
+            ));
+        }
+        if self.is_due(Sensor::Gps, now, self.settings.gps_rate_hz) {
+            self.gps.measure(now, truth.pose, &self.settings);
+        }
+        readings
+            .extend(self.gps.deliver(now, self.settings.gps_latency_s).map(|fix| Reading::Fix(Some(fix))));
+        readings
+    }
+
+    fn is_due(&mut self, sensor: Sensor, now: Time, rate_hz: f64) -> bool {
+        self.metronomes[sensor as usize].is_due(now, rate_hz) && !self.is_cut[sensor as usize]
+    }
+
+    fn imu(&mut self, truth: &Truth) -> ImuSample {
+        let (noise, settings) = (&mut self.imu_noise, &self.settings);
+        let felt_mps2 = truth.acceleration_mps2 + Vector3::z() * GRAVITY_MPS2;
+        let rotation_radps = Vector3::z() * truth.twist.turn_radps + self.gyro_bias_radps;
+        ImuSample {
+            acceleration_mps2: felt_mps2 + noise.normal_vector(settings.accelerometer_sigma_mps2),
+            rotation_radps: Some(rotation_radps + noise.normal_vector(settings.gyro_sigma_radps)),
+            yaw_rad: None,
+        }
+    }
+}
+
+fn about_z(angle_rad: f64) -> Rotation3<f64> {
+    Rotation3::from_axis_angle(&Vector3::z_axis(), angle_rad)
+}
+
+struct Gps {
+    datum: Datum,
+    antenna: Point<Base>,
+    noise: Noise,
+    drifts: [Wander; 2],
+    last_measured: Time,
+    in_flight: VecDeque<Fix>,
+}
+
+impl Gps {
+    fn new(config: &Config, datum: Datum, seed: u64) -> Self {
+        let mut noise = Noise::new(seed, Stream::Gps);
+        Self {
+            datum,
+            antenna: Point::new(config.localizer.antenna_x_m, config.localizer.antenna_y_m),
+            drifts: [Wander::new(&mut noise), Wander::new(&mut noise)],
+            noise,
+            last_measured: Time::ZERO,
+            in_flight: VecDeque::new(),
+        }
+    }
+
+    fn measure(&mut self, now: Time, pose: Pose, settings: &SimSettings) {
+        let elapsed_s = now.seconds_since(std::mem::replace(&mut self.last_measured, now));
+        let [error_x_m, error_y_m] = self.drifts.each_mut().map(|drift| {
+            let wander = drift.advance(elapsed_s, settings.gps_drift_s, &mut self.noise);
+            settings.gps_sigma_m * (wander + self.noise.normal(GPS_JITTER_SHARE))
+        });
+        let antenna = pose.place(self.antenna);
+        let place = self.datum.to_earth(Point::new(antenna.x + error_x_m, antenna.y + error_y_m));
+        self.in_flight.push_back(Fix { stamp: now, place, sigma_m: Some(settings.gps_sigma_m.max(0.005)) });
+    }
+
+    fn deliver(&mut self, now: Time, latency_s: f64) -> Option<Fix> {
+        let has_arrived = now.seconds_since(self.in_flight.front()?.stamp) >= latency_s - 1e-9;
+        has_arrived.then(|| self.in_flight.pop_front())?
+    }
+}

@@ -1,0 +1,128 @@
+//! What the robot can run into.
+
+use crate::robot::RobotSettings;
+use crate::space::{Body, CostMap, Outline, Point, Pose};
+use parry2d_f64::math::{Pose as Isometry, Vector};
+use parry2d_f64::query::intersection_test;
+use parry2d_f64::shape::{Cuboid, Shape, SharedShape};
+
+/// The robot drives over what is lower than its wheels can climb, and under what clears its mast.
+const CLIMBABLE_M: f64 = 0.03;
+const ROBOT_HEIGHT_M: f64 = 0.45;
+
+struct Solid {
+    pose: Pose,
+    shape: SharedShape,
+    /// No part of it is farther from its position.
+    reach_m: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct World {
+    pub bodies: Vec<Body>,
+    solids: Vec<Solid>,
+    /// Where a map stands in for a world: its impassable cells are walls.
+    walls: Option<CostMap>,
+}
+
+impl World {
+    pub fn of_bodies(bodies: Vec<Body>) -> Self {
+        let is_in_the_way =
+            |body: &&Body| body.solid && body.top_m > CLIMBABLE_M && body.bottom_m < ROBOT_HEIGHT_M;
+        let solids = bodies.iter().filter(is_in_the_way).filter_map(Solid::of).collect();
+        Self { bodies, solids, walls: None }
+    }
+
+    pub fn of_map(map: CostMap) -> Self {
+        Self { walls: Some(map), ..Self::default() }
+    }
+
+    /// Whether the robot's footprint at `pose` overlaps anything.
+    pub fn touches(&self, robot: &RobotSettings, pose: Pose) -> bool {
+        let footprint = Cuboid::new(Vector::new(robot.length_m, robot.width_m) / 2.0);
+        let radius_m = robot.turning_radius_m();
+        let overlaps = |other: Pose, shape: &dyn Shape| {
+            intersection_test(&isometry(pose), &footprint, &isometry(other), shape)
+                .is_ok_and(|test| test.intersecting)
+        };
+        let is_near =
+            |solid: &&Solid| solid.pose.position.distance_m(pose.position) <= solid.reach_m + radius_m;
+        self.solids.iter().filter(is_near).any(|solid| overlaps(solid.pose, &*solid.shape))
+            || self.walls.as_ref().is_some_and(|map| {
+                let square = Cuboid::new(Vector::splat(map.placement.cell_size_m / 2.0));
+                let yaw_rad = map.placement.origin.yaw_rad;
+                wall_centres(map, pose.position, radius_m)
+                    .any(|position| overlaps(Pose { position, yaw_rad }, &square))
+            })
+    }
+}
+
+impl Solid {
+    /// `None` for a polygon with no area.
+    fn of(body: &Body) -> Option<Self> {
+        let shape = match &body.outline {
+            Outline::Circle { radius_m } => SharedShape::ball(*radius_m),
+            Outline::Rectangle { length_m, width_m } => SharedShape::cuboid(length_m / 2.0, width_m / 2.0),
+            Outline::Polygon(corners) => SharedShape::convex_polyline(
+                corners.iter().map(|corner| Vector::new(corner.x, corner.y)).collect(),
+            )?,
+        };
+        let bounds = shape.compute_local_aabb();
+        Some(Self { pose: body.pose, reach_m: bounds.mins.abs().max(bounds.maxs.abs()).length(), shape })
+    }
+}
+
+fn isometry(pose: Pose) -> Isometry {
+    Isometry::new(Vector::new(pose.position.x, pose.position.y), pose.yaw_rad)
+}
+
+/// The centres of the impassable cells in a square around `point`.
+fn wall_centres(map: &CostMap, point: Point, radius_m: f64) -> impl Iterator<Item = Point> {
+    let (column, row) = map.placement.coordinates(point);
+    let reach = radius_m / map.placement.cell_size_m;
+    let span = move |middle: f64| (middle - reach).floor() as i64..=(middle + reach).floor() as i64;
+    span(row)
+        .flat_map(move |row| span(column).filter_map(move |column| map.costs.cell(column, row)))
+        .filter(|cell| map.costs[*cell] == CostMap::IMPASSABLE)
+        .map(|cell| map.centre(cell))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::space::Grid;
+    use proptest::prelude::*;
+
+    fn post(bottom_m: f64, top_m: f64) -> World {
+        let outline = Outline::Circle { radius_m: 0.2 };
+        let pose = Pose::default();
+        World::of_bodies(vec![Body {
+            name: "post".into(),
+            pose,
+            outline,
+            bottom_m,
+            top_m,
+            solid: true,
+            colour: None,
+        }])
+    }
+
+    proptest! {
+        #[test]
+        fn the_footprint_touches_a_post_where_geometry_says(x in -0.7..0.7, y in -0.7..0.7, yaw in -3.2..3.2) {
+            let (robot, pose) = (RobotSettings::default(), Pose::new(x, y, yaw));
+            let gap_m = robot.gap_m(pose.locate(Point::default())) - 0.2;
+            prop_assume!(gap_m.abs() > 1e-6);
+            prop_assert_eq!(post(0.0, 1.0).touches(&robot, pose), gap_m < 0.0);
+            prop_assert!(!post(0.0, 0.01).touches(&robot, pose) && !post(2.0, 3.0).touches(&robot, pose));
+        }
+    }
+
+    #[test]
+    fn a_wall_cell_is_touched_by_the_nose_but_not_by_the_narrower_side() {
+        let costs = Grid::from_values(2, 1, vec![CostMap::UNKNOWN, CostMap::IMPASSABLE]).unwrap();
+        let (world, robot) = (World::of_map(CostMap::unscaled(costs)), RobotSettings::default());
+        assert!(world.touches(&robot, Pose::new(0.76, 0.5, 0.0)));
+        assert!(!world.touches(&robot, Pose::new(0.76, 0.5, std::f64::consts::FRAC_PI_2)));
+    }
+}
