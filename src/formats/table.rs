@@ -7,6 +7,7 @@ use std::path::Path;
 
 /// In order of preference: with decimal commas, the comma is in every row but separates nothing.
 const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
+const MAX_ROW_BYTES: usize = 1 << 20;
 const COMMENT_MARKS: [&str; 3] = ["#", "%", "//"];
 /// These look like comments, but stand where a value should be.
 const SPREADSHEET_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
@@ -28,7 +29,9 @@ impl Row {
     /// Trimmed, and empty past the end of the row.
     pub fn cell(&self, column: usize) -> &str {
         let cell = self.record.get(column).unwrap_or_default();
-        if cell.len() == 1 && cell.as_bytes()[0].is_ascii_digit() {
+        // Nearly every cell of a large grid is clean already.
+        let is_clean = |end: Option<&u8>| end.is_some_and(u8::is_ascii_alphanumeric);
+        if is_clean(cell.as_bytes().first()) && is_clean(cell.as_bytes().last()) {
             return cell;
         }
         cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '\u{200b}'))
@@ -69,9 +72,15 @@ impl<'a> Table<'a> {
         std::iter::from_fn(move || {
             while !rest.is_empty() {
                 let line = next_line;
-                let Some((source, comment)) = next_record(rest, separator) else {
-                    rest = "";
-                    return Some(Err(Error::new(file, "a quotation mark is never closed").at_line(line)));
+                let (source, comment) = match next_record(rest, separator) {
+                    Some(record) if record.0.len() <= MAX_ROW_BYTES => record,
+                    refused => {
+                        let too_long = format!("the row is over the limit of {} MiB", MAX_ROW_BYTES >> 20);
+                        let cause =
+                            if refused.is_some() { &too_long } else { "a quotation mark is never closed" };
+                        rest = "";
+                        return Some(Err(Error::new(file, cause).at_line(line)));
+                    }
                 };
                 next_line += 1 + source.matches('\n').count();
                 rest = rest.get(source.len() + 1..).unwrap_or_default();
@@ -137,7 +146,9 @@ fn without_remark(line: &str) -> &str {
 /// The first separator that parts values in most of the lines where any does.
 fn find_separator(text: &str) -> Option<char> {
     let is_value = |cell: &&str| cell.contains(|c: char| c.is_ascii_digit()) || parse_number(cell).is_some();
-    let sample: Vec<&str> = text.lines().filter(|line| comment_of(line).is_none()).take(200).collect();
+    let lines = text.lines().filter(|line| comment_of(line).is_none()).take(200);
+    let sample: Vec<&str> =
+        lines.map(|line| line.char_indices().nth(1000).map_or(line, |(end, _)| &line[..end])).collect();
     let count_parted = |separator: Option<char>| {
         let is_parted = |line: &str| match separator {
             Some(',') if has_decimal_commas(line) => false,
@@ -207,5 +218,10 @@ mod tests {
     fn an_open_quote_does_not_swallow_the_rows_after_it() {
         let error = rows("1,2,a\n3,4,\"b\n5,6,c\n").err().unwrap();
         assert_eq!(error.to_string(), "t.csv, line 2: a quotation mark is never closed");
+    }
+
+    #[test]
+    fn an_endless_row_is_refused() {
+        assert!(rows(&"1,".repeat(MAX_ROW_BYTES)).err().unwrap().to_string().contains("over the limit"));
     }
 }

@@ -11,8 +11,7 @@ pub(super) use map_server::is_description;
 
 use super::kind::{Syntax, syntax_of};
 use super::{Error, read_text, yaml};
-use crate::space::CostMap;
-use crate::space::Grid;
+use crate::space::{CostMap, Grid};
 use std::path::Path;
 
 const MAX_CELLS: usize = 100_000_000;

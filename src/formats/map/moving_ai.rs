@@ -29,6 +29,9 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<CostMap, Error> {
     };
     check_size(width, height).map_err(|cause| Error::new(file, cause))?;
 
+    // A table, because a branch on each cell of a random map is mostly mispredicted.
+    let costs_by_byte: [Option<f32>; 256] = std::array::from_fn(|terrain| cost_of(terrain as u8));
+    let cost_of = |terrain: u8| costs_by_byte[usize::from(terrain)];
     let mut costs = Vec::with_capacity(text.len().min(width * height));
     for (line, source) in lines {
         if let Some(column) = source.bytes().position(|terrain| cost_of(terrain).is_none()) {

@@ -10,6 +10,7 @@ use std::path::Path;
 
 /// How many rows, and how many columns of them, are searched for the layout.
 const SAMPLE_SIZE: usize = 64;
+const MAX_ROWS: usize = MAX_WAYPOINTS + SAMPLE_SIZE;
 
 /// Where a row holds its two angles.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,7 +125,10 @@ fn guess_layout(rows: &[Row]) -> Option<Layout> {
 
 pub(super) fn parse(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
     let table = Table::new(text, file);
-    let rows: Vec<Row> = table.rows().take(2 * MAX_WAYPOINTS).collect::<Result<_, _>>()?;
+    let rows: Vec<Row> = table.rows().take(MAX_ROWS + 1).collect::<Result<_, _>>()?;
+    if rows.len() > MAX_ROWS {
+        return Err(Error::new(file, format!("the route is over the limit of {MAX_WAYPOINTS} waypoints")));
+    }
     let header = (0..rows.len().min(SAMPLE_SIZE)).rev().find_map(|index| {
         let (header, below) = (&rows[index], &rows[index + 1..]);
         let (latitude, longitude) = named_columns(header)?;
