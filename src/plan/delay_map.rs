@@ -1,6 +1,6 @@
 //! From a map of the ground to the costs that set the axonal delays.
 
-use super::clearance::clearance_cells;
+use super::clearance::{Spot, clearance_cells, keeps_margin};
 use super::settings::{PlannerSettings, UnknownCells};
 use crate::space::{Cell, CostMap, Grid, Placement, Raster};
 
@@ -104,19 +104,11 @@ impl DelayMap {
         self.terrain[cell] * self.clearance_cells.as_ref().map_or(1.0, factor)
     }
 
-    /// Whether the robot fits at a fractional column and row, by bilinear interpolation.
-    pub fn fits_at(&self, column: f64, row: f64) -> bool {
-        let Some(clearance) = &self.clearance_cells else { return true };
-        let between = |coordinate: f64, count: usize| {
-            let centred = (coordinate - 0.5).clamp(0.0, (count - 1) as f64);
-            (centred as usize, (centred as usize + 1).min(count - 1), centred.fract() as f32)
-        };
-        let (left, right, across) = between(column, clearance.width());
-        let (below, above, up) = between(row, clearance.height());
-        let along = |row| {
-            clearance[Cell::new(left, row)] * (1.0 - across) + clearance[Cell::new(right, row)] * across
-        };
-        along(below) * (1.0 - up) + along(above) * up >= self.margin_cells - 1e-4
+    /// Whether the robot fits all along a line that lies within `cell`.
+    pub fn fits_along(&self, cell: Cell, line: [Spot; 2]) -> bool {
+        self.clearance_cells.as_ref().is_none_or(|clearance| {
+            keeps_margin(&self.terrain, cell, clearance[cell].into(), line, self.margin_cells.into())
+        })
     }
 
     /// For viewers, as Nav2 shows a costmap: 100 is an obstacle and 99 its margin.

@@ -1,9 +1,10 @@
 //! One query on one map: leave the margin, spread the wave, read it out, smooth.
 
 use super::axons::{EscapeAxons, GoalwardAxons, PaperAxons, cell_of, neuron_of};
+use super::clearance::Spot;
 use super::delay_map::DelayMap;
 use super::settings::{PlannerSettings, WaveModel};
-use super::smoothing::{self, Spot};
+use super::smoothing;
 use super::wave::Wave;
 use crate::space::{Cell, CostMap, Grid, Point, Raster};
 use std::f64::consts::SQRT_2;
@@ -63,6 +64,7 @@ pub struct GridPlanner {
     wave: Wave,
     model: WaveModel,
     has_scale: bool,
+    smooths: bool,
     /// The goal whose potential shifted the last wave's delays.
     last_goal: Option<Cell>,
 }
@@ -79,6 +81,7 @@ impl GridPlanner {
             wave: Wave::new(map.width() * map.height()),
             model: settings.model,
             has_scale: map.has_scale,
+            smooths: settings.model == WaveModel::Exact,
             last_goal: None,
         }
     }
@@ -86,6 +89,11 @@ impl GridPlanner {
     /// Sets the width of the costlier band beyond the margin.
     pub(crate) fn set_comfort(&mut self, comfort_m: f64) {
         self.map.set_comfort(comfort_m);
+    }
+
+    /// From now on a path is the centres of its cells.
+    pub(crate) fn skip_smoothing(&mut self) {
+        self.smooths = false;
     }
 
     /// Finds a cheapest path. A start inside the margin first takes the nearest way out.
@@ -158,7 +166,7 @@ impl GridPlanner {
 
     fn smooth(&self, way_out: &[Cell], open_cells: &[Cell], start: Spot, goal: Spot) -> Vec<Spot> {
         let centres = |cells: &[Cell]| cells.iter().copied().map(smoothing::centre).collect::<Vec<_>>();
-        if self.model == WaveModel::Paper {
+        if !self.smooths {
             return [centres(way_out), centres(open_cells)].concat();
         }
         if way_out.is_empty() && open_cells.len() == 1 {
@@ -202,7 +210,15 @@ impl GridPlanner {
     /// The cost of driving through `points` on this map; `None` if the way is blocked.
     pub(crate) fn cost_along(&self, points: &[Point]) -> Option<f64> {
         let placement = self.map.placement();
-        let spots: Vec<Spot> = points.iter().map(|point| placement.coordinates(*point)).collect();
+        let mut spots: Vec<Spot> = points.iter().map(|point| placement.coordinates(*point)).collect();
+        // A goal is accepted by its cell, so the last step within that cell may enter the margin.
+        let cell_of = |point: &Point| placement.cell_of(self.map.costs(), *point);
+        if let [.., before, goal] = points
+            && cell_of(before) == cell_of(goal)
+            && cell_of(goal).is_some_and(|cell| self.map.is_open(cell))
+        {
+            spots.pop();
+        }
         Some(smoothing::chain_effort(&self.map, &spots)?.cost * placement.cell_size_m)
     }
 

@@ -100,8 +100,10 @@ impl Planner {
         estimate: &Estimate,
         map_changed: bool,
     ) -> Option<Result<Path, PlanError>> {
-        let path = current.plan.path.as_ref().ok()?;
         let (position, sigma_m) = (estimate.pose.position, estimate.position_sigma_m);
+        let Ok(path) = &current.plan.path else {
+            return map_changed.then(|| self.plan_between(position, leg.goal, sigma_m)).filter(Result::is_ok);
+        };
         let allowed_offset_m = self.settings.replan_offset_m + 2.0 * sigma_m;
         let nearest = path.project(position, current.station_m, current.station_m + 2.0 * allowed_offset_m);
         current.station_m = nearest.station_m;

@@ -1,9 +1,8 @@
 //! Straightens and rounds a path of cells. Positions here are fractional columns and rows.
 
+use super::clearance::Spot;
 use super::delay_map::DelayMap;
 use crate::space::Cell;
-
-pub(super) type Spot = (f64, f64);
 
 /// Rounding errors must not keep a line that is exactly as good from being taken.
 const TOLERANCE: f64 = 1e-6;
@@ -65,11 +64,7 @@ fn line_effort(map: &DelayMap, from: Spot, to: Spot) -> Option<Effort> {
         let inside = (left - entered) * effort.length;
         effort.terrain_cost += inside * f64::from(map.terrain()[cell]);
         effort.cost += inside * f64::from(map.grazing_cost(cell));
-        let fits = |fraction| {
-            let (column, row) = between(from, to, fraction);
-            map.fits_at(column, row)
-        };
-        if !fits((entered + left) / 2.0) || !fits(left) {
+        if !map.fits_along(cell, [between(from, to, entered), between(from, to, left)]) {
             return None;
         }
         if left >= 1.0 {
