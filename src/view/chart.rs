@@ -62,7 +62,7 @@ impl TimeChart {
     }
 
     pub fn add_line(&mut self, label: &str, points: impl IntoIterator<Item = [f64; 2]>, pen: Pen) {
-        self.lines.push((points.into_iter().collect(), pen));
+        self.lines.push((envelope(&points.into_iter().collect::<Vec<_>>()), pen));
         self.legend.add_line(label, pen);
     }
 
@@ -127,6 +127,18 @@ impl TimeChart {
     }
 }
 
+/// The lowest and the highest point of each pixel's worth of `points`, so that no peak is lost.
+fn envelope(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let mut kept = Vec::new();
+    for column in points.chunks(points.len().div_ceil(WIDTH_PX as usize).max(1)) {
+        let by_value = |a: &&[f64; 2], b: &&[f64; 2]| a[1].total_cmp(&b[1]);
+        kept.extend(column.iter().min_by(by_value).into_iter().chain(column.iter().max_by(by_value)));
+    }
+    kept.sort_by(|a: &[f64; 2], b| a[0].total_cmp(&b[0]));
+    kept.dedup();
+    kept
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -141,6 +153,14 @@ mod tests {
         assert_eq!(ticks(&[-0.001, 1.2]), ["0", "0.5", "1", "1.5"]);
         assert_eq!(ticks(&[-30.0, 70.0]), ["-50", "0", "50", "100"]);
         assert_eq!(ticks(&[0.0, f64::NAN]), ["0", "0.5", "1"]);
+    }
+
+    #[test]
+    fn a_long_line_is_thinned_and_keeps_its_peak() {
+        let points: Vec<[f64; 2]> =
+            (0..50_000).map(|step| [f64::from(step), f64::from(step == 777)]).collect();
+        let kept = envelope(&points);
+        assert!(kept.len() <= 2000 && kept.contains(&[777.0, 1.0]));
     }
 
     #[test]

@@ -30,6 +30,8 @@ pub(super) enum Mark {
     Goal(Option<usize>),
     /// A goal among too many to number.
     Dot,
+    /// Where a run ended short of its goal.
+    Halt,
     Trouble,
 }
 
@@ -44,6 +46,7 @@ impl Mark {
                  text-anchor='middle' fill='{WHITE}'>{number}</text>"
             ),
             Self::Dot => format!("<circle r='2.5' fill='{INK}'/>"),
+            Self::Halt => format!("<circle r='6' fill='{WHITE}' stroke='{alarm}' stroke-width='3'/>"),
             Self::Trouble => format!(
                 "<circle r='8' fill='{alarm}' stroke='{WHITE}'/><path d='M-3-3 3 3M-3 3 3-3' stroke='{WHITE}' stroke-width='2'/>"
             ),

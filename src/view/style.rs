@@ -38,6 +38,7 @@ pub(super) const RULE: Colour = Colour::hex(0xdde1e5);
 pub(super) const ALARM: Colour = Colour::hex(0xc81e1e);
 
 pub(super) const OBSTACLE: Colour = Colour::hex(0x333c45);
+pub(super) const BODY: Colour = Colour::hex(0x8a5a2b);
 pub(super) const MARGIN: Colour = Colour::hex(0xb4bcc5);
 pub(super) const UNKNOWN: Colour = Colour::hex(0xe6e9ec);
 /// From cheap ground to costly.
@@ -73,4 +74,5 @@ impl Pen {
 pub(super) const PATH: Pen = Pen::solid(Colour::hex(0x1560d4), 2.5);
 pub(super) const TRACK: Pen = Pen::solid(Colour::hex(0xf0701a), 3.5);
 pub(super) const PLAN: Pen = Pen { colour: Colour::hex(0x0d47a8), width_px: 1.75, dashes: "6 4" };
+pub(super) const REPLAN: Pen = Pen { colour: Colour::hex(0x5b8fd9), width_px: 1.0, dashes: "2 3" };
 pub(super) const ESTIMATE: Pen = Pen::solid(Colour::hex(0x8b2f8f), 1.0);

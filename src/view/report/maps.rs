@@ -1,0 +1,126 @@
+//! The runs seen from above.
+
+use super::{Runs, Section, thinned, went_wrong};
+use crate::sim::Record;
+use crate::space::{Path, Point, Raster};
+use crate::view::extent::Extent;
+use crate::view::map_drawing::{MapDrawing, Mark};
+use crate::view::style::{self, Pen};
+
+const MAX_LINE_POINTS: usize = 5000;
+/// For lines of which a drawing has many.
+const MAX_FAINT_LINE_POINTS: usize = 600;
+const MAX_TRACKS: usize = 50;
+const MAX_BODIES: usize = 5000;
+const MAX_NUMBERED_GOALS: usize = 30;
+const MAX_MARKS: usize = 300;
+
+pub(super) fn route(runs: &Runs) -> Option<Section> {
+    let record = runs.featured;
+    let extent = extent_of(record, &[record]);
+    let mut drawing = ground("Costs, plan and track", record, extent);
+    drawing.add_line("true track", track(record, MAX_LINE_POINTS), style::TRACK);
+    let believed = thinned(&record.samples, MAX_LINE_POINTS).filter_map(|sample| sample.believed);
+    drawing.add_line("believed track", believed, style::ESTIMATE);
+    for replan in &record.replans {
+        drawing.add_line("replan", thinned(replan.points(), MAX_FAINT_LINE_POINTS).copied(), style::REPLAN);
+    }
+    add_mission(&mut drawing, record);
+    add_trouble(&mut drawing, &[record]);
+
+    let mut note =
+        "The robot steers its believed track along the plan; the true track is where that took it."
+            .to_owned();
+    let mut figures = drawing.html();
+    if let (Some(costs), Some(wave)) = (map_of(record), &record.wave) {
+        note += " The wave spreads faster over cheap ground, and the first spike to reach the goal marks the plan.";
+        figures += &first_wave(record, costs, wave, extent).html();
+    }
+    let layout = if drawing.aspect() > 1.7 { "stacked" } else { "beside" };
+    Some(Section { title: runs.title("Route"), note, html: format!("<div class='{layout}'>{figures}</div>") })
+}
+
+pub(super) fn all_tracks(runs: &Runs) -> Option<Section> {
+    let shown = runs.are_several().then(|| runs.worst_first(MAX_TRACKS))?;
+    let mut drawing = ground("True tracks", runs.featured, extent_of(runs.featured, &shown));
+    for record in shown.iter().rev() {
+        let (label, colour) =
+            if went_wrong(record) { ("went wrong", style::ALARM) } else { ("reached", style::TRACK.colour) };
+        drawing.add_line(label, track(record, MAX_FAINT_LINE_POINTS), Pen::solid(colour, 1.0));
+    }
+    add_mission(&mut drawing, runs.featured);
+    add_trouble(&mut drawing, &shown);
+    let note = format!(
+        "{} of {} runs, and the plan of seed {}.",
+        shown.len(),
+        runs.all.len(),
+        runs.featured.figures.seed
+    );
+    Some(Section { title: "All tracks".to_owned(), note, html: drawing.html() })
+}
+
+fn first_wave(record: &Record, costs: &Raster, wave: &Raster, extent: Extent) -> MapDrawing {
+    let mut drawing = MapDrawing::new("The first spike wave", extent);
+    drawing.add_wave(costs, wave);
+    if let Some(plan) = record.plans.first() {
+        drawing.add_line("plan", thinned(plan.points(), MAX_LINE_POINTS).copied(), style::PLAN);
+        drawing.add_mark("", plan.points()[0], Mark::Start);
+        drawing.add_mark("", plan.end(), Mark::Goal(None));
+    }
+    drawing
+}
+
+/// The planner's costs, unless they are only a window of open ground.
+fn map_of(record: &Record) -> Option<&Raster> {
+    record.costs.as_ref().filter(|costs| costs.values.values().iter().any(|value| *value != 0))
+}
+
+fn extent_of(featured: &Record, shown: &[&Record]) -> Extent {
+    let tracks = shown.iter().flat_map(|record| &record.samples).map(|sample| sample.truth.position);
+    let plans = featured.plans.iter().flat_map(Path::points);
+    let route = Extent::around(tracks.chain(plans.chain(&featured.goals).copied()));
+    let solids = featured.bodies.iter().filter(|body| body.solid).map(|body| body.pose.position);
+    Extent::framing(route, map_of(featured).map_or_else(|| Extent::around(solids), Extent::of_raster))
+}
+
+fn ground(title: &str, record: &Record, extent: Extent) -> MapDrawing {
+    let mut drawing = MapDrawing::new(title, extent);
+    match map_of(record) {
+        Some(costs) => drawing.add_costs(costs),
+        None => drawing.add_grid(),
+    }
+    for body in record.bodies.iter().filter(|body| body.solid).take(MAX_BODIES) {
+        drawing.add_body("solid body", body, style::BODY);
+    }
+    drawing
+}
+
+fn track(record: &Record, max_points: usize) -> impl Iterator<Item = Point> {
+    thinned(&record.samples, max_points).map(|sample| sample.truth.position)
+}
+
+fn add_mission(drawing: &mut MapDrawing, record: &Record) {
+    let planned: Vec<Point> = record.plans.iter().flat_map(Path::points).copied().collect();
+    drawing.add_line("plan", thinned(&planned, MAX_LINE_POINTS).copied(), style::PLAN);
+    for (number, goal) in (1..).zip(thinned(&record.goals, MAX_MARKS)) {
+        match record.goals.len() {
+            1 => drawing.add_mark("goal", *goal, Mark::Goal(None)),
+            2..=MAX_NUMBERED_GOALS => drawing.add_mark("waypoint", *goal, Mark::Goal(Some(number))),
+            _ => drawing.add_mark("waypoint", *goal, Mark::Dot),
+        }
+    }
+    if let Some(first) = record.samples.first() {
+        drawing.add_mark("start", first.truth.position, Mark::Start);
+    }
+}
+
+fn add_trouble(drawing: &mut MapDrawing, records: &[&Record]) {
+    for last in
+        records.iter().filter(|record| !record.figures.reached).filter_map(|record| record.samples.last())
+    {
+        drawing.add_mark("ended here", last.truth.position, Mark::Halt);
+    }
+    for place in records.iter().flat_map(|record| &record.collisions).take(MAX_MARKS) {
+        drawing.add_mark("collision", *place, Mark::Trouble);
+    }
+}

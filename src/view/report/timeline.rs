@@ -1,0 +1,61 @@
+//! A run over time.
+
+use super::{Runs, Section};
+use crate::drive::Controller;
+use crate::sim::Sample;
+use crate::view::chart::TimeChart;
+use crate::view::style::{self, Colour, Pen};
+
+/// The strip of controllers has at most this many pieces.
+const MAX_STRIP_PIECES: usize = 1000;
+
+pub(super) fn motion(runs: &Runs) -> Option<Section> {
+    let samples = Some(&runs.featured.samples).filter(|samples| samples.len() > 1)?;
+    let series = |value: fn(&Sample) -> Option<f64>| {
+        samples.iter().filter_map(move |sample| Some([sample.time_s, value(sample)?]))
+    };
+    let mut speed = TimeChart::new("Speed, m/s");
+    speed.add_line("true", series(|sample| Some(sample.speed_mps)), Pen { width_px: 2.0, ..style::TRACK });
+    speed.add_line(
+        "commanded",
+        series(|sample| Some(sample.commanded_mps)),
+        Pen::solid(style::PLAN.colour, 1.0),
+    );
+    let turns = turns_in_control(samples);
+    let ends_s = turns.iter().skip(1).map(|turn| turn.0).chain(samples.last().map(|last| last.time_s));
+    for (&(start_s, controller), end_s) in turns.iter().zip(ends_s) {
+        speed.add_state(&controller.name().replace('_', " "), start_s..end_s, colour_of(controller));
+    }
+    let mut error = TimeChart::new("Distance from the believed position to the true one, m");
+    let errors_m = series(|sample| Some(sample.believed?.distance_m(sample.truth.position)));
+    error.add_line("", errors_m, Pen { width_px: 1.5, ..style::ESTIMATE });
+    Some(Section {
+        title: runs.title("Motion"),
+        note: "The strip under the speed shows who was in control.".to_owned(),
+        html: format!("<div class='stacked'>{}{}</div>", speed.html(), error.html()),
+    })
+}
+
+/// When each controller took over. Where samples share a piece of the strip the highest
+/// priority stands for them, so that a brief stop is not lost in a long run.
+fn turns_in_control(samples: &[Sample]) -> Vec<(f64, Controller)> {
+    let pieces = samples.chunks(samples.len().div_ceil(MAX_STRIP_PIECES));
+    let mut turns: Vec<(f64, Controller)> = pieces
+        .filter_map(|piece| Some((piece[0].time_s, piece.iter().map(|sample| sample.controller).min()?)))
+        .collect();
+    turns.dedup_by_key(|turn| turn.1);
+    turns
+}
+
+fn colour_of(controller: Controller) -> Colour {
+    match controller {
+        Controller::EmergencyStop => Colour::hex(0x6b0f0f),
+        Controller::Fault => style::ALARM,
+        Controller::Paused => Colour::hex(0x7b8794),
+        Controller::Retreat => Colour::hex(0x8b2f8f),
+        Controller::DvsReflex => Colour::hex(0xf2b705),
+        Controller::Openspace => Colour::hex(0x1c9c86),
+        Controller::Follower => Colour::hex(0x9cc0ee),
+        Controller::Idle => style::RULE,
+    }
+}
