@@ -72,3 +72,36 @@ fn a_closed_pipe_is_no_error() {
     let output = inspect(b"1,2\n", &[], writer.into());
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }
+
+#[test]
+fn a_parameter_file_gives_what_it_changes_or_its_misspelt_key() {
+    let file = "/**:\n  ros__parameters:\n    datum: {latitude_deg: 48.5, longitude_deg: 9}\n";
+    let settings = json!({"datum.latitude_deg": 48.5, "datum.longitude_deg": 9.0});
+    assert_eq!(summary(file), json!({"kind": "parameters", "settings": settings}));
+    let output = inspect(b"robot:\n  widht_m: 1\n", &[], Stdio::piped());
+    assert!(
+        output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("robot.width_m")
+    );
+}
+
+#[test]
+fn a_scenario_gives_its_goals() {
+    let scenario = summary("start: [0, 0, 0]\ngoals:\n  - [3, -4]\ntime_limit_s: 20\n");
+    let fields = ["kind", "goals", "time_limit_s"].map(|field| &scenario[field]);
+    assert_eq!(json!(fields), json!(["scenario", [{"x": 3.0, "y": -4.0}], 20.0]));
+}
+
+#[test]
+fn shipped_files_go_by_name_from_any_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let inspect_name = |name| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_spikenav"));
+        command.current_dir(&folder).args(["inspect", "--json", name]).output().unwrap()
+    };
+    for (name, kind) in
+        [("park", "scenario"), ("park.csv", "map"), ("park.world", "world"), ("rtk", "parameters")]
+    {
+        assert_eq!(serde_json::from_slice::<Value>(&inspect_name(name).stdout).unwrap()["kind"], kind);
+    }
+    assert!(String::from_utf8_lossy(&inspect_name("prak").stderr).contains("not one of park"));
+}

@@ -1,19 +1,31 @@
 //! `spikenav inspect`: says what a file holds.
 
+use crate::config::{self, Config, shipped};
+use crate::drive::Target;
 use crate::formats::{self, Kind, SdfWorld, Waypoint};
-use crate::space::{Body, CostMap, Outline};
+use crate::settings::Value;
+use crate::sim::{Scenario, ScenarioRequest};
+use crate::space::{Body, CostMap, Datum, Outline};
+use anyhow::{anyhow, ensure};
 use serde::Serialize;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-/// Say what a map, route or world file holds
+/// Text for people lists no more waypoints than this.
+const MAX_LISTED: usize = 50;
+
+/// Say what a map, route, world, scenario or parameter file holds
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  spikenav inspect warehouse.yaml\n  spikenav inspect survey.gpx --json")]
+#[command(
+    after_help = "Examples:\n  spikenav inspect warehouse.yaml\n  spikenav inspect survey.gpx --json\n  \
+                        spikenav inspect park"
+)]
 pub(super) struct Args {
     /// A map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint YAML, GPX, KML,
-    /// GeoJSON, CSV, .plan, QGC WPL) or an SDF world
+    /// GeoJSON, CSV, .plan, QGC WPL), an SDF world, a scenario, a parameter file, or a shipped name
     file: PathBuf,
     /// Print one JSON object
     #[arg(long)]
@@ -21,18 +33,38 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    let summary = match formats::kind_of(&args.file)? {
-        Kind::Map => Summary::Map(MapSummary::of(&formats::read_map(&args.file)?)),
-        Kind::Route => Summary::Route(RouteSummary::of(&formats::read_route(&args.file)?)),
-        Kind::World => Summary::World(WorldSummary::of(formats::read_world(&args.file)?)),
+    let file = find(&args.file)?;
+    let text = shipped::read(&file)?;
+    let summary = match formats::kind_of_text(&text, &file)? {
+        Kind::Map => Summary::Map(MapSummary::of(&config::read_map(&file)?)),
+        Kind::Route => Summary::Route(RouteSummary::of(&formats::read_route(&file)?)),
+        Kind::World => Summary::World(WorldSummary::of(formats::parse_world(&text, &file)?)),
+        Kind::Scenario => Summary::Scenario(ScenarioSummary::read(&file)?),
+        Kind::Parameters => Summary::Parameters(ChangedSettings::read(&file)?),
     };
     match summary {
         _ if args.json => writeln!(out, "{}", serde_json::to_string(&summary)?),
         Summary::Map(map) => write!(out, "{map}"),
         Summary::Route(route) => write!(out, "{route}"),
         Summary::World(world) => write!(out, "{world}"),
+        Summary::Scenario(scenario) => write!(out, "{scenario}"),
+        Summary::Parameters(settings) => write!(out, "Parameter file, valid\n{settings}"),
     }?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// The file of that name, or else a shipped one.
+fn find(name: &Path) -> anyhow::Result<PathBuf> {
+    const FOLDERS: [&str; 2] = ["worlds", "config"];
+    let shipped =
+        FOLDERS.iter().map(|folder| shipped::locate(name, Path::new(""), folder)).find(|path| path != name);
+    ensure!(
+        shipped.is_some() || name.exists() || name.extension().is_some(),
+        "{}: no such file, and not one of {}",
+        name.display(),
+        FOLDERS.map(shipped::names).concat().join(", ")
+    );
+    Ok(shipped.unwrap_or_else(|| name.to_owned()))
 }
 
 #[derive(Serialize)]
@@ -41,6 +73,8 @@ enum Summary {
     Map(MapSummary),
     Route(RouteSummary),
     World(WorldSummary),
+    Scenario(ScenarioSummary),
+    Parameters(ChangedSettings),
 }
 
 #[derive(Serialize)]
@@ -114,6 +148,12 @@ struct Place {
     yaw_rad: Option<f64>,
 }
 
+impl Place {
+    fn of_datum(Datum { origin, yaw_rad }: Datum) -> Self {
+        Self { lat: origin.latitude_deg, lon: origin.longitude_deg, yaw_rad: Some(yaw_rad) }
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         // The letters show at a glance whether latitude and longitude were taken the right way round.
@@ -148,7 +188,6 @@ impl RouteSummary {
 
 impl fmt::Display for RouteSummary {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MAX_LISTED: usize = 50;
         let distance = |metres: f64| {
             if metres < 1e4 { format!("{metres:.1} m") } else { format!("{:.1} km", metres / 1e3) }
         };
@@ -159,14 +198,18 @@ impl fmt::Display for RouteSummary {
                 writeln!(out, "Route of {count} waypoints, {length} long; the longest leg is {longest}")?;
             }
         }
-        for (number, place) in (1..=MAX_LISTED).zip(&self.waypoints) {
-            writeln!(out, "{number:>4}  {place}")?;
-        }
-        if self.waypoints.len() > MAX_LISTED {
-            writeln!(out, "      and {} more; --json lists them all", self.waypoints.len() - MAX_LISTED)?;
-        }
-        Ok(())
+        list(out, &self.waypoints)
     }
+}
+
+fn list(out: &mut fmt::Formatter<'_>, places: &[impl fmt::Display]) -> fmt::Result {
+    for (number, place) in (1..=MAX_LISTED).zip(places) {
+        writeln!(out, "{number:>4}  {place}")?;
+    }
+    if places.len() > MAX_LISTED {
+        writeln!(out, "      and {} more; --json lists them all", places.len() - MAX_LISTED)?;
+    }
+    Ok(())
 }
 
 #[derive(Serialize)]
@@ -189,11 +232,7 @@ impl WorldSummary {
             |is_kind: fn(&Outline) -> bool| solids.iter().filter(|body| is_kind(&body.outline)).count();
         Self {
             name: world.name,
-            datum: world.datum.map(|datum| Place {
-                lat: datum.origin.latitude_deg,
-                lon: datum.origin.longitude_deg,
-                yaw_rad: Some(datum.yaw_rad),
-            }),
+            datum: world.datum.map(Place::of_datum),
             obstacles: solids.len(),
             circles: count(|outline| matches!(outline, Outline::Circle { .. })),
             rectangles: count(|outline| matches!(outline, Outline::Rectangle { .. })),
@@ -215,5 +254,94 @@ impl fmt::Display for WorldSummary {
         writeln!(out, "  visuals    {visuals}")?;
         writeln!(out, "  datum      {}", self.datum.as_ref().map_or("none".to_owned(), Place::to_string))?;
         self.left_out.iter().try_for_each(|what| writeln!(out, "  left out   {what}"))
+    }
+}
+
+/// The settings that differ from their defaults.
+#[derive(Serialize)]
+struct ChangedSettings {
+    settings: BTreeMap<String, serde_json::Value>,
+}
+
+impl ChangedSettings {
+    fn read(file: &Path) -> anyhow::Result<Self> {
+        let mut config = Config::default();
+        config.load(file)?;
+        config.check().map_err(|cause| anyhow!("{}: {cause}", file.display()))?;
+        Ok(Self::of(config))
+    }
+
+    fn of(mut config: Config) -> Self {
+        let mut defaults = Config::default();
+        let pairs = config.entries().into_iter().zip(defaults.entries());
+        let changed = pairs.filter(|((_, entry), (_, default))| entry.value() != default.value());
+        Self { settings: changed.map(|((name, entry), _)| (name, json_of(entry.value()))).collect() }
+    }
+}
+
+fn json_of(value: Value) -> serde_json::Value {
+    match value {
+        Value::Unset => serde_json::Value::Null,
+        Value::Bool(flag) => flag.into(),
+        Value::Integer(integer) => integer.into(),
+        Value::Number(number) => number.into(),
+        Value::Text(text) => text.into(),
+        Value::List(items) => items.into_iter().map(json_of).collect(),
+    }
+}
+
+impl fmt::Display for ChangedSettings {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "Settings that differ from the defaults: {}", self.settings.len())?;
+        self.settings.iter().try_for_each(|(name, value)| writeln!(out, "  {name}: {value}"))
+    }
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Goal {
+    Map { x: f64, y: f64 },
+    Earth(Place),
+}
+
+impl fmt::Display for Goal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Map { x, y } => write!(out, "x {x}, y {y}"),
+            Self::Earth(place) => place.fmt(out),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct ScenarioSummary {
+    name: String,
+    goals: Vec<Goal>,
+    time_limit_s: f64,
+    #[serde(flatten)]
+    settings: ChangedSettings,
+}
+
+impl ScenarioSummary {
+    fn read(file: &Path) -> anyhow::Result<Self> {
+        let request =
+            ScenarioRequest { source: Some(file.display().to_string()), ..ScenarioRequest::default() };
+        let Scenario { name, config, mission, time_limit_s, .. } = Scenario::load(&request)?;
+        let goal = |target| match target {
+            Target::Map { point, .. } => Goal::Map { x: point.x, y: point.y },
+            Target::Earth { place, yaw_rad } => {
+                Goal::Earth(Place { lat: place.latitude_deg, lon: place.longitude_deg, yaw_rad })
+            }
+        };
+        let goals = mission.targets.into_iter().map(goal).collect();
+        Ok(Self { name, goals, time_limit_s, settings: ChangedSettings::of(config) })
+    }
+}
+
+impl fmt::Display for ScenarioSummary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "Scenario {:?}, with {:.0} s to reach", self.name, self.time_limit_s)?;
+        list(out, &self.goals)?;
+        self.settings.fmt(out)
     }
 }

@@ -2,6 +2,7 @@
 
 mod inspect;
 mod options;
+mod plan;
 mod sim;
 
 use clap::{Parser, Subcommand};
@@ -23,6 +24,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Plan(plan::Args),
     Sim(sim::Args),
     Inspect(inspect::Args),
 }
@@ -33,6 +35,7 @@ pub fn main() -> ExitCode {
     log_to_stderr();
     let out = &mut std::io::stdout().lock();
     let outcome = match cli.command {
+        Command::Plan(args) => plan::run(&args, out),
         Command::Sim(args) => sim::run(&args, out),
         Command::Inspect(args) => inspect::run(&args, out),
     };

@@ -1,6 +1,6 @@
 //! Tells what a file holds from its content, whatever it is called.
 
-use super::{Error, map, queries, read_text, route, xml};
+use super::{Error, map, parameters, queries, route, xml};
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,6 +8,8 @@ pub(crate) enum Kind {
     Map,
     Route,
     World,
+    Scenario,
+    Parameters,
 }
 
 /// The notation that a text is written in.
@@ -58,10 +60,6 @@ pub(super) fn syntax_of(text: &str) -> Syntax<'_> {
     }
 }
 
-pub(crate) fn kind_of(path: &Path) -> Result<Kind, Error> {
-    kind_of_text(&read_text(path)?, path)
-}
-
 pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
     let found = match syntax_of(text) {
         Syntax::Xml { root } => match root.to_ascii_lowercase().as_str() {
@@ -78,7 +76,11 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
         Syntax::Yaml => match super::yaml::parse(text, file)? {
             root if map::is_description(&root) => return Ok(Kind::Map),
             root if route::is_waypoint_yaml(&root) => return Ok(Kind::Route),
-            _ => "YAML with neither an `image` nor `waypoints`".to_owned(),
+            root if ["world", "start", "goals", "route"].iter().any(|key| root.get(key).is_some()) => {
+                return Ok(Kind::Scenario);
+            }
+            root if parameters::is_parameter_file(&root) => return Ok(Kind::Parameters),
+            _ => "YAML with no `image`, `waypoints`, `goals` or `ros__parameters`".to_owned(),
         },
         Syntax::Table if text.trim().is_empty() => return Err(Error::new(file, "the file is empty")),
         Syntax::Table if queries::is_scen(text) => "a list of queries for `plan --queries`".to_owned(),
@@ -88,7 +90,7 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
     };
     let cause = format!(
         "this is {found}. Expected a map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint \
-         YAML, GPX, KML, GeoJSON, CSV of lat and lon, .plan, QGC WPL) or an SDF world"
+         YAML, GPX, KML, GeoJSON, CSV of lat and lon, .plan, QGC WPL), an SDF world, a scenario or a parameter file"
     );
     Err(Error::new(file, cause))
 }
@@ -124,7 +126,9 @@ mod tests {
         assert_eq!(kind("<?xml version='1.0'?><sdf/>"), Ok(Kind::World));
         assert!(kind("<robot/>").unwrap_err().contains("`robot`. Expected a map"));
         assert!(kind("version 1\n0 a.map 9 9 1 2 3 4 2.8").unwrap_err().contains("--queries"));
-        assert!(kind("speed: 1\n").unwrap_err().contains("neither an `image`"));
+        assert!(kind("speed: 1\n").unwrap_err().contains("no `image`"));
+        assert_eq!(kind("start: [0, 0]\nsettings:\n  datum.latitude_deg: 5\n"), Ok(Kind::Scenario));
+        assert_eq!(kind("datum:\n  latitude_deg: 5\n  longitude_deg: 6\n"), Ok(Kind::Parameters));
         assert!(kind(" \n").unwrap_err().contains("empty"));
     }
 }

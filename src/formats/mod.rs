@@ -13,11 +13,11 @@ mod xml;
 pub(crate) mod yaml;
 
 pub use error::Error;
-pub(crate) use kind::{Kind, kind_of, kind_of_text};
+pub(crate) use kind::{Kind, kind_of_text};
 pub(crate) use map::parse_cost_grid;
 pub use map::read_map;
 pub(crate) use parameters::{Parameter, flatten_parameters, parse_parameters};
-pub(crate) use queries::{Queries, Query, read_queries};
+pub(crate) use queries::{Queries, read_queries};
 pub(crate) use route::{Waypoint, read_route};
 pub(crate) use text::read_text;
 pub(crate) use world::{SdfWorld, parse_world, read_world};

@@ -32,6 +32,12 @@ pub(crate) fn flatten_parameters(mapping: &Node, file: &Path) -> Result<Vec<Para
     Ok(parameters)
 }
 
+/// Whether `root` is laid out as a parameter file: in sections, or as bare groups of settings.
+pub(super) fn is_parameter_file(root: &Node) -> bool {
+    let is_group = |(key, child): &(String, Node)| key.contains('.') || child.as_map().is_some();
+    has_section(root) || root.as_map().is_some_and(|entries| entries.iter().any(is_group))
+}
+
 fn has_section(node: &Node) -> bool {
     node.as_map().unwrap_or_default().iter().any(|(key, child)| key == SECTION_KEY || has_section(child))
 }

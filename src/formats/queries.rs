@@ -19,11 +19,16 @@ pub(crate) struct Queries {
     pub rows: Vec<Query>,
 }
 
+impl Queries {
+    pub fn single(from: [f64; 2], to: [f64; 2]) -> Self {
+        Self { in_cells: false, rows: vec![Query { from, to }] }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Query {
     pub from: [f64; 2],
     pub to: [f64; 2],
-    pub line: usize,
 }
 
 pub(crate) fn read_queries(path: &Path) -> Result<Queries, Error> {
@@ -66,7 +71,7 @@ fn scen_rows(text: &str, file: &Path) -> Result<Vec<Query>, Error> {
             let cause = "expected bucket, map, width, height, x0, y0, x1, y1 and length";
             return Err(Error::new(file, cause).at_line(line));
         };
-        queries.push(Query { from: [x0, y0], to: [x1, y1], line });
+        queries.push(Query { from: [x0, y0], to: [x1, y1] });
     }
     Ok(queries)
 }
@@ -93,7 +98,7 @@ fn table_rows(text: &str, file: &Path) -> Result<Vec<Query>, Error> {
                 Error::new(file, cause).at_line(row.line).at_column(column + 1)
             })
         });
-        queries.push(Query { from: [x0?, y0?], to: [x1?, y1?], line: row.line });
+        queries.push(Query { from: [x0?, y0?], to: [x1?, y1?] });
     }
     Ok(queries)
 }
@@ -123,7 +128,7 @@ mod tests {
             ("Trial 7\n1,2,3,4\n", false),
             ("name;X1;Y1;X0;Y0\na;3,0;4;1;2\n", false),
         ] {
-            let rows = vec![Query { from: [1.0, 2.0], to: [3.0, 4.0], line: 2 }];
+            let rows = vec![Query { from: [1.0, 2.0], to: [3.0, 4.0] }];
             assert_eq!(parsed(text).unwrap(), Queries { in_cells, rows }, "{text:?}");
         }
     }

@@ -3,6 +3,7 @@
 //! The files lie in the folder that `SPIKENAV_DATA` names. Without it the tests show as ignored.
 
 mod declination;
+mod moving_ai;
 mod ros_maps;
 mod routes;
 mod worlds;
@@ -16,7 +17,8 @@ type Test = (&'static str, fn(&Path));
 
 fn main() -> ExitCode {
     let data = std::env::var_os("SPIKENAV_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    let tests = [declination::TESTS, ros_maps::TESTS, routes::TESTS, worlds::TESTS].concat();
+    let tests =
+        [declination::TESTS, moving_ai::TESTS, ros_maps::TESTS, routes::TESTS, worlds::TESTS].concat();
     let trials = tests.into_iter().map(|(name, test)| {
         let folder = data.clone();
         let run = move || {

@@ -8,8 +8,10 @@ use std::collections::HashMap;
 use std::path::Path;
 
 pub(in crate::formats) fn is_waypoint_yaml(root: &Node) -> bool {
-    coordinate(root, Axis::Latitude).is_some()
-        || children(root).any(|(key, child)| names_waypoints(key) || is_waypoint_yaml(child))
+    // A datum has a latitude too, but is no place to drive to.
+    children(root).filter(|(key, _)| !key.to_lowercase().starts_with("datum")).any(|(key, child)| {
+        Axis::named(key) == Some(Axis::Latitude) || names_waypoints(key) || is_waypoint_yaml(child)
+    })
 }
 
 pub(super) fn read(root: &Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
