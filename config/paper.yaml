@@ -3,5 +3,6 @@
   ros__parameters:
     planner:
       model: paper
+      replan_offset_m: 10000.0
     follower:
       rule: paper

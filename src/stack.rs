@@ -37,12 +37,7 @@ impl Stack {
     }
 
     pub fn on_reading(&mut self, now: Time, reading: &Reading) {
-        match reading {
-            Reading::Fix(fix) => self.localizer.on_fix(now, fix.as_ref()),
-            Reading::Imu(imu) => self.localizer.on_imu(now, imu),
-            Reading::MagneticField(field) => self.localizer.on_magnetic_field(now, *field),
-            Reading::Odometry(odometry) => self.localizer.on_odometry(now, odometry),
-        }
+        self.localizer.on_reading(now, reading);
     }
 
     /// One control cycle, from the pose to the command.

@@ -104,7 +104,7 @@ impl Recorder {
 
     pub fn on_plan(&mut self, plan: &LegPlan) {
         let (Ok(path), record) = (&plan.path, &mut self.record) else { return };
-        if record.plans.last().is_none_or(|last| last.end() != path.end()) {
+        if record.plans.last().is_none_or(|last| last.end().distance_m(path.end()) > 1e-6) {
             return record.plans.push(path.clone());
         }
         record.figures.replans += 1;

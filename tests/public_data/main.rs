@@ -2,7 +2,10 @@
 //!
 //! The files lie in the folder that `SPIKENAV_DATA` names. Without it the tests show as ignored.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod declination;
+mod missions;
 mod moving_ai;
 mod ros_maps;
 mod routes;
@@ -17,8 +20,15 @@ type Test = (&'static str, fn(&Path));
 
 fn main() -> ExitCode {
     let data = std::env::var_os("SPIKENAV_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    let tests =
-        [declination::TESTS, moving_ai::TESTS, ros_maps::TESTS, routes::TESTS, worlds::TESTS].concat();
+    let tests = [
+        declination::TESTS,
+        missions::TESTS,
+        moving_ai::TESTS,
+        ros_maps::TESTS,
+        routes::TESTS,
+        worlds::TESTS,
+    ]
+    .concat();
     let trials = tests.into_iter().map(|(name, test)| {
         let folder = data.clone();
         let run = move || {

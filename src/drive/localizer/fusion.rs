@@ -16,6 +16,9 @@ const NORTH_VALID_M: f64 = 1000.0;
 /// A stamp older than this is from another clock, and says nothing of the fix's age.
 const GREATEST_FIX_AGE_S: f64 = 1.5;
 
+/// A longer silence is a gap, and says nothing of the receiver's rate.
+const LONGEST_FIX_PERIOD_S: f64 = 2.5;
+
 /// For diagnostics.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct FixCounts {
@@ -71,10 +74,10 @@ impl Fusion {
     /// `None` is a message in which the receiver says that it has no fix.
     pub fn observe_fix(&mut self, now: Time, fix: Option<&Fix>, twist: Twist) {
         let period_s = self.heard.age_s(now);
-        if period_s.is_finite() {
+        if period_s <= LONGEST_FIX_PERIOD_S {
             // Quick to lengthen, so that a receiver which sends in bursts is not thought silent.
             let share = if period_s > self.fix_period_s { 0.5 } else { 0.1 };
-            self.fix_period_s += share * (period_s.min(2.0) - self.fix_period_s);
+            self.fix_period_s += share * (period_s - self.fix_period_s);
         }
         self.heard.mark(now);
         match fix.ok_or("the receiver has no fix").and_then(|fix| self.try_fix(now, fix, twist)) {

@@ -13,7 +13,7 @@ mod tests;
 pub(crate) use settings::{CompassSource, LocalizerSettings, PoseSource};
 
 use super::messages::{Latest, Localization};
-use super::sensors::{Fix, ImuSample, WheelOdometry};
+use super::sensors::{Fix, ImuSample, Reading, WheelOdometry};
 use crate::robot::Estimate;
 use crate::space::{Datum, Freshness, Pose, Time, Twist};
 use attitude::Attitude;
@@ -49,6 +49,15 @@ impl Localizer {
             external_pose: Latest::default(),
             odom_origin: None,
             dropped: 0,
+        }
+    }
+
+    pub fn on_reading(&mut self, now: Time, reading: &Reading) {
+        match reading {
+            Reading::Fix(fix) => self.on_fix(now, fix.as_ref()),
+            Reading::Imu(imu) => self.on_imu(now, imu),
+            Reading::MagneticField(field) => self.on_magnetic_field(now, *field),
+            Reading::Odometry(odometry) => self.on_odometry(now, odometry),
         }
     }
 

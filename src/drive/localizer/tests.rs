@@ -1,1 +1,144 @@
+//! The localizer on the simulator's sensors, driven open loop and judged against the truth.
 
+use super::*;
+use crate::drive::{Reading, Target};
+use crate::settings::Value;
+use crate::sim::{Scenario, ScenarioRequest, Sensor, Simulator};
+use crate::space::{GeoPoint, Point, wrap_angle};
+
+const CURVE: Twist = Twist::new(1.0, 0.05);
+
+struct Rig {
+    simulator: Simulator,
+    localizer: Localizer,
+    /// Added to every fix.
+    jump_deg: f64,
+}
+
+impl Rig {
+    fn new(seed: u64, settings: &[(&str, f64)]) -> Self {
+        let start = Some(Pose::new(0.0, 0.0, 2.0 + seed as f64));
+        let goal = Some(Target::Map { point: Point::default(), yaw_rad: None });
+        let mut scenario = Scenario::load(&ScenarioRequest { start, goal, ..Default::default() }).unwrap();
+        for (name, number) in settings {
+            scenario.config.set(name, &Value::Number(*number)).unwrap();
+        }
+        let config = &scenario.config;
+        let localizer = Localizer::new(&config.localizer, config.datum());
+        Self { simulator: Simulator::new(&scenario, config, seed), localizer, jump_deg: 0.0 }
+    }
+
+    fn drive(&mut self, command: Twist, duration_s: f64) -> Localization {
+        for tick in 0..(duration_s * 100.0) as u32 {
+            self.simulator.on_command(command);
+            let readings = self.simulator.step();
+            let now = self.simulator.now();
+            for mut reading in readings {
+                if let Reading::Fix(Some(fix)) = &mut reading {
+                    fix.place.latitude_deg += self.jump_deg;
+                }
+                self.localizer.on_reading(now, &reading);
+            }
+            if tick % 5 == 0 {
+                self.localizer.on_command(now, command);
+                drop(self.localizer.step(now));
+            }
+        }
+        self.localizer.step(self.simulator.now())
+    }
+
+    /// The errors of position and heading after driving on.
+    fn errors(&mut self, command: Twist, duration_s: f64) -> (f64, f64) {
+        let (believed, truth) = (self.drive(command, duration_s).unwrap().pose, self.simulator.truth());
+        (believed.position.distance_m(truth.position), wrap_angle(believed.yaw_rad - truth.yaw_rad).abs())
+    }
+}
+
+#[test]
+fn a_standing_robot_takes_true_north_from_the_compass_and_the_declination() {
+    // The declination there is 11°, so leaving it out or turning its sign would show.
+    let (_, heading_rad) = Rig::new(0, &[("sim.compass_bias_deg", 0.0)]).errors(Twist::ZERO, 5.0);
+    assert!(heading_rad.to_degrees() < 4.0, "{heading_rad}");
+}
+
+#[test]
+fn any_compass_offset_is_learned_from_driving() {
+    for (seed, bias_deg) in [10.0, -45.0, 90.0, 180.0].into_iter().enumerate() {
+        for (gps_sigma_m, duration_s, allowed_deg) in [(0.02, 8.0, 3.0), (1.5, 90.0, 8.0)] {
+            let mut rig = Rig::new(
+                seed as u64,
+                &[("sim.compass_bias_deg", bias_deg), ("sim.gps_sigma_m", gps_sigma_m)],
+            );
+            rig.drive(Twist::ZERO, 5.0).unwrap();
+            let (_, heading_rad) = rig.errors(CURVE, duration_s);
+            let offset_error_rad =
+                wrap_angle(rig.localizer.compass_offset_rad().unwrap() - bias_deg.to_radians());
+            assert!(
+                heading_rad.max(offset_error_rad.abs()).to_degrees() < allowed_deg,
+                "{bias_deg}°: {heading_rad} {offset_error_rad}"
+            );
+        }
+    }
+}
+
+#[test]
+fn without_a_compass_the_heading_is_unknown_until_the_robot_has_driven() {
+    for seed in 0..6 {
+        let mut rig = Rig::new(seed, &[("sim.compass_rate_hz", 0.0)]);
+        assert!(!rig.drive(Twist::ZERO, 10.0).unwrap().knows_heading());
+        assert!(rig.drive(CURVE, 3.0).unwrap().knows_heading());
+        assert!(rig.errors(CURVE, 3.0).1 < 0.05);
+    }
+}
+
+#[test]
+fn an_offset_antenna_does_not_move_the_base() {
+    let mut rig = Rig::new(1, &[("localizer.antenna_x_m", -0.6), ("localizer.antenna_y_m", 0.3)]);
+    rig.drive(CURVE, 10.0).unwrap();
+    assert!((0..6).all(|_| rig.errors(Twist::new(0.0, 1.0), 1.0).0 < 0.1));
+}
+
+#[test]
+fn a_gps_gap_is_bridged_on_odometry_but_not_for_ever() {
+    let mut rig = Rig::new(2, &[]);
+    rig.drive(CURVE, 40.0).unwrap();
+    rig.simulator.set_sensor(Sensor::Gps, false);
+    assert!(rig.errors(CURVE, 25.0).0 < 1.0);
+    assert!(rig.drive(CURVE, 6.0).unwrap_err().starts_with("gps/fix is silent"));
+    rig.simulator.set_sensor(Sensor::Gps, true);
+    assert!(rig.errors(CURVE, 3.0).0 < 0.1);
+    rig.simulator.set_sensor(Sensor::Gps, false);
+    rig.simulator.set_sensor(Sensor::Odometry, false);
+    assert_eq!(rig.drive(CURVE, 0.7).unwrap_err(), "gps/fix is silent and odom is silent");
+}
+
+#[test]
+fn a_jump_of_fifty_metres_is_rejected_unless_it_lasts() {
+    let mut rig = Rig::new(3, &[]);
+    rig.drive(CURVE, 20.0).unwrap();
+    rig.jump_deg = 50.0 / 111_000.0;
+    assert!(rig.errors(CURVE, 5.0).0 < 0.5);
+    assert_eq!(rig.localizer.fix_counts().rejected, 25);
+    assert!((rig.errors(CURVE, 10.0).0 - 50.0).abs() < 1.0);
+}
+
+#[test]
+fn gps_and_compass_alone_are_enough() {
+    let mut rig = Rig::new(4, &[("sim.imu_rate_hz", 0.0), ("sim.odometry_rate_hz", 0.0)]);
+    let (position_m, heading_rad) = rig.errors(CURVE, 30.0);
+    assert!(position_m < 0.15 && heading_rad < 0.1, "{position_m} {heading_rad}");
+}
+
+#[test]
+fn nonsense_is_counted_and_never_becomes_a_pose_or_a_datum() {
+    let mut localizer = Localizer::new(&LocalizerSettings::default(), None);
+    let now = Time::from_seconds(1.0);
+    for place in [GeoPoint::new(0.0, 0.0), GeoPoint::new(f64::NAN, 9.0), GeoPoint::new(91.0, 9.0)] {
+        localizer.on_fix(now, Some(&Fix { stamp: now, place, sigma_m: None }));
+    }
+    localizer.on_magnetic_field(now, Vector3::repeat(f64::NAN));
+    localizer
+        .on_odometry(now, &WheelOdometry { pose: Pose::default(), twist: Twist::new(f64::INFINITY, 0.0) });
+    assert!(localizer.step(now).unwrap_err().contains("gps/fix is unusable"));
+    assert_eq!((localizer.datum(), localizer.fix_counts().rejected, localizer.dropped()), (None, 3, 2));
+}

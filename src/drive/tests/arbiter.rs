@@ -1,1 +1,176 @@
+use super::*;
+use crate::robot::Estimate;
+use crate::space::{Base, Point, Pose};
+use proptest::prelude::*;
 
+const LEG: Leg =
+    Leg { id: 1, goal: Point::new(9.0, 0.0), goal_yaw_rad: None, passes_through: false, paused: false };
+const AHEAD: Twist = Twist::new(1.0, 0.0);
+
+/// An arbiter whose inputs are renewed every cycle unless they are `None`, on a robot that obeys.
+struct Rig {
+    arbiter: Arbiter,
+    now: Time,
+    pose: Pose<Base>,
+    command: Twist,
+    has_pose: bool,
+    leg: Option<Option<Leg>>,
+    wish: Option<Twist>,
+    reflexes: Vec<(Reflex, Twist)>,
+    posts: Option<Vec<Point<Base>>>,
+}
+
+impl Rig {
+    fn new() -> Self {
+        Self {
+            arbiter: Arbiter::new(&ArbiterSettings::default(), &RobotSettings::default()),
+            now: Time::ZERO,
+            pose: Pose::default(),
+            command: Twist::ZERO,
+            has_pose: true,
+            leg: Some(Some(LEG)),
+            wish: Some(AHEAD),
+            reflexes: Vec::new(),
+            posts: None,
+        }
+    }
+
+    fn run(&mut self, cycles: u32) -> Decision {
+        (0..cycles).map(|_| self.cycle()).reduce(|_, next| next).unwrap()
+    }
+
+    fn cycle(&mut self) -> Decision {
+        self.now = self.now + std::time::Duration::from_millis(50);
+        self.pose = self.pose.advanced(self.command, 0.05);
+        let (arbiter, now) = (&mut self.arbiter, self.now);
+        if self.has_pose {
+            arbiter.on_localization(now, Ok(Estimate { twist: self.command, ..Estimate::default() }));
+        }
+        if let Some(leg) = self.leg {
+            arbiter.on_leg(now, leg);
+        }
+        if let Some(twist) = self.wish {
+            let steering =
+                Steering { leg_id: 1, twist, bearing_rad: 0.0, remaining_m: Some(9.0), arrived: false };
+            arbiter.on_steering(now, steering);
+        }
+        for (reflex, twist) in &self.reflexes {
+            arbiter.on_reflex(now, *reflex, Some(*twist));
+        }
+        if let Some(posts) = &self.posts {
+            let points = posts.iter().map(|post| self.pose.locate(*post)).collect();
+            arbiter.on_obstacles(now, "scan", Obstacles { points, covers_rear: false });
+        }
+        let decision = arbiter.step(now);
+        self.command = decision.command;
+        decision
+    }
+}
+
+#[test]
+fn control_goes_by_priority() {
+    let mut rig = Rig::new();
+    assert_eq!(rig.run(30).controller, Controller::Follower);
+    for (reflex, controller) in [
+        (Reflex::Openspace, Controller::Openspace),
+        (Reflex::Dvs, Controller::DvsReflex),
+        (Reflex::Retreat, Controller::Retreat),
+    ] {
+        rig.reflexes.push((reflex, AHEAD));
+        assert_eq!(rig.cycle().controller, controller);
+    }
+    rig.has_pose = false;
+    assert_eq!(rig.run(10).controller, Controller::Fault);
+    rig.arbiter.on_emergency_stop(true);
+    assert_eq!(rig.cycle().controller, Controller::EmergencyStop);
+}
+
+#[test]
+fn an_emergency_stop_acts_at_once_and_holds_until_released() {
+    let mut rig = Rig::new();
+    assert_eq!(rig.run(30).command, AHEAD);
+    rig.arbiter.on_emergency_stop(true);
+    assert!((0..200).all(|_| rig.cycle().command == Twist::ZERO));
+    rig.arbiter.on_emergency_stop(false);
+    assert_eq!(rig.run(30).command, AHEAD);
+}
+
+#[test]
+fn each_silent_input_stops_the_robot_by_name_until_it_returns() {
+    for topic in ["pose", "leg", "steering", "scan"] {
+        let mut rig = Rig::new();
+        let speak = |rig: &mut Rig, silent: &str| {
+            rig.has_pose = silent != "pose";
+            rig.leg = (silent != "leg").then_some(Some(LEG));
+            rig.wish = (silent != "steering").then_some(AHEAD);
+            rig.posts = (silent != "scan").then(Vec::new);
+        };
+        speak(&mut rig, "");
+        assert_eq!(rig.run(30).command, AHEAD);
+        speak(&mut rig, topic);
+        let stopped = rig.run(9);
+        assert_eq!((stopped.command, stopped.controller), (Twist::ZERO, Controller::Fault));
+        assert!(stopped.reason.starts_with(&format!("{topic} is silent")), "{}", stopped.reason);
+        speak(&mut rig, "");
+        assert_eq!(rig.run(30).command, AHEAD);
+    }
+}
+
+#[test]
+fn a_cancel_stops_follower_and_reflex_in_one_cycle() {
+    let mut rig = Rig::new();
+    rig.reflexes.push((Reflex::Dvs, AHEAD));
+    assert_eq!(rig.run(30).command, AHEAD);
+    rig.leg = Some(None);
+    assert!((0..40).all(|_| rig.cycle().command == Twist::ZERO));
+}
+
+#[test]
+fn a_wish_that_is_no_number_is_counted_and_never_passed_on() {
+    let mut rig = Rig::new();
+    rig.run(30);
+    rig.wish = Some(Twist::new(f64::NAN, f64::INFINITY));
+    assert!((0..20).all(|_| rig.cycle().command.is_finite()));
+    assert_eq!((rig.command, rig.arbiter.dropped()), (Twist::ZERO, 20));
+}
+
+#[test]
+fn blind_reversing_ends_where_the_driven_ground_ends() {
+    let mut rig = Rig::new();
+    rig.wish = Some(Twist::new(-0.3, 0.0));
+    assert!(rig.run(20).reason.contains("reverse blind"));
+    assert_eq!(rig.pose, Pose::default());
+    rig.wish = Some(AHEAD);
+    rig.run(50);
+    rig.wish = Some(Twist::new(-0.3, 0.0));
+    assert_eq!(rig.run(400).command, Twist::ZERO);
+    assert!(rig.pose.position.x.abs() < 0.12, "{:?}", rig.pose);
+}
+
+proptest! {
+    #[test]
+    fn commands_keep_to_the_limits(wishes in prop::collection::vec((0.0..9.0, -9.0..9.0), 1..60)) {
+        let (mut rig, robot) = (Rig::new(), RobotSettings::default());
+        for (speed_mps, turn_radps) in wishes {
+            rig.wish = Some(Twist::new(speed_mps, turn_radps));
+            let (last, next) = (rig.command, rig.cycle().command);
+            prop_assert!(next.speed_mps <= robot.max_speed_mps + 1e-9);
+            prop_assert!(next.turn_radps.abs() <= robot.max_turn_radps + 1e-9);
+            prop_assert!(next.speed_mps - last.speed_mps <= robot.acceleration_mps2 * 0.05 + 1e-9);
+            prop_assert!((next.turn_radps - last.turn_radps).abs() <= robot.turn_acceleration_radps2 * 0.05 + 1e-9);
+        }
+    }
+
+    #[test]
+    fn no_wish_drives_the_robot_into_a_sensed_wall(turn_radps in -1.5..1.5, wall_m in 0.5..3.0) {
+        let (mut rig, robot) = (Rig::new(), RobotSettings::default());
+        let wall: Vec<Point<Base>> = (-150..150).map(|step| Point::new(wall_m, f64::from(step) * 0.03)).collect();
+        (rig.wish, rig.posts) = (Some(Twist::new(1.0, turn_radps)), Some(wall.clone()));
+        let mut fastest_mps = 0f64;
+        for _ in 0..120 {
+            fastest_mps = fastest_mps.max(rig.cycle().command.speed_mps);
+            prop_assert!(wall.iter().all(|post| robot.gap_m(rig.pose.locate(*post)) > 0.02));
+        }
+        prop_assert!(fastest_mps > 0.2);
+    }
+}

@@ -1,1 +1,65 @@
+use super::*;
+use crate::space::Point;
+use proptest::prelude::*;
 
+/// The track of an ideal robot, and whether it arrived within two minutes.
+fn drive(
+    rule: FollowerRule,
+    corners: &[(f64, f64)],
+    start: Pose,
+    goal_yaw_rad: Option<f64>,
+) -> (Vec<Pose>, bool) {
+    let path = Path::new(corners.iter().map(|&(x, y)| Point::new(x, y)).collect()).unwrap();
+    let leg = Leg { id: 7, goal: path.end(), goal_yaw_rad, passes_through: false, paused: false };
+    let mut follower =
+        Follower::new(&FollowerSettings { rule, ..Default::default() }, &RobotSettings::default());
+    follower.on_plan(&LegPlan { leg_id: 7, path: Ok(path) });
+    let (mut estimate, mut track) = (Estimate { pose: start, ..Estimate::default() }, vec![start]);
+    for _ in 0..2400 {
+        let steering = follower.step(&leg, &estimate);
+        if steering.arrived {
+            return (track, true);
+        }
+        (estimate.pose, estimate.twist) = (estimate.pose.advanced(steering.twist, 0.05), steering.twist);
+        track.push(estimate.pose);
+    }
+    (track, false)
+}
+
+proptest! {
+    #[test]
+    fn it_arrives_facing_as_asked_from_any_start(x in -3.0..3.0, y in -3.0..3.0, yaw in -3.2..3.2, goal_yaw in -3.2..3.2) {
+        let corners = [(0.0, 0.0), (6.0, 0.0), (6.0, 4.0)];
+        let (track, arrived) = drive(FollowerRule::Pursuit, &corners, Pose::new(x, y, yaw), Some(goal_yaw));
+        let end = track.last().unwrap();
+        prop_assert!(arrived && end.position.distance_m(Point::new(6.0, 4.0)) <= 0.2);
+        prop_assert!(wrap_angle(end.yaw_rad - goal_yaw).abs() <= 0.1);
+    }
+}
+
+#[test]
+fn a_loop_that_ends_at_its_start_is_driven_all_the_way_round() {
+    let square = [(0.0, 0.0), (5.0, 0.0), (5.0, 5.0), (0.0, 5.0), (0.0, 0.0)];
+    let (track, arrived) = drive(FollowerRule::Pursuit, &square, Pose::default(), None);
+    assert!(arrived);
+    for (x, y) in square {
+        assert!(track.iter().any(|pose| pose.position.distance_m(Point::new(x, y)) < 0.25), "{x}, {y}");
+    }
+}
+
+#[test]
+fn the_papers_rule_stops_ten_metres_short() {
+    let (track, arrived) =
+        drive(FollowerRule::Paper, &[(0.0, 0.0), (40.0, 0.0)], Pose::new(0.0, 0.0, 1.0), None);
+    assert!(arrived && (track.last().unwrap().position.distance_m(Point::new(40.0, 0.0)) - 10.0).abs() < 0.1);
+}
+
+#[test]
+fn another_legs_plan_is_not_followed() {
+    let mut follower = Follower::new(&FollowerSettings::default(), &RobotSettings::default());
+    let path = Path::new(vec![Point::default(), Point::new(5.0, 0.0)]).unwrap();
+    let leg = Leg { id: 2, goal: path.end(), goal_yaw_rad: None, passes_through: false, paused: false };
+    follower.on_plan(&LegPlan { leg_id: 1, path: Ok(path) });
+    let steering = follower.step(&leg, &Estimate::default());
+    assert_eq!((steering.twist, steering.remaining_m, steering.arrived), (Twist::ZERO, None, false));
+}

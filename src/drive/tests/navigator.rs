@@ -1,1 +1,127 @@
+use super::*;
+use crate::robot::Estimate;
+use crate::space::{GeoPoint, Path, Twist};
 
+struct Rig {
+    navigator: Navigator,
+    now: Time,
+    localization: Localization,
+}
+
+fn at(x: f64) -> Target {
+    Target::Map { point: Point::new(x, 0.0), yaw_rad: None }
+}
+
+impl Rig {
+    fn new(settings: NavigatorSettings, mission: Mission) -> Self {
+        let mut navigator = Navigator::new(&settings, None, 0);
+        navigator.start(mission).unwrap();
+        Self { navigator, now: Time::ZERO, localization: Ok(Estimate::default()) }
+    }
+
+    fn wait(&mut self, tenths: u32) -> Option<Leg> {
+        let steps = (0..tenths).map(|_| {
+            self.now = self.now + std::time::Duration::from_millis(100);
+            self.navigator.on_localization(self.now, self.localization.clone());
+            self.navigator.step(self.now)
+        });
+        steps.reduce(|_, next| next).unwrap()
+    }
+
+    /// Answers the current leg as the planner and the follower would, and returns its goal's x.
+    fn answer(&mut self, outcome: Result<bool, PlanError>) -> f64 {
+        let leg = self.wait(1).unwrap();
+        let path = outcome.map(|_| Path::new(vec![Point::default(), leg.goal]).unwrap());
+        self.navigator.on_plan(&LegPlan { leg_id: leg.id, path });
+        let arrived = outcome == Ok(true);
+        let steering = Steering {
+            leg_id: leg.id,
+            twist: Twist::ZERO,
+            bearing_rad: 0.0,
+            remaining_m: Some(1.0),
+            arrived,
+        };
+        self.navigator.on_steering(&steering);
+        self.wait(1);
+        leg.goal.x
+    }
+
+    fn state(&self) -> &MissionState {
+        &self.navigator.status().state
+    }
+}
+
+#[test]
+fn laps_are_driven_in_order_from_the_first_index() {
+    let mission = Mission { targets: vec![at(1.0), at(2.0), at(3.0)], first_index: 1, extra_laps: 1 };
+    let mut rig = Rig::new(NavigatorSettings::default(), mission);
+    assert_eq!([(); 5].map(|()| rig.answer(Ok(true))), [2.0, 3.0, 1.0, 2.0, 3.0]);
+    assert_eq!((rig.wait(1), rig.state()), (None, &MissionState::Arrived));
+}
+
+#[test]
+fn a_new_mission_preempts_and_an_invalid_one_changes_nothing() {
+    let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(1.0)]));
+    let first = rig.wait(1).unwrap();
+    assert!(rig.navigator.start(Mission::through(vec![at(f64::NAN)])).is_err());
+    assert!(rig.navigator.start(Mission::through(Vec::new())).is_err());
+    assert_eq!(rig.wait(1), Some(first));
+    rig.navigator.start(Mission::through(vec![at(5.0)])).unwrap();
+    rig.navigator.on_plan(&LegPlan { leg_id: first.id, path: Err(PlanError::NoPath) });
+    assert_eq!(rig.wait(1).unwrap().goal.x, 5.0);
+    rig.navigator.cancel();
+    assert_eq!((rig.wait(1), rig.state()), (None, &MissionState::Cancelled));
+}
+
+#[test]
+fn each_wait_in_vain_fails_by_its_name() {
+    let on_earth = Target::Earth { place: GeoPoint::new(50.0, 14.0), yaw_rad: None };
+    for (target, localization, failure) in [
+        (at(1.0), Err("gps/fix is silent".to_owned()), Failure::NoFix("gps/fix is silent".into())),
+        (on_earth, Ok(Estimate::default()), Failure::NoDatum),
+        (at(1.0), Ok(Estimate::default()), Failure::NoPlanner),
+    ] {
+        let mut rig =
+            Rig { localization, ..Rig::new(NavigatorSettings::default(), Mission::through(vec![target])) };
+        rig.wait(590);
+        assert_eq!(rig.state().name(), "waiting");
+        rig.wait(20);
+        assert_eq!(rig.state(), &MissionState::Failed(failure));
+    }
+}
+
+#[test]
+fn without_progress_it_retries_and_then_is_stuck_but_a_pause_does_not_count() {
+    let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(9.0)]));
+    rig.answer(Ok(false));
+    rig.navigator.set_paused(true);
+    assert!(rig.wait(2000).unwrap().paused);
+    rig.navigator.set_paused(false);
+    for retries in 0..3 {
+        assert_eq!(rig.navigator.status().recoveries, retries);
+        rig.answer(Ok(false));
+        rig.wait(155);
+    }
+    assert_eq!(rig.state(), &MissionState::Failed(Failure::Stuck));
+}
+
+#[test]
+fn an_unreachable_waypoint_is_skipped_only_if_asked() {
+    let mission = Mission::through(vec![at(1.0), at(2.0)]);
+    let mut strict = Rig::new(NavigatorSettings::default(), mission.clone());
+    strict.answer(Err(PlanError::GoalBlocked));
+    assert_eq!(strict.state(), &MissionState::Failed(Failure::Plan(PlanError::GoalBlocked)));
+    let mut lenient = Rig::new(NavigatorSettings { skip_unreachable: true, ..Default::default() }, mission);
+    lenient.answer(Err(PlanError::GoalBlocked));
+    assert_eq!(lenient.answer(Ok(true)), 2.0);
+    assert_eq!((lenient.state(), lenient.navigator.status().missed.len()), (&MissionState::Arrived, 1));
+}
+
+#[test]
+fn a_goal_stays_on_the_earth_when_the_datum_moves() {
+    let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(30.0)]));
+    let old = Datum::at(GeoPoint::new(50.0, 14.0));
+    rig.navigator.on_datum(old);
+    rig.navigator.on_datum(Datum::at(old.to_earth(Point::new(10.0, 0.0))));
+    assert!(rig.wait(1).unwrap().goal.distance_m(Point::new(20.0, 0.0)) < 1e-3);
+}

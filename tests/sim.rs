@@ -1,0 +1,79 @@
+//! `spikenav sim` as a user runs it.
+
+mod common;
+
+use common::{mean, sim, sim_output};
+use tempfile::TempDir;
+
+fn write(folder: &TempDir, name: &str, text: &str) -> String {
+    let file = folder.path().join(name);
+    std::fs::write(&file, text).unwrap();
+    file.to_str().unwrap().to_owned()
+}
+
+fn refusal(arguments: &[&str]) -> String {
+    let output = sim_output(arguments);
+    assert_eq!(output.status.code(), Some(2), "{output:?}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn a_map_is_driven_round_its_wall_and_leaves_a_report() {
+    let folder = TempDir::new().unwrap();
+    let map = write(&folder, "my yard.csv", "1,1,1,1,1\n1,1,1,1,1\n1,1,inf,1,1\n1,1,inf,1,1\n");
+    let report = folder.path().join("out.html");
+    let runs =
+        sim(&[&map, "--start", "0.5,0.5,0", "--goal", "4.5,0.5", "--report", report.to_str().unwrap()]);
+    assert!(runs[0]["reached"] == true && runs[0]["collisions"] == 0);
+    assert!((5.0..8.0).contains(&mean(&runs, "distance_m")), "{runs:?}");
+    assert!(std::fs::read_to_string(report).unwrap().contains("<svg"));
+    let walled_in = sim(&[&map, "--start", "0.5,0.5,0", "--goal", "2.5,0.5"]);
+    assert!(walled_in[0]["error"].as_str().unwrap().starts_with("goal blocked"));
+    assert!(refusal(&[&map, "--start", "2.5,0.5,0", "--goal", "1,1"]).contains("start blocked"));
+}
+
+#[test]
+fn the_robot_does_not_see_what_only_the_world_holds() {
+    let folder = TempDir::new().unwrap();
+    let wall = "<sdf><world name='w'><model name='wall'><pose>3 0 0.5 0 0 0</pose><link name='l'><collision name='c'>\
+                <geometry><box><size>0.2 9 1</size></box></geometry></collision></link></model></world></sdf>";
+    let world = write(&folder, "wall.world", wall);
+    let run = &sim(&[&world, "--start", "0,0,0", "--goal", "60,0"])[0];
+    assert!(run["collisions"] != 0 && run["error"].as_str().unwrap().starts_with("stuck"), "{run}");
+    // Spinning wheels convince odometry, but not the judge.
+    let run = &sim(&[&world, "--start", "0,0,0", "--goal", "6,0", "--set", "localizer.source=odometry"])[0];
+    assert!(run["error"].as_str().unwrap().starts_with("lost"), "{run}");
+}
+
+#[test]
+fn cut_sensors_stop_the_robot_by_name_and_it_resumes_when_they_return() {
+    let folder = TempDir::new().unwrap();
+    let cut = "start: [0, 0, 0]\ngoals: [[30, 0]]\nhappenings:\n- {at_s: 10, cut: gps}\n- {at_s: 10, cut: odometry}\n";
+    let stopped = sim(&[&write(&folder, "cut.yaml", cut)]);
+    assert_eq!(stopped[0]["error"], "no fix: gps/fix is silent and odom is silent");
+    assert!(mean(&stopped, "distance_m") < 10.0);
+    let resumed = sim(&[&write(&folder, "back.yaml", &format!("{cut}- {{at_s: 40, restore: gps}}\n"))]);
+    assert!(resumed[0]["reached"] == true && mean(&resumed, "time_s") > 59.0);
+}
+
+#[test]
+fn a_route_across_the_date_line_is_driven() {
+    let folder = TempDir::new().unwrap();
+    let route = write(&folder, "route.csv", "lat,lon\n-16.8,179.9998\n-16.8,-179.9998\n-16.8003,-179.9998\n");
+    let runs = sim(&["--route", &route]);
+    // 42.6 m east, then 33.2 m south.
+    assert!((mean(&runs, "distance_m") - 75.8).abs() < 1.0 && mean(&runs, "frechet_m") < 0.5, "{runs:?}");
+}
+
+#[test]
+fn bad_input_is_refused_by_place_and_cause() {
+    let folder = TempDir::new().unwrap();
+    assert!(refusal(&["prak"]).contains("park-lawn"));
+    assert!(refusal(&["park", "--set", "robot.max_sped=1"]).contains("`robot.max_speed_mps`"));
+    assert!(refusal(&["park", "--report", "/no/such/folder/out.html"]).contains("no such folder"));
+    assert!(refusal(&["park.world"]).contains("--goal"));
+    let misspelt = write(&folder, "s.yaml", "start: [0, 0]\ngaols: [[1, 1]]\n");
+    assert!(
+        refusal(&[&misspelt]).contains("s.yaml, line 2: `gaols` is not known here; the nearest is `goals`")
+    );
+}
