@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.20)
+project(nav2_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(geographic_msgs REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(nav_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/MissedWaypoint.msg
+  action/ComputePathToPose.action
+  action/FollowGPSWaypoints.action
+  action/NavigateToPose.action
+  DEPENDENCIES builtin_interfaces geographic_msgs geometry_msgs nav_msgs)
+
+ament_package()

@@ -1,0 +1,2 @@
+# One batch of edges of the transform tree.
+geometry_msgs/TransformStamped[] transforms

@@ -1,0 +1,153 @@
+//! An action server, made of the three services and two topics that an action is on the wire.
+//!
+//! r2r 0.9's own server never expires a finished goal, whose timer then wakes the node without
+//! end, and it reports a cancelled goal as "cancelling" for ever.
+
+use super::ports::respond;
+use super::{Node, Output, Ports, qos};
+use crate::ros::convert;
+use crate::space::Time;
+use anyhow::Result;
+use r2r::action_msgs::msg::{GoalInfo, GoalStatus, GoalStatusArray};
+use r2r::action_msgs::srv::CancelGoal;
+use r2r::unique_identifier_msgs::msg::UUID;
+use r2r::{ServiceRequest, WrappedActionTypeSupport};
+
+/// How many finished goals keep their results for clients that ask late.
+const RESULTS_KEPT: usize = 16;
+
+pub(crate) type GoalId = UUID;
+
+/// How a goal ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Succeeded,
+    Cancelled,
+    Aborted,
+}
+
+impl Ending {
+    fn status(self) -> i8 {
+        match self {
+            Self::Succeeded => GoalStatus::STATUS_SUCCEEDED as i8,
+            Self::Cancelled => GoalStatus::STATUS_CANCELED as i8,
+            Self::Aborted => GoalStatus::STATUS_ABORTED as i8,
+        }
+    }
+}
+
+struct Goal<A: WrappedActionTypeSupport> {
+    info: GoalInfo,
+    outcome: Option<(Ending, A::Result)>,
+    awaiting_result: Vec<ServiceRequest<A::GetResult>>,
+}
+
+/// Accepts every goal: one that cannot be done is aborted, because only a result can say why.
+pub(crate) struct ActionServer<A: WrappedActionTypeSupport> {
+    goals: Vec<Goal<A>>,
+    feedback: Output<A::FeedbackMessage>,
+    statuses: Output<GoalStatusArray>,
+}
+
+impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
+    /// `server` finds the returned value inside the node. After `begin`, and within `cancel`, the
+    /// node owes the goal a call of [`Self::finish`].
+    pub fn open<N: Node>(
+        ports: &mut Ports<N>,
+        name: &str,
+        server: fn(&mut N) -> &mut Self,
+        begin: fn(&mut N, Time, GoalId, A::Goal),
+        cancel: fn(&mut N, Time),
+    ) -> Result<Self> {
+        let part = |part: &str| format!("{name}/_action/{part}");
+        ports.requests::<A::SendGoal>(&part("send_goal"), move |node, now, request| {
+            let (id, goal) = A::destructure_goal_request_msg(request.message.clone());
+            let is_new = server(node).admit(now, &id);
+            respond(request, A::make_goal_response_msg(is_new, convert::stamp(now)));
+            if is_new {
+                begin(node, now, id, goal);
+            }
+        })?;
+        ports.requests::<CancelGoal::Service>(&part("cancel_goal"), move |node, now, request| {
+            let response = server(node).goals_to_cancel(&request.message.goal_info);
+            let has_goal = !response.goals_canceling.is_empty();
+            respond(request, response);
+            if has_goal {
+                cancel(node, now);
+            }
+        })?;
+        ports.requests(&part("get_result"), move |node, _, request| server(node).await_result(request))?;
+        Ok(Self {
+            goals: Vec::new(),
+            feedback: ports.output(&part("feedback"), qos::RELIABLE)?,
+            statuses: ports.output(&part("status"), qos::LATCHED)?,
+        })
+    }
+
+    pub fn send_feedback(&self, id: &GoalId, feedback: A::Feedback) {
+        self.feedback.publish(&A::make_feedback_msg(id.clone(), feedback));
+    }
+
+    pub fn finish(&mut self, id: &GoalId, ending: Ending, result: A::Result) {
+        let Some(goal) = self.goals.iter_mut().find(|goal| goal.info.goal_id == *id) else { return };
+        for request in goal.awaiting_result.drain(..) {
+            respond(request, A::make_result_response_msg(ending.status(), result.clone()));
+        }
+        goal.outcome = Some((ending, result));
+        self.publish_statuses();
+    }
+
+    /// False if the id is taken.
+    fn admit(&mut self, now: Time, id: &GoalId) -> bool {
+        if self.goals.iter().any(|goal| goal.info.goal_id == *id) {
+            return false;
+        }
+        if self.goals.len() > RESULTS_KEPT
+            && let Some(oldest) = self.goals.iter().position(|goal| goal.outcome.is_some())
+        {
+            self.goals.remove(oldest);
+        }
+        let info = GoalInfo { goal_id: id.clone(), stamp: convert::stamp(now) };
+        self.goals.push(Goal { info, outcome: None, awaiting_result: Vec::new() });
+        self.publish_statuses();
+        true
+    }
+
+    /// A request names one goal, those accepted up to a time, both, or with neither, all.
+    fn goals_to_cancel(&self, wanted: &GoalInfo) -> CancelGoal::Response {
+        let names_goal = wanted.goal_id.uuid.iter().any(|byte| *byte != 0);
+        let up_to = Some(convert::time(&wanted.stamp)).filter(|time| *time != Time::ZERO);
+        let is_meant = |goal: &&Goal<A>| {
+            goal.info.goal_id == wanted.goal_id
+                || up_to.map_or(!names_goal, |time| convert::time(&goal.info.stamp) <= time)
+        };
+        let running = self.goals.iter().filter(is_meant).filter(|goal| goal.outcome.is_none());
+        let goals_canceling: Vec<GoalInfo> = running.map(|goal| goal.info.clone()).collect();
+        let return_code = if !goals_canceling.is_empty() || !names_goal {
+            CancelGoal::Response::ERROR_NONE
+        } else if self.goals.iter().any(|goal| goal.info.goal_id == wanted.goal_id) {
+            CancelGoal::Response::ERROR_GOAL_TERMINATED
+        } else {
+            CancelGoal::Response::ERROR_UNKNOWN_GOAL_ID
+        };
+        CancelGoal::Response { return_code: return_code as i8, goals_canceling }
+    }
+
+    fn await_result(&mut self, request: ServiceRequest<A::GetResult>) {
+        let id = A::destructure_result_request_msg(request.message.clone());
+        let (status, result) = match self.goals.iter_mut().find(|goal| goal.info.goal_id == id) {
+            Some(Goal { outcome: Some((ending, result)), .. }) => (ending.status(), result.clone()),
+            Some(running) => return running.awaiting_result.push(request),
+            None => (GoalStatus::STATUS_UNKNOWN as i8, A::Result::default()),
+        };
+        respond(request, A::make_result_response_msg(status, result));
+    }
+
+    fn publish_statuses(&self) {
+        let status_of = |goal: &Goal<A>| GoalStatus {
+            goal_info: goal.info.clone(),
+            status: goal.outcome.as_ref().map_or(GoalStatus::STATUS_EXECUTING as i8, |(end, _)| end.status()),
+        };
+        self.statuses.publish(&GoalStatusArray { status_list: self.goals.iter().map(status_of).collect() });
+    }
+}

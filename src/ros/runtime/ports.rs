@@ -1,0 +1,244 @@
+//! A node's topics, services and timers, and the loop that serves them.
+
+use super::clock::{Clock, Schedule, system_time};
+use super::diagnostics::{Drops, Health};
+use super::{Node, qos};
+use crate::ros::convert;
+use crate::space::Time;
+use anyhow::{Context, Result};
+use futures::{FutureExt, Stream, StreamExt};
+use r2r::diagnostic_msgs::msg::DiagnosticArray;
+use r2r::{QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport, rosgraph_msgs};
+use std::time::{Duration, Instant};
+
+/// The longest that a signal goes unnoticed.
+const LONGEST_WAIT: Duration = Duration::from_millis(50);
+/// How many rounds of queued messages may hold up a timer.
+const MAX_BACKLOG: usize = 20;
+const DIAGNOSTICS_PERIOD: Duration = Duration::from_secs(1);
+
+/// Hands the node one waiting message, if there is one.
+type Deliver<N> = Box<dyn FnMut(&mut N, Time) -> Option<Result<()>>>;
+
+struct Input<N> {
+    name: String,
+    deliver: Deliver<N>,
+}
+
+struct Timer<N> {
+    schedule: Schedule,
+    follows_ros_time: bool,
+    call: fn(&mut N, Time),
+}
+
+/// Everything that can wake the node `N`.
+pub(crate) struct Ports<N> {
+    ros: r2r::Node,
+    full_name: String,
+    clock: Clock,
+    clock_ticks: Option<Box<dyn Stream<Item = rosgraph_msgs::msg::Clock> + Unpin>>,
+    inputs: Vec<Input<N>>,
+    timers: Vec<Timer<N>>,
+    drops: Drops,
+    diagnostics: Output<DiagnosticArray>,
+    diagnostics_schedule: Schedule,
+}
+
+impl<N: Node> Ports<N> {
+    pub(super) fn new(mut ros: r2r::Node, use_sim_time: bool) -> Result<Self> {
+        Ok(Self {
+            full_name: ros.fully_qualified_name()?,
+            clock: if use_sim_time { Clock::Simulated(None) } else { Clock::System },
+            clock_ticks: if use_sim_time { Some(Box::new(ros.subscribe("/clock", qos::NEWEST)?)) } else { None },
+            inputs: Vec::new(),
+            timers: Vec::new(),
+            drops: Drops::default(),
+            diagnostics: Output::open(&mut ros, "diagnostics", qos::RELIABLE)?,
+            diagnostics_schedule: Schedule::new(DIAGNOSTICS_PERIOD),
+            ros,
+        })
+    }
+
+    /// Opens a topic to publish on.
+    pub fn output<M: WrappedTypesupport + 'static>(&mut self, topic: &str, qos: QosProfile) -> Result<Output<M>> {
+        Output::open(&mut self.ros, topic, qos)
+    }
+
+    /// Calls `handle` with each message and its time of arrival. An error counts as a drop.
+    pub fn input<M: WrappedTypesupport + 'static>(
+        &mut self,
+        topic: &str,
+        qos: QosProfile,
+        handle: impl FnMut(&mut N, Time, M) -> Result<()> + 'static,
+    ) -> Result<()> {
+        let messages = self.ros.subscribe(topic, qos).with_context(|| format!("cannot subscribe to {topic:?}"))?;
+        self.add_input(topic, messages, handle);
+        Ok(())
+    }
+
+    /// Answers each request at once.
+    pub fn service<S: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        name: &str,
+        mut answer: impl FnMut(&mut N, Time, &S::Request) -> S::Response + 'static,
+    ) -> Result<()> {
+        self.requests::<S>(name, move |node, now, request| {
+            let response = answer(node, now, &request.message);
+            respond(request, response);
+        })
+    }
+
+    /// Hands over each request, to be answered now or later.
+    pub(super) fn requests<S: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        name: &str,
+        mut handle: impl FnMut(&mut N, Time, ServiceRequest<S>) + 'static,
+    ) -> Result<()> {
+        let requests =
+            self.ros.create_service(name, qos::RELIABLE).with_context(|| format!("cannot offer {name:?}"))?;
+        self.add_input(name, requests, move |node, now, request| {
+            handle(node, now, request);
+            Ok(())
+        });
+        Ok(())
+    }
+
+    /// Calls `call` every `period` of ROS time.
+    pub fn every(&mut self, period: Duration, call: fn(&mut N, Time)) {
+        self.timers.push(Timer { schedule: Schedule::new(period), follows_ros_time: true, call });
+    }
+
+    /// Calls `call` every `period` of real time, with the system's time.
+    pub fn every_real(&mut self, period: Duration, call: fn(&mut N, Time)) {
+        self.timers.push(Timer { schedule: Schedule::new(period), follows_ros_time: false, call });
+    }
+
+    pub(super) fn now(&self) -> Time {
+        self.clock.now().unwrap_or(Time::ZERO)
+    }
+
+    fn add_input<M>(
+        &mut self,
+        name: &str,
+        mut stream: impl Stream<Item = M> + Unpin + 'static,
+        mut handle: impl FnMut(&mut N, Time, M) -> Result<()> + 'static,
+    ) {
+        let deliver = move |node: &mut N, now| Some(handle(node, now, stream.next().now_or_never()??));
+        self.inputs.push(Input { name: name.to_owned(), deliver: Box::new(deliver) });
+    }
+
+    /// Sleeps until something arrives or is due, and deals with it.
+    pub(super) fn turn(&mut self, node: &mut N) {
+        let mut may_have_more = self.receive(node, self.time_to_sleep());
+        // Queued messages go first, so that a timer acts on the newest.
+        for _ in 0..MAX_BACKLOG {
+            if !may_have_more || !self.time_to_sleep().is_zero() {
+                break;
+            }
+            may_have_more = self.receive(node, Duration::ZERO);
+        }
+        for timer in &mut self.timers {
+            if let Some(now) = timer.clock(self.clock).now()
+                && timer.schedule.time_left(now).is_zero()
+            {
+                timer.schedule.advance(now);
+                (timer.call)(node, now);
+            }
+        }
+        self.publish_diagnostics_if_due(node);
+    }
+
+    /// r2r takes one message per topic in each spin, so emptying its channels after every spin
+    /// means that they never overflow. Says whether the node was given anything.
+    fn receive(&mut self, node: &mut N, longest_wait: Duration) -> bool {
+        self.ros.spin_once(longest_wait);
+        while let Some(tick) = self.clock_ticks.as_mut().and_then(|ticks| ticks.next().now_or_never()?) {
+            self.clock = Clock::Simulated(Some(convert::time(&tick.clock)));
+        }
+        let now = self.now();
+        let mut delivered = false;
+        for input in &mut self.inputs {
+            while let Some(outcome) = (input.deliver)(node, now) {
+                delivered = true;
+                if let Err(reason) = outcome {
+                    self.drops.count(&input.name, &reason);
+                }
+            }
+        }
+        delivered
+    }
+
+    fn time_to_sleep(&self) -> Duration {
+        let sleeps = self.timers.iter().filter_map(|timer| {
+            let clock = timer.clock(self.clock);
+            let left = timer.schedule.time_left(clock.now()?);
+            // Simulated time moves only by a message, and that wakes the node anyway.
+            (left.is_zero() || matches!(clock, Clock::System)).then_some(left)
+        });
+        sleeps.fold(LONGEST_WAIT, Duration::min)
+    }
+
+    fn publish_diagnostics_if_due(&mut self, node: &N) {
+        let real_now = system_time();
+        if !self.diagnostics_schedule.time_left(real_now).is_zero() {
+            return;
+        }
+        self.diagnostics_schedule.advance(real_now);
+        let health = match self.clock.now() {
+            Some(_) => node.health(),
+            None => Health::warning("use_sim_time is set, but nothing has come on /clock"),
+        };
+        let status = vec![health.into_status(&self.full_name, &self.drops)];
+        self.diagnostics.publish(&DiagnosticArray { header: convert::header(self.now(), ""), status });
+    }
+
+    /// Gives the middleware time to deliver, or resend, the node's last words.
+    pub(super) fn flush(&mut self) {
+        let start = Instant::now();
+        while start.elapsed() < 3 * LONGEST_WAIT {
+            self.ros.spin_once(LONGEST_WAIT);
+        }
+    }
+
+    /// The name of a topic or service that belongs to this node alone.
+    pub fn private_name(&self, name: &str) -> String {
+        format!("{}/{name}", self.full_name)
+    }
+}
+
+impl<N> Timer<N> {
+    fn clock(&self, ros_clock: Clock) -> Clock {
+        if self.follows_ros_time { ros_clock } else { Clock::System }
+    }
+}
+
+/// A client that has gone is no reason for the node to fail.
+pub(super) fn respond<S: WrappedServiceTypeSupport + 'static>(request: ServiceRequest<S>, response: S::Response) {
+    // The middleware gives up after 0.1 s on a client that it has not quite discovered yet.
+    if !(0..3).any(|_| request.clone().respond(response.clone()).is_ok()) {
+        tracing::warn!("could not answer a request: its client is out of reach");
+    }
+}
+
+/// A topic that the node publishes.
+pub(crate) struct Output<M: WrappedTypesupport> {
+    publisher: r2r::Publisher<M>,
+    topic: String,
+}
+
+impl<M: WrappedTypesupport + 'static> Output<M> {
+    fn open(ros: &mut r2r::Node, topic: &str, qos: QosProfile) -> Result<Self> {
+        let publisher = ros.create_publisher(topic, qos).with_context(|| format!("cannot publish {topic:?}"))?;
+        Ok(Self { publisher, topic: topic.to_owned() })
+    }
+
+    pub fn publish(&self, message: &M) {
+        if let Err(error) = self.publisher.publish(message) {
+            tracing::warn!("could not publish on {}: {error}", self.topic);
+        }
+    }
+
+    pub fn has_subscribers(&self) -> bool {
+        self.publisher.get_inter_process_subscription_count().is_ok_and(|count| count > 0)
+    }
+}
