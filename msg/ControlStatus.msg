@@ -1,0 +1,8 @@
+# Who decided the newest cmd_vel, and why.
+std_msgs/Header header
+
+# Highest priority first: emergency_stop, fault, paused, retreat, dvs_reflex, openspace, follower, idle.
+string controller
+# In plain words.
+string reason
+geometry_msgs/Twist command
