@@ -2,10 +2,10 @@
 
 use super::convert;
 use super::runtime::{Node, Ports, qos};
-use crate::space::{Freshness, Time};
+use crate::space::{Freshness, Pose, Time};
 use anyhow::{Result, bail, ensure};
 use nalgebra::Isometry3;
-use r2r::geometry_msgs::msg::TransformStamped;
+use r2r::geometry_msgs::msg::{self, TransformStamped};
 use r2r::tf2_msgs::msg::TFMessage;
 use std::collections::HashMap;
 
@@ -74,9 +74,18 @@ impl Transforms {
         Ok(in_shared(&above_target)?.inverse() * in_shared(&above_source)?)
     }
 
+    /// A pose given in the frame `source`, on the ground plane of the frame `target`.
+    pub fn pose_in(&self, now: Time, target: &str, source: &str, pose: &msg::Pose) -> Result<Pose> {
+        Ok(convert::flatten(&(self.lookup(now, target, source)? * convert::isometry(pose)?)))
+    }
+
+    pub fn parent_of(&self, frame: &str) -> Option<&str> {
+        self.edges.get(plain(frame)).map(|edge| edge.parent.as_str())
+    }
+
     /// `frame`, its parent, and so on to the root.
     fn lineage<'a>(&'a self, frame: &'a str) -> Result<Vec<&'a str>> {
-        let parent_of = |frame: &&str| self.edges.get(*frame).map(|edge| edge.parent.as_str());
+        let parent_of = |frame: &&str| self.parent_of(frame);
         let lineage: Vec<&str> = std::iter::successors(Some(frame), parent_of).take(MAX_DEPTH).collect();
         ensure!(lineage.len() < MAX_DEPTH, "tf has a loop above {frame}");
         Ok(lineage)
@@ -91,7 +100,7 @@ fn plain(frame: &str) -> &str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::space::{Map, Point, Pose};
+    use crate::space::{Map, Point};
     use std::f64::consts::FRAC_PI_2;
 
     fn edge(parent: &str, child: &str, x: f64, y: f64, yaw_rad: f64) -> TransformStamped {

@@ -20,13 +20,13 @@ impl Clock {
     }
 }
 
-pub(super) fn system_time() -> Time {
+pub(crate) fn system_time() -> Time {
     Time::ZERO + SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default()
 }
 
 /// Says when something periodic is due.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Schedule {
+pub(crate) struct Schedule {
     period: Duration,
     due: Option<Time>,
 }
@@ -42,8 +42,17 @@ impl Schedule {
         left_ns.map(Duration::from_nanos).filter(|left| *left <= self.period).unwrap_or_default()
     }
 
+    /// Whether it is due; if so, the next period begins.
+    pub fn take(&mut self, now: Time) -> bool {
+        let is_due = self.time_left(now).is_zero();
+        if is_due {
+            self.advance(now);
+        }
+        is_due
+    }
+
     /// Keeps the beat when a little late, and skips the beats that were missed altogether.
-    pub fn advance(&mut self, now: Time) {
+    fn advance(&mut self, now: Time) {
         let on_the_beat = self.due.filter(|due| *due <= now).map(|due| due + self.period);
         self.due = Some(on_the_beat.filter(|next| *next > now).unwrap_or(now + self.period));
     }

@@ -2,17 +2,22 @@
 //! with parameters, simulated time, diagnostics and a clean exit.
 
 mod action;
+mod caller;
 mod clock;
 mod diagnostics;
+mod parameter_services;
 mod parameters;
 mod ports;
 pub(super) mod qos;
 
 pub(super) use action::{ActionServer, Ending, GoalId};
+pub(super) use caller::Caller;
+pub(super) use clock::{Schedule, system_time};
 pub(super) use diagnostics::Health;
+pub(super) use parameters::Parameters;
 pub(super) use ports::{Output, Ports};
 
-use crate::config::Config;
+use crate::settings::Group;
 use crate::space::Time;
 use anyhow::{Context, Result, anyhow};
 use std::io::IsTerminal;
@@ -27,9 +32,11 @@ pub(super) trait Node: Sized + 'static {
     const NAME: &'static str;
     /// The settings that it lists as parameters: whole groups, or single names.
     const SETTINGS: &'static [&'static str];
+    /// Parameters of its own, which are no part of the stack's configuration; `()` for none.
+    type Options: Group + Default;
 
     /// Opens its topics and timers. An error means bad input, and ends the process.
-    fn start(ports: &mut Ports<Self>, config: &Config) -> Result<Self>;
+    fn start(ports: &mut Ports<Self>, parameters: &Parameters<Self::Options>) -> Result<Self>;
 
     /// Asked once a second, for `diagnostics`.
     fn health(&self) -> Health;
@@ -51,6 +58,7 @@ pub(super) fn run<N: Node>() -> ExitCode {
         .with_env_filter(EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("info")))
         .with_writer(std::io::stderr)
         .with_ansi(std::io::stderr().is_terminal())
+        .log_internal_errors(false)
         .with_target(false)
         .init();
     let _span = tracing::error_span!("node", name = %N::NAME).entered();
@@ -63,10 +71,10 @@ pub(super) fn run<N: Node>() -> ExitCode {
 fn serve<N: Node>() -> Result<ExitCode> {
     let is_signalled = watch_signals()?;
     let ros = r2r::Node::create(create_context()?, N::NAME, "").context("cannot create the node")?;
-    let given = parameters::read(&ros)?;
-    let mut ports = Ports::new(ros, given.use_sim_time)?;
-    let mut node = N::start(&mut ports, &given.config)?;
-    parameters::serve(&mut ports, given)?;
+    let mut parameters = Parameters::read(&ros)?;
+    let mut ports = Ports::new(ros, parameters.common.use_sim_time)?;
+    let mut node = N::start(&mut ports, &parameters)?;
+    parameter_services::offer(&mut ports, &parameters.entries(N::SETTINGS))?;
     tracing::info!("started");
 
     while !is_signalled.load(Ordering::Relaxed) && !node.is_finished() {

@@ -2,7 +2,7 @@
 
 use super::clock::{Clock, Schedule, system_time};
 use super::diagnostics::{Drops, Health};
-use super::{Node, qos};
+use super::{Caller, Node, qos};
 use crate::ros::convert;
 use crate::space::Time;
 use anyhow::{Context, Result};
@@ -103,6 +103,11 @@ impl<N: Node> Ports<N> {
         Ok(())
     }
 
+    /// Opens another node's service for calling.
+    pub fn caller<S: WrappedServiceTypeSupport + 'static>(&mut self, name: &str) -> Result<Caller<S>> {
+        Caller::new(self.ros.create_client(name, qos::RELIABLE)?)
+    }
+
     /// Calls `call` every `period` of ROS time.
     pub fn every(&mut self, period: Duration, call: fn(&mut N, Time)) {
         self.timers.push(Timer { schedule: Schedule::new(period), follows_ros_time: true, call });
@@ -139,9 +144,8 @@ impl<N: Node> Ports<N> {
         }
         for timer in &mut self.timers {
             if let Some(now) = timer.clock(self.clock).now()
-                && timer.schedule.time_left(now).is_zero()
+                && timer.schedule.take(now)
             {
-                timer.schedule.advance(now);
                 (timer.call)(node, now);
             }
         }
@@ -179,11 +183,9 @@ impl<N: Node> Ports<N> {
     }
 
     fn publish_diagnostics_if_due(&mut self, node: &N) {
-        let real_now = system_time();
-        if !self.diagnostics_schedule.time_left(real_now).is_zero() {
+        if !self.diagnostics_schedule.take(system_time()) {
             return;
         }
-        self.diagnostics_schedule.advance(real_now);
         let health = match self.clock.now() {
             Some(_) => node.health(),
             None => Health::warning("use_sim_time is set, but nothing has come on /clock"),

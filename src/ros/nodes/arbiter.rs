@@ -1,0 +1,162 @@
+//! The `arbiter` node: the only publisher of `cmd_vel`.
+
+use crate::drive::{Arbiter, Controller, Decision, Obstacles};
+use crate::ros::convert;
+use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::tf::Transforms;
+use crate::ros::velocity::CommandOutput;
+use crate::space::{Freshness, Time, Twist};
+use anyhow::{Result, ensure};
+use nalgebra::Isometry3;
+use r2r::sensor_msgs::msg::{LaserScan, Range};
+use r2r::spikenav::msg;
+use r2r::std_msgs::msg::Bool;
+use std::collections::HashSet;
+use std::process::ExitCode;
+
+const LONG_AGO: Time = Time::from_nanos(i64::MIN);
+
+pub(super) struct ArbiterNode {
+    arbiter: Arbiter,
+    base_frame: String,
+    period_s: f64,
+    transforms: Transforms,
+    sensors_heard: HashSet<String>,
+    steering_heard: Freshness,
+    may_drive: bool,
+    decision: Decision,
+    command: CommandOutput,
+    status: Output<msg::ControlStatus>,
+}
+
+impl Node for ArbiterNode {
+    const NAME: &str = "arbiter";
+    const SETTINGS: &[&str] = &["arbiter", "robot", "ros"];
+    type Options = ();
+
+    fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
+        let ros = &config.ros;
+        for topic in &config.arbiter.required_sensors {
+            ensure!(
+                ros.scan_topics.contains(topic) || ros.range_topics.contains(topic),
+                "`arbiter.required_sensors` names {topic}, which is not in `ros.scan_topics` or `ros.range_topics`"
+            );
+        }
+        // The first matches every publisher; the second also hears a stop latched before this start.
+        for qos in [qos::SENSOR, qos::LATCHED] {
+            ports.input("emergency_stop", qos, Self::on_emergency_stop)?;
+        }
+        for topic in ros.scan_topics.iter().cloned() {
+            ports.input(&topic.clone(), qos::NEWEST, move |node, now, scan: LaserScan| {
+                node.on_ranges(now, &topic, &scan.header.frame_id, |mounting| convert::scan_obstacles(&scan, mounting))
+            })?;
+        }
+        for topic in ros.range_topics.iter().cloned() {
+            ports.input(&topic.clone(), qos::NEWEST, move |node, now, range: Range| {
+                node.on_ranges(now, &topic, &range.header.frame_id, |mounting| convert::range_obstacles(&range, mounting))
+            })?;
+        }
+        ports.input("pose", qos::NEWEST, |node, now, pose| {
+            convert::localization(pose).map(|localization| node.arbiter.on_localization(now, localization))
+        })?;
+        ports.input("leg", qos::NEWEST, Self::on_leg)?;
+        ports.input("steering", qos::NEWEST, Self::on_steering)?;
+        ports.every(config.robot.control_period(), Self::step_unless_steered);
+        Ok(Self {
+            arbiter: Arbiter::new(&config.arbiter, &config.robot),
+            base_frame: ros.base_frame.clone(),
+            period_s: config.robot.control_period().as_secs_f64(),
+            transforms: Transforms::listen(ports, ros.tf_timeout_s, |node| &mut node.transforms)?,
+            sensors_heard: HashSet::new(),
+            steering_heard: Freshness::default(),
+            may_drive: false,
+            decision: standing("starting"),
+            command: CommandOutput::open(ports, ros)?,
+            status: ports.output("control_status", qos::RELIABLE)?,
+        })
+    }
+
+    fn health(&self) -> Health {
+        let Decision { controller, reason, .. } = &self.decision;
+        let health = match controller {
+            Controller::Fault => Health::error(reason),
+            Controller::EmergencyStop => Health::warning(reason),
+            _ => Health::ok(reason),
+        };
+        health.with("controller", controller.name()).with("implausible_inputs", self.arbiter.dropped())
+    }
+
+    fn stop(&mut self, now: Time) -> ExitCode {
+        self.publish(now, standing("the arbiter is shutting down"));
+        ExitCode::SUCCESS
+    }
+}
+
+impl ArbiterNode {
+    fn on_emergency_stop(&mut self, now: Time, is_stopped: Bool) -> Result<()> {
+        self.arbiter.on_emergency_stop(is_stopped.data);
+        if is_stopped.data && self.decision.controller != Controller::EmergencyStop {
+            self.step(now);
+        }
+        Ok(())
+    }
+
+    fn on_ranges(
+        &mut self,
+        now: Time,
+        topic: &str,
+        frame: &str,
+        read: impl FnOnce(&Isometry3<f64>) -> Result<Obstacles>,
+    ) -> Result<()> {
+        // A sensor whose messages have never been usable must stop the robot too.
+        if self.sensors_heard.insert(topic.to_owned()) {
+            self.arbiter.on_obstacles(LONG_AGO, topic, Obstacles::default());
+        }
+        let obstacles = read(&self.transforms.lookup(now, &self.base_frame, frame)?)?;
+        self.arbiter.on_obstacles(now, topic, obstacles);
+        Ok(())
+    }
+
+    /// A cancel or a pause does not wait for the next cycle.
+    fn on_leg(&mut self, now: Time, leg: msg::Leg) -> Result<()> {
+        let leg = convert::leg(&leg)?;
+        self.arbiter.on_leg(now, leg);
+        let was_driving = std::mem::replace(&mut self.may_drive, leg.is_some_and(|leg| !leg.paused));
+        if was_driving && !self.may_drive {
+            self.step(now);
+        }
+        Ok(())
+    }
+
+    /// While steering comes it sets the beat, so that no command waits for the timer.
+    fn on_steering(&mut self, now: Time, steering: msg::Steering) -> Result<()> {
+        self.arbiter.on_steering(now, convert::steering(&steering)?);
+        self.steering_heard.mark(now);
+        self.step(now);
+        Ok(())
+    }
+
+    fn step_unless_steered(&mut self, now: Time) {
+        if !self.steering_heard.is_fresh(now, self.period_s) {
+            self.step(now);
+        }
+    }
+
+    fn step(&mut self, now: Time) {
+        let decision = self.arbiter.step(now);
+        self.publish(now, decision);
+    }
+
+    fn publish(&mut self, now: Time, decision: Decision) {
+        self.command.publish(now, decision.command);
+        self.status.publish(&convert::decision_message(convert::header(now, &self.base_frame), &decision));
+        if decision.reason != self.decision.reason {
+            tracing::info!("{}: {}", decision.controller.name(), decision.reason);
+        }
+        self.decision = decision;
+    }
+}
+
+fn standing(reason: &str) -> Decision {
+    Decision { command: Twist::ZERO, controller: Controller::Idle, reason: reason.to_owned() }
+}

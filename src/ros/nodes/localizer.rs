@@ -1,0 +1,150 @@
+//! The `localizer` node.
+
+use crate::config::RosSettings;
+use crate::drive::{Localization, Localizer, PoseSource};
+use crate::robot::Estimate;
+use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::tf::Transforms;
+use crate::ros::{convert, velocity};
+use crate::space::{Datum, Time};
+use anyhow::Result;
+use nalgebra::UnitQuaternion;
+use r2r::geographic_msgs::msg::GeoPose;
+use r2r::nav_msgs::msg::Odometry;
+use r2r::sensor_msgs::msg::{Imu, MagneticField};
+use r2r::spikenav::msg;
+use r2r::tf2_msgs::msg::TFMessage;
+
+pub(super) struct LocalizerNode {
+    localizer: Localizer,
+    source: PoseSource,
+    ros: RosSettings,
+    transforms: Transforms,
+    /// `None` while tf does not say how the IMU sits on the base.
+    imu_mounting: Option<UnitQuaternion<f64>>,
+    localization: Localization,
+    published_datum: Option<Datum>,
+    pose: Output<msg::Localization>,
+    odometry: Output<Odometry>,
+    datum: Output<GeoPose>,
+    tf: Option<Output<TFMessage>>,
+}
+
+impl Node for LocalizerNode {
+    const NAME: &str = "localizer";
+    const SETTINGS: &[&str] = &["localizer", "datum", "robot.control_rate_hz", "ros"];
+    type Options = ();
+
+    fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
+        ports.input("gps/fix", qos::SENSOR, |node, now, fix| {
+            convert::fix(&fix).map(|fix| node.localizer.on_fix(now, fix.as_ref()))
+        })?;
+        ports.input("imu/data", qos::SENSOR, Self::on_imu)?;
+        ports.input("imu/mag", qos::SENSOR, Self::on_magnetic_field)?;
+        ports.input("odom", qos::SENSOR, |node, now, odometry| {
+            convert::odometry(&odometry).map(|odometry| node.localizer.on_odometry(now, &odometry))
+        })?;
+        velocity::listen(ports, &config.ros, |node, now, command| node.localizer.on_command(now, command))?;
+        ports.every(config.robot.control_period(), Self::step);
+        let owns_tf = config.ros.publish_tf && config.localizer.source != PoseSource::Tf;
+        Ok(Self {
+            localizer: Localizer::new(&config.localizer, config.datum()),
+            source: config.localizer.source,
+            ros: config.ros.clone(),
+            transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
+            imu_mounting: None,
+            localization: Err("it has only just started".to_owned()),
+            published_datum: None,
+            pose: ports.output("pose", qos::RELIABLE)?,
+            odometry: ports.output("odometry/global", qos::RELIABLE)?,
+            datum: ports.output("datum", qos::LATCHED)?,
+            tf: owns_tf.then(|| ports.output("tf", qos::TF)).transpose()?,
+        })
+    }
+
+    fn health(&self) -> Health {
+        let health = match &self.localization {
+            Ok(estimate) if estimate.knows_heading() => Health::ok("localized"),
+            Ok(_) => Health::warning("the heading is unknown until the robot has driven a little"),
+            Err(cause) => Health::error(cause),
+        };
+        let fixes = self.localizer.fix_counts();
+        let offset_deg = self.localizer.compass_offset_rad().map(|offset| format!("{:.1}", offset.to_degrees()));
+        health
+            .with("fixes_used", fixes.used)
+            .with("fixes_rejected", fixes.rejected)
+            .with("implausible_inputs", self.localizer.dropped())
+            .with("compass_offset_deg", offset_deg.as_deref().unwrap_or("unknown"))
+            .with("imu_mounting", if self.imu_mounting.is_some() { "from tf" } else { "taken to be the base's axes" })
+    }
+}
+
+impl LocalizerNode {
+    fn mounting(&self, now: Time, frame: &str) -> Option<UnitQuaternion<f64>> {
+        Some(self.transforms.lookup(now, &self.ros.base_frame, frame).ok()?.rotation)
+    }
+
+    fn on_imu(&mut self, now: Time, imu: Imu) -> Result<()> {
+        self.imu_mounting = self.mounting(now, &imu.header.frame_id).or(self.imu_mounting);
+        self.localizer.on_imu(now, &convert::imu(&imu, self.imu_mounting.unwrap_or_default())?);
+        Ok(())
+    }
+
+    /// A compass that tf does not know is taken to be part of the IMU.
+    fn on_magnetic_field(&mut self, now: Time, field: MagneticField) -> Result<()> {
+        let mounting = self.mounting(now, &field.header.frame_id).or(self.imu_mounting).unwrap_or_default();
+        self.localizer.on_magnetic_field(now, mounting * convert::vector(&field.magnetic_field)?);
+        Ok(())
+    }
+
+    fn step(&mut self, now: Time) {
+        if self.source == PoseSource::Tf
+            && let Ok(base) = self.transforms.lookup(now, &self.ros.map_frame, &self.ros.base_frame)
+        {
+            self.localizer.on_external_pose(now, convert::flatten(&base));
+        }
+        let localization = self.localizer.step(now);
+        match (&self.localization, &localization) {
+            (Err(_), Ok(_)) => tracing::info!("localized"),
+            (Ok(_), Err(cause)) => tracing::warn!("no pose: {cause}"),
+            _ => {}
+        }
+        self.publish_new_datum();
+        self.pose.publish(&convert::localization_message(convert::header(now, &self.ros.map_frame), &localization));
+        if let Ok(estimate) = &localization {
+            self.publish_odometry(now, estimate);
+            self.publish_tf(now, estimate);
+        }
+        self.localization = localization;
+    }
+
+    fn publish_new_datum(&mut self) {
+        if let Some(datum) = self.localizer.datum().filter(|datum| self.published_datum != Some(*datum)) {
+            tracing::info!("the datum is {:.7}, {:.7}", datum.origin.latitude_deg, datum.origin.longitude_deg);
+            self.datum.publish(&convert::datum_message(datum));
+            self.published_datum = Some(datum);
+        }
+    }
+
+    fn publish_odometry(&self, now: Time, estimate: &Estimate) {
+        if self.odometry.has_subscribers() {
+            let Estimate { pose, twist, position_sigma_m: sigma_m, yaw_sigma_rad } = *estimate;
+            let header = convert::header(now, &self.ros.map_frame);
+            let mut message = convert::odometry_message(header, &self.ros.base_frame, pose, twist);
+            message.pose.covariance = convert::diagonal(&[sigma_m, sigma_m, 0.0, 0.0, 0.0, yaw_sigma_rad]);
+            self.odometry.publish(&message);
+        }
+    }
+
+    /// On a robot without odometry the base hangs from the map, unless it has another parent.
+    fn publish_tf(&self, now: Time, estimate: &Estimate) {
+        let Some(tf) = &self.tf else { return };
+        let RosSettings { map_frame, odom_frame, base_frame, .. } = &self.ros;
+        let (child, pose) = match self.localizer.odom_in_map(estimate) {
+            Some(odom) => (odom_frame, odom),
+            None if self.transforms.parent_of(base_frame).is_some_and(|parent| parent != map_frame) => return,
+            None => (base_frame, estimate.pose),
+        };
+        tf.publish(&TFMessage { transforms: vec![convert::transform_message(now, map_frame, child, pose)] });
+    }
+}

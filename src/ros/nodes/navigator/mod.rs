@@ -1,0 +1,171 @@
+//! The `navigator` node.
+
+mod actions;
+
+use crate::drive::{Mission, MissionState, Navigator, Target};
+use crate::ros::convert;
+use crate::ros::runtime::{Ending, Health, Node, Output, Parameters, Ports, Schedule, qos, system_time};
+use crate::ros::tf::Transforms;
+use crate::space::{Pose, Time};
+use actions::Actions;
+use anyhow::{Context, Result};
+use r2r::geometry_msgs::msg::PoseStamped;
+use r2r::spikenav::msg;
+use r2r::spikenav::srv::FollowRoute;
+use r2r::std_srvs::srv::{SetBool, Trigger};
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// The status and feedback also go out whenever the state or the waypoint changes.
+const STATUS_PERIOD: Duration = Duration::from_millis(200);
+
+pub(super) struct NavigatorNode {
+    navigator: Navigator,
+    map_frame: String,
+    transforms: Transforms,
+    actions: Actions,
+    last_pose: Option<Pose>,
+    reported: (MissionState, usize),
+    status_schedule: Schedule,
+    leg: Output<msg::Leg>,
+    status: Output<msg::MissionStatus>,
+}
+
+impl Node for NavigatorNode {
+    const NAME: &str = "navigator";
+    const SETTINGS: &[&str] = &["navigator", "datum", "robot.control_rate_hz", "robot.max_speed_mps", "ros"];
+    type Options = ();
+
+    fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
+        let mut navigator = Navigator::new(&config.navigator, config.datum(), system_time().nanos().unsigned_abs());
+        if !config.ros.route_file.is_empty() {
+            let request = FollowRoute::Request { file: config.ros.route_file.clone(), ..Default::default() };
+            navigator.start(convert::route_mission(&request).context("`ros.route_file`")?)?;
+        }
+        ports.input("datum", qos::LATCHED, |node, _, datum| {
+            convert::datum(&datum).map(|datum| node.navigator.on_datum(datum))
+        })?;
+        ports.input("pose", qos::NEWEST, Self::on_pose)?;
+        ports.input("leg_plan", qos::LATCHED, |node, _, plan| {
+            convert::leg_plan(&plan).map(|plan| node.navigator.on_plan(&plan))
+        })?;
+        ports.input("steering", qos::NEWEST, |node, _, steering| {
+            convert::steering(&steering).map(|steering| node.navigator.on_steering(&steering))
+        })?;
+        ports.input("control_status", qos::NEWEST, |node, now, status| {
+            convert::decision(status).map(|decision| node.navigator.on_controller(now, decision.controller))
+        })?;
+        ports.input("goal_pose", qos::RELIABLE, |node, now, goal| node.begin(now, node.mission_to(now, &goal)?))?;
+        ports.service::<FollowRoute::Service>("follow_route", Self::on_follow_route)?;
+        ports.service::<SetBool::Service>("pause", Self::on_pause)?;
+        ports.service::<Trigger::Service>("cancel", Self::on_cancel)?;
+        ports.every(config.robot.control_period(), Self::step);
+        Ok(Self {
+            navigator,
+            map_frame: config.ros.map_frame.clone(),
+            transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
+            actions: Actions::open(ports, config)?,
+            last_pose: None,
+            reported: (MissionState::Idle, 0),
+            status_schedule: Schedule::new(STATUS_PERIOD),
+            leg: ports.output("leg", qos::RELIABLE)?,
+            status: ports.output("mission_status", qos::LATCHED)?,
+        })
+    }
+
+    fn health(&self) -> Health {
+        let status = self.navigator.status();
+        let health = match &status.state {
+            MissionState::Waiting(_) | MissionState::Failed(_) => Health::warning(in_words(&status.state)),
+            state => Health::ok(in_words(state)),
+        };
+        health.with("recoveries", status.recoveries).with("missed_waypoints", status.missed.len())
+    }
+
+    fn stop(&mut self, now: Time) -> ExitCode {
+        self.actions.end(self.navigator.status(), Ending::Aborted, "the navigator is shutting down");
+        self.cancel(now);
+        ExitCode::SUCCESS
+    }
+}
+
+impl NavigatorNode {
+    fn on_pose(&mut self, now: Time, pose: msg::Localization) -> Result<()> {
+        let localization = convert::localization(pose)?;
+        self.last_pose = localization.as_ref().ok().map(|estimate| estimate.pose).or(self.last_pose);
+        self.navigator.on_localization(now, localization);
+        Ok(())
+    }
+
+    fn on_follow_route(&mut self, now: Time, request: &FollowRoute::Request) -> FollowRoute::Response {
+        match convert::route_mission(request).and_then(|mission| self.begin(now, mission)) {
+            Ok(()) => {
+                let message = format!("following {} waypoints", self.navigator.status().waypoint_count);
+                FollowRoute::Response { success: true, message }
+            }
+            Err(cause) => FollowRoute::Response { success: false, message: format!("{cause:#}") },
+        }
+    }
+
+    fn on_pause(&mut self, now: Time, pause: &SetBool::Request) -> SetBool::Response {
+        self.navigator.set_paused(pause.data);
+        self.step(now);
+        SetBool::Response { success: true, message: if pause.data { "paused" } else { "not paused" }.to_owned() }
+    }
+
+    fn on_cancel(&mut self, now: Time, _: &Trigger::Request) -> Trigger::Response {
+        let state = &self.navigator.status().state;
+        let had_mission = *state != MissionState::Idle && !state.is_over();
+        self.cancel(now);
+        let message = if had_mission { "cancelled" } else { "there was no mission" };
+        Trigger::Response { success: true, message: message.to_owned() }
+    }
+
+    /// An orientation of four zeros leaves the final direction open.
+    fn mission_to(&self, now: Time, goal: &PoseStamped) -> Result<Mission> {
+        let pose = (self.transforms.pose_in(now, &self.map_frame, &goal.header.frame_id, &goal.pose))
+            .context("the goal cannot be placed")?;
+        let yaw_rad = convert::rotation(&goal.pose.orientation)?.map(|_| pose.yaw_rad);
+        Ok(Mission::through(vec![Target::Map { point: pose.position, yaw_rad }]))
+    }
+
+    /// Pre-empts the current mission, unless the new one is refused.
+    fn begin(&mut self, now: Time, mission: Mission) -> Result<()> {
+        let before = self.navigator.status().clone();
+        self.navigator.start(mission)?;
+        self.actions.end(&before, Ending::Aborted, "pre-empted by a newer goal");
+        self.step(now);
+        Ok(())
+    }
+
+    fn cancel(&mut self, now: Time) {
+        self.navigator.cancel();
+        self.step(now);
+    }
+
+    fn step(&mut self, now: Time) {
+        let leg = self.navigator.step(now);
+        let header = convert::header(now, &self.map_frame);
+        self.leg.publish(&convert::leg_message(header.clone(), leg.as_ref()));
+
+        let status = self.navigator.status();
+        let is_news = (&status.state, status.waypoint_index) != (&self.reported.0, self.reported.1);
+        if is_news {
+            let (number, count) = (status.waypoint_index + 1, status.waypoint_count);
+            tracing::info!("waypoint {number} of {count}: {}", in_words(&status.state));
+            self.reported = (status.state.clone(), status.waypoint_index);
+        }
+        if self.status_schedule.take(now) || is_news {
+            self.status.publish(&convert::mission_status_message(header.clone(), status));
+            self.actions.report(status, self.last_pose.map(|pose| convert::stamped_pose_message(header, pose)));
+        }
+    }
+}
+
+fn in_words(state: &MissionState) -> String {
+    match state {
+        MissionState::Waiting(what) => format!("waiting for {what}"),
+        MissionState::Failed(failure) => format!("failed: {failure}"),
+        state => state.name().to_owned(),
+    }
+}
