@@ -24,5 +24,9 @@ mod sim;
 
 mod view;
 
+#[cfg(feature = "ros")]
+#[doc(hidden)]
+pub mod ros;
+
 #[doc(hidden)]
 pub mod cli;

@@ -5,7 +5,23 @@ use crate::settings::settings;
 settings! {
     /// The ROS 2 nodes.
     pub(crate) struct RosSettings {
-        /// The frame of the map.
+        /// The frame of the map, of plans and of the pose.
         map_frame: String = "map".to_owned();
+        /// The frame of wheel odometry.
+        odom_frame: String = "odom".to_owned();
+        /// The frame at the middle of the robot's footprint.
+        base_frame: String = "base_link".to_owned();
+        /// Whether the localizer publishes map → odom. With `localizer.source: tf` it never does.
+        publish_tf: bool = true;
+        /// A transform that is not static counts for this long after it arrives.
+        tf_timeout_s: f64 = 0.5, 0.05..=1e4;
+        /// Whether `cmd_vel` is a TwistStamped instead of a Twist.
+        stamped_cmd_vel: bool = false;
+        /// The LaserScan topics that the arbiter's guard watches.
+        scan_topics: Vec<String> = vec!["scan".to_owned()];
+        /// The Range topics, such as sonars, that the arbiter's guard watches.
+        range_topics: Vec<String> = Vec::new();
+        /// A route that the navigator begins whenever it starts.
+        route_file: String = String::new();
     }
 }

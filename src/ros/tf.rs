@@ -27,8 +27,14 @@ pub(super) struct Transforms {
 
 impl Transforms {
     /// Subscribes to `tf` and `tf_static`. `tree` finds the returned value inside the node.
-    pub fn listen<N: Node>(ports: &mut Ports<N>, timeout_s: f64, tree: fn(&mut N) -> &mut Self) -> Result<Self> {
-        ports.input("tf", qos::TF.best_effort(), move |node, now, batch| tree(node).add_all(&batch, Some(now)))?;
+    pub fn listen<N: Node>(
+        ports: &mut Ports<N>,
+        timeout_s: f64,
+        tree: fn(&mut N) -> &mut Self,
+    ) -> Result<Self> {
+        ports.input("tf", qos::TF.best_effort(), move |node, now, batch| {
+            tree(node).add_all(&batch, Some(now))
+        })?;
         ports.input("tf_static", qos::TF_STATIC, move |node, _, batch| tree(node).add_all(&batch, None))?;
         Ok(Self { edges: HashMap::new(), timeout_s })
     }
@@ -64,12 +70,15 @@ impl Transforms {
             bail!("tf does not connect {source} to {target}");
         };
         let in_shared = |lineage: &[&str]| {
-            lineage.iter().take_while(|frame| *frame != shared).try_fold(Isometry3::identity(), |below, frame| {
-                let edge = &self.edges[*frame];
-                let is_fresh = edge.arrival.is_none_or(|arrival| arrival.is_fresh(now, self.timeout_s));
-                ensure!(is_fresh, "tf from {} to {frame} has gone silent", edge.parent);
-                Ok(edge.child_in_parent * below)
-            })
+            lineage.iter().take_while(|frame| *frame != shared).try_fold(
+                Isometry3::identity(),
+                |below, frame| {
+                    let edge = &self.edges[*frame];
+                    let is_fresh = edge.arrival.is_none_or(|arrival| arrival.is_fresh(now, self.timeout_s));
+                    ensure!(is_fresh, "tf from {} to {frame} has gone silent", edge.parent);
+                    Ok(edge.child_in_parent * below)
+                },
+            )
         };
         Ok(in_shared(&above_target)?.inverse() * in_shared(&above_source)?)
     }

@@ -35,10 +35,18 @@ impl CommandOutput {
 }
 
 /// Calls `handle` with each command.
-pub(super) fn listen<N: Node>(ports: &mut Ports<N>, ros: &RosSettings, handle: fn(&mut N, Time, Twist)) -> Result<()> {
-    let plain = move |node: &mut N, now, twist: msg::Twist| convert::twist(&twist).map(|twist| handle(node, now, twist));
+pub(super) fn listen<N: Node>(
+    ports: &mut Ports<N>,
+    ros: &RosSettings,
+    handle: fn(&mut N, Time, Twist),
+) -> Result<()> {
+    let plain = move |node: &mut N, now, twist: msg::Twist| {
+        convert::twist(&twist).map(|twist| handle(node, now, twist))
+    };
     if ros.stamped_cmd_vel {
-        ports.input(TOPIC, qos::NEWEST, move |node, now, stamped: msg::TwistStamped| plain(node, now, stamped.twist))
+        ports.input(TOPIC, qos::NEWEST, move |node, now, stamped: msg::TwistStamped| {
+            plain(node, now, stamped.twist)
+        })
     } else {
         ports.input(TOPIC, qos::NEWEST, plain)
     }

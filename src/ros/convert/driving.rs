@@ -15,7 +15,12 @@ pub(crate) fn localization(message: msg::Localization) -> Result<Localization> {
         return Ok(Err(message.fault));
     }
     let msg::Localization { position_sigma_m, yaw_sigma_rad, .. } = message;
-    let estimate = Estimate { pose: pose(&message.pose)?, twist: twist(&message.twist)?, position_sigma_m, yaw_sigma_rad };
+    let estimate = Estimate {
+        pose: pose(&message.pose)?,
+        twist: twist(&message.twist)?,
+        position_sigma_m,
+        yaw_sigma_rad,
+    };
     ensure!(estimate.is_finite() && position_sigma_m.min(yaw_sigma_rad) >= 0.0, "its accuracy is not a size");
     Ok(Ok(estimate))
 }

@@ -98,7 +98,12 @@ pub(crate) fn transform(message: &msg::Transform) -> Result<Isometry3<f64>> {
     Ok(Isometry3::from_parts(vector(&message.translation)?.into(), rotation))
 }
 
-pub(crate) fn transform_message<F>(now: Time, parent: &str, child: &str, pose: Pose<F>) -> msg::TransformStamped {
+pub(crate) fn transform_message<F>(
+    now: Time,
+    parent: &str,
+    child: &str,
+    pose: Pose<F>,
+) -> msg::TransformStamped {
     msg::TransformStamped {
         header: header(now, parent),
         child_frame_id: child.to_owned(),

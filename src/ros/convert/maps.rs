@@ -46,7 +46,10 @@ pub(crate) fn path_message(header: Header, path: Option<&Path>) -> nav::Path {
         }));
     }
     poses.push(Pose { position: path.end(), yaw_rad: poses.last().map_or(0.0, |last| last.yaw_rad) });
-    nav::Path { poses: poses.into_iter().map(|pose| stamped_pose_message(header.clone(), pose)).collect(), header }
+    nav::Path {
+        poses: poses.into_iter().map(|pose| stamped_pose_message(header.clone(), pose)).collect(),
+        header,
+    }
 }
 
 pub(crate) fn datum(message: &GeoPose) -> Result<Datum> {

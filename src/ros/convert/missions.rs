@@ -139,7 +139,11 @@ fn target(message: &msg::Waypoint) -> Result<Target> {
 
 fn target_message(target: &Target) -> msg::Waypoint {
     let (Target::Map { yaw_rad, .. } | Target::Earth { yaw_rad, .. }) = *target;
-    let facing = msg::Waypoint { has_yaw: yaw_rad.is_some(), yaw_rad: yaw_rad.unwrap_or_default(), ..Default::default() };
+    let facing = msg::Waypoint {
+        has_yaw: yaw_rad.is_some(),
+        yaw_rad: yaw_rad.unwrap_or_default(),
+        ..Default::default()
+    };
     match *target {
         Target::Map { point, .. } => msg::Waypoint { x_m: point.x, y_m: point.y, ..facing },
         Target::Earth { place: GeoPoint { latitude_deg, longitude_deg }, .. } => {

@@ -41,7 +41,10 @@ fn obstacles(
     farthest_m: f32,
     mounting: &Isometry3<f64>,
 ) -> Result<Obstacles> {
-    ensure!(nearest_m.is_finite() && (0.0..=farthest_m).contains(&nearest_m), "its range limits make no sense");
+    ensure!(
+        nearest_m.is_finite() && (0.0..=farthest_m).contains(&nearest_m),
+        "its range limits make no sense"
+    );
     let mut obstacles = Obstacles::default();
     for (angle_rad, range_m) in rays.filter(|(_, range_m)| !range_m.is_nan()) {
         let (sin, cos) = f64::from(angle_rad).sin_cos();

@@ -20,7 +20,11 @@ pub(crate) fn fix(message: &NavSatFix) -> Result<Option<Fix>> {
     }
     ensure!(message.latitude.is_finite() && message.longitude.is_finite(), "its position is not a number");
     let is_reported = message.position_covariance_type != NavSatFix::COVARIANCE_TYPE_UNKNOWN as u8;
-    let variance_m2 = if is_reported { (message.position_covariance[0] + message.position_covariance[4]) / 2.0 } else { 0.0 };
+    let variance_m2 = if is_reported {
+        (message.position_covariance[0] + message.position_covariance[4]) / 2.0
+    } else {
+        0.0
+    };
     ensure!(variance_m2.is_finite(), "its covariance is not a number");
     Ok(Some(Fix {
         stamp: time(&message.header.stamp),
@@ -31,7 +35,8 @@ pub(crate) fn fix(message: &NavSatFix) -> Result<Option<Fix>> {
 
 pub(crate) fn fix_message(header: Header, fix: Option<&Fix>) -> NavSatFix {
     let mut message = NavSatFix { header, altitude: f64::NAN, ..Default::default() };
-    message.status = NavSatStatus { status: NavSatStatus::STATUS_NO_FIX as i8, service: NavSatStatus::SERVICE_GPS as u16 };
+    message.status =
+        NavSatStatus { status: NavSatStatus::STATUS_NO_FIX as i8, service: NavSatStatus::SERVICE_GPS as u16 };
     let Some(fix) = fix else { return message };
     message.header.stamp = stamp(fix.stamp);
     message.status.status = NavSatStatus::STATUS_FIX as i8;
@@ -49,7 +54,8 @@ pub(crate) fn imu(message: &Imu, mounting: UnitQuaternion<f64>) -> Result<ImuSam
     let in_base = |covariance: &[f64], measured| {
         is_measured(covariance).then(|| vector(measured).map(|vector| mounting * vector)).transpose()
     };
-    let orientation = if is_measured(&message.orientation_covariance) { rotation(&message.orientation)? } else { None };
+    let orientation =
+        if is_measured(&message.orientation_covariance) { rotation(&message.orientation)? } else { None };
     Ok(ImuSample {
         // Without an accelerometer, the base is taken to be level.
         acceleration_mps2: in_base(&message.linear_acceleration_covariance, &message.linear_acceleration)?
@@ -60,7 +66,8 @@ pub(crate) fn imu(message: &Imu, mounting: UnitQuaternion<f64>) -> Result<ImuSam
 }
 
 pub(crate) fn imu_message(header: Header, sample: &ImuSample) -> Imu {
-    let mut message = Imu { header, linear_acceleration: vector_message(sample.acceleration_mps2), ..Default::default() };
+    let mut message =
+        Imu { header, linear_acceleration: vector_message(sample.acceleration_mps2), ..Default::default() };
     match sample.rotation_radps {
         Some(rotation_radps) => message.angular_velocity = vector_message(rotation_radps),
         None => message.angular_velocity_covariance[0] = NOT_MEASURED,
@@ -90,5 +97,7 @@ pub(crate) fn odometry_message<F>(header: Header, base_frame: &str, pose: Pose<F
 /// The covariance of independent errors with these standard deviations.
 pub(crate) fn diagonal(sigmas: &[f64]) -> Vec<f64> {
     let size = sigmas.len();
-    (0..size * size).map(|index| if index % (size + 1) == 0 { sigmas[index / size].powi(2) } else { 0.0 }).collect()
+    (0..size * size)
+        .map(|index| if index % (size + 1) == 0 { sigmas[index / size].powi(2) } else { 0.0 })
+        .collect()
 }

@@ -11,7 +11,13 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 #[test]
 fn legs_plans_and_routes_survive_the_trip() {
-    let sent = Leg { id: 7, goal: Point::new(1.0, -2.0), goal_yaw_rad: Some(0.0), passes_through: true, paused: true };
+    let sent = Leg {
+        id: 7,
+        goal: Point::new(1.0, -2.0),
+        goal_yaw_rad: Some(0.0),
+        passes_through: true,
+        paused: true,
+    };
     for sent in [Some(sent), Some(Leg { goal_yaw_rad: None, ..sent }), None] {
         assert_eq!(leg(&leg_message(Header::default(), sent.as_ref())).unwrap(), sent);
     }
@@ -38,7 +44,8 @@ fn every_failure_keeps_its_name_and_cause() {
         Failure::Stuck,
     ];
     for failure in failures {
-        let status = MissionStatus { state: MissionState::Failed(failure), recoveries: 2, ..Default::default() };
+        let status =
+            MissionStatus { state: MissionState::Failed(failure), recoveries: 2, ..Default::default() };
         assert_eq!(mission_status(&mission_status_message(Header::default(), &status)).unwrap(), status);
     }
 }
@@ -106,7 +113,8 @@ fn a_scan_keeps_echoes_and_too_near_readings_only() {
 
 #[test]
 fn a_sonar_echo_fills_its_cone() {
-    let sonar = Range { field_of_view: 1.0, min_range: 0.2, max_range: 4.0, range: 2.0, ..Default::default() };
+    let sonar =
+        Range { field_of_view: 1.0, min_range: 0.2, max_range: 4.0, range: 2.0, ..Default::default() };
     let seen = range_obstacles(&sonar, &Isometry3::identity()).unwrap().points;
     let edge_m = 2.0 * 0.5_f64.sin();
     assert!((seen[0].y + edge_m).abs() < 1e-6 && (seen[seen.len() - 1].y - edge_m).abs() < 1e-6);

@@ -48,12 +48,16 @@ impl Node for ArbiterNode {
         }
         for topic in ros.scan_topics.iter().cloned() {
             ports.input(&topic.clone(), qos::NEWEST, move |node, now, scan: LaserScan| {
-                node.on_ranges(now, &topic, &scan.header.frame_id, |mounting| convert::scan_obstacles(&scan, mounting))
+                node.on_ranges(now, &topic, &scan.header.frame_id, |mounting| {
+                    convert::scan_obstacles(&scan, mounting)
+                })
             })?;
         }
         for topic in ros.range_topics.iter().cloned() {
             ports.input(&topic.clone(), qos::NEWEST, move |node, now, range: Range| {
-                node.on_ranges(now, &topic, &range.header.frame_id, |mounting| convert::range_obstacles(&range, mounting))
+                node.on_ranges(now, &topic, &range.header.frame_id, |mounting| {
+                    convert::range_obstacles(&range, mounting)
+                })
             })?;
         }
         ports.input("pose", qos::NEWEST, |node, now, pose| {

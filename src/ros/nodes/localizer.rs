@@ -69,13 +69,17 @@ impl Node for LocalizerNode {
             Err(cause) => Health::error(cause),
         };
         let fixes = self.localizer.fix_counts();
-        let offset_deg = self.localizer.compass_offset_rad().map(|offset| format!("{:.1}", offset.to_degrees()));
+        let offset_deg =
+            self.localizer.compass_offset_rad().map(|offset| format!("{:.1}", offset.to_degrees()));
         health
             .with("fixes_used", fixes.used)
             .with("fixes_rejected", fixes.rejected)
             .with("implausible_inputs", self.localizer.dropped())
             .with("compass_offset_deg", offset_deg.as_deref().unwrap_or("unknown"))
-            .with("imu_mounting", if self.imu_mounting.is_some() { "from tf" } else { "taken to be the base's axes" })
+            .with(
+                "imu_mounting",
+                if self.imu_mounting.is_some() { "from tf" } else { "taken to be the base's axes" },
+            )
     }
 }
 
@@ -110,7 +114,10 @@ impl LocalizerNode {
             _ => {}
         }
         self.publish_new_datum();
-        self.pose.publish(&convert::localization_message(convert::header(now, &self.ros.map_frame), &localization));
+        self.pose.publish(&convert::localization_message(
+            convert::header(now, &self.ros.map_frame),
+            &localization,
+        ));
         if let Ok(estimate) = &localization {
             self.publish_odometry(now, estimate);
             self.publish_tf(now, estimate);
@@ -120,7 +127,11 @@ impl LocalizerNode {
 
     fn publish_new_datum(&mut self) {
         if let Some(datum) = self.localizer.datum().filter(|datum| self.published_datum != Some(*datum)) {
-            tracing::info!("the datum is {:.7}, {:.7}", datum.origin.latitude_deg, datum.origin.longitude_deg);
+            tracing::info!(
+                "the datum is {:.7}, {:.7}",
+                datum.origin.latitude_deg,
+                datum.origin.longitude_deg
+            );
             self.datum.publish(&convert::datum_message(datum));
             self.published_datum = Some(datum);
         }

@@ -3,6 +3,7 @@
 mod arbiter;
 mod localizer;
 mod navigator;
+mod simulator;
 mod wavefront_planner;
 mod waypoint_follower;
 
@@ -15,6 +16,7 @@ pub(super) const ALL: &[Executable] = &[
     executable::<arbiter::ArbiterNode>(),
     executable::<localizer::LocalizerNode>(),
     executable::<navigator::NavigatorNode>(),
+    executable::<simulator::SimulatorNode>(),
     executable::<wavefront_planner::PlannerNode>(),
     executable::<waypoint_follower::FollowerNode>(),
 ];

@@ -52,7 +52,9 @@ impl Node for PlannerNode {
         ports.input("pose", qos::NEWEST, Self::on_pose)?;
         ports.input("leg", qos::NEWEST, Self::on_leg)?;
         ports.every(PICTURE_PERIOD, Self::publish_pictures);
-        let mut picture = |topic, draw| ports.output(topic, qos::LATCHED).map(|output| Picture { output, draw, is_outdated: true });
+        let mut picture = |topic, draw| {
+            ports.output(topic, qos::LATCHED).map(|output| Picture { output, draw, is_outdated: true })
+        };
         Ok(Self {
             planner,
             map_frame: config.ros.map_frame.clone(),
@@ -146,7 +148,8 @@ impl PlannerNode {
         let start = if request.use_start {
             Estimate { pose: in_map("start", &request.start)?, ..Estimate::default() }
         } else {
-            self.fresh_estimate(now).ok_or((code::TF_ERROR, "the robot has no pose to start from".to_owned()))?
+            self.fresh_estimate(now)
+                .ok_or((code::TF_ERROR, "the robot has no pose to start from".to_owned()))?
         };
         let path = (self.planner.plan_between(start.pose.position, goal.position, start.position_sigma_m))
             .map_err(|error| (convert::failure_code(&Failure::Plan(error)), error.to_string()))?;
@@ -168,7 +171,9 @@ impl PlannerNode {
                 && picture.output.has_subscribers()
                 && let Some(raster) = (picture.draw)(&self.planner)
             {
-                picture.output.publish(&convert::raster_message(convert::header(now, &self.map_frame), &raster));
+                picture
+                    .output
+                    .publish(&convert::raster_message(convert::header(now, &self.map_frame), &raster));
                 picture.is_outdated = false;
             }
         }

@@ -40,7 +40,9 @@ impl Node for FollowerNode {
         match (self.leg, self.remaining_m) {
             (None, _) => Health::ok("no mission"),
             (Some(_), None) => Health::warning("waiting for a plan or a pose"),
-            (Some(_), Some(remaining_m)) => Health::ok("following").with("remaining_m", format!("{remaining_m:.1}")),
+            (Some(_), Some(remaining_m)) => {
+                Health::ok("following").with("remaining_m", format!("{remaining_m:.1}"))
+            }
         }
     }
 }

@@ -124,13 +124,13 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
         let running = self.goals.iter().filter(is_meant).filter(|goal| goal.outcome.is_none());
         let goals_canceling: Vec<GoalInfo> = running.map(|goal| goal.info.clone()).collect();
         let return_code = if !goals_canceling.is_empty() || !names_goal {
-            CancelGoal::Response::ERROR_NONE
+            CancelGoal::Response::ERROR_NONE as i8
         } else if self.goals.iter().any(|goal| goal.info.goal_id == wanted.goal_id) {
-            CancelGoal::Response::ERROR_GOAL_TERMINATED
+            CancelGoal::Response::ERROR_GOAL_TERMINATED as i8
         } else {
-            CancelGoal::Response::ERROR_UNKNOWN_GOAL_ID
+            CancelGoal::Response::ERROR_UNKNOWN_GOAL_ID as i8
         };
-        CancelGoal::Response { return_code: return_code as i8, goals_canceling }
+        CancelGoal::Response { return_code, goals_canceling }
     }
 
     fn await_result(&mut self, request: ServiceRequest<A::GetResult>) {

@@ -75,6 +75,7 @@ fn serve<N: Node>() -> Result<ExitCode> {
     let mut ports = Ports::new(ros, parameters.common.use_sim_time)?;
     let mut node = N::start(&mut ports, &parameters)?;
     parameter_services::offer(&mut ports, &parameters.entries(N::SETTINGS))?;
+    drop(parameters);
     tracing::info!("started");
 
     while !is_signalled.load(Ordering::Relaxed) && !node.is_finished() {
@@ -92,7 +93,10 @@ fn create_context() -> Result<r2r::Context> {
     let context = std::panic::catch_unwind(r2r::Context::create);
     std::panic::set_hook(report_panic);
     let context = context.map_err(|panic| {
-        anyhow!("bad ROS arguments: {}", panic.downcast_ref::<String>().map_or("no reason given", String::as_str))
+        anyhow!(
+            "bad ROS arguments: {}",
+            panic.downcast_ref::<String>().map_or("no reason given", String::as_str)
+        )
     })?;
     context.context("cannot start ROS")
 }

@@ -4,11 +4,12 @@ use super::{Node, Ports};
 use crate::settings::{Entry, Value};
 use anyhow::Result;
 use r2r::rcl_interfaces::msg::{
-    FloatingPointRange, IntegerRange, ListParametersResult, ParameterDescriptor, ParameterType, ParameterValue,
-    SetParametersResult,
+    FloatingPointRange, IntegerRange, ListParametersResult, ParameterDescriptor, ParameterType,
+    ParameterValue, SetParametersResult,
 };
 use r2r::rcl_interfaces::srv::{
-    DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters, SetParametersAtomically,
+    DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters,
+    SetParametersAtomically,
 };
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -16,7 +17,8 @@ use std::rc::Rc;
 struct Table(BTreeMap<String, (ParameterDescriptor, ParameterValue)>);
 
 pub(super) fn offer<N: Node>(ports: &mut Ports<N>, entries: &[(String, Entry)]) -> Result<()> {
-    let rows = entries.iter().map(|(name, entry)| (name.clone(), (describe(name, entry), encode(&entry.value()))));
+    let rows =
+        entries.iter().map(|(name, entry)| (name.clone(), (describe(name, entry), encode(&entry.value()))));
     let table = Rc::new(Table(rows.collect()));
     macro_rules! offer {
         ($name:literal, $service:ident, $field:ident, $answer:expr) => {
@@ -50,12 +52,14 @@ pub(super) fn offer<N: Node>(ports: &mut Ports<N>, entries: &[(String, Entry)]) 
 impl Table {
     /// An unknown name has the type "not set".
     fn row(&self, name: &str) -> (ParameterDescriptor, ParameterValue) {
-        let unknown = || (ParameterDescriptor { name: name.to_owned(), ..Default::default() }, Default::default());
+        let unknown =
+            || (ParameterDescriptor { name: name.to_owned(), ..Default::default() }, Default::default());
         self.0.get(name).cloned().unwrap_or_else(unknown)
     }
 
     fn list(&self, request: &ListParameters::Request) -> ListParametersResult {
-        let is_shallow = |rest: &str| request.depth == 0 || (rest.matches('.').count() as u64) < request.depth;
+        let is_shallow =
+            |rest: &str| request.depth == 0 || (rest.matches('.').count() as u64) < request.depth;
         let is_under = |name: &str, prefix: &String| {
             name == prefix || name.strip_prefix(&format!("{prefix}.")).is_some_and(is_shallow)
         };
@@ -88,7 +92,8 @@ fn describe(name: &str, entry: &Entry) -> ParameterDescriptor {
     };
     match (entry.range, entry.value()) {
         (Some((low, high)), Value::Integer(_)) => {
-            descriptor.integer_range = vec![IntegerRange { from_value: low as i64, to_value: high as i64, step: 1 }];
+            descriptor.integer_range =
+                vec![IntegerRange { from_value: low as i64, to_value: high as i64, step: 1 }];
         }
         (Some((from_value, to_value)), _) => {
             descriptor.floating_point_range = vec![FloatingPointRange { from_value, to_value, step: 0.0 }];
@@ -107,28 +112,28 @@ fn encode(value: &Value) -> ParameterValue {
     message.type_ = match value {
         Value::Bool(flag) => {
             message.bool_value = *flag;
-            ParameterType::PARAMETER_BOOL
+            ParameterType::PARAMETER_BOOL as u8
         }
         Value::Integer(integer) => {
             message.integer_value = *integer;
-            ParameterType::PARAMETER_INTEGER
+            ParameterType::PARAMETER_INTEGER as u8
         }
         Value::Number(number) => {
             message.double_value = *number;
-            ParameterType::PARAMETER_DOUBLE
+            ParameterType::PARAMETER_DOUBLE as u8
         }
         Value::List(items) if matches!(items.first(), Some(Value::Text(_))) => {
             message.string_array_value = items.iter().filter_map(Value::as_text).map(str::to_owned).collect();
-            ParameterType::PARAMETER_STRING_ARRAY
+            ParameterType::PARAMETER_STRING_ARRAY as u8
         }
         Value::List(items) if !items.is_empty() => {
             message.double_array_value = items.iter().filter_map(Value::as_number).collect();
-            ParameterType::PARAMETER_DOUBLE_ARRAY
+            ParameterType::PARAMETER_DOUBLE_ARRAY as u8
         }
         Value::Text(_) | Value::List(_) | Value::Unset => {
             message.string_value = value.as_text().unwrap_or_default().to_owned();
-            ParameterType::PARAMETER_STRING
+            ParameterType::PARAMETER_STRING as u8
         }
-    } as u8;
+    };
     message
 }

@@ -1,9 +1,13 @@
 //! A node's parameters: the scenario's settings, then the `config` files, then single overrides.
 
 use crate::config::Config;
+use crate::drive::Target;
 use crate::settings::{Entry, Group, Value, nearest, settings};
+use crate::sim::{Scenario, ScenarioRequest};
+use crate::space::{Point, Pose};
 use anyhow::{Result, anyhow, bail};
 use r2r::ParameterValue;
+use std::path::PathBuf;
 
 /// rclcpp and rclpy give these to every node, so a file shared with other nodes may hold them.
 const IGNORED: [&str; 2] = ["qos_overrides.", "start_type_description_service"];
@@ -15,6 +19,41 @@ settings! {
         use_sim_time: bool = false;
         /// Parameter files or shipped configs, in order; a list, or names joined by commas.
         config: Vec<String> = Vec::new();
+        /// For a simulation: a shipped scenario, a scenario file, an SDF world or a map.
+        scenario: String = String::new();
+        /// For a simulation: where the robot starts, as `X,Y,YAW`.
+        start: String = String::new();
+        /// For a simulation: where to drive, as `X,Y` or `X,Y,YAW`.
+        goal: String = String::new();
+        /// For a simulation: a route file to drive. On a robot, use `ros.route_file`.
+        route: String = String::new();
+    }
+}
+
+impl CommonOptions {
+    /// `None` on a real robot.
+    fn scenario_request(&self) -> Result<Option<ScenarioRequest>> {
+        if [&self.scenario, &self.start, &self.goal, &self.route].iter().all(|given| given.is_empty()) {
+            return Ok(None);
+        }
+        let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
+        let start = place("start", &self.start)?;
+        Ok(Some(ScenarioRequest {
+            source: given(&self.scenario),
+            start: start.map(|(position, yaw_rad)| Pose { position, yaw_rad: yaw_rad.unwrap_or(0.0) }),
+            goal: place("goal", &self.goal)?.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }),
+            route: given(&self.route).map(PathBuf::from),
+        }))
+    }
+}
+
+fn place(name: &str, text: &str) -> Result<Option<(Point, Option<f64>)>> {
+    let number = |part: &str| part.trim().parse().ok().filter(|number: &f64| number.abs() < 1e8);
+    match text.split(',').map(number).collect::<Option<Vec<f64>>>().as_deref() {
+        Some(&[x, y]) => Ok(Some((Point::new(x, y), None))),
+        Some(&[x, y, yaw_rad]) => Ok(Some((Point::new(x, y), Some(yaw_rad)))),
+        _ if text.is_empty() => Ok(None),
+        _ => bail!("`{name}` must be X,Y or X,Y,YAW, not {text:?}"),
     }
 }
 
@@ -26,6 +65,8 @@ impl Group for () {
 
 pub(crate) struct Parameters<Options> {
     pub config: Config,
+    /// For the simulator alone: no other node may know the truth.
+    pub scenario: Option<Scenario>,
     pub common: CommonOptions,
     pub options: Options,
 }
@@ -49,16 +90,22 @@ impl<Options: Group + Default> Parameters<Options> {
         }
         drop(plain);
 
+        let adjust = |config: &mut Config| {
+            let files = common.config.iter().flat_map(|names| names.split(',')).map(str::trim);
+            for file in files.filter(|file| !file.is_empty()) {
+                config.load(file)?;
+            }
+            let overridden = settings.iter().try_for_each(|(name, value)| config.set(name, value));
+            overridden.and_then(|()| config.check()).map_err(anyhow::Error::msg)
+        };
+        let scenario =
+            common.scenario_request()?.map(|request| Scenario::load_with(&request, adjust)).transpose()?;
         let mut config = Config::default();
-        let files = common.config.iter().flat_map(|names| names.split(',')).map(str::trim);
-        for file in files.filter(|file| !file.is_empty()) {
-            config.load(file)?;
+        match &scenario {
+            Some(scenario) => config = scenario.config.clone(),
+            None => adjust(&mut config)?,
         }
-        for (name, value) in settings {
-            config.set(name, &value).map_err(anyhow::Error::msg)?;
-        }
-        config.check().map_err(anyhow::Error::msg)?;
-        Ok(Self { config, common, options })
+        Ok(Self { config, scenario, common, options })
     }
 
     /// The plain parameters, and the settings in `wanted`: whole groups, or single names.

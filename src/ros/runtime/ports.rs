@@ -49,7 +49,11 @@ impl<N: Node> Ports<N> {
         Ok(Self {
             full_name: ros.fully_qualified_name()?,
             clock: if use_sim_time { Clock::Simulated(None) } else { Clock::System },
-            clock_ticks: if use_sim_time { Some(Box::new(ros.subscribe("/clock", qos::NEWEST)?)) } else { None },
+            clock_ticks: if use_sim_time {
+                Some(Box::new(ros.subscribe("/clock", qos::NEWEST)?))
+            } else {
+                None
+            },
             inputs: Vec::new(),
             timers: Vec::new(),
             drops: Drops::default(),
@@ -60,7 +64,11 @@ impl<N: Node> Ports<N> {
     }
 
     /// Opens a topic to publish on.
-    pub fn output<M: WrappedTypesupport + 'static>(&mut self, topic: &str, qos: QosProfile) -> Result<Output<M>> {
+    pub fn output<M: WrappedTypesupport + 'static>(
+        &mut self,
+        topic: &str,
+        qos: QosProfile,
+    ) -> Result<Output<M>> {
         Output::open(&mut self.ros, topic, qos)
     }
 
@@ -71,7 +79,8 @@ impl<N: Node> Ports<N> {
         qos: QosProfile,
         handle: impl FnMut(&mut N, Time, M) -> Result<()> + 'static,
     ) -> Result<()> {
-        let messages = self.ros.subscribe(topic, qos).with_context(|| format!("cannot subscribe to {topic:?}"))?;
+        let messages =
+            self.ros.subscribe(topic, qos).with_context(|| format!("cannot subscribe to {topic:?}"))?;
         self.add_input(topic, messages, handle);
         Ok(())
     }
@@ -215,7 +224,10 @@ impl<N> Timer<N> {
 }
 
 /// A client that has gone is no reason for the node to fail.
-pub(super) fn respond<S: WrappedServiceTypeSupport + 'static>(request: ServiceRequest<S>, response: S::Response) {
+pub(super) fn respond<S: WrappedServiceTypeSupport + 'static>(
+    request: ServiceRequest<S>,
+    response: S::Response,
+) {
     // The middleware gives up after 0.1 s on a client that it has not quite discovered yet.
     if !(0..3).any(|_| request.clone().respond(response.clone()).is_ok()) {
         tracing::warn!("could not answer a request: its client is out of reach");
@@ -230,7 +242,8 @@ pub(crate) struct Output<M: WrappedTypesupport> {
 
 impl<M: WrappedTypesupport + 'static> Output<M> {
     fn open(ros: &mut r2r::Node, topic: &str, qos: QosProfile) -> Result<Self> {
-        let publisher = ros.create_publisher(topic, qos).with_context(|| format!("cannot publish {topic:?}"))?;
+        let publisher =
+            ros.create_publisher(topic, qos).with_context(|| format!("cannot publish {topic:?}"))?;
         Ok(Self { publisher, topic: topic.to_owned() })
     }
 

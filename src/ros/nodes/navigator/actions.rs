@@ -27,7 +27,13 @@ impl Actions {
     pub fn open(ports: &mut Ports<NavigatorNode>, config: &Config) -> Result<Self> {
         let cancel = NavigatorNode::cancel;
         Ok(Self {
-            to_pose: ActionServer::open(ports, "navigate_to_pose", |node| &mut node.actions.to_pose, on_pose_goal, cancel)?,
+            to_pose: ActionServer::open(
+                ports,
+                "navigate_to_pose",
+                |node| &mut node.actions.to_pose,
+                on_pose_goal,
+                cancel,
+            )?,
             waypoints: ActionServer::open(
                 ports,
                 "follow_gps_waypoints",
@@ -67,7 +73,9 @@ impl Actions {
                 let feedback = NavigateToPose::Feedback {
                     current_pose,
                     navigation_time: convert::duration_message(status.elapsed_s),
-                    estimated_time_remaining: convert::duration_message(status.distance_remaining_m / self.max_speed_mps),
+                    estimated_time_remaining: convert::duration_message(
+                        status.distance_remaining_m / self.max_speed_mps,
+                    ),
                     number_of_recoveries: status.recoveries.try_into().unwrap_or(i16::MAX),
                     distance_remaining: status.distance_remaining_m as f32,
                 };
@@ -81,10 +89,19 @@ impl Actions {
         }
     }
 
-    fn finish(&mut self, goal: &Goal, ending: Ending, error_code: u16, why: &str, missed: &[(usize, Failure)]) {
+    fn finish(
+        &mut self,
+        goal: &Goal,
+        ending: Ending,
+        error_code: u16,
+        why: &str,
+        missed: &[(usize, Failure)],
+    ) {
         let error_msg = why.to_owned();
         match goal {
-            Goal::Pose(id) => self.to_pose.finish(id, ending, NavigateToPose::Result { error_code, error_msg }),
+            Goal::Pose(id) => {
+                self.to_pose.finish(id, ending, NavigateToPose::Result { error_code, error_msg })
+            }
             Goal::Waypoints(id) => {
                 let missed_waypoints = missed.iter().map(|(index, failure)| MissedWaypoint {
                     index: *index as u32,

@@ -37,7 +37,8 @@ impl Node for NavigatorNode {
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        let mut navigator = Navigator::new(&config.navigator, config.datum(), system_time().nanos().unsigned_abs());
+        let mut navigator =
+            Navigator::new(&config.navigator, config.datum(), system_time().nanos().unsigned_abs());
         if !config.ros.route_file.is_empty() {
             let request = FollowRoute::Request { file: config.ros.route_file.clone(), ..Default::default() };
             navigator.start(convert::route_mission(&request).context("`ros.route_file`")?)?;
@@ -55,7 +56,9 @@ impl Node for NavigatorNode {
         ports.input("control_status", qos::NEWEST, |node, now, status| {
             convert::decision(status).map(|decision| node.navigator.on_controller(now, decision.controller))
         })?;
-        ports.input("goal_pose", qos::RELIABLE, |node, now, goal| node.begin(now, node.mission_to(now, &goal)?))?;
+        ports.input("goal_pose", qos::RELIABLE, |node, now, goal| {
+            node.begin(now, node.mission_to(now, &goal)?)
+        })?;
         ports.service::<FollowRoute::Service>("follow_route", Self::on_follow_route)?;
         ports.service::<SetBool::Service>("pause", Self::on_pause)?;
         ports.service::<Trigger::Service>("cancel", Self::on_cancel)?;
@@ -110,7 +113,10 @@ impl NavigatorNode {
     fn on_pause(&mut self, now: Time, pause: &SetBool::Request) -> SetBool::Response {
         self.navigator.set_paused(pause.data);
         self.step(now);
-        SetBool::Response { success: true, message: if pause.data { "paused" } else { "not paused" }.to_owned() }
+        SetBool::Response {
+            success: true,
+            message: if pause.data { "paused" } else { "not paused" }.to_owned(),
+        }
     }
 
     fn on_cancel(&mut self, now: Time, _: &Trigger::Request) -> Trigger::Response {
@@ -157,7 +163,8 @@ impl NavigatorNode {
         }
         if self.status_schedule.take(now) || is_news {
             self.status.publish(&convert::mission_status_message(header.clone(), status));
-            self.actions.report(status, self.last_pose.map(|pose| convert::stamped_pose_message(header, pose)));
+            self.actions
+                .report(status, self.last_pose.map(|pose| convert::stamped_pose_message(header, pose)));
         }
     }
 }

@@ -1,0 +1,22 @@
+<launch>
+  <arg name="namespace" default="/" description="The namespace of every node and topic, tf included"/>
+  <arg name="config" default="" description="Parameter files or shipped configs, joined by commas"/>
+  <arg name="map" default="" description="A map file, in place of the config's map.file"/>
+  <arg name="route_file" default="" description="A GPS route to begin at once"/>
+  <arg name="use_sim_time" default="false" description="Take the time from /clock"/>
+  <arg name="respawn" default="false" description="Restart a node that dies"/>
+
+  <group>
+    <push_ros_namespace namespace="$(var namespace)"/>
+    <set_parameter name="use_sim_time" value="$(var use_sim_time)"/>
+    <set_parameter name="config" value="$(var config)" unless="$(equals $(var config) '')"/>
+    <set_parameter name="map.file" value="$(var map)" unless="$(equals $(var map) '')"/>
+    <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals $(var route_file) '')"/>
+
+    <node pkg="spikenav" exec="localizer" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <node pkg="spikenav" exec="navigator" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+  </group>
+</launch>

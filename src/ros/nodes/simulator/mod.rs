@@ -1,0 +1,134 @@
+//! The `simulator` node: stands in for a robot, owns `/clock`, and judges the run.
+
+mod observer;
+mod pace;
+mod sensors;
+
+use crate::ros::runtime::{Caller, Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::{convert, velocity};
+use crate::settings::settings;
+use crate::sim::Simulator;
+use crate::space::{Time, Twist};
+use anyhow::{Context, Result};
+use observer::Observer;
+use pace::Pace;
+use r2r::rosgraph_msgs::msg::Clock;
+use r2r::spikenav::srv::FollowRoute;
+use sensors::SensorTopics;
+use std::process::ExitCode;
+
+settings! {
+    /// The simulator node's own parameters.
+    pub(in crate::ros) struct SimulatorOptions {
+        /// Simulated seconds per real second, at most: the clock waits for a node that lags.
+        real_time_factor: f64 = 1.0, 0.01..=100.0;
+        /// The seed of all noise.
+        seed: u32 = 0;
+        /// Give the navigator the scenario's mission, once the nodes are up.
+        start_mission: bool = true;
+        /// Exit when the first mission is over or out of time: with 0 on arrival, otherwise with 1.
+        exit_when_done: bool = false;
+        /// Where to write the HTML report of the first mission.
+        report: String = String::new();
+        /// Where to write its figures, as JSON.
+        figures: String = String::new();
+    }
+}
+
+pub(super) struct SimulatorNode {
+    simulator: Simulator,
+    options: SimulatorOptions,
+    pace: Pace,
+    observer: Observer,
+    /// The mission, until the navigator has answered.
+    errand: Option<(Caller<FollowRoute::Service>, FollowRoute::Request)>,
+    /// Set when the first mission has been judged.
+    verdict: Option<ExitCode>,
+    clock: Output<Clock>,
+    sensors: SensorTopics,
+}
+
+impl Node for SimulatorNode {
+    const NAME: &str = "simulator";
+    const SETTINGS: &[&str] = &["sim", "robot", "datum", "map", "ros"];
+    type Options = SimulatorOptions;
+
+    fn start(ports: &mut Ports<Self>, parameters: &Parameters<SimulatorOptions>) -> Result<Self> {
+        let Parameters { config, scenario, options, .. } = parameters;
+        let scenario =
+            scenario.as_ref().context("there is nothing to simulate: set `scenario` or `route`")?;
+        observer::check_folders(options)?;
+        velocity::listen(ports, &config.ros, |node, _, command| node.simulator.on_command(command))?;
+        ports.every_real(Simulator::TICK.div_f64(options.real_time_factor), Self::tick);
+        let caller = options.start_mission.then(|| ports.caller("follow_route")).transpose()?;
+        Ok(Self {
+            simulator: Simulator::new(scenario, config, options.seed.into()),
+            options: options.clone(),
+            pace: Pace::new(config.robot.control_period()),
+            observer: Observer::open(ports, scenario, options.seed.into())?,
+            errand: caller.map(|caller| (caller, convert::route_message(&scenario.mission))),
+            verdict: None,
+            clock: ports.output("/clock", qos::RELIABLE.keep_last(1))?,
+            sensors: SensorTopics::open(ports, &config.ros)?,
+        })
+    }
+
+    fn health(&self) -> Health {
+        let collisions = self.simulator.collisions();
+        let health =
+            if collisions == 0 { Health::ok("running") } else { Health::warning("the robot has collided") };
+        health
+            .with("collisions", collisions)
+            .with("distance_m", format!("{:.1}", self.simulator.distance_m()))
+    }
+
+    fn is_finished(&self) -> bool {
+        self.options.exit_when_done && self.verdict.is_some()
+    }
+
+    /// A signal is no failure, but it still leaves the report of the run so far.
+    fn stop(&mut self, _now: Time) -> ExitCode {
+        match self.verdict {
+            Some(verdict) if self.options.exit_when_done => return verdict,
+            Some(_) => {}
+            None => drop(self.observer.judge(&self.simulator, &self.options)),
+        }
+        ExitCode::SUCCESS
+    }
+}
+
+impl SimulatorNode {
+    fn tick(&mut self, real_now: Time) {
+        // Starting up and planning take real time, which a racing clock would turn into time-outs.
+        let may_hurry = self.errand.is_none() && self.observer.is_stack_up() && !self.observer.is_plan_owed();
+        if !self.pace.may_tick(real_now, self.simulator.now(), may_hurry) {
+            return;
+        }
+        let readings = self.simulator.step();
+        let now = self.simulator.now();
+        self.clock.publish(&Clock { clock: convert::stamp(now) });
+        self.sensors.publish(&self.simulator, &readings);
+        self.run_errand(now);
+        self.observer.sample(&self.simulator);
+
+        let has_ended = self.observer.is_mission_over() && self.simulator.true_twist() == Twist::ZERO;
+        let is_out_of_time = self.options.exit_when_done && self.observer.is_out_of_time(now);
+        if self.verdict.is_none() && (has_ended || is_out_of_time) {
+            self.verdict = Some(self.observer.judge(&self.simulator, &self.options));
+        }
+    }
+
+    fn run_errand(&mut self, now: Time) {
+        let Some((caller, request)) = self.errand.as_mut().filter(|_| self.observer.is_stack_up()) else {
+            return;
+        };
+        let Some(response) = caller.poll(request) else { return };
+        self.errand = None;
+        if response.success {
+            self.observer.begin(now);
+        } else {
+            tracing::error!("the navigator refused the mission: {}", response.message);
+            self.verdict = Some(ExitCode::from(2));
+        }
+    }
+}
