@@ -3,14 +3,16 @@
 use super::SimulatorNode;
 use crate::config::RosSettings;
 use crate::ros::convert;
-use crate::ros::runtime::{Output, Ports, qos};
+use crate::ros::runtime::{Output, Ports, Schedule, qos};
 use crate::sim::{Reading, Sensor, Simulator};
 use anyhow::Result;
 use r2r::nav_msgs::msg::Odometry;
 use r2r::sensor_msgs::msg::{Imu, MagneticField, NavSatFix};
 use r2r::std_srvs::srv::SetBool;
 use r2r::tf2_msgs::msg::TFMessage;
+use std::time::Duration;
 
+const TRUTH_PERIOD: Duration = Duration::from_millis(100);
 const SWITCHES: [(&str, Sensor); 4] = [
     ("enable_gps", Sensor::Gps),
     ("enable_compass", Sensor::Compass),
@@ -26,6 +28,7 @@ pub(super) struct SensorTopics {
     odometry: Output<Odometry>,
     tf: Output<TFMessage>,
     truth: Output<Odometry>,
+    truth_schedule: Schedule,
 }
 
 impl SensorTopics {
@@ -44,10 +47,11 @@ impl SensorTopics {
             odometry: ports.output("odom", qos::RELIABLE)?,
             tf: ports.output("tf", qos::TF)?,
             truth: ports.output("ground_truth", qos::RELIABLE)?,
+            truth_schedule: Schedule::new(TRUTH_PERIOD),
         })
     }
 
-    pub fn publish(&self, simulator: &Simulator, readings: &[Reading]) {
+    pub fn publish(&mut self, simulator: &Simulator, readings: &[Reading]) {
         let RosSettings { map_frame, odom_frame, base_frame, .. } = &self.ros;
         let now = simulator.now();
         let header = |frame| convert::header(now, frame);
@@ -74,7 +78,7 @@ impl SensorTopics {
                 }
             }
         }
-        if self.truth.has_subscribers() {
+        if self.truth_schedule.take(now) && self.truth.has_subscribers() {
             let (pose, twist) = (simulator.truth(), simulator.true_twist());
             self.truth.publish(&convert::odometry_message(header(map_frame), base_frame, pose, twist));
         }
