@@ -143,6 +143,8 @@ impl Planner {
         grid.set_comfort(self.settings.comfort_m + (4.0 * sigma_m).round() / 2.0);
         let mut plan = grid.plan_in_doubt(start, wave_goal, 3.0 * sigma_m)?;
         self.last_spikes = plan.spikes;
+        // A plan ends on the goal to the last bit, because that is how others tell whose it is.
+        plan.path.pop_if(|end| end.distance_m(goal) < 1e-6);
         plan.path.push(goal);
         Path::new(plan.path).ok_or(PlanError::GoalOutsideMap)
     }

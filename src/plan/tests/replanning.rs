@@ -137,3 +137,12 @@ fn with_no_map_odd_goals_are_planned_or_named() {
     assert_eq!(planner.plan_between(START, Point::new(f64::NAN, 0.0), 0.0), Err(PlanError::GoalOutsideMap));
     assert_eq!(planner.plan_between(Point::new(f64::NAN, 0.0), GOAL, 0.0), Err(PlanError::StartOutsideMap));
 }
+
+#[test]
+fn a_plan_ends_exactly_on_its_goal() {
+    let (mut planner, random) = (planner(false), &mut seeded(0));
+    for _ in 0..30 {
+        let [start, goal] = [(); 2].map(|()| Point::new(random.random_range(-9.0..9.0), random.random()));
+        assert_eq!(planner.plan_between(start, goal, 0.0).unwrap().end(), goal);
+    }
+}
