@@ -8,7 +8,7 @@ use super::legend::Legend;
 use super::markup::{escaped, path_data, put, round_step, trimmed};
 use super::picture::{png_address, visible_part};
 use super::style::{self, Colour, FONT, INK, Pen, RULE, WHITE};
-use crate::space::{Body, Outline, Point, Pose, Raster};
+use crate::space::{Body, CostMap, Outline, Point, Pose, Raster};
 
 /// The longer side of the drawing's own coordinates.
 const SIZE_PX: f64 = 1000.0;
@@ -100,7 +100,9 @@ impl MapDrawing {
             self.legend.add_ramp(&format!("cost 1 to {cost}{more}"), style::COST_RAMP);
         }
         self.add_ground(costs, |value| {
-            Colour::along(style::COST_RAMP, f64::from(value) / f64::from(highest.max(1)))
+            // By the logarithm, so that road and grass differ though some cells cost ten times more.
+            let log_cost = |value: i8| f64::from(CostMap::cost_of(value)).ln();
+            Colour::along(style::COST_RAMP, log_cost(value) / log_cost(highest.max(1)))
         });
     }
 
@@ -234,8 +236,11 @@ impl MapDrawing {
     /// A figure that fills the width of its place in the page, unless it would then be taller than the window.
     pub fn html(&self) -> String {
         let (aspect, title) = (self.aspect(), escaped(&self.title));
-        let svg = self.svg(&format!("class='map' style='--aspect:{aspect:.4}'"), Unit::Metre);
-        format!("<figure><figcaption>{title}</figcaption>{svg}{}</figure>", self.legend.html())
+        let svg = self.svg("class='map'", Unit::Metre);
+        format!(
+            "<figure class='above' style='--aspect:{aspect:.4}'><figcaption>{title}</figcaption>{svg}{}</figure>",
+            self.legend.html()
+        )
     }
 
     fn scale_bar_m(&self) -> f64 {

@@ -38,7 +38,7 @@ pub(super) const RULE: Colour = Colour::hex(0xdde1e5);
 pub(super) const ALARM: Colour = Colour::hex(0xc81e1e);
 
 pub(super) const OBSTACLE: Colour = Colour::hex(0x333c45);
-pub(super) const BODY: Colour = Colour::hex(0x8a5a2b);
+pub(super) const BODY: Colour = Colour::hex(0xc9954f);
 pub(super) const MARGIN: Colour = Colour::hex(0xb4bcc5);
 pub(super) const UNKNOWN: Colour = Colour::hex(0xe6e9ec);
 /// From cheap ground to costly.

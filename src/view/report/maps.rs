@@ -18,7 +18,7 @@ const MAX_MARKS: usize = 300;
 pub(super) fn route(runs: &Runs) -> Option<Section> {
     let record = runs.featured;
     let extent = extent_of(record, &[record]);
-    let mut drawing = ground("Costs, plan and track", record, extent);
+    let mut drawing = ground("Plan and track", record, extent);
     drawing.add_line("true track", track(record, MAX_LINE_POINTS), style::TRACK);
     let believed = thinned(&record.samples, MAX_LINE_POINTS).filter_map(|sample| sample.believed);
     drawing.add_line("believed track", believed, style::ESTIMATE);
