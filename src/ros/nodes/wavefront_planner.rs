@@ -1,6 +1,6 @@
 //! The `wavefront_planner` node.
 
-use crate::drive::Failure;
+use crate::drive::{Failure, PoseSource};
 use crate::plan::{PlanError, Planner};
 use crate::robot::Estimate;
 use crate::ros::convert::{self, code};
@@ -48,6 +48,13 @@ impl Node for PlannerNode {
         match config.read_map()? {
             Some(map) => planner.set_map(&map),
             None => ports.input("map", qos::LATCHED, Self::on_map)?,
+        }
+        let is_adrift = config.localizer.source == PoseSource::Gps && config.datum().is_none();
+        if is_adrift && (planner.has_map() || config.map.required) {
+            tracing::warn!(
+                "the map has no datum, so its (0, 0) is taken to be the first GPS fix and its x axis east: \
+                 set datum.latitude_deg and datum.longitude_deg"
+            );
         }
         ports.input("pose", qos::NEWEST, Self::on_pose)?;
         ports.input("leg", qos::NEWEST, Self::on_leg)?;
