@@ -31,6 +31,8 @@ macro_rules! config {
         }
 
         impl Config {
+            const GROUPS: &[&str] = &[$(stringify!($group)),+];
+
             /// Every setting, with its full name.
             pub fn entries(&mut self) -> Vec<(String, Entry<'_>)> {
                 let groups = [$((stringify!($group), self.$group.entries()),)+];
@@ -77,7 +79,8 @@ impl Config {
     /// Applies the parameters read from `file`. A map that they name is looked for beside it.
     pub fn apply(&mut self, parameters: &[Parameter], file: &Path) -> Result<(), Error> {
         for Parameter { name, value, line } in parameters {
-            if ROS_OWN_PARAMETERS.contains(&name.split('.').next().unwrap_or_default()) {
+            let is_empty_group = *value == Value::Unset && Self::GROUPS.contains(&name.as_str());
+            if is_empty_group || ROS_OWN_PARAMETERS.contains(&name.split('.').next().unwrap_or_default()) {
                 continue;
             }
             self.set(name, value).map_err(|cause| Error::new(file, cause).at_line(*line))?;

@@ -30,8 +30,9 @@ pub(crate) fn locate(name: &Path, beside: &Path, folder: &str) -> PathBuf {
     if near.exists() && !near.is_dir() {
         return near;
     }
-    let shipped =
-        ["", ".yaml"].map(|ending| PathBuf::from(format!("{ROOT}/{folder}/{}{ending}", name.display())));
+    let shipped = ["", ".yaml"].map(|ending| {
+        PathBuf::from(format!("{ROOT}/{folder}/{}{ending}", name.to_string_lossy().to_lowercase()))
+    });
     shipped.into_iter().find(|path| text(path).is_some()).unwrap_or(near)
 }
 

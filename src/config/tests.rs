@@ -29,7 +29,7 @@ fn a_mistake_is_refused_by_line_and_name() {
     assert!(loaded("datum.latitude_deg: 50").unwrap_err().contains("together"));
     assert!(loaded("localizer.initial_pose: [1, 2]").unwrap_err().contains("[x, y, yaw]"));
     assert!(Config::default().load("phoen").unwrap_err().to_string().contains("phone"));
-    assert_eq!(loaded("use_sim_time: true\nrobot.width_m: 1").unwrap().robot.width_m, 1.0);
+    assert_eq!(loaded("use_sim_time: true\nplanner:\nrobot.width_m: 1").unwrap().robot.width_m, 1.0);
 }
 
 #[test]

@@ -109,8 +109,10 @@ impl Follower {
     /// Pure pursuit: the arc through a point ahead on the path has curvature κ = 2·sin α / d.
     fn pursue(&self, track: &mut Track, leg: &Leg, estimate: &Estimate, steering: &mut Steering) {
         let pose = estimate.pose;
-        let lookahead_m =
-            0.6 * self.robot.length_m + self.settings.lookahead_s * estimate.twist.speed_mps.abs();
+        // A coarse GPS shifts the pose with every fix, and a near aim would swing with it.
+        let lookahead_m = 0.6 * self.robot.length_m
+            + self.settings.lookahead_s * estimate.twist.speed_mps.abs()
+            + estimate.position_sigma_m;
         let offset_m = track.advance(pose, 2.0 * lookahead_m);
         let remaining_m = (track.path.length_m() - track.station_m).hypot(offset_m);
         let tolerance_m = if leg.passes_through {

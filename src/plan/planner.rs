@@ -140,7 +140,7 @@ impl Planner {
             }
         };
         // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
-        grid.set_comfort(self.settings.comfort_m + (4.0 * sigma_m).round() / 2.0);
+        grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
         let mut plan = grid.plan_in_doubt(start, wave_goal, 3.0 * sigma_m)?;
         self.last_spikes = plan.spikes;
         // A plan ends on the goal to the last bit, because that is how others tell whose it is.

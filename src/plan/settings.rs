@@ -36,7 +36,7 @@ settings! {
         /// Added to the radius that the footprint sweeps, to give the margin that no plan enters.
         padding_m: f64 = 0.05, -5.0..=5.0;
         /// Beyond the margin, a band this wide costs more, so that plans keep off walls where
-        /// they can. It widens by twice the position's standard deviation.
+        /// they can. It widens by three times the position's standard deviation.
         comfort_m: f64 = 0.5, 0.0..=20.0;
         /// Plan anew when the robot is this far off the plan, plus twice the position's standard
         /// deviation.

@@ -124,7 +124,6 @@ impl Draft {
             Kind::World => draft.world = Some(file),
             Kind::Map => draft.config.map.file = file.display().to_string(),
             Kind::Route => draft.targets = route_targets(&file)?,
-            #[allow(unreachable_patterns)]
             _ => bail!("{source}: expected a scenario, an SDF world, a map or a route"),
         }
         Ok(draft)
