@@ -3,7 +3,7 @@ std_msgs/Header header
 
 # One of idle, waiting, driving, paused, arrived, cancelled and failed.
 string state
-# When failed, one of LegPlan's failures, or invalid_goal, no_fix, no_datum, no_planner or stuck.
+# When failed, one of LegPlan's failures, or invalid_goal, no_fix, no_datum, no_planner, fault or stuck.
 string failure
 # In plain words, what it waits for or why it failed.
 string reason

@@ -64,7 +64,7 @@ impl Stack {
         self.arbiter.on_localization(now, localization.clone());
         self.arbiter.on_leg(now, leg);
         let decision = self.arbiter.step(now);
-        self.navigator.on_controller(now, decision.controller);
+        self.navigator.on_decision(now, decision.clone());
         self.localizer.on_command(now, decision.command);
         Cycle { localization, plan, decision }
     }

@@ -38,8 +38,9 @@ fn the_robot_does_not_see_what_only_the_world_holds() {
     let wall = "<sdf><world name='w'><model name='wall'><pose>3 0 0.5 0 0 0</pose><link name='l'><collision name='c'>\
                 <geometry><box><size>0.2 9 1</size></box></geometry></collision></link></model></world></sdf>";
     let world = write(&folder, "wall.world", wall);
-    let run = &sim(&[&world, "--start", "0,0,0", "--goal", "60,0"])[0];
-    assert!(run["collisions"] != 0 && run["error"].as_str().unwrap().starts_with("stuck"), "{run}");
+    for run in sim(&[&world, "--start", "0,0,0", "--goal", "8,0", "--runs", "3"]) {
+        assert!(run["collisions"] != 0 && run["error"].as_str().unwrap().starts_with("stuck"), "{run}");
+    }
     // Spinning wheels convince odometry, but not the judge.
     let run = &sim(&[&world, "--start", "0,0,0", "--goal", "6,0", "--set", "localizer.source=odometry"])[0];
     assert!(run["error"].as_str().unwrap().starts_with("lost"), "{run}");
@@ -76,4 +77,18 @@ fn bad_input_is_refused_by_place_and_cause() {
     assert!(
         refusal(&[&misspelt]).contains("s.yaml, line 2: `gaols` is not known here; the nearest is `goals`")
     );
+}
+
+#[test]
+fn awkward_robots_arrive_or_say_why_not() {
+    let run = |settings: &[&str]| {
+        let flags: Vec<&str> = settings.iter().flat_map(|setting| ["--set", setting]).collect();
+        sim(&[&["--start", "0,0,3", "--goal", "20,0"], &flags[..]].concat()).remove(0)
+    };
+    let slow_odometry = run(&["sim.odometry_rate_hz=2", "localizer.source=odometry", "sim.turn_slip=0"]);
+    assert!(slow_odometry["time_s"].as_f64().unwrap() < 35.0, "{slow_odometry}");
+    let creeping = run(&["robot.max_speed_mps=0.1", "sim.compass_rate_hz=0", "sim.gps_sigma_m=1.5"]);
+    assert!(creeping["reached"] == true, "{creeping}");
+    assert!(run(&["sim.gps_latency_s=1.8"])["error"].as_str().unwrap().contains("late"));
+    assert_eq!(run(&["arbiter.required_sensors=[scan]"])["error"], "fault: scan is silent");
 }

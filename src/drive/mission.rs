@@ -55,6 +55,8 @@ pub(crate) enum Failure {
     NoDatum,
     #[error("no plan: wavefront_planner does not answer, or is still waiting for its map")]
     NoPlanner,
+    #[error("fault: {0}")]
+    Fault(String),
     #[error("stuck: no progress toward the goal")]
     Stuck,
 }
@@ -110,6 +112,6 @@ pub(crate) struct MissionStatus {
     pub distance_remaining_m: f64,
     pub elapsed_s: f64,
     pub recoveries: u32,
-    /// The waypoints that were given up, by index.
+    /// The waypoints that were given up, by index; each stands once, however many laps there are.
     pub missed: Vec<(usize, Failure)>,
 }

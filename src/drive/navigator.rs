@@ -1,6 +1,6 @@
 //! The `navigator` behaviour: owns the mission, and deals it out one leg at a time.
 
-use super::messages::{Controller, Latest, Localization, Steering};
+use super::messages::{Controller, Decision, Latest, Localization, Steering};
 use super::mission::{Failure, Mission, MissionState, MissionStatus, Target};
 use crate::plan::{Leg, LegPlan, PlanError};
 use crate::settings::settings;
@@ -9,7 +9,7 @@ use crate::space::{Datum, Point, Pose, Time};
 settings! {
     /// The navigator.
     pub(crate) struct NavigatorSettings {
-        /// A mission fails after waiting this long for a pose, a datum or a plan.
+        /// A mission fails after waiting this long for a pose, a datum, a plan or another input.
         patience_s: f64 = 60.0, 0.1..=1e6;
         /// The robot counts as stuck after this long without getting nearer.
         stuck_after_s: f64 = 15.0, 1.0..=1e4;
@@ -26,6 +26,8 @@ const INPUT_TIMEOUT_S: f64 = 1.0;
 const PROGRESS_M: f64 = 0.2;
 /// A robot that is sent back this often without ever getting nearer is going in circles.
 const MOST_SETBACKS: u32 = 8;
+/// The farthest that the robot drives straight ahead to find its heading.
+const HEADING_SEARCH_M: f64 = 20.0;
 
 /// The attempt at the current waypoint.
 struct Attempt {
@@ -39,17 +41,19 @@ struct Attempt {
     record_m: f64,
     setbacks: u32,
     without_progress_s: f64,
+    without_heading_m: f64,
 }
 
 pub(crate) struct Navigator {
     settings: NavigatorSettings,
     datum: Option<Datum>,
     localization: Latest<Localization>,
-    controller: Latest<Controller>,
+    decision: Latest<Decision>,
     mission: Option<Mission>,
     attempt: Option<Attempt>,
     status: MissionStatus,
     paused: bool,
+    misses_in_a_row: usize,
     retries: u32,
     waited_s: f64,
     last_leg_id: u64,
@@ -64,11 +68,12 @@ impl Navigator {
             settings: settings.clone(),
             datum,
             localization: Latest::default(),
-            controller: Latest::default(),
+            decision: Latest::default(),
             mission: None,
             attempt: None,
             status: MissionStatus::default(),
             paused: false,
+            misses_in_a_row: 0,
             retries: 0,
             waited_s: 0.0,
             last_leg_id: first_leg_id,
@@ -97,6 +102,7 @@ impl Navigator {
             ..MissionStatus::default()
         };
         self.mission = Some(mission);
+        self.misses_in_a_row = 0;
         self.begin_waypoint();
         Ok(())
     }
@@ -120,8 +126,8 @@ impl Navigator {
         self.localization.set(now, localization);
     }
 
-    pub fn on_controller(&mut self, now: Time, controller: Controller) {
-        self.controller.set(now, controller);
+    pub fn on_decision(&mut self, now: Time, decision: Decision) {
+        self.decision.set(now, decision);
     }
 
     /// A restarted localizer may choose another datum. Goals then stay where they are on earth.
@@ -172,9 +178,14 @@ impl Navigator {
     }
 
     fn pursue(&mut self, now: Time, elapsed_s: f64) -> Result<(), Failure> {
-        if let Err(cause) = self.localization.estimate(now, INPUT_TIMEOUT_S) {
-            let cause = cause.to_owned();
-            return self.wait(elapsed_s, format!("a pose: {cause}"), Failure::NoFix(cause));
+        let estimate = match self.localization.estimate(now, INPUT_TIMEOUT_S).map_err(str::to_owned) {
+            Ok(estimate) => *estimate,
+            Err(cause) => return self.wait(elapsed_s, format!("a pose: {cause}"), Failure::NoFix(cause)),
+        };
+        let decision = self.decision.fresh(now, INPUT_TIMEOUT_S);
+        let is_held = decision.is_some_and(|decision| decision.controller <= Controller::Retreat);
+        if let Some(Decision { controller: Controller::Fault, reason, .. }) = decision {
+            return self.wait(elapsed_s, format!("an input: {reason}"), Failure::Fault(reason.clone()));
         }
         let Some(attempt) = &mut self.attempt else {
             return self.wait(elapsed_s, "a datum".into(), Failure::NoDatum);
@@ -186,12 +197,19 @@ impl Navigator {
         self.waited_s = 0.0;
         self.status.state = MissionState::Driving;
         if attempt.steering.is_some_and(|steering| steering.arrived) {
+            self.misses_in_a_row = 0;
             self.next_waypoint();
             return Ok(());
         }
-        let is_held =
-            self.controller.fresh(now, INPUT_TIMEOUT_S).is_some_and(|who| *who <= Controller::Retreat);
-        attempt.without_progress_s += if is_held { 0.0 } else { elapsed_s };
+        let is_seeking_heading = !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
+        attempt.without_progress_s += if is_held || is_seeking_heading { 0.0 } else { elapsed_s };
+        attempt.without_heading_m +=
+            if is_seeking_heading { estimate.twist.speed_mps * elapsed_s } else { 0.0 };
+        if attempt.without_heading_m > HEADING_SEARCH_M {
+            return Err(Failure::NoFix(format!(
+                "the heading is unknown after {HEADING_SEARCH_M} m of driving"
+            )));
+        }
         if let Some(remaining_m) = attempt.steering.take().and_then(|steering| steering.remaining_m) {
             self.status.distance_remaining_m = remaining_m + attempt.beyond_m;
             attempt.note_progress(remaining_m);
@@ -214,13 +232,16 @@ impl Navigator {
     }
 
     fn give_up(&mut self, failure: Failure) {
-        self.status.missed.push((self.status.waypoint_index, failure.clone()));
+        let index = self.status.waypoint_index;
+        self.status.missed.retain(|(missed, _)| *missed != index);
+        self.status.missed.push((index, failure.clone()));
+        self.misses_in_a_row += 1;
         let is_this_waypoints_fault = matches!(
             failure,
             Failure::Stuck
                 | Failure::Plan(PlanError::GoalOutsideMap | PlanError::GoalBlocked | PlanError::NoPath)
         );
-        let missed_a_whole_lap = self.status.missed.len() >= self.status.waypoint_count;
+        let missed_a_whole_lap = self.misses_in_a_row >= self.status.waypoint_count;
         if self.settings.skip_unreachable
             && is_this_waypoints_fault
             && !missed_a_whole_lap
@@ -284,6 +305,7 @@ impl Navigator {
             record_m: f64::INFINITY,
             setbacks: 0,
             without_progress_s: 0.0,
+            without_heading_m: 0.0,
         });
     }
 

@@ -2,6 +2,7 @@
 
 use super::bank::Bank;
 use super::filter::{Motion, Observation};
+use super::outliers::Outliers;
 use super::settings::LocalizerSettings;
 use crate::drive::messages::Latest;
 use crate::drive::sensors::Fix;
@@ -13,8 +14,9 @@ const COMPASS_PERIOD_S: f64 = 0.19;
 const COMPASS_PATIENCE_S: f64 = 5.0;
 /// Declination and the direction of east are looked up again after this distance.
 const NORTH_VALID_M: f64 = 1000.0;
-/// A stamp older than this is from another clock, and says nothing of the fix's age.
+/// An older fix is refused. But a stamp that is older by far is from another clock, and says nothing.
 const GREATEST_FIX_AGE_S: f64 = 1.5;
+const OTHER_CLOCK_S: f64 = 60.0;
 
 /// A longer silence is a gap, and says nothing of the receiver's rate.
 const LONGEST_FIX_PERIOD_S: f64 = 2.5;
@@ -39,7 +41,7 @@ pub(super) struct Fusion {
     used: Freshness,
     fix_period_s: f64,
     why_unused: &'static str,
-    outliers_since: Option<Time>,
+    outliers: Option<Outliers>,
     magnetic_yaw_rad: Latest<f64>,
     /// When the compass last fitted; never, if the filters do not know its offset yet.
     compass_fitted: Freshness,
@@ -59,7 +61,7 @@ impl Fusion {
             used: Freshness::default(),
             fix_period_s: 1.0,
             why_unused: "",
-            outliers_since: None,
+            outliers: None,
             magnetic_yaw_rad: Latest::default(),
             compass_fitted: Freshness::default(),
         }
@@ -84,7 +86,7 @@ impl Fusion {
             Ok(()) => {
                 self.counts.used += 1;
                 self.used.mark(now);
-                self.outliers_since = None;
+                self.outliers = None;
             }
             Err(why) => {
                 self.counts.rejected += 1;
@@ -102,8 +104,11 @@ impl Fusion {
                     self.last_observation = Some(observation);
                     return Ok(());
                 }
-                let outliers_s = now.seconds_since(*self.outliers_since.get_or_insert(now));
-                if outliers_s.abs() < self.settings.outlier_patience_s {
+                let believed = bank.best().pose().position;
+                let outliers =
+                    self.outliers.get_or_insert_with(|| Outliers::new(now, &observation, believed));
+                outliers.add(&observation, believed);
+                if now.seconds_since(outliers.since).abs() < self.settings.outlier_patience_s {
                     return Err("its fixes jump away from where the robot has driven");
                 }
                 Some(bank.best().pose().yaw_rad)
@@ -124,6 +129,9 @@ impl Fusion {
         // A long step back is a clock that was set, not a late message.
         if self.last_stamp.is_some_and(|last| (1e-9..10.0).contains(&last.seconds_since(fix.stamp))) {
             return Err("its fixes come out of order");
+        }
+        if (GREATEST_FIX_AGE_S..OTHER_CLOCK_S).contains(&now.seconds_since(fix.stamp)) {
+            return Err("its fixes are stamped over 1.5 s ago: they are late, or the clocks differ");
         }
         self.last_stamp = Some(fix.stamp);
         let datum = *self.datum.get_or_insert(Datum::at(fix.place));
@@ -190,6 +198,9 @@ impl Fusion {
         match &self.bank {
             None => Err(trouble()),
             Some(bank) if gap_s <= timeout_s => Ok(bank),
+            Some(_) if self.outliers.as_ref().is_some_and(|outliers| outliers.contradict_wheels) => {
+                Err("gps/fix and odom disagree: the wheels spin, or the receiver is frozen".to_owned())
+            }
             Some(_) if !has_wheels => Err(format!("{} and odom is silent", trouble())),
             Some(bank) if gap_s <= self.settings.max_gps_gap_s && bank.yaw_sigma_rad() < 1.0 => Ok(bank),
             Some(_) => Err(format!("{}, for longer than odometry can bridge", trouble())),

@@ -4,6 +4,7 @@ mod attitude;
 mod bank;
 mod filter;
 mod fusion;
+mod outliers;
 mod reckoning;
 mod settings;
 
@@ -21,7 +22,8 @@ use fusion::{FixCounts, Fusion};
 use nalgebra::Vector3;
 use reckoning::Reckoning;
 
-const EXTERNAL_POSE_TIMEOUT_S: f64 = 0.5;
+/// The node renews the pose every cycle for as long as tf is fresh, so this only spans a cycle.
+const EXTERNAL_POSE_TIMEOUT_S: f64 = 0.21;
 /// Far beyond any ground robot: a larger rate is a broken message.
 const GREATEST_RATE: f64 = 100.0;
 
@@ -32,8 +34,6 @@ pub(crate) struct Localizer {
     reckoning: Reckoning,
     fusion: Fusion,
     external_pose: Latest<Pose>,
-    /// With plain odometry: where the odom frame lies in the map.
-    odom_origin: Option<Pose>,
     dropped: u64,
 }
 
@@ -47,7 +47,6 @@ impl Localizer {
             reckoning: Reckoning::default(),
             fusion: Fusion::new(settings, datum),
             external_pose: Latest::default(),
-            odom_origin: None,
             dropped: 0,
         }
     }
@@ -93,7 +92,7 @@ impl Localizer {
 
     pub fn on_odometry(&mut self, now: Time, odometry: &WheelOdometry) {
         if self.admit(now, odometry.pose.is_finite() && is_sane(odometry.twist)) {
-            self.reckoning.wheels.set(now, *odometry);
+            self.reckoning.on_wheels(now, *odometry);
         }
     }
 
@@ -162,12 +161,12 @@ impl Localizer {
         })
     }
 
-    fn on_wheels_alone(&mut self, now: Time) -> Option<Pose> {
+    fn on_wheels_alone(&self, now: Time) -> Option<Pose> {
         let in_odom = self.reckoning.wheels(now)?.pose;
-        let origin = self.odom_origin.get_or_insert_with(|| match self.settings.initial_pose[..] {
-            [x, y, yaw_rad] => Pose::new(x, y, yaw_rad).origin_of(in_odom),
+        let origin = match self.settings.initial_pose[..] {
+            [x, y, yaw_rad] => Pose::new(x, y, yaw_rad),
             _ => Pose::default(),
-        });
+        };
         Some(origin.compose(Pose::new(in_odom.position.x, in_odom.position.y, in_odom.yaw_rad)))
     }
 

@@ -3,10 +3,12 @@
 use super::filter::Motion;
 use crate::drive::messages::Latest;
 use crate::drive::sensors::WheelOdometry;
-use crate::space::{Time, Twist};
+use crate::space::{Freshness, Time, Twist};
 
 /// A rate is held for at most this long after its last message.
 const HOLD_S: f64 = 0.35;
+/// Slow odometry is held for two and a half of its periods instead, up to this long.
+const LONGEST_HOLD_S: f64 = 1.25;
 /// No gyro's bias is greater: a standing robot that turns faster is being turned.
 const GREATEST_BIAS_RADPS: f64 = 0.06;
 
@@ -14,6 +16,9 @@ const GREATEST_BIAS_RADPS: f64 = 0.06;
 pub(super) struct Reckoning {
     pub gyro_radps: Latest<f64>,
     pub wheels: Latest<WheelOdometry>,
+    wheels_heard: Freshness,
+    /// The last two times between messages. One long one is a gap, but two are the rate.
+    wheel_periods_s: [f64; 2],
     pub command: Latest<Twist>,
     integrated_to: Option<Time>,
     pending: Motion,
@@ -39,8 +44,17 @@ impl Reckoning {
         std::mem::take(&mut self.pending)
     }
 
+    pub fn on_wheels(&mut self, now: Time, odometry: WheelOdometry) {
+        if self.wheels_heard.ever_arrived() {
+            self.wheel_periods_s = [self.wheel_periods_s[1], self.wheels_heard.age_s(now)];
+        }
+        self.wheels_heard.mark(now);
+        self.wheels.set(now, odometry);
+    }
+
     pub fn wheels(&self, now: Time) -> Option<&WheelOdometry> {
-        self.wheels.fresh(now, HOLD_S)
+        let period_s = self.wheel_periods_s[0].min(self.wheel_periods_s[1]);
+        self.wheels.fresh(now, (2.5 * period_s).clamp(HOLD_S, LONGEST_HOLD_S))
     }
 
     pub fn has_gyro(&self, now: Time) -> bool {

@@ -40,8 +40,8 @@ settings! {
         max_gps_gap_s: f64 = 30.0, 0.0..=1e4;
         /// Outliers that go on for this long are believed: the pose jumps to them.
         outlier_patience_s: f64 = 10.0, 0.5..=1e4;
-        /// With `source: odometry`, the map pose at start-up as `[x, y, yaw]`. Empty: the map
-        /// frame is the odom frame.
+        /// With `source: odometry`, the map pose `[x, y, yaw]` at which odometry reads zero.
+        /// Empty: the map frame is the odom frame.
         initial_pose: Vec<f64> = Vec::new();
     }
 }

@@ -125,3 +125,13 @@ fn a_goal_stays_on_the_earth_when_the_datum_moves() {
     rig.navigator.on_datum(Datum::at(old.to_earth(Point::new(10.0, 0.0))));
     assert!(rig.wait(1).unwrap().goal.distance_m(Point::new(20.0, 0.0)) < 1e-3);
 }
+
+#[test]
+fn a_patrol_goes_on_past_a_waypoint_that_is_blocked_on_every_lap() {
+    let mission = Mission { targets: vec![at(1.0), at(2.0)], first_index: 0, extra_laps: 4 };
+    let mut rig = Rig::new(NavigatorSettings { skip_unreachable: true, ..Default::default() }, mission);
+    for _ in 0..5 {
+        assert_eq!([rig.answer(Err(PlanError::NoPath)), rig.answer(Ok(true))], [1.0, 2.0]);
+    }
+    assert_eq!((rig.state(), rig.navigator.status().missed.len()), (&MissionState::Arrived, 1));
+}

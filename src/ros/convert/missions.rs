@@ -41,6 +41,7 @@ fn name_and_code(failure: &Failure) -> (&'static str, u16) {
         Failure::NoFix(_) => ("no_fix", code::TF_ERROR),
         Failure::NoDatum => ("no_datum", code::TF_ERROR),
         Failure::NoPlanner => ("no_planner", code::UNKNOWN),
+        Failure::Fault(_) => ("fault", code::UNKNOWN),
         Failure::Stuck => ("stuck", code::NO_PROGRESS),
     }
 }
@@ -66,6 +67,7 @@ pub(crate) fn mission_state(message: &msg::MissionStatus) -> Result<MissionState
         ("failed", "no_fix") => MissionState::Failed(Failure::NoFix(detail())),
         ("failed", "no_datum") => MissionState::Failed(Failure::NoDatum),
         ("failed", "no_planner") => MissionState::Failed(Failure::NoPlanner),
+        ("failed", "fault") => MissionState::Failed(Failure::Fault(detail())),
         ("failed", "stuck") => MissionState::Failed(Failure::Stuck),
         ("failed", name) => MissionState::Failed(Failure::Plan(plan_error(name)?)),
         (state, _) => bail!("there is no state {state:?}"),

@@ -54,7 +54,7 @@ impl Node for NavigatorNode {
             convert::steering(&steering).map(|steering| node.navigator.on_steering(&steering))
         })?;
         ports.input("control_status", qos::NEWEST, |node, now, status| {
-            convert::decision(status).map(|decision| node.navigator.on_controller(now, decision.controller))
+            convert::decision(status).map(|decision| node.navigator.on_decision(now, decision))
         })?;
         ports.input("goal_pose", qos::RELIABLE, |node, now, goal| {
             node.begin(now, node.mission_to(now, &goal)?)
