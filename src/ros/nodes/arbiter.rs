@@ -13,13 +13,17 @@ use r2r::spikenav::msg;
 use r2r::std_msgs::msg::Bool;
 use std::collections::HashSet;
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
+/// Discovery takes a moment, and a pressed emergency stop must be heard before the first command.
+const LISTEN_FIRST: Duration = Duration::from_secs(1);
 const LONG_AGO: Time = Time::from_nanos(i64::MIN);
 
 pub(super) struct ArbiterNode {
     arbiter: Arbiter,
     base_frame: String,
     period_s: f64,
+    started: Instant,
     transforms: Transforms,
     sensors_heard: HashSet<String>,
     steering_heard: Freshness,
@@ -70,6 +74,7 @@ impl Node for ArbiterNode {
             arbiter: Arbiter::new(&config.arbiter, &config.robot),
             base_frame: ros.base_frame.clone(),
             period_s: config.robot.control_period().as_secs_f64(),
+            started: Instant::now(),
             transforms: Transforms::listen(ports, ros.tf_timeout_s, |node| &mut node.transforms)?,
             sensors_heard: HashSet::new(),
             steering_heard: Freshness::default(),
@@ -147,8 +152,10 @@ impl ArbiterNode {
     }
 
     fn step(&mut self, now: Time) {
-        let decision = self.arbiter.step(now);
-        self.publish(now, decision);
+        if self.started.elapsed() >= LISTEN_FIRST {
+            let decision = self.arbiter.step(now);
+            self.publish(now, decision);
+        }
     }
 
     fn publish(&mut self, now: Time, decision: Decision) {

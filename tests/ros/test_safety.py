@@ -1,0 +1,152 @@
+"""Whatever goes wrong, the robot stops and the cause is named."""
+
+import math
+import signal
+
+import pytest
+from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import OccupancyGrid, Odometry
+from sensor_msgs.msg import Imu, LaserScan, NavSatFix, Range
+from spikenav.msg import Waypoint
+from spikenav.srv import FollowRoute
+from std_msgs.msg import Bool
+from std_srvs.srv import SetBool
+
+from client import Client, pose_at, transform
+from stack import OPEN_GROUND, Stack
+
+
+def drive_off(client: Client) -> None:
+    assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5000.0)]).success
+    client.wait_for_motion()
+
+
+def test_losing_gps_and_odometry_stops_the_robot_until_they_return(stack: Stack, client: Client) -> None:
+    stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4})
+    drive_off(client)
+    for sensor in ("gps", "odometry"):
+        client.call(f"simulator/enable_{sensor}", SetBool, data=False)
+
+    status = client.wait_for_controller("fault", "gps/fix is silent and odom is silent")
+    assert status.command == Twist()
+    client.wait_for_standstill()
+    assert "gps/fix is silent" in client.wait_for_mission("waiting").reason
+
+    for sensor in ("gps", "odometry"):
+        client.call(f"simulator/enable_{sensor}", SetBool, data=True)
+    client.wait_for_motion()
+
+
+def test_an_emergency_stop_holds_even_across_a_restart(stack: Stack, client: Client) -> None:
+    stack.simulate({**OPEN_GROUND, "navigator.stuck_after_s": 1e4})
+    drive_off(client)
+    client.latch("emergency_stop", Bool(data=True))
+    client.wait_for_controller("emergency_stop")
+    stopped_at = client.wait_for_standstill()
+
+    stack.stop("arbiter", signal.SIGTERM)
+    client.wait_for_controller("idle", "shutting down")
+    stack.restart("arbiter")
+    client.wait_for_controller("emergency_stop")
+    assert client.wait_for_standstill().position.x == pytest.approx(stopped_at.position.x, abs=0.1)
+
+    client.repeat("emergency_stop", Bool(data=False))
+    client.wait_for_motion()
+
+
+@pytest.mark.parametrize("kind", ["scan", "sonar"])
+def test_the_guard_stops_for_an_obstacle_and_for_a_sensor_it_cannot_use(
+    stack: Stack, client: Client, kind: str
+) -> None:
+    # The client's sensor keeps real time, so the time-out must outlast its pauses.
+    settings = {"ros.range_topics": ["sonar"], "arbiter.input_timeout_s": 3.0, "navigator.stuck_after_s": 1e4}
+    stack.simulate({**OPEN_GROUND, **settings}, real_time_factor=3.0)
+    drive_off(client)
+    scan = LaserScan(angle_min=-0.1, angle_max=0.1, angle_increment=0.1, range_max=9.0, ranges=[0.02] * 3)
+    reading = scan if kind == "scan" else Range(field_of_view=0.3, max_range=4.0, range=0.02)
+    reading.header.frame_id = "bumper"
+
+    sensing = client.repeat(kind, reading)
+    client.wait_for_controller("fault", kind)
+    client.wait_until(lambda: "bumper" in client.health("arbiter").get(f"dropped on {kind}", ""), "the cause")
+    client.latch("tf_static", transform("base_link", "bumper", 0.254, 0))
+    assert client.wait_for_controller("follower", "stopped by the guard").command == Twist()
+
+    if kind == "scan":
+        reading.ranges = [math.inf] * 3
+    else:
+        reading.range = math.inf
+    client.wait_for_motion()
+    sensing.cancel()
+    client.wait_for_controller("fault", f"{kind} is silent")
+
+
+def test_any_node_may_be_killed_and_come_back(stack: Stack, client: Client) -> None:
+    stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4, "navigator.stuck_after_s": 1e4})
+    drive_off(client)
+    for node in ("waypoint_follower", "localizer"):
+        stack.stop(node, signal.SIGKILL)
+        client.wait_for_controller("fault", node)
+        client.wait_for_standstill()
+        stack.restart(node)
+        client.wait_for_motion()
+
+    stack.stop("arbiter", signal.SIGKILL)
+    client.wait_for_standstill()
+    stack.restart("arbiter")
+    client.wait_for_motion()
+
+    # A new navigator knows no mission, and the next one needs the new planner.
+    stack.stop("wavefront_planner", signal.SIGKILL)
+    stack.stop("navigator", signal.SIGKILL)
+    client.wait_for_controller("fault", "navigator")
+    client.wait_for_standstill()
+    stack.restart("wavefront_planner")
+    stack.restart("navigator")
+    client.wait_for_controller("idle")
+    drive_off(client)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM], ids=lambda how: how.name)
+def test_on_a_signal_the_arbiter_sends_zero_and_all_exit_cleanly(
+    stack: Stack, client: Client, how: signal.Signals
+) -> None:
+    commands = client.record("cmd_vel", Twist)
+    stack.simulate()
+    drive_off(client)
+    client.next(commands, lambda command: command.linear.x > 0, "a command")
+
+    assert stack.stop("arbiter", how) == 0
+    client.wait_until(lambda: commands[-1] == Twist(), "the arbiter's last word")
+    assert [stack.stop(node, how) for node in list(stack.processes)] == [0] * 5
+
+
+def test_commands_can_be_stamped(stack: Stack, client: Client) -> None:
+    commands = client.record("cmd_vel", TwistStamped)
+    stack.simulate({**OPEN_GROUND, "ros.stamped_cmd_vel": True})
+    drive_off(client)
+
+    header = client.next(commands, lambda command: command.twist.linear.x > 0, "a command").header
+    assert header.frame_id == "base_link"
+    assert 0 < header.stamp.sec + header.stamp.nanosec / 1e9 < 1e6, "the stamp is simulated time"
+
+
+def test_malformed_messages_are_counted_and_the_robot_drives_on(stack: Stack, client: Client) -> None:
+    stack.simulate()
+    fix, imu, odometry, grid = NavSatFix(latitude=math.nan), Imu(), Odometry(), OccupancyGrid(data=[0] * 5)
+    fix.status.status = 0
+    imu.angular_velocity.z = math.inf
+    odometry.twist.twist.linear.x = math.nan
+    grid.header.frame_id = "map"
+    grid.info.width, grid.info.height, grid.info.resolution = 2**31, 3, 1.0
+    client.latch("map", grid)
+    streams = {"gps/fix": fix, "imu/data": imu, "odom": odometry, "goal_pose": pose_at(1, 1, frame="")}
+    for topic, message in streams.items():
+        client.repeat(topic, message)
+
+    def is_all_counted() -> bool:
+        counted = client.health("localizer") | client.health("navigator") | client.health("wavefront_planner")
+        return all(f"dropped on {topic}" in counted for topic in [*streams, "map"])
+
+    client.wait_until(is_all_counted, "every drop to be counted")
+    drive_off(client)
