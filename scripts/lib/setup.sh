@@ -4,6 +4,7 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
 CACHE=${SPIKENAV_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/spikenav}
+# shellcheck disable=SC2034 # The scripts that source this file use it.
 TARGET=$(cd "$ROOT" && realpath -m "${CARGO_TARGET_DIR:-target}")
 # Not the first python3 on PATH: apt's headers and ROS 2's own modules belong to this one.
 SYSTEM_PYTHON=/usr/bin/python3

@@ -1,7 +1,7 @@
 //! The newest transform of each edge of the tf tree. A failed look-up says why; it is never identity.
 
 use super::convert;
-use super::runtime::{Node, Ports, qos};
+use super::runtime::{Demand, Node, Ports, qos};
 use crate::space::{Freshness, Pose, Time};
 use anyhow::{Result, bail, ensure};
 use nalgebra::Isometry3;
@@ -23,20 +23,22 @@ struct Edge {
 pub(super) struct Transforms {
     edges: HashMap<String, Edge>,
     timeout_s: f64,
+    moving_edges: Demand,
 }
 
 impl Transforms {
-    /// Subscribes to `tf` and `tf_static`. `tree` finds the returned value inside the node.
+    /// Subscribes to `tf_static`, and to the far busier `tf` from the first look-up that fails without
+    /// it. `tree` finds the returned value inside the node.
     pub fn listen<N: Node>(
         ports: &mut Ports<N>,
         timeout_s: f64,
         tree: fn(&mut N) -> &mut Self,
     ) -> Result<Self> {
-        ports.input("tf", qos::TF.best_effort(), move |node, now, batch| {
+        let moving_edges = ports.input_on_demand("tf", qos::TF.best_effort(), move |node, now, batch| {
             tree(node).add_all(&batch, Some(now))
-        })?;
+        });
         ports.input("tf_static", qos::TF_STATIC, move |node, _, batch| tree(node).add_all(&batch, None))?;
-        Ok(Self { edges: HashMap::new(), timeout_s })
+        Ok(Self { edges: HashMap::new(), timeout_s, moving_edges })
     }
 
     /// One bad transform does not spoil the rest of its batch.
@@ -67,6 +69,7 @@ impl Transforms {
         ensure!(!source.is_empty(), "it names no frame");
         let (above_target, above_source) = (self.lineage(target)?, self.lineage(source)?);
         let Some(shared) = above_source.iter().find(|frame| above_target.contains(frame)) else {
+            self.moving_edges.raise();
             bail!("tf does not connect {source} to {target}");
         };
         let in_shared = |lineage: &[&str]| {
@@ -88,7 +91,17 @@ impl Transforms {
         Ok(convert::flatten(&(self.lookup(now, target, source)? * convert::isometry(pose)?)))
     }
 
-    pub fn parent_of(&self, frame: &str) -> Option<&str> {
+    pub fn connects(&self, now: Time, target: &str, source: &str) -> bool {
+        self.lookup(now, target, source).is_ok()
+    }
+
+    /// Whether `frame` hangs from something other than `parent`.
+    pub fn has_other_parent(&self, frame: &str, parent: &str) -> bool {
+        self.moving_edges.raise();
+        self.parent_of(frame).is_some_and(|found| found != plain(parent))
+    }
+
+    fn parent_of(&self, frame: &str) -> Option<&str> {
         self.edges.get(plain(frame)).map(|edge| edge.parent.as_str())
     }
 
@@ -117,7 +130,7 @@ mod tests {
     }
 
     fn robot() -> Transforms {
-        let mut tree = Transforms { edges: HashMap::new(), timeout_s: 1.0 };
+        let mut tree = Transforms { edges: HashMap::new(), timeout_s: 1.0, moving_edges: Demand::default() };
         tree.add(&edge("map", "base", 10.0, 0.0, FRAC_PI_2), Some(Time::ZERO)).unwrap();
         tree.add(&edge("base", "/laser", 1.0, 0.0, 0.0), None).unwrap();
         tree.add(&edge("map", "dock", 0.0, 5.0, 0.0), None).unwrap();

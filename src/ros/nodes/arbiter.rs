@@ -1,8 +1,9 @@
 //! The `arbiter` node: the only publisher of `cmd_vel`.
 
 use crate::drive::{Arbiter, Controller, Decision, Obstacles};
+use crate::plan::Leg;
 use crate::ros::convert;
-use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, Schedule, qos};
 use crate::ros::tf::Transforms;
 use crate::ros::velocity::CommandOutput;
 use crate::space::{Freshness, Time, Twist};
@@ -17,6 +18,8 @@ use std::time::{Duration, Instant};
 
 /// Discovery takes a moment, and a pressed emergency stop must be heard before the first command.
 const LISTEN_FIRST: Duration = Duration::from_secs(1);
+/// Without a mission, an unchanged status is repeated only this often.
+const IDLE_STATUS_PERIOD: Duration = Duration::from_millis(200);
 const LONG_AGO: Time = Time::from_nanos(i64::MIN);
 
 pub(super) struct ArbiterNode {
@@ -27,7 +30,8 @@ pub(super) struct ArbiterNode {
     transforms: Transforms,
     sensors_heard: HashSet<String>,
     steering_heard: Freshness,
-    may_drive: bool,
+    leg: Option<Leg>,
+    idle_status: Schedule,
     decision: Decision,
     command: CommandOutput,
     status: Output<msg::ControlStatus>,
@@ -78,7 +82,8 @@ impl Node for ArbiterNode {
             transforms: Transforms::listen(ports, ros.tf_timeout_s, |node| &mut node.transforms)?,
             sensors_heard: HashSet::new(),
             steering_heard: Freshness::default(),
-            may_drive: false,
+            leg: None,
+            idle_status: Schedule::new(IDLE_STATUS_PERIOD),
             decision: standing("starting"),
             command: CommandOutput::open(ports, ros)?,
             status: ports.output("control_status", qos::RELIABLE)?,
@@ -130,8 +135,8 @@ impl ArbiterNode {
     fn on_leg(&mut self, now: Time, leg: msg::Leg) -> Result<()> {
         let leg = convert::leg(&leg)?;
         self.arbiter.on_leg(now, leg);
-        let was_driving = std::mem::replace(&mut self.may_drive, leg.is_some_and(|leg| !leg.paused));
-        if was_driving && !self.may_drive {
+        let may_drive = |leg: Option<Leg>| leg.is_some_and(|leg| !leg.paused);
+        if may_drive(std::mem::replace(&mut self.leg, leg)) && !may_drive(leg) {
             self.step(now);
         }
         Ok(())
@@ -160,7 +165,10 @@ impl ArbiterNode {
 
     fn publish(&mut self, now: Time, decision: Decision) {
         self.command.publish(now, decision.command);
-        self.status.publish(&convert::decision_message(convert::header(now, &self.base_frame), &decision));
+        if self.leg.is_some() || decision != self.decision || self.idle_status.take(now) {
+            self.status
+                .publish(&convert::decision_message(convert::header(now, &self.base_frame), &decision));
+        }
         if decision.reason != self.decision.reason {
             tracing::info!("{}: {}", decision.controller.name(), decision.reason);
         }

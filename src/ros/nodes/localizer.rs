@@ -14,10 +14,15 @@ use r2r::nav_msgs::msg::Odometry;
 use r2r::sensor_msgs::msg::{Imu, MagneticField};
 use r2r::spikenav::msg;
 use r2r::tf2_msgs::msg::TFMessage;
+use std::time::{Duration, Instant};
+
+/// A robot that has sent no odometry by then is taken to have none.
+const ODOMETRY_PATIENCE: Duration = Duration::from_secs(3);
 
 pub(super) struct LocalizerNode {
     localizer: Localizer,
     source: PoseSource,
+    started: Instant,
     ros: RosSettings,
     transforms: Transforms,
     /// `None` while tf does not say how the IMU sits on the base.
@@ -50,6 +55,7 @@ impl Node for LocalizerNode {
         Ok(Self {
             localizer: Localizer::new(&config.localizer, config.datum()),
             source: config.localizer.source,
+            started: Instant::now(),
             ros: config.ros.clone(),
             transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
             imu_mounting: None,
@@ -153,7 +159,8 @@ impl LocalizerNode {
         let RosSettings { map_frame, odom_frame, base_frame, .. } = &self.ros;
         let (child, pose) = match self.localizer.odom_in_map(estimate) {
             Some(odom) => (odom_frame, odom),
-            None if self.transforms.parent_of(base_frame).is_some_and(|parent| parent != map_frame) => return,
+            None if self.started.elapsed() < ODOMETRY_PATIENCE => return,
+            None if self.transforms.has_other_parent(base_frame, map_frame) => return,
             None => (base_frame, estimate.pose),
         };
         tf.publish(&TFMessage { transforms: vec![convert::transform_message(now, map_frame, child, pose)] });

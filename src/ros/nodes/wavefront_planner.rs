@@ -12,6 +12,7 @@ use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::{OccupancyGrid, Path};
 use r2r::nav2_msgs::action::ComputePathToPose;
 use r2r::spikenav::msg;
+use r2r::std_msgs::msg::Header;
 use std::time::{Duration, Instant};
 
 const POSE_TIMEOUT_S: f64 = 1.0;
@@ -47,7 +48,12 @@ impl Node for PlannerNode {
         let mut planner = Planner::new(&config.planner, &config.robot, config.map.required);
         match config.read_map()? {
             Some(map) => planner.set_map(&map),
-            None => ports.input("map", qos::LATCHED, Self::on_map)?,
+            None => ports.input_when(
+                "map",
+                qos::LATCHED,
+                |node, now, map: &OccupancyGrid| node.can_place(now, &map.header),
+                Self::on_map,
+            )?,
         }
         let is_adrift = config.localizer.source == PoseSource::Gps && config.datum().is_none();
         if is_adrift && (planner.has_map() || config.map.required) {
@@ -78,6 +84,10 @@ impl Node for PlannerNode {
                 ports,
                 "compute_path_to_pose",
                 |node| &mut node.compute_path,
+                |node, now, request| {
+                    node.can_place(now, &request.goal.header)
+                        && (!request.use_start || node.can_place(now, &request.start.header))
+                },
                 Self::on_compute_path,
                 |_, _| (),
             )?,
@@ -96,6 +106,10 @@ impl Node for PlannerNode {
 }
 
 impl PlannerNode {
+    fn can_place(&self, now: Time, header: &Header) -> bool {
+        self.transforms.connects(now, &self.map_frame, &header.frame_id)
+    }
+
     fn on_map(&mut self, now: Time, map: OccupancyGrid) -> Result<()> {
         let origin = self.transforms.pose_in(now, &self.map_frame, &map.header.frame_id, &map.info.origin)?;
         self.planner.set_map(&CostMap::from_occupancy(&convert::raster(map, origin)?));

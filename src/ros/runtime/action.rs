@@ -50,17 +50,22 @@ pub(crate) struct ActionServer<A: WrappedActionTypeSupport> {
 }
 
 impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
-    /// `server` finds the returned value inside the node. After `begin`, and within `cancel`, the
-    /// node owes the goal a call of [`Self::finish`].
+    /// `server` finds the returned value inside the node. A goal is held back for a moment until the
+    /// node `is_ready` for it. After `begin`, and within `cancel`, the node owes it a call of
+    /// [`Self::finish`].
     pub fn open<N: Node>(
         ports: &mut Ports<N>,
         name: &str,
         server: fn(&mut N) -> &mut Self,
+        is_ready: fn(&N, Time, &A::Goal) -> bool,
         begin: fn(&mut N, Time, GoalId, A::Goal),
         cancel: fn(&mut N, Time),
     ) -> Result<Self> {
         let part = |part: &str| format!("{name}/_action/{part}");
-        ports.requests::<A::SendGoal>(&part("send_goal"), move |node, now, request| {
+        let is_ready = move |node: &N, now, request: &ServiceRequest<A::SendGoal>| {
+            is_ready(node, now, &A::destructure_goal_request_msg(request.message.clone()).1)
+        };
+        ports.requests::<A::SendGoal>(&part("send_goal"), is_ready, move |node, now, request| {
             let (id, goal) = A::destructure_goal_request_msg(request.message.clone());
             let is_new = server(node).admit(now, &id);
             respond(request, A::make_goal_response_msg(is_new, convert::stamp(now)));
@@ -68,15 +73,23 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
                 begin(node, now, id, goal);
             }
         })?;
-        ports.requests::<CancelGoal::Service>(&part("cancel_goal"), move |node, now, request| {
-            let response = server(node).goals_to_cancel(&request.message.goal_info);
-            let has_goal = !response.goals_canceling.is_empty();
-            respond(request, response);
-            if has_goal {
-                cancel(node, now);
-            }
-        })?;
-        ports.requests(&part("get_result"), move |node, _, request| server(node).await_result(request))?;
+        ports.requests::<CancelGoal::Service>(
+            &part("cancel_goal"),
+            |_, _, _| true,
+            move |node, now, request| {
+                let response = server(node).goals_to_cancel(&request.message.goal_info);
+                let has_goal = !response.goals_canceling.is_empty();
+                respond(request, response);
+                if has_goal {
+                    cancel(node, now);
+                }
+            },
+        )?;
+        ports.requests(
+            &part("get_result"),
+            |_, _, _| true,
+            move |node, _, request| server(node).await_result(request),
+        )?;
         Ok(Self {
             goals: Vec::new(),
             feedback: ports.output(&part("feedback"), qos::RELIABLE)?,

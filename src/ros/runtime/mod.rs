@@ -15,7 +15,7 @@ pub(super) use caller::Caller;
 pub(super) use clock::{Schedule, system_time};
 pub(super) use diagnostics::Health;
 pub(super) use parameters::Parameters;
-pub(super) use ports::{Output, Ports};
+pub(super) use ports::{Demand, Output, Ports};
 
 use crate::settings::Group;
 use crate::space::Time;

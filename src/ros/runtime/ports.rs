@@ -9,16 +9,33 @@ use anyhow::{Context, Result};
 use futures::{FutureExt, Stream, StreamExt};
 use r2r::diagnostic_msgs::msg::DiagnosticArray;
 use r2r::{QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport, rosgraph_msgs};
+use std::cell::Cell;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 /// The longest that a signal goes unnoticed.
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
 /// How many rounds of queued messages may hold up a timer.
 const MAX_BACKLOG: usize = 20;
+/// How long a message may be held back for a node that is not ready for it.
+const LONGEST_HOLD: Duration = Duration::from_secs(1);
 const DIAGNOSTICS_PERIOD: Duration = Duration::from_secs(1);
 
 /// Hands the node one waiting message, if there is one.
 type Deliver<N> = Box<dyn FnMut(&mut N, Time) -> Option<Result<()>>>;
+
+/// Opens an input that has not been needed so far.
+type Awaken<N> = Box<dyn FnOnce(&mut Ports<N>) -> Result<()>>;
+
+/// Raised by a node to have a dormant input opened.
+#[derive(Clone, Default)]
+pub(crate) struct Demand(Rc<Cell<bool>>);
+
+impl Demand {
+    pub fn raise(&self) {
+        self.0.set(true);
+    }
+}
 
 struct Input<N> {
     name: String,
@@ -38,6 +55,7 @@ pub(crate) struct Ports<N> {
     clock: Clock,
     clock_ticks: Option<Box<dyn Stream<Item = rosgraph_msgs::msg::Clock> + Unpin>>,
     inputs: Vec<Input<N>>,
+    dormant: Vec<(Demand, Awaken<N>)>,
     timers: Vec<Timer<N>>,
     drops: Drops,
     diagnostics: Output<DiagnosticArray>,
@@ -55,6 +73,7 @@ impl<N: Node> Ports<N> {
                 None
             },
             inputs: Vec::new(),
+            dormant: Vec::new(),
             timers: Vec::new(),
             drops: Drops::default(),
             diagnostics: Output::open(&mut ros, "diagnostics", qos::RELIABLE)?,
@@ -79,10 +98,33 @@ impl<N: Node> Ports<N> {
         qos: QosProfile,
         handle: impl FnMut(&mut N, Time, M) -> Result<()> + 'static,
     ) -> Result<()> {
+        self.input_when(topic, qos, |_, _, _| true, handle)
+    }
+
+    /// As [`Self::input`], but holds a message back until the node `is_ready` for it, for a second at most.
+    pub fn input_when<M: WrappedTypesupport + 'static>(
+        &mut self,
+        topic: &str,
+        qos: QosProfile,
+        is_ready: fn(&N, Time, &M) -> bool,
+        handle: impl FnMut(&mut N, Time, M) -> Result<()> + 'static,
+    ) -> Result<()> {
         let messages =
             self.ros.subscribe(topic, qos).with_context(|| format!("cannot subscribe to {topic:?}"))?;
-        self.add_input(topic, messages, handle);
+        self.add_input(topic, messages, is_ready, handle);
         Ok(())
+    }
+
+    /// As [`Self::input`], but subscribes only once the returned demand is raised.
+    pub fn input_on_demand<M: WrappedTypesupport + 'static>(
+        &mut self,
+        topic: &'static str,
+        qos: QosProfile,
+        handle: impl FnMut(&mut N, Time, M) -> Result<()> + 'static,
+    ) -> Demand {
+        let demand = Demand::default();
+        self.dormant.push((demand.clone(), Box::new(move |ports| ports.input(topic, qos, handle))));
+        demand
     }
 
     /// Answers each request at once.
@@ -91,21 +133,26 @@ impl<N: Node> Ports<N> {
         name: &str,
         mut answer: impl FnMut(&mut N, Time, &S::Request) -> S::Response + 'static,
     ) -> Result<()> {
-        self.requests::<S>(name, move |node, now, request| {
-            let response = answer(node, now, &request.message);
-            respond(request, response);
-        })
+        self.requests::<S>(
+            name,
+            |_, _, _| true,
+            move |node, now, request| {
+                let response = answer(node, now, &request.message);
+                respond(request, response);
+            },
+        )
     }
 
     /// Hands over each request, to be answered now or later.
     pub(super) fn requests<S: WrappedServiceTypeSupport + 'static>(
         &mut self,
         name: &str,
+        is_ready: impl Fn(&N, Time, &ServiceRequest<S>) -> bool + 'static,
         mut handle: impl FnMut(&mut N, Time, ServiceRequest<S>) + 'static,
     ) -> Result<()> {
         let requests =
             self.ros.create_service(name, qos::RELIABLE).with_context(|| format!("cannot offer {name:?}"))?;
-        self.add_input(name, requests, move |node, now, request| {
+        self.add_input(name, requests, is_ready, move |node, now, request| {
             handle(node, now, request);
             Ok(())
         });
@@ -131,13 +178,22 @@ impl<N: Node> Ports<N> {
         self.clock.now().unwrap_or(Time::ZERO)
     }
 
-    fn add_input<M>(
+    fn add_input<M: 'static>(
         &mut self,
         name: &str,
         mut stream: impl Stream<Item = M> + Unpin + 'static,
+        is_ready: impl Fn(&N, Time, &M) -> bool + 'static,
         mut handle: impl FnMut(&mut N, Time, M) -> Result<()> + 'static,
     ) {
-        let deliver = move |node: &mut N, now| Some(handle(node, now, stream.next().now_or_never()??));
+        let mut held = None;
+        let deliver = move |node: &mut N, now| {
+            if held.is_none() {
+                held = Some((stream.next().now_or_never()??, Instant::now()));
+            }
+            let (message, _) = held
+                .take_if(|(message, came)| is_ready(node, now, message) || came.elapsed() > LONGEST_HOLD)?;
+            Some(handle(node, now, message))
+        };
         self.inputs.push(Input { name: name.to_owned(), deliver: Box::new(deliver) });
     }
 
@@ -159,6 +215,10 @@ impl<N: Node> Ports<N> {
             }
         }
         self.publish_diagnostics_if_due(node);
+        while let Some(index) = self.dormant.iter().position(|(demand, _)| demand.0.get()) {
+            let (_, awaken) = self.dormant.swap_remove(index);
+            awaken(self).unwrap_or_else(|error| tracing::error!("{error:#}"));
+        }
     }
 
     /// r2r takes one message per topic in each spin, so emptying its channels after every spin

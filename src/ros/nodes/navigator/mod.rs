@@ -16,7 +16,7 @@ use r2r::std_srvs::srv::{SetBool, Trigger};
 use std::process::ExitCode;
 use std::time::Duration;
 
-/// The status and feedback also go out whenever the state or the waypoint changes.
+/// For the status, feedback and an inactive leg. They also go out when the state or the waypoint changes.
 const STATUS_PERIOD: Duration = Duration::from_millis(200);
 
 pub(super) struct NavigatorNode {
@@ -56,7 +56,7 @@ impl Node for NavigatorNode {
         ports.input("control_status", qos::NEWEST, |node, now, status| {
             convert::decision(status).map(|decision| node.navigator.on_decision(now, decision))
         })?;
-        ports.input("goal_pose", qos::RELIABLE, |node, now, goal| {
+        ports.input_when("goal_pose", qos::RELIABLE, Self::can_place, |node, now, goal| {
             node.begin(now, node.mission_to(now, &goal)?)
         })?;
         ports.service::<FollowRoute::Service>("follow_route", Self::on_follow_route)?;
@@ -127,6 +127,10 @@ impl NavigatorNode {
         Trigger::Response { success: true, message: message.to_owned() }
     }
 
+    fn can_place(&self, now: Time, goal: &PoseStamped) -> bool {
+        self.transforms.connects(now, &self.map_frame, &goal.header.frame_id)
+    }
+
     /// An orientation of four zeros leaves the final direction open.
     fn mission_to(&self, now: Time, goal: &PoseStamped) -> Result<Mission> {
         let pose = (self.transforms.pose_in(now, &self.map_frame, &goal.header.frame_id, &goal.pose))
@@ -152,7 +156,6 @@ impl NavigatorNode {
     fn step(&mut self, now: Time) {
         let leg = self.navigator.step(now);
         let header = convert::header(now, &self.map_frame);
-        self.leg.publish(&convert::leg_message(header.clone(), leg.as_ref()));
 
         let status = self.navigator.status();
         let is_news = (&status.state, status.waypoint_index) != (&self.reported.0, self.reported.1);
@@ -161,7 +164,11 @@ impl NavigatorNode {
             tracing::info!("waypoint {number} of {count}: {}", in_words(&status.state));
             self.reported = (status.state.clone(), status.waypoint_index);
         }
-        if self.status_schedule.take(now) || is_news {
+        let is_status_due = self.status_schedule.take(now) || is_news;
+        if leg.is_some() || is_status_due {
+            self.leg.publish(&convert::leg_message(header.clone(), leg.as_ref()));
+        }
+        if is_status_due {
             self.status.publish(&convert::mission_status_message(header.clone(), status));
             self.actions
                 .report(status, self.last_pose.map(|pose| convert::stamped_pose_message(header, pose)));

@@ -11,7 +11,7 @@ use crate::sim::Simulator;
 use crate::space::{Time, Twist};
 use anyhow::{Context, Result};
 use observer::Observer;
-use pace::Pace;
+use pace::{Pace, STRIDE};
 use r2r::rosgraph_msgs::msg::Clock;
 use r2r::spikenav::srv::FollowRoute;
 use sensors::SensorTopics;
@@ -59,7 +59,7 @@ impl Node for SimulatorNode {
             scenario.as_ref().context("there is nothing to simulate: set `scenario` or `route`")?;
         observer::check_folders(options)?;
         velocity::listen(ports, &config.ros, |node, _, command| node.simulator.on_command(command))?;
-        ports.every_real(Simulator::TICK.div_f64(options.real_time_factor), Self::tick);
+        ports.every_real(STRIDE.div_f64(options.real_time_factor), Self::tick);
         let caller = options.start_mission.then(|| ports.caller("follow_route")).transpose()?;
         Ok(Self {
             simulator: Simulator::new(scenario, config, options.seed.into()),
@@ -104,8 +104,11 @@ impl SimulatorNode {
         if !self.pace.may_tick(real_now, self.simulator.now(), may_hurry) {
             return;
         }
-        let readings = self.simulator.step();
-        let now = self.simulator.now();
+        let now = self.simulator.now() + STRIDE;
+        let mut readings = Vec::new();
+        while self.simulator.now() < now {
+            readings.extend(self.simulator.step());
+        }
         self.clock.publish(&Clock { clock: convert::stamp(now) });
         self.sensors.publish(&self.simulator, &readings);
         self.run_errand(now);

@@ -41,16 +41,13 @@ impl Observer {
             node.pace.hear("pose", &pose.header);
             node.observer.has_heard_pose = true;
             node.observer.estimate = convert::localization(pose)?.ok();
-            if node.observer.estimate.is_none() {
-                node.pace.excuse("steering");
-            }
+            node.pace.set_driving(node.observer.is_driving());
             Ok(())
         })?;
         ports.input("leg", qos::NEWEST, |node, _, leg: msg::Leg| {
             node.pace.hear("leg", &leg.header);
-            if !node.observer.leg.insert(leg).active {
-                node.pace.excuse("steering");
-            }
+            node.observer.leg = Some(leg);
+            node.pace.set_driving(node.observer.is_driving());
             Ok(())
         })?;
         ports.input("steering", qos::NEWEST, |node, _, steering: msg::Steering| {
@@ -93,9 +90,12 @@ impl Observer {
         self.has_heard_pose && self.leg.is_some() && self.decision.is_some()
     }
 
+    fn is_driving(&self) -> bool {
+        self.estimate.is_some() && self.leg.as_ref().is_some_and(|leg| leg.active)
+    }
+
     pub fn is_plan_owed(&self) -> bool {
-        let is_unplanned = |leg: &msg::Leg| leg.active && self.planned_leg_id != Some(leg.id);
-        self.estimate.is_some() && self.leg.as_ref().is_some_and(is_unplanned)
+        self.is_driving() && self.planned_leg_id != self.leg.as_ref().map(|leg| leg.id)
     }
 
     pub fn is_mission_over(&self) -> bool {

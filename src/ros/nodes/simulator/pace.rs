@@ -2,36 +2,44 @@
 
 use crate::ros::convert;
 use crate::ros::runtime::Schedule;
-use crate::sim::Simulator;
+
 use crate::space::Time;
 use r2r::std_msgs::msg::Header;
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+/// Simulated time from one message on `/clock` to the next. Each wakes every node.
+pub(super) const STRIDE: Duration = Duration::from_millis(20);
 /// A node that is silent for this long has died, and time goes on without it.
 const PATIENCE: Duration = Duration::from_secs(1);
+const ALWAYS_BEATING: &str = "pose";
 
 pub(super) struct Pace {
     greatest_lag_s: f64,
     /// By topic: the newest stamp, and when it came.
     beats: HashMap<&'static str, (Time, Instant)>,
+    is_driving: bool,
     real_time: Schedule,
 }
 
 impl Pace {
     pub fn new(control_period: Duration) -> Self {
-        let greatest_lag_s = (2 * control_period + Simulator::TICK).as_secs_f64();
-        Self { greatest_lag_s, beats: HashMap::new(), real_time: Schedule::new(Simulator::TICK) }
+        let greatest_lag_s = (2 * control_period + STRIDE).as_secs_f64();
+        Self { greatest_lag_s, beats: HashMap::new(), is_driving: false, real_time: Schedule::new(STRIDE) }
     }
 
-    /// Notes a message of a topic that comes every control cycle.
+    /// Only while the robot is driving do all topics come in every control cycle.
+    pub fn set_driving(&mut self, is_driving: bool) {
+        self.is_driving = is_driving;
+        if !is_driving {
+            self.beats.retain(|topic, _| *topic == ALWAYS_BEATING);
+        }
+    }
+
     pub fn hear(&mut self, topic: &'static str, header: &Header) {
-        self.beats.insert(topic, (convert::time(&header.stamp), Instant::now()));
-    }
-
-    /// The topic has a reason to be silent.
-    pub fn excuse(&mut self, topic: &str) {
-        self.beats.remove(topic);
+        if self.is_driving || topic == ALWAYS_BEATING {
+            self.beats.insert(topic, (convert::time(&header.stamp), Instant::now()));
+        }
     }
 
     /// Without `may_hurry`, no faster than real time.
