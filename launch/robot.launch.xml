@@ -9,9 +9,10 @@
   <group>
     <push_ros_namespace namespace="$(var namespace)"/>
     <set_parameter name="use_sim_time" value="$(var use_sim_time)"/>
-    <set_parameter name="config" value="$(var config)" unless="$(equals $(var config) '')"/>
-    <set_parameter name="map.file" value="$(var map)" unless="$(equals $(var map) '')"/>
-    <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals $(var route_file) '')"/>
+    <!-- ROS cannot pass an empty value, and $(equals) cannot compare with one: hence the _. -->
+    <set_parameter name="config" value="$(var config)" unless="$(equals _$(var config) _)"/>
+    <set_parameter name="map.file" value="$(var map)" unless="$(equals _$(var map) _)"/>
+    <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 
     <node pkg="spikenav" exec="localizer" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="navigator" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>

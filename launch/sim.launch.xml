@@ -2,7 +2,7 @@
   <arg name="namespace" default="/" description="The namespace of every node and topic but /clock"/>
   <arg name="config" default="" description="Parameter files or shipped configs, joined by commas"/>
   <arg name="route" default="" description="A GPS route to drive"/>
-  <let name="usual_scenario" value="park" if="$(equals $(var route) '')"/>
+  <let name="usual_scenario" value="park" if="$(equals _$(var route) _)"/>
   <arg name="scenario" default="$(var usual_scenario '')"
        description="A shipped scenario, a scenario file, an SDF world or a map"/>
   <arg name="start" default="" description="Where the robot starts: X,Y,YAW"/>
@@ -15,11 +15,12 @@
   <arg name="figures" default="" description="Where to write the run's figures, as JSON"/>
 
   <group>
-    <set_parameter name="config" value="$(var config)" unless="$(equals $(var config) '')"/>
-    <set_parameter name="scenario" value="$(var scenario)" unless="$(equals $(var scenario) '')"/>
-    <set_parameter name="start" value="$(var start)" unless="$(equals $(var start) '')"/>
-    <set_parameter name="goal" value="$(var goal)" unless="$(equals $(var goal) '')"/>
-    <set_parameter name="route" value="$(var route)" unless="$(equals $(var route) '')"/>
+    <!-- ROS cannot pass an empty value, and $(equals) cannot compare with one: hence the _. -->
+    <set_parameter name="config" value="$(var config)" unless="$(equals _$(var config) _)"/>
+    <set_parameter name="scenario" value="$(var scenario)" unless="$(equals _$(var scenario) _)"/>
+    <set_parameter name="start" value="$(var start)" unless="$(equals _$(var start) _)"/>
+    <set_parameter name="goal" value="$(var goal)" unless="$(equals _$(var goal) _)"/>
+    <set_parameter name="route" value="$(var route)" unless="$(equals _$(var route) _)"/>
 
     <node pkg="spikenav" exec="simulator" namespace="$(var namespace)" output="screen" on_exit="shutdown">
       <param name="real_time_factor" value="$(var real_time_factor)"/>
