@@ -3,7 +3,7 @@
 use crate::drive::{Arbiter, Controller, Decision, Obstacles};
 use crate::plan::Leg;
 use crate::ros::convert;
-use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, Schedule, qos};
+use crate::ros::runtime::{Exit, Health, Node, Output, Parameters, Ports, Schedule, qos};
 use crate::ros::tf::Transforms;
 use crate::ros::velocity::CommandOutput;
 use crate::space::{Freshness, Time, Twist};
@@ -13,7 +13,6 @@ use r2r::sensor_msgs::msg::{LaserScan, Range};
 use r2r::spikenav::msg;
 use r2r::std_msgs::msg::Bool;
 use std::collections::HashSet;
-use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 /// Discovery takes a moment, and a pressed emergency stop must be heard before the first command.
@@ -100,9 +99,9 @@ impl Node for ArbiterNode {
         health.with("controller", controller.name()).with("implausible_inputs", self.arbiter.dropped())
     }
 
-    fn stop(&mut self, now: Time) -> ExitCode {
+    fn stop(&mut self, now: Time) -> Exit {
         self.publish(now, standing("the arbiter is shutting down"));
-        ExitCode::SUCCESS
+        Exit::Success
     }
 }
 

@@ -5,6 +5,7 @@ mod action;
 mod caller;
 mod clock;
 mod diagnostics;
+mod exit;
 mod parameter_services;
 mod parameters;
 mod ports;
@@ -14,6 +15,7 @@ pub(super) use action::{ActionServer, Ending, GoalId};
 pub(super) use caller::Caller;
 pub(super) use clock::{Schedule, system_time};
 pub(super) use diagnostics::Health;
+pub(super) use exit::Exit;
 pub(super) use parameters::Parameters;
 pub(super) use ports::{Demand, Output, Ports};
 
@@ -22,9 +24,7 @@ use crate::space::Time;
 use anyhow::{Context, Result, anyhow};
 use std::io::IsTerminal;
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use tokio::signal::unix::{SignalKind, signal};
 use tracing_subscriber::EnvFilter;
 
 /// A process's state. It converts messages, calls a core and publishes what comes back.
@@ -47,8 +47,8 @@ pub(super) trait Node: Sized + 'static {
     }
 
     /// Its last words, after a signal or once finished.
-    fn stop(&mut self, _now: Time) -> ExitCode {
-        ExitCode::SUCCESS
+    fn stop(&mut self, _now: Time) -> Exit {
+        Exit::Success
     }
 }
 
@@ -62,28 +62,39 @@ pub(super) fn run<N: Node>() -> ExitCode {
         .with_target(false)
         .init();
     let _span = tracing::error_span!("node", name = %N::NAME).entered();
-    serve::<N>().unwrap_or_else(|error| {
-        tracing::error!("{error:#}");
-        ExitCode::from(2)
-    })
+    let exit = exit::watch_signals()
+        .and_then(|is_signalled| {
+            let ros = r2r::Node::create(create_context()?, N::NAME, "").context("cannot create the node")?;
+            let mut ports = Ports::<N>::new(ros)?;
+            let exit = serve(&mut ports, &is_signalled).unwrap_or_else(refuse);
+            exit::set_deadline(exit);
+            Ok(exit)
+        })
+        .unwrap_or_else(refuse);
+    ExitCode::from(exit as u8)
 }
 
-fn serve<N: Node>() -> Result<ExitCode> {
-    let is_signalled = watch_signals()?;
-    let ros = r2r::Node::create(create_context()?, N::NAME, "").context("cannot create the node")?;
-    let mut parameters = Parameters::read(&ros)?;
-    let mut ports = Ports::new(ros, parameters.common.use_sim_time)?;
-    let mut node = N::start(&mut ports, &parameters)?;
-    parameter_services::offer(&mut ports, &parameters.entries(N::SETTINGS))?;
+fn refuse(error: anyhow::Error) -> Exit {
+    tracing::error!("{error:#}");
+    Exit::BadInput
+}
+
+fn serve<N: Node>(ports: &mut Ports<N>, is_signalled: &AtomicBool) -> Result<Exit> {
+    let mut parameters = Parameters::read(ports.ros())?;
+    if parameters.common.use_sim_time {
+        ports.follow_simulated_time()?;
+    }
+    let mut node = N::start(ports, &parameters)?;
+    parameter_services::offer(ports, &parameters.entries(N::SETTINGS))?;
     drop(parameters);
     tracing::info!("started");
 
     while !is_signalled.load(Ordering::Relaxed) && !node.is_finished() {
         ports.turn(&mut node);
     }
-    let code = node.stop(ports.now());
+    let exit = node.stop(ports.now());
     ports.flush();
-    Ok(code)
+    Ok(exit)
 }
 
 /// r2r panics when rcl refuses the command line, as it does for a missing or malformed file.
@@ -99,26 +110,4 @@ fn create_context() -> Result<r2r::Context> {
         )
     })?;
     context.context("cannot start ROS")
-}
-
-/// The flag rises on SIGINT or SIGTERM. The node's own thread waits inside rcl, where tokio cannot
-/// wake it, so the signals get a thread of their own.
-fn watch_signals() -> Result<Arc<AtomicBool>> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-    let (mut interrupt, mut terminate) = {
-        let _entered = runtime.enter();
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?)
-    };
-    let is_signalled = Arc::new(AtomicBool::new(false));
-    let flag = Arc::clone(&is_signalled);
-    std::thread::Builder::new().name("signals".into()).spawn(move || {
-        runtime.block_on(async {
-            tokio::select! {
-                _ = interrupt.recv() => (),
-                _ = terminate.recv() => (),
-            }
-        });
-        flag.store(true, Ordering::Relaxed);
-    })?;
-    Ok(is_signalled)
 }

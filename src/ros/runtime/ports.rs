@@ -63,15 +63,11 @@ pub(crate) struct Ports<N> {
 }
 
 impl<N: Node> Ports<N> {
-    pub(super) fn new(mut ros: r2r::Node, use_sim_time: bool) -> Result<Self> {
+    pub(super) fn new(mut ros: r2r::Node) -> Result<Self> {
         Ok(Self {
             full_name: ros.fully_qualified_name()?,
-            clock: if use_sim_time { Clock::Simulated(None) } else { Clock::System },
-            clock_ticks: if use_sim_time {
-                Some(Box::new(ros.subscribe("/clock", qos::NEWEST)?))
-            } else {
-                None
-            },
+            clock: Clock::System,
+            clock_ticks: None,
             inputs: Vec::new(),
             dormant: Vec::new(),
             timers: Vec::new(),
@@ -80,6 +76,16 @@ impl<N: Node> Ports<N> {
             diagnostics_schedule: Schedule::new(DIAGNOSTICS_PERIOD),
             ros,
         })
+    }
+
+    pub(super) fn ros(&self) -> &r2r::Node {
+        &self.ros
+    }
+
+    pub(super) fn follow_simulated_time(&mut self) -> Result<()> {
+        self.clock = Clock::Simulated(None);
+        self.clock_ticks = Some(Box::new(self.ros.subscribe("/clock", qos::NEWEST)?));
+        Ok(())
     }
 
     /// Opens a topic to publish on.

@@ -4,7 +4,9 @@ mod actions;
 
 use crate::drive::{Mission, MissionState, Navigator, Target};
 use crate::ros::convert;
-use crate::ros::runtime::{Ending, Health, Node, Output, Parameters, Ports, Schedule, qos, system_time};
+use crate::ros::runtime::{
+    Ending, Exit, Health, Node, Output, Parameters, Ports, Schedule, qos, system_time,
+};
 use crate::ros::tf::Transforms;
 use crate::space::{Pose, Time};
 use actions::Actions;
@@ -13,7 +15,6 @@ use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::spikenav::msg;
 use r2r::spikenav::srv::FollowRoute;
 use r2r::std_srvs::srv::{SetBool, Trigger};
-use std::process::ExitCode;
 use std::time::Duration;
 
 /// For the status, feedback and an inactive leg. They also go out when the state or the waypoint changes.
@@ -85,10 +86,10 @@ impl Node for NavigatorNode {
         health.with("recoveries", status.recoveries).with("missed_waypoints", status.missed.len())
     }
 
-    fn stop(&mut self, now: Time) -> ExitCode {
+    fn stop(&mut self, now: Time) -> Exit {
         self.actions.end(self.navigator.status(), Ending::Aborted, "the navigator is shutting down");
         self.cancel(now);
-        ExitCode::SUCCESS
+        Exit::Success
     }
 }
 

@@ -4,7 +4,7 @@ mod observer;
 mod pace;
 mod sensors;
 
-use crate::ros::runtime::{Caller, Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::runtime::{Caller, Exit, Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::{convert, velocity};
 use crate::settings::settings;
 use crate::sim::Simulator;
@@ -15,7 +15,6 @@ use pace::{Pace, STRIDE};
 use r2r::rosgraph_msgs::msg::Clock;
 use r2r::spikenav::srv::FollowRoute;
 use sensors::SensorTopics;
-use std::process::ExitCode;
 
 settings! {
     /// The simulator node's own parameters.
@@ -26,9 +25,9 @@ settings! {
         seed: u32 = 0;
         /// Give the navigator the scenario's mission, once the nodes are up.
         start_mission: bool = true;
-        /// Exit when the first mission is over or out of time: with 0 on arrival, otherwise with 1.
+        /// Exit when that mission is over or out of time: with 0 on arrival, otherwise with 1.
         exit_when_done: bool = false;
-        /// Where to write the HTML report of the first mission.
+        /// Where to write the HTML report of that mission.
         report: String = String::new();
         /// Where to write its figures, as JSON.
         figures: String = String::new();
@@ -42,8 +41,8 @@ pub(super) struct SimulatorNode {
     observer: Observer,
     /// The mission, until the navigator has answered.
     errand: Option<(Caller<FollowRoute::Service>, FollowRoute::Request)>,
-    /// Set when the first mission has been judged.
-    verdict: Option<ExitCode>,
+    /// Set when the mission has been judged.
+    verdict: Option<Exit>,
     clock: Output<Clock>,
     sensors: SensorTopics,
 }
@@ -57,7 +56,7 @@ impl Node for SimulatorNode {
         let Parameters { config, scenario, options, .. } = parameters;
         let scenario =
             scenario.as_ref().context("there is nothing to simulate: set `scenario` or `route`")?;
-        observer::check_folders(options)?;
+        observer::check_outputs(options)?;
         velocity::listen(ports, &config.ros, |node, _, command| node.simulator.on_command(command))?;
         ports.every_real(STRIDE.div_f64(options.real_time_factor), Self::tick);
         let caller = options.start_mission.then(|| ports.caller("follow_route")).transpose()?;
@@ -87,13 +86,13 @@ impl Node for SimulatorNode {
     }
 
     /// A signal is no failure, but it still leaves the report of the run so far.
-    fn stop(&mut self, _now: Time) -> ExitCode {
+    fn stop(&mut self, _now: Time) -> Exit {
         match self.verdict {
             Some(verdict) if self.options.exit_when_done => return verdict,
-            Some(_) => {}
-            None => drop(self.observer.judge(&self.simulator, &self.options)),
+            None if self.options.start_mission => drop(self.observer.judge(&self.simulator, &self.options)),
+            _ => {}
         }
-        ExitCode::SUCCESS
+        Exit::Success
     }
 }
 
@@ -131,7 +130,7 @@ impl SimulatorNode {
             self.observer.begin(now);
         } else {
             tracing::error!("the navigator refused the mission: {}", response.message);
-            self.verdict = Some(ExitCode::from(2));
+            self.verdict = Some(Exit::BadInput);
         }
     }
 }

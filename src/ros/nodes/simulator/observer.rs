@@ -1,10 +1,10 @@
-//! Follows the first mission through the stack's topics, shows its progress and writes its report.
+//! Follows the scenario's mission through the stack's topics, shows its progress and writes its report.
 
 use super::{SimulatorNode, SimulatorOptions};
-use crate::drive::{Decision, MissionState, MissionStatus};
+use crate::drive::{Decision, MissionStatus};
 use crate::robot::Estimate;
 use crate::ros::convert;
-use crate::ros::runtime::{Ports, qos};
+use crate::ros::runtime::{Exit, Ports, qos};
 use crate::sim::{Record, Recorder, Scenario, Simulator};
 use crate::space::{Raster, Time};
 use crate::view;
@@ -12,7 +12,6 @@ use anyhow::{Context, Result, ensure};
 use r2r::nav_msgs::msg::OccupancyGrid;
 use r2r::spikenav::msg;
 use std::path::Path;
-use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 const PROGRESS_PERIOD: Duration = Duration::from_secs(2);
@@ -58,9 +57,7 @@ impl Observer {
             node.pace.hear("control_status", &status.header);
             convert::decision(status).map(|decision| node.observer.decision = Some(decision))
         })?;
-        ports.input("mission_status", qos::LATCHED, |node, _, status| {
-            node.observer.on_status(&status, node.errand.is_some())
-        })?;
+        ports.input("mission_status", qos::LATCHED, |node, _, status| node.observer.on_status(&status))?;
         ports.input("leg_plan", qos::LATCHED, |node, _, plan| node.observer.on_plan(&plan))?;
         ports.input("costmap", qos::LATCHED, |node, _, grid| node.observer.on_costs(grid))?;
         ports.input("wave", qos::LATCHED, |node, _, grid| node.observer.on_wave(grid))?;
@@ -106,12 +103,8 @@ impl Observer {
         now.seconds() >= self.time_limit_s
     }
 
-    /// Unless the simulator `is_starting` a mission itself, anyone's mission counts.
-    fn on_status(&mut self, message: &msg::MissionStatus, is_starting: bool) -> Result<()> {
+    fn on_status(&mut self, message: &msg::MissionStatus) -> Result<()> {
         let (status, stamp) = (convert::mission_status(message)?, convert::time(&message.header.stamp));
-        if !is_starting && status.state != MissionState::Idle && !status.state.is_over() {
-            self.mission_began.get_or_insert(stamp);
-        }
         if self.mission_began.is_some_and(|began| stamp > began) && !self.is_mission_over() {
             self.status = status;
         }
@@ -160,8 +153,8 @@ impl Observer {
     }
 
     /// Ends the recording and writes the files. Success means arrival.
-    pub fn judge(&mut self, simulator: &Simulator, options: &SimulatorOptions) -> ExitCode {
-        let Some(mut recorder) = self.recorder.take() else { return ExitCode::FAILURE };
+    pub fn judge(&mut self, simulator: &Simulator, options: &SimulatorOptions) -> Exit {
+        let Some(mut recorder) = self.recorder.take() else { return Exit::JobFailed };
         recorder.on_rasters(self.costs.clone(), self.wave.clone());
         let mut record = recorder.finish(simulator, &self.status, self.started.elapsed().as_secs_f64());
         let figures = &mut record.figures;
@@ -175,11 +168,11 @@ impl Observer {
             figures.time_s,
             figures.collisions
         );
-        let verdict = ExitCode::from(u8::from(!figures.reached));
+        let verdict = if figures.reached { Exit::Success } else { Exit::JobFailed };
         write_files(record, options).map_or_else(
             |error| {
                 tracing::error!("{error:#}");
-                ExitCode::from(2)
+                Exit::BadInput
             },
             |()| verdict,
         )
@@ -192,7 +185,12 @@ fn raster(grid: OccupancyGrid) -> Result<Raster> {
 }
 
 /// Found out at the start, not after a long run.
-pub(super) fn check_folders(options: &SimulatorOptions) -> Result<()> {
+pub(super) fn check_outputs(options: &SimulatorOptions) -> Result<()> {
+    let wants_verdict = options.exit_when_done || !options.report.is_empty() || !options.figures.is_empty();
+    ensure!(
+        options.start_mission || !wants_verdict,
+        "`report`, `figures` and `exit_when_done` judge the scenario's mission, so they need `start_mission`"
+    );
     for folder in [&options.report, &options.figures].into_iter().filter_map(|file| Path::new(file).parent())
     {
         ensure!(folder.join(".").is_dir(), "{}: no such folder to write in", folder.display());
