@@ -39,7 +39,9 @@ def test_map_to_odom_puts_the_odometry_at_the_pose(stack: Stack, client: Client)
 
     (edge,) = client.next(batches, bool, "tf").transforms
     assert (edge.header.frame_id, edge.child_frame_id) == ("map", "odom")
-    assert (edge.transform.translation.x, edge.transform.translation.y) == pytest.approx((10, 3))
+    assert (edge.transform.translation.x, edge.transform.translation.y) == pytest.approx((10, 5))
+    global_odometry = client.next(client.record("odometry/global", Odometry), bool, "the pose")
+    assert place_of(global_odometry.pose.pose) == pytest.approx((10, 7))
 
 
 def test_a_pose_from_tf_lapses_when_tf_falls_silent(stack: Stack, client: Client) -> None:
