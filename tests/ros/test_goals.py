@@ -112,7 +112,8 @@ def test_goal_pose_is_taken_through_tf(stack: Stack, client: Client) -> None:
 def test_the_first_goal_in_a_moving_frame_is_placed(stack: Stack, client: Client) -> None:
     stack.simulate({**OPEN_GROUND, "start": "10,10,3.14159"})
     client.wait_for_controller("idle")
-    assert client.outcome(navigate(client, pose_at(2, 0, frame="base_link"))).status == GoalStatus.STATUS_SUCCEEDED
+    goal = navigate(client, pose_at(2, 0, frame="base_link"))
+    assert client.outcome(goal).status == GoalStatus.STATUS_SUCCEEDED
     assert place_of(client.wait_for_standstill()) == pytest.approx((8, 10), abs=0.7)
 
 

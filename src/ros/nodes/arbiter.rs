@@ -53,15 +53,17 @@ impl Node for ArbiterNode {
         for qos in [qos::SENSOR, qos::LATCHED] {
             ports.input("emergency_stop", qos, Self::on_emergency_stop)?;
         }
-        for topic in ros.scan_topics.iter().cloned() {
-            ports.input(&topic.clone(), qos::NEWEST, move |node, now, scan: LaserScan| {
+        for name in &ros.scan_topics {
+            let topic = name.clone();
+            ports.input(name, qos::NEWEST, move |node, now, scan: LaserScan| {
                 node.on_ranges(now, &topic, &scan.header.frame_id, |mounting| {
                     convert::scan_obstacles(&scan, mounting)
                 })
             })?;
         }
-        for topic in ros.range_topics.iter().cloned() {
-            ports.input(&topic.clone(), qos::NEWEST, move |node, now, range: Range| {
+        for name in &ros.range_topics {
+            let topic = name.clone();
+            ports.input(name, qos::NEWEST, move |node, now, range: Range| {
                 node.on_ranges(now, &topic, &range.header.frame_id, |mounting| {
                     convert::range_obstacles(&range, mounting)
                 })
