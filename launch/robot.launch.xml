@@ -15,7 +15,9 @@
     <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 
     <node pkg="spikenav" exec="localizer" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-    <node pkg="spikenav" exec="navigator" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <!-- A navigator that came back would set off on route_file again, with nobody expecting it. -->
+    <node pkg="spikenav" exec="navigator" output="screen" respawn_delay="1.0"
+          respawn="$(and $(var respawn) $(equals _$(var route_file) _))"/>
     <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>

@@ -9,9 +9,9 @@ mod mission;
 mod navigator;
 mod sensors;
 
-pub(crate) use arbiter::{Arbiter, ArbiterSettings, Reflex};
+pub(crate) use arbiter::{Arbiter, ArbiterSettings};
 pub(crate) use follower::{Follower, FollowerSettings};
-pub(crate) use localizer::{CompassSource, Localizer, LocalizerSettings, PoseSource};
+pub(crate) use localizer::{Localizer, LocalizerSettings, PoseSource};
 pub(crate) use messages::{Controller, Decision, Localization, Steering};
 pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};
 pub(crate) use navigator::{Navigator, NavigatorSettings};

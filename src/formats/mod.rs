@@ -20,4 +20,4 @@ pub(crate) use parameters::{Parameter, flatten_parameters, parse_parameters};
 pub(crate) use queries::{Queries, read_queries};
 pub(crate) use route::{Waypoint, read_route};
 pub(crate) use text::read_text;
-pub(crate) use world::{SdfWorld, parse_world, read_world};
+pub(crate) use world::{SdfWorld, parse_world};

@@ -18,4 +18,4 @@ mod tests;
 pub use grid_planner::{GridPlanner, Plan, PlanError};
 pub(crate) use leg::{Leg, LegPlan};
 pub(crate) use planner::Planner;
-pub(crate) use settings::{PlannerSettings, UnknownCells, WaveModel};
+pub(crate) use settings::{PlannerSettings, WaveModel};

@@ -61,6 +61,7 @@ impl<T: Copy> Grid<T> {
         &mut self.values
     }
 
+    #[cfg(test)]
     pub fn cells(&self) -> impl Iterator<Item = Cell> + use<T> {
         cells(self.width, self.height)
     }

@@ -37,17 +37,23 @@ def test_losing_gps_and_odometry_stops_the_robot_until_they_return(stack: Stack,
     client.wait_for_motion()
 
 
-def test_an_emergency_stop_holds_even_across_a_restart(stack: Stack, client: Client) -> None:
+@pytest.mark.parametrize("is_latched", [True, False])
+def test_an_emergency_stop_holds_even_across_a_restart(
+    stack: Stack, client: Client, is_latched: bool
+) -> None:
     stack.simulate({**OPEN_GROUND, "navigator.stuck_after_s": 1e4})
     drive_off(client)
-    client.latch("emergency_stop", Bool(data=True))
+    pressing = (client.latch if is_latched else client.repeat)("emergency_stop", Bool(data=True))
     client.wait_for_controller("emergency_stop")
+    client.wait_for_mission("paused")
+    if pressing:
+        pressing.cancel()
     stopped_at = client.wait_for_standstill()
 
     stack.stop("arbiter", signal.SIGTERM)
     client.wait_for_controller("idle", "shutting down")
     stack.restart("arbiter")
-    client.wait_for_controller("emergency_stop")
+    client.wait_for_controller("emergency_stop" if is_latched else "paused")
     assert client.wait_for_standstill().position.x == pytest.approx(stopped_at.position.x, abs=0.1)
 
     client.repeat("emergency_stop", Bool(data=False))

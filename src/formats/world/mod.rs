@@ -5,7 +5,7 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
-use super::{Error, read_text, xml};
+use super::{Error, xml};
 use crate::space::{Body, Datum, GeoPoint};
 use nalgebra::{Isometry3, Vector3};
 use pose::{Frames, name_of, numbers, own_pose};
@@ -21,10 +21,6 @@ pub(crate) struct SdfWorld {
     pub bodies: Vec<Body>,
     /// What the file holds that cannot be simulated, each by kind and name.
     pub left_out: Vec<String>,
-}
-
-pub(crate) fn read_world(path: &Path) -> Result<SdfWorld, Error> {
-    parse_world(&read_text(path)?, path)
 }
 
 pub(crate) fn parse_world(text: &str, file: &Path) -> Result<SdfWorld, Error> {

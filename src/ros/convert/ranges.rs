@@ -14,7 +14,7 @@ const RAYS_PER_CONE: u16 = 15;
 
 /// `mounting` is the sensor's pose on the base.
 pub(crate) fn scan_obstacles(scan: &LaserScan, mounting: &Isometry3<f64>) -> Result<Obstacles> {
-    ensure!(scan.ranges.iter().any(|range| !range.is_nan()), "it has no valid range");
+    ensure!(!scan.ranges.is_empty(), "it has no ranges");
     let span_rad = scan.angle_increment * (scan.ranges.len() - 1) as f32;
     // Drivers disagree on whether the last ray lies at angle_max or one step before it.
     ensure!(
@@ -28,10 +28,15 @@ pub(crate) fn scan_obstacles(scan: &LaserScan, mounting: &Isometry3<f64>) -> Res
 }
 
 pub(crate) fn range_obstacles(range: &Range, mounting: &Isometry3<f64>) -> Result<Obstacles> {
-    ensure!(!range.range.is_nan(), "its range is not a number");
     ensure!((0.0..=TAU).contains(&range.field_of_view), "its field of view is not an angle");
     let angle_rad = |ray| range.field_of_view * (f32::from(ray) / f32::from(RAYS_PER_CONE - 1) - 0.5);
-    let rays = (0..RAYS_PER_CONE).map(|ray| (angle_rad(ray), range.range));
+    // Many sonar drivers pass on an echo from nearer than their own limit, and say 0 for none.
+    let range_m = match range.range {
+        0.0 => f32::INFINITY,
+        near_m if (0.0..range.min_range).contains(&near_m) => range.min_range,
+        range_m => range_m,
+    };
+    let rays = (0..RAYS_PER_CONE).map(|ray| (angle_rad(ray), range_m));
     obstacles(rays, range.min_range, range.max_range, mounting)
 }
 
@@ -46,7 +51,11 @@ fn obstacles(
         "its range limits make no sense"
     );
     let mut obstacles = Obstacles::default();
-    for (angle_rad, range_m) in rays.filter(|(_, range_m)| !range_m.is_nan()) {
+    // A covered or broken lidar says 0 or NaN, which must not pass for a clear view.
+    let is_valid = |range_m: f32| range_m.is_infinite() || (range_m >= nearest_m && range_m > 0.0);
+    let mut rays = rays.filter(|(_, range_m)| is_valid(*range_m)).peekable();
+    ensure!(rays.peek().is_some(), "it has no valid range");
+    for (angle_rad, range_m) in rays {
         let (sin, cos) = f64::from(angle_rad).sin_cos();
         let direction = Vector3::new(cos, sin, 0.0);
         obstacles.covers_rear |= (mounting * direction).x < -REARWARD_RAD.cos();

@@ -105,7 +105,7 @@ fn a_scan_keeps_echoes_and_too_near_readings_only() {
     assert!(seen.covers_rear);
     assert!(!scan_obstacles(&scan, &Isometry3::identity()).unwrap().covers_rear);
 
-    for ranges in [vec![], vec![1.0], vec![f32::NAN; 5]] {
+    for ranges in [vec![], vec![1.0], vec![f32::NAN; 5], vec![0.0; 5]] {
         scan.ranges = ranges;
         assert!(scan_obstacles(&scan, &facing_left).is_err());
     }
@@ -118,6 +118,10 @@ fn a_sonar_echo_fills_its_cone() {
     let seen = range_obstacles(&sonar, &Isometry3::identity()).unwrap().points;
     let edge_m = 2.0 * 0.5_f64.sin();
     assert!((seen[0].y + edge_m).abs() < 1e-6 && (seen[seen.len() - 1].y - edge_m).abs() < 1e-6);
+
+    let echoes = |range| range_obstacles(&Range { range, ..sonar.clone() }, &Isometry3::identity());
+    assert!((echoes(0.05).unwrap().points[7].x - 0.2).abs() < 1e-6);
+    assert!(echoes(0.0).unwrap().points.is_empty() && echoes(f32::NAN).is_err());
 }
 
 #[test]

@@ -27,6 +27,8 @@ pub(super) struct LocalizerNode {
     transforms: Transforms,
     /// `None` while tf does not say how the IMU sits on the base.
     imu_mounting: Option<UnitQuaternion<f64>>,
+    /// The frame that `odom` names, if it is not the one that tf is told of.
+    other_odom_frame: Option<String>,
     localization: Localization,
     published_datum: Option<Datum>,
     pose: Output<msg::Localization>,
@@ -46,9 +48,7 @@ impl Node for LocalizerNode {
         })?;
         ports.input("imu/data", qos::SENSOR, Self::on_imu)?;
         ports.input("imu/mag", qos::SENSOR, Self::on_magnetic_field)?;
-        ports.input("odom", qos::SENSOR, |node, now, odometry| {
-            convert::odometry(&odometry).map(|odometry| node.localizer.on_odometry(now, &odometry))
-        })?;
+        ports.input("odom", qos::SENSOR, Self::on_odometry)?;
         velocity::listen(ports, &config.ros, |node, now, command| node.localizer.on_command(now, command))?;
         ports.every(config.robot.control_period(), Self::step);
         let owns_tf = config.ros.publish_tf && config.localizer.source != PoseSource::Tf;
@@ -59,6 +59,7 @@ impl Node for LocalizerNode {
             ros: config.ros.clone(),
             transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
             imu_mounting: None,
+            other_odom_frame: None,
             localization: Err("it has only just started".to_owned()),
             published_datum: None,
             pose: ports.output("pose", qos::RELIABLE)?,
@@ -70,7 +71,10 @@ impl Node for LocalizerNode {
 
     fn health(&self) -> Health {
         let health = match &self.localization {
-            Ok(estimate) if estimate.knows_heading() => Health::ok("localized"),
+            Ok(estimate) if estimate.knows_heading() => match &self.other_odom_frame {
+                Some(frame) => Health::warning(format!("odom is in the frame {frame}: set ros.odom_frame")),
+                None => Health::ok("localized"),
+            },
             Ok(_) => Health::warning("the heading is unknown until the robot has driven a little"),
             Err(cause) => Health::error(cause),
         };
@@ -97,6 +101,14 @@ impl LocalizerNode {
     fn on_imu(&mut self, now: Time, imu: Imu) -> Result<()> {
         self.imu_mounting = self.mounting(now, &imu.header.frame_id).or(self.imu_mounting);
         self.localizer.on_imu(now, &convert::imu(&imu, self.imu_mounting.unwrap_or_default())?);
+        Ok(())
+    }
+
+    fn on_odometry(&mut self, now: Time, odometry: Odometry) -> Result<()> {
+        self.localizer.on_odometry(now, &convert::odometry(&odometry)?);
+        self.other_odom_frame = Some(odometry.header.frame_id).filter(|frame| {
+            self.tf.is_some() && !["", &self.ros.odom_frame].contains(&frame.trim_start_matches('/'))
+        });
         Ok(())
     }
 

@@ -21,6 +21,7 @@ const PICTURE_PERIOD: Duration = Duration::from_millis(250);
 pub(super) struct PlannerNode {
     planner: Planner,
     map_frame: String,
+    last_map: Option<Raster>,
     transforms: Transforms,
     estimate: Option<Estimate>,
     pose_heard: Freshness,
@@ -48,12 +49,11 @@ impl Node for PlannerNode {
         let mut planner = Planner::new(&config.planner, &config.robot, config.map.required);
         match config.read_map()? {
             Some(map) => planner.set_map(&map),
-            None => ports.input_when(
-                "map",
-                qos::LATCHED,
-                |node, now, map: &OccupancyGrid| node.can_place(now, &map.header),
-                Self::on_map,
-            )?,
+            // The first hears a map that was latched earlier; the second a publisher that does not latch.
+            None => [qos::LATCHED, qos::RELIABLE.keep_last(1)].into_iter().try_for_each(|qos| {
+                let can_place = |node: &Self, now, map: &OccupancyGrid| node.can_place(now, &map.header);
+                ports.input_when("map", qos, can_place, Self::on_map)
+            })?,
         }
         let is_adrift = config.localizer.source == PoseSource::Gps && config.datum().is_none();
         if is_adrift && (planner.has_map() || config.map.required) {
@@ -73,6 +73,7 @@ impl Node for PlannerNode {
             map_frame: config.ros.map_frame.clone(),
             pictures: [picture("costmap", Planner::cost_raster)?, picture("wave", Planner::wave_raster)?],
             transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
+            last_map: None,
             estimate: None,
             pose_heard: Freshness::default(),
             last_failure: None,
@@ -112,8 +113,12 @@ impl PlannerNode {
 
     fn on_map(&mut self, now: Time, map: OccupancyGrid) -> Result<()> {
         let origin = self.transforms.pose_in(now, &self.map_frame, &map.header.frame_id, &map.info.origin)?;
-        self.planner.set_map(&CostMap::from_occupancy(&convert::raster(map, origin)?));
-        self.renew_pictures(now);
+        let map = convert::raster(map, origin)?;
+        if self.last_map.as_ref() != Some(&map) {
+            self.planner.set_map(&CostMap::from_occupancy(&map));
+            self.last_map = Some(map);
+            self.renew_pictures(now);
+        }
         Ok(())
     }
 

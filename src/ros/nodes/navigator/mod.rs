@@ -14,6 +14,7 @@ use anyhow::{Context, Result};
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::spikenav::msg;
 use r2r::spikenav::srv::FollowRoute;
+use r2r::std_msgs::msg::Bool;
 use r2r::std_srvs::srv::{SetBool, Trigger};
 use std::time::Duration;
 
@@ -26,6 +27,8 @@ pub(super) struct NavigatorNode {
     transforms: Transforms,
     actions: Actions,
     last_pose: Option<Pose>,
+    is_paused: bool,
+    is_emergency_stopped: bool,
     reported: (MissionState, usize),
     status_schedule: Schedule,
     leg: Output<msg::Leg>,
@@ -60,6 +63,13 @@ impl Node for NavigatorNode {
         ports.input_when("goal_pose", qos::RELIABLE, Self::can_place, |node, now, goal| {
             node.begin(now, node.mission_to(now, &goal)?)
         })?;
+        // A stop that is not latched would be lost with the arbiter, so it pauses the mission too.
+        for qos in [qos::SENSOR, qos::LATCHED] {
+            ports.input("emergency_stop", qos, |node, _, stop: Bool| {
+                node.is_emergency_stopped = stop.data;
+                Ok(())
+            })?;
+        }
         ports.service::<FollowRoute::Service>("follow_route", Self::on_follow_route)?;
         ports.service::<SetBool::Service>("pause", Self::on_pause)?;
         ports.service::<Trigger::Service>("cancel", Self::on_cancel)?;
@@ -70,6 +80,8 @@ impl Node for NavigatorNode {
             transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
             actions: Actions::open(ports, config)?,
             last_pose: None,
+            is_paused: false,
+            is_emergency_stopped: false,
             reported: (MissionState::Idle, 0),
             status_schedule: Schedule::new(STATUS_PERIOD),
             leg: ports.output("leg", qos::RELIABLE)?,
@@ -112,7 +124,7 @@ impl NavigatorNode {
     }
 
     fn on_pause(&mut self, now: Time, pause: &SetBool::Request) -> SetBool::Response {
-        self.navigator.set_paused(pause.data);
+        self.is_paused = pause.data;
         self.step(now);
         SetBool::Response {
             success: true,
@@ -155,6 +167,7 @@ impl NavigatorNode {
     }
 
     fn step(&mut self, now: Time) {
+        self.navigator.set_paused(self.is_paused || self.is_emergency_stopped);
         let leg = self.navigator.step(now);
         let header = convert::header(now, &self.map_frame);
 
