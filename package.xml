@@ -9,13 +9,16 @@
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
   <!-- Rust comes from rustup: the distributions' cargo is too old. -->
+  <build_depend>clang</build_depend>
   <build_depend>libclang-dev</build_depend>
+  <build_depend>pkg-config</build_depend>
 
   <depend>action_msgs</depend>
   <depend>builtin_interfaces</depend>
   <depend>diagnostic_msgs</depend>
   <depend>geographic_msgs</depend>
   <depend>geometry_msgs</depend>
+  <depend>libopencv-dev</depend>
   <depend>nav2_msgs</depend>
   <depend>nav_msgs</depend>
   <depend>rcl</depend>

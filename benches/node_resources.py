@@ -12,6 +12,7 @@ from pathlib import Path
 from ament_index_python import get_package_prefix
 
 ROBOT_NODES = ("localizer", "navigator", "wavefront_planner", "waypoint_follower", "arbiter")
+LEARNING_NODES = ("vibration_detector", "brightness_detector", "fear_associator")
 SETTLE_S = 5
 MEASURE_S = 20
 
@@ -36,7 +37,7 @@ def peak_resident_mb(pid: int) -> float:
 
 
 def measure(title: str, *, is_simulated: bool, is_driving: bool) -> None:
-    processes = {node: start(node, f"use_sim_time:={is_simulated}") for node in ROBOT_NODES}
+    processes = {node: start(node, f"use_sim_time:={is_simulated}") for node in ROBOT_NODES + LEARNING_NODES}
     if is_simulated:
         processes["simulator"] = start("simulator", f"start_mission:={is_driving}")
     try:
@@ -48,7 +49,7 @@ def measure(title: str, *, is_simulated: bool, is_driving: bool) -> None:
             if process.poll() is not None:
                 sys.exit(f"{node} has exited")
             percent = 100 * (cpu_s(process.pid) - before_s[node]) / MEASURE_S
-            print(f"  {node:18} {peak_resident_mb(process.pid):5.1f} MB {percent:5.2f} %")
+            print(f"  {node:20} {peak_resident_mb(process.pid):5.1f} MB {percent:5.2f} %")
     finally:
         for process in processes.values():
             process.terminate()

@@ -6,3 +6,11 @@
       replan_offset_m: 10000.0
     follower:
       rule: paper
+    vibration:
+      model: paper
+    brightness:
+      model: paper
+    fear:
+      model: paper
+    learning:
+      rate: 0.0

@@ -16,6 +16,9 @@
       antenna_y_m: 0.0
       # magnetometer, imu_orientation or none.
       compass: magnetometer
+    memory:
+      # What the robot learns of the ground and of cues is kept here, beside this file.
+      file: memory.json
     ros:
       # true for a Jackal on Jazzy, and for ros2_control's diff_drive_controller.
       stamped_cmd_vel: false

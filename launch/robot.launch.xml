@@ -3,6 +3,8 @@
   <arg name="config" default="" description="Parameter files or shipped configs, joined by commas"/>
   <arg name="map" default="" description="A map file, in place of the config's map.file"/>
   <arg name="route_file" default="" description="A GPS route to begin at once"/>
+  <arg name="memory" default="" description="Where to keep what is learned, in place of the config's memory.file"/>
+  <arg name="learning" default="true" description="Start the vibration and brightness detectors and the associator"/>
   <arg name="use_sim_time" default="false" description="Take the time from /clock"/>
   <arg name="respawn" default="false" description="Restart a node that dies"/>
 
@@ -12,6 +14,7 @@
     <!-- ROS cannot pass an empty value, and $(equals) cannot compare with one: hence the _. -->
     <set_parameter name="config" value="$(var config)" unless="$(equals _$(var config) _)"/>
     <set_parameter name="map.file" value="$(var map)" unless="$(equals _$(var map) _)"/>
+    <set_parameter name="memory.file" value="$(var memory)" unless="$(equals _$(var memory) _)"/>
     <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 
     <node pkg="spikenav" exec="localizer" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
@@ -21,5 +24,10 @@
     <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <group if="$(var learning)">
+      <node pkg="spikenav" exec="vibration_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      <node pkg="spikenav" exec="brightness_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      <node pkg="spikenav" exec="fear_associator" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    </group>
   </group>
 </launch>

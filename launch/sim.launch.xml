@@ -7,6 +7,7 @@
        description="A shipped scenario, a scenario file, an SDF world or a map"/>
   <arg name="start" default="" description="Where the robot starts: X,Y,YAW"/>
   <arg name="goal" default="" description="Where to drive: X,Y or X,Y,YAW"/>
+  <arg name="memory" default="" description="Where to keep what is learned"/>
   <arg name="real_time_factor" default="1.0" description="Simulated seconds per real second, at most"/>
   <arg name="seed" default="0" description="The seed of all noise"/>
   <arg name="start_mission" default="true" description="Drive the scenario's mission; false waits for a goal"/>

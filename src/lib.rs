@@ -8,11 +8,15 @@ mod settings;
 
 pub mod space;
 
+pub mod neuro;
+
 mod robot;
 
 pub mod plan;
 
 mod drive;
+
+mod fear;
 
 pub mod formats;
 
@@ -23,6 +27,9 @@ mod stack;
 mod sim;
 
 mod view;
+
+#[doc(hidden)]
+pub mod workloads;
 
 #[cfg(feature = "ros")]
 #[doc(hidden)]

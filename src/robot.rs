@@ -2,6 +2,7 @@
 
 use crate::settings::settings;
 use crate::space::{Base, Point, Pose, Twist};
+use nalgebra::Vector3;
 use std::time::Duration;
 
 settings! {
@@ -46,6 +47,31 @@ impl RobotSettings {
         } else {
             ahead_m.max(aside_m)
         }
+    }
+}
+
+settings! {
+    /// The camera, which looks straight ahead.
+    pub(crate) struct CameraSettings {
+        /// From the picture's left edge to its right.
+        field_of_view_deg: f64 = 70.0, 5.0..=170.0;
+        /// How far ahead of the base it is.
+        x_m: f64 = 0.2, -10.0..=10.0;
+        /// How far above the ground it is.
+        height_m: f64 = 0.35, 0.01..=10.0;
+        /// How far it looks down.
+        pitch_deg: f64 = 0.0, -45.0..=80.0;
+    }
+}
+
+impl CameraSettings {
+    /// In the base's axes, for a pinhole. `across` and `down` run from 0 to 1 over a picture that is
+    /// `aspect` times as wide as high.
+    pub fn line_of_sight(&self, across: f64, down: f64, aspect: f64) -> Vector3<f64> {
+        let width = 2.0 * (self.field_of_view_deg.to_radians() / 2.0).tan();
+        let (left, up) = ((0.5 - across) * width, (0.5 - down) * width / aspect);
+        let (sin, cos) = self.pitch_deg.to_radians().sin_cos();
+        Vector3::new(cos + up * sin, left, up * cos - sin)
     }
 }
 

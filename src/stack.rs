@@ -1,9 +1,21 @@
 //! The behaviours wired together in one process, as the topics wire the nodes.
 
 use crate::config::Config;
-use crate::drive::{Arbiter, Decision, Follower, Localization, Localizer, Navigator, Reading};
-use crate::plan::{LegPlan, Planner};
-use crate::space::{CostMap, Time};
+use crate::drive::{Arbiter, Decision, Follower, Localization, Localizer, Navigator, Reading, Reflex};
+use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector};
+use crate::formats::Memory;
+use crate::neuro::SpikeTrain;
+use crate::plan::{Experience, LegPlan, Planner};
+use crate::robot::Estimate;
+use crate::space::{CostMap, Datum, Time};
+
+/// What the robot's files tell it before it starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Knowledge<'a> {
+    pub map: Option<&'a CostMap>,
+    pub dictionary: &'a Dictionary,
+    pub memory: &'a Memory,
+}
 
 /// What one control cycle gave.
 pub(crate) struct Cycle {
@@ -11,6 +23,7 @@ pub(crate) struct Cycle {
     /// Only when there is a new one.
     pub plan: Option<LegPlan>,
     pub decision: Decision,
+    pub spikes: Vec<SpikeTrain>,
 }
 
 pub(crate) struct Stack {
@@ -18,12 +31,17 @@ pub(crate) struct Stack {
     pub navigator: Navigator,
     pub planner: Planner,
     pub follower: Follower,
+    pub vibration: VibrationDetector,
+    pub brightness: BrightnessDetector,
+    pub associator: Associator,
     pub arbiter: Arbiter,
+    datum: Option<Datum>,
 }
 
 impl Stack {
-    pub fn new(config: &Config, map: Option<&CostMap>) -> Self {
-        let mut planner = Planner::new(&config.planner, &config.robot, config.map.required);
+    pub fn new(config: &Config, Knowledge { map, dictionary, memory }: Knowledge) -> Self {
+        let experience = Experience::new(&config.learning, memory.ground.clone());
+        let mut planner = Planner::new(&config.planner, &config.robot, config.map.required, experience);
         if let Some(map) = map {
             planner.set_map(map);
         }
@@ -32,23 +50,35 @@ impl Stack {
             navigator: Navigator::new(&config.navigator, config.datum(), 0),
             planner,
             follower: Follower::new(&config.follower, &config.robot),
+            vibration: VibrationDetector::new(&config.vibration, &config.robot),
+            brightness: BrightnessDetector::new(&config.brightness, &config.camera, dictionary),
+            associator: Associator::new(&config.fear, memory.weights.clone()),
             arbiter: Arbiter::new(&config.arbiter, &config.robot),
+            datum: None,
         }
     }
 
-    pub fn on_reading(&mut self, now: Time, reading: &Reading) {
-        self.localizer.on_reading(now, reading);
+    pub fn on_reading(&mut self, now: Time, reading: Reading) {
+        self.localizer.on_reading(now, &reading);
+        match reading {
+            Reading::Imu(imu) => drop(self.vibration.on_acceleration(now, now, imu.acceleration_mps2)),
+            Reading::Camera(frame) => self.brightness.on_frame(now, frame),
+            _ => {}
+        }
     }
 
     /// One control cycle, from the pose to the command.
     pub fn step(&mut self, now: Time) -> Cycle {
         let localization = self.localizer.step(now);
         let estimate = localization.as_ref().ok();
-        if let Some(datum) = self.localizer.datum() {
+        if let Some(datum) = self.localizer.datum().filter(|datum| self.datum.replace(*datum) != Some(*datum))
+        {
             self.navigator.on_datum(datum);
+            self.planner.on_datum(datum);
         }
         self.navigator.on_localization(now, localization.clone());
         let leg = self.navigator.step(now);
+        let spikes = self.learn(now, estimate, leg.is_some());
 
         let plan = self.planner.step(leg.as_ref(), estimate);
         if let Some(plan) = &plan {
@@ -66,6 +96,30 @@ impl Stack {
         let decision = self.arbiter.step(now);
         self.navigator.on_decision(now, decision.clone());
         self.localizer.on_command(now, decision.command);
-        Cycle { localization, plan, decision }
+        Cycle { localization, plan, decision, spikes }
+    }
+
+    /// From what is felt and seen to costs and a retreat.
+    fn learn(&mut self, now: Time, estimate: Option<&Estimate>, has_mission: bool) -> Vec<SpikeTrain> {
+        let felt = self.vibration.step(estimate);
+        self.associator.on_shock(&felt.shock);
+        let seen = self.brightness.step(now).map(|(cues, _)| cues);
+        if let Some(cues) = &seen {
+            self.associator.on_cues(cues);
+        }
+        let response = self.associator.step(now, estimate, has_mission);
+        self.arbiter.on_reflex(now, Reflex::Retreat, response.retreat);
+        for sample in felt.roughness.iter().chain(&response.mark) {
+            self.planner.on_sample(sample);
+        }
+        if let Some(estimate) = estimate {
+            self.planner.on_motion(now, estimate);
+        }
+        seen.map(|cues| cues.spikes).into_iter().chain([felt.shock]).chain(response.spikes).collect()
+    }
+
+    pub fn memory(&mut self) -> Memory {
+        let ground = self.planner.experience().to_keep();
+        Memory { map: None, ground, weights: self.associator.weights_to_keep() }
     }
 }

@@ -81,7 +81,8 @@ use_stand_ins() {
 # Leaves this shell with a ROS 2 in which the package's dependencies can be found.
 set_up_ros() {
   find_cargo
-  install_system_packages build-essential cmake libclang-dev python3-dev python3-venv
+  install_system_packages build-essential clang cmake libclang-dev libopencv-dev pkg-config \
+    python3-dev python3-venv
   if has_ros_package rcl; then
     [[ ${ROS_DISTRO:-} == jazzy ]] || say "ROS 2 ${ROS_DISTRO:-?} is sourced; spikenav targets Jazzy"
     export ROS_PYTHON=${ROS_PYTHON:-$SYSTEM_PYTHON}

@@ -89,12 +89,24 @@ make_venv() {
   quietly "$1/bin/python" -m pip install --no-deps --requirement "$2"
 }
 
+# set_up_tools KIND: installs KIND-requirements.txt, and puts the folder of its programs in $TOOLS.
+set_up_tools() {
+  local requirements=$ROOT/scripts/lib/$1-requirements.txt venv
+  install_system_packages python3-venv
+  venv=$CACHE/$1-$({ "$SYSTEM_PYTHON" --version && cat "$requirements"; } | digest)
+  [[ -e $venv/.complete ]] || say "Installing the $1 tools"
+  once "$venv" make_venv "$venv" "$requirements"
+  TOOLS=$venv/bin
+}
+
 # Puts ruff, mypy and shellcheck in $LINTERS.
 set_up_linters() {
-  local requirements=$ROOT/scripts/lib/lint-requirements.txt venv
-  install_system_packages python3-venv
-  venv=$CACHE/linters-$({ "$SYSTEM_PYTHON" --version && cat "$requirements"; } | digest)
-  [[ -e $venv/.complete ]] || say "Installing the linters"
-  once "$venv" make_venv "$venv" "$requirements"
-  export LINTERS=$venv/bin
+  set_up_tools lint
+  export LINTERS=$TOOLS
+}
+
+# Puts a Python with Nengo and the other peers in $SPIKENAV_PEERS.
+set_up_peers() {
+  set_up_tools reference
+  export SPIKENAV_PEERS=$TOOLS/python
 }

@@ -1,8 +1,11 @@
 //! The `spikenav` command.
 
+mod dictionary;
+mod export;
 mod inspect;
 mod options;
 mod plan;
+mod replay;
 mod sim;
 
 use clap::{Parser, Subcommand};
@@ -26,7 +29,10 @@ struct Cli {
 enum Command {
     Plan(plan::Args),
     Sim(sim::Args),
+    Replay(replay::Args),
     Inspect(inspect::Args),
+    Export(export::Args),
+    Dictionary(dictionary::Args),
 }
 
 /// Runs the command line. A command gives its own exit code, or an error for bad input.
@@ -38,6 +44,9 @@ pub fn main() -> ExitCode {
         Command::Plan(args) => plan::run(&args, out),
         Command::Sim(args) => sim::run(&args, out),
         Command::Inspect(args) => inspect::run(&args, out),
+        Command::Replay(args) => replay::run(&args, out),
+        Command::Export(args) => export::run(&args, out),
+        Command::Dictionary(args) => dictionary::run(&args, out),
     };
     outcome.unwrap_or_else(|error| {
         // A reader such as `head` has seen all that it wants.

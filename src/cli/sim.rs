@@ -3,8 +3,10 @@
 use super::options::ConfigArgs;
 use crate::config::shipped;
 use crate::drive::{MissionStatus, Target};
+use crate::formats::Memory;
 use crate::sim::{self, Figures, Record, Scenario, ScenarioRequest};
 use crate::space::{Point, Pose};
+use crate::stack::Knowledge;
 use crate::view;
 use anyhow::{Context, bail};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -43,6 +45,9 @@ pub(super) struct Args {
     runs: u64,
     #[command(flatten)]
     config: ConfigArgs,
+    /// Start from what this file holds, and save what is learned. Each run goes on from the last.
+    #[arg(long, value_name = "FILE")]
+    memory: Option<String>,
     /// Write a report: one HTML file that needs no other.
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
@@ -70,8 +75,13 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         goal: args.goal.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }),
         route: args.route.clone(),
     };
-    let scenario = Scenario::load_with(&request, |config| args.config.apply(config))?;
-    let map = scenario.config.read_map()?;
+    let scenario = Scenario::load_with(&request, |config| {
+        args.config.apply(config)?;
+        args.memory.iter().for_each(|file| config.memory.file.clone_from(file));
+        Ok(())
+    })?;
+    let (map, dictionary) = (scenario.config.read_map()?, scenario.config.read_dictionary()?);
+    let (mut store, mut memory) = scenario.config.open_memory(map.as_ref())?;
     // Found out now, not after a long run.
     if let Some(folder) = args.report.as_ref().and_then(|file| file.parent())
         && !folder.join(".").is_dir()
@@ -81,18 +91,25 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
 
     let style = ProgressStyle::with_template("{wide_bar} {percent}% {elapsed}")?;
     let progress = ProgressBar::new(args.runs * STEPS_PER_RUN).with_style(style);
-    let timed_run = |index: u64| -> anyhow::Result<Record> {
+    let timed_run = |index: u64, memory: &Memory| -> anyhow::Result<(Record, Memory)> {
         let (began, mut share) = (Instant::now(), Share::default());
         let watch = |status: &MissionStatus| share.advance(status, &progress);
-        let mut record = sim::run(&scenario, map.as_ref(), args.seed.wrapping_add(index), watch)?;
+        let knowledge = Knowledge { map: map.as_ref(), dictionary: &dictionary, memory };
+        let (mut record, learned) = sim::run(&scenario, knowledge, args.seed.wrapping_add(index), watch)?;
         record.figures.wall_s = began.elapsed().as_secs_f64();
         progress.inc(STEPS_PER_RUN - share.steps);
-        Ok(record)
+        Ok((record, learned))
     };
     let (mut figures, mut records) = (Vec::new(), Vec::new());
-    for first in (0..args.runs).step_by(BATCH as usize) {
-        let batch = (first..args.runs.min(first + BATCH)).into_par_iter().map(timed_run);
-        for record in batch.collect::<anyhow::Result<Vec<Record>>>()? {
+    let batch_size = if store.is_some() { 1 } else { BATCH };
+    for first in (0..args.runs).step_by(batch_size as usize) {
+        let batch =
+            (first..args.runs.min(first + batch_size)).into_par_iter().map(|index| timed_run(index, &memory));
+        for (record, learned) in batch.collect::<anyhow::Result<Vec<_>>>()? {
+            if let Some(store) = &mut store {
+                store.save(|stored| stored.clone_from(&learned))?;
+                memory = learned;
+            }
             let line =
                 if args.json { serde_json::to_string(&record.figures)? } else { describe(&record.figures) };
             progress.suspend(|| writeln!(out, "{line}"))?;
@@ -135,14 +152,40 @@ fn describe(run: &Figures) -> String {
     let verdict = run.error.as_ref().map_or("reached".to_owned(), |error| format!("NOT REACHED ({error})"));
     let frechet = run.frechet_m.map_or(String::new(), |frechet_m| format!(", Fréchet {frechet_m:.2} m"));
     format!(
-        "{}, seed {}: {verdict} after {:.1} m in {:.1} s, {}{frechet} ({:.0}× real time)",
+        "{}, seed {}: {verdict} after {:.1} m in {:.1} s, {}{frechet} ({:.0}× real time){}",
         run.scenario,
         run.seed,
         run.distance_m,
         run.time_s,
         collisions(run.collisions),
-        run.time_s / run.wall_s
+        run.time_s / run.wall_s,
+        describe_learning(run)
     )
+}
+
+/// Further lines, for a run that has anything to say of it.
+fn describe_learning(run: &Figures) -> String {
+    let list =
+        |values: &[f64]| values.iter().map(|value| format!("{value:.1}")).collect::<Vec<_>>().join(", ");
+    let count = |count: Option<usize>| count.map_or("never".to_owned(), |count| count.to_string());
+    let mut text = String::new();
+    if let Some(judged) = &run.conditioning {
+        text += &format!(
+            "\n  retreated from the light before: {}, unpaired: {}, after: {}; pairings to learn: {}; showings to extinguish: {}",
+            judged.responded_before,
+            judged.responded_to_unpaired,
+            judged.responded_after,
+            count(judged.pairings_to_learn),
+            count(judged.trials_to_extinguish)
+        );
+    } else if !run.shaken_by.is_empty() {
+        text += &format!("\n  shaken by {}", run.shaken_by.join(", "));
+    }
+    if !run.vibration_per_trip.is_empty() {
+        let (vibration, distance) = (list(&run.vibration_per_trip), list(&run.distance_per_trip_m));
+        text += &format!("\n  each trip's vibration: {vibration} m/s; distance: {distance} m");
+    }
+    text
 }
 
 fn summarize(runs: &[Figures]) -> String {

@@ -11,14 +11,15 @@ mod tests;
 pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, SimSettings};
 
-use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings};
-use crate::formats::{self, Error, Parameter};
-use crate::plan::PlannerSettings;
-use crate::robot::RobotSettings;
+use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
+use crate::fear::{BrightnessSettings, Dictionary, FearSettings, VibrationSettings};
+use crate::formats::{self, Error, Memory, Parameter, Site, Store};
+use crate::plan::{LearningSettings, PlannerSettings};
+use crate::robot::{CameraSettings, RobotSettings};
 use crate::settings::{Entry, Group, Value, nearest};
 use crate::space::{CostMap, Datum, GeoPoint};
-use site::{DatumSettings, MapSettings};
-use std::path::Path;
+use site::{DatumSettings, MapSettings, MemorySettings};
+use std::path::{Path, PathBuf};
 
 /// ROS gives these to every node, so a parameter file that serves the nodes may hold them.
 const ROS_OWN_PARAMETERS: [&str; 3] = ["use_sim_time", "qos_overrides", "start_type_description_service"];
@@ -48,13 +49,19 @@ macro_rules! config {
 
 config! {
     robot: RobotSettings,
+    camera: CameraSettings,
     datum: DatumSettings,
     map: MapSettings,
+    memory: MemorySettings,
     localizer: LocalizerSettings,
     navigator: NavigatorSettings,
     planner: PlannerSettings,
+    learning: LearningSettings,
     follower: FollowerSettings,
     arbiter: ArbiterSettings,
+    vibration: VibrationSettings,
+    brightness: BrightnessSettings,
+    fear: FearSettings,
     ros: RosSettings,
     sim: SimSettings,
 }
@@ -76,7 +83,7 @@ impl Config {
         self.apply(&formats::parse_parameters(&shipped::read(&file)?, &file)?, &file)
     }
 
-    /// Applies the parameters read from `file`. A map that they name is looked for beside it.
+    /// Applies the parameters read from `file`. The files that they name are looked for beside it.
     pub fn apply(&mut self, parameters: &[Parameter], file: &Path) -> Result<(), Error> {
         for Parameter { name, value, line } in parameters {
             let is_empty_group = *value == Value::Unset && Self::GROUPS.contains(&name.as_str());
@@ -84,10 +91,16 @@ impl Config {
                 continue;
             }
             self.set(name, value).map_err(|cause| Error::new(file, cause).at_line(*line))?;
-            if name.eq_ignore_ascii_case("map.file") && !self.map.file.is_empty() {
-                let beside = file.parent().unwrap_or(file);
-                self.map.file =
-                    shipped::locate(self.map.file.as_ref(), beside, "worlds").display().to_string();
+            let named = match &*name.to_lowercase() {
+                "map.file" => &mut self.map.file,
+                "memory.file" => &mut self.memory.file,
+                "brightness.dictionary" => &mut self.brightness.dictionary,
+                _ => continue,
+            };
+            if !named.is_empty() {
+                *named = shipped::locate(&at_home(named), file.parent().unwrap_or(file), "worlds")
+                    .display()
+                    .to_string();
             }
         }
         Ok(())
@@ -133,6 +146,29 @@ impl Config {
         }
         Ok(Some(map))
     }
+
+    pub fn read_dictionary(&self) -> Result<Dictionary, Error> {
+        match &*self.brightness.dictionary {
+            "" => Ok(Dictionary::default()),
+            file => formats::read_dictionary(&at_home(file)),
+        }
+    }
+
+    /// The store that `memory.file` names, if any, and what it holds. `map` is from [`Self::read_map`].
+    pub fn open_memory(&self, map: Option<&CostMap>) -> Result<(Option<Store>, Memory), Error> {
+        if self.memory.file.is_empty() {
+            return Ok((None, Memory::default()));
+        }
+        let is_on_earth = self.localizer.source == PoseSource::Gps || self.datum().is_some();
+        let (store, memory) =
+            Store::open(&at_home(&self.memory.file), Site::new(map, is_on_earth, self.memory.any_map))?;
+        Ok((Some(store), memory))
+    }
+}
+
+/// Neither a parameter file nor `name:=~/file` passes through a shell's expansion of `~`.
+fn at_home(name: &str) -> PathBuf {
+    name.strip_prefix("~/").zip(std::env::home_dir()).map_or(name.into(), |(rest, home)| home.join(rest))
 }
 
 /// A map on disk, or a shipped one by its file name.

@@ -21,6 +21,8 @@ settings! {
         scan_topics: Vec<String> = vec!["scan".to_owned()];
         /// The Range topics, such as sonars, that the arbiter's guard watches.
         range_topics: Vec<String> = Vec::new();
+        /// Whether the brightness detector reads `camera/image/compressed` instead of `camera/image`.
+        compressed_image: bool = false;
         /// A route that the navigator begins whenever it starts.
         route_file: String = String::new();
     }

@@ -23,6 +23,9 @@ settings! {
         slip: f64 = 0.03, 0.0..=0.5;
         /// The same for the turn rate, of which skid steering loses more.
         turn_slip: f64 = 0.12, 0.0..=0.5;
+        /// The standard deviation of the vertical acceleration, per m/s of speed, on ground that the
+        /// scenario says nothing of.
+        roughness_per_s: f64 = 0.3, 0.0..=100.0;
         /// With `pass`, a collision is counted but does not hold the robot up.
         contact: Contact = Contact::Stop;
         /// Fixes per second; 0 for a robot without GPS.
@@ -49,5 +52,9 @@ settings! {
         accelerometer_sigma_mps2: f64 = 0.05, 0.0..=10.0;
         /// Odometry messages per second; 0 for a robot without encoders.
         odometry_rate_hz: f64 = 50.0, 0.0..=100.0;
+        /// Pictures per second; 0 for a robot without a camera.
+        camera_rate_hz: f64 = 0.0, 0.0..=100.0;
+        /// The standard deviation of the logarithm of the camera's wandering exposure.
+        exposure_sigma: f64 = 0.2, 0.0..=2.0;
     }
 }

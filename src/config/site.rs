@@ -1,4 +1,4 @@
-//! Where the robot works: its map, and where that lies on the earth.
+//! Where the robot works: its map, where that lies on the earth, and what it remembers of it.
 
 use crate::settings::settings;
 
@@ -23,5 +23,17 @@ settings! {
         cell_size_m: f64 = 1.0, 0.001..=1000.0;
         /// Do not plan until a map has come, from the file or the `map` topic.
         required: bool = false;
+    }
+}
+
+settings! {
+    /// Where learned costs and weights are kept.
+    pub(crate) struct MemorySettings {
+        /// Loaded at the start, if it exists. Empty: what is learned is lost on exit.
+        file: String = String::new();
+        /// How often it is saved while it changes. It is also saved on exit.
+        save_every_s: f64 = 30.0, 0.1..=1e6;
+        /// Use it although it was learned with another map file, as after editing the map.
+        any_map: bool = false;
     }
 }

@@ -105,7 +105,6 @@ impl Arbiter {
     }
 
     /// A reflex asks for `twist` until it sends `None` or falls silent.
-    #[allow(dead_code, reason = "the order is fixed here for the behaviours that ask")]
     pub fn on_reflex(&mut self, now: Time, reflex: Reflex, twist: Option<Twist>) {
         match twist {
             Some(twist) if twist.is_finite() => {

@@ -2,6 +2,7 @@
 
 mod arbiter;
 mod follower;
+mod frame;
 mod guard;
 mod localizer;
 mod messages;
@@ -9,8 +10,9 @@ mod mission;
 mod navigator;
 mod sensors;
 
-pub(crate) use arbiter::{Arbiter, ArbiterSettings};
+pub(crate) use arbiter::{Arbiter, ArbiterSettings, Reflex};
 pub(crate) use follower::{Follower, FollowerSettings};
+pub(crate) use frame::Frame;
 pub(crate) use localizer::{Localizer, LocalizerSettings, PoseSource};
 pub(crate) use messages::{Controller, Decision, Localization, Steering};
 pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};

@@ -1,5 +1,6 @@
 //! What the sensors say, free of any middleware.
 
+use super::Frame;
 use crate::space::{Base, GeoPoint, Odom, Point, Pose, Time, Twist};
 use nalgebra::Vector3;
 
@@ -47,4 +48,5 @@ pub(crate) enum Reading {
     /// In tesla, in the IMU's axes.
     MagneticField(Vector3<f64>),
     Odometry(WheelOdometry),
+    Camera(Frame),
 }

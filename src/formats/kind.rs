@@ -1,6 +1,6 @@
 //! Tells what a file holds from its content, whatever it is called.
 
-use super::{Error, map, parameters, queries, route, xml};
+use super::{Error, dictionary, imu_log, map, memory, parameters, queries, route, xml};
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +10,9 @@ pub(crate) enum Kind {
     World,
     Scenario,
     Parameters,
+    Memory,
+    Dictionary,
+    ImuLog,
 }
 
 /// The notation that a text is written in.
@@ -69,6 +72,8 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
         },
         Syntax::MovingAi => return Ok(Kind::Map),
         Syntax::MissionList => return Ok(Kind::Route),
+        Syntax::Json if text.contains(memory::FORMAT) => return Ok(Kind::Memory),
+        Syntax::Json if text.contains(dictionary::FORMAT) => return Ok(Kind::Dictionary),
         Syntax::Json if text.contains("\"image\"") && text.contains("\"resolution\"") => {
             return Ok(Kind::Map);
         }
@@ -85,12 +90,14 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
         Syntax::Table if text.trim().is_empty() => return Err(Error::new(file, "the file is empty")),
         Syntax::Table if queries::is_scen(text) => "a list of queries for `plan --queries`".to_owned(),
         Syntax::Table if route::is_route_table(text, file) => return Ok(Kind::Route),
+        Syntax::Table if imu_log::is_imu_table(text, file) => return Ok(Kind::ImuLog),
         Syntax::Table if map::is_grid_of_numbers(text, file) => return Ok(Kind::Map),
         Syntax::Table => "text with neither coordinates nor a grid of costs".to_owned(),
     };
     let cause = format!(
         "this is {found}. Expected a map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint \
-         YAML, GPX, KML, GeoJSON, CSV of lat and lon, .plan, QGC WPL), an SDF world, a scenario or a parameter file"
+         YAML, GPX, KML, GeoJSON, CSV of lat and lon, .plan, QGC WPL), an SDF world, a scenario, a parameter file, \
+         a memory or an IMU log"
     );
     Err(Error::new(file, cause))
 }

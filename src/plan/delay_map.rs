@@ -1,6 +1,7 @@
 //! From a map of the ground to the costs that set the axonal delays.
 
 use super::clearance::{Spot, clearance_cells, keeps_margin};
+use super::ground::Experience;
 use super::settings::{PlannerSettings, UnknownCells};
 use crate::space::{Cell, CostMap, Grid, Placement, Raster};
 
@@ -12,6 +13,8 @@ pub(super) struct DelayMap {
     placement: Placement,
     /// Unknown cells are settled: each cost is finite or impassable.
     terrain: Grid<f32>,
+    /// The terrain without what has been learned; kept only while the two differ.
+    prior: Option<Grid<f32>>,
     /// Absent for a point robot, which needs none.
     clearance_cells: Option<Grid<f32>>,
     margin_cells: f32,
@@ -42,6 +45,7 @@ impl DelayMap {
             costs: terrain.clone(),
             least_cost: 1.0,
             terrain,
+            prior: None,
         };
         delay_map.load_costs();
         delay_map
@@ -55,6 +59,21 @@ impl DelayMap {
         }
     }
 
+    /// Lays what has been learned over the prior costs, in place of what was learned before.
+    pub fn set_learned(&mut self, experience: &Experience) {
+        let (width, height) = (self.terrain.width(), self.terrain.height());
+        match (experience.surcharges(self.placement, width, height), self.prior.take()) {
+            (None, None) => return,
+            (None, Some(prior)) => self.terrain = prior,
+            (Some(surcharges), prior) => {
+                let prior = prior.unwrap_or_else(|| self.terrain.clone());
+                self.terrain = Grid::from_fn(width, height, |cell| prior[cell] + surcharges.at(cell));
+                self.prior = Some(prior);
+            }
+        }
+        self.load_costs();
+    }
+
     fn load_costs(&mut self) {
         if let Some(clearance) = &self.clearance_cells {
             let (margin, comfort) = (self.margin_cells, self.comfort_cells);
@@ -63,6 +82,8 @@ impl DelayMap {
                 let factor = comfort_factor(clearance - margin, comfort);
                 *cost = if *clearance < margin { CostMap::IMPASSABLE } else { terrain * factor };
             }
+        } else {
+            self.costs.clone_from(&self.terrain);
         }
         self.least_cost = self.costs.values().iter().copied().fold(CostMap::MAX_COST, f32::min);
     }

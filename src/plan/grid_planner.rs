@@ -3,6 +3,7 @@
 use super::axons::{EscapeAxons, GoalwardAxons, PaperAxons, cell_of, neuron_of};
 use super::clearance::Spot;
 use super::delay_map::DelayMap;
+use super::ground::Experience;
 use super::settings::{PlannerSettings, WaveModel};
 use super::smoothing;
 use super::wave::Wave;
@@ -89,6 +90,10 @@ impl GridPlanner {
     /// Sets the width of the costlier band beyond the margin.
     pub(crate) fn set_comfort(&mut self, comfort_m: f64) {
         self.map.set_comfort(comfort_m);
+    }
+
+    pub(crate) fn set_learned(&mut self, experience: &Experience) {
+        self.map.set_learned(experience);
     }
 
     /// From now on a path is the centres of its cells.

@@ -5,6 +5,7 @@ mod axons;
 mod clearance;
 mod delay_map;
 mod grid_planner;
+mod ground;
 mod leg;
 mod planner;
 mod settings;
@@ -16,6 +17,9 @@ mod wheel;
 mod tests;
 
 pub use grid_planner::{GridPlanner, Plan, PlanError};
+pub(crate) use ground::{
+    Context, CostKind, CostSample, Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS,
+};
 pub(crate) use leg::{Leg, LegPlan};
 pub(crate) use planner::Planner;
 pub(crate) use settings::{PlannerSettings, WaveModel};

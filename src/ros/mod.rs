@@ -1,8 +1,11 @@
-//! The ROS 2 nodes. One program holds them all, and runs the one whose name it is called by.
+//! The ROS 2 nodes. One program holds all but the camera's, and runs the one whose name it is called by.
 
 mod convert;
+mod keeper;
 mod nodes;
+mod pose;
 mod runtime;
+mod spikes;
 mod tf;
 mod velocity;
 
@@ -19,4 +22,9 @@ pub fn main() -> ExitCode {
     let names: Vec<&str> = nodes::ALL.iter().map(|(name, _)| *name).collect();
     eprintln!("usage: spikenav-node NODE [--ros-args ...], where NODE is one of {}", names.join(", "));
     ExitCode::from(2)
+}
+
+/// The brightness detector is a program of its own, so that no other node loads OpenCV's libraries.
+pub fn camera_main() -> ExitCode {
+    runtime::run::<nodes::brightness_detector::BrightnessNode>()
 }

@@ -5,27 +5,33 @@ use super::scenario::Scenario;
 use super::sensors::Metronome;
 use super::simulator::Simulator;
 use crate::drive::MissionStatus;
-use crate::space::{CostMap, Twist};
-use crate::stack::Stack;
+use crate::formats::Memory;
+use crate::space::Twist;
+use crate::stack::{Knowledge, Stack};
 
 /// Drives the scenario's mission until it is over and the robot stands, or time is up. `watch`
-/// is told the mission's status every cycle. The record's `wall_s` is left to the caller.
+/// is told the mission's status every cycle. The record's `wall_s` is left to the caller, and
+/// so is saving what the robot then remembers.
 pub(crate) fn run(
     scenario: &Scenario,
-    map: Option<&CostMap>,
+    knowledge: Knowledge,
     seed: u64,
     mut watch: impl FnMut(&MissionStatus),
-) -> anyhow::Result<Record> {
+) -> anyhow::Result<(Record, Memory)> {
     let config = &scenario.config;
     let mut simulator = Simulator::new(scenario, config, seed);
     let mut recorder = Recorder::new(scenario, config, seed);
-    let mut stack = Stack::new(config, map);
+    let mut stack = Stack::new(config, knowledge);
     stack.navigator.start(scenario.mission.clone())?;
     let mut control = Metronome::default();
     while simulator.now().seconds() < scenario.time_limit_s {
         let readings = simulator.step();
         let now = simulator.now();
-        readings.iter().for_each(|reading| stack.on_reading(now, reading));
+        readings.into_iter().for_each(|reading| stack.on_reading(now, reading));
+        if let Some(errand) = simulator.take_errand() {
+            recorder.on_errand(&errand);
+            stack.navigator.start(errand)?;
+        }
         if !control.is_due(now, config.robot.control_rate_hz) {
             continue;
         }
@@ -37,11 +43,15 @@ pub(crate) fn run(
                 recorder.on_rasters(stack.planner.cost_raster(), stack.planner.wave_raster());
             }
         }
-        recorder.sample(&simulator, cycle.localization.as_ref().ok(), &cycle.decision);
-        watch(stack.navigator.status());
-        if stack.navigator.status().state.is_over() && simulator.true_twist() == Twist::ZERO {
+        cycle.spikes.iter().for_each(|train| recorder.activity().on_spikes(now, train));
+        recorder.activity().on_weights(now, stack.associator.weights());
+        let status = stack.navigator.status();
+        recorder.sample(&simulator, cycle.localization.as_ref().ok(), &cycle.decision, status);
+        watch(status);
+        if status.state.is_over() && simulator.true_twist() == Twist::ZERO && !simulator.has_more_to_show() {
             break;
         }
     }
-    Ok(recorder.finish(&simulator, stack.navigator.status(), 0.0))
+    recorder.on_learned(stack.planner.experience().raster());
+    Ok((recorder.finish(&simulator, stack.navigator.status(), 0.0), stack.memory()))
 }

@@ -1,6 +1,9 @@
 //! A robot and its sensors in a flat world, and scenarios to run in it.
 
+mod activity;
 mod base;
+mod camera;
+mod conditioning;
 mod lockstep;
 mod noise;
 mod record;
@@ -8,6 +11,7 @@ mod scenario;
 mod scenario_file;
 mod sensors;
 mod simulator;
+mod terrain;
 mod world;
 
 #[cfg(test)]

@@ -13,6 +13,8 @@ pub(super) enum Stream {
     Gps,
     Compass,
     Imu,
+    Ground,
+    Camera,
 }
 
 pub(super) struct Noise(ChaCha8Rng);
@@ -26,6 +28,12 @@ impl Noise {
 
     pub fn normal(&mut self, sigma: f64) -> f64 {
         sigma * self.0.sample::<f64, _>(StandardNormal)
+    }
+
+    /// Three even draws from −1 to 1: coarse, but cheap enough for every pixel.
+    pub fn grain(&mut self) -> [f32; 3] {
+        let [a, b, c, _] = self.0.random::<u32>().to_le_bytes();
+        [a, b, c].map(|byte| f32::from(byte) / 127.5 - 1.0)
     }
 
     pub fn normal_vector(&mut self, sigma: f64) -> Vector3<f64> {

@@ -1,9 +1,11 @@
 //! What happened in a run, judged against the simulator's truth.
 
+use super::activity::Activity;
+use super::conditioning::{self, Conditioning, Stimulus};
 use super::scenario::Scenario;
 use super::simulator::Simulator;
 use crate::config::Config;
-use crate::drive::{Controller, Decision, MissionState, MissionStatus};
+use crate::drive::{Controller, Decision, Mission, MissionState, MissionStatus, Target};
 use crate::plan::LegPlan;
 use crate::robot::Estimate;
 use crate::space::{Body, Path, Point, Pose, Raster, frechet_distance_m};
@@ -15,7 +17,7 @@ const MOST_SAMPLES: usize = 40_000;
 const MOST_REPLANS: usize = 200;
 
 /// The line that `sim --json` prints.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Figures {
     pub scenario: String,
     pub seed: u64,
@@ -30,6 +32,16 @@ pub(crate) struct Figures {
     pub goal_error_m: f64,
     pub replans: u32,
     pub wall_s: f64,
+    /// The shaking ground that the robot was on, in order of first contact.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shaken_by: Vec<String>,
+    /// ∫ |vertical acceleration| dt, in m/s.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub vibration_per_trip: Vec<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub distance_per_trip_m: Vec<f64>,
+    #[serde(flatten)]
+    pub conditioning: Option<Conditioning>,
     /// Why the goal was not reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -47,7 +59,7 @@ pub(crate) struct Sample {
 }
 
 /// Everything that the report shows of one run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Record {
     pub figures: Figures,
     pub bodies: Vec<Body>,
@@ -61,6 +73,12 @@ pub(crate) struct Record {
     pub samples: Vec<Sample>,
     /// Where each collision began.
     pub collisions: Vec<Point>,
+    /// The names of the bodies that the scenario gives a surface.
+    pub notable_ground: Vec<String>,
+    pub stimuli: Vec<Stimulus>,
+    pub activity: Activity,
+    /// What the planner had learned by the end.
+    pub learned: Option<Raster>,
 }
 
 /// Watches a run, in one process or through topics.
@@ -69,37 +87,60 @@ pub(crate) struct Recorder {
     /// How far from the goal a robot may truly be when it believes that it has arrived.
     arrival_radius_m: f64,
     sample_period_s: f64,
+    waypoints_per_trip: Option<usize>,
+    /// The simulator's vibration and distance at the last sample.
+    totals: [f64; 2],
 }
 
 impl Recorder {
     pub fn new(scenario: &Scenario, config: &Config, seed: u64) -> Self {
-        let figures = Figures {
-            scenario: scenario.name.clone(),
-            seed,
-            reached: false,
-            collisions: 0,
-            time_s: 0.0,
-            distance_m: 0.0,
-            frechet_m: None,
-            goal_error_m: 0.0,
-            replans: 0,
-            wall_s: 0.0,
-            error: None,
-        };
         let record = Record {
-            figures,
+            figures: Figures { scenario: scenario.name.clone(), seed, ..Figures::default() },
             bodies: scenario.world.bodies.clone(),
             goals: scenario.goals(config),
-            costs: None,
-            wave: None,
-            plans: Vec::new(),
-            replans: Vec::new(),
-            samples: Vec::new(),
-            collisions: Vec::new(),
+            notable_ground: scenario.surfaces.iter().map(|surface| surface.name.clone()).collect(),
+            stimuli: conditioning::stimuli(&scenario.happenings),
+            ..Record::default()
         };
         // No robot can know better than its GPS: 4.5 σ is exceeded once in 25,000 arrivals.
         let arrival_radius_m = config.follower.arrival_radius_m() + (4.5 * config.sim.gps_sigma_m).max(0.8);
-        Self { record, arrival_radius_m, sample_period_s: FIRST_SAMPLE_PERIOD_S }
+        Self {
+            record,
+            arrival_radius_m,
+            sample_period_s: FIRST_SAMPLE_PERIOD_S,
+            waypoints_per_trip: scenario.waypoints_per_trip,
+            totals: [0.0; 2],
+        }
+    }
+
+    /// The run is judged by the last place that the robot was sent to.
+    pub fn on_errand(&mut self, errand: &Mission) {
+        for target in &errand.targets {
+            if let Target::Map { point, .. } = target
+                && self.record.goals.last() != Some(point)
+            {
+                self.record.goals.push(*point);
+            }
+        }
+    }
+
+    pub fn activity(&mut self) -> &mut Activity {
+        &mut self.record.activity
+    }
+
+    pub fn on_learned(&mut self, learned: Option<Raster>) {
+        self.record.learned = learned;
+    }
+
+    fn add_to_trip(&mut self, simulator: &Simulator, status: &MissionStatus) {
+        let Some(trip) = self.waypoints_per_trip.map(|count| status.waypoint_index / count) else { return };
+        let Figures { vibration_per_trip, distance_per_trip_m, .. } = &mut self.record.figures;
+        let totals = [simulator.vibration_mps(), simulator.distance_m()];
+        let before = std::mem::replace(&mut self.totals, totals);
+        for (index, per_trip) in [vibration_per_trip, distance_per_trip_m].into_iter().enumerate() {
+            per_trip.resize(per_trip.len().max(trip + 1), 0.0);
+            per_trip[trip] += totals[index] - before[index];
+        }
     }
 
     pub fn on_plan(&mut self, plan: &LegPlan) {
@@ -124,8 +165,20 @@ impl Recorder {
     }
 
     /// Call at least every control cycle.
-    pub fn sample(&mut self, simulator: &Simulator, estimate: Option<&Estimate>, decision: &Decision) {
+    pub fn sample(
+        &mut self,
+        simulator: &Simulator,
+        estimate: Option<&Estimate>,
+        decision: &Decision,
+        status: &MissionStatus,
+    ) {
+        self.add_to_trip(simulator, status);
         let (record, time_s) = (&mut self.record, simulator.now().seconds());
+        let shaken_by = &mut record.figures.shaken_by;
+        if let Some(name) = simulator.shaken_by().filter(|name| !shaken_by.iter().any(|known| known == name))
+        {
+            shaken_by.push(name.to_owned());
+        }
         record.collisions.resize(simulator.collisions() as usize, simulator.truth().position);
         let is_due = |last: &Sample| time_s - last.time_s > self.sample_period_s - 1e-6;
         if !record.samples.last().is_none_or(is_due) {
@@ -169,6 +222,7 @@ impl Recorder {
             frechet_m: planned.zip(driven).map(|(planned, driven)| frechet_distance_m(&planned, &driven)),
             goal_error_m,
             wall_s,
+            conditioning: conditioning::judge(&record.stimuli, &record.samples),
             error,
             ..record.figures
         };

@@ -2,6 +2,7 @@
 
 use super::scenario_file;
 use super::sensors::Sensor;
+use super::terrain::Surface;
 use super::world::World;
 use crate::config::{Config, shipped};
 use crate::drive::{Mission, Target};
@@ -27,6 +28,9 @@ pub(crate) struct ScenarioRequest {
 #[derive(Clone, Debug)]
 pub(super) enum Change {
     Sensor { sensor: Sensor, is_working: bool },
+    Light { name: String, is_on: bool },
+    Shake { name: String, is_on: bool },
+    GoTo(Target),
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +48,11 @@ pub(super) struct Draft {
     pub targets: Vec<Target>,
     pub time_limit_s: Option<f64>,
     pub happenings: Vec<Happening>,
+    pub surfaces: Vec<Surface>,
+    /// How often to drive the way to the goals, back and forth.
+    pub trips: Option<usize>,
+    /// Each name of a model that the file uses, with the refusal to give if the world lacks it.
+    pub models: Vec<(String, Error)>,
 }
 
 pub(crate) struct Scenario {
@@ -55,6 +64,9 @@ pub(crate) struct Scenario {
     pub(super) world: Arc<World>,
     /// In order of time.
     pub(super) happenings: Vec<Happening>,
+    pub(super) surfaces: Vec<Surface>,
+    /// How many waypoints make one trip, where the mission is several.
+    pub(super) waypoints_per_trip: Option<usize>,
     /// Without one, the robot starts on its route's first waypoint.
     start: Option<Pose>,
 }
@@ -108,7 +120,8 @@ impl Scenario {
     fn generous_time_s(&self) -> f64 {
         let stops = [vec![self.start_pose(&self.config).position], self.goals(&self.config)].concat();
         let length_m = Line::new(stops).map_or(0.0, |line| line.length_m());
-        600.0 + 10.0 * length_m / self.config.robot.max_speed_mps
+        let last_happening_s = self.happenings.last().map_or(0.0, |last| last.at_s);
+        600.0 + last_happening_s + 10.0 * length_m / self.config.robot.max_speed_mps
     }
 }
 
@@ -129,6 +142,17 @@ impl Draft {
         Ok(draft)
     }
 
+    /// Returns how many waypoints each trip has.
+    fn go_back_and_forth(&mut self, trips: usize) -> usize {
+        let start = self.start.map(|start| Target::Map { point: start.position, yaw_rad: None });
+        let mut way: Vec<Target> = start.into_iter().chain(self.targets.drain(..)).collect();
+        for _ in 0..trips {
+            self.targets.extend(&way[usize::from(way.len() > 1)..]);
+            way.reverse();
+        }
+        self.targets.len() / trips
+    }
+
     fn finish(mut self, name: String) -> anyhow::Result<Scenario> {
         let first_place = match self.targets.first() {
             None => bail!("{name} has no goal: give --goal X,Y or --route FILE"),
@@ -144,6 +168,12 @@ impl Draft {
             }
             None => (map.map(World::of_map).unwrap_or_default(), None),
         };
+        if let Some((_, refusal)) =
+            self.models.iter().find(|(name, _)| world.bodies.iter().all(|body| body.name != *name))
+        {
+            return Err(refusal.clone().into());
+        }
+        let waypoints_per_trip = self.trips.map(|trips| self.go_back_and_forth(trips));
         let datum = self.config.datum().or(world_datum).or(first_place.map(Datum::at));
         self.config.set_datum(datum.unwrap_or(ALDRICH_PARK));
         self.happenings.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
@@ -154,6 +184,8 @@ impl Draft {
             time_limit_s: 0.0,
             world: Arc::new(world),
             happenings: self.happenings,
+            surfaces: self.surfaces,
+            waypoints_per_trip,
             start: self.start,
         };
         scenario.time_limit_s = self.time_limit_s.unwrap_or_else(|| scenario.generous_time_s());

@@ -2,6 +2,7 @@
 
 use super::scenario::{Change, Draft, Happening, route_targets};
 use super::sensors::Sensor;
+use super::terrain::Surface;
 use crate::config::shipped;
 use crate::drive::Target;
 use crate::formats::yaml::{self, Node};
@@ -10,8 +11,21 @@ use crate::settings::{Setting, nearest};
 use crate::space::{Point, Pose};
 use std::path::{Path, PathBuf};
 
-const KEYS: [&str; 9] =
-    ["world", "map", "config", "start", "goals", "route", "time_limit_s", "happenings", "settings"];
+const KEYS: [&str; 11] = [
+    "world",
+    "ground",
+    "map",
+    "config",
+    "start",
+    "goals",
+    "route",
+    "trips",
+    "time_limit_s",
+    "happenings",
+    "settings",
+];
+const CHANGES: [&str; 5] = ["cut", "restore", "light", "shake", "go_to"];
+const MOST_REPEATS: f64 = 1000.0;
 
 /// `None` if the text is some other kind of file.
 pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
@@ -50,8 +64,16 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
         draft.targets.extend(route_targets(&fields.path(route, "worlds")?)?);
     }
     draft.time_limit_s = given("time_limit_s").map(|limit| fields.amount(limit)).transpose()?;
+    draft.trips = given("trips").map(|trips| fields.count(trips)).transpose()?;
+    if let Some(ground) = given("ground") {
+        for (name, surface) in
+            ground.as_map().ok_or_else(|| fields.refusal(ground, "expected `model: {...}`"))?
+        {
+            fields.add_surface(name, surface, &mut draft)?;
+        }
+    }
     for happening in given("happenings").map_or(&[][..], one_or_many) {
-        draft.happenings.push(fields.happening(happening)?);
+        fields.add_happening(happening, &mut draft)?;
     }
     Ok(Some(draft))
 }
@@ -122,18 +144,85 @@ impl Fields<'_> {
         Ok(slot)
     }
 
-    fn happening(&self, node: &Node) -> Result<Happening, Error> {
-        self.check_keys(node, &["at_s", "cut", "restore"])?;
-        let at_s = self.amount(self.required(node, "at_s")?)?;
-        let mut changes =
-            node.as_map().unwrap_or_default().iter().filter(|(key, _)| !key.eq_ignore_ascii_case("at_s"));
-        let (Some((key, value)), None) = (changes.next(), changes.next()) else {
-            return Err(self.refusal(node, "a happening has `at_s` and one change"));
+    /// A whole number from 1 up.
+    fn count(&self, node: &Node) -> Result<usize, Error> {
+        let count =
+            node.as_number().filter(|count| count.fract() == 0.0 && (1.0..=MOST_REPEATS).contains(count));
+        count
+            .map(|count| count as usize)
+            .ok_or_else(|| self.refusal(node, format!("expected a whole number from 1 to {MOST_REPEATS}")))
+    }
+
+    /// Notes that the world must have a model of this name.
+    fn model(&self, node: &Node, name: &str, draft: &mut Draft) -> String {
+        draft
+            .models
+            .push((name.to_owned(), self.refusal(node, format!("the world has no model called `{name}`"))));
+        name.to_owned()
+    }
+
+    fn add_surface(&self, name: &str, node: &Node, draft: &mut Draft) -> Result<(), Error> {
+        self.check_keys(node, &["roughness_per_s", "slip", "shakes"])?;
+        let amount = |key| node.get(key).map(|value| self.amount(value)).transpose();
+        let surface = Surface {
+            name: self.model(node, name, draft),
+            roughness_per_s: amount("roughness_per_s")?,
+            slip: amount("slip")?.unwrap_or(0.0),
+            is_shaking: node
+                .get("shakes")
+                .map_or(Ok(false), |shakes| self.read_as(shakes, "shakes", false))?,
         };
-        let sensor = self.read_as(value, key, Sensor::Gps)?;
-        Ok(Happening {
-            at_s,
-            change: Change::Sensor { sensor, is_working: key.eq_ignore_ascii_case("restore") },
-        })
+        if surface.slip > 1.0
+            || surface.roughness_per_s.is_some_and(|roughness_per_s| roughness_per_s > 100.0)
+        {
+            return Err(self.refusal(node, "`slip` is at most 1, and `roughness_per_s` at most 100"));
+        }
+        draft.surfaces.push(surface);
+        Ok(())
+    }
+
+    fn add_happening(&self, node: &Node, draft: &mut Draft) -> Result<(), Error> {
+        self.check_keys(node, &[&CHANGES[..], &["at_s", "for_s", "times", "every_s"]].concat())?;
+        let mut changes = CHANGES.into_iter().filter_map(|key| Some((key, node.get(key)?)));
+        let (Some((key, value)), None) = (changes.next(), changes.next()) else {
+            return Err(
+                self.refusal(node, format!("a happening has `at_s` and one of {}", CHANGES.join(", ")))
+            );
+        };
+        // What begins, and what ends it after `for_s`.
+        let [change, end] = match key {
+            "go_to" if node.get("for_s").is_some() => {
+                return Err(self.refusal(node, "`go_to` cannot have `for_s`"));
+            }
+            "go_to" => {
+                let (point, yaw_rad) = self.place(value)?;
+                [(); 2].map(|()| Change::GoTo(Target::Map { point, yaw_rad }))
+            }
+            "cut" | "restore" => {
+                let sensor = self.read_as(value, key, Sensor::Gps)?;
+                [key == "restore", key == "cut"].map(|is_working| Change::Sensor { sensor, is_working })
+            }
+            _ => {
+                let name = self.model(value, &self.read_as(value, key, String::new())?, draft);
+                if key == "shake" && draft.surfaces.iter().all(|surface| surface.name != name) {
+                    draft.surfaces.push(Surface { name: name.clone(), ..Surface::default() });
+                }
+                [true, false].map(|is_on| match (key, name.clone()) {
+                    ("light", name) => Change::Light { name, is_on },
+                    (_, name) => Change::Shake { name, is_on },
+                })
+            }
+        };
+        let first_s = self.amount(self.required(node, "at_s")?)?;
+        let for_s = node.get("for_s").map(|span| self.amount(span)).transpose()?;
+        let (times, every_s) = match (node.get("times"), node.get("every_s")) {
+            (None, None) => (1, 0.0),
+            _ => (self.count(self.required(node, "times")?)?, self.amount(self.required(node, "every_s")?)?),
+        };
+        for at_s in (0..times).map(|time| first_s + time as f64 * every_s) {
+            draft.happenings.push(Happening { at_s, change: change.clone() });
+            draft.happenings.extend(for_s.map(|for_s| Happening { at_s: at_s + for_s, change: end.clone() }));
+        }
+        Ok(())
     }
 }

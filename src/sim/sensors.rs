@@ -20,6 +20,7 @@ choice! {
         Compass = "compass",
         Imu = "imu",
         Odometry = "odometry",
+        Camera = "camera",
     }
 }
 
@@ -53,8 +54,8 @@ pub(super) struct Sensors {
     compass_noise: Noise,
     imu_noise: Noise,
     gyro_bias_radps: Vector3<f64>,
-    metronomes: [Metronome; 4],
-    is_cut: [bool; 4],
+    metronomes: [Metronome; 5],
+    is_cut: [bool; 5],
 }
 
 impl Sensors {
@@ -70,7 +71,7 @@ impl Sensors {
             gyro_bias_radps: imu_noise.normal_vector(config.sim.gyro_bias_radps),
             imu_noise,
             metronomes: Default::default(),
-            is_cut: [false; 4],
+            is_cut: [false; 5],
         }
     }
 
@@ -102,7 +103,7 @@ impl Sensors {
         readings
     }
 
-    fn is_due(&mut self, sensor: Sensor, now: Time, rate_hz: f64) -> bool {
+    pub fn is_due(&mut self, sensor: Sensor, now: Time, rate_hz: f64) -> bool {
         self.metronomes[sensor as usize].is_due(now, rate_hz) && !self.is_cut[sensor as usize]
     }
 

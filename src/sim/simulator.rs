@@ -1,11 +1,13 @@
 //! The simulated robot in its world: commands in, sensor readings out.
 
 use super::base::Base;
+use super::camera::Camera;
 use super::scenario::{Change, Happening, Scenario};
 use super::sensors::{Sensor, Sensors, Truth};
+use super::terrain::Terrain;
 use super::world::World;
 use crate::config::{Config, Contact};
-use crate::drive::Reading;
+use crate::drive::{Mission, Reading, Target};
 use crate::robot::RobotSettings;
 use crate::space::{Freshness, Pose, Time, Twist};
 use nalgebra::Vector3;
@@ -21,11 +23,18 @@ pub(crate) struct Simulator {
     contact: Contact,
     base: Base,
     sensors: Sensors,
+    terrain: Terrain,
+    camera: Camera,
+    camera_rate_hz: f64,
+    /// Where the scenario's operator has sent the robot, until that is passed on.
+    errand: Option<Target>,
     /// Still to come, the last first.
     happenings: Vec<Happening>,
     now: Time,
     truth: Truth,
     distance_m: f64,
+    /// ∫ |vertical acceleration| dt
+    vibration_mps: f64,
     collisions: u32,
     last_touch: Freshness,
 }
@@ -36,7 +45,23 @@ impl Simulator {
     /// `config` is the scenario's own, with whatever the user has changed.
     pub fn new(scenario: &Scenario, config: &Config, seed: u64) -> Self {
         let pose = scenario.start_pose(config);
+        let mut camera = Camera::new(&config.camera, config.sim.exposure_sigma, seed);
+        for happening in &scenario.happenings {
+            if let Change::Light { name, .. } = &happening.change {
+                camera.set_lamp(name, false);
+            }
+        }
         Self {
+            terrain: Terrain::new(
+                &scenario.surfaces,
+                &scenario.world.bodies,
+                config.sim.roughness_per_s,
+                seed,
+            ),
+            camera,
+            camera_rate_hz: config.sim.camera_rate_hz,
+            errand: None,
+            vibration_mps: 0.0,
             world: Arc::clone(&scenario.world),
             robot: config.robot.clone(),
             contact: config.sim.contact,
@@ -68,10 +93,15 @@ impl Simulator {
         while let Some(happening) = self.happenings.pop_if(|next| next.at_s <= self.now.seconds()) {
             match happening.change {
                 Change::Sensor { sensor, is_working } => self.set_sensor(sensor, is_working),
+                Change::Light { name, is_on } => self.camera.set_lamp(&name, is_on),
+                Change::Shake { name, is_on } => self.terrain.set_shaking(&name, is_on),
+                Change::GoTo(target) => self.errand = Some(target),
             }
         }
         let tick_s = Self::TICK.as_secs_f64();
         let mut twist = self.base.step(self.now, tick_s);
+        self.terrain.move_to(self.truth.pose.position);
+        twist.speed_mps *= 1.0 - self.terrain.underfoot().map_or(0.0, |surface| surface.slip);
         self.now = self.now + Self::TICK;
         let mut pose = self.truth.pose.advanced(twist, tick_s);
         if self.world.touches(&self.robot, pose) {
@@ -83,10 +113,36 @@ impl Simulator {
             }
         }
         let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
-        let acceleration_mps2 = Vector3::new(forward_mps2, twist.speed_mps * twist.turn_radps, 0.0);
+        let upward_mps2 = self.terrain.upward_mps2(self.now, twist.speed_mps);
+        let acceleration_mps2 = Vector3::new(forward_mps2, twist.speed_mps * twist.turn_radps, upward_mps2);
         self.truth = Truth { pose, twist, acceleration_mps2 };
         self.distance_m += twist.speed_mps.abs() * tick_s;
-        self.sensors.read(self.now, &self.truth, &self.base.wheels)
+        self.vibration_mps += upward_mps2.abs() * tick_s;
+        let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels);
+        if self.sensors.is_due(Sensor::Camera, self.now, self.camera_rate_hz) {
+            readings.push(Reading::Camera(self.camera.take(self.now, pose, &self.world.bodies)));
+        }
+        readings
+    }
+
+    /// The mission that the scenario's operator now wants to give the navigator.
+    pub fn take_errand(&mut self) -> Option<Mission> {
+        self.errand.take().map(|target| Mission::through(vec![target]))
+    }
+
+    /// Whether the scenario goes on even if the robot's mission is over.
+    pub fn has_more_to_show(&self) -> bool {
+        self.errand.is_some()
+            || self.happenings.iter().any(|next| !matches!(next.change, Change::Sensor { .. }))
+    }
+
+    /// The name of what is shaking under the robot.
+    pub fn shaken_by(&self) -> Option<&str> {
+        self.terrain.underfoot().filter(|surface| surface.is_shaking).map(|surface| &*surface.name)
+    }
+
+    pub fn vibration_mps(&self) -> f64 {
+        self.vibration_mps
     }
 
     pub fn now(&self) -> Time {

@@ -51,7 +51,9 @@ fn every_shipped_scenario_loads_and_repeats_exactly_for_a_seed() {
             Scenario::load(&ScenarioRequest { source: Some(name.into()), ..Default::default() }).unwrap();
         scenario.time_limit_s = 20.0;
         let map = scenario.config.read_map().unwrap();
-        let samples = |seed| run(&scenario, map.as_ref(), seed, |_| ()).unwrap().samples;
+        let (dictionary, memory) = &Default::default();
+        let knowledge = crate::stack::Knowledge { map: map.as_ref(), dictionary, memory };
+        let samples = |seed| run(&scenario, knowledge, seed, |_| ()).unwrap().0.samples;
         assert!(samples(1) == samples(1) && samples(1) != samples(2), "{name}");
     }
 }

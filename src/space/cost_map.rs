@@ -39,7 +39,6 @@ impl CostMap {
     }
 
     /// The inverse of [`Self::from_occupancy`]; costs above 10.9 read as 10.9.
-    #[cfg(test)]
     pub(crate) fn to_occupancy(&self) -> Raster {
         Raster { values: self.costs.map(Self::occupancy_of), placement: self.placement }
     }

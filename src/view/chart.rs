@@ -10,6 +10,7 @@ use std::ops::Range;
 /// The width of the lines' own coordinates.
 const WIDTH_PX: f64 = 1000.0;
 const PLOT_HEIGHT_PX: f64 = 150.0;
+const ROW_HEIGHT_PX: f64 = 26.0;
 const STRIP_HEIGHT_PX: f64 = 14.0;
 
 /// A span of values with round numbers marked on it.
@@ -47,18 +48,52 @@ impl Axis {
     }
 }
 
+#[derive(Default)]
 pub(super) struct TimeChart {
     title: String,
     /// Points of seconds and a value.
     lines: Vec<(Vec<[f64; 2]>, Pen)>,
+    /// Labelled rows of instants, drawn in place of lines.
+    rasters: Vec<(String, Vec<f64>, Colour)>,
     states: Vec<(Range<f64>, String, Colour)>,
+    end_s: f64,
     legend: Legend,
 }
 
 impl TimeChart {
     /// The title names the quantity and its unit.
     pub fn new(title: &str) -> Self {
-        Self { title: title.to_owned(), lines: Vec::new(), states: Vec::new(), legend: Legend::default() }
+        Self { title: title.to_owned(), ..Self::default() }
+    }
+
+    /// Has the time axis reach at least so far, so that charts line up.
+    pub fn until(self, end_s: f64) -> Self {
+        Self { end_s, ..self }
+    }
+
+    pub fn add_raster(&mut self, label: &str, times_s: Vec<f64>, colour: Colour) {
+        self.rasters.push((label.to_owned(), times_s, colour));
+    }
+
+    /// A label over each row, and a tick for each pixel that holds an instant.
+    fn rasters_svg(&self, time: &Axis) -> String {
+        let mut svg = String::new();
+        for (row, (label, times_s, colour)) in self.rasters.iter().enumerate() {
+            let top = ROW_HEIGHT_PX * row as f64;
+            let mut ticks: Vec<u32> =
+                times_s.iter().map(|time_s| (WIDTH_PX * time.fraction(*time_s)) as u32).collect();
+            ticks.dedup();
+            let data: String = ticks.iter().map(|x| format!("M{x} 0v10")).collect();
+            put!(svg, "<text y='{}' font-size='11'>{}</text>", top + 11.0, escaped(label));
+            put!(svg, "<line x2='100%' y1='{y}' y2='{y}' stroke='{RULE}'/>", y = top + 19.0);
+            put!(
+                svg,
+                "<svg y='{}' height='10' viewBox='0 0 {WIDTH_PX} 10' preserveAspectRatio='none'>{}</svg>",
+                top + 14.0,
+                Pen::solid(*colour, 1.2).stroke(&data)
+            );
+        }
+        svg
     }
 
     pub fn add_line(&mut self, label: &str, points: impl IntoIterator<Item = [f64; 2]>, pen: Pen) {
@@ -74,17 +109,22 @@ impl TimeChart {
     pub fn html(&self) -> String {
         let points = || self.lines.iter().flat_map(|(points, _)| points);
         let time = Axis::over(
-            points().map(|point| point[0]).chain(self.states.iter().map(|state| state.0.end)),
+            points()
+                .map(|point| point[0])
+                .chain(self.states.iter().map(|state| state.0.end))
+                .chain([self.end_s]),
             7.0,
         );
         let value = Axis::over(points().map(|point| point[1]), 5.0).rounded();
         let y_of = |number: f64| PLOT_HEIGHT_PX * (1.0 - value.fraction(number));
         let percent_of = |time_s: f64| 100.0 * time.fraction(time_s);
-        let strip_y = PLOT_HEIGHT_PX + 6.0;
-        let axis_y = if self.states.is_empty() { PLOT_HEIGHT_PX } else { strip_y + STRIP_HEIGHT_PX };
+        let plot_px =
+            if self.rasters.is_empty() { PLOT_HEIGHT_PX } else { ROW_HEIGHT_PX * self.rasters.len() as f64 };
+        let strip_y = plot_px + 6.0;
+        let axis_y = if self.states.is_empty() { plot_px } else { strip_y + STRIP_HEIGHT_PX };
 
-        let mut svg = String::new();
-        for tick in value.ticks() {
+        let mut svg = self.rasters_svg(&time);
+        for tick in value.ticks().filter(|_| self.rasters.is_empty()) {
             let (y, label) = (y_of(tick), trimmed(tick, 6));
             put!(
                 svg,

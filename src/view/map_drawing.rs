@@ -170,7 +170,31 @@ impl MapDrawing {
         self.ground += &Pen::solid(RULE, 1.0).stroke(&data);
     }
 
+    /// Values from 1 to `highest` along a ramp; lower ones let the layers below show.
+    pub fn add_shading(&mut self, label: &str, raster: &Raster, highest: i8, ramp: &[Colour]) {
+        self.add_raster(raster, |value| {
+            (value > 0).then(|| Colour::along(ramp, f64::from(value) / f64::from(highest)))
+        });
+        self.legend.add_ramp(label, ramp);
+    }
+
     pub fn add_body(&mut self, label: &str, body: &Body, colour: Colour) {
+        self.add_shape(body, &format!("fill='{colour}'"));
+        self.legend.add_area(label, colour);
+    }
+
+    pub fn add_outline(&mut self, label: &str, body: &Body, pen: Pen) {
+        let Pen { colour, width_px, .. } = pen;
+        self.add_shape(
+            body,
+            &format!(
+                "fill='none' stroke='{colour}' stroke-width='{width_px}' vector-effect='non-scaling-stroke'"
+            ),
+        );
+        self.legend.add_line(label, pen);
+    }
+
+    fn add_shape(&mut self, body: &Body, paint: &str) {
         let shape = match &body.outline {
             Outline::Circle { radius_m } => format!("circle r='{radius_m:.3}'"),
             Outline::Rectangle { length_m, width_m } => {
@@ -186,8 +210,7 @@ impl MapDrawing {
                 format!("polygon points='{}'", corners.join(" "))
             }
         };
-        put!(self.ground, "<{shape} transform='{}' fill='{colour}'/>", self.transform(body.pose, 1.0));
-        self.legend.add_area(label, colour);
+        put!(self.ground, "<{shape} transform='{}' {paint}/>", self.transform(body.pose, 1.0));
     }
 
     pub fn add_line(&mut self, label: &str, points: impl IntoIterator<Item = Point>, pen: Pen) {

@@ -44,6 +44,9 @@ pub(super) const UNKNOWN: Colour = Colour::hex(0xe6e9ec);
 /// From cheap ground to costly.
 pub(super) const COST_RAMP: &[Colour] =
     &[Colour::hex(0xfdfcf7), Colour::hex(0xd9e6bd), Colour::hex(0x9dbf8b)];
+/// From a little learned cost to much.
+pub(super) const LEARNED_RAMP: &[Colour] =
+    &[Colour::hex(0xfde9c9), Colour::hex(0xf5a665), Colour::hex(0xd1493b)];
 /// From the wave's first spike to its last.
 pub(super) const WAVE_RAMP: &[Colour] =
     &[Colour::hex(0xfff0b3), Colour::hex(0xfdbb84), Colour::hex(0xe98a9b), Colour::hex(0xa777bf)];

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod declination;
+mod imu_logs;
 mod missions;
 mod moving_ai;
 mod ros_maps;
@@ -22,6 +23,7 @@ fn main() -> ExitCode {
     let data = std::env::var_os("SPIKENAV_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let tests = [
         declination::TESTS,
+        imu_logs::TESTS,
         missions::TESTS,
         moving_ai::TESTS,
         ros_maps::TESTS,

@@ -9,6 +9,7 @@ from pathlib import Path
 from ament_index_python import get_package_prefix
 
 ROBOT_NODES = ("localizer", "navigator", "wavefront_planner", "waypoint_follower", "arbiter")
+LEARNING_NODES = ("vibration_detector", "brightness_detector", "fear_associator")
 # Only a hang takes this long, even on a busy machine.
 PATIENCE_S = 60.0
 DATUM_DEG = (47.0, 8.0)

@@ -9,7 +9,8 @@ const START: Point = Point::new(1.0, 5.0);
 const GOAL: Point = Point::new(19.0, 5.0);
 
 fn planner(needs_map: bool) -> Planner {
-    Planner::new(&PlannerSettings::default(), &RobotSettings::default(), needs_map)
+    let experience = crate::plan::Experience::new(&Default::default(), None);
+    Planner::new(&PlannerSettings::default(), &RobotSettings::default(), needs_map, experience)
 }
 
 fn leg_to(goal: Point) -> Leg {
@@ -127,7 +128,7 @@ fn with_no_map_a_goal_10_000_km_away_takes_no_more_memory_than_a_near_one() {
             plans += 1;
         }
     }
-    assert!((5..=10).contains(&plans), "the window moved {plans} times in 100 m");
+    assert!((3..=5).contains(&plans), "the window moved {plans} times in 100 m");
 }
 
 #[test]

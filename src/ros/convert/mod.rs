@@ -3,6 +3,8 @@
 
 mod driving;
 mod geometry;
+mod images;
+mod learning;
 mod maps;
 mod missions;
 mod ranges;
@@ -13,6 +15,8 @@ mod tests;
 
 pub(super) use driving::*;
 pub(super) use geometry::*;
+pub(super) use images::*;
+pub(super) use learning::*;
 pub(super) use maps::*;
 pub(super) use missions::*;
 pub(super) use ranges::*;

@@ -1,12 +1,12 @@
-//! GPS, IMU, compass and odometry.
+//! GPS, IMU, compass, odometry and the simulated camera.
 
 use super::geometry::*;
-use crate::drive::{Fix, ImuSample, WheelOdometry};
+use crate::drive::{Fix, Frame, ImuSample, WheelOdometry};
 use crate::space::{GeoPoint, Pose, Twist};
 use anyhow::{Result, ensure};
 use nalgebra::{UnitQuaternion, Vector3};
 use r2r::nav_msgs::msg::Odometry;
-use r2r::sensor_msgs::msg::{Imu, MagneticField, NavSatFix, NavSatStatus};
+use r2r::sensor_msgs::msg::{Image, Imu, MagneticField, NavSatFix, NavSatStatus};
 use r2r::std_msgs::msg::Header;
 
 /// As the first element of a covariance, this says that the field is not measured.
@@ -81,6 +81,19 @@ pub(crate) fn imu_message(header: Header, sample: &ImuSample) -> Imu {
 
 pub(crate) fn magnetic_field_message(header: Header, field_t: Vector3<f64>) -> MagneticField {
     MagneticField { header, magnetic_field: vector_message(field_t), ..Default::default() }
+}
+
+pub(crate) fn image_message(header: Header, frame: &Frame) -> Image {
+    let (width, height) = (Frame::WIDTH as u32, Frame::HEIGHT as u32);
+    Image {
+        header,
+        width,
+        height,
+        encoding: "rgb8".into(),
+        is_bigendian: 0,
+        step: 3 * width,
+        data: frame.bytes().to_vec(),
+    }
 }
 
 pub(crate) fn odometry(message: &Odometry) -> Result<WheelOdometry> {

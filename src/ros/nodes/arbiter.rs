@@ -1,6 +1,6 @@
 //! The `arbiter` node: the only publisher of `cmd_vel`.
 
-use crate::drive::{Arbiter, Controller, Decision, Obstacles};
+use crate::drive::{Arbiter, Controller, Decision, Obstacles, Reflex};
 use crate::plan::Leg;
 use crate::ros::convert;
 use crate::ros::runtime::{Exit, Health, Node, Output, Parameters, Ports, Schedule, qos};
@@ -74,6 +74,9 @@ impl Node for ArbiterNode {
         })?;
         ports.input("leg", qos::NEWEST, Self::on_leg)?;
         ports.input("steering", qos::NEWEST, Self::on_steering)?;
+        ports.input("retreat", qos::NEWEST, |node, now, request| {
+            convert::reflex(&request).map(|twist| node.arbiter.on_reflex(now, Reflex::Retreat, twist))
+        })?;
         ports.every(config.robot.control_period(), Self::step_unless_steered);
         Ok(Self {
             arbiter: Arbiter::new(&config.arbiter, &config.robot),

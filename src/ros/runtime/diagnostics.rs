@@ -24,6 +24,15 @@ impl Health {
         Self { level: DiagnosticStatus::ERROR as u8, ..Self::ok(summary) }
     }
 
+    /// Replaces a summary that says all is well.
+    pub fn at_least_warning(self, summary: impl ToString) -> Self {
+        if self.level == DiagnosticStatus::OK as u8 {
+            Self { values: self.values, ..Self::warning(summary) }
+        } else {
+            self
+        }
+    }
+
     pub fn with(mut self, key: &str, value: impl ToString) -> Self {
         self.values.push(KeyValue { key: key.to_owned(), value: value.to_string() });
         self

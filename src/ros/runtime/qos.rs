@@ -12,3 +12,5 @@ pub(crate) const RELIABLE: QosProfile = QosProfile::default();
 pub(crate) const LATCHED: QosProfile = RELIABLE.keep_last(1).transient_local();
 pub(crate) const TF: QosProfile = RELIABLE.keep_last(100);
 pub(crate) const TF_STATIC: QosProfile = TF.transient_local();
+/// For streams whose messages come many at a time, and each count.
+pub(crate) const BURSTS: QosProfile = RELIABLE.keep_last(100);

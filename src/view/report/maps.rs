@@ -7,7 +7,7 @@ use crate::view::extent::Extent;
 use crate::view::map_drawing::{MapDrawing, Mark};
 use crate::view::style::{self, Pen};
 
-const MAX_LINE_POINTS: usize = 5000;
+pub(super) const MAX_LINE_POINTS: usize = 5000;
 /// For lines of which a drawing has many.
 const MAX_FAINT_LINE_POINTS: usize = 600;
 const MAX_TRACKS: usize = 50;
@@ -75,7 +75,7 @@ fn map_of(record: &Record) -> Option<&Raster> {
     record.costs.as_ref().filter(|costs| costs.values.values().iter().any(|value| *value != 0))
 }
 
-fn extent_of(featured: &Record, shown: &[&Record]) -> Extent {
+pub(super) fn extent_of(featured: &Record, shown: &[&Record]) -> Extent {
     let tracks = shown.iter().flat_map(|record| &record.samples).map(|sample| sample.truth.position);
     let plans = featured.plans.iter().flat_map(Path::points);
     let route = Extent::around(tracks.chain(plans.chain(&featured.goals).copied()));
@@ -95,7 +95,7 @@ fn ground(title: &str, record: &Record, extent: Extent) -> MapDrawing {
     drawing
 }
 
-fn track(record: &Record, max_points: usize) -> impl Iterator<Item = Point> {
+pub(super) fn track(record: &Record, max_points: usize) -> impl Iterator<Item = Point> {
     thinned(&record.samples, max_points).map(|sample| sample.truth.position)
 }
 

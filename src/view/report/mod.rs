@@ -1,6 +1,7 @@
 //! The report of one run or many: one HTML file that needs no other.
 
 mod figures;
+mod learning;
 mod maps;
 mod timeline;
 
@@ -11,8 +12,15 @@ use super::markup::{escaped, put};
 use crate::sim::Record;
 
 /// The page from top to bottom. A section with nothing to show returns `None`.
-const SECTIONS: &[fn(&Runs) -> Option<Section>] =
-    &[maps::all_tracks, figures::table, maps::route, timeline::motion];
+const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
+    maps::all_tracks,
+    figures::table,
+    learning::outcome,
+    maps::route,
+    learning::learned_map,
+    learning::networks,
+    timeline::motion,
+];
 
 struct Section {
     title: String,

@@ -37,16 +37,14 @@ fn record(seed: u64, sample_count: usize) -> Record {
             goal_error_m: 0.1,
             replans: 1,
             wall_s: 0.01,
-            error: None,
+            ..Figures::default()
         },
-        bodies: Vec::new(),
         goals: vec![goal],
         costs: raster(|column| if column == 11 { 100 } else { 0 }),
         wave: raster(|column| 9 * column as i8),
         plans: Path::new(vec![Point::new(0.0, 1.0), goal]).into_iter().collect(),
-        replans: Vec::new(),
         samples: (0..sample_count).map(sample).collect(),
-        collisions: Vec::new(),
+        ..Record::default()
     }
 }
 

@@ -1,5 +1,6 @@
 //! The `simulator` node: stands in for a robot, owns `/clock`, and judges the run.
 
+mod networks;
 mod observer;
 mod pace;
 mod sensors;
@@ -39,8 +40,9 @@ pub(super) struct SimulatorNode {
     options: SimulatorOptions,
     pace: Pace,
     observer: Observer,
-    /// The mission, until the navigator has answered.
-    errand: Option<(Caller<FollowRoute::Service>, FollowRoute::Request)>,
+    navigator: Caller<FollowRoute::Service>,
+    /// A mission of the scenario, until the navigator has answered.
+    errand: Option<FollowRoute::Request>,
     /// Set when the mission has been judged.
     verdict: Option<Exit>,
     clock: Output<Clock>,
@@ -49,7 +51,7 @@ pub(super) struct SimulatorNode {
 
 impl Node for SimulatorNode {
     const NAME: &str = "simulator";
-    const SETTINGS: &[&str] = &["sim", "robot", "datum", "map", "ros"];
+    const SETTINGS: &[&str] = &["sim", "robot", "camera", "datum", "map", "ros"];
     type Options = SimulatorOptions;
 
     fn start(ports: &mut Ports<Self>, parameters: &Parameters<SimulatorOptions>) -> Result<Self> {
@@ -59,13 +61,13 @@ impl Node for SimulatorNode {
         observer::check_outputs(options)?;
         velocity::listen(ports, &config.ros, |node, _, command| node.simulator.on_command(command))?;
         ports.every_real(STRIDE.div_f64(options.real_time_factor), Self::tick);
-        let caller = options.start_mission.then(|| ports.caller("follow_route")).transpose()?;
         Ok(Self {
             simulator: Simulator::new(scenario, config, options.seed.into()),
             options: options.clone(),
             pace: Pace::new(config.robot.control_period()),
             observer: Observer::open(ports, scenario, options.seed.into())?,
-            errand: caller.map(|caller| (caller, convert::route_message(&scenario.mission))),
+            navigator: ports.caller("follow_route")?,
+            errand: options.start_mission.then(|| convert::route_message(&scenario.mission)),
             verdict: None,
             clock: ports.output("/clock", qos::RELIABLE.keep_last(1))?,
             sensors: SensorTopics::open(ports, &config.ros)?,
@@ -113,7 +115,9 @@ impl SimulatorNode {
         self.run_errand(now);
         self.observer.sample(&self.simulator);
 
-        let has_ended = self.observer.is_mission_over() && self.simulator.true_twist() == Twist::ZERO;
+        let has_more = self.errand.is_some() || self.simulator.has_more_to_show();
+        let has_ended =
+            !has_more && self.observer.is_mission_over() && self.simulator.true_twist() == Twist::ZERO;
         let is_out_of_time = self.options.exit_when_done && self.observer.is_out_of_time(now);
         if self.verdict.is_none() && (has_ended || is_out_of_time) {
             self.verdict = Some(self.observer.judge(&self.simulator, &self.options));
@@ -121,10 +125,15 @@ impl SimulatorNode {
     }
 
     fn run_errand(&mut self, now: Time) {
-        let Some((caller, request)) = self.errand.as_mut().filter(|_| self.observer.is_stack_up()) else {
-            return;
-        };
-        let Some(response) = caller.poll(request) else { return };
+        if self.options.start_mission
+            && self.errand.is_none()
+            && let Some(mission) = self.simulator.take_errand()
+        {
+            self.observer.on_errand(&mission);
+            self.errand = Some(convert::route_message(&mission));
+        }
+        let Some(request) = self.errand.as_ref().filter(|_| self.observer.is_stack_up()) else { return };
+        let Some(response) = self.navigator.poll(request) else { return };
         self.errand = None;
         if response.success {
             self.observer.begin(now);

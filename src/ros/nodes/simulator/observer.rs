@@ -1,7 +1,7 @@
 //! Follows the scenario's mission through the stack's topics, shows its progress and writes its report.
 
 use super::{SimulatorNode, SimulatorOptions};
-use crate::drive::{Decision, MissionStatus};
+use crate::drive::{Decision, Mission, MissionStatus};
 use crate::robot::Estimate;
 use crate::ros::convert;
 use crate::ros::runtime::{Exit, Ports, qos};
@@ -18,7 +18,7 @@ const PROGRESS_PERIOD: Duration = Duration::from_secs(2);
 
 pub(super) struct Observer {
     /// `None` once the run has been judged.
-    recorder: Option<Recorder>,
+    pub recorder: Option<Recorder>,
     time_limit_s: f64,
     started: Instant,
     progress_shown: Instant,
@@ -61,6 +61,7 @@ impl Observer {
         ports.input("leg_plan", qos::LATCHED, |node, _, plan| node.observer.on_plan(&plan))?;
         ports.input("costmap", qos::LATCHED, |node, _, grid| node.observer.on_costs(grid))?;
         ports.input("wave", qos::LATCHED, |node, _, grid| node.observer.on_wave(grid))?;
+        super::networks::listen(ports)?;
         Ok(Self {
             recorder: Some(Recorder::new(scenario, &scenario.config, seed)),
             time_limit_s: scenario.time_limit_s,
@@ -80,6 +81,11 @@ impl Observer {
 
     pub fn begin(&mut self, now: Time) {
         self.mission_began = Some(now);
+        self.status = MissionStatus::default();
+    }
+
+    pub fn on_errand(&mut self, errand: &Mission) {
+        self.recorder.iter_mut().for_each(|recorder| recorder.on_errand(errand));
     }
 
     /// The localizer, the navigator and the arbiter have been heard.
@@ -138,7 +144,7 @@ impl Observer {
     pub fn sample(&mut self, simulator: &Simulator) {
         let Some(recorder) = &mut self.recorder else { return };
         if let Some(decision) = &self.decision {
-            recorder.sample(simulator, self.estimate.as_ref(), decision);
+            recorder.sample(simulator, self.estimate.as_ref(), decision, &self.status);
         }
         if self.mission_began.is_some() && self.progress_shown.elapsed() > PROGRESS_PERIOD {
             self.progress_shown = Instant::now();
@@ -179,7 +185,7 @@ impl Observer {
     }
 }
 
-fn raster(grid: OccupancyGrid) -> Result<Raster> {
+pub(super) fn raster(grid: OccupancyGrid) -> Result<Raster> {
     let origin = convert::pose(&grid.info.origin)?;
     convert::raster(grid, origin)
 }

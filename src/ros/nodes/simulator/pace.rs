@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 pub(super) const STRIDE: Duration = Duration::from_millis(20);
 /// A node that is silent for this long has died, and time goes on without it.
 const PATIENCE: Duration = Duration::from_secs(1);
-const ALWAYS_BEATING: &str = "pose";
+const ALWAYS_BEATING: [&str; 3] = ["pose", "vibration", "cues"];
 
 pub(super) struct Pace {
     greatest_lag_s: f64,
@@ -32,12 +32,12 @@ impl Pace {
     pub fn set_driving(&mut self, is_driving: bool) {
         self.is_driving = is_driving;
         if !is_driving {
-            self.beats.retain(|topic, _| *topic == ALWAYS_BEATING);
+            self.beats.retain(|topic, _| ALWAYS_BEATING.contains(topic));
         }
     }
 
     pub fn hear(&mut self, topic: &'static str, header: &Header) {
-        if self.is_driving || topic == ALWAYS_BEATING {
+        if self.is_driving || ALWAYS_BEATING.contains(&topic) {
             self.beats.insert(topic, (convert::time(&header.stamp), Instant::now()));
         }
     }

@@ -7,17 +7,18 @@ use crate::ros::runtime::{Output, Ports, Schedule, qos};
 use crate::sim::{Reading, Sensor, Simulator};
 use anyhow::Result;
 use r2r::nav_msgs::msg::Odometry;
-use r2r::sensor_msgs::msg::{Imu, MagneticField, NavSatFix};
+use r2r::sensor_msgs::msg::{Image, Imu, MagneticField, NavSatFix};
 use r2r::std_srvs::srv::SetBool;
 use r2r::tf2_msgs::msg::TFMessage;
 use std::time::Duration;
 
 const TRUTH_PERIOD: Duration = Duration::from_millis(100);
-const SWITCHES: [(&str, Sensor); 4] = [
+const SWITCHES: [(&str, Sensor); 5] = [
     ("enable_gps", Sensor::Gps),
     ("enable_compass", Sensor::Compass),
     ("enable_imu", Sensor::Imu),
     ("enable_odometry", Sensor::Odometry),
+    ("enable_camera", Sensor::Camera),
 ];
 
 pub(super) struct SensorTopics {
@@ -26,6 +27,7 @@ pub(super) struct SensorTopics {
     imu: Output<Imu>,
     magnetic_field: Output<MagneticField>,
     odometry: Output<Odometry>,
+    image: Output<Image>,
     tf: Output<TFMessage>,
     truth: Output<Odometry>,
     truth_schedule: Schedule,
@@ -45,6 +47,7 @@ impl SensorTopics {
             imu: ports.output("imu/data", qos::RELIABLE)?,
             magnetic_field: ports.output("imu/mag", qos::RELIABLE)?,
             odometry: ports.output("odom", qos::RELIABLE)?,
+            image: ports.output("camera/image", qos::RELIABLE)?,
             tf: ports.output("tf", qos::TF)?,
             truth: ports.output("ground_truth", qos::RELIABLE)?,
             truth_schedule: Schedule::new(TRUTH_PERIOD),
@@ -64,6 +67,9 @@ impl SensorTopics {
                 Reading::MagneticField(field_t) => {
                     self.magnetic_field
                         .publish(&convert::magnetic_field_message(header(base_frame), *field_t));
+                }
+                Reading::Camera(frame) => {
+                    self.image.publish(&convert::image_message(header(base_frame), frame))
                 }
                 Reading::Odometry(wheels) => {
                     self.odometry.publish(&convert::odometry_message(

@@ -1,13 +1,18 @@
 //! The `wavefront_planner` node.
 
+mod learning;
+
 use crate::drive::{Failure, PoseSource};
-use crate::plan::{PlanError, Planner};
+use crate::plan::{Experience, PlanError, Planner};
 use crate::robot::Estimate;
 use crate::ros::convert::{self, code};
-use crate::ros::runtime::{ActionServer, Ending, GoalId, Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::keeper::Keeper;
+use crate::ros::pose::LatestPose;
+use crate::ros::runtime::{ActionServer, Ending, Exit, GoalId, Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::tf::Transforms;
-use crate::space::{CostMap, Freshness, Raster, Time};
+use crate::space::{CostMap, Raster, Time};
 use anyhow::Result;
+use learning::Learning;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::{OccupancyGrid, Path};
 use r2r::nav2_msgs::action::ComputePathToPose;
@@ -15,7 +20,6 @@ use r2r::spikenav::msg;
 use r2r::std_msgs::msg::Header;
 use std::time::{Duration, Instant};
 
-const POSE_TIMEOUT_S: f64 = 1.0;
 const PICTURE_PERIOD: Duration = Duration::from_millis(250);
 
 pub(super) struct PlannerNode {
@@ -23,8 +27,8 @@ pub(super) struct PlannerNode {
     map_frame: String,
     last_map: Option<Raster>,
     transforms: Transforms,
-    estimate: Option<Estimate>,
-    pose_heard: Freshness,
+    pose: LatestPose,
+    learning: Learning,
     last_failure: Option<PlanError>,
     last_plan_ms: f64,
     leg_plan: Output<msg::LegPlan>,
@@ -42,12 +46,17 @@ struct Picture {
 
 impl Node for PlannerNode {
     const NAME: &str = "wavefront_planner";
-    const SETTINGS: &[&str] = &["planner", "map", "robot", "ros.map_frame", "ros.tf_timeout_s"];
+    const SETTINGS: &[&str] =
+        &["planner", "learning", "memory", "map", "datum", "robot", "ros.map_frame", "ros.tf_timeout_s"];
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        let mut planner = Planner::new(&config.planner, &config.robot, config.map.required);
-        match config.read_map()? {
+        let map = config.read_map()?;
+        let (keeper, memory) = Keeper::open(ports, config, map.as_ref(), Self::save)?;
+        let experience = Experience::new(&config.learning, memory.ground);
+        let mut planner = Planner::new(&config.planner, &config.robot, config.map.required, experience);
+        config.datum().into_iter().for_each(|datum| planner.on_datum(datum));
+        match map {
             Some(map) => planner.set_map(&map),
             // The first hears a map that was latched earlier; the second a publisher that does not latch.
             None => [qos::LATCHED, qos::RELIABLE.keep_last(1)].into_iter().try_for_each(|qos| {
@@ -74,8 +83,8 @@ impl Node for PlannerNode {
             pictures: [picture("costmap", Planner::cost_raster)?, picture("wave", Planner::wave_raster)?],
             transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
             last_map: None,
-            estimate: None,
-            pose_heard: Freshness::default(),
+            pose: LatestPose::default(),
+            learning: Learning::open(ports, config, keeper)?,
             last_failure: None,
             last_plan_ms: 0.0,
             leg_plan: ports.output("leg_plan", qos::LATCHED)?,
@@ -102,7 +111,17 @@ impl Node for PlannerNode {
             None if self.planner.has_map() => Health::ok("planning on the map"),
             None => Health::ok("no map: planning over open ground"),
         };
-        health.with("spikes", self.planner.last_spikes()).with("plan_ms", format!("{:.1}", self.last_plan_ms))
+        let experience = self.planner.experience();
+        (self.learning.keeper.overrule(health))
+            .with("spikes", self.planner.last_spikes())
+            .with("plan_ms", format!("{:.1}", self.last_plan_ms))
+            .with("context", convert::word(experience.context()))
+            .with("learned_cells", experience.ground().cells.len())
+    }
+
+    fn stop(&mut self, now: Time) -> Exit {
+        self.save(now);
+        self.learning.keeper.exit()
     }
 }
 
@@ -123,18 +142,16 @@ impl PlannerNode {
     }
 
     fn on_pose(&mut self, now: Time, pose: msg::Localization) -> Result<()> {
-        self.estimate = convert::localization(pose)?.ok();
-        self.pose_heard.mark(now);
+        self.pose.hear(now, pose)?;
+        if let Some(estimate) = self.pose.fresh(now).filter(|_| !self.learning.awaits_datum) {
+            self.planner.on_motion(now, estimate);
+        }
         Ok(())
     }
 
-    fn fresh_estimate(&self, now: Time) -> Option<Estimate> {
-        self.estimate.filter(|_| self.pose_heard.is_fresh(now, POSE_TIMEOUT_S))
-    }
-
     fn on_leg(&mut self, now: Time, leg: msg::Leg) -> Result<()> {
-        let (leg, estimate, began) = (convert::leg(&leg)?, self.fresh_estimate(now), Instant::now());
-        let Some(plan) = self.planner.step(leg.as_ref(), estimate.as_ref()) else { return Ok(()) };
+        let (leg, estimate, began) = (convert::leg(&leg)?, self.pose.fresh(now), Instant::now());
+        let Some(plan) = self.planner.step(leg.as_ref(), estimate) else { return Ok(()) };
         self.last_plan_ms = began.elapsed().as_secs_f64() * 1e3;
         self.last_failure = plan.path.as_ref().err().copied();
         match &plan.path {
@@ -174,8 +191,7 @@ impl PlannerNode {
         let start = if request.use_start {
             Estimate { pose: in_map("start", &request.start)?, ..Estimate::default() }
         } else {
-            self.fresh_estimate(now)
-                .ok_or((code::TF_ERROR, "the robot has no pose to start from".to_owned()))?
+            *self.pose.fresh(now).ok_or((code::TF_ERROR, "the robot has no pose to start from".to_owned()))?
         };
         let path = (self.planner.plan_between(start.pose.position, goal.position, start.position_sigma_m))
             .map_err(|error| (convert::failure_code(&Failure::Plan(error)), error.to_string()))?;

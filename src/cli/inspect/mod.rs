@@ -1,5 +1,7 @@
 //! `spikenav inspect`: says what a file holds.
 
+mod learned;
+
 use crate::config::{self, Config, shipped};
 use crate::drive::Target;
 use crate::formats::{self, Kind, SdfWorld, Waypoint};
@@ -7,6 +9,7 @@ use crate::settings::Value;
 use crate::sim::{Scenario, ScenarioRequest};
 use crate::space::{Body, CostMap, Datum, Outline};
 use anyhow::{anyhow, ensure};
+use learned::{DictionarySummary, ImuSummary, MemorySummary};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -17,7 +20,7 @@ use std::process::ExitCode;
 /// Text for people lists no more waypoints than this.
 const MAX_LISTED: usize = 50;
 
-/// Say what a map, route, world, scenario or parameter file holds
+/// Say what a map, route, world, memory or other file holds
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  spikenav inspect warehouse.yaml\n  spikenav inspect survey.gpx --json\n  \
@@ -25,7 +28,8 @@ const MAX_LISTED: usize = 50;
 )]
 pub(super) struct Args {
     /// A map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint YAML, GPX, KML,
-    /// GeoJSON, CSV, .plan, QGC WPL), an SDF world, a scenario, a parameter file, or a shipped name
+    /// GeoJSON, CSV, .plan, QGC WPL), an SDF world, a scenario, a parameter file, a memory, a
+    /// dictionary, an IMU log, or a shipped name
     file: PathBuf,
     /// Print one JSON object
     #[arg(long)]
@@ -41,6 +45,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         Kind::World => Summary::World(WorldSummary::of(formats::parse_world(&text, &file)?)),
         Kind::Scenario => Summary::Scenario(ScenarioSummary::read(&file)?),
         Kind::Parameters => Summary::Parameters(ChangedSettings::read(&file)?),
+        Kind::Memory => Summary::Memory(MemorySummary::of(formats::read_memory(&file)?)),
+        Kind::Dictionary => Summary::Dictionary(DictionarySummary::of(&formats::read_dictionary(&file)?)),
+        Kind::ImuLog => Summary::Imu(ImuSummary::of(&formats::read_imu_log(&file)?)),
     };
     match summary {
         _ if args.json => writeln!(out, "{}", serde_json::to_string(&summary)?),
@@ -49,6 +56,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         Summary::World(world) => write!(out, "{world}"),
         Summary::Scenario(scenario) => write!(out, "{scenario}"),
         Summary::Parameters(settings) => write!(out, "Parameter file, valid\n{settings}"),
+        Summary::Memory(memory) => write!(out, "{memory}"),
+        Summary::Dictionary(dictionary) => write!(out, "{dictionary}"),
+        Summary::Imu(log) => write!(out, "{log}"),
     }?;
     Ok(ExitCode::SUCCESS)
 }
@@ -75,6 +85,9 @@ enum Summary {
     World(WorldSummary),
     Scenario(ScenarioSummary),
     Parameters(ChangedSettings),
+    Memory(MemorySummary),
+    Dictionary(DictionarySummary),
+    Imu(ImuSummary),
 }
 
 #[derive(Serialize)]

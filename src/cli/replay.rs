@@ -1,0 +1,82 @@
+//! `spikenav replay`: runs the behaviours whose inputs a recording holds.
+
+use super::options::ConfigArgs;
+use crate::config::Config;
+use crate::fear::VibrationDetector;
+use crate::formats::{self, ImuLog};
+use crate::space::Time;
+use serde::Serialize;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Shock spikes with less than this between them are one shock.
+const ONE_SHOCK_S: f64 = 1.0;
+
+/// Run the vibration detector on an IMU log
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  spikenav replay drive.csv\n  spikenav replay drive.csv --config paper --json"
+)]
+pub(super) struct Args {
+    /// A table whose header names the time and three accelerations, such as time, ax, ay, az
+    file: PathBuf,
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Default, Serialize)]
+struct Felt {
+    duration_s: f64,
+    samples: usize,
+    skipped: usize,
+    vibration_mps2: f64,
+    /// From the first sample.
+    vibration_onsets_s: Vec<f64>,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+    let mut config = Config::default();
+    args.config.apply(&mut config)?;
+    let felt = feel(&config, &formats::read_imu_log(&args.file)?);
+    if args.json {
+        writeln!(out, "{}", serde_json::to_string(&felt)?)?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let Felt { duration_s, samples, skipped, vibration_mps2, vibration_onsets_s } = felt;
+    writeln!(out, "{samples} IMU samples over {duration_s:.1} s; mean vibration {vibration_mps2:.2} m/s²")?;
+    if skipped > 0 {
+        writeln!(out, "Rows without a usable reading: {skipped}")?;
+    }
+    match vibration_onsets_s.iter().map(|onset_s| format!("{onset_s:.2}")).collect::<Vec<_>>().join(", ") {
+        onsets if onsets.is_empty() => writeln!(out, "No shock")?,
+        onsets => writeln!(out, "Shocks begin at {onsets} s")?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn feel(config: &Config, log: &ImuLog) -> Felt {
+    let mut detector = VibrationDetector::new(&config.vibration, &config.robot);
+    let mut felt = Felt { duration_s: log.duration_s(), skipped: log.skipped, ..Felt::default() };
+    let (mut last_spike_s, mut steps, mut sum_mps2) = (f64::NEG_INFINITY, 0.0, 0.0);
+    for (time_s, acceleration_mps2) in &log.samples {
+        let now = Time::from_seconds(*time_s);
+        *if detector.on_acceleration(now, now, *acceleration_mps2) {
+            &mut felt.samples
+        } else {
+            &mut felt.skipped
+        } += 1;
+        let vibration = detector.step(None);
+        steps += f64::from(vibration.shock.steps);
+        sum_mps2 += f64::from(vibration.shock.steps) * vibration.vibration_mps2;
+        if !vibration.shock.spikes.is_empty()
+            && time_s - std::mem::replace(&mut last_spike_s, *time_s) > ONE_SHOCK_S
+        {
+            felt.vibration_onsets_s.push(*time_s);
+        }
+    }
+    Felt { vibration_mps2: sum_mps2 / steps.max(1.0), ..felt }
+}

@@ -1,0 +1,309 @@
+//! The `fear_associator` behaviour: learns which cues foretell a shock, and answers both by retreating.
+//!
+//! ```text
+//! cue ── plastic ──► fear ──► response ◄── shock ──┤ safety
+//!           ▲ shock strengthens, safety weakens
+//! ```
+//!
+//! The safety neuron fires whenever it is not inhibited, so a cue that comes alone is extinguished.
+//! While a mission is already going round a feared place the robot *copes*: fear then neither makes
+//! it retreat again, nor wears off for want of a shock.
+
+use super::marks::Marks;
+use super::{Cue, Cues, Model};
+use crate::neuro::{
+    Hebbian, Network, NeuralClock, Population, PopulationId, Projection, ProjectionId, STEP_S, SpikeQueue,
+    SpikeTrain, Weights,
+};
+use crate::plan::CostSample;
+use crate::robot::Estimate;
+use crate::settings::settings;
+use crate::space::{Base, Freshness, Point, Time, Twist};
+use std::collections::BTreeMap;
+
+settings! {
+    /// The fear associator.
+    pub(crate) struct FearSettings {
+        /// `paper` has three plain neurons, and a weight that grows without bound and never fades.
+        model: Model = Model::Improved;
+        /// The share of its way to the bound that a weight goes in each second of cue and shock
+        /// together. With 0 no cue comes to be feared.
+        learning_rate_per_s: f64 = 0.25, 0.0..=10.0;
+        /// A cue that is seen for this long without a shock keeps 37% of its weight.
+        extinction_s: f64 = 40.0, 0.1..=1e9;
+        /// How fast the robot backs away. With 0 it only stops.
+        retreat_speed_mps: f64 = 0.3, 0.0..=2.0;
+        /// How long it goes on after the last spike.
+        retreat_s: f64 = 1.0, 0.0..=10.0;
+        /// The radius of the ground that a shock or a feared cue marks as costly.
+        radius_m: f64 = 2.5, 0.1..=20.0;
+    }
+}
+
+/// Each cue's weight by its name, as a share of the bound.
+pub(crate) type CueWeights = BTreeMap<String, f32>;
+
+/// How fast a cue in plain view, and a strong shock, fire.
+const CUE_HZ: f32 = 95.0;
+const SHOCK_HZ: f32 = 85.0;
+const SAFETY_HZ: f32 = 50.0;
+/// At half of this, one cue in plain view fires the fear neuron.
+const MAX_WEIGHT: f32 = 2.0 / CUE_HZ;
+/// Enough for each spike to fire its target.
+const RELAY_WEIGHT: f32 = 0.05;
+/// More than the fear neuron can ever overcome, but far less than a shock.
+const COPING_CURRENT: f32 = -15.0;
+const SHOCK_WEIGHT: f32 = 0.5;
+/// Coping outlasts the sight of its cue, as the fear neuron's excitation does.
+const COPING_S: f64 = 1.0;
+/// While the robot turns faster, a picture is too old by the time its cue is placed.
+const STEADY_TURN_RADPS: f64 = 0.5;
+/// The thesis's stimuli are on or off: here, on for this many steps after each spike.
+const PAPER_HOLD_STEPS: u32 = 100;
+
+/// The network for one list of cues.
+struct Wiring {
+    network: Network,
+    cue: PopulationId,
+    shock: PopulationId,
+    response: PopulationId,
+    /// Absent from the thesis's network.
+    safety: Option<PopulationId>,
+    plastic: ProjectionId,
+}
+
+impl Wiring {
+    fn improved(settings: &FearSettings, cues: usize) -> Self {
+        let mut network = Network::default();
+        let cue = network.add(Population::source("cue", cues));
+        let shock = network.add(Population::source("shock", 1));
+        let fear = network.add(Population::leaky_with("fear", 1, 0.02, 0.01));
+        let response = network.add(Population::leaky("response", 1));
+        let safety = network.add(Population::integrating("safety", 1, -1.0).tuned(SAFETY_HZ, SAFETY_HZ));
+        let rule =
+            Hebbian::new(shock, settings.learning_rate_per_s as f32 * MAX_WEIGHT / (CUE_HZ * SHOCK_HZ))
+                .bounded(MAX_WEIGHT)
+                .extinguished_by(safety, 1.0 / (settings.extinction_s as f32 * CUE_HZ * SAFETY_HZ))
+                .eligible_for(0.3);
+        let naive = Weights::Matrix(vec![0.0; cues]);
+        let plastic = network.connect(Projection::new(cue, fear, naive).filtered(0.05).plastic(rule));
+        network.connect(Projection::new(fear, response, Weights::OneToOne(RELAY_WEIGHT)));
+        network.connect(Projection::new(shock, response, Weights::OneToOne(SHOCK_WEIGHT)));
+        network.connect(Projection::new(shock, safety, Weights::OneToOne(-SHOCK_WEIGHT)).filtered(0.1));
+        network.log(&[fear, response, shock]);
+        Self { network, cue, shock, response, safety: Some(safety), plastic }
+    }
+
+    /// Its Table 2.1 and equation 8. It does not give the shock's weight.
+    fn paper(cues: usize) -> Self {
+        let mut network = Network::default();
+        let [cue, shock, response] = [("cue", cues), ("shock", 1), ("response", 1)]
+            .map(|(name, size)| network.add(Population::leaky(name, size).tuned(1.0, 0.01)));
+        let naive = Projection::new(cue, response, Weights::Matrix(vec![1e-4; cues]));
+        let plastic = network.connect(naive.plastic(Hebbian::new(response, 2e-5)));
+        network.connect(Projection::new(shock, response, Weights::OneToOne(SHOCK_WEIGHT)));
+        network.log(&[response, response, shock]);
+        Self { network, cue, shock, response, safety: None, plastic }
+    }
+
+    fn new(settings: &FearSettings, cues: usize) -> Self {
+        match settings.model {
+            Model::Improved => Self::improved(settings, cues.max(1)),
+            Model::Paper => Self::paper(cues.max(1)),
+        }
+    }
+}
+
+/// What the associator asks for in one control cycle.
+pub(crate) struct Response {
+    pub retreat: Option<Twist>,
+    pub mark: Option<CostSample>,
+    pub spikes: Vec<SpikeTrain>,
+}
+
+pub(crate) struct Associator {
+    settings: FearSettings,
+    wiring: Wiring,
+    clock: NeuralClock,
+    cues: Vec<Cue>,
+    /// Also of cues that today's detector does not have.
+    remembered: CueWeights,
+    cue_spikes: SpikeQueue,
+    shock_spikes: SpikeQueue,
+    /// For the `paper` model: how long each cue, and then the shock, stays on.
+    held_steps: Vec<u32>,
+    /// Of the cues last seen, where the one that drives the fear neuron most lies.
+    most_feared: Option<Point<Base>>,
+    retreat_left_s: f64,
+    coping: Freshness,
+    marks: Marks,
+}
+
+impl Associator {
+    pub fn new(settings: &FearSettings, remembered: CueWeights) -> Self {
+        Self {
+            settings: settings.clone(),
+            wiring: Wiring::new(settings, 0),
+            clock: NeuralClock::default(),
+            cues: Vec::new(),
+            remembered,
+            cue_spikes: SpikeQueue::default(),
+            shock_spikes: SpikeQueue::default(),
+            held_steps: vec![0; 2],
+            most_feared: None,
+            retreat_left_s: 0.0,
+            coping: Freshness::default(),
+            marks: Marks::new(settings.radius_m),
+        }
+    }
+
+    pub fn on_shock(&mut self, shock: &SpikeTrain) {
+        self.shock_spikes.push(shock);
+    }
+
+    pub fn on_cues(&mut self, Cues { cues, spikes }: &Cues) {
+        if !cues.iter().map(|cue| &cue.name).eq(self.cues.iter().map(|cue| &cue.name)) {
+            self.rewire(cues);
+        }
+        self.cue_spikes.push(spikes);
+        let weights = self.wiring.network.weights(self.wiring.plastic);
+        let drive = |index: usize| {
+            weights[index]
+                * spikes.spikes.iter().filter(|spike| spike.neuron as usize == index).count() as f32
+        };
+        let placed = cues.iter().enumerate().filter_map(|(index, cue)| Some((drive(index), cue.place?)));
+        self.most_feared = placed
+            .filter(|(drive, _)| *drive > 0.0)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, place)| place);
+    }
+
+    fn rewire(&mut self, cues: &[Cue]) {
+        self.remembered = self.weights_to_keep();
+        self.wiring = Wiring::new(&self.settings, cues.len());
+        for (weight, cue) in self.wiring.network.weights(self.wiring.plastic).iter_mut().zip(cues) {
+            *weight = self.remembered.get(&*cue.name).map_or(*weight, |share| share * MAX_WEIGHT);
+        }
+        self.cues = cues.to_vec();
+        self.cue_spikes = SpikeQueue::default();
+        self.held_steps = vec![0; cues.len().max(1) + 1];
+    }
+
+    /// Call every control cycle. Without a pose the robot still retreats, but marks nothing.
+    pub fn step(&mut self, now: Time, estimate: Option<&Estimate>, has_mission: bool) -> Response {
+        let cue_place = estimate.zip(self.most_feared).map(|(estimate, place)| estimate.pose.place(place));
+        if cue_place.is_some_and(|place| self.marks.is_settled(now, place)) {
+            self.coping.mark(now);
+        }
+        self.set_coping(has_mission && self.coping.is_fresh(now, COPING_S));
+        for _ in 0..self.clock.steps_until(now) {
+            self.play_inputs();
+            self.wiring.network.step();
+            let fires = self.wiring.network.spikes(self.wiring.response).next().is_some();
+            self.retreat_left_s =
+                if fires { self.settings.retreat_s } else { self.retreat_left_s - f64::from(STEP_S) };
+        }
+
+        let [fear, response, shock] = self.wiring.network.take_logs();
+        let is_retreating = self.retreat_left_s > 0.0 || !response.spikes.is_empty();
+        let feared_place = estimate.and_then(|estimate| {
+            if shock.spikes.is_empty() {
+                cue_place.filter(|_| {
+                    !fear.spikes.is_empty() && estimate.twist.turn_radps.abs() < STEADY_TURN_RADPS
+                })
+            } else {
+                // Shaking is first felt at its edge, so most of it lies ahead.
+                Some(estimate.pose.place(Point::new(self.settings.radius_m / 2.0, 0.0)))
+            }
+        });
+        Response {
+            retreat: is_retreating.then_some(Twist::new(-self.settings.retreat_speed_mps, 0.0)),
+            mark: feared_place.and_then(|place| self.marks.mark(now, place)),
+            spikes: if self.wiring.safety.is_some() { vec![fear, response] } else { vec![response] },
+        }
+    }
+
+    fn set_coping(&mut self, is_coping: bool) {
+        let Wiring { network, response, safety: Some(safety), .. } = &mut self.wiring else { return };
+        for population in [*response, *safety] {
+            network.input(population)[0] = if is_coping { COPING_CURRENT } else { 0.0 };
+        }
+    }
+
+    fn play_inputs(&mut self) {
+        let Wiring { network, cue, shock, .. } = &mut self.wiring;
+        let cues = self.cue_spikes.pop().filter(|neuron| *neuron < self.cues.len());
+        let is_shock = self.shock_spikes.pop().next().is_some();
+        if self.settings.model == Model::Improved {
+            cues.for_each(|neuron| network.fire(*cue, neuron));
+            if is_shock {
+                network.fire(*shock, 0);
+            }
+            return;
+        }
+        let last = self.held_steps.len() - 1;
+        cues.chain(is_shock.then_some(last)).for_each(|index| self.held_steps[index] = PAPER_HOLD_STEPS);
+        for (index, steps) in self.held_steps.iter_mut().enumerate() {
+            let (population, neuron) = if index == last { (*shock, 0) } else { (*cue, index) };
+            network.input(population)[neuron] = f32::from(*steps > 0);
+            *steps = steps.saturating_sub(1);
+        }
+    }
+
+    /// Today's cues in their detector's order, each with its share of the bound.
+    pub fn weights(&mut self) -> Vec<(String, f32)> {
+        let weights = self.wiring.network.weights(self.wiring.plastic);
+        self.cues
+            .iter()
+            .zip(weights)
+            .map(|(cue, weight)| (cue.name.to_string(), *weight / MAX_WEIGHT))
+            .collect()
+    }
+
+    pub fn weights_to_keep(&mut self) -> CueWeights {
+        let mut weights = self.remembered.clone();
+        weights.extend(self.weights());
+        weights.retain(|_, share| *share > 0.0);
+        weights
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::workloads::ask_peer;
+    use serde_json::{from_value, json};
+
+    #[test]
+    #[ignore = "needs Nengo: run scripts/test"]
+    fn the_paper_network_learns_along_nengos_weight_curve() {
+        // Each cycle: 2 s of cue, 2 s of shock from its second second on, and 1 s of rest.
+        let steps = || 0..12 * 4000;
+        let cue_on: Vec<bool> = steps().map(|step| step % 4000 < 2000).collect();
+        let shock_on: Vec<bool> = steps().map(|step| (1000..3000).contains(&(step % 4000))).collect();
+        let mut nengo = ask_peer(
+            "weight_curve",
+            &json!({"cue_on": cue_on, "shock_on": shock_on, "shock_weight": SHOCK_WEIGHT}),
+        );
+        let [weights, spikes] =
+            ["weights", "spikes"].map(|key| from_value::<Vec<f32>>(nengo[key].take()).unwrap());
+
+        let Wiring { mut network, cue, shock, response, plastic, .. } = Wiring::paper(1);
+        let (mut answers, mut nengos_answers, mut worst) = ([0.0; 12], [0.0; 12], 0f32);
+        for step in steps() {
+            network.input(cue)[0] = f32::from(cue_on[step]);
+            network.input(shock)[0] = f32::from(shock_on[step]);
+            network.step();
+            if step % 4000 < 1000 {
+                answers[step / 4000] += network.spikes(response).count() as f32;
+                nengos_answers[step / 4000] += spikes[step];
+            }
+            if step % 4000 == 3999 {
+                worst = worst.max((network.weights(plastic)[0] / weights[step] - 1.0).abs());
+            }
+        }
+        println!("weights differ by at most {:.3}%; spikes to the cue alone: {answers:?}", 100.0 * worst);
+        assert!(worst < 0.02 && answers == nengos_answers, "{worst}, {answers:?} and {nengos_answers:?}");
+        assert!(answers[0] == 0.0 && answers[11] > 0.0);
+    }
+}

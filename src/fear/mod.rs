@@ -1,0 +1,23 @@
+//! Fear conditioning, after Zins, "Neuromorphic Computing Applications in Robotics": shaking, the
+//! cues that come before it, and the association of the two.
+
+mod associator;
+mod marks;
+mod roughness;
+mod vibration;
+mod vision;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use associator::{Associator, CueWeights, FearSettings};
+pub(crate) use vibration::{Vibration, VibrationDetector, VibrationSettings};
+pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Cue, Cues, Dictionary, DictionaryLearner};
+
+crate::settings::choice! {
+    /// Whether a network is ours or the thesis's.
+    pub(crate) enum Model {
+        Improved = "improved",
+        Paper = "paper",
+    }
+}

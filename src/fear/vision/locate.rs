@@ -1,0 +1,61 @@
+//! Where on the ground a cue lies: where the line of sight to its lower edge meets level ground.
+
+use super::colour_network::LEAST_COLOUR;
+use super::dictionary::{PATCH_SIDE, direction, dot};
+use super::retina::{COLUMNS, PATCH_COLUMNS, ROWS, Retina, STRIDE};
+use crate::drive::Frame;
+use crate::robot::CameraSettings;
+use crate::space::{Base, Point};
+
+/// Near the horizon one pixel is many metres, so nothing is placed farther off.
+const FARTHEST_M: f64 = 12.0;
+
+pub(super) struct Locator {
+    camera: CameraSettings,
+    raised_range_m: f64,
+}
+
+impl Locator {
+    pub fn new(camera: &CameraSettings, raised_range_m: f64) -> Self {
+        Self { camera: camera.clone(), raised_range_m }
+    }
+
+    /// `is_lit` says in which patches the colour's neurons fired; `patch` is one of the lowest.
+    pub fn place(
+        &self,
+        frame: &Frame,
+        retina: &Retina,
+        colour: usize,
+        is_lit: &[bool],
+        patch: usize,
+    ) -> Point<Base> {
+        let (patch_row, patch_column) = (patch / PATCH_COLUMNS, patch % PATCH_COLUMNS);
+        let is_column_lit = |column: &usize| {
+            (patch_row.saturating_sub(1)..=patch_row).any(|row| is_lit[row * PATCH_COLUMNS + column])
+        };
+        let first = (0..patch_column).rev().take_while(is_column_lit).last().unwrap_or(patch_column);
+        let last = (patch_column..PATCH_COLUMNS).take_while(is_column_lit).last().unwrap_or(patch_column);
+        let columns =
+            STRIDE * first * Frame::WIDTH / COLUMNS..(STRIDE * last + PATCH_SIDE) * Frame::WIDTH / COLUMNS;
+        // The edge may lie in the next patch down, which held too little of the colour to fire.
+        let rows = STRIDE * patch_row * Frame::HEIGHT / ROWS
+            ..((STRIDE * patch_row + PATCH_SIDE + 1) * Frame::HEIGHT / ROWS).min(Frame::HEIGHT);
+
+        let direction = direction(colour);
+        let has_colour = |row: &usize| {
+            columns
+                .clone()
+                .any(|column| dot(&retina.pixel(frame, column, *row), &direction) > 2.0 * LEAST_COLOUR)
+        };
+        let lower_edge = rows.clone().rfind(has_colour).map_or(rows.start.midpoint(rows.end), |row| row + 1);
+        let across = columns.start.midpoint(columns.end) as f64 / Frame::WIDTH as f64;
+        let sight = self.camera.line_of_sight(across, lower_edge as f64 / Frame::HEIGHT as f64, frame.aspect);
+        let level = sight.x.hypot(sight.y);
+        let range_m = if sight.z < 0.0 {
+            (self.camera.height_m * level / -sight.z).min(FARTHEST_M)
+        } else {
+            self.raised_range_m
+        };
+        Point::new(self.camera.x_m + range_m * sight.x / level, range_m * sight.y / level)
+    }
+}

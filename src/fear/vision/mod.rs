@@ -1,0 +1,94 @@
+//! The `brightness_detector` behaviour: camera frames into cue spikes.
+
+mod colour_network;
+mod dictionary;
+mod lca;
+mod learning;
+mod locate;
+mod paper_network;
+mod retina;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use dictionary::Dictionary;
+pub(crate) use learning::DictionaryLearner;
+
+use super::Model;
+use crate::drive::Frame;
+use crate::neuro::{NeuralClock, SpikeTrain};
+use crate::robot::CameraSettings;
+use crate::settings::settings;
+use crate::space::{Base, Freshness, Point, Time};
+use colour_network::ColourNetwork;
+use paper_network::PaperNetwork;
+use std::borrow::Cow;
+
+settings! {
+    /// The brightness detector.
+    pub(crate) struct BrightnessSettings {
+        /// `paper` has one cue, a bright middle of the picture, and depends on the exposure.
+        model: Model = Model::Improved;
+        /// A file from `spikenav dictionary`. Empty: the built-in one.
+        dictionary: String = String::new();
+        /// How far off a cue is taken to be when it does not stand on the ground.
+        raised_cue_range_m: f64 = 3.0, 0.1..=50.0;
+    }
+}
+
+/// The newest frame is looked at until the next, or for this long.
+const FRAME_LIFE_S: f64 = 1.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cue {
+    pub name: Cow<'static, str>,
+    /// While it is in view.
+    pub place: Option<Point<Base>>,
+}
+
+/// What a detector has seen since its last step.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cues {
+    pub cues: Vec<Cue>,
+    /// One neuron for each cue.
+    pub spikes: SpikeTrain,
+}
+
+/// A network that looks at frames.
+trait Eye {
+    fn show(&mut self, frame: Frame, since_last_s: f64);
+
+    /// Returns the cues, and the spikes of the layers before them.
+    fn run(&mut self, steps: u32) -> (Cues, Vec<SpikeTrain>);
+}
+
+pub(crate) struct BrightnessDetector {
+    eye: Box<dyn Eye>,
+    clock: NeuralClock,
+    last_frame: Freshness,
+}
+
+impl BrightnessDetector {
+    pub fn new(settings: &BrightnessSettings, camera: &CameraSettings, dictionary: &Dictionary) -> Self {
+        let eye: Box<dyn Eye> = match settings.model {
+            Model::Improved => Box::new(ColourNetwork::new(dictionary, camera, settings.raised_cue_range_m)),
+            Model::Paper => Box::new(PaperNetwork::new(settings.raised_cue_range_m)),
+        };
+        Self { eye, clock: NeuralClock::default(), last_frame: Freshness::default() }
+    }
+
+    pub fn on_frame(&mut self, now: Time, frame: Frame) {
+        self.eye.show(frame, self.last_frame.age_s(now));
+        self.last_frame.mark(now);
+    }
+
+    pub fn is_seeing(&self, now: Time) -> bool {
+        self.last_frame.is_fresh(now, FRAME_LIFE_S)
+    }
+
+    /// Call every control cycle. `None` while there is no picture.
+    pub fn step(&mut self, now: Time) -> Option<(Cues, Vec<SpikeTrain>)> {
+        let steps = self.clock.steps_until(now);
+        self.is_seeing(now).then(|| self.eye.run(steps))
+    }
+}

@@ -1,0 +1,154 @@
+use super::dictionary::Patch;
+use super::retina::Retina;
+use super::*;
+use crate::workloads::ask_peer;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+const RED: [u8; 3] = [160, 20, 20];
+
+/// Sky over grass, with a block of colour in it.
+fn lawn(colour: [u8; 3], columns: Range<usize>, rows: Range<usize>, exposure: f32) -> Frame {
+    Frame::from_fn(4.0 / 3.0, |column, row| {
+        let ground = if row < 48 { [70, 85, 110] } else { [40, 75, 30] };
+        let levels = if columns.contains(&column) && rows.contains(&row) { colour } else { ground };
+        levels.map(|level| (f32::from(level) * exposure) as u8)
+    })
+}
+
+/// The cues that fire in the second after `frame` replaces an empty lawn: their spikes and places.
+fn cues_in(
+    model: Model,
+    dictionary: &Dictionary,
+    frame: &Frame,
+) -> BTreeMap<String, (usize, Option<Point<Base>>)> {
+    let settings = BrightnessSettings { model, ..Default::default() };
+    let mut detector = BrightnessDetector::new(&settings, &CameraSettings::default(), dictionary);
+    detector.on_frame(Time::ZERO, lawn(RED, 0..0, 0..0, 1.0));
+    let mut seen = BTreeMap::<_, (usize, _)>::new();
+    for cycle in 0..=20 {
+        let now = Time::from_seconds(f64::from(cycle) / 20.0);
+        let (Cues { cues, spikes }, _) = detector.step(now).unwrap();
+        detector.on_frame(now, frame.clone());
+        for cue in spikes.spikes.iter().map(|spike| &cues[spike.neuron as usize]) {
+            let entry = seen.entry(cue.name.to_string()).or_default();
+            *entry = (entry.0 + 1, cue.place);
+        }
+    }
+    assert!(detector.step(Time::from_seconds(2.1)).is_none(), "an old picture is not looked at");
+    seen
+}
+
+fn names_in(frame: &Frame) -> Vec<String> {
+    cues_in(Model::Improved, &Dictionary::default(), frame).into_keys().collect()
+}
+
+#[test]
+fn each_colour_fires_its_own_cues_where_it_is() {
+    let colours = [
+        ("red", RED),
+        ("yellow", [150, 150, 10]),
+        ("green", [10, 160, 10]),
+        ("cyan", [10, 150, 150]),
+        ("blue", [20, 20, 160]),
+        ("magenta", [150, 10, 150]),
+        ("white", [255, 255, 255]),
+    ];
+    for (name, colour) in colours {
+        for (part, columns) in [("left", 8..30), ("ahead", 53..75), ("right", 98..120)] {
+            assert_eq!(
+                names_in(&lawn(colour, columns, 20..44, 1.0)),
+                [name.to_owned(), format!("{name}_{part}")]
+            );
+        }
+    }
+    assert_eq!(names_in(&lawn([60; 3], 40..90, 48..96, 1.0)), [""; 0], "a grey road");
+    assert!(
+        names_in(&lawn(RED, 0..128, 0..96, 1.0)).contains(&"red".to_owned()),
+        "a red that fills the view"
+    );
+}
+
+#[test]
+fn cues_are_steady_when_the_exposure_changes_but_the_papers_are_not() {
+    let spikes = |model, colour, exposure| {
+        let cues = cues_in(model, &Dictionary::default(), &lawn(colour, 48..80, 24..72, exposure));
+        cues.into_iter().map(|(name, (spikes, _))| (name, spikes)).collect::<Vec<_>>()
+    };
+    let usual = spikes(Model::Improved, RED, 1.0);
+    for exposure in [0.25, 0.5, 1.5] {
+        assert_eq!(names_in(&lawn(RED, 0..0, 0..0, exposure)), [""; 0]);
+        let other = spikes(Model::Improved, RED, exposure);
+        assert!(other[0].0 == "red" && other[0].1.abs_diff(usual[0].1) <= 2, "{usual:?} and {other:?}");
+    }
+    assert!(spikes(Model::Paper, [255; 3], 1.0)[0].1 > 100);
+    assert_eq!(spikes(Model::Paper, [255; 3], 0.8), []);
+}
+
+#[test]
+fn a_cue_is_placed_where_a_pinhole_says() {
+    let focal_px = 64.0 / 35f64.to_radians().tan();
+    for (ahead_m, left_m) in [(2.0, 0.0), (3.0, 1.0), (5.0, -2.0)] {
+        let column = |left_m: f64| (64.0 - focal_px * left_m / ahead_m).round() as usize;
+        let row = |height_m: f64| (48.0 + focal_px * (0.35 - height_m) / ahead_m).round() as usize;
+        let flag = lawn(RED, column(left_m + 0.4)..column(left_m - 0.4), row(1.0)..row(0.0), 1.0);
+        let place = cues_in(Model::Improved, &Dictionary::default(), &flag)["red"].1.unwrap();
+        assert!(place.distance_m(Point::new(0.2 + ahead_m, left_m)) < 0.1 * ahead_m, "{place:?}");
+    }
+    let lamp = cues_in(Model::Improved, &Dictionary::default(), &lawn(RED, 54..74, 10..30, 1.0));
+    assert!(lamp["red"].1.unwrap().distance_m(Point::new(3.2, 0.0)) < 0.15);
+}
+
+/// Overlapping blocks of random colours.
+fn collage(seed: u64) -> Frame {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let blocks: Vec<([u8; 2], [u8; 3])> = (0..40).map(|_| random.random()).collect();
+    Frame::from_fn(4.0 / 3.0, |column, row| {
+        let covers =
+            |[x, y]: [u8; 2]| column.abs_diff(usize::from(x) / 2) < 9 && row.abs_diff(usize::from(y) / 3) < 7;
+        blocks.iter().find(|block| covers(block.0)).map_or([90; 3], |block| block.1)
+    })
+}
+
+fn learned_from(seeds: Range<u64>) -> Dictionary {
+    let mut learner = DictionaryLearner::new(0);
+    seeds.for_each(|seed| learner.add(&collage(seed)));
+    learner.learn(|| ())
+}
+
+#[test]
+fn a_learned_dictionary_fits_new_pictures_better_and_gives_the_same_cues() {
+    let (learned, mut unseen) = (learned_from(0..20), DictionaryLearner::new(0));
+    (20..25).for_each(|seed| unseen.add(&collage(seed)));
+    let (before, after) = (unseen.objective(&Dictionary::default()), unseen.objective(&learned));
+    assert!(after < 0.95 * before, "{before} and {after}");
+    let cues = cues_in(Model::Improved, &learned, &lawn(RED, 8..30, 20..44, 1.0));
+    assert_eq!(cues.into_keys().collect::<Vec<_>>(), ["red", "red_left"]);
+}
+
+#[test]
+#[ignore = "needs scikit-learn: run scripts/test"]
+fn the_spiking_code_is_within_a_hundredth_of_the_lassos_objective() {
+    let patches: Vec<Patch> = Retina::default().look(&collage(99), f64::INFINITY);
+    for dictionary in [Dictionary::default(), learned_from(0..20)] {
+        let question =
+            serde_json::json!({"atoms": dictionary.atoms, "patches": patches, "sparsity": lca::SPARSITY});
+        let least: Vec<f32> = serde_json::from_value(ask_peer("lasso_objectives", &question)).unwrap();
+        let codes = lca::encode(&dictionary, &patches, 4000);
+        let ours =
+            |index: usize| lca::mean_objective(&dictionary, &patches[index..=index], &codes[index..=index]);
+        let excess = (0..patches.len()).map(ours).sum::<f32>() / least.iter().sum::<f32>() - 1.0;
+        let worst = (0..patches.len())
+            .map(|index| (ours(index) + 1e-6) / (least[index] + 1e-6) - 1.0)
+            .fold(0.0, f32::max);
+        let active = codes.iter().flatten().filter(|amount| **amount > 0.0).count();
+        println!(
+            "{:.3}% above the LASSO, the worst patch {:.3}%; {active} neurons fired",
+            100.0 * excess,
+            100.0 * worst
+        );
+        assert!(excess > -1e-4 && worst < 0.01 && active > patches.len());
+    }
+}

@@ -1,0 +1,115 @@
+//! ROS 2 bags in MCAP or SQLite storage, read message by message.
+
+mod cdr;
+mod mcap;
+mod sqlite;
+
+pub(super) use cdr::Cdr;
+
+use super::Error;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// No image or event packet comes near this.
+const MOST_MESSAGE_BYTES: usize = 256 << 20;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Topic {
+    pub name: String,
+    /// Such as `sensor_msgs/msg/Image`.
+    pub kind: String,
+}
+
+/// Is given each message's topic and its bytes. An error says what is wrong with the message.
+type Visit<'a> = &'a mut dyn FnMut(&Topic, &[u8]) -> Result<(), String>;
+
+#[derive(Clone, Copy)]
+enum Storage {
+    Mcap,
+    Sqlite,
+}
+
+pub(crate) struct Bag {
+    path: PathBuf,
+    files: Vec<(PathBuf, Storage)>,
+}
+
+impl Bag {
+    /// One file, or a folder of them. `None` if it is neither.
+    pub fn open(path: &Path) -> Option<Self> {
+        let mut files: Vec<PathBuf> = match std::fs::read_dir(path) {
+            Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
+            Err(_) => vec![path.to_owned()],
+        };
+        // By length first, so that part 10 follows part 9.
+        files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
+        let files: Vec<_> =
+            files.into_iter().filter_map(|file| storage_of(&file).map(|storage| (file, storage))).collect();
+        (!files.is_empty()).then(|| Self { path: path.to_owned(), files })
+    }
+
+    pub fn topics(&self) -> Result<Vec<Topic>, Error> {
+        let mut topics = Vec::new();
+        for (file, storage) in &self.files {
+            let found = match storage {
+                Storage::Mcap => mcap::topics(file),
+                Storage::Sqlite => sqlite::topics(file),
+            };
+            topics.extend(found.map_err(|cause| Error::new(file, cause))?);
+        }
+        topics.sort();
+        topics.dedup();
+        Ok(topics)
+    }
+
+    /// The topic that is `wanted`, or else the only one of these kinds.
+    pub fn choose(&self, kinds: &[&str], wanted: Option<&str>) -> Result<Topic, Error> {
+        let topics: Vec<Topic> =
+            self.topics()?.into_iter().filter(|topic| kinds.contains(&&*topic.kind)).collect();
+        let names = topics.iter().map(|topic| &*topic.name).collect::<Vec<_>>().join(", ");
+        let is_wanted =
+            |topic: &&Topic| wanted.is_none_or(|name| name.trim_matches('/') == topic.name.trim_matches('/'));
+        let cause = match topics.iter().filter(is_wanted).collect::<Vec<_>>()[..] {
+            [only] => return Ok(only.clone()),
+            _ if topics.is_empty() => format!("the bag has no topic of type {}", kinds.join(" or ")),
+            _ => format!("choose one of {names} with --topic"),
+        };
+        Err(Error::new(&self.path, cause))
+    }
+
+    /// Visits the topic's messages in order.
+    pub(super) fn read(
+        &self,
+        topic: &Topic,
+        mut visit: impl FnMut(&[u8]) -> Result<(), String>,
+    ) -> Result<(), Error> {
+        let mut count = 0;
+        for (file, storage) in &self.files {
+            let mut visit = |found: &Topic, bytes: &[u8]| {
+                count += u64::from(found == topic);
+                if found == topic {
+                    visit(bytes).map_err(|cause| format!("message {count} on {}: {cause}", topic.name))
+                } else {
+                    Ok(())
+                }
+            };
+            let read = match storage {
+                Storage::Mcap => mcap::read(file, &mut visit),
+                Storage::Sqlite => sqlite::read(file, topic, &mut visit),
+            };
+            read.map_err(|cause| Error::new(file, cause))?;
+        }
+        Ok(())
+    }
+}
+
+fn storage_of(file: &Path) -> Option<Storage> {
+    let mut start = [0; 6];
+    // Reading from a pipe would use up its beginning.
+    std::fs::File::open(Some(file).filter(|file| file.is_file())?).ok()?.read_exact(&mut start).ok()?;
+    match &start {
+        b"\x89MCAP0" => Some(Storage::Mcap),
+        b"SQLite" => Some(Storage::Sqlite),
+        _ => None,
+    }
+}

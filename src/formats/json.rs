@@ -1,0 +1,38 @@
+//! spikenav's own JSON files, which begin with their format's name and version.
+
+use super::Error;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use std::path::Path;
+
+#[derive(Deserialize)]
+struct Heading {
+    format: Option<String>,
+    version: Option<u32>,
+}
+
+pub(super) fn parse_own<T: DeserializeOwned>(
+    text: &str,
+    file: &Path,
+    format: &str,
+    newest: u32,
+) -> Result<T, Error> {
+    let damaged = |error: serde_json::Error| {
+        let cause = error.to_string();
+        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+        let cause = if error.is_eof() { "it is empty or cut short" } else { cause };
+        Error::new(file, format!("damaged, or not a {format} file: {cause}"))
+            .at_line(error.line())
+            .at_column(error.column().max(1))
+    };
+    match serde_json::from_str(text).map_err(damaged)? {
+        Heading { format: found, .. } if found.as_deref() != Some(format) => {
+            Err(Error::new(file, format!("not a {format} file")))
+        }
+        Heading { version: Some(version), .. } if version > newest => Err(Error::new(
+            file,
+            format!("it has version {version}, but this spikenav reads up to {newest}: upgrade it"),
+        )),
+        _ => serde_json::from_str(text).map_err(damaged),
+    }
+}

@@ -1,0 +1,107 @@
+//! Frames from image files, folders of them, and bags.
+
+use super::bag::{Bag, Cdr};
+use super::text::read_bytes;
+use super::{Error, RawImage};
+use crate::drive::Frame;
+use std::path::{Path, PathBuf};
+
+const IMAGE: &str = "sensor_msgs/msg/Image";
+const COMPRESSED_IMAGE: &str = "sensor_msgs/msg/CompressedImage";
+const ENDINGS: [&str; 7] = ["png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm"];
+const MOST_FILE_BYTES: u64 = 256 << 20;
+const DEEPEST_FOLDER: usize = 8;
+
+/// Visits each picture of a bag, an image file or a folder. `topic` chooses among a bag's cameras.
+pub(crate) fn read_pictures(
+    source: &Path,
+    topic: Option<&str>,
+    mut visit: impl FnMut(Frame),
+) -> Result<(), Error> {
+    if let Some(bag) = Bag::open(source) {
+        let topic = bag.choose(&[IMAGE, COMPRESSED_IMAGE], topic)?;
+        return bag.read(&topic, |message| frame_of_message(&topic.kind, message).map(&mut visit));
+    }
+    let files = if source.is_dir() { image_files(source, DEEPEST_FOLDER) } else { vec![source.to_owned()] };
+    if files.is_empty() {
+        return Err(Error::new(
+            source,
+            format!("this folder holds no bag, and no image ending in {}", ENDINGS.join(", ")),
+        ));
+    }
+    for file in files {
+        visit(decode(&read_bytes(&file, MOST_FILE_BYTES)?).map_err(|cause| Error::new(&file, cause))?);
+    }
+    Ok(())
+}
+
+/// Hidden files are left out: macOS leaves `._name.jpg` beside each picture.
+fn image_files(folder: &Path, depth: usize) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = entries
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+        .map(|entry| entry.path())
+        .collect();
+    paths.sort();
+    let files_of = |path: PathBuf| match path.extension() {
+        _ if path.is_dir() && depth > 0 => image_files(&path, depth - 1),
+        Some(ending) if ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)) => vec![path],
+        _ => Vec::new(),
+    };
+    paths.into_iter().flat_map(files_of).collect()
+}
+
+fn decode(bytes: &[u8]) -> Result<Frame, String> {
+    let image = image::load_from_memory(bytes)
+        .map_err(|cause| format!("not a readable PNG, JPEG, BMP or PNM image: {cause}"))?;
+    let (width, height, image) = (image.width() as usize, image.height() as usize, image.into_rgb8());
+    Ok(RawImage::new("rgb8", [width, height, 3 * width], false, &image)?.to_frame())
+}
+
+fn frame_of_message(kind: &str, message: &[u8]) -> Result<Frame, String> {
+    let mut fields = Cdr::new(message)?;
+    fields.skip_header()?;
+    if kind == COMPRESSED_IMAGE {
+        fields.text()?;
+        return decode(fields.bytes()?);
+    }
+    let (height, width, encoding) = (fields.count()?, fields.count()?, fields.text()?);
+    let (is_big_endian, step) = (fields.number(1)? != 0, fields.count()?);
+    Ok(RawImage::new(encoding, [width, height, step], is_big_endian, fields.bytes()?)?.to_frame())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::workloads::ask_peer;
+
+    #[test]
+    #[ignore = "needs rosbags: run scripts/test"]
+    fn a_bags_pictures_equal_the_same_picture_in_a_folder() {
+        let folder = tempfile::tempdir().unwrap();
+        let (picture, file) = (
+            image::RgbImage::from_fn(50, 30, |x, y| [x as u8 * 5, y as u8 * 8, 77].into()),
+            folder.path().join("a.PNG"),
+        );
+        picture.save_with_format(&file, image::ImageFormat::Png).unwrap();
+        let frames = |source: &Path, topic| {
+            let mut frames = Vec::new();
+            read_pictures(source, topic, |frame| frames.push(frame))
+                .map(|()| frames)
+                .map_err(|error| error.to_string())
+        };
+        let [expected] = &frames(folder.path(), None).unwrap()[..] else { panic!() };
+        assert_eq!(expected.pixel(127, 0), [245, 0, 77]);
+        for storage in ["SQLITE3", "MCAP"] {
+            let (bag, png) = (folder.path().join(format!("my {storage}")), std::fs::read(&file).unwrap());
+            ask_peer(
+                "write_camera_bag",
+                &serde_json::json!({"folder": bag, "storage": storage, "width": 50, "rgb": *picture, "png": png}),
+            );
+            assert!(frames(&bag, None).unwrap_err().ends_with("choose one of /packed, /raw with --topic"));
+            for topic in ["raw", "/packed"] {
+                assert!(frames(&bag, Some(topic)).unwrap() == vec![expected.clone(); 3]);
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Populations and projections, stepped together.
+
+use super::population::{Neurons, Population, set_flags};
+use super::projection::{Projection, Synapses, Weights};
+use super::spike_train::SpikeTrain;
+
+/// Names a population of the network that gave it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PopulationId(pub(super) usize);
+
+/// Names a projection of the network that gave it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ProjectionId(usize);
+
+/// A spiking network. All its neurons begin at rest.
+#[derive(Default)]
+pub struct Network {
+    populations: Vec<Neurons>,
+    projections: Vec<Synapses>,
+    logs: Vec<(PopulationId, SpikeTrain)>,
+}
+
+impl Network {
+    /// # Panics
+    /// If the population is empty.
+    pub fn add(&mut self, population: Population) -> PopulationId {
+        assert!(population.size > 0, "{} has no neurons", population.name);
+        self.populations.push(Neurons::new(population));
+        PopulationId(self.populations.len() - 1)
+    }
+
+    /// # Panics
+    /// If the weights do not fit the two populations.
+    pub fn connect(&mut self, projection: Projection) -> ProjectionId {
+        let [from, to] = [projection.from, projection.to].map(|end| &self.populations[end.0].kind);
+        assert!(
+            projection.fits(from.size, to.size),
+            "the weights from {} to {} do not fit",
+            from.name,
+            to.name
+        );
+        self.projections.push(Synapses::new(projection, &self.populations));
+        ProjectionId(self.projections.len() - 1)
+    }
+
+    /// What is added to each neuron's x in every step, until it is changed.
+    pub fn input(&mut self, population: PopulationId) -> &mut [f32] {
+        &mut self.populations[population.0].input
+    }
+
+    /// Has a neuron of a [`Population::source`] fire in the next step.
+    pub fn fire(&mut self, population: PopulationId, neuron: usize) {
+        self.populations[population.0].inbox[neuron] = 1.0;
+    }
+
+    /// Advances by [`super::STEP_S`].
+    pub fn step(&mut self) {
+        self.populations.iter_mut().for_each(Neurons::step);
+        for projection in &mut self.projections {
+            projection.step(&mut self.populations);
+        }
+        for (population, train) in &mut self.logs {
+            train.add_step(set_flags(&self.populations[population.0].fired));
+        }
+    }
+
+    /// The neurons that fired in the last step.
+    pub fn spikes(&self, population: PopulationId) -> impl Iterator<Item = usize> {
+        set_flags(&self.populations[population.0].fired)
+    }
+
+    /// A projection's weights as they stand, to read or to change.
+    pub fn weights(&mut self, projection: ProjectionId) -> &mut [f32] {
+        match &mut self.projections[projection.0].kind.weights {
+            Weights::OneToOne(weight) | Weights::AllToAll(weight) => std::slice::from_mut(weight),
+            Weights::Matrix(matrix) | Weights::Tiled(_, matrix) | Weights::Interleaved(_, matrix) => matrix,
+        }
+    }
+
+    /// From now on, keeps these populations' spikes for [`Self::take_logs`].
+    pub(crate) fn log(&mut self, populations: &[PopulationId]) {
+        for population in populations {
+            let Population { name, size, .. } = self.populations[population.0].kind;
+            self.logs.push((*population, SpikeTrain::new(name, size)));
+        }
+    }
+
+    /// The spikes since the last call, in the order given to [`Self::log`].
+    pub(crate) fn take_logs<const N: usize>(&mut self) -> [SpikeTrain; N] {
+        std::array::from_fn(|index| self.logs[index].1.take())
+    }
+}

@@ -1,0 +1,140 @@
+//! Groups of like neurons. Each has the current J = gain · x + bias, and fires when its voltage passes 1.
+
+use super::{STEP_S, flushed, kept_per_step};
+
+#[derive(Clone, Copy, Debug)]
+enum Neuron {
+    Leaky { tau_rc_s: f32, refractory_s: f32 },
+    Integrating { floor: f32 },
+    Source,
+}
+
+/// The description of a group of neurons.
+#[derive(Clone, Debug)]
+pub struct Population {
+    pub(super) name: &'static str,
+    pub(super) size: usize,
+    neuron: Neuron,
+    gain: f32,
+    bias: f32,
+}
+
+impl Population {
+    fn of(name: &'static str, size: usize, neuron: Neuron) -> Self {
+        Self { name, size, neuron, gain: 1.0, bias: 0.0 }
+    }
+
+    /// Leaky integrate-and-fire neurons, τ·dv/dt = J − v, with τ = 20 ms and 2 ms of refractory time.
+    pub fn leaky(name: &'static str, size: usize) -> Self {
+        Self::leaky_with(name, size, 0.02, 0.002)
+    }
+
+    /// The same with other times. Under a steady J > 1 they fire at 1 / (refractory + τ·ln(J / (J − 1))).
+    pub fn leaky_with(name: &'static str, size: usize, tau_rc_s: f32, refractory_s: f32) -> Self {
+        Self::of(name, size, Neuron::Leaky { tau_rc_s, refractory_s })
+    }
+
+    /// Integrate-and-fire neurons, dv/dt = J, which fire at J hertz and at most once a step.
+    /// Inhibition takes them no lower than `floor`, so that they answer soon after it ends.
+    pub fn integrating(name: &'static str, size: usize, floor: f32) -> Self {
+        Self::of(name, size, Neuron::Integrating { floor })
+    }
+
+    /// Stands for neurons elsewhere: they fire only by [`super::Network::fire`].
+    pub fn source(name: &'static str, size: usize) -> Self {
+        Self::of(name, size, Neuron::Source)
+    }
+
+    /// Sets the two terms of J = gain · x + bias, which are otherwise 1 and 0.
+    pub fn tuned(self, gain: f32, bias: f32) -> Self {
+        Self { gain, bias, ..self }
+    }
+}
+
+/// A population's state.
+pub(super) struct Neurons {
+    pub kind: Population,
+    /// The part of x that the caller holds steady.
+    pub input: Vec<f32>,
+    /// The part of x that synapses, or `fire`, have delivered for the next step.
+    pub inbox: Vec<f32>,
+    /// 1 for each neuron that fired in the last step.
+    pub fired: Vec<u8>,
+    voltage: Vec<f32>,
+    refractory_left_s: Vec<f32>,
+}
+
+impl Neurons {
+    pub fn new(kind: Population) -> Self {
+        let zeros = || vec![0.0; kind.size];
+        Self {
+            input: zeros(),
+            inbox: zeros(),
+            fired: vec![0; kind.size],
+            voltage: zeros(),
+            refractory_left_s: zeros(),
+            kind,
+        }
+    }
+
+    pub fn step(&mut self) {
+        match self.kind.neuron {
+            Neuron::Leaky { tau_rc_s, refractory_s } => self.leak(tau_rc_s, refractory_s),
+            Neuron::Integrating { floor } => self.integrate(floor),
+            Neuron::Source => {
+                for (fired, inbox) in self.fired.iter_mut().zip(&mut self.inbox) {
+                    *fired = u8::from(std::mem::take(inbox) > 0.0);
+                }
+            }
+        }
+    }
+
+    /// Exact for a J that is steady within the step: v ← J + (v − J)·e^(−t/τ). The refractory time
+    /// begins at the instant at which that curve crossed 1, so rates do not depend on the step.
+    fn leak(&mut self, tau_rc_s: f32, refractory_s: f32) {
+        let Population { gain, bias, size, .. } = self.kind;
+        let kept_per_step = kept_per_step(tau_rc_s);
+        for neuron in 0..size {
+            let current = gain * (self.input[neuron] + std::mem::take(&mut self.inbox[neuron])) + bias;
+            let (voltage, left_s) = (&mut self.voltage[neuron], &mut self.refractory_left_s[neuron]);
+            let kept = match *left_s {
+                ..=0.0 => kept_per_step,
+                STEP_S.. => 1.0,
+                part_s => ((part_s - STEP_S) / tau_rc_s).exp(),
+            };
+            *left_s = (*left_s - STEP_S).max(0.0);
+            *voltage = flushed((*voltage + (current - *voltage) * (1.0 - kept)).max(0.0));
+            let fires = *voltage > 1.0;
+            self.fired[neuron] = u8::from(fires);
+            if fires {
+                let since_spike_s = tau_rc_s * ((current - 1.0) / (current - *voltage)).ln();
+                (*voltage, *left_s) = (0.0, refractory_s - since_spike_s.min(STEP_S));
+            }
+        }
+    }
+
+    /// A spike takes 1 off the voltage and leaves the rest, so no charge is lost.
+    fn integrate(&mut self, floor: f32) {
+        let (gain, bias) = (self.kind.gain * STEP_S, self.kind.bias * STEP_S);
+        let states = self.voltage.iter_mut().zip(&mut self.fired);
+        for ((voltage, fired), (input, inbox)) in states.zip(self.input.iter().zip(&mut self.inbox)) {
+            let charged = *voltage + gain * (input + std::mem::take(inbox)) + bias;
+            let left = if charged >= 1.0 { charged - 1.0 } else { charged };
+            *fired = u8::from(charged >= 1.0);
+            // Comparisons, unlike `clamp`, become single vector instructions.
+            let left = if left > floor { left } else { floor };
+            *voltage = if left < 1.0 { left } else { 1.0 };
+        }
+    }
+}
+
+/// The indices of the flags that are set. Most are not, so it looks at eight at a time.
+pub(super) fn set_flags(flags: &[u8]) -> impl Iterator<Item = usize> {
+    let (words, rest) = flags.as_chunks::<8>();
+    let last = rest.iter().rev().fold(0, |word, flag| word << 8 | u64::from(*flag));
+    let words = words.iter().map(|word| u64::from_le_bytes(*word)).chain([last]);
+    words.enumerate().filter(|(_, word)| *word != 0).flat_map(|(index, word)| {
+        std::iter::successors(Some(word), |word| Some(word & (word - 1)).filter(|word| *word != 0))
+            .map(move |word| 8 * index + word.trailing_zeros() as usize / 8)
+    })
+}

@@ -1,0 +1,183 @@
+//! What the robot has learned of the ground, by the wavefront paper's equation 5:
+//!
+//! ```text
+//! D ← D + δ·(cost − D)
+//! ```
+//!
+//! The paper loads a known map with δ = 1. Here δ < 1, and each kind of cost has its own D. A cell's
+//! first D is a guess from its neighbours, which may improve later, so the share of D that comes
+//! from samples is kept apart from the share (1 − δ)ⁿ that is still the guess.
+
+mod slip;
+mod surcharges;
+
+#[cfg(test)]
+mod tests;
+
+pub(super) use slip::SlipMeter;
+
+use crate::settings::{choice, settings};
+use crate::space::{Datum, Placement, Point, Pose};
+use std::collections::BTreeMap;
+
+choice! {
+    /// What can make ground costly.
+    pub(crate) enum CostKind {
+        Roughness = "roughness",
+        Slip = "slip",
+        Fear = "fear",
+    }
+}
+
+choice! {
+    /// What matters on this drive.
+    pub(crate) enum Context {
+        Fastest = "fastest",
+        Balanced = "balanced",
+        Smoothest = "smoothest",
+    }
+}
+
+settings! {
+    /// How the planner learns what the ground costs.
+    pub(crate) struct LearningSettings {
+        /// δ, the share of its way to each sample that a cost goes. With 0 nothing new is learned.
+        rate: f64 = 0.5, 0.0..=1.0;
+        /// `fastest` minds slip but not roughness; `smoothest` minds roughness most.
+        context: Context = Context::Balanced;
+        /// How much less a metre of unvisited ground costs than the same ground once driven. Below
+        /// 0, the robot keeps to ground that it knows.
+        curiosity: f64 = 0.0, -10.0..=10.0;
+        /// Unvisited ground is guessed to be like what was felt within this distance.
+        spread_m: f64 = 4.0, 0.0..=50.0;
+        /// What a metre of fully feared ground adds, in any context.
+        fear_cost: f64 = 20.0, 0.0..=1e4;
+        /// The size of the cells of a new memory.
+        cell_size_m: f64 = 0.5, 0.05..=20.0;
+    }
+}
+
+/// Some 200 km of new track. After that only the known cells go on learning.
+pub(crate) const MOST_LEARNED_CELLS: usize = 500_000;
+/// A sample covers no more cells than this each way.
+const GREATEST_RADIUS_CELLS: f64 = 200.0;
+/// A smaller change of fear is not worth a new plan.
+const NOTABLE_FEAR: f32 = 0.05;
+
+/// What a disc of ground has been found to be like.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct CostSample {
+    pub kind: CostKind,
+    /// Vibration over speed, the share of travel lost, or fear from 0 to 1.
+    pub value: f64,
+    pub position: Point,
+    pub radius_m: f64,
+}
+
+/// One kind of cost in one cell: D = `sampled` + (1 − `trust`)·guess.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Learned {
+    pub sampled: f32,
+    pub trust: f32,
+}
+
+impl Learned {
+    fn learn(&mut self, rate: f32, value: f32) {
+        self.sampled += rate * (value - self.sampled);
+        self.trust += rate * (1.0 - self.trust);
+    }
+
+    /// The weighted mean of the samples; `None` without any.
+    pub fn mean(self) -> Option<f32> {
+        (self.trust > 0.0).then(|| self.sampled / self.trust)
+    }
+}
+
+/// The learned cells, in a frame of their own that outlasts any one run's.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Ground {
+    pub cell_size_m: f64,
+    /// Where that frame lies on the earth.
+    pub datum: Option<Datum>,
+    /// By column and row; each holds the kinds in the order of [`CostKind`].
+    pub cells: BTreeMap<(i32, i32), [Learned; 3]>,
+}
+
+/// The ground, placed in today's map frame and weighed by today's context.
+pub(crate) struct Experience {
+    settings: LearningSettings,
+    ground: Ground,
+    placement: Placement,
+    samples: u64,
+}
+
+impl Experience {
+    pub fn new(settings: &LearningSettings, remembered: Option<Ground>) -> Self {
+        let empty = || Ground { cell_size_m: settings.cell_size_m, datum: None, cells: BTreeMap::new() };
+        let ground = remembered.unwrap_or_else(empty);
+        let placement = Placement { origin: Pose::default(), cell_size_m: ground.cell_size_m };
+        Self { settings: settings.clone(), ground, placement, samples: 0 }
+    }
+
+    pub fn ground(&self) -> &Ground {
+        &self.ground
+    }
+
+    /// `None` while there is nothing worth saving.
+    pub fn to_keep(&self) -> Option<Ground> {
+        (!self.ground.cells.is_empty()).then(|| self.ground.clone())
+    }
+
+    /// How many have been learned from since the start.
+    pub fn samples(&self) -> u64 {
+        self.samples
+    }
+
+    pub fn context(&self) -> Context {
+        self.settings.context
+    }
+
+    pub(super) fn set_context(&mut self, context: Context) {
+        self.settings.context = context;
+    }
+
+    /// The cells stay where they are on the earth. They are never moved to new cells, which would
+    /// blur them a little at every start.
+    pub fn set_datum(&mut self, datum: Datum) {
+        let own = *self.ground.datum.get_or_insert(datum);
+        let map_origin = if own == datum { Pose::default() } else { datum.transfer(Pose::default(), own) };
+        self.placement.origin = Pose::default().origin_of(map_origin);
+    }
+
+    /// Returns whether fear has grown enough to matter to the current plan.
+    pub(super) fn learn(&mut self, sample: &CostSample) -> bool {
+        let (rate, value) = (self.settings.rate as f32, sample.value as f32);
+        let mut is_alarming = false;
+        self.samples += u64::from(rate > 0.0);
+        for key in self.cells_under(sample).filter(|_| rate > 0.0) {
+            if self.ground.cells.len() >= MOST_LEARNED_CELLS && !self.ground.cells.contains_key(&key) {
+                continue;
+            }
+            let cell = self.ground.cells.entry(key).or_default();
+            let fear_before = cell[CostKind::Fear as usize].sampled;
+            cell[sample.kind as usize].learn(rate, value);
+            // Roughness is measured only where the robot drives unshaken, which disproves a fear.
+            if sample.kind == CostKind::Roughness && fear_before > 0.0 {
+                cell[CostKind::Fear as usize].learn(rate, 0.0);
+            }
+            is_alarming |= cell[CostKind::Fear as usize].sampled > fear_before + NOTABLE_FEAR;
+        }
+        is_alarming
+    }
+
+    /// The cell that holds the sample's position, and those whose centres lie in its disc.
+    fn cells_under(&self, sample: &CostSample) -> impl Iterator<Item = (i32, i32)> + use<> {
+        let (x, y) = self.placement.coordinates(sample.position);
+        let radius = (sample.radius_m / self.placement.cell_size_m).clamp(0.0, GREATEST_RADIUS_CELLS);
+        let span = move |middle: f64| (middle - radius).floor() as i32..=(middle + radius).floor() as i32;
+        span(x).flat_map(move |column| span(y).map(move |row| (column, row))).filter(move |&(column, row)| {
+            (column, row) == (x.floor() as i32, y.floor() as i32)
+                || (f64::from(column) + 0.5 - x).hypot(f64::from(row) + 0.5 - y) <= radius
+        })
+    }
+}

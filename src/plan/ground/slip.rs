@@ -1,0 +1,51 @@
+//! Measures slip: how much less far the robot got than its wheels say.
+
+use super::{CostKind, CostSample};
+use crate::robot::Estimate;
+use crate::space::{Odom, Point, Pose, Time};
+
+const STRETCH_M: f64 = 2.0;
+const SAMPLES_PER_STRETCH: u32 = 8;
+/// A coarser position says more of the GPS than of the ground.
+const COARSEST_SIGMA_M: f64 = 0.1;
+const LONGEST_GAP_S: f64 = 0.5;
+
+struct Stretch {
+    start: Point,
+    by_wheels: Pose<Odom>,
+    last: Time,
+}
+
+#[derive(Default)]
+pub(in crate::plan) struct SlipMeter {
+    stretch: Option<Stretch>,
+}
+
+impl SlipMeter {
+    /// Call with every pose. Gives samples along each stretch as it ends.
+    pub fn step(&mut self, now: Time, estimate: &Estimate, radius_m: f64) -> Vec<CostSample> {
+        let is_precise = estimate.position_sigma_m <= COARSEST_SIGMA_M && estimate.knows_heading();
+        let here = estimate.pose.position;
+        let fresh = Stretch { start: here, by_wheels: Pose::default(), last: now };
+        let is_unbroken =
+            |stretch: &Stretch| (0.0..=LONGEST_GAP_S).contains(&now.seconds_since(stretch.last));
+        let Some(stretch) = std::mem::replace(&mut self.stretch, is_precise.then_some(fresh))
+            .filter(|stretch| is_precise && is_unbroken(stretch))
+        else {
+            return Vec::new();
+        };
+        let by_wheels = stretch.by_wheels.advanced(estimate.twist, now.seconds_since(stretch.last));
+        let wheels_m = by_wheels.position.distance_m(Point::default());
+        if wheels_m < STRETCH_M {
+            self.stretch = Some(Stretch { by_wheels, last: now, ..stretch });
+            return Vec::new();
+        }
+        let value = (1.0 - stretch.start.distance_m(here) / wheels_m).max(0.0);
+        let sample = |index: u32| {
+            let position =
+                stretch.start.toward(here, (f64::from(index) + 0.5) / f64::from(SAMPLES_PER_STRETCH));
+            CostSample { kind: CostKind::Slip, value, position, radius_m }
+        };
+        (0..SAMPLES_PER_STRETCH).map(sample).collect()
+    }
+}

@@ -1,0 +1,184 @@
+//! From the learned cells to what each metre of a map costs beyond its prior.
+//!
+//! Only the excess over the best ground met so far counts, so that on a site which is rough all
+//! over, the robot does not shun its own tracks.
+
+use super::{Context, CostKind, Experience, Learned};
+use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
+use std::ops::Range;
+
+/// Surcharges come in these steps, so that noise makes no wrinkles for a path to follow.
+const STEP: f32 = 0.25;
+/// The best ground is that at this share of all, from the good end.
+const BEST_SHARE: f64 = 0.05;
+/// Ground far from any track is guessed to have this share of the mean excess. With 0, the robot
+/// would leave a good way that it has found for any untried one that is as short.
+const WARINESS: f32 = 0.5;
+/// Where this share of the ground around has been felt, that counts as much as the far guess.
+const THIN_EVIDENCE: f32 = 0.015;
+const MOST_RASTER_SIDE: f64 = 2000.0;
+
+impl Context {
+    /// The cost per metre of one unit of excess roughness, and of excess slip.
+    fn weights(self) -> [(CostKind, f32); 2] {
+        let (roughness, slip) = match self {
+            Self::Fastest => (0.0, 2.0),
+            Self::Balanced => (1.5, 4.0),
+            Self::Smoothest => (5.0, 4.0),
+        };
+        [(CostKind::Roughness, roughness), (CostKind::Slip, slip)]
+    }
+}
+
+/// The most that the best ground may measure by chance.
+fn tolerated(kind: CostKind, best: f32) -> f32 {
+    if kind == CostKind::Roughness { 2.0 * best + 0.1 } else { best + 0.06 }
+}
+
+/// One value for each square block of a map's cells.
+pub(in crate::plan) struct Surcharges {
+    blocks: Grid<f32>,
+    block_cells: usize,
+}
+
+impl Surcharges {
+    pub fn at(&self, cell: Cell) -> f32 {
+        self.blocks[Cell::new(cell.column / self.block_cells, cell.row / self.block_cells)]
+    }
+}
+
+impl Experience {
+    /// For a grid that lies so. `None` where nothing would be added.
+    pub(in crate::plan) fn surcharges(
+        &self,
+        on: Placement,
+        width: usize,
+        height: usize,
+    ) -> Option<Surcharges> {
+        if self.ground.cells.is_empty() {
+            return None;
+        }
+        let block_cells = ((self.placement.cell_size_m / on.cell_size_m).round() as usize).max(1);
+        let on = Placement { cell_size_m: on.cell_size_m * block_cells as f64, ..on };
+        let zeros = Grid::filled(width.div_ceil(block_cells), height.div_ceil(block_cells), 0.0);
+        let mut blocks = zeros.clone();
+        for (kind, weight) in self.settings.context.weights().into_iter().filter(|(_, weight)| *weight > 0.0)
+        {
+            self.add_excess(kind, weight, on, &mut blocks);
+        }
+        let (mut fear, mut visits) = (zeros.clone(), zeros);
+        self.for_each_block(on, &blocks, |block, [roughness, slip, feared]| {
+            fear[block] = fear[block].max(feared.sampled);
+            visits[block] = visits[block].max(roughness.trust.max(slip.trust).ceil());
+        });
+        let (fear_cost, curiosity) = (self.settings.fear_cost as f32, self.settings.curiosity as f32);
+        for ((sum, fear), visits) in blocks.values_mut().iter_mut().zip(fear.values()).zip(visits.values()) {
+            // Costs cannot fall below the prior, so what should attract less is made dearer.
+            let shunned = if curiosity > 0.0 { curiosity * visits } else { -curiosity * (1.0 - visits) };
+            *sum = ((sum.max(0.0) + fear_cost * fear) / STEP).floor() * STEP + shunned;
+        }
+        blocks.values().iter().any(|sum| *sum > 0.0).then_some(Surcharges { blocks, block_cells })
+    }
+
+    fn add_excess(&self, kind: CostKind, weight: f32, on: Placement, sums: &mut Grid<f32>) {
+        let mut means: Vec<f32> =
+            self.ground.cells.values().filter_map(|cell| cell[kind as usize].mean()).collect();
+        if means.is_empty() {
+            return;
+        }
+        let best_index = (means.len() as f64 * BEST_SHARE) as usize;
+        let tolerated = tolerated(kind, *means.select_nth_unstable_by(best_index, f32::total_cmp).1);
+
+        let [mut excess, mut trust, mut count] = [(); 3].map(|()| sums.map(|_| 0.0f32));
+        self.for_each_block(on, sums, |block, cell| {
+            let learned = cell[kind as usize];
+            excess[block] += (learned.sampled - tolerated * learned.trust).max(0.0);
+            trust[block] += learned.trust;
+            count[block] += learned.trust.ceil();
+        });
+        for field in [&mut excess, &mut trust] {
+            field.values_mut().iter_mut().zip(count.values()).for_each(|(sum, count)| *sum /= count.max(1.0));
+        }
+        let half_spread = (self.settings.spread_m / 2.0 / on.cell_size_m).round() as usize;
+        let [excess_near, trust_near] = [&excess, &trust].map(|field| blurred(field, half_spread));
+        let far =
+            WARINESS * means.iter().map(|mean| (mean - tolerated).max(0.0)).sum::<f32>() / means.len() as f32;
+        for (index, sum) in sums.values_mut().iter_mut().enumerate() {
+            let guess = (excess_near.values()[index] + THIN_EVIDENCE * far)
+                / (trust_near.values()[index] + THIN_EVIDENCE);
+            *sum += weight * (excess.values()[index] + (1.0 - trust.values()[index]) * guess);
+        }
+    }
+
+    /// Visits each learned cell once for every block that it covers.
+    fn for_each_block(&self, on: Placement, blocks: &Grid<f32>, mut visit: impl FnMut(Cell, &[Learned; 3])) {
+        let half = 0.49 * self.placement.cell_size_m / on.cell_size_m;
+        let span = |middle: f64, count: usize| -> Range<usize> {
+            (middle - half).max(0.0) as usize..((middle + half).ceil().max(0.0) as usize).min(count)
+        };
+        for (key, cell) in &self.ground.cells {
+            let (x, y) = on.coordinates(self.centre(*key));
+            for row in span(y, blocks.height()) {
+                span(x, blocks.width()).for_each(|column| visit(Cell::new(column, row), cell));
+            }
+        }
+    }
+
+    fn centre(&self, (column, row): (i32, i32)) -> Point {
+        self.placement.point(f64::from(column) + 0.5, f64::from(row) + 0.5)
+    }
+
+    /// `prior` with the surcharges added; without one, open ground round all that has been learned.
+    /// `None` if there is neither a prior nor anything learned.
+    pub fn costs_on(&self, prior: Option<&CostMap>) -> Option<CostMap> {
+        let mut map = prior.cloned().or_else(|| self.open_ground())?;
+        if let Some(surcharges) = self.surcharges(map.placement, map.width(), map.height()) {
+            map.costs =
+                Grid::from_fn(map.width(), map.height(), |cell| map.costs[cell] + surcharges.at(cell));
+        }
+        Some(map)
+    }
+
+    /// For viewers: ten times the surcharge, up to 99.
+    pub fn raster(&self) -> Option<Raster> {
+        self.costs_on(None).map(|map| map.to_occupancy())
+    }
+
+    fn open_ground(&self) -> Option<CostMap> {
+        let centres = || self.ground.cells.keys().map(|key| self.centre(*key));
+        let low = centres().reduce(|a, b| Point::new(a.x.min(b.x), a.y.min(b.y)))?;
+        let high = centres().reduce(|a, b| Point::new(a.x.max(b.x), a.y.max(b.y)))?;
+        let size_m = (high.x - low.x).max(high.y - low.y) + 2.0 * self.settings.spread_m;
+        let cell_size_m = self.placement.cell_size_m
+            * (size_m / MOST_RASTER_SIDE / self.placement.cell_size_m).ceil().max(1.0);
+        let border_m = self.settings.spread_m + cell_size_m;
+        let edge = |at_m: f64| ((at_m - border_m) / cell_size_m).floor() * cell_size_m;
+        let origin = Pose::new(edge(low.x), edge(low.y), 0.0);
+        let cells = |from_m: f64, to_m: f64| ((to_m + border_m - from_m) / cell_size_m).ceil() as usize;
+        Some(CostMap {
+            costs: Grid::filled(cells(origin.position.x, high.x), cells(origin.position.y, high.y), 1.0),
+            placement: Placement { origin, cell_size_m },
+            has_scale: true,
+        })
+    }
+}
+
+/// Two box filters along each axis, which together fall off in a straight line to 2·`half` cells.
+fn blurred(field: &Grid<f32>, half: usize) -> Grid<f32> {
+    let mut field = field.clone();
+    let (width, height) = (field.width(), field.height());
+    let mut sums = Vec::new();
+    for (lines, line_step, length, step) in [(height, width, width, 1), (width, 1, height, width)].repeat(2) {
+        for line in 0..lines {
+            let values = &mut field.values_mut()[line * line_step..];
+            sums.clear();
+            sums.push(0.0);
+            (0..length).for_each(|index| sums.push(sums[index] + f64::from(values[index * step])));
+            for index in 0..length {
+                let within = sums[(index + half + 1).min(length)] - sums[index.saturating_sub(half)];
+                values[index * step] = (within / (2 * half + 1) as f64) as f32;
+            }
+        }
+    }
+    field
+}

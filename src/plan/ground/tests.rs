@@ -1,0 +1,122 @@
+use super::*;
+use crate::plan::{Planner, PlannerSettings};
+use crate::robot::{Estimate, RobotSettings};
+use crate::space::{CostMap, GeoPoint, Time, Twist};
+
+fn sample(kind: CostKind, value: f64, x: f64, y: f64, radius_m: f64) -> CostSample {
+    CostSample { kind, value, position: Point::new(x, y), radius_m }
+}
+
+/// A drive along y = 0.25 from x = 0 to 40, with `value` between 15 and 25 and `usual` elsewhere.
+fn drive(kind: CostKind, usual: f64, value: f64) -> impl Iterator<Item = CostSample> {
+    (0..320)
+        .map(|step| f64::from(step) / 8.0)
+        .map(move |x| sample(kind, if (15.0..25.0).contains(&x) { value } else { usual }, x, 0.25, 0.2))
+}
+
+fn experience(settings: &LearningSettings, samples: impl Iterator<Item = CostSample>) -> Experience {
+    let mut experience = Experience::new(settings, None);
+    samples.for_each(|sample| drop(experience.learn(&sample)));
+    experience
+}
+
+fn surcharge(experience: &Experience, x: f64, y: f64) -> f32 {
+    let map: CostMap = experience.costs_on(None).unwrap();
+    map.cost(map.cell_of(Point::new(x, y)).unwrap()).unwrap() - 1.0
+}
+
+#[test]
+fn a_cost_nears_its_samples_as_equation_5_says() {
+    let settings = LearningSettings { rate: 0.25, ..Default::default() };
+    for count in 1..6 {
+        let learned = experience(&settings, (0..count).map(|_| sample(CostKind::Fear, 1.0, 0.2, 0.2, 0.0)));
+        let expected = 20.0 * (1.0 - 0.75f32.powi(count));
+        assert!((expected - 0.25..=expected).contains(&surcharge(&learned, 0.2, 0.2)));
+        assert_eq!(surcharge(&learned, 0.7, 0.2), 0.0);
+    }
+    let frozen = LearningSettings { rate: 0.0, ..Default::default() };
+    assert_eq!(experience(&frozen, drive(CostKind::Roughness, 0.2, 2.0)).to_keep(), None);
+}
+
+#[test]
+fn ground_that_is_rough_all_over_costs_nothing_more_and_a_rough_patch_spreads() {
+    let even = experience(&LearningSettings::default(), drive(CostKind::Roughness, 1.5, 1.7));
+    assert!(even.raster().unwrap().values.values().iter().all(|value| *value == 0));
+    let patchy = experience(&LearningSettings::default(), drive(CostKind::Roughness, 0.2, 2.5));
+    let [on, beside, smooth] =
+        [(20.0, 0.25), (20.0, 2.25), (5.0, 0.25)].map(|(x, y)| surcharge(&patchy, x, y));
+    assert!(
+        (2.75..=3.0).contains(&on) && (2.0..=on).contains(&beside) && smooth == 0.0,
+        "{on}, {beside}, {smooth}"
+    );
+}
+
+#[test]
+fn curiosity_makes_driven_or_undriven_ground_the_dearer() {
+    for (curiosity, expected) in [(0.5, [0.5, 0.0]), (-2.0, [0.0, 2.0])] {
+        let learned = experience(
+            &LearningSettings { curiosity, ..Default::default() },
+            drive(CostKind::Roughness, 0.2, 0.2),
+        );
+        assert_eq!([surcharge(&learned, 9.0, 0.25), surcharge(&learned, 9.0, 3.0)], expected);
+    }
+}
+
+#[test]
+fn the_context_decides_which_kind_of_cost_is_driven_round() {
+    let detour_m = |kind, value, context| {
+        let experience = Experience::new(&LearningSettings::default(), None);
+        let mut planner =
+            Planner::new(&PlannerSettings::default(), &RobotSettings::default(), false, experience);
+        drive(kind, 0.0, value).for_each(|sample| planner.on_sample(&sample));
+        planner.set_context(context);
+        let path = planner.plan_between(Point::new(0.0, 0.25), Point::new(40.0, 0.25), 0.0).unwrap();
+        path.points().iter().map(|point| (point.y - 0.25).abs()).fold(0.0, f64::max)
+    };
+    assert!(detour_m(CostKind::Roughness, 1.0, Context::Fastest) < 0.01);
+    assert!(detour_m(CostKind::Roughness, 1.0, Context::Smoothest) > 3.0);
+    assert!(detour_m(CostKind::Slip, 0.5, Context::Fastest) > 2.0);
+}
+
+#[test]
+fn driving_through_unshaken_wears_a_fear_off() {
+    let mut learned =
+        experience(&LearningSettings::default(), (0..9).map(|_| sample(CostKind::Fear, 1.0, 20.0, 0.0, 2.0)));
+    drive(CostKind::Roughness, 0.2, 0.2).for_each(|sample| assert!(!learned.learn(&sample)));
+    assert!(surcharge(&learned, 20.0, 0.25) < 1.5 && surcharge(&learned, 20.0, 1.25) > 19.0);
+}
+
+#[test]
+fn what_was_learned_stays_on_the_earth_when_the_datum_changes() {
+    let first = Datum::at(GeoPoint::new(60.0, 10.0));
+    let mut before = Experience::new(&LearningSettings::default(), None);
+    before.set_datum(first);
+    before.learn(&sample(CostKind::Fear, 1.0, 30.0, -7.0, 1.0));
+
+    let second = Datum { origin: GeoPoint::new(60.002, 10.003), yaw_rad: 1.0 };
+    let mut after = Experience::new(&LearningSettings::default(), before.to_keep());
+    after.set_datum(second);
+    let there = second.to_map(first.to_earth(Point::new(30.0, -7.0)));
+    assert!(surcharge(&after, there.x, there.y) == 10.0 && surcharge(&after, there.x + 2.0, there.y) == 0.0);
+    after.learn(&sample(CostKind::Fear, 1.0, there.x, there.y, 0.5));
+    assert!(after.ground().cells.keys().eq(before.ground().cells.keys()));
+}
+
+#[test]
+fn slip_is_the_share_of_the_wheels_travel_that_was_lost() {
+    let slips = |position_sigma_m| {
+        let (mut meter, twist) = (SlipMeter::default(), Twist::new(1.0, 0.0));
+        let samples = (0..200).map(|cycle| f64::from(cycle) / 20.0).flat_map(move |time_s| {
+            let estimate = Estimate {
+                pose: Pose::new(0.7 * time_s, 0.0, 0.0),
+                twist,
+                position_sigma_m,
+                yaw_sigma_rad: 0.0,
+            };
+            meter.step(Time::from_seconds(time_s), &estimate, 0.2)
+        });
+        samples.map(|sample| sample.value).collect::<Vec<_>>()
+    };
+    assert!(slips(0.02).len() == 32 && slips(0.02).iter().all(|slip| (slip - 0.3).abs() < 1e-6));
+    assert_eq!(slips(1.5), [0.0; 0]);
+}

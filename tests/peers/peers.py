@@ -1,0 +1,131 @@
+"""Answers from programs that share no code with spikenav.
+
+`peers.py FUNCTION` reads the function's arguments as JSON, and prints its answer as JSON.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import nengo
+import numpy as np
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+from sklearn.linear_model import Lasso
+
+STEP_S = 0.001
+
+
+def neurons(count: int, gain: float, bias: float, kind: Any = nengo.LIF) -> Any:
+    at_rest = kind(initial_state={"voltage": nengo.dists.Choice([0])})
+    return nengo.Ensemble(count, 1, neuron_type=at_rest, gain=[gain] * count, bias=[bias] * count).neurons
+
+
+def hebbian(sender: Any, target: Any) -> Any:
+    """Oja's rule without its forgetting is the thesis's equation 8."""
+    rule = nengo.Oja(learning_rate=2e-5, beta=0)
+    return nengo.Connection(sender, target, transform=np.array([[1e-4]]), learning_rule_type=rule)
+
+
+def lif_rates(cases: list[list[float]], duration_s: float) -> list[float]:
+    """Each case is a gain, a bias and an input."""
+    with nengo.Network() as network:
+        probes = []
+        for gain, bias, value in cases:
+            neuron = neurons(1, gain, bias)
+            nengo.Connection(nengo.Node(value), neuron, synapse=None)
+            probes.append(nengo.Probe(neuron))
+    with nengo.Simulator(network, progress_bar=False) as simulator:
+        simulator.run(duration_s)
+    return [float(simulator.data[probe].mean()) for probe in probes]
+
+
+def weight_curve(cue_on: list[bool], shock_on: list[bool], shock_weight: float) -> dict[str, list[float]]:
+    """The network of the thesis's Table 2.1, for stimuli that are given step by step."""
+
+    def stimulus(is_on: list[bool]) -> Any:
+        return nengo.Node(lambda time_s: float(is_on[max(round(time_s / STEP_S) - 1, 0)]))
+
+    with nengo.Network() as network:
+        cue, shock, response = (neurons(1, 1.0, 0.01) for _ in range(3))
+        nengo.Connection(stimulus(cue_on), cue, synapse=None)
+        nengo.Connection(stimulus(shock_on), shock, synapse=None)
+        nengo.Connection(shock, response, transform=shock_weight)
+        weights, spikes = nengo.Probe(hebbian(cue, response), "weights"), nengo.Probe(response)
+    with nengo.Simulator(network, progress_bar=False) as simulator:
+        simulator.run_steps(len(cue_on))
+    return {
+        "weights": simulator.data[weights].ravel().tolist(),
+        "spikes": (simulator.data[spikes].ravel() * STEP_S).tolist(),
+    }
+
+
+def time_thesis_network(duration_s: float, rounds: int) -> dict[str, float]:
+    """As Nengo runs it fastest: one ensemble for each layer, sparse weights, one small probe."""
+    patches, integrating = 128, nengo.SpikingRectifiedLinear
+    lit = [patch for patch in range(patches) if 6 <= patch % 16 < 10 and 2 <= patch // 16 < 6]
+
+    def connect(sender: Any, target: Any, synapses: list[tuple[int, int, float]], tau_s: float) -> None:
+        indices, weights = [(to, source) for source, to, _ in synapses], [weight for *_, weight in synapses]
+        sparse = nengo.Sparse((target.size_in, sender.size_out), indices=indices, init=np.array(weights))
+        nengo.Connection(sender, target, transform=sparse, synapse=tau_s)
+
+    def region(patch: int) -> int:
+        return int(3 * np.digitize(patch // 16, [2, 6]) + np.digitize(patch % 16, [6, 10]))
+
+    with nengo.Network() as network:
+        pixels = neurons(9 * patches, 500, 500, integrating)
+        features = neurons(2 * patches, 1, -850, integrating)
+        regions, shock, response = neurons(9, 0.3, -1), neurons(1, 1.3, 0.6), neurons(1, 1, 0.01)
+        picture = [1.0 if pixel // 9 in lit else -0.2 for pixel in range(9 * patches)]
+        nengo.Connection(nengo.Node(picture), pixels, synapse=None)
+        signs = [(0, 0.111), (patches, -0.111)]
+        connect(pixels, features, [(n, n // 9 + first, w) for n in range(9 * patches) for first, w in signs], 0)
+        connect(features, features, [(n, (n + patches) % (2 * patches), -1) for n in range(2 * patches)], 0)
+        connect(features, regions, [(patch, region(patch), 0.01) for patch in range(patches)], 0.005)
+        nengo.Connection(nengo.Node(6.8), shock, synapse=0.2)
+        nengo.Connection(shock, response, transform=0.05)
+        hebbian(regions[4], response)
+        cue = nengo.Probe(regions[4])
+    times_s = []
+    with nengo.Simulator(network, progress_bar=False) as simulator:
+        for _ in range(rounds):
+            simulator.reset()
+            began_s = time.perf_counter()
+            simulator.run(duration_s)
+            times_s.append(time.perf_counter() - began_s)
+    return {"seconds": min(times_s), "cue_spikes": round(simulator.data[cue].sum() * STEP_S)}
+
+
+def lasso_objectives(atoms: list[list[float]], patches: list[list[float]], sparsity: float) -> list[float]:
+    """The least of half the squared error plus sparsity times the sum of a non-negative code."""
+    basis = np.array(atoms).T
+    lasso = Lasso(sparsity / len(basis), fit_intercept=False, positive=True, tol=1e-8, max_iter=200_000)
+    codes = lasso.fit(basis, np.array(patches).T).coef_
+    errors = np.array(patches) - codes @ basis.T
+    return [float(value) for value in (errors**2).sum(axis=1) / 2 + sparsity * codes.sum(axis=1)]
+
+
+def write_camera_bag(folder: str, storage: str, width: int, rgb: list[int], png: list[int]) -> None:
+    """Three pictures on /raw as bgr8, and three on /packed."""
+    store = get_typestore(Stores.ROS2_JAZZY)
+    make = store.types
+    header = make["std_msgs/msg/Header"](make["builtin_interfaces/msg/Time"](1, 0), "camera")
+    bgr = np.array(rgb, np.uint8).reshape(-1, 3)[:, ::-1].ravel()
+    messages = {
+        "/raw": make["sensor_msgs/msg/Image"](header, len(rgb) // (3 * width), width, "bgr8", 0, 3 * width, bgr),
+        "/packed": make["sensor_msgs/msg/CompressedImage"](header, "png", np.array(png, np.uint8)),
+    }
+    with Writer(Path(folder), version=9, storage_plugin=StoragePlugin[storage]) as bag:
+        for topic, message in messages.items():
+            connection = bag.add_connection(topic, message.__msgtype__, typestore=store)
+            for stamp_ns in range(3):
+                bag.write(connection, stamp_ns, store.serialize_cdr(message, message.__msgtype__))
+
+
+if __name__ == "__main__":
+    function: Callable[..., object] = globals()[sys.argv[1]]
+    json.dump(function(**json.load(sys.stdin)), sys.stdout)
