@@ -60,6 +60,8 @@ const COPING_S: f64 = 1.0;
 const STEADY_TURN_RADPS: f64 = 0.5;
 /// The thesis's stimuli are on or off: here, on for this many steps after each spike.
 const PAPER_HOLD_STEPS: u32 = 100;
+/// The thesis does not give it. With this, learning takes the few cycles that it describes.
+const PAPER_SHOCK_WEIGHT: f32 = 0.025;
 
 /// The network for one list of cues.
 struct Wiring {
@@ -94,14 +96,15 @@ impl Wiring {
         Self { network, cue, shock, response, safety: Some(safety), plastic }
     }
 
-    /// Its Table 2.1 and equation 8. It does not give the shock's weight.
+    /// Its Table 2.2 and equation 8.
     fn paper(cues: usize) -> Self {
         let mut network = Network::default();
-        let [cue, shock, response] = [("cue", cues), ("shock", 1), ("response", 1)]
-            .map(|(name, size)| network.add(Population::leaky(name, size).tuned(1.0, 0.01)));
+        let [cue, shock, response] =
+            [("cue", cues, 0.9, 0.15), ("shock", 1, 1.3, 0.6), ("response", 1, 1.0, 0.01)]
+                .map(|(name, size, gain, bias)| network.add(Population::leaky(name, size).tuned(gain, bias)));
         let naive = Projection::new(cue, response, Weights::Matrix(vec![1e-4; cues]));
         let plastic = network.connect(naive.plastic(Hebbian::new(response, 2e-5)));
-        network.connect(Projection::new(shock, response, Weights::OneToOne(SHOCK_WEIGHT)));
+        network.connect(Projection::new(shock, response, Weights::OneToOne(PAPER_SHOCK_WEIGHT)));
         network.log(&[response, response, shock]);
         Self { network, cue, shock, response, safety: None, plastic }
     }
@@ -283,7 +286,7 @@ mod tests {
         let shock_on: Vec<bool> = steps().map(|step| (1000..3000).contains(&(step % 4000))).collect();
         let mut nengo = ask_peer(
             "weight_curve",
-            &json!({"cue_on": cue_on, "shock_on": shock_on, "shock_weight": SHOCK_WEIGHT}),
+            &json!({"cue_on": cue_on, "shock_on": shock_on, "shock_weight": PAPER_SHOCK_WEIGHT}),
         );
         let [weights, spikes] =
             ["weights", "spikes"].map(|key| from_value::<Vec<f32>>(nengo[key].take()).unwrap());

@@ -58,7 +58,7 @@ proptest! {
     }
 
     #[test]
-    fn roughness_is_mean_vibration_over_speed(speed_mps in 0.3..2.0, roughness_per_s in 0.3..1.5) {
+    fn roughness_is_mean_vibration_over_speed(speed_mps in 0.3..2f64, roughness_per_s in 0.3..1.5f64) {
         // The mean of |sin| is 2/π.
         let ground = |time_s: f64| PI / 2.0 * roughness_per_s * speed_mps * (70.0 * time_s).sin();
         let felt = feel(&VibrationSettings::default(), Default::default(), 200, 20, speed_mps, ground);

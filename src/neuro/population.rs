@@ -2,6 +2,10 @@
 
 use super::{STEP_S, flushed, kept_per_step};
 
+/// The share of its way back to the floor that a voltage goes in a step. A hard floor would swallow
+/// part of a volley of inhibition, and two groups that excite each other could then fire for ever.
+const RECOVERY: f32 = 0.1;
+
 #[derive(Clone, Copy, Debug)]
 enum Neuron {
     Leaky { tau_rc_s: f32, refractory_s: f32 },
@@ -35,7 +39,7 @@ impl Population {
     }
 
     /// Integrate-and-fire neurons, dv/dt = J, which fire at J hertz and at most once a step.
-    /// Inhibition takes them no lower than `floor`, so that they answer soon after it ends.
+    /// A voltage below `floor` returns to it within some 10 ms, so they answer soon after inhibition ends.
     pub fn integrating(name: &'static str, size: usize, floor: f32) -> Self {
         Self::of(name, size, Neuron::Integrating { floor })
     }
@@ -80,7 +84,12 @@ impl Neurons {
     pub fn step(&mut self) {
         match self.kind.neuron {
             Neuron::Leaky { tau_rc_s, refractory_s } => self.leak(tau_rc_s, refractory_s),
-            Neuron::Integrating { floor } => self.integrate(floor),
+            Neuron::Integrating { floor } => {
+                let integration =
+                    Integration { gain: self.kind.gain * STEP_S, bias: self.kind.bias * STEP_S, floor };
+                integration.step(&self.input, &self.inbox, &mut self.voltage, &mut self.fired);
+                self.inbox.fill(0.0);
+            }
             Neuron::Source => {
                 for (fired, inbox) in self.fired.iter_mut().zip(&mut self.inbox) {
                     *fired = u8::from(std::mem::take(inbox) > 0.0);
@@ -112,29 +121,51 @@ impl Neurons {
             }
         }
     }
+}
 
-    /// A spike takes 1 off the voltage and leaves the rest, so no charge is lost.
-    fn integrate(&mut self, floor: f32) {
-        let (gain, bias) = (self.kind.gain * STEP_S, self.kind.bias * STEP_S);
-        let states = self.voltage.iter_mut().zip(&mut self.fired);
-        for ((voltage, fired), (input, inbox)) in states.zip(self.input.iter().zip(&mut self.inbox)) {
-            let charged = *voltage + gain * (input + std::mem::take(inbox)) + bias;
-            let left = if charged >= 1.0 { charged - 1.0 } else { charged };
-            *fired = u8::from(charged >= 1.0);
-            // Comparisons, unlike `clamp`, become single vector instructions.
-            let left = if left > floor { left } else { floor };
-            *voltage = if left < 1.0 { left } else { 1.0 };
+/// What an integrating population does in a step.
+#[derive(Clone, Copy)]
+struct Integration {
+    gain: f32,
+    bias: f32,
+    floor: f32,
+}
+
+impl Integration {
+    /// A spike takes 1 off the voltage and leaves the rest, so no charge is lost. The slices are
+    /// separate arguments, and there is no branch, so that the loop becomes vector instructions.
+    #[inline(never)]
+    fn step(self, input: &[f32], inbox: &[f32], voltage: &mut [f32], fired: &mut [u8]) {
+        for ((voltage, fired), (input, inbox)) in voltage.iter_mut().zip(fired).zip(input.iter().zip(inbox)) {
+            let charged = *voltage + self.gain * (input + inbox) + self.bias;
+            let (recovered, reset) = (charged + RECOVERY * (self.floor - charged), charged - 1.0);
+            let lower = if recovered > charged { recovered } else { charged };
+            let upper = if reset < 1.0 { reset } else { 1.0 };
+            *voltage = if reset >= 0.0 { upper } else { lower };
+            *fired = u8::from(reset >= 0.0);
         }
     }
 }
 
-/// The indices of the flags that are set. Most are not, so it looks at eight at a time.
+/// The indices of the flags that are set. Most are not, so it looks at many at a time.
 pub(super) fn set_flags(flags: &[u8]) -> impl Iterator<Item = usize> {
-    let (words, rest) = flags.as_chunks::<8>();
-    let last = rest.iter().rev().fold(0, |word, flag| word << 8 | u64::from(*flag));
-    let words = words.iter().map(|word| u64::from_le_bytes(*word)).chain([last]);
-    words.enumerate().filter(|(_, word)| *word != 0).flat_map(|(index, word)| {
-        std::iter::successors(Some(word), |word| Some(word & (word - 1)).filter(|word| *word != 0))
-            .map(move |word| 8 * index + word.trailing_zeros() as usize / 8)
+    const BLOCK: usize = 64;
+    let (blocks, rest) = flags.as_chunks::<BLOCK>();
+    let is_busy = |(_, block): &(usize, &[u8; BLOCK])| block.iter().fold(0, |any, flag| any | flag) != 0;
+    let busy = blocks.iter().enumerate().filter(is_busy).map(|(index, block)| (index, bits_of(block)));
+    busy.chain([(blocks.len(), bits_of(rest))]).flat_map(|(index, bits)| {
+        let unless_zero = |bits: u64| (bits != 0).then_some(bits);
+        std::iter::successors(unless_zero(bits), move |bits| unless_zero(bits & (bits - 1)))
+            .map(move |bits| BLOCK * index + bits.trailing_zeros() as usize)
     })
+}
+
+/// Up to 64 flags as bits. The product gathers the low bit of each of eight bytes in the top byte.
+#[inline]
+fn bits_of(flags: &[u8]) -> u64 {
+    let (words, rest) = flags.as_chunks::<8>();
+    let last = rest.iter().rev().fold(0, |bits, flag| bits << 1 | u64::from(*flag));
+    let gathered =
+        words.iter().map(|word| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56);
+    gathered.rev().fold(last, |bits, byte| bits << 8 | byte)
 }

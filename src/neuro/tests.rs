@@ -37,6 +37,12 @@ proptest! {
     }
 
     #[test]
+    fn the_flags_that_are_set_are_found(flags in prop::collection::vec(prop::bool::weighted(0.03), 0..300)) {
+        let bytes: Vec<u8> = flags.iter().map(|flag| u8::from(*flag)).collect();
+        prop_assert!(population::set_flags(&bytes).eq((0..flags.len()).filter(|index| flags[*index])));
+    }
+
+    #[test]
     fn tiles_act_as_the_matrix_that_they_stand_for(
         tile in prop::collection::vec(-1f32..2.0, 6), inputs in prop::collection::vec(0f32..500.0, 15),
     ) {

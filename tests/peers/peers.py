@@ -27,7 +27,7 @@ def neurons(count: int, gain: float, bias: float, kind: Any = nengo.LIF) -> Any:
 def hebbian(sender: Any, target: Any) -> Any:
     """Oja's rule without its forgetting is the thesis's equation 8."""
     rule = nengo.Oja(learning_rate=2e-5, beta=0)
-    return nengo.Connection(sender, target, transform=np.array([[1e-4]]), learning_rule_type=rule)
+    return nengo.Connection(sender, target, transform=np.full((1, sender.size_out), 1e-4), learning_rule_type=rule)
 
 
 def lif_rates(cases: list[list[float]], duration_s: float) -> list[float]:
@@ -44,13 +44,13 @@ def lif_rates(cases: list[list[float]], duration_s: float) -> list[float]:
 
 
 def weight_curve(cue_on: list[bool], shock_on: list[bool], shock_weight: float) -> dict[str, list[float]]:
-    """The network of the thesis's Table 2.1, for stimuli that are given step by step."""
+    """The network of the thesis's Table 2.2, for stimuli that are given step by step."""
 
     def stimulus(is_on: list[bool]) -> Any:
         return nengo.Node(lambda time_s: float(is_on[max(round(time_s / STEP_S) - 1, 0)]))
 
     with nengo.Network() as network:
-        cue, shock, response = (neurons(1, 1.0, 0.01) for _ in range(3))
+        cue, shock, response = neurons(1, 0.9, 0.15), neurons(1, 1.3, 0.6), neurons(1, 1.0, 0.01)
         nengo.Connection(stimulus(cue_on), cue, synapse=None)
         nengo.Connection(stimulus(shock_on), shock, synapse=None)
         nengo.Connection(shock, response, transform=shock_weight)
@@ -88,7 +88,7 @@ def time_thesis_network(duration_s: float, rounds: int) -> dict[str, float]:
         connect(features, regions, [(patch, region(patch), 0.01) for patch in range(patches)], 0.005)
         nengo.Connection(nengo.Node(6.8), shock, synapse=0.2)
         nengo.Connection(shock, response, transform=0.05)
-        hebbian(regions[4], response)
+        hebbian(regions, response)
         cue = nengo.Probe(regions[4])
     times_s = []
     with nengo.Simulator(network, progress_bar=False) as simulator:

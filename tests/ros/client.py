@@ -94,9 +94,9 @@ class Client:
     def latch(self, topic: str, message: Message) -> None:
         self.node.create_publisher(type(message), topic, LATCHED).publish(message)
 
-    def repeat(self, topic: str, message: Message) -> Any:
+    def repeat(self, topic: str, message: Message, qos: Any = RELIABLE) -> Any:
         """Publishes the message, as it is then, at 50 Hz until the returned timer is cancelled."""
-        publisher = self.node.create_publisher(type(message), topic, RELIABLE)
+        publisher = self.node.create_publisher(type(message), topic, qos)
         return self.node.create_timer(0.02, lambda: publisher.publish(message))
 
     def call(self, name: str, service: Any, **fields: object) -> Message:

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import CompressedImage, Image
 from spikenav.msg import CostSample, Cues, SpikeTrain
 from spikenav.srv import SetContext
@@ -16,7 +17,7 @@ from client import LATCHED, Client, Message, place_of
 from stack import LEARNING_NODES, ROBOT_NODES, Stack
 from test_planning import compute
 
-# The whole experiment is 290 simulated seconds.
+# The whole experiment is 340 simulated seconds.
 EXPERIMENT_PATIENCE_S = 600
 
 
@@ -68,7 +69,7 @@ def test_the_brightness_detector_takes_raw_and_compressed_images(stack: Stack, c
     raw = Image(width=64, height=48, step=192, encoding="rgb8", data=picture(has_flag=False))
     packed = CompressedImage(format="ppm", data=b"P6 64 48 255\n" + picture(has_flag=True))
     client.repeat("camera/image", raw)
-    client.repeat("camera/image/compressed", packed)
+    client.repeat("camera/image/compressed", packed, qos_profile_sensor_data)
 
     stack.start("brightness_detector", {})
     client.next(cues, lambda seen: not firing(seen), "an empty view")

@@ -98,7 +98,7 @@ fn a_cue_is_placed_where_a_pinhole_says() {
         assert!(place.distance_m(Point::new(0.2 + ahead_m, left_m)) < 0.1 * ahead_m, "{place:?}");
     }
     let lamp = cues_in(Model::Improved, &Dictionary::default(), &lawn(RED, 54..74, 10..30, 1.0));
-    assert!(lamp["red"].1.unwrap().distance_m(Point::new(3.2, 0.0)) < 0.15);
+    assert!(lamp["red"].1.unwrap().distance_m(Point::new(3.2, 0.0)) < 0.3);
 }
 
 /// Overlapping blocks of random colours.

@@ -7,8 +7,8 @@ use super::{Context, CostKind, Experience, Learned};
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
 use std::ops::Range;
 
-/// Surcharges come in these steps, so that noise makes no wrinkles for a path to follow.
-const STEP: f32 = 0.25;
+/// Surcharges come in these steps, so that a path can be straightened over ground that is nearly alike.
+const STEP: f32 = 0.0625;
 /// The best ground is that at this share of all, from the good end.
 const BEST_SHARE: f64 = 0.05;
 /// Ground far from any track is guessed to have this share of the mean excess. With 0, the robot
@@ -88,6 +88,9 @@ impl Experience {
         }
         let best_index = (means.len() as f64 * BEST_SHARE) as usize;
         let tolerated = tolerated(kind, *means.select_nth_unstable_by(best_index, f32::total_cmp).1);
+        if means.iter().all(|mean| *mean <= tolerated) {
+            return;
+        }
 
         let [mut excess, mut trust, mut count] = [(); 3].map(|()| sums.map(|_| 0.0f32));
         self.for_each_block(on, sums, |block, cell| {

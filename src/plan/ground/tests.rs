@@ -16,7 +16,9 @@ fn drive(kind: CostKind, usual: f64, value: f64) -> impl Iterator<Item = CostSam
 
 fn experience(settings: &LearningSettings, samples: impl Iterator<Item = CostSample>) -> Experience {
     let mut experience = Experience::new(settings, None);
-    samples.for_each(|sample| drop(experience.learn(&sample)));
+    for sample in samples {
+        experience.learn(&sample);
+    }
     experience
 }
 

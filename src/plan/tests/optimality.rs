@@ -1,7 +1,7 @@
 //! Costs against Dijkstra's algorithm, unknown cells, and the names of failures.
 
 use super::*;
-use crate::plan::{PlannerSettings, UnknownCells, WaveModel};
+use crate::plan::settings::{PlannerSettings, UnknownCells, WaveModel};
 use crate::space::Pose;
 
 /// In billionths, because `pathfinding` needs costs that are totally ordered.

@@ -8,8 +8,19 @@ use opencv::prelude::*;
 use opencv::{imgcodecs, imgproc};
 use r2r::sensor_msgs::msg::{CompressedImage, Image};
 
-/// Frames are small, so OpenCV's worker threads would only cost time.
-pub(crate) fn keep_opencv_to_one_thread() -> Result<()> {
+/// Frames are small, so OpenCV's worker threads would only cost time. And glibc would hand each
+/// image's memory back to the system and fault it in again, which costs more than all the rest.
+pub(crate) fn prepare_for_images() -> Result<()> {
+    #[cfg(target_env = "gnu")]
+    {
+        unsafe extern "C" {
+            safe fn mallopt(parameter: std::ffi::c_int, value: std::ffi::c_int) -> std::ffi::c_int;
+        }
+        const M_TRIM_THRESHOLD: i32 = -1;
+        const M_MMAP_THRESHOLD: i32 = -3;
+        mallopt(M_MMAP_THRESHOLD, 32 << 20);
+        mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    }
     Ok(core::set_num_threads(0)?)
 }
 
@@ -66,10 +77,16 @@ fn code_to_rgb(pixels: Pixels) -> i32 {
 }
 
 fn shrink(matrix: &impl ToInputArray, pixels: Pixels, aspect: f64) -> Result<Frame> {
-    let [mut rgb, mut small, mut levels] = [(); 3].map(|()| Mat::default());
-    imgproc::cvt_color_def(matrix, &mut rgb, code_to_rgb(pixels))?;
+    let [mut between, mut small, mut levels] = [(); 3].map(|()| Mat::default());
     let size = Size::new(Frame::WIDTH as i32, Frame::HEIGHT as i32);
-    imgproc::resize(&rgb, &mut small, size, 0.0, 0.0, imgproc::INTER_AREA)?;
+    // Shrinking first is cheaper, but would mix the samples of a mosaic or of YUV.
+    if matches!(pixels, Pixels::Grey | Pixels::Colour { .. }) {
+        imgproc::resize(matrix, &mut between, size, 0.0, 0.0, imgproc::INTER_AREA)?;
+        imgproc::cvt_color_def(&between, &mut small, code_to_rgb(pixels))?;
+    } else {
+        imgproc::cvt_color_def(matrix, &mut between, code_to_rgb(pixels))?;
+        imgproc::resize(&between, &mut small, size, 0.0, 0.0, imgproc::INTER_AREA)?;
+    }
     small.convert_to_def(&mut levels, core::CV_32F)?;
     let levels: Vec<[f32; 3]> = levels.data_typed::<Vec3f>()?.iter().map(|pixel| pixel.0).collect();
     Ok(Frame::from_levels(aspect, &levels))

@@ -94,7 +94,7 @@ fn a_scan_keeps_echoes_and_too_near_readings_only() {
         angle_increment: 0.5,
         range_min: 0.1,
         range_max: 10.0,
-        ranges: vec![2.0, f32::NAN, f32::INFINITY, 0.0, f32::NEG_INFINITY],
+        ranges: vec![2.0, f32::NAN, 0.0, f32::INFINITY, f32::NEG_INFINITY],
         ..Default::default()
     };
     let facing_left = Isometry3::new(Vector3::x(), Vector3::z() * FRAC_PI_2);

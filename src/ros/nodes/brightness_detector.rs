@@ -26,14 +26,14 @@ impl Node for BrightnessNode {
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        convert::keep_opencv_to_one_thread()?;
+        convert::prepare_for_images()?;
         let topic = if config.ros.compressed_image { "camera/image/compressed" } else { "camera/image" };
         if config.ros.compressed_image {
-            ports.input(topic, qos::NEWEST, |node, now, image| {
+            ports.bulky_input(topic, |node, now, image| {
                 convert::compressed_frame(&image).map(|frame| node.on_frame(now, frame))
             })?;
         } else {
-            ports.input(topic, qos::NEWEST, |node, now, image| {
+            ports.bulky_input(topic, |node, now, image| {
                 convert::frame(&image).map(|frame| node.on_frame(now, frame))
             })?;
         }

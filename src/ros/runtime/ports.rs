@@ -27,7 +27,7 @@ type Deliver<N> = Box<dyn FnMut(&mut N, Time) -> Option<Result<()>>>;
 /// Opens an input that has not been needed so far.
 type Awaken<N> = Box<dyn FnOnce(&mut Ports<N>) -> Result<()>>;
 
-/// Raised by a node to have a dormant input opened.
+/// Raised to have a dormant input opened, or an open one closed.
 #[derive(Clone, Default)]
 pub(crate) struct Demand(Rc<Cell<bool>>);
 
@@ -37,8 +37,19 @@ impl Demand {
     }
 }
 
+/// A best-effort subscription that stands in while its reliable twin hears nothing.
+struct Fallback<N> {
+    twin_heard: Rc<Cell<bool>>,
+    /// Raised to close the subscription; `None` while there is none.
+    close: Option<Demand>,
+    open: OpenFallback<N>,
+}
+
+type OpenFallback<N> = Box<dyn Fn(&mut Ports<N>) -> Result<Demand>>;
+
 struct Input<N> {
     name: String,
+    close: Demand,
     deliver: Deliver<N>,
 }
 
@@ -56,6 +67,7 @@ pub(crate) struct Ports<N> {
     clock_ticks: Option<Box<dyn Stream<Item = rosgraph_msgs::msg::Clock> + Unpin>>,
     inputs: Vec<Input<N>>,
     dormant: Vec<(Demand, Awaken<N>)>,
+    fallbacks: Vec<Fallback<N>>,
     timers: Vec<Timer<N>>,
     drops: Drops,
     diagnostics: Output<DiagnosticArray>,
@@ -70,6 +82,7 @@ impl<N: Node> Ports<N> {
             clock_ticks: None,
             inputs: Vec::new(),
             dormant: Vec::new(),
+            fallbacks: Vec::new(),
             timers: Vec::new(),
             drops: Drops::default(),
             diagnostics: Output::open(&mut ros, "diagnostics", qos::RELIABLE)?,
@@ -131,6 +144,40 @@ impl<N: Node> Ports<N> {
         let demand = Demand::default();
         self.dormant.push((demand.clone(), Box::new(move |ports| ports.input(topic, qos, handle))));
         demand
+    }
+
+    /// For the newest of messages so large that best effort loses fragments of many: it reads reliably
+    /// from a publisher that allows that, and with best effort from any other.
+    pub fn bulky_input<M: WrappedTypesupport + 'static>(
+        &mut self,
+        topic: &'static str,
+        handle: fn(&mut N, Time, M) -> Result<()>,
+    ) -> Result<()> {
+        let twin_heard = Rc::new(Cell::new(false));
+        let heard = Rc::clone(&twin_heard);
+        self.input(topic, qos::RELIABLE.keep_last(1), move |node, now, message| {
+            heard.set(true);
+            handle(node, now, message)
+        })?;
+        let open = move |ports: &mut Self| {
+            ports.input(topic, qos::NEWEST, handle)?;
+            Ok(ports.inputs[ports.inputs.len() - 1].close.clone())
+        };
+        self.fallbacks.push(Fallback { twin_heard, close: None, open: Box::new(open) });
+        Ok(())
+    }
+
+    fn review_fallbacks(&mut self) {
+        let mut fallbacks = std::mem::take(&mut self.fallbacks);
+        for fallback in &mut fallbacks {
+            if fallback.twin_heard.take() {
+                fallback.close.take().inspect(|close| close.raise());
+            } else if fallback.close.is_none() {
+                fallback.close = (fallback.open)(self).inspect_err(|error| tracing::error!("{error:#}")).ok();
+            }
+        }
+        self.fallbacks = fallbacks;
+        self.inputs.retain(|input| !input.close.0.get());
     }
 
     /// Answers each request at once.
@@ -200,7 +247,11 @@ impl<N: Node> Ports<N> {
                 .take_if(|(message, came)| is_ready(node, now, message) || came.elapsed() > LONGEST_HOLD)?;
             Some(handle(node, now, message))
         };
-        self.inputs.push(Input { name: name.to_owned(), deliver: Box::new(deliver) });
+        self.inputs.push(Input {
+            name: name.to_owned(),
+            close: Demand::default(),
+            deliver: Box::new(deliver),
+        });
     }
 
     /// Sleeps until something arrives or is due, and deals with it.
@@ -220,7 +271,10 @@ impl<N: Node> Ports<N> {
                 (timer.call)(node, now);
             }
         }
-        self.publish_diagnostics_if_due(node);
+        if self.diagnostics_schedule.take(system_time()) {
+            self.publish_diagnostics(node);
+            self.review_fallbacks();
+        }
         while let Some(index) = self.dormant.iter().position(|(demand, _)| demand.0.get()) {
             let (_, awaken) = self.dormant.swap_remove(index);
             awaken(self).unwrap_or_else(|error| tracing::error!("{error:#}"));
@@ -257,10 +311,7 @@ impl<N: Node> Ports<N> {
         sleeps.fold(LONGEST_WAIT, Duration::min)
     }
 
-    fn publish_diagnostics_if_due(&mut self, node: &N) {
-        if !self.diagnostics_schedule.take(system_time()) {
-            return;
-        }
+    fn publish_diagnostics(&mut self, node: &N) {
         let health = match self.clock.now() {
             Some(_) => node.health(),
             None => Health::warning("use_sim_time is set, but nothing has come on /clock"),

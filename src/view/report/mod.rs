@@ -16,9 +16,9 @@ const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     maps::all_tracks,
     figures::table,
     learning::outcome,
+    learning::networks,
     maps::route,
     learning::learned_map,
-    learning::networks,
     timeline::motion,
 ];
 
