@@ -2,9 +2,9 @@
 
 use super::options::ConfigArgs;
 use crate::config::Config;
-use crate::formats;
+use crate::formats::{self, Site};
 use crate::plan::Experience;
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -41,10 +41,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         );
     }
 
-    let mut experience = Experience::new(&config.learning, formats::read_memory(&args.memory)?.ground);
+    let (memory, prior) = (formats::read_memory(&args.memory)?, config.read_map()?);
+    let is_on_earth = memory.ground.as_ref().is_some_and(|ground| ground.datum.is_some());
+    let site = Site::new(prior.as_ref(), is_on_earth, config.memory.any_map || prior.is_none());
+    if let Some(objection) = site.objection(&memory) {
+        bail!("{}: {objection}", args.memory.display());
+    }
+    let mut experience = Experience::new(&config.learning, memory.ground);
     let datum = config.datum().or(experience.ground().datum);
     datum.into_iter().for_each(|datum| experience.set_datum(datum));
-    let map = (experience.costs_on(config.read_map()?.as_ref()))
+    let map = (experience.costs_on(prior.as_ref()))
         .with_context(|| format!("{}: nothing has been learned of the ground", args.memory.display()))?;
     let frame = datum.map_or("It has no datum.".to_owned(), |datum| {
         let (latitude_deg, longitude_deg) = (datum.origin.latitude_deg, datum.origin.longitude_deg);

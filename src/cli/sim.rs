@@ -3,12 +3,12 @@
 use super::options::ConfigArgs;
 use crate::config::shipped;
 use crate::drive::{MissionStatus, Target};
-use crate::formats::Memory;
+use crate::formats::{self, Memory};
 use crate::sim::{self, Figures, Record, Scenario, ScenarioRequest};
 use crate::space::{Point, Pose};
 use crate::stack::Knowledge;
 use crate::view;
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use std::io::Write;
@@ -87,6 +87,15 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         && !folder.join(".").is_dir()
     {
         bail!("{}: no such folder for the report", folder.display());
+    }
+    if let Some(file) = &args.report {
+        let is_page = |text: String| text.is_empty() || text.to_lowercase().starts_with("<!doctype html");
+        let is_free = !file.is_file() || formats::read_text(file).is_ok_and(is_page);
+        ensure!(
+            is_free && *file != PathBuf::from(&scenario.config.memory.file),
+            "{}: it holds something else than a report, so it is left as it is",
+            file.display()
+        );
     }
 
     let style = ProgressStyle::with_template("{wide_bar} {percent}% {elapsed}")?;

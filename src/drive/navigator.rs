@@ -26,6 +26,8 @@ const INPUT_TIMEOUT_S: f64 = 1.0;
 const PROGRESS_M: f64 = 0.2;
 /// A robot that is sent back this often without ever getting nearer is going in circles.
 const MOST_SETBACKS: u32 = 8;
+/// Time spent retreating counts this much toward being stuck, so that an endless retreat is named too.
+const RETREAT_SHARE: f64 = 0.25;
 /// The farthest that the robot drives straight ahead to find its heading.
 const HEADING_SEARCH_M: f64 = 20.0;
 
@@ -183,7 +185,11 @@ impl Navigator {
             Err(cause) => return self.wait(elapsed_s, format!("a pose: {cause}"), Failure::NoFix(cause)),
         };
         let decision = self.decision.fresh(now, INPUT_TIMEOUT_S);
-        let is_held = decision.is_some_and(|decision| decision.controller <= Controller::Retreat);
+        let stuck_share = match decision.map(|decision| decision.controller) {
+            Some(Controller::Retreat) => RETREAT_SHARE,
+            Some(controller) if controller < Controller::Retreat => 0.0,
+            _ => 1.0,
+        };
         if let Some(Decision { controller: Controller::Fault, reason, .. }) = decision {
             return self.wait(elapsed_s, format!("an input: {reason}"), Failure::Fault(reason.clone()));
         }
@@ -202,7 +208,7 @@ impl Navigator {
             return Ok(());
         }
         let is_seeking_heading = !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
-        attempt.without_progress_s += if is_held || is_seeking_heading { 0.0 } else { elapsed_s };
+        attempt.without_progress_s += if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s };
         attempt.without_heading_m +=
             if is_seeking_heading { estimate.twist.speed_mps * elapsed_s } else { 0.0 };
         if attempt.without_heading_m > HEADING_SEARCH_M {

@@ -56,6 +56,8 @@ const COPING_CURRENT: f32 = -15.0;
 const SHOCK_WEIGHT: f32 = 0.5;
 /// Coping outlasts the sight of its cue, as the fear neuron's excitation does.
 const COPING_S: f64 = 1.0;
+/// Near the horizon one pixel is many metres, so a farther cue is not marked, nor in a mission's way yet.
+const FARTHEST_MARK_M: f64 = 12.0;
 /// While the robot turns faster, a picture is too old by the time its cue is placed.
 const STEADY_TURN_RADPS: f64 = 0.5;
 /// The thesis's stimuli are on or off: here, on for this many steps after each spike.
@@ -97,13 +99,13 @@ impl Wiring {
     }
 
     /// Its Table 2.2 and equation 8.
-    fn paper(cues: usize) -> Self {
+    fn paper(learns: bool, cues: usize) -> Self {
         let mut network = Network::default();
         let [cue, shock, response] =
             [("cue", cues, 0.9, 0.15), ("shock", 1, 1.3, 0.6), ("response", 1, 1.0, 0.01)]
                 .map(|(name, size, gain, bias)| network.add(Population::leaky(name, size).tuned(gain, bias)));
         let naive = Projection::new(cue, response, Weights::Matrix(vec![1e-4; cues]));
-        let plastic = network.connect(naive.plastic(Hebbian::new(response, 2e-5)));
+        let plastic = network.connect(naive.plastic(Hebbian::new(response, if learns { 2e-5 } else { 0.0 })));
         network.connect(Projection::new(shock, response, Weights::OneToOne(PAPER_SHOCK_WEIGHT)));
         network.log(&[response, response, shock]);
         Self { network, cue, shock, response, safety: None, plastic }
@@ -112,7 +114,7 @@ impl Wiring {
     fn new(settings: &FearSettings, cues: usize) -> Self {
         match settings.model {
             Model::Improved => Self::improved(settings, cues.max(1)),
-            Model::Paper => Self::paper(cues.max(1)),
+            Model::Paper => Self::paper(settings.learning_rate_per_s > 0.0, cues.max(1)),
         }
     }
 }
@@ -139,6 +141,7 @@ pub(crate) struct Associator {
     most_feared: Option<Point<Base>>,
     retreat_left_s: f64,
     coping: Freshness,
+    met_on_mission: Freshness,
     marks: Marks,
 }
 
@@ -156,6 +159,7 @@ impl Associator {
             most_feared: None,
             retreat_left_s: 0.0,
             coping: Freshness::default(),
+            met_on_mission: Freshness::default(),
             marks: Marks::new(settings.radius_m),
         }
     }
@@ -195,10 +199,17 @@ impl Associator {
     /// Call every control cycle. Without a pose the robot still retreats, but marks nothing.
     pub fn step(&mut self, now: Time, estimate: Option<&Estimate>, has_mission: bool) -> Response {
         let cue_place = estimate.zip(self.most_feared).map(|(estimate, place)| estimate.pose.place(place));
-        if cue_place.is_some_and(|place| self.marks.is_settled(now, place)) {
+        let is_far =
+            self.most_feared.is_some_and(|place| place.distance_m(Point::default()) > FARTHEST_MARK_M);
+        if is_far || cue_place.is_some_and(|place| self.marks.is_settled(now, place)) {
             self.coping.mark(now);
         }
-        self.set_coping(has_mission && self.coping.is_fresh(now, COPING_S));
+        // A cue that a mission has met stays the mission's, so that an arrival or a cancel starts no retreat.
+        if self.most_feared.is_some() && (has_mission || self.met_on_mission.is_fresh(now, COPING_S)) {
+            self.met_on_mission.mark(now);
+        }
+        self.set_coping(self.met_on_mission.is_fresh(now, COPING_S) && self.coping.is_fresh(now, COPING_S));
+        let cue_place = cue_place.filter(|_| !is_far);
         for _ in 0..self.clock.steps_until(now) {
             self.play_inputs();
             self.wiring.network.step();
@@ -291,7 +302,7 @@ mod tests {
         let [weights, spikes] =
             ["weights", "spikes"].map(|key| from_value::<Vec<f32>>(nengo[key].take()).unwrap());
 
-        let Wiring { mut network, cue, shock, response, plastic, .. } = Wiring::paper(1);
+        let Wiring { mut network, cue, shock, response, plastic, .. } = Wiring::paper(true, 1);
         let (mut answers, mut nengos_answers, mut worst) = ([0.0; 12], [0.0; 12], 0f32);
         for step in steps() {
             network.input(cue)[0] = f32::from(cue_on[step]);

@@ -1,7 +1,7 @@
 use super::*;
 use crate::neuro::{Network, Population, SpikeTrain};
 use crate::robot::{Estimate, RobotSettings};
-use crate::space::{Point, Time, Twist};
+use crate::space::{Base, Point, Time, Twist};
 use crate::workloads::ask_peer;
 use nalgebra::{UnitQuaternion, Vector3};
 use proptest::prelude::*;
@@ -114,6 +114,7 @@ struct Rat {
     associator: Associator,
     now: Time,
     has_mission: bool,
+    lamp_place: Point<Base>,
     marks: Vec<Point>,
 }
 
@@ -124,6 +125,7 @@ impl Rat {
             associator: Associator::new(settings, weights),
             now: Time::ZERO,
             has_mission: false,
+            lamp_place: Point::new(6.0, 1.0),
             marks: Vec::new(),
         }
     }
@@ -140,7 +142,7 @@ impl Rat {
             self.now = self.now + std::time::Duration::from_millis(50);
             let cue = |index: usize| Cue {
                 name: ["red", "blue"][index].into(),
-                place: (lamp == Some(index)).then_some(Point::new(6.0, 1.0)),
+                place: (lamp == Some(index)).then_some(self.lamp_place),
             };
             self.associator.on_cues(&Cues { cues: vec![cue(0), cue(1)], spikes: train(2, lamp) });
             self.associator.on_shock(&train(1, is_shaken.then_some(0)));
@@ -192,5 +194,14 @@ fn on_a_mission_a_feared_cue_is_marked_and_then_coped_with() {
     assert!(!rat.marks.is_empty() && rat.marks.iter().all(|mark| *mark == Point::new(6.0, 1.0)));
     assert_eq!(rat.undergo(60, Some(0), false), 0.0);
     assert!(rat.weight("red") > 0.85, "avoiding a place does not show it to be safe");
+    rat.has_mission = false;
+    assert_eq!(rat.undergo(5, Some(0), false), 0.0, "the mission's end starts no retreat");
     assert!(rat.undergo(1, Some(0), true) > 0.8, "a shock still counts");
+}
+
+#[test]
+fn a_feared_cue_far_off_is_not_in_a_missions_way() {
+    let mut rat = Rat::new(&FearSettings::default(), &[("red", 0.9)]);
+    (rat.has_mission, rat.lamp_place) = (true, Point::new(40.0, 0.0));
+    assert!(rat.undergo(3, Some(0), false) == 0.0 && rat.marks.is_empty());
 }

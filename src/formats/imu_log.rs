@@ -10,8 +10,8 @@ const GRAVITY_MPS2: f64 = 9.806_65;
 const TIME_UNITS_S: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
 /// No unit of time puts the usual gap between samples in this range twice.
 const USUAL_GAP_S: std::ops::Range<f64> = 0.25e-3..0.25;
-const TIME_WORDS: [&str; 9] =
-    ["t", "time", "timestamp", "stamp", "seconds", "sec", "secs", "elapsed", "millis"];
+const RESTART_S: f64 = 1.0;
+const TIME_WORDS: [&str; 8] = ["time", "timestamp", "stamp", "seconds", "sec", "secs", "elapsed", "millis"];
 const NANOSECOND_WORDS: [&str; 3] = ["nanosec", "nsec", "nsecs"];
 const ACCELERATION_WORDS: [&str; 7] =
     ["a", "acc", "accel", "acceleration", "accelerometer", "linearacceleration", "gf"];
@@ -56,7 +56,8 @@ impl Columns {
         });
         let nanoseconds = with_any(&NANOSECOND_WORDS);
         let split_stamp = with_any(&["sec", "secs"]).filter(|_| nanoseconds.is_some());
-        let time = split_stamp.or_else(|| with_any(&TIME_WORDS))?;
+        // A lone T may be a temperature.
+        let time = split_stamp.or_else(|| with_any(&TIME_WORDS)).or_else(|| with_any(&["t"]))?;
         Some(Self { time, nanoseconds: split_stamp.and(nanoseconds), axes: [x?, y?, z?] })
     }
 }
@@ -104,23 +105,46 @@ pub(crate) fn read_imu_log(file: &Path) -> Result<ImuLog, Error> {
 impl ImuLog {
     /// Tells seconds from their thousandths by the rate, and m/s² from g by gravity.
     fn settle_units(&mut self) -> Result<(), String> {
-        self.samples.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let gaps = self.samples.windows(2).map(|pair| pair[1].0 - pair[0].0).filter(|gap| *gap > 0.0);
-        let gap = median(gaps).ok_or("it needs at least two samples at different times")?;
+        let gaps = self.samples.windows(2).map(|pair| (pair[1].0 - pair[0].0).abs());
+        let gap = median(gaps).ok_or("it needs at least two samples")?;
+        if gap == 0.0 {
+            return Err(
+                "most of its rows repeat the time of the row before: the times are too coarse".to_owned()
+            );
+        }
         let unit_s = (TIME_UNITS_S.into_iter().find(|unit_s| USUAL_GAP_S.contains(&(gap * unit_s)))).ok_or(
             format!("its samples are {gap} apart, which is no rate from 4 to 4,000 Hz in s, ms, µs or ns"),
         )?;
-        let size = median(self.samples.iter().map(|sample| sample.1.norm())).unwrap_or_default();
+        self.put_in_order(RESTART_S / unit_s);
+        // Vibration cancels over a second, and gravity does not.
+        let seconds = self.samples.chunks((1.0 / (gap * unit_s)) as usize);
+        let means = seconds
+            .map(|second| second.iter().map(|sample| sample.1).sum::<Vector3<f64>>() / second.len() as f64);
+        let size = median(means.map(|mean| mean.norm())).unwrap_or_default();
         let unit_mps2 = ([1.0, GRAVITY_MPS2, GRAVITY_MPS2 / 1e3].into_iter())
-            .find(|unit_mps2| (0.6..3.0).contains(&(size * unit_mps2 / GRAVITY_MPS2)))
+            .find(|unit_mps2| (0.8..1.25).contains(&(size * unit_mps2 / GRAVITY_MPS2)))
             .ok_or(format!(
-                "its accelerations are about {size:.2}, but must include gravity, in m/s², g or mg"
+                "its steady acceleration is {size:.2}, but must include gravity, in m/s², g or mg"
             ))?;
         let first = self.samples[0].0;
         for (time, acceleration) in &mut self.samples {
             (*time, *acceleration) = ((*time - first) * unit_s, *acceleration * unit_mps2);
         }
         Ok(())
+    }
+
+    /// Rows may be a little out of order, or newest first. Where the time jumps back by `restart`
+    /// or more, another log has been joined on, and follows the first.
+    fn put_in_order(&mut self, restart: f64) {
+        let (mut offset, mut last) = (0.0, f64::NEG_INFINITY);
+        for (time, _) in &mut self.samples {
+            if *time + offset < last - restart {
+                offset = last - *time;
+            }
+            *time += offset;
+            last = *time;
+        }
+        self.samples.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
 
     pub fn duration_s(&self) -> f64 {
@@ -152,15 +176,22 @@ mod tests {
     #[test]
     fn logs_in_other_words_orders_and_units_read_alike() {
         for text in [
-            "time,wx,wy,wz,ax,ay,az\n5,1,1,1,0,0.98,9.81\n5.01,1,1,1,0,0,-9.81\n",
-            "My run\nAcc_Z;ACC_X;accY;Time (ms)\n9,81;0;0,98;0\n;;;5\n-9,81;0;0;10\n",
+            "time,wx,wy,wz,ax,ay,az\n5,1,1,1,0,0.98,9.81\n5.01,1,1,1,0,0,9.71\n",
+            "My run\nAcc_Z;ACC_X;accY;Time (ms)\n9,81;0;0,98;0\n;;;5\n9,71;0;0;10\n",
             "%time,field.angular_velocity.x,field.linear_acceleration.x,field.linear_acceleration.y,\
-             field.linear_acceleration.z\n1700000000000000000,7,0,0.98,9.81\n1700000000010000000,7,0,0,-9.81",
-            "header.stamp.sec,header.stamp.nanosec,a_x,a_y,a_z\n7,995000000,0,.98,9.81\n8,5000000,0,0,-9.81",
-            "timestamp\tx\ty\tz\nus\tg\tg\tg\n10000\t0\t0\t-1\n0\t0\t0.1\t1\n",
+             field.linear_acceleration.z\n1700000000000000000,7,0,0.98,9.81\n1700000000010000000,7,0,0,9.71",
+            "header.stamp.sec,header.stamp.nanosec,a_x,a_y,a_z\n7,995000000,0,.98,9.81\n8,5000000,0,0,9.71",
+            "timestamp\tx\ty\tz\nus\tg\tg\tg\n10000\t0\t0\t0.99\n0\t0\t0.1\t1\n",
         ] {
-            assert_eq!(read(text).unwrap(), [(0.0, [0.0, 0.98, 9.81]), (0.01, [0.0, 0.0, -9.81])], "{text}");
+            assert_eq!(read(text).unwrap(), [(0.0, [0.0, 0.98, 9.81]), (0.01, [0.0, 0.0, 9.71])], "{text}");
         }
+    }
+
+    #[test]
+    fn a_joined_log_follows_the_first() {
+        let samples =
+            read("ax,ay,az,T,millis\n0,0,1,20,5000\n0,0,1,20,5010\n0,0,1,21,0\n0,0,1,21,10\n").unwrap();
+        assert_eq!(samples.iter().map(|sample| sample.0).collect::<Vec<_>>(), [0.0, 0.01, 0.01, 0.02]);
     }
 
     #[test]
@@ -173,5 +204,7 @@ mod tests {
         assert!(refusal("t,wx,wy,wz\n0,0,0,9.8").contains("three accelerations"));
         assert!(refusal("t,ax,ay,az\n0,0,0,9.8").contains("two samples"));
         assert!(refusal("t,ax,ay,az\n0,0,0,0.1\n0.01,0,0,0.1").contains("gravity"));
+        assert!(refusal("t,ax,ay,az\n0,0,0,1\n0.01,0,0,-1").contains("gravity"));
+        assert!(refusal("t,ax,ay,az\n0,0,0,1\n0,0,0,1\n0,0,0,1\n1,0,0,1").contains("too coarse"));
     }
 }

@@ -65,6 +65,8 @@ pub(super) fn syntax_of(text: &str) -> Syntax<'_> {
 
 pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
     let found = match syntax_of(text) {
+        _ if text.contains(&format!("\"{}\"", memory::FORMAT)) => return Ok(Kind::Memory),
+        _ if text.contains(&format!("\"{}\"", dictionary::FORMAT)) => return Ok(Kind::Dictionary),
         Syntax::Xml { root } => match root.to_ascii_lowercase().as_str() {
             "sdf" | "gazebo" => return Ok(Kind::World),
             root if root == "gpx" || route::is_kml_root(root) => return Ok(Kind::Route),
@@ -72,8 +74,6 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
         },
         Syntax::MovingAi => return Ok(Kind::Map),
         Syntax::MissionList => return Ok(Kind::Route),
-        Syntax::Json if text.contains(memory::FORMAT) => return Ok(Kind::Memory),
-        Syntax::Json if text.contains(dictionary::FORMAT) => return Ok(Kind::Dictionary),
         Syntax::Json if text.contains("\"image\"") && text.contains("\"resolution\"") => {
             return Ok(Kind::Map);
         }

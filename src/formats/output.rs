@@ -8,7 +8,9 @@ use std::path::Path;
 
 /// Writes beside `file`, and renames once all is on the disk. A link stays a link.
 pub(crate) fn write_atomically(file: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let target = fs::canonicalize(file).or_else(|_| std::path::absolute(file)).unwrap_or(file.to_owned());
+    let file_or_link = std::path::absolute(file).unwrap_or(file.to_owned());
+    let unmade = |link: &Path| fs::read_link(link).map(|target| link.parent().unwrap_or(link).join(target));
+    let target = fs::canonicalize(file).or_else(|_| unmade(&file_or_link)).unwrap_or(file_or_link);
     let draft = target.with_file_name(format!(".{}.part", target.file_name().unwrap_or_default().display()));
     let write = || -> io::Result<()> {
         let mut out = File::create(&draft)?;

@@ -29,8 +29,14 @@ pub(crate) fn read_pictures(
             format!("this folder holds no bag, and no image ending in {}", ENDINGS.join(", ")),
         ));
     }
-    for file in files {
-        visit(decode(&read_bytes(&file, MOST_FILE_BYTES)?).map_err(|cause| Error::new(&file, cause))?);
+    for file in &files {
+        match read_bytes(file, MOST_FILE_BYTES)
+            .and_then(|bytes| decode(&bytes).map_err(|cause| Error::new(file, cause)))
+        {
+            Ok(frame) => visit(frame),
+            Err(refusal) if files.len() == 1 => return Err(refusal),
+            Err(refusal) => tracing::warn!("{refusal}; it is left out"),
+        }
     }
     Ok(())
 }

@@ -117,7 +117,7 @@ def test_the_planner_learns_weighs_by_context_and_saves_at_intervals(
     client.wait_until(is_saved, "a save")
     for timer in timers:
         timer.cancel()
-    stack.stop("wavefront_planner", signal.SIGKILL)
+    stack.stop("wavefront_planner", signal.SIGTERM)
     stack.restart("wavefront_planner")
     client.wait_until(lambda: client.health("wavefront_planner")["context"] == "balanced", "the new planner")
     assert detour_m(client) > 2

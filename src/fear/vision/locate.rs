@@ -7,8 +7,8 @@ use crate::drive::Frame;
 use crate::robot::CameraSettings;
 use crate::space::{Base, Point};
 
-/// Near the horizon one pixel is many metres, so nothing is placed farther off.
-const FARTHEST_M: f64 = 12.0;
+/// What ends no higher above the horizon stands on far ground.
+const HORIZON_RAD: f64 = 0.03;
 
 pub(super) struct Locator {
     camera: CameraSettings,
@@ -51,8 +51,8 @@ impl Locator {
         let across = columns.start.midpoint(columns.end) as f64 / Frame::WIDTH as f64;
         let sight = self.camera.line_of_sight(across, lower_edge as f64 / Frame::HEIGHT as f64, frame.aspect);
         let level = sight.x.hypot(sight.y);
-        let range_m = if sight.z < 0.0 {
-            (self.camera.height_m * level / -sight.z).min(FARTHEST_M)
+        let range_m = if sight.z / level < HORIZON_RAD {
+            self.camera.height_m * level / (-sight.z).max(1e-3)
         } else {
             self.raised_range_m
         };

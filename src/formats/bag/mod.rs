@@ -37,8 +37,10 @@ pub(crate) struct Bag {
 impl Bag {
     /// One file, or a folder of them. `None` if it is neither.
     pub fn open(path: &Path) -> Option<Self> {
+        let is_storage =
+            |file: &PathBuf| file.extension().is_some_and(|ending| ending == "mcap" || ending == "db3");
         let mut files: Vec<PathBuf> = match std::fs::read_dir(path) {
-            Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
+            Ok(entries) => entries.flatten().map(|entry| entry.path()).filter(is_storage).collect(),
             Err(_) => vec![path.to_owned()],
         };
         // By length first, so that part 10 follows part 9.

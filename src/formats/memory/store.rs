@@ -7,6 +7,7 @@ use super::{Memory, read_memory};
 use crate::formats::{Error, write_atomically};
 use crate::space::CostMap;
 use std::fs::File;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 const MOST_STAND_INS: usize = 20;
@@ -25,7 +26,7 @@ impl Site {
         Self { map: map.map(fingerprint), is_on_earth, accepts_any_map }
     }
 
-    fn objection(&self, memory: &Memory) -> Option<String> {
+    pub fn objection(&self, memory: &Memory) -> Option<String> {
         let name = |map: &Option<String>| {
             map.as_ref().map_or("no map file".to_owned(), |map| format!("the map {map}"))
         };
@@ -75,6 +76,14 @@ impl Store {
         let mut store = Self { file: file.to_owned(), site, refusals: Vec::new() };
         std::fs::create_dir_all(store.folder()).map_err(|cause| Error::new(store.folder(), cause))?;
         let memory = store.read()?;
+        let next = store.candidate(store.refusals.len() + 1);
+        if next.exists() {
+            let (next, file) = (next.display(), store.file_in_use());
+            tracing::warn!(
+                "{next} once stood in for {} and is not loaded: rename it to use it",
+                file.display()
+            );
+        }
         Ok((store, memory))
     }
 
@@ -98,7 +107,12 @@ impl Store {
         let refused_before = self.refusals.len();
         while self.refusals.len() <= MOST_STAND_INS {
             let file = self.file_in_use();
-            let read = if file.exists() { read_memory(&file) } else { Ok(self.blank()) };
+            let read = match File::open(&file) {
+                Ok(_) => read_memory(&file),
+                Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(self.blank()),
+                // This may pass, and is no fault of what the file holds.
+                Err(cause) => return Err(Error::new(&file, format!("cannot be read: {cause}"))),
+            };
             match read.and_then(|memory| {
                 self.site.objection(&memory).map_or(Ok(memory), |why| Err(Error::new(&file, why)))
             }) {
@@ -122,7 +136,11 @@ impl Store {
     }
 
     fn file_in_use(&self) -> PathBuf {
-        match (self.refusals.len(), self.file.extension()) {
+        self.candidate(self.refusals.len())
+    }
+
+    fn candidate(&self, number: usize) -> PathBuf {
+        match (number, self.file.extension()) {
             (0, _) => self.file.clone(),
             (number, Some(ending)) => self.file.with_extension(format!("{number}.{}", ending.display())),
             (number, None) => self.file.with_extension(number.to_string()),

@@ -11,7 +11,7 @@ use r2r::spikenav::msg;
 use r2r::std_msgs::msg::Header;
 
 const MOST_CUES: usize = 1000;
-const FARTHEST_CUE_M: f64 = 1e3;
+const FARTHEST_CUE_M: f64 = 1e6;
 
 pub(crate) fn spike_train(message: msg::SpikeTrain) -> Result<SpikeTrain> {
     let msg::SpikeTrain { population, size, steps, spike_steps, spike_neurons, .. } = message;

@@ -73,6 +73,8 @@ impl Node for AssociatorNode {
 
     fn stop(&mut self, now: Time) -> Exit {
         self.retreat.publish(&convert::reflex_message(convert::header(now, &self.base_frame), None));
+        // Also if unchanged, in case the file has been lost meanwhile.
+        self.saved.clear();
         self.save(now);
         self.keeper.exit()
     }

@@ -85,6 +85,14 @@ impl PlannerNode {
         }
     }
 
+    /// Also if unchanged, in case the file has been lost meanwhile.
+    pub(super) fn save_at_last(&mut self, now: Time) {
+        if !self.planner.experience().ground().cells.is_empty() {
+            self.learning.saved = u64::MAX;
+        }
+        self.save(now);
+    }
+
     pub(super) fn save(&mut self, _now: Time) {
         let (experience, learning) = (self.planner.experience(), &mut self.learning);
         if learning.saved != experience.samples()

@@ -120,7 +120,7 @@ impl Node for PlannerNode {
     }
 
     fn stop(&mut self, now: Time) -> Exit {
-        self.save(now);
+        self.save_at_last(now);
         self.learning.keeper.exit()
     }
 }
