@@ -16,6 +16,7 @@
   <depend>action_msgs</depend>
   <depend>builtin_interfaces</depend>
   <depend>diagnostic_msgs</depend>
+  <depend>event_camera_msgs</depend>
   <depend>geographic_msgs</depend>
   <depend>geometry_msgs</depend>
   <depend>libopencv-dev</depend>

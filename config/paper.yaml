@@ -14,3 +14,5 @@
       model: paper
     learning:
       rate: 0.0
+    dvs:
+      model: paper

@@ -5,6 +5,8 @@
   <arg name="route_file" default="" description="A GPS route to begin at once"/>
   <arg name="memory" default="" description="Where to keep what is learned, in place of the config's memory.file"/>
   <arg name="learning" default="true" description="Start the vibration and brightness detectors and the associator"/>
+  <arg name="dvs" default="true" description="Start the DVS avoider, which does nothing until events come"/>
+  <arg name="emulate_dvs" default="false" description="Make those events from camera/image"/>
   <arg name="use_sim_time" default="false" description="Take the time from /clock"/>
   <arg name="respawn" default="false" description="Restart a node that dies"/>
 
@@ -24,6 +26,10 @@
     <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <node pkg="spikenav" exec="dvs_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"
+          if="$(var dvs)"/>
+    <node if="$(var emulate_dvs)" pkg="spikenav" exec="dvs_emulator" output="screen" respawn="$(var respawn)"
+          respawn_delay="1.0"/>
     <group if="$(var learning)">
       <node pkg="spikenav" exec="vibration_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
       <node pkg="spikenav" exec="brightness_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>

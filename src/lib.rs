@@ -16,6 +16,8 @@ pub mod plan;
 
 mod drive;
 
+mod avoid;
+
 mod fear;
 
 pub mod formats;

@@ -51,7 +51,7 @@ impl RobotSettings {
 }
 
 settings! {
-    /// The camera, which looks straight ahead.
+    /// A camera, which looks straight ahead.
     pub(crate) struct CameraSettings {
         /// From the picture's left edge to its right.
         field_of_view_deg: f64 = 70.0, 5.0..=170.0;

@@ -1,5 +1,6 @@
 //! The behaviours wired together in one process, as the topics wire the nodes.
 
+use crate::avoid::DvsAvoider;
 use crate::config::Config;
 use crate::drive::{Arbiter, Decision, Follower, Localization, Localizer, Navigator, Reading, Reflex};
 use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector};
@@ -31,6 +32,7 @@ pub(crate) struct Stack {
     pub navigator: Navigator,
     pub planner: Planner,
     pub follower: Follower,
+    pub dvs: DvsAvoider,
     pub vibration: VibrationDetector,
     pub brightness: BrightnessDetector,
     pub associator: Associator,
@@ -39,7 +41,8 @@ pub(crate) struct Stack {
 }
 
 impl Stack {
-    pub fn new(config: &Config, Knowledge { map, dictionary, memory }: Knowledge) -> Self {
+    /// `seed` draws the neurons' mismatch.
+    pub fn new(config: &Config, Knowledge { map, dictionary, memory }: Knowledge, seed: u64) -> Self {
         let experience = Experience::new(&config.learning, memory.ground.clone());
         let mut planner = Planner::new(&config.planner, &config.robot, config.map.required, experience);
         if let Some(map) = map {
@@ -50,6 +53,7 @@ impl Stack {
             navigator: Navigator::new(&config.navigator, config.datum(), 0),
             planner,
             follower: Follower::new(&config.follower, &config.robot),
+            dvs: DvsAvoider::new(&config.dvs, &config.robot, &config.event_camera, seed),
             vibration: VibrationDetector::new(&config.vibration, &config.robot),
             brightness: BrightnessDetector::new(&config.brightness, &config.camera, dictionary),
             associator: Associator::new(&config.fear, memory.weights.clone()),
@@ -61,7 +65,11 @@ impl Stack {
     pub fn on_reading(&mut self, now: Time, reading: Reading) {
         self.localizer.on_reading(now, &reading);
         match reading {
-            Reading::Imu(imu) => drop(self.vibration.on_acceleration(now, now, imu.acceleration_mps2)),
+            Reading::Imu(imu) => {
+                self.vibration.on_acceleration(now, now, imu.acceleration_mps2);
+                self.dvs.on_imu(now, &imu);
+            }
+            Reading::Events(size, events) => _ = self.dvs.on_events(now, size, &events[..]),
             Reading::Camera(frame) => self.brightness.on_frame(now, frame),
             _ => {}
         }
@@ -78,7 +86,7 @@ impl Stack {
         }
         self.navigator.on_localization(now, localization.clone());
         let leg = self.navigator.step(now);
-        let spikes = self.learn(now, estimate, leg.is_some());
+        let mut spikes = self.learn(now, estimate, leg.is_some());
 
         let plan = self.planner.step(leg.as_ref(), estimate);
         if let Some(plan) = &plan {
@@ -88,14 +96,19 @@ impl Stack {
         if let (Some(leg), Some(estimate)) = (&leg, estimate) {
             let steering = self.follower.step(leg, estimate);
             self.navigator.on_steering(&steering);
+            self.dvs.on_steering(now, steering);
             self.arbiter.on_steering(now, steering);
         }
+        let (wish, dvs_spikes) = self.dvs.step(now);
+        self.arbiter.on_reflex(now, Reflex::Dvs, wish);
+        spikes.extend(dvs_spikes);
 
         self.arbiter.on_localization(now, localization.clone());
         self.arbiter.on_leg(now, leg);
         let decision = self.arbiter.step(now);
         self.navigator.on_decision(now, decision.clone());
         self.localizer.on_command(now, decision.command);
+        self.dvs.on_command(now, decision.command);
         Cycle { localization, plan, decision, spikes }
     }
 
@@ -108,7 +121,7 @@ impl Stack {
             self.associator.on_cues(cues);
         }
         let response = self.associator.step(now, estimate, has_mission);
-        self.arbiter.on_reflex(now, Reflex::Retreat, response.retreat);
+        self.arbiter.on_reflex(now, Reflex::Retreat, response.retreat.into());
         for sample in felt.roughness.iter().chain(&response.mark) {
             self.planner.on_sample(sample);
         }

@@ -11,6 +11,7 @@ mod tests;
 pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, SimSettings};
 
+use crate::avoid::{DvsSettings, EmulatorSettings};
 use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
 use crate::fear::{BrightnessSettings, Dictionary, FearSettings, VibrationSettings};
 use crate::formats::{self, Error, Memory, Parameter, Site, Store};
@@ -50,6 +51,7 @@ macro_rules! config {
 config! {
     robot: RobotSettings,
     camera: CameraSettings,
+    event_camera: CameraSettings,
     datum: DatumSettings,
     map: MapSettings,
     memory: MemorySettings,
@@ -59,6 +61,8 @@ config! {
     learning: LearningSettings,
     follower: FollowerSettings,
     arbiter: ArbiterSettings,
+    dvs: DvsSettings,
+    emulator: EmulatorSettings,
     vibration: VibrationSettings,
     brightness: BrightnessSettings,
     fear: FearSettings,

@@ -21,8 +21,10 @@ settings! {
         scan_topics: Vec<String> = vec!["scan".to_owned()];
         /// The Range topics, such as sonars, that the arbiter's guard watches.
         range_topics: Vec<String> = Vec::new();
-        /// Whether the brightness detector reads `camera/image/compressed` instead of `camera/image`.
+        /// Whether the camera nodes read `camera/image/compressed` instead of `camera/image`.
         compressed_image: bool = false;
+        /// Whether `events` is a `dvs_msgs/EventArray` instead of an `event_camera_msgs/EventPacket`.
+        event_array: bool = false;
         /// A route that the navigator begins whenever it starts.
         route_file: String = String::new();
     }

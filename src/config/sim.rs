@@ -56,5 +56,11 @@ settings! {
         camera_rate_hz: f64 = 0.0, 0.0..=100.0;
         /// The standard deviation of the logarithm of the camera's wandering exposure.
         exposure_sigma: f64 = 0.2, 0.0..=2.0;
+        /// Whether the robot has an event camera, which the groups `event_camera` and `emulator` describe.
+        has_event_camera: bool = false;
+        /// Scales how much all things differ from the ground, to the event camera.
+        contrast: f64 = 1.0, 0.0..=10.0;
+        /// How far the ground's own texture takes its log intensity either way.
+        ground_grain: f64 = 0.1, 0.0..=2.0;
     }
 }

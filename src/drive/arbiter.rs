@@ -1,7 +1,7 @@
 //! The `arbiter` behaviour: the only source of `cmd_vel`. Picks by priority, then guards.
 
 use super::guard::{Guard, Sighting};
-use super::messages::{Controller, Decision, Latest, Localization, Steering};
+use super::messages::{Controller, Decision, Latest, Localization, Steering, Wish};
 use super::sensors::Obstacles;
 use crate::plan::Leg;
 use crate::robot::RobotSettings;
@@ -48,6 +48,7 @@ pub(crate) struct Arbiter {
     leg_began: Freshness,
     steering: Latest<Steering>,
     requests: BTreeMap<Reflex, Request>,
+    halts: BTreeMap<Reflex, String>,
     sightings: BTreeMap<String, Latest<Sighting>>,
     last_command: Twist,
     last_step: Option<Time>,
@@ -66,6 +67,7 @@ impl Arbiter {
             leg_began: Freshness::default(),
             steering: Latest::default(),
             requests: BTreeMap::new(),
+            halts: BTreeMap::new(),
             sightings: settings
                 .required_sensors
                 .iter()
@@ -104,14 +106,14 @@ impl Arbiter {
         }
     }
 
-    /// A reflex asks for `twist` until it sends `None` or falls silent.
-    pub fn on_reflex(&mut self, now: Time, reflex: Reflex, twist: Option<Twist>) {
-        match twist {
-            Some(twist) if twist.is_finite() => {
-                self.requests.entry(reflex).or_default().twist.set(now, twist)
-            }
-            Some(_) => self.dropped += 1,
-            None => drop(self.requests.remove(&reflex)),
+    /// A wish to drive holds until another comes or the reflex falls silent; a halt until another comes.
+    pub fn on_reflex(&mut self, now: Time, reflex: Reflex, wish: Wish) {
+        self.halts.remove(&reflex);
+        match wish {
+            Wish::Drive(twist) if twist.is_finite() => self.requests.entry(reflex).or_default().twist.set(now, twist),
+            Wish::Drive(_) => self.dropped += 1,
+            Wish::Nothing => _ = self.requests.remove(&reflex),
+            Wish::Halt(cause) => _ = self.halts.insert(reflex, cause),
         }
     }
 
@@ -199,6 +201,9 @@ impl Arbiter {
             self.sightings.iter().find(|(_, sighting)| sighting.fresh(now, timeout_s).is_none())
         {
             return Some(format!("{topic} is silent"));
+        }
+        if let Some(cause) = self.halts.values().next() {
+            return Some(cause.clone());
         }
         if has_mission && self.leg.fresh(now, timeout_s).is_none() {
             return Some("leg is silent: is the navigator running?".to_owned());

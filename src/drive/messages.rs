@@ -18,6 +18,21 @@ pub(crate) struct Steering {
     pub arrived: bool,
 }
 
+/// What a reflex asks of the arbiter.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Wish {
+    Nothing,
+    Drive(Twist),
+    /// It has lost its sensor, as the words say, so the robot must not move.
+    Halt(String),
+}
+
+impl From<Option<Twist>> for Wish {
+    fn from(twist: Option<Twist>) -> Self {
+        twist.map_or(Self::Nothing, Self::Drive)
+    }
+}
+
 /// Who may decide the command, highest priority first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Controller {

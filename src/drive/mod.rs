@@ -1,6 +1,7 @@
 //! The conventional parts that get a robot along a plan: no neurons here.
 
 mod arbiter;
+mod events;
 mod follower;
 mod frame;
 mod guard;
@@ -11,10 +12,11 @@ mod navigator;
 mod sensors;
 
 pub(crate) use arbiter::{Arbiter, ArbiterSettings, Reflex};
+pub(crate) use events::{Event, SensorSize};
 pub(crate) use follower::{Follower, FollowerSettings};
 pub(crate) use frame::Frame;
 pub(crate) use localizer::{Localizer, LocalizerSettings, PoseSource};
-pub(crate) use messages::{Controller, Decision, Localization, Steering};
+pub(crate) use messages::{Controller, Decision, Localization, Steering, Wish};
 pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};
 pub(crate) use navigator::{Navigator, NavigatorSettings};
 pub(crate) use sensors::{Fix, ImuSample, Obstacles, Reading, WheelOdometry};

@@ -1,6 +1,6 @@
 //! What the sensors say, free of any middleware.
 
-use super::Frame;
+use super::{Event, Frame, SensorSize};
 use crate::space::{Base, GeoPoint, Odom, Point, Pose, Time, Twist};
 use nalgebra::Vector3;
 
@@ -49,4 +49,5 @@ pub(crate) enum Reading {
     MagneticField(Vector3<f64>),
     Odometry(WheelOdometry),
     Camera(Frame),
+    Events(SensorSize, Vec<Event>),
 }

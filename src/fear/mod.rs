@@ -14,10 +14,4 @@ pub(crate) use associator::{Associator, CueWeights, FearSettings};
 pub(crate) use vibration::{Vibration, VibrationDetector, VibrationSettings};
 pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Cue, Cues, Dictionary, DictionaryLearner};
 
-crate::settings::choice! {
-    /// Whether a network is ours or the thesis's.
-    pub(crate) enum Model {
-        Improved = "improved",
-        Paper = "paper",
-    }
-}
+use crate::neuro::Model;

@@ -3,6 +3,7 @@
 mod bag;
 mod dictionary;
 mod error;
+pub(crate) mod events;
 mod imu_log;
 mod json;
 mod kind;

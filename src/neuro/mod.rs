@@ -47,3 +47,11 @@ pub(crate) fn kept_per_step(tau_s: f32) -> f32 {
 fn flushed(value: f32) -> f32 {
     if value.abs() < 1e-20 { 0.0 } else { value }
 }
+
+crate::settings::choice! {
+    /// Whether a network is ours or its paper's.
+    pub(crate) enum Model {
+        Improved = "improved",
+        Paper = "paper",
+    }
+}

@@ -2,7 +2,11 @@
 
 use super::population::{Neurons, Population, set_flags};
 use super::projection::{Projection, Synapses, Weights};
+use super::STEP_S;
 use super::spike_train::SpikeTrain;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
 
 /// Names a population of the network that gave it out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +57,22 @@ impl Network {
         self.populations[population.0].inbox[neuron] = 1.0;
     }
 
+    /// Delivers one spike from outside through a synapse of this weight and no filter.
+    #[inline]
+    pub fn charge(&mut self, population: PopulationId, neuron: usize, weight: f32) {
+        self.populations[population.0].inbox[neuron] += weight * (1.0 / STEP_S);
+    }
+
+    /// Gives every neuron so far a gain of its own, as on an analog chip: normally spread by this
+    /// share, and at least a tenth.
+    pub fn mismatch(&mut self, sigma: f32, seed: u64) {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        for neurons in self.populations.iter_mut().filter(|_| sigma > 0.0) {
+            let factor = |_| (1.0 + sigma * random.sample::<f32, _>(StandardNormal)).max(0.1);
+            neurons.mismatch = (0..neurons.kind.size).map(factor).collect();
+        }
+    }
+
     /// Advances by [`super::STEP_S`].
     pub fn step(&mut self) {
         self.populations.iter_mut().for_each(Neurons::step);
@@ -83,6 +103,10 @@ impl Network {
             let Population { name, size, .. } = self.populations[population.0].kind;
             self.logs.push((*population, SpikeTrain::new(name, size)));
         }
+    }
+
+    pub(crate) fn take_all_logs(&mut self) -> Vec<SpikeTrain> {
+        self.logs.iter_mut().map(|(_, train)| train.take()).collect()
     }
 
     /// The spikes since the last call, in the order given to [`Self::log`].

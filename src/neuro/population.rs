@@ -1,6 +1,6 @@
 //! Groups of like neurons. Each has the current J = gain · x + bias, and fires when its voltage passes 1.
 
-use super::{STEP_S, flushed, kept_per_step};
+use super::{STEP_S, kept_per_step};
 
 /// The share of its way back to the floor that a voltage goes in a step. A hard floor would swallow
 /// part of a volley of inhibition, and two groups that excite each other could then fire for ever.
@@ -64,8 +64,12 @@ pub(super) struct Neurons {
     pub inbox: Vec<f32>,
     /// 1 for each neuron that fired in the last step.
     pub fired: Vec<u8>,
+    /// Each neuron's own factor on the gain; empty while all are alike.
+    pub mismatch: Vec<f32>,
     voltage: Vec<f32>,
     refractory_left_s: Vec<f32>,
+    /// Room for those that fire or are refractory in a step.
+    special: Vec<usize>,
 }
 
 impl Neurons {
@@ -75,13 +79,18 @@ impl Neurons {
             input: zeros(),
             inbox: zeros(),
             fired: vec![0; kind.size],
+            mismatch: Vec::new(),
             voltage: zeros(),
             refractory_left_s: zeros(),
+            special: Vec::new(),
             kind,
         }
     }
 
     pub fn step(&mut self) {
+        for ((inbox, input), factor) in self.inbox.iter_mut().zip(&self.input).zip(&self.mismatch) {
+            *inbox = factor * (*inbox + input) - input;
+        }
         match self.kind.neuron {
             Neuron::Leaky { tau_rc_s, refractory_s } => self.leak(tau_rc_s, refractory_s),
             Neuron::Integrating { floor } => {
@@ -101,25 +110,30 @@ impl Neurons {
     /// Exact for a J that is steady within the step: v ← J + (v − J)·e^(−t/τ). The refractory time
     /// begins at the instant at which that curve crossed 1, so rates do not depend on the step.
     fn leak(&mut self, tau_rc_s: f32, refractory_s: f32) {
-        let Population { gain, bias, size, .. } = self.kind;
-        let kept_per_step = kept_per_step(tau_rc_s);
-        for neuron in 0..size {
-            let current = gain * (self.input[neuron] + std::mem::take(&mut self.inbox[neuron])) + bias;
-            let (voltage, left_s) = (&mut self.voltage[neuron], &mut self.refractory_left_s[neuron]);
-            let kept = match *left_s {
-                ..=0.0 => kept_per_step,
-                STEP_S.. => 1.0,
-                part_s => ((part_s - STEP_S) / tau_rc_s).exp(),
-            };
+        let (Population { gain, bias, .. }, share) = (&self.kind, 1.0 - kept_per_step(tau_rc_s));
+        let currents = &mut self.inbox;
+        currents.iter_mut().zip(&self.input).for_each(|(current, input)| *current = gain * (*current + input) + bias);
+        // Most neurons are far from any spike, and are stepped together.
+        let states = self.voltage.iter_mut().zip(&self.refractory_left_s);
+        for ((voltage, left_s), (current, is_special)) in states.zip(currents.iter().zip(&mut self.fired)) {
+            let charged = *voltage + (current - *voltage) * share;
+            *voltage = if (charged > 1e-20) & (*left_s <= 0.0) { charged } else { 0.0 };
+            *is_special = u8::from((charged > 1.0) | (*left_s > 0.0));
+        }
+        self.special.extend(set_flags(&self.fired));
+        for neuron in self.special.drain(..) {
+            let (current, voltage, left_s) = (currents[neuron], &mut self.voltage[neuron], &mut self.refractory_left_s[neuron]);
+            if *left_s > 0.0 && *left_s < STEP_S {
+                *voltage = (current * (1.0 - ((*left_s - STEP_S) / tau_rc_s).exp())).max(0.0);
+            }
             *left_s = (*left_s - STEP_S).max(0.0);
-            *voltage = flushed((*voltage + (current - *voltage) * (1.0 - kept)).max(0.0));
-            let fires = *voltage > 1.0;
-            self.fired[neuron] = u8::from(fires);
-            if fires {
+            self.fired[neuron] = u8::from(*voltage > 1.0);
+            if *voltage > 1.0 {
                 let since_spike_s = tau_rc_s * ((current - 1.0) / (current - *voltage)).ln();
                 (*voltage, *left_s) = (0.0, refractory_s - since_spike_s.min(STEP_S));
             }
         }
+        currents.fill(0.0);
     }
 }
 

@@ -21,12 +21,15 @@ pub(crate) fn run(
     let config = &scenario.config;
     let mut simulator = Simulator::new(scenario, config, seed);
     let mut recorder = Recorder::new(scenario, config, seed);
-    let mut stack = Stack::new(config, knowledge);
-    stack.navigator.start(scenario.mission.clone())?;
+    let mut stack = Stack::new(config, knowledge, seed);
+    if !scenario.roams() {
+        stack.navigator.start(scenario.mission.clone())?;
+    }
     let mut control = Metronome::default();
     while simulator.now().seconds() < scenario.time_limit_s {
         let readings = simulator.step();
         let now = simulator.now();
+        recorder.on_readings(now, &readings);
         readings.into_iter().for_each(|reading| stack.on_reading(now, reading));
         if let Some(errand) = simulator.take_errand() {
             recorder.on_errand(&errand);
@@ -48,7 +51,8 @@ pub(crate) fn run(
         let status = stack.navigator.status();
         recorder.sample(&simulator, cycle.localization.as_ref().ok(), &cycle.decision, status);
         watch(status);
-        if status.state.is_over() && simulator.true_twist() == Twist::ZERO && !simulator.has_more_to_show() {
+        let has_ended = status.state.is_over() && simulator.true_twist() == Twist::ZERO && !simulator.has_more_to_show();
+        if has_ended || (scenario.roams() && simulator.has_caught_target()) {
             break;
         }
     }

@@ -4,14 +4,18 @@ mod activity;
 mod base;
 mod camera;
 mod conditioning;
+mod event_camera;
+mod glimpses;
 mod lockstep;
 mod noise;
+mod props;
 mod record;
 mod scenario;
 mod scenario_file;
 mod sensors;
 mod simulator;
 mod terrain;
+mod view;
 mod world;
 
 #[cfg(test)]

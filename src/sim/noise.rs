@@ -15,6 +15,8 @@ pub(super) enum Stream {
     Imu,
     Ground,
     Camera,
+    Props,
+    Texture,
 }
 
 pub(super) struct Noise(ChaCha8Rng);
@@ -28,6 +30,11 @@ impl Noise {
 
     pub fn normal(&mut self, sigma: f64) -> f64 {
         sigma * self.0.sample::<f64, _>(StandardNormal)
+    }
+
+    /// Evenly drawn.
+    pub fn between(&mut self, [from, to]: [f64; 2]) -> f64 {
+        from + (to - from) * self.0.random::<f64>()
     }
 
     /// Three even draws from −1 to 1: coarse, but cheap enough for every pixel.

@@ -2,13 +2,14 @@
 
 use super::activity::Activity;
 use super::conditioning::{self, Conditioning, Stimulus};
+use super::glimpses::Glimpses;
 use super::scenario::Scenario;
 use super::simulator::Simulator;
 use crate::config::Config;
-use crate::drive::{Controller, Decision, Mission, MissionState, MissionStatus, Target};
+use crate::drive::{Controller, Decision, Mission, MissionState, MissionStatus, Reading, Target};
 use crate::plan::LegPlan;
 use crate::robot::Estimate;
-use crate::space::{Body, Path, Point, Pose, Raster, frechet_distance_m};
+use crate::space::{Body, Path, Point, Pose, Raster, Time, frechet_distance_m};
 use serde::Serialize;
 
 /// Samples start this far apart; whenever there are too many, every other one is dropped.
@@ -21,11 +22,13 @@ const MOST_REPLANS: usize = 200;
 pub(crate) struct Figures {
     pub scenario: String,
     pub seed: u64,
-    /// The navigator reported arrival, and the robot truly stands at the goal.
+    /// The navigator reported arrival, and the robot truly stands at the goal. Without a goal:
+    /// it has driven without a collision, and caught its target if it had one.
     pub reached: bool,
     pub collisions: u32,
     pub time_s: f64,
     pub distance_m: f64,
+    pub mean_speed_mps: f64,
     /// Between the first plan to each waypoint and the true track; `None` without a plan.
     pub frechet_m: Option<f64>,
     /// From where the robot truly ended to the last goal.
@@ -77,6 +80,9 @@ pub(crate) struct Record {
     pub notable_ground: Vec<String>,
     pub stimuli: Vec<Stimulus>,
     pub activity: Activity,
+    pub glimpses: Glimpses,
+    /// Where the prop that blinks has been.
+    pub target_track: Vec<Point>,
     /// What the planner had learned by the end.
     pub learned: Option<Raster>,
 }
@@ -120,6 +126,14 @@ impl Recorder {
                 && self.record.goals.last() != Some(point)
             {
                 self.record.goals.push(*point);
+            }
+        }
+    }
+
+    pub fn on_readings(&mut self, now: Time, readings: &[Reading]) {
+        for reading in readings {
+            if let Reading::Events(size, events) = reading {
+                self.record.glimpses.on_events(now, *size, events);
             }
         }
     }
@@ -184,6 +198,9 @@ impl Recorder {
         if !record.samples.last().is_none_or(is_due) {
             return;
         }
+        if record.target_track.len() < MOST_SAMPLES {
+            record.target_track.extend(simulator.target());
+        }
         record.samples.push(Sample {
             time_s,
             truth: simulator.truth(),
@@ -200,8 +217,15 @@ impl Recorder {
 
     pub fn finish(self, simulator: &Simulator, status: &MissionStatus, wall_s: f64) -> Record {
         let (mut record, end) = (self.record, simulator.truth().position);
-        let goal_error_m = record.goals.last().map_or(0.0, |goal| goal.distance_m(end));
+        record.bodies.extend(simulator.props().cloned());
+        let goal_error_m = record.goals.last().copied().or(simulator.target()).map_or(0.0, |goal| goal.distance_m(end));
         let error = match &status.state {
+            _ if record.goals.is_empty() => match simulator.target() {
+                _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
+                Some(_) if !simulator.has_caught_target() => Some("out of time".to_owned()),
+                _ if simulator.distance_m() == 0.0 => Some("it has not moved".to_owned()),
+                _ => None,
+            },
             MissionState::Arrived if goal_error_m <= self.arrival_radius_m => None,
             MissionState::Arrived => {
                 Some(format!("lost: it believes it has arrived, but is {goal_error_m:.1} m away"))
@@ -219,6 +243,7 @@ impl Recorder {
             collisions: simulator.collisions(),
             time_s: simulator.now().seconds(),
             distance_m: simulator.distance_m(),
+            mean_speed_mps: simulator.distance_m() / simulator.now().seconds().max(1e-9),
             frechet_m: planned.zip(driven).map(|(planned, driven)| frechet_distance_m(&planned, &driven)),
             goal_error_m,
             wall_s,

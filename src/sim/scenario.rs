@@ -1,9 +1,11 @@
 //! A world, a robot and a mission: a demo and a test at once.
 
+use super::props::Props;
 use super::scenario_file;
 use super::sensors::Sensor;
 use super::terrain::Surface;
 use super::world::World;
+use crate::avoid::DvsMode;
 use crate::config::{Config, shipped};
 use crate::drive::{Mission, Target};
 use crate::formats::{self, Error, Kind};
@@ -49,6 +51,7 @@ pub(super) struct Draft {
     pub time_limit_s: Option<f64>,
     pub happenings: Vec<Happening>,
     pub surfaces: Vec<Surface>,
+    pub props: Vec<Props>,
     /// How often to drive the way to the goals, back and forth.
     pub trips: Option<usize>,
     /// Each name of a model that the file uses, with the refusal to give if the world lacks it.
@@ -59,12 +62,14 @@ pub(crate) struct Scenario {
     pub name: String,
     /// What the robot is told: its settings, its prior map and the datum.
     pub config: Config,
+    /// It has no targets where the robot roams.
     pub mission: Mission,
     pub time_limit_s: f64,
     pub(super) world: Arc<World>,
     /// In order of time.
     pub(super) happenings: Vec<Happening>,
     pub(super) surfaces: Vec<Surface>,
+    pub(super) props: Vec<Props>,
     /// How many waypoints make one trip, where the mission is several.
     pub(super) waypoints_per_trip: Option<usize>,
     /// Without one, the robot starts on its route's first waypoint.
@@ -92,6 +97,11 @@ impl Scenario {
         let name = file.and_then(Path::file_stem).map_or("open ground".into(), |stem| stem.to_string_lossy());
         adjust(&mut draft.config)?;
         draft.finish(name.into_owned())
+    }
+
+    /// Without a goal, a reflex drives the robot until the time is up or its target is caught.
+    pub fn roams(&self) -> bool {
+        self.mission.targets.is_empty()
     }
 
     /// Where the world stands on the earth.
@@ -155,6 +165,7 @@ impl Draft {
 
     fn finish(mut self, name: String) -> anyhow::Result<Scenario> {
         let first_place = match self.targets.first() {
+            None if self.config.dvs.mode != DvsMode::Mission => None,
             None => bail!("{name} has no goal: give --goal X,Y or --route FILE"),
             Some(Target::Earth { place, .. }) => Some(*place),
             Some(Target::Map { .. }) => None,
@@ -185,6 +196,7 @@ impl Draft {
             world: Arc::new(world),
             happenings: self.happenings,
             surfaces: self.surfaces,
+            props: self.props,
             waypoints_per_trip,
             start: self.start,
         };

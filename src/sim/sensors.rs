@@ -21,6 +21,7 @@ choice! {
         Imu = "imu",
         Odometry = "odometry",
         Camera = "camera",
+        EventCamera = "event_camera",
     }
 }
 
@@ -54,8 +55,8 @@ pub(super) struct Sensors {
     compass_noise: Noise,
     imu_noise: Noise,
     gyro_bias_radps: Vector3<f64>,
-    metronomes: [Metronome; 5],
-    is_cut: [bool; 5],
+    metronomes: [Metronome; 6],
+    is_cut: [bool; 6],
 }
 
 impl Sensors {
@@ -71,7 +72,7 @@ impl Sensors {
             gyro_bias_radps: imu_noise.normal_vector(config.sim.gyro_bias_radps),
             imu_noise,
             metronomes: Default::default(),
-            is_cut: [false; 5],
+            is_cut: [false; 6],
         }
     }
 

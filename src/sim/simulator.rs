@@ -2,6 +2,8 @@
 
 use super::base::Base;
 use super::camera::Camera;
+use super::event_camera::EventCamera;
+use super::props::{Prop, Stage};
 use super::scenario::{Change, Happening, Scenario};
 use super::sensors::{Sensor, Sensors, Truth};
 use super::terrain::Terrain;
@@ -9,13 +11,15 @@ use super::world::World;
 use crate::config::{Config, Contact};
 use crate::drive::{Mission, Reading, Target};
 use crate::robot::RobotSettings;
-use crate::space::{Freshness, Pose, Time, Twist};
+use crate::space::{Body, Freshness, Point, Pose, Time, Twist};
 use nalgebra::Vector3;
 use std::sync::Arc;
 use std::time::Duration;
 
 /// Touches with less than this time between them are one collision.
 const ONE_COLLISION_S: f64 = 1.0;
+/// From the robot's centre to the target's edge.
+const CAUGHT_LENGTHS: f64 = 2.0;
 
 pub(crate) struct Simulator {
     world: Arc<World>,
@@ -26,6 +30,10 @@ pub(crate) struct Simulator {
     terrain: Terrain,
     camera: Camera,
     camera_rate_hz: f64,
+    event_camera: Option<EventCamera>,
+    stage: Stage,
+    /// The props, as they can be run into.
+    staged: World,
     /// Where the scenario's operator has sent the robot, until that is passed on.
     errand: Option<Target>,
     /// Still to come, the last first.
@@ -51,7 +59,11 @@ impl Simulator {
                 camera.set_lamp(name, false);
             }
         }
+        let stage = Stage::new(&scenario.props, pose.position, seed);
         Self {
+            event_camera: config.sim.has_event_camera.then(|| EventCamera::new(config, seed)),
+            staged: World::of_bodies(stage.bodies().cloned().collect()),
+            stage,
             terrain: Terrain::new(
                 &scenario.surfaces,
                 &scenario.world.bodies,
@@ -104,7 +116,10 @@ impl Simulator {
         twist.speed_mps *= 1.0 - self.terrain.underfoot().map_or(0.0, |surface| surface.slip);
         self.now = self.now + Self::TICK;
         let mut pose = self.truth.pose.advanced(twist, tick_s);
-        if self.world.touches(&self.robot, pose) {
+        if self.stage.advance(tick_s, pose.position, self.robot.max_speed_mps) {
+            self.staged = World::of_bodies(self.stage.bodies().cloned().collect());
+        }
+        if self.world.touches(&self.robot, pose) || self.staged.touches(&self.robot, pose) {
             self.collisions += u32::from(!self.last_touch.is_fresh(self.now, ONE_COLLISION_S));
             self.last_touch.mark(self.now);
             // The wheels spin on, which is the worst case for odometry.
@@ -119,8 +134,14 @@ impl Simulator {
         self.distance_m += twist.speed_mps.abs() * tick_s;
         self.vibration_mps += upward_mps2.abs() * tick_s;
         let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels);
+        let bodies = || self.world.bodies.iter().chain(self.stage.bodies());
         if self.sensors.is_due(Sensor::Camera, self.now, self.camera_rate_hz) {
-            readings.push(Reading::Camera(self.camera.take(self.now, pose, &self.world.bodies)));
+            readings.push(Reading::Camera(self.camera.take(self.now, pose, bodies())));
+        }
+        if let Some(camera) = &mut self.event_camera
+            && self.sensors.is_due(Sensor::EventCamera, self.now, 1.0 / tick_s)
+        {
+            readings.push(Reading::Events(camera.size(), camera.take(self.now, pose, bodies(), self.stage.target())));
         }
         readings
     }
@@ -139,6 +160,23 @@ impl Simulator {
     /// The name of what is shaking under the robot.
     pub fn shaken_by(&self) -> Option<&str> {
         self.terrain.underfoot().filter(|surface| surface.is_shaking).map(|surface| &*surface.name)
+    }
+
+    /// Where they are now.
+    pub fn props(&self) -> impl Iterator<Item = &Body> {
+        self.stage.bodies()
+    }
+
+    /// Where the prop that blinks is.
+    pub fn target(&self) -> Option<Point> {
+        self.stage.target().map(|target| target.body.pose.position)
+    }
+
+    /// Whether the robot is as near to that prop as the paper's came.
+    pub fn has_caught_target(&self) -> bool {
+        self.stage.target().is_some_and(|Prop { body, .. }| {
+            body.outline.reach_m() + CAUGHT_LENGTHS * self.robot.length_m >= body.pose.position.distance_m(self.truth.pose.position)
+        })
     }
 
     pub fn vibration_mps(&self) -> f64 {

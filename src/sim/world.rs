@@ -67,8 +67,7 @@ impl Solid {
                 corners.iter().map(|corner| Vector::new(corner.x, corner.y)).collect(),
             )?,
         };
-        let bounds = shape.compute_local_aabb();
-        Some(Self { pose: body.pose, reach_m: bounds.mins.abs().max(bounds.maxs.abs()).length(), shape })
+        Some(Self { pose: body.pose, reach_m: body.outline.reach_m(), shape })
     }
 }
 

@@ -47,6 +47,15 @@ impl Body {
 }
 
 impl Outline {
+    /// No part of it is farther from its origin.
+    pub fn reach_m(&self) -> f64 {
+        match self {
+            Self::Circle { radius_m } => *radius_m,
+            Self::Rectangle { length_m, width_m } => (length_m * length_m + width_m * width_m).sqrt() / 2.0,
+            Self::Polygon(corners) => corners.iter().map(|corner| corner.distance_m(Point::default())).fold(0.0, f64::max),
+        }
+    }
+
     /// As [`Body::crossing`], in the outline's own frame.
     pub fn crossing(&self, from: Point<Base>, [x, y]: [f64; 2]) -> Option<Range<f64>> {
         let mut inside = f64::NEG_INFINITY..f64::INFINITY;

@@ -11,6 +11,7 @@ use std::ops::Range;
 const WIDTH_PX: f64 = 1000.0;
 const PLOT_HEIGHT_PX: f64 = 150.0;
 const ROW_HEIGHT_PX: f64 = 26.0;
+const BAND_HEIGHT_PX: f64 = 50.0;
 const STRIP_HEIGHT_PX: f64 = 14.0;
 
 /// A span of values with round numbers marked on it.
@@ -55,6 +56,8 @@ pub(super) struct TimeChart {
     lines: Vec<(Vec<[f64; 2]>, Pen)>,
     /// Labelled rows of instants, drawn in place of lines.
     rasters: Vec<(String, Vec<f64>, Colour)>,
+    /// Labelled pictures, each with the time at its right edge, drawn in place of lines.
+    bands: Vec<(String, String, f64)>,
     states: Vec<(Range<f64>, String, Colour)>,
     end_s: f64,
     legend: Legend,
@@ -73,6 +76,27 @@ impl TimeChart {
 
     pub fn add_raster(&mut self, label: &str, times_s: Vec<f64>, colour: Colour) {
         self.rasters.push((label.to_owned(), times_s, colour));
+    }
+
+    /// `address` is of a picture that spans the time from 0 to `end_s`.
+    pub fn add_band(&mut self, label: &str, address: String, end_s: f64) {
+        self.bands.push((label.to_owned(), address, end_s));
+    }
+
+    fn bands_svg(&self, time: &Axis) -> String {
+        let mut svg = String::new();
+        for (row, (label, address, end_s)) in self.bands.iter().enumerate() {
+            let (top, height) = (BAND_HEIGHT_PX * row as f64, BAND_HEIGHT_PX - 18.0);
+            put!(svg, "<text y='{}' font-size='11'>{}</text>", top + 12.0, escaped(label));
+            put!(
+                svg,
+                "<svg y='{}' height='{height}'><rect width='100%' height='100%' fill='#f3f5f7'/><image width='{:.2}%' \
+                 height='100%' preserveAspectRatio='none' style='image-rendering:pixelated' href='{address}'/></svg>",
+                top + 16.0,
+                100.0 * time.fraction(*end_s)
+            );
+        }
+        svg
     }
 
     /// A label over each row, and a tick for each pixel that holds an instant.
@@ -118,13 +142,13 @@ impl TimeChart {
         let value = Axis::over(points().map(|point| point[1]), 5.0).rounded();
         let y_of = |number: f64| PLOT_HEIGHT_PX * (1.0 - value.fraction(number));
         let percent_of = |time_s: f64| 100.0 * time.fraction(time_s);
-        let plot_px =
-            if self.rasters.is_empty() { PLOT_HEIGHT_PX } else { ROW_HEIGHT_PX * self.rasters.len() as f64 };
+        let rows_px = ROW_HEIGHT_PX * self.rasters.len() as f64 + BAND_HEIGHT_PX * self.bands.len() as f64;
+        let plot_px = if rows_px == 0.0 { PLOT_HEIGHT_PX } else { rows_px };
         let strip_y = plot_px + 6.0;
         let axis_y = if self.states.is_empty() { plot_px } else { strip_y + STRIP_HEIGHT_PX };
 
-        let mut svg = self.rasters_svg(&time);
-        for tick in value.ticks().filter(|_| self.rasters.is_empty()) {
+        let mut svg = self.rasters_svg(&time) + &self.bands_svg(&time);
+        for tick in value.ticks().filter(|_| rows_px == 0.0) {
             let (y, label) = (y_of(tick), trimmed(tick, 6));
             put!(
                 svg,

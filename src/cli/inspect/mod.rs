@@ -4,6 +4,7 @@ mod learned;
 
 use crate::config::{self, Config, shipped};
 use crate::drive::Target;
+use crate::formats::events::{Recording, Survey};
 use crate::formats::{self, Kind, SdfWorld, Waypoint};
 use crate::settings::Value;
 use crate::sim::{Scenario, ScenarioRequest};
@@ -29,8 +30,11 @@ const MAX_LISTED: usize = 50;
 pub(super) struct Args {
     /// A map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint YAML, GPX, KML,
     /// GeoJSON, CSV, .plan, QGC WPL), an SDF world, a scenario, a parameter file, a memory, a
-    /// dictionary, an IMU log, or a shipped name
+    /// dictionary, an IMU log, events (RAW, DAT, AEDAT, text, a bag), or a shipped name
     file: PathBuf,
+    /// The event camera's topic, in a bag that has several
+    #[arg(long)]
+    topic: Option<String>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -38,16 +42,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
     let file = find(&args.file)?;
-    let text = shipped::read(&file)?;
-    let summary = match formats::kind_of_text(&text, &file)? {
-        Kind::Map => Summary::Map(MapSummary::of(&config::read_map(&file)?)),
-        Kind::Route => Summary::Route(RouteSummary::of(&formats::read_route(&file)?)),
-        Kind::World => Summary::World(WorldSummary::of(formats::parse_world(&text, &file)?)),
-        Kind::Scenario => Summary::Scenario(ScenarioSummary::read(&file)?),
-        Kind::Parameters => Summary::Parameters(ChangedSettings::read(&file)?),
-        Kind::Memory => Summary::Memory(MemorySummary::of(formats::read_memory(&file)?)),
-        Kind::Dictionary => Summary::Dictionary(DictionarySummary::of(&formats::read_dictionary(&file)?)),
-        Kind::ImuLog => Summary::Imu(ImuSummary::of(&formats::read_imu_log(&file)?)),
+    let summary = match Recording::open(&file, args.topic.as_deref())? {
+        Some(recording) => Summary::Events(recording.survey()?),
+        None => summarize_text(&file)?,
     };
     match summary {
         _ if args.json => writeln!(out, "{}", serde_json::to_string(&summary)?),
@@ -59,8 +56,31 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         Summary::Memory(memory) => write!(out, "{memory}"),
         Summary::Dictionary(dictionary) => write!(out, "{dictionary}"),
         Summary::Imu(log) => write!(out, "{log}"),
+        Summary::Events(survey) => describe_events(&survey, out),
     }?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
+    let text = shipped::read(file)?;
+    Ok(match formats::kind_of_text(&text, file)? {
+        Kind::Map => Summary::Map(MapSummary::of(&config::read_map(file)?)),
+        Kind::Route => Summary::Route(RouteSummary::of(&formats::read_route(file)?)),
+        Kind::World => Summary::World(WorldSummary::of(formats::parse_world(&text, file)?)),
+        Kind::Scenario => Summary::Scenario(ScenarioSummary::read(file)?),
+        Kind::Parameters => Summary::Parameters(ChangedSettings::read(file)?),
+        Kind::Memory => Summary::Memory(MemorySummary::of(formats::read_memory(file)?)),
+        Kind::Dictionary => Summary::Dictionary(DictionarySummary::of(&formats::read_dictionary(file)?)),
+        Kind::ImuLog => Summary::Imu(ImuSummary::of(&formats::read_imu_log(file)?)),
+    })
+}
+
+fn describe_events(survey: &Survey, out: &mut impl Write) -> std::io::Result<()> {
+    let Survey { format, count, width, height, duration_s, on, astray, .. } = survey;
+    let at_least = if survey.is_size_stated { "" } else { "at least " };
+    writeln!(out, "Events ({format}): {count} over {duration_s:.3} s, from a sensor of {at_least}{width} × {height}")?;
+    writeln!(out, "  brighter  {on}\n  darker    {}", count - on)?;
+    if *astray > 0 { writeln!(out, "  {astray} more lie off the sensor") } else { Ok(()) }
 }
 
 /// The file of that name, or else a shipped one.
@@ -88,6 +108,7 @@ enum Summary {
     Memory(MemorySummary),
     Dictionary(DictionarySummary),
     Imu(ImuSummary),
+    Events(Survey),
 }
 
 #[derive(Serialize)]

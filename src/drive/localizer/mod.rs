@@ -57,7 +57,7 @@ impl Localizer {
             Reading::Imu(imu) => self.on_imu(now, imu),
             Reading::MagneticField(field) => self.on_magnetic_field(now, *field),
             Reading::Odometry(odometry) => self.on_odometry(now, odometry),
-            Reading::Camera(_) => {}
+            Reading::Camera(_) | Reading::Events(..) => {}
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::geometry::*;
 use super::missions::{failure_name, plan_error};
-use crate::drive::{Controller, Decision, Failure, Localization, Steering};
+use crate::drive::{Controller, Decision, Failure, Localization, Steering, Wish};
 use crate::plan::{Leg, LegPlan};
 use crate::robot::Estimate;
 use crate::space::Path;
@@ -111,5 +111,21 @@ pub(crate) fn decision_message(header: Header, decision: &Decision) -> msg::Cont
         controller: decision.controller.name().to_owned(),
         reason: decision.reason.clone(),
         command: twist_message(decision.command),
+    }
+}
+
+pub(crate) fn wish(message: msg::Reflex) -> Result<Wish> {
+    Ok(match message {
+        msg::Reflex { fault, .. } if !fault.is_empty() => Wish::Halt(fault),
+        msg::Reflex { active: true, .. } => Wish::Drive(twist(&message.twist)?),
+        _ => Wish::Nothing,
+    })
+}
+
+pub(crate) fn wish_message(header: Header, wish: &Wish) -> msg::Reflex {
+    match wish {
+        Wish::Nothing => msg::Reflex { header, ..Default::default() },
+        Wish::Drive(twist) => msg::Reflex { header, active: true, twist: twist_message(*twist), ..Default::default() },
+        Wish::Halt(cause) => msg::Reflex { header, fault: cause.clone(), ..Default::default() },
     }
 }

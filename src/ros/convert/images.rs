@@ -7,6 +7,7 @@ use opencv::core::{self, Mat, Rect, Size, ToInputArray, Vec3f};
 use opencv::prelude::*;
 use opencv::{imgcodecs, imgproc};
 use r2r::sensor_msgs::msg::{CompressedImage, Image};
+use r2r::std_msgs::msg::Header;
 
 /// Frames are small, so OpenCV's worker threads would only cost time. And glibc would hand each
 /// image's memory back to the system and fault it in again, which costs more than all the rest.
@@ -24,39 +25,71 @@ pub(crate) fn prepare_for_images() -> Result<()> {
     Ok(core::set_num_threads(0)?)
 }
 
-fn raw_image(message: &Image) -> Result<RawImage<'_>> {
-    let size = [message.width, message.height, message.step].map(|count| count as usize);
-    RawImage::new(&message.encoding, size, message.is_bigendian != 0, &message.data)
-        .map_err(|cause| anyhow!(cause))
+/// An image message that is known to be usable.
+pub(crate) enum Picture<'a> {
+    Raw(&'a Header, RawImage<'a>),
+    Decoded(&'a Header, Mat),
 }
 
-pub(crate) fn frame(message: &Image) -> Result<Frame> {
-    let image = raw_image(message)?;
-    let (rows, channels) = (image.pixels.rows_of_data(image.height), image.pixels.samples_per_pixel());
-    let (columns, aspect) = (image.width * channels, image.width as f64 / image.height as f64);
-    if image.sample_bytes == 2 {
-        // They may be unaligned, and in either byte order.
-        let samples: Vec<u16> =
-            (0..rows * columns).map(|index| image.sample(index / columns, index % columns)).collect();
-        let matrix = Mat::new_rows_cols_with_data(rows as i32, columns as i32, &samples)?;
-        return shrink(&matrix.reshape(channels as i32, 0)?, image.pixels, aspect);
+impl<'a> Picture<'a> {
+    pub fn raw(message: &'a Image) -> Result<Self> {
+        let size = [message.width, message.height, message.step].map(|count| count as usize);
+        let image = RawImage::new(&message.encoding, size, message.is_bigendian != 0, &message.data);
+        Ok(Self::Raw(&message.header, image.map_err(|cause| anyhow!(cause))?))
     }
-    let padded =
-        Mat::new_rows_cols_with_data(rows as i32, image.step.try_into()?, &image.data[..rows * image.step])?;
-    let matrix = padded.roi(Rect::new(0, 0, columns as i32, rows as i32))?;
-    shrink(&matrix.reshape(channels as i32, 0)?, image.pixels, aspect)
-}
 
-pub(crate) fn compressed_frame(message: &CompressedImage) -> Result<Frame> {
-    ensure!(!message.data.is_empty(), "it holds no data");
-    let flags = imgcodecs::IMREAD_COLOR | imgcodecs::IMREAD_ANYDEPTH;
-    let matrix = imgcodecs::imdecode(&Mat::from_slice(&message.data)?, flags)?;
-    ensure!(!matrix.empty(), "it is not a JPEG, PNG or other image that OpenCV can decode");
-    shrink(
-        &matrix,
-        Pixels::Colour { channels: 3, red_at: 2 },
-        f64::from(matrix.cols()) / f64::from(matrix.rows()),
-    )
+    pub fn decoded(message: &'a CompressedImage) -> Result<Self> {
+        ensure!(!message.data.is_empty(), "it holds no data");
+        let flags = imgcodecs::IMREAD_COLOR | imgcodecs::IMREAD_ANYDEPTH;
+        let matrix = imgcodecs::imdecode(&Mat::from_slice(&message.data)?, flags)?;
+        ensure!(!matrix.empty(), "it is not a JPEG, PNG or other image that OpenCV can decode");
+        Ok(Self::Decoded(&message.header, matrix))
+    }
+
+    pub fn header(&self) -> &Header {
+        let (Self::Raw(header, _) | Self::Decoded(header, _)) = self;
+        header
+    }
+
+    pub fn aspect(&self) -> f64 {
+        match self {
+            Self::Raw(_, image) => image.width as f64 / image.height as f64,
+            Self::Decoded(_, matrix) => f64::from(matrix.cols()) / f64::from(matrix.rows()),
+        }
+    }
+
+    /// Sixteen bits mostly hold twelve.
+    pub fn usual_white(&self) -> f32 {
+        let is_wide = match self {
+            Self::Raw(_, image) => image.sample_bytes == 2,
+            Self::Decoded(_, matrix) => matrix.depth() != core::CV_8U,
+        };
+        if is_wide { 4095.0 } else { 255.0 }
+    }
+
+    pub fn frame(&self) -> Result<Frame> {
+        Ok(Frame::from_levels(self.aspect(), &self.levels(Frame::WIDTH, Frame::HEIGHT)?))
+    }
+
+    /// Red, green and blue at another size, row by row.
+    pub fn levels(&self, width: usize, height: usize) -> Result<Vec<[f32; 3]>> {
+        let size = Size::new(width as i32, height as i32);
+        let image = match self {
+            Self::Decoded(_, matrix) => return shrink(matrix, Pixels::Colour { channels: 3, red_at: 2 }, size),
+            Self::Raw(_, image) => image,
+        };
+        let (rows, channels) = (image.pixels.rows_of_data(image.height), image.pixels.samples_per_pixel());
+        let columns = image.width * channels;
+        if image.sample_bytes == 2 {
+            // They may be unaligned, and in either byte order.
+            let samples: Vec<u16> = (0..rows).flat_map(|row| (0..columns).map(move |index| image.sample(row, index))).collect();
+            let matrix = Mat::new_rows_cols_with_data(rows as i32, columns as i32, &samples)?;
+            return shrink(&matrix.reshape(channels as i32, 0)?, image.pixels, size);
+        }
+        let padded = Mat::new_rows_cols_with_data(rows as i32, image.step.try_into()?, &image.data[..rows * image.step])?;
+        let matrix = padded.roi(Rect::new(0, 0, columns as i32, rows as i32))?;
+        shrink(&matrix.reshape(channels as i32, 0)?, image.pixels, size)
+    }
 }
 
 /// OpenCV names a Bayer pattern by its second row, where ROS names the first.
@@ -76,9 +109,8 @@ fn code_to_rgb(pixels: Pixels) -> i32 {
     }
 }
 
-fn shrink(matrix: &impl ToInputArray, pixels: Pixels, aspect: f64) -> Result<Frame> {
+fn shrink(matrix: &impl ToInputArray, pixels: Pixels, size: Size) -> Result<Vec<[f32; 3]>> {
     let [mut between, mut small, mut levels] = [(); 3].map(|()| Mat::default());
-    let size = Size::new(Frame::WIDTH as i32, Frame::HEIGHT as i32);
     // Shrinking first is cheaper, but would mix the samples of a mosaic or of YUV.
     if matches!(pixels, Pixels::Grey | Pixels::Colour { .. }) {
         imgproc::resize(matrix, &mut between, size, 0.0, 0.0, imgproc::INTER_AREA)?;
@@ -88,8 +120,7 @@ fn shrink(matrix: &impl ToInputArray, pixels: Pixels, aspect: f64) -> Result<Fra
         imgproc::resize(&between, &mut small, size, 0.0, 0.0, imgproc::INTER_AREA)?;
     }
     small.convert_to_def(&mut levels, core::CV_32F)?;
-    let levels: Vec<[f32; 3]> = levels.data_typed::<Vec3f>()?.iter().map(|pixel| pixel.0).collect();
-    Ok(Frame::from_levels(aspect, &levels))
+    Ok(levels.data_typed::<Vec3f>()?.iter().map(|pixel| pixel.0).collect())
 }
 
 #[cfg(test)]
@@ -143,6 +174,14 @@ mod tests {
         }
     }
 
+    fn frame(message: &Image) -> Result<Frame> {
+        Picture::raw(message)?.frame()
+    }
+
+    fn compressed_frame(message: &CompressedImage) -> Result<Frame> {
+        Picture::decoded(message)?.frame()
+    }
+
     fn shows(frame: &Frame, colours: [[u8; 3]; 2]) -> bool {
         let seen = [frame.pixel(10, 5), frame.pixel(120, 90)];
         seen.as_flattened().iter().zip(colours.as_flattened()).all(|(a, b)| a.abs_diff(*b) <= 3)
@@ -163,7 +202,8 @@ mod tests {
             };
             for message in [picture(&encoding, false), picture(&encoding, true)] {
                 assert!(shows(&frame(&message).unwrap(), colours), "{encoding}");
-                assert!(shows(&raw_image(&message).unwrap().to_frame(), colours), "{encoding}");
+                let Ok(Picture::Raw(_, image)) = Picture::raw(&message) else { panic!() };
+                assert!(shows(&image.to_frame(), colours), "{encoding}");
             }
         }
     }

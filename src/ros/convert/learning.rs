@@ -1,11 +1,11 @@
-//! Spikes, cues, cost samples and reflexes.
+//! Spikes, cues and cost samples.
 
 use super::geometry::*;
 use crate::fear::{Cue, Cues};
 use crate::neuro::{Spike, SpikeTrain};
 use crate::plan::{CostKind, CostSample};
 use crate::settings::{Setting, Value};
-use crate::space::{Point, Time, Twist};
+use crate::space::{Point, Time};
 use anyhow::{Result, anyhow, ensure};
 use r2r::spikenav::msg;
 use r2r::std_msgs::msg::Header;
@@ -85,10 +85,3 @@ pub(crate) fn cost_sample_message(header: Header, sample: &CostSample) -> msg::C
     msg::CostSample { header, kind: word(kind), value, position: point_message(position), radius_m }
 }
 
-pub(crate) fn reflex(message: &msg::Reflex) -> Result<Option<Twist>> {
-    message.active.then(|| twist(&message.twist)).transpose()
-}
-
-pub(crate) fn reflex_message(header: Header, request: Option<Twist>) -> msg::Reflex {
-    msg::Reflex { header, active: request.is_some(), twist: twist_message(request.unwrap_or_default()) }
-}

@@ -1,6 +1,6 @@
 //! The `arbiter` node: the only publisher of `cmd_vel`.
 
-use crate::drive::{Arbiter, Controller, Decision, Obstacles, Reflex};
+use crate::drive::{Arbiter, Controller, Decision, Obstacles, Reflex, Wish};
 use crate::plan::Leg;
 use crate::ros::convert;
 use crate::ros::runtime::{Exit, Health, Node, Output, Parameters, Ports, Schedule, qos};
@@ -74,9 +74,9 @@ impl Node for ArbiterNode {
         })?;
         ports.input("leg", qos::NEWEST, Self::on_leg)?;
         ports.input("steering", qos::NEWEST, Self::on_steering)?;
-        ports.input("retreat", qos::NEWEST, |node, now, request| {
-            convert::reflex(&request).map(|twist| node.arbiter.on_reflex(now, Reflex::Retreat, twist))
-        })?;
+        for (topic, reflex) in [("retreat", Reflex::Retreat), ("dvs_reflex", Reflex::Dvs)] {
+            ports.input(topic, qos::NEWEST, move |node, now, wish| node.on_reflex(now, reflex, wish))?;
+        }
         ports.every(config.robot.control_period(), Self::step_unless_steered);
         Ok(Self {
             arbiter: Arbiter::new(&config.arbiter, &config.robot),
@@ -151,6 +151,17 @@ impl ArbiterNode {
         self.arbiter.on_steering(now, convert::steering(&steering)?);
         self.steering_heard.mark(now);
         self.step(now);
+        Ok(())
+    }
+
+    /// A reflex does not wait for the next cycle.
+    fn on_reflex(&mut self, now: Time, reflex: Reflex, wish: msg::Reflex) -> Result<()> {
+        let wish = convert::wish(wish)?;
+        let is_urgent = wish != Wish::Nothing;
+        self.arbiter.on_reflex(now, reflex, wish);
+        if is_urgent {
+            self.step(now);
+        }
         Ok(())
     }
 

@@ -1,15 +1,15 @@
 //! The `brightness_detector` node.
 
-use crate::drive::Frame;
 use crate::fear::BrightnessDetector;
-use crate::ros::convert;
+use crate::ros::camera;
+use crate::ros::convert::{self, Picture};
 use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::spikes::SpikeOutput;
 use crate::space::Time;
 use anyhow::Result;
 use r2r::spikenav::msg;
 
-pub(in crate::ros) struct BrightnessNode {
+pub(super) struct BrightnessNode {
     detector: BrightnessDetector,
     base_frame: String,
     topic: &'static str,
@@ -26,17 +26,7 @@ impl Node for BrightnessNode {
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        convert::prepare_for_images()?;
-        let topic = if config.ros.compressed_image { "camera/image/compressed" } else { "camera/image" };
-        if config.ros.compressed_image {
-            ports.bulky_input(topic, |node, now, image| {
-                convert::compressed_frame(&image).map(|frame| node.on_frame(now, frame))
-            })?;
-        } else {
-            ports.bulky_input(topic, |node, now, image| {
-                convert::frame(&image).map(|frame| node.on_frame(now, frame))
-            })?;
-        }
+        let topic = camera::listen(ports, &config.ros, Self::on_picture)?;
         ports.every(config.robot.control_period(), Self::step);
         Ok(Self {
             detector: BrightnessDetector::new(&config.brightness, &config.camera, &config.read_dictionary()?),
@@ -60,9 +50,10 @@ impl Node for BrightnessNode {
 }
 
 impl BrightnessNode {
-    fn on_frame(&mut self, now: Time, frame: Frame) {
-        self.detector.on_frame(now, frame);
+    fn on_picture(&mut self, now: Time, picture: &Picture) -> Result<()> {
+        self.detector.on_frame(now, picture.frame()?);
         self.frames += 1;
+        Ok(())
     }
 
     fn step(&mut self, now: Time) {

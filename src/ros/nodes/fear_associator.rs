@@ -1,5 +1,6 @@
 //! The `fear_associator` node.
 
+use crate::drive::Wish;
 use crate::fear::{Associator, CueWeights};
 use crate::ros::convert;
 use crate::ros::keeper::Keeper;
@@ -72,7 +73,7 @@ impl Node for AssociatorNode {
     }
 
     fn stop(&mut self, now: Time) -> Exit {
-        self.retreat.publish(&convert::reflex_message(convert::header(now, &self.base_frame), None));
+        self.retreat.publish(&convert::wish_message(convert::header(now, &self.base_frame), &Wish::Nothing));
         // Also if unchanged, in case the file has been lost meanwhile.
         self.saved.clear();
         self.save(now);
@@ -85,7 +86,7 @@ impl AssociatorNode {
         let response = self.associator.step(now, self.pose.fresh(now), self.has_mission);
         if std::mem::replace(&mut self.is_retreating, response.retreat.is_some()) || self.is_retreating {
             self.retreat
-                .publish(&convert::reflex_message(convert::header(now, &self.base_frame), response.retreat));
+                .publish(&convert::wish_message(convert::header(now, &self.base_frame), &response.retreat.into()));
         }
         if let Some(mark) = &response.mark {
             self.cost_samples

@@ -1,7 +1,9 @@
 //! One file for each node. The build installs an executable under the name of each.
 
 mod arbiter;
-pub(super) mod brightness_detector;
+mod brightness_detector;
+mod dvs_avoider;
+mod dvs_emulator;
 mod fear_associator;
 mod localizer;
 mod navigator;
@@ -13,11 +15,14 @@ mod waypoint_follower;
 use super::runtime::{Node, run};
 use std::process::ExitCode;
 
-type Executable = (&'static str, fn() -> ExitCode);
+pub(super) type Executable = (&'static str, fn() -> ExitCode);
 
-/// Every node but the one that needs OpenCV.
-pub(super) const ALL: &[Executable] = &[
+pub(super) const WITH_OPENCV: &[Executable] =
+    &[executable::<brightness_detector::BrightnessNode>(), executable::<dvs_emulator::EmulatorNode>()];
+
+pub(super) const PLAIN: &[Executable] = &[
     executable::<arbiter::ArbiterNode>(),
+    executable::<dvs_avoider::DvsNode>(),
     executable::<fear_associator::AssociatorNode>(),
     executable::<localizer::LocalizerNode>(),
     executable::<navigator::NavigatorNode>(),

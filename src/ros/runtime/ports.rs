@@ -146,12 +146,26 @@ impl<N: Node> Ports<N> {
         demand
     }
 
+    /// As [`Self::input`], but with each message's serialized bytes. `kind` need be known only when this runs.
+    pub fn raw_input(
+        &mut self,
+        topic: &str,
+        kind: &str,
+        qos: QosProfile,
+        handle: impl FnMut(&mut N, Time, Vec<u8>) -> Result<()> + 'static,
+    ) -> Result<()> {
+        let messages = (self.ros.subscribe_raw(topic, kind, qos))
+            .with_context(|| format!("cannot subscribe to {topic:?}: was {kind} installed when spikenav was built?"))?;
+        self.add_input(topic, messages, |_, _, _| true, handle);
+        Ok(())
+    }
+
     /// For the newest of messages so large that best effort loses fragments of many: it reads reliably
     /// from a publisher that allows that, and with best effort from any other.
     pub fn bulky_input<M: WrappedTypesupport + 'static>(
         &mut self,
         topic: &'static str,
-        handle: fn(&mut N, Time, M) -> Result<()>,
+        handle: impl Fn(&mut N, Time, M) -> Result<()> + Copy + 'static,
     ) -> Result<()> {
         let twin_heard = Rc::new(Cell::new(false));
         let heard = Rc::clone(&twin_heard);

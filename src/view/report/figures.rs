@@ -74,7 +74,7 @@ pub(super) fn header(runs: &Runs) -> String {
         format!("Seed {}. All figures are measured on the simulator's true pose.", featured.seed)
     };
     put!(html, "<p class='note'>{note}</p><dl>");
-    for measure in MEASURES {
+    for measure in MEASURES.iter().filter(|measure| measure.over(runs).is_some()) {
         put!(html, "<div><dt>{}</dt><dd>{}</dd></div>", measure.name, measure.text(measure.over(runs)));
     }
     html + "</dl></header>\n"

@@ -18,10 +18,12 @@ const MAX_MARKS: usize = 300;
 pub(super) fn route(runs: &Runs) -> Option<Section> {
     let record = runs.featured;
     let extent = extent_of(record, &[record]);
-    let mut drawing = ground("Plan and track", record, extent);
+    let mut drawing = ground(if record.goals.is_empty() { "Track" } else { "Plan and track" }, record, extent);
     drawing.add_line("true track", track(record, MAX_LINE_POINTS), style::TRACK);
+    drawing.add_line("target", thinned(&record.target_track, MAX_LINE_POINTS).copied(), style::PLAN);
+    // A robot that only roams does not steer by where it believes it is.
     let believed = thinned(&record.samples, MAX_LINE_POINTS).filter_map(|sample| sample.believed);
-    drawing.add_line("believed track", believed, style::ESTIMATE);
+    drawing.add_line("believed track", believed.filter(|_| !record.goals.is_empty()), style::ESTIMATE);
     for replan in &record.replans {
         drawing.add_line("replan", thinned(replan.points(), MAX_FAINT_LINE_POINTS).copied(), style::REPLAN);
     }
@@ -31,6 +33,9 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
     let mut note =
         "The robot steers its believed track along the plan; the true track is where that took it."
             .to_owned();
+    if record.goals.is_empty() {
+        note = "The robot has no mission: its reflexes drive it. What moves is drawn where it ended.".to_owned();
+    }
     let mut figures = drawing.html();
     if let (Some(costs), Some(wave)) = (map_of(record), &record.wave) {
         note += " The wave spreads faster over cheap ground, and the first spike to reach the goal marks the plan.";

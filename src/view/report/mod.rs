@@ -1,5 +1,6 @@
 //! The report of one run or many: one HTML file that needs no other.
 
+mod events;
 mod figures;
 mod learning;
 mod maps;
@@ -18,6 +19,7 @@ const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     learning::outcome,
     learning::networks,
     maps::route,
+    events::avoider,
     learning::learned_map,
     timeline::motion,
 ];

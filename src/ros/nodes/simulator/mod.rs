@@ -43,6 +43,7 @@ pub(super) struct SimulatorNode {
     navigator: Caller<FollowRoute::Service>,
     /// A mission of the scenario, until the navigator has answered.
     errand: Option<FollowRoute::Request>,
+    roams: bool,
     /// Set when the mission has been judged.
     verdict: Option<Exit>,
     clock: Output<Clock>,
@@ -51,7 +52,7 @@ pub(super) struct SimulatorNode {
 
 impl Node for SimulatorNode {
     const NAME: &str = "simulator";
-    const SETTINGS: &[&str] = &["sim", "robot", "camera", "datum", "map", "ros"];
+    const SETTINGS: &[&str] = &["sim", "robot", "camera", "event_camera", "emulator", "datum", "map", "ros"];
     type Options = SimulatorOptions;
 
     fn start(ports: &mut Ports<Self>, parameters: &Parameters<SimulatorOptions>) -> Result<Self> {
@@ -67,7 +68,8 @@ impl Node for SimulatorNode {
             pace: Pace::new(config.robot.control_period()),
             observer: Observer::open(ports, scenario, options.seed.into())?,
             navigator: ports.caller("follow_route")?,
-            errand: options.start_mission.then(|| convert::route_message(&scenario.mission)),
+            errand: (options.start_mission && !scenario.roams()).then(|| convert::route_message(&scenario.mission)),
+            roams: options.start_mission && scenario.roams(),
             verdict: None,
             clock: ports.output("/clock", qos::RELIABLE.keep_last(1))?,
             sensors: SensorTopics::open(ports, &config.ros)?,
@@ -112,6 +114,7 @@ impl SimulatorNode {
         }
         self.clock.publish(&Clock { clock: convert::stamp(now) });
         self.sensors.publish(&self.simulator, &readings);
+        self.observer.recorder.iter_mut().for_each(|recorder| recorder.on_readings(now, &readings));
         self.run_errand(now);
         self.observer.sample(&self.simulator);
 
@@ -119,7 +122,7 @@ impl SimulatorNode {
         let has_ended =
             !has_more && self.observer.is_mission_over() && self.simulator.true_twist() == Twist::ZERO;
         let is_out_of_time = self.options.exit_when_done && self.observer.is_out_of_time(now);
-        if self.verdict.is_none() && (has_ended || is_out_of_time) {
+        if self.verdict.is_none() && (has_ended || is_out_of_time || (self.roams && self.simulator.has_caught_target())) {
             self.verdict = Some(self.observer.judge(&self.simulator, &self.options));
         }
     }

@@ -1,4 +1,4 @@
-//! Follows the learning nodes, for the report and so that the clock waits for them.
+//! Follows the nodes that have networks, for the report and so that the clock waits for them.
 
 use super::SimulatorNode;
 use super::observer::raster;
@@ -14,6 +14,10 @@ pub(super) fn listen(ports: &mut Ports<SimulatorNode>) -> Result<()> {
     })?;
     ports.input("cues", qos::NEWEST, |node, _, cues: msg::Cues| {
         node.pace.hear("cues", &cues.header);
+        Ok(())
+    })?;
+    ports.input("dvs_reflex", qos::NEWEST, |node, _, reflex: msg::Reflex| {
+        node.pace.hear("dvs_reflex", &reflex.header);
         Ok(())
     })?;
     ports.input("spikes", qos::BURSTS.best_effort(), |node, _, train: msg::SpikeTrain| {

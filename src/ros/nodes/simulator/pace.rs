@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 pub(super) const STRIDE: Duration = Duration::from_millis(20);
 /// A node that is silent for this long has died, and time goes on without it.
 const PATIENCE: Duration = Duration::from_secs(1);
-const ALWAYS_BEATING: [&str; 3] = ["pose", "vibration", "cues"];
+const ALWAYS_BEATING: [&str; 4] = ["pose", "vibration", "cues", "dvs_reflex"];
 
 pub(super) struct Pace {
     greatest_lag_s: f64,

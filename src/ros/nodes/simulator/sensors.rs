@@ -3,6 +3,7 @@
 use super::SimulatorNode;
 use crate::config::RosSettings;
 use crate::ros::convert;
+use crate::ros::events::EventOutput;
 use crate::ros::runtime::{Output, Ports, Schedule, qos};
 use crate::sim::{Reading, Sensor, Simulator};
 use anyhow::Result;
@@ -13,12 +14,13 @@ use r2r::tf2_msgs::msg::TFMessage;
 use std::time::Duration;
 
 const TRUTH_PERIOD: Duration = Duration::from_millis(100);
-const SWITCHES: [(&str, Sensor); 5] = [
+const SWITCHES: [(&str, Sensor); 6] = [
     ("enable_gps", Sensor::Gps),
     ("enable_compass", Sensor::Compass),
     ("enable_imu", Sensor::Imu),
     ("enable_odometry", Sensor::Odometry),
     ("enable_camera", Sensor::Camera),
+    ("enable_event_camera", Sensor::EventCamera),
 ];
 
 pub(super) struct SensorTopics {
@@ -28,6 +30,7 @@ pub(super) struct SensorTopics {
     magnetic_field: Output<MagneticField>,
     odometry: Output<Odometry>,
     image: Output<Image>,
+    events: EventOutput,
     tf: Output<TFMessage>,
     truth: Output<Odometry>,
     truth_schedule: Schedule,
@@ -48,6 +51,7 @@ impl SensorTopics {
             magnetic_field: ports.output("imu/mag", qos::RELIABLE)?,
             odometry: ports.output("odom", qos::RELIABLE)?,
             image: ports.output("camera/image", qos::RELIABLE)?,
+            events: EventOutput::open(ports)?,
             tf: ports.output("tf", qos::TF)?,
             truth: ports.output("ground_truth", qos::RELIABLE)?,
             truth_schedule: Schedule::new(TRUTH_PERIOD),
@@ -71,6 +75,7 @@ impl SensorTopics {
                 Reading::Camera(frame) => {
                     self.image.publish(&convert::image_message(header(base_frame), frame))
                 }
+                Reading::Events(size, events) => self.events.publish(now, base_frame, *size, events),
                 Reading::Odometry(wheels) => {
                     self.odometry.publish(&convert::odometry_message(
                         header(odom_frame),

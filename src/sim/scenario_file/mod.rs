@@ -1,5 +1,7 @@
 //! Scenario YAML. `docs/simulator.md` gives the format.
 
+mod props;
+
 use super::scenario::{Change, Draft, Happening, route_targets};
 use super::sensors::Sensor;
 use super::terrain::Surface;
@@ -11,9 +13,10 @@ use crate::settings::{Setting, nearest};
 use crate::space::{Point, Pose};
 use std::path::{Path, PathBuf};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "world",
     "ground",
+    "props",
     "map",
     "config",
     "start",
@@ -70,6 +73,11 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
             ground.as_map().ok_or_else(|| fields.refusal(ground, "expected `model: {...}`"))?
         {
             fields.add_surface(name, surface, &mut draft)?;
+        }
+    }
+    if let Some(props) = given("props") {
+        for (name, node) in props.as_map().ok_or_else(|| fields.refusal(props, "expected `name: {...}`"))? {
+            draft.props.push(fields.props(name, node)?);
         }
     }
     for happening in given("happenings").map_or(&[][..], one_or_many) {

@@ -1,35 +1,17 @@
-//! `spikenav replay`: runs the behaviours whose inputs a recording holds.
+//! The vibration detector on an IMU log.
 
-use super::options::ConfigArgs;
 use crate::config::Config;
 use crate::fear::VibrationDetector;
-use crate::formats::{self, ImuLog};
+use crate::formats::ImuLog;
 use crate::space::Time;
 use serde::Serialize;
-use std::io::Write;
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::fmt;
 
 /// Shock spikes with less than this between them are one shock.
 const ONE_SHOCK_S: f64 = 1.0;
 
-/// Run the vibration detector on an IMU log
-#[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  spikenav replay drive.csv\n  spikenav replay drive.csv --config paper --json"
-)]
-pub(super) struct Args {
-    /// A table whose header names the time and three accelerations, such as time, ax, ay, az
-    file: PathBuf,
-    #[command(flatten)]
-    config: ConfigArgs,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
-}
-
 #[derive(Default, Serialize)]
-struct Felt {
+pub(super) struct Felt {
     duration_s: f64,
     samples: usize,
     skipped: usize,
@@ -38,27 +20,22 @@ struct Felt {
     vibration_onsets_s: Vec<f64>,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    let mut config = Config::default();
-    args.config.apply(&mut config)?;
-    let felt = feel(&config, &formats::read_imu_log(&args.file)?);
-    if args.json {
-        writeln!(out, "{}", serde_json::to_string(&felt)?)?;
-        return Ok(ExitCode::SUCCESS);
-    }
-    let Felt { duration_s, samples, skipped, vibration_mps2, vibration_onsets_s } = felt;
+impl fmt::Display for Felt {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let Felt { duration_s, samples, skipped, vibration_mps2, vibration_onsets_s } = self;
     writeln!(out, "{samples} IMU samples over {duration_s:.1} s; mean vibration {vibration_mps2:.2} m/s²")?;
-    if skipped > 0 {
+    if *skipped > 0 {
         writeln!(out, "Rows without a usable reading: {skipped}")?;
     }
     match vibration_onsets_s.iter().map(|onset_s| format!("{onset_s:.2}")).collect::<Vec<_>>().join(", ") {
         onsets if onsets.is_empty() => writeln!(out, "No shock")?,
         onsets => writeln!(out, "Shocks begin at {onsets} s")?,
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
+}
 }
 
-fn feel(config: &Config, log: &ImuLog) -> Felt {
+pub(super) fn feel(config: &Config, log: &ImuLog) -> Felt {
     let mut detector = VibrationDetector::new(&config.vibration, &config.robot);
     let mut felt = Felt { duration_s: log.duration_s(), skipped: log.skipped, ..Felt::default() };
     let (mut last_spike_s, mut steps, mut sum_mps2) = (f64::NEG_INFINITY, 0.0, 0.0);

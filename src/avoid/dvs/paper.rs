@@ -1,0 +1,73 @@
+//! The paper's network with its §3.4 changes. Four of five events are dropped at random; the rest of the
+//! lower half go straight to the obstacle neurons, and those of the upper half to the field.
+//! The paper gives no weights, so these are tuned on the same scenarios as the default's.
+
+use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
+use super::{Build, DvsMode, Motion, Sight, field, k};
+use crate::drive::Event;
+use crate::neuro::{Network, PopulationId};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+const KEPT_SHARE: f64 = 0.2;
+
+pub(super) struct Paper {
+    obstacles: [PopulationId; 2],
+    turning: PopulationId,
+    field: Option<PopulationId>,
+    horizon_row: u16,
+    width: usize,
+    /// What an event counts for, beside one of the paper's 128 × 128 sensor.
+    pixel_share: f32,
+    random: ChaCha8Rng,
+}
+
+impl Paper {
+    pub fn new(network: &mut Network, build: &Build) -> (Self, Vehicle) {
+        let vehicle = Vehicle::add_to(network, -k("pbias", 50.0), |neuron| k("psteer", 0.4) * (1.0 - 0.6 * neuron as f32 / SIZE as f32));
+        let turning = network.add(vehicle::population("turning"));
+        for obstacles in vehicle.obstacles {
+            vehicle::connect(network, obstacles, vehicle.speed, -k("pslow", 2.0), 0.02);
+            vehicle::connect(network, turning, obstacles, -k("pgyro", 2.0), 0.01);
+            vehicle.drives.into_iter().for_each(|drive| vehicle::connect(network, drive, obstacles, -k("pback", 0.3), 0.01));
+        }
+        network.log(&[vehicle.obstacles[LEFT], vehicle.obstacles[RIGHT], vehicle.drives[LEFT], vehicle.drives[RIGHT], vehicle.speed]);
+        let field = (build.settings.mode == DvsMode::Chase).then(|| field::add_to(network, &vehicle, 0.6));
+        network.log(field.as_slice());
+        let sight = Self {
+            obstacles: vehicle.obstacles,
+            turning,
+            field,
+            horizon_row: build.horizon_row(),
+            width: build.size.width.into(),
+            pixel_share: 128.0 * 128.0 / build.size.pixels() as f32,
+            random: ChaCha8Rng::seed_from_u64(build.seed),
+        };
+        (sight, vehicle)
+    }
+}
+
+impl Sight for Paper {
+    #[inline]
+    fn on_event(&mut self, network: &mut Network, event: Event) -> bool {
+        if !self.random.random_bool(KEPT_SHARE) {
+            return false;
+        }
+        if event.y >= self.horizon_row {
+            let column = usize::from(event.x) * 2 * SIZE / self.width;
+            let (side, neuron) = if column < SIZE { (LEFT, SIZE - 1 - column) } else { (RIGHT, column - SIZE) };
+            network.charge(self.obstacles[side], neuron, self.pixel_share * k("pw", 1.0));
+        } else if let Some(field) = self.field {
+            network.charge(field, usize::from(event.x) * field::NEURONS / self.width, self.pixel_share * field::TAU_S * k("pf", 0.4));
+        }
+        true
+    }
+
+    fn after_step(&mut self, network: &mut Network, _vehicle: &Vehicle, motion: &Motion) {
+        network.input(self.turning).fill(FULL_HZ * motion.turning);
+    }
+
+    fn masked_pixels(&self) -> usize {
+        0
+    }
+}

@@ -1,0 +1,113 @@
+//! Things that a scenario puts in its world by chance, and that may move.
+
+use super::noise::{Noise, Stream};
+use crate::space::{Body, Outline, Point, Pose};
+use std::f64::consts::PI;
+
+const MOST_TRIES: u32 = 1000;
+
+/// From one corner to the other.
+pub(super) type Area = [Point; 2];
+
+/// What a scenario says of some like things.
+#[derive(Clone, Debug)]
+pub(super) struct Props {
+    pub name: String,
+    /// The least and the most.
+    pub count: [f64; 2],
+    pub outline: Outline,
+    pub height_m: f64,
+    /// From 0 (black) to 1.
+    pub shade: [f64; 2],
+    pub within: Area,
+    /// The least distance from the robot's start and from any earlier prop.
+    pub apart_m: f64,
+    pub route: Option<Route>,
+    /// It carries a lamp just above its top.
+    pub blinks_hz: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Route {
+    pub to: Area,
+    pub speed_mps: f64,
+    /// It sets off when the robot could reach it in this time.
+    pub lead_s: f64,
+    /// It goes on from one place in `to` to the next.
+    pub roams: bool,
+}
+
+pub(super) struct Prop {
+    pub body: Body,
+    pub blinks_hz: Option<f64>,
+    route: Option<Route>,
+    /// Once it has set off.
+    heading_for: Option<Point>,
+}
+
+pub(super) struct Stage {
+    pub props: Vec<Prop>,
+    noise: Noise,
+}
+
+impl Stage {
+    pub fn new(kinds: &[Props], start: Point, seed: u64) -> Self {
+        let mut stage = Self { props: Vec::new(), noise: Noise::new(seed, Stream::Props) };
+        for kind in kinds {
+            for _ in 0..stage.noise.between([kind.count[0], kind.count[1] + 1.0]) as usize {
+                stage.place(kind, start);
+            }
+        }
+        stage
+    }
+
+    fn place(&mut self, kind: &Props, start: Point) {
+        let taken = || self.props.iter().map(|prop| prop.body.pose.position).chain([start]);
+        let mut tries = (0..MOST_TRIES).map(|_| point_in(kind.within, &mut self.noise));
+        let Some(position) = tries.find(|point| taken().all(|other| other.distance_m(*point) >= kind.apart_m)) else {
+            return tracing::warn!("there is no room for another {}", kind.name);
+        };
+        let body = Body {
+            name: kind.name.clone(),
+            pose: Pose { position, yaw_rad: self.noise.between([-PI, PI]) },
+            outline: kind.outline.clone(),
+            bottom_m: 0.0,
+            top_m: kind.height_m,
+            solid: true,
+            colour: Some([self.noise.between(kind.shade) as f32; 3]),
+        };
+        self.props.push(Prop { body, blinks_hz: kind.blinks_hz, route: kind.route, heading_for: None });
+    }
+
+    /// Props heed neither the robot nor each other. Returns whether any has moved.
+    pub fn advance(&mut self, elapsed_s: f64, robot: Point, robot_speed_mps: f64) -> bool {
+        let mut has_moved = false;
+        for prop in &mut self.props {
+            let position = &mut prop.body.pose.position;
+            let is_due = |route: &Route| prop.heading_for.is_some() || position.distance_m(robot) <= route.lead_s * robot_speed_mps;
+            let Some(route) = prop.route.filter(is_due) else { continue };
+            let goal = *prop.heading_for.get_or_insert_with(|| point_in(route.to, &mut self.noise));
+            let share = route.speed_mps * elapsed_s / position.distance_m(goal);
+            *position = position.toward(goal, share.min(1.0));
+            has_moved = true;
+            if share >= 1.0 {
+                prop.heading_for = route.roams.then(|| point_in(route.to, &mut self.noise));
+                prop.route = prop.route.filter(|route| route.roams);
+            }
+        }
+        has_moved
+    }
+
+    pub fn bodies(&self) -> impl Iterator<Item = &Body> {
+        self.props.iter().map(|prop| &prop.body)
+    }
+
+    /// The first that blinks.
+    pub fn target(&self) -> Option<&Prop> {
+        self.props.iter().find(|prop| prop.blinks_hz.is_some())
+    }
+}
+
+fn point_in([a, b]: Area, noise: &mut Noise) -> Point {
+    Point::new(noise.between([a.x, b.x]), noise.between([a.y, b.y]))
+}

@@ -1,0 +1,61 @@
+//! A scenario's `props`.
+
+use super::{Fields, one_or_many};
+use crate::formats::Error;
+use crate::formats::yaml::Node;
+use crate::sim::props::{Area, Props, Route};
+use crate::space::{Outline, Point};
+use std::ops::RangeInclusive;
+
+const KEYS: [&str; 12] =
+    ["count", "size_m", "diameter_m", "height_m", "shade", "within", "apart_m", "moves_to", "speed_mps", "lead_s", "roams", "blinks_hz"];
+const SIZES_M: RangeInclusive<f64> = 0.001..=1000.0;
+
+impl Fields<'_> {
+    pub(super) fn props(&self, name: &str, node: &Node) -> Result<Props, Error> {
+        self.check_keys(node, &KEYS)?;
+        let pair = |key, allowed| node.get(key).map(|value| self.pair(value, allowed)).transpose();
+        let number = |key, allowed| pair(key, allowed).map(|pair| pair.map(|[number, _]| number));
+        let outline = match (pair("size_m", SIZES_M)?, number("diameter_m", SIZES_M)?) {
+            (Some([length_m, width_m]), None) => Outline::Rectangle { length_m, width_m },
+            (None, Some(diameter_m)) => Outline::Circle { radius_m: diameter_m / 2.0 },
+            _ => return Err(self.refusal(node, "a prop has either `size_m` or `diameter_m`")),
+        };
+        let route = |to: &Node| {
+            Ok(Route {
+                to: self.area(to)?,
+                speed_mps: self.pair(self.required(node, "speed_mps")?, 0.001..=100.0)?[0],
+                lead_s: number("lead_s", 0.0..=1e6)?.unwrap_or(f64::INFINITY),
+                roams: node.get("roams").map_or(Ok(false), |roams| self.read_as(roams, "roams", false))?,
+            })
+        };
+        Ok(Props {
+            name: name.to_owned(),
+            count: pair("count", 0.0..=1000.0)?.unwrap_or([1.0; 2]),
+            outline,
+            height_m: self.pair(self.required(node, "height_m")?, SIZES_M)?[0],
+            shade: pair("shade", 0.0..=1.0)?.unwrap_or([0.25, 0.65]),
+            within: self.area(self.required(node, "within")?)?,
+            apart_m: number("apart_m", 0.0..=1000.0)?.unwrap_or(0.0),
+            route: node.get("moves_to").map(route).transpose()?,
+            blinks_hz: number("blinks_hz", 0.5..=2000.0)?,
+        })
+    }
+
+    /// One number stands for two alike.
+    fn pair(&self, node: &Node, allowed: RangeInclusive<f64>) -> Result<[f64; 2], Error> {
+        let numbers = one_or_many(node).iter().map(|number| number.as_number().filter(|number| allowed.contains(number)));
+        match numbers.collect::<Option<Vec<f64>>>().as_deref() {
+            Some(&[both]) => Ok([both; 2]),
+            Some(&[first, second]) => Ok([first, second]),
+            _ => Err(self.refusal(node, format!("expected one or two numbers from {} to {}", allowed.start(), allowed.end()))),
+        }
+    }
+
+    fn area(&self, node: &Node) -> Result<Area, Error> {
+        match one_or_many(node).iter().map(Node::as_number).collect::<Option<Vec<f64>>>().as_deref() {
+            Some(&[x0, y0, x1, y1]) => Ok([Point::new(x0, y0), Point::new(x1, y1)]),
+            _ => Err(self.refusal(node, "expected two corners, as [x, y, x, y]")),
+        }
+    }
+}
