@@ -64,7 +64,9 @@ impl Emulator {
             reference: vec![0.0; count],
             thresholds: (0..count).map(threshold).collect(),
             blind_until_us: vec![i64::MIN; count],
-            hot_pixels: (0..(settings.hot_share * count as f64) as usize).map(|_| random.random_range(0..count)).collect(),
+            hot_pixels: (0..(settings.hot_share * count as f64) as usize)
+                .map(|_| random.random_range(0..count))
+                .collect(),
             last_picture_us: None,
             events: Vec::new(),
             random,
@@ -84,7 +86,8 @@ impl Emulator {
     /// The events since the last picture, in order of time.
     pub fn show(&mut self, time_us: i64, log_intensities: &[f32]) -> Vec<Event> {
         let last_us = self.last_picture_us.replace(time_us);
-        let Some(from_us) = last_us.filter(|last_us| (1..=LONGEST_SPAN_US).contains(&(time_us - last_us))) else {
+        let Some(from_us) = last_us.filter(|last_us| (1..=LONGEST_SPAN_US).contains(&(time_us - last_us)))
+        else {
             self.restart(log_intensities);
             return Vec::new();
         };
@@ -92,12 +95,15 @@ impl Emulator {
         let share = 1.0 - (-span_s / self.settings.lag_s).exp() as f32;
         let mut levels = [0.0; BLOCK];
         for (block, targets) in log_intensities.chunks(BLOCK).enumerate() {
-            let (pixels, levels) = (block * BLOCK..block * BLOCK + targets.len(), &mut levels[..targets.len()]);
+            let (pixels, levels) =
+                (block * BLOCK..block * BLOCK + targets.len(), &mut levels[..targets.len()]);
             for ((level, seen), target) in levels.iter_mut().zip(&self.seen[pixels.clone()]).zip(targets) {
                 *level = seen + share * (target - seen);
             }
             let states = self.reference[pixels.clone()].iter().zip(&self.thresholds[pixels.clone()]);
-            if states.zip(&*levels).fold(false, |any, ((reference, threshold), level)| any | ((level - reference).abs() >= *threshold)) {
+            if states.zip(&*levels).fold(false, |any, ((reference, threshold), level)| {
+                any | ((level - reference).abs() >= *threshold)
+            }) {
                 pixels.zip(&*levels).for_each(|(pixel, level)| self.follow(pixel, *level, from_us, time_us));
             } else {
                 self.seen[pixels].copy_from_slice(levels);
@@ -112,7 +118,9 @@ impl Emulator {
     /// Each pixel begins anywhere between its two thresholds, as after a long while in use.
     fn restart(&mut self, log_intensities: &[f32]) {
         self.seen.copy_from_slice(log_intensities);
-        for ((reference, level), threshold) in self.reference.iter_mut().zip(log_intensities).zip(&self.thresholds) {
+        for ((reference, level), threshold) in
+            self.reference.iter_mut().zip(log_intensities).zip(&self.thresholds)
+        {
             *reference = level + threshold * self.random.random_range(-0.5..0.5);
         }
         self.blind_until_us.fill(i64::MIN);
@@ -136,10 +144,16 @@ impl Emulator {
 
     fn add_noise(&mut self, from_us: i64, to_us: i64) {
         let (span_s, count) = ((to_us - from_us) as f64 / 1e6, self.size.pixels());
-        for (is_hot, rate_hz) in [(false, self.settings.noise_hz * count as f64), (true, HOT_PIXEL_HZ * self.hot_pixels.len() as f64)] {
-            for _ in 0..Poisson::new(rate_hz * span_s).map_or(0, |poisson| poisson.sample(&mut self.random) as usize) {
+        for (is_hot, rate_hz) in [
+            (false, self.settings.noise_hz * count as f64),
+            (true, HOT_PIXEL_HZ * self.hot_pixels.len() as f64),
+        ] {
+            for _ in 0..Poisson::new(rate_hz * span_s)
+                .map_or(0, |poisson| poisson.sample(&mut self.random) as usize)
+            {
                 let index = self.random.random_range(0..if is_hot { self.hot_pixels.len() } else { count });
-                let (time_us, is_on) = (self.random.random_range(from_us..to_us), is_hot || self.random.random());
+                let (time_us, is_on) =
+                    (self.random.random_range(from_us..to_us), is_hot || self.random.random());
                 self.emit(time_us, if is_hot { self.hot_pixels[index] } else { index }, is_on);
             }
         }
@@ -159,13 +173,23 @@ mod tests {
     const SIZE: SensorSize = SensorSize { width: 40, height: 25 };
 
     fn quiet() -> EmulatorSettings {
-        EmulatorSettings { noise_hz: 0.0, hot_share: 0.0, refractory_s: 0.0, threshold_spread: 0.0, ..Default::default() }
+        EmulatorSettings {
+            noise_hz: 0.0,
+            hot_share: 0.0,
+            refractory_s: 0.0,
+            threshold_spread: 0.0,
+            ..Default::default()
+        }
     }
 
     /// The events of a second in which every pixel's log intensity moves evenly by `change`.
     fn ramp(settings: &EmulatorSettings, change: f32) -> Vec<Event> {
         let mut emulator = Emulator::new(settings, SIZE, 1);
-        (0..=20).flat_map(|picture| emulator.show(50_000 * i64::from(picture), &[change * picture as f32 / 20.0; 1000])).collect()
+        (0..=20)
+            .flat_map(|picture| {
+                emulator.show(50_000 * i64::from(picture), &[change * picture as f32 / 20.0; 1000])
+            })
+            .collect()
     }
 
     fn times_us(events: &[Event], x: u16) -> Vec<i64> {
@@ -194,6 +218,9 @@ mod tests {
         let resting = ramp(&EmulatorSettings { refractory_s: 0.025, ..quiet() }, 20.0);
         assert!(times_us(&resting, 0).windows(2).all(|pair| (29_900..30_100).contains(&(pair[1] - pair[0]))));
         assert!(ramp(&quiet(), 0.0).is_empty());
-        assert!(ramp(&EmulatorSettings { noise_hz: 4.0, hot_share: 0.002, ..quiet() }, 0.0).len().abs_diff(4600) < 250);
+        assert!(
+            ramp(&EmulatorSettings { noise_hz: 4.0, hot_share: 0.002, ..quiet() }, 0.0).len().abs_diff(4600)
+                < 250
+        );
     }
 }

@@ -110,7 +110,9 @@ impl Arbiter {
     pub fn on_reflex(&mut self, now: Time, reflex: Reflex, wish: Wish) {
         self.halts.remove(&reflex);
         match wish {
-            Wish::Drive(twist) if twist.is_finite() => self.requests.entry(reflex).or_default().twist.set(now, twist),
+            Wish::Drive(twist) if twist.is_finite() => {
+                self.requests.entry(reflex).or_default().twist.set(now, twist)
+            }
             Wish::Drive(_) => self.dropped += 1,
             Wish::Nothing => _ = self.requests.remove(&reflex),
             Wish::Halt(cause) => _ = self.halts.insert(reflex, cause),

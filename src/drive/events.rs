@@ -27,7 +27,10 @@ impl SensorSize {
         if [width, height].iter().all(|side| (1..=Self::LONGEST_SIDE).contains(side)) {
             Ok(Self { width: width as u16, height: height as u16 })
         } else {
-            Err(format!("a sensor cannot be {width} by {height} pixels: each side is from 1 to {}", Self::LONGEST_SIDE))
+            Err(format!(
+                "a sensor cannot be {width} by {height} pixels: each side is from 1 to {}",
+                Self::LONGEST_SIDE
+            ))
         }
     }
 

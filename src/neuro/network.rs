@@ -1,8 +1,8 @@
 //! Populations and projections, stepped together.
 
+use super::STEP_S;
 use super::population::{Neurons, Population, set_flags};
 use super::projection::{Projection, Synapses, Weights};
-use super::STEP_S;
 use super::spike_train::SpikeTrain;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

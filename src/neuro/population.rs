@@ -112,7 +112,10 @@ impl Neurons {
     fn leak(&mut self, tau_rc_s: f32, refractory_s: f32) {
         let (Population { gain, bias, .. }, share) = (&self.kind, 1.0 - kept_per_step(tau_rc_s));
         let currents = &mut self.inbox;
-        currents.iter_mut().zip(&self.input).for_each(|(current, input)| *current = gain * (*current + input) + bias);
+        currents
+            .iter_mut()
+            .zip(&self.input)
+            .for_each(|(current, input)| *current = gain * (*current + input) + bias);
         // Most neurons are far from any spike, and are stepped together.
         let states = self.voltage.iter_mut().zip(&self.refractory_left_s);
         for ((voltage, left_s), (current, is_special)) in states.zip(currents.iter().zip(&mut self.fired)) {
@@ -122,7 +125,8 @@ impl Neurons {
         }
         self.special.extend(set_flags(&self.fired));
         for neuron in self.special.drain(..) {
-            let (current, voltage, left_s) = (currents[neuron], &mut self.voltage[neuron], &mut self.refractory_left_s[neuron]);
+            let (current, voltage, left_s) =
+                (currents[neuron], &mut self.voltage[neuron], &mut self.refractory_left_s[neuron]);
             if *left_s > 0.0 && *left_s < STEP_S {
                 *voltage = (current * (1.0 - ((*left_s - STEP_S) / tau_rc_s).exp())).max(0.0);
             }

@@ -7,7 +7,11 @@ use crate::space::Time;
 use anyhow::Result;
 
 /// Calls `handle` with the newest picture, whenever there is one. Returns the topic.
-pub(super) fn listen<N: Node>(ports: &mut Ports<N>, ros: &RosSettings, handle: fn(&mut N, Time, &Picture) -> Result<()>) -> Result<&'static str> {
+pub(super) fn listen<N: Node>(
+    ports: &mut Ports<N>,
+    ros: &RosSettings,
+    handle: fn(&mut N, Time, &Picture) -> Result<()>,
+) -> Result<&'static str> {
     convert::prepare_for_images()?;
     let topic = if ros.compressed_image { "camera/image/compressed" } else { "camera/image" };
     if ros.compressed_image {

@@ -7,7 +7,16 @@ use std::collections::BTreeMap;
 /// The populations that a report shows, in its order.
 const SHOWN: [&str; 4] = ["cue", "shock", "fear", "response"];
 /// Those that it shows whole, with a row for each neuron.
-const CROWDS: [&str; 8] = ["obstacle_left", "obstacle_right", "looming", "drive_left", "drive_right", "speed", "target", "target_memory"];
+const CROWDS: [&str; 8] = [
+    "obstacle_left",
+    "obstacle_right",
+    "looming",
+    "drive_left",
+    "drive_right",
+    "speed",
+    "target",
+    "target_memory",
+];
 const CROWD_ROWS: usize = 32;
 const CROWD_COLUMNS: usize = 1000;
 const MOST_PER_ROW: usize = 4000;
@@ -42,8 +51,14 @@ pub(crate) struct Crowd {
 impl Crowd {
     fn add(&mut self, time_s: f64, row: usize) {
         while time_s >= self.column_s * CROWD_COLUMNS as f64 {
-            let halves = |cell: Cell| (2 * cell.column..CROWD_COLUMNS).take(2).map(|column| self.counts[Cell::new(column, cell.row)]).sum();
-            (self.counts, self.column_s) = (Grid::from_fn(CROWD_COLUMNS, self.counts.height(), halves), 2.0 * self.column_s);
+            let halves = |cell: Cell| {
+                (2 * cell.column..CROWD_COLUMNS)
+                    .take(2)
+                    .map(|column| self.counts[Cell::new(column, cell.row)])
+                    .sum()
+            };
+            (self.counts, self.column_s) =
+                (Grid::from_fn(CROWD_COLUMNS, self.counts.height(), halves), 2.0 * self.column_s);
         }
         self.counts[Cell::new(((time_s / self.column_s) as usize).min(CROWD_COLUMNS - 1), row)] += 1;
     }
@@ -61,13 +76,17 @@ pub(crate) struct Activity {
 impl Activity {
     /// `end` is when the train's last step ended.
     pub fn on_spikes(&mut self, end: Time, train: &SpikeTrain) {
-        let time_s = |step: u32| end.seconds() - f64::from(train.steps.saturating_sub(step)) * f64::from(STEP_S);
+        let time_s =
+            |step: u32| end.seconds() - f64::from(train.steps.saturating_sub(step)) * f64::from(STEP_S);
         if let Some(population) = SHOWN.iter().position(|name| *name == train.population) {
             for spike in &train.spikes {
                 self.spikes.entry((population, spike.neuron)).or_default().push(time_s(spike.step), ());
             }
         } else if let Some(population) = CROWDS.iter().position(|name| *name == train.population) {
-            let empty = || Crowd { counts: Grid::filled(CROWD_COLUMNS, train.size.clamp(1, CROWD_ROWS), 0), column_s: 0.01 };
+            let empty = || Crowd {
+                counts: Grid::filled(CROWD_COLUMNS, train.size.clamp(1, CROWD_ROWS), 0),
+                column_s: 0.01,
+            };
             let crowd = self.crowds.entry(population).or_insert_with(empty);
             for spike in &train.spikes {
                 crowd.add(time_s(spike.step), spike.neuron as usize * crowd.counts.height() / train.size);

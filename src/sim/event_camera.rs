@@ -60,7 +60,13 @@ impl EventCamera {
         self.emulator.size()
     }
 
-    pub fn take<'a>(&mut self, now: Time, pose: Pose, bodies: impl Iterator<Item = &'a Body>, target: Option<&Prop>) -> Vec<Event> {
+    pub fn take<'a>(
+        &mut self,
+        now: Time,
+        pose: Pose,
+        bodies: impl Iterator<Item = &'a Body>,
+        target: Option<&Prop>,
+    ) -> Vec<Event> {
         let side = usize::from(self.size().height);
         let view = View::new(&self.settings, [side; 2], pose, bodies);
         let mut picture = std::mem::take(&mut self.picture);
@@ -78,15 +84,22 @@ impl EventCamera {
         let side = usize::from(self.size().height);
         let aheads_m: Vec<f64> = (0..=side).map(|row| view.ground_ahead_m(row as f64)).collect();
         // A grain that is finer than a pixel blurs away.
-        let grain_of = |pair: &[f64]| self.ground_grain * (TEXELS_PER_SPOT as f64 / self.texels_per_m / (pair[0] - pair[1])).min(1.0) as f32;
+        let grain_of = |pair: &[f64]| {
+            self.ground_grain
+                * (TEXELS_PER_SPOT as f64 / self.texels_per_m / (pair[0] - pair[1])).min(1.0) as f32
+        };
         let horizon = aheads_m.iter().position(|ahead_m| ahead_m.is_finite()).unwrap_or(side);
-        let rows: Vec<(f32, f32)> = aheads_m[horizon..].windows(2).map(|pair| (pair[1] as f32, grain_of(pair))).collect();
+        let rows: Vec<(f32, f32)> =
+            aheads_m[horizon..].windows(2).map(|pair| (pair[1] as f32, grain_of(pair))).collect();
         let eye = view.eye.position;
-        let [eye_x, eye_y] = [eye.x, eye.y].map(|at_m| (at_m * self.texels_per_m % TEXTURE_SIDE as f64) as f32);
-        let (mut hits, mut backdrop, mut slice) = (Vec::new(), vec![self.level_of(SKY_SHADE); side], vec![0.0; side]);
+        let [eye_x, eye_y] =
+            [eye.x, eye.y].map(|at_m| (at_m * self.texels_per_m % TEXTURE_SIDE as f64) as f32);
+        let (mut hits, mut backdrop, mut slice) =
+            (Vec::new(), vec![self.level_of(SKY_SHADE); side], vec![0.0; side]);
         for (column, levels) in picture.chunks_exact_mut(side).enumerate() {
             let ahead = view.eye.place(Point::new(1.0, view.left_per_m(column as f64 + 0.5)));
-            let [along_x, along_y] = [ahead.x - eye.x, ahead.y - eye.y].map(|per_m| (per_m * self.texels_per_m) as f32);
+            let [along_x, along_y] =
+                [ahead.x - eye.x, ahead.y - eye.y].map(|per_m| (per_m * self.texels_per_m) as f32);
             for (level, (ahead_m, grain)) in backdrop[horizon..].iter_mut().zip(&rows) {
                 *level = grain * self.texel(eye_x + ahead_m * along_x, eye_y + ahead_m * along_y);
             }
@@ -101,7 +114,8 @@ impl EventCamera {
     }
 
     fn paint(&self, Hit { body, rows, entry, .. }: &Hit, slice: &mut [f32]) {
-        let shade = body.colour.map_or(UNPAINTED_SHADE, |[red, green, blue]| 0.3 * red + 0.59 * green + 0.11 * blue);
+        let shade =
+            body.colour.map_or(UNPAINTED_SHADE, |[red, green, blue]| 0.3 * red + 0.59 * green + 0.11 * blue);
         // Its grain runs upright, as in a wooden block.
         let texel = self.texel((entry.x * self.texels_per_m) as f32, (entry.y * self.texels_per_m) as f32);
         let grain = if body.top_m > FLAT_M { BODY_GRAIN * self.contrast * texel } else { 0.0 };
@@ -131,16 +145,24 @@ impl EventCamera {
     /// The lamp switches between two pictures, so its pixels are told of each switch. It covers 2 × 2.
     fn blink(&mut self, view: &View, target: &Prop, now_us: i64, picture: &mut [f32]) {
         let (side, place) = (usize::from(self.size().height), view.eye.locate(target.body.pose.position));
-        let (column, row) = (view.column_of(place.y / place.x), view.row_of(place.x, target.body.top_m + LAMP_ABOVE_M));
+        let (column, row) =
+            (view.column_of(place.y / place.x), view.row_of(place.x, target.body.top_m + LAMP_ABOVE_M));
         let mut hits = Vec::new();
         view.slice(column, &mut hits);
         let is_hidden = hits.iter().any(|hit| hit.ahead_m.end < place.x && hit.rows.contains(&row));
-        if place.x <= 0.0 || is_hidden || ![column, row].iter().all(|at| (0.5..side as f64 - 0.5).contains(at)) {
+        if place.x <= 0.0
+            || is_hidden
+            || ![column, row].iter().all(|at| (0.5..side as f64 - 0.5).contains(at))
+        {
             return;
         }
-        let (corner, period_us) = ((column - 0.5) as usize * side + (row - 0.5) as usize, 1e6 / target.blinks_hz.unwrap_or(1.0));
+        let (corner, period_us) =
+            ((column - 0.5) as usize * side + (row - 0.5) as usize, 1e6 / target.blinks_hz.unwrap_or(1.0));
         let periods = (self.last_us as f64 / period_us) as i64..=(now_us as f64 / period_us) as i64;
-        let switches = periods.flat_map(|period| [(0.0, true), (LIT_SHARE, false)].map(|(phase, is_lit)| (((period as f64 + phase) * period_us) as i64, is_lit)));
+        let switches = periods.flat_map(|period| {
+            [(0.0, true), (LIT_SHARE, false)]
+                .map(|(phase, is_lit)| (((period as f64 + phase) * period_us) as i64, is_lit))
+        });
         for pixel in [corner, corner + 1, corner + side, corner + side + 1] {
             let unlit = picture[pixel];
             for (time_us, is_lit) in switches.clone().filter(|(time_us, _)| *time_us <= now_us) {
@@ -162,8 +184,13 @@ fn texture(noise: &mut Noise) -> Vec<f32> {
         [(texel / TEXELS_PER_SPOT, 1.0 - share), ((texel / TEXELS_PER_SPOT + 1) % SPOTS, share)]
     };
     let texel = |index: usize| {
-        let along_row = |row: usize| neighbours(index % TEXTURE_SIDE).map(|(column, share)| share * corners[row * SPOTS + column]);
-        neighbours(index / TEXTURE_SIDE).iter().map(|(row, share)| share * along_row(*row).iter().sum::<f32>()).sum()
+        let along_row = |row: usize| {
+            neighbours(index % TEXTURE_SIDE).map(|(column, share)| share * corners[row * SPOTS + column])
+        };
+        neighbours(index / TEXTURE_SIDE)
+            .iter()
+            .map(|(row, share)| share * along_row(*row).iter().sum::<f32>())
+            .sum()
     };
     (0..TEXTURE_SIDE * TEXTURE_SIDE).map(texel).collect()
 }

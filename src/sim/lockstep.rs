@@ -51,7 +51,8 @@ pub(crate) fn run(
         let status = stack.navigator.status();
         recorder.sample(&simulator, cycle.localization.as_ref().ok(), &cycle.decision, status);
         watch(status);
-        let has_ended = status.state.is_over() && simulator.true_twist() == Twist::ZERO && !simulator.has_more_to_show();
+        let has_ended =
+            status.state.is_over() && simulator.true_twist() == Twist::ZERO && !simulator.has_more_to_show();
         if has_ended || (scenario.roams() && simulator.has_caught_target()) {
             break;
         }

@@ -64,7 +64,9 @@ impl Stage {
     fn place(&mut self, kind: &Props, start: Point) {
         let taken = || self.props.iter().map(|prop| prop.body.pose.position).chain([start]);
         let mut tries = (0..MOST_TRIES).map(|_| point_in(kind.within, &mut self.noise));
-        let Some(position) = tries.find(|point| taken().all(|other| other.distance_m(*point) >= kind.apart_m)) else {
+        let Some(position) =
+            tries.find(|point| taken().all(|other| other.distance_m(*point) >= kind.apart_m))
+        else {
             return tracing::warn!("there is no room for another {}", kind.name);
         };
         let body = Body {
@@ -84,7 +86,9 @@ impl Stage {
         let mut has_moved = false;
         for prop in &mut self.props {
             let position = &mut prop.body.pose.position;
-            let is_due = |route: &Route| prop.heading_for.is_some() || position.distance_m(robot) <= route.lead_s * robot_speed_mps;
+            let is_due = |route: &Route| {
+                prop.heading_for.is_some() || position.distance_m(robot) <= route.lead_s * robot_speed_mps
+            };
             let Some(route) = prop.route.filter(is_due) else { continue };
             let goal = *prop.heading_for.get_or_insert_with(|| point_in(route.to, &mut self.noise));
             let share = route.speed_mps * elapsed_s / position.distance_m(goal);

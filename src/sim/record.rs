@@ -218,7 +218,8 @@ impl Recorder {
     pub fn finish(self, simulator: &Simulator, status: &MissionStatus, wall_s: f64) -> Record {
         let (mut record, end) = (self.record, simulator.truth().position);
         record.bodies.extend(simulator.props().cloned());
-        let goal_error_m = record.goals.last().copied().or(simulator.target()).map_or(0.0, |goal| goal.distance_m(end));
+        let goal_error_m =
+            record.goals.last().copied().or(simulator.target()).map_or(0.0, |goal| goal.distance_m(end));
         let error = match &status.state {
             _ if record.goals.is_empty() => match simulator.target() {
                 _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),

@@ -141,7 +141,10 @@ impl Simulator {
         if let Some(camera) = &mut self.event_camera
             && self.sensors.is_due(Sensor::EventCamera, self.now, 1.0 / tick_s)
         {
-            readings.push(Reading::Events(camera.size(), camera.take(self.now, pose, bodies(), self.stage.target())));
+            readings.push(Reading::Events(
+                camera.size(),
+                camera.take(self.now, pose, bodies(), self.stage.target()),
+            ));
         }
         readings
     }
@@ -175,7 +178,8 @@ impl Simulator {
     /// Whether the robot is as near to that prop as the paper's came.
     pub fn has_caught_target(&self) -> bool {
         self.stage.target().is_some_and(|Prop { body, .. }| {
-            body.outline.reach_m() + CAUGHT_LENGTHS * self.robot.length_m >= body.pose.position.distance_m(self.truth.pose.position)
+            body.outline.reach_m() + CAUGHT_LENGTHS * self.robot.length_m
+                >= body.pose.position.distance_m(self.truth.pose.position)
         })
     }
 

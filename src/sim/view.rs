@@ -37,17 +37,29 @@ pub(super) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub fn new(camera: &CameraSettings, size_px: [usize; 2], pose: Pose, bodies: impl Iterator<Item = &'a Body>) -> Self {
+    pub fn new(
+        camera: &CameraSettings,
+        size_px: [usize; 2],
+        pose: Pose,
+        bodies: impl Iterator<Item = &'a Body>,
+    ) -> Self {
         let eye = pose.compose(Pose::new(camera.x_m, 0.0, 0.0));
         let half_width = (camera.field_of_view_deg.to_radians() / 2.0).tan();
-        let candidate = |body: &'a Body| {
-            let (centre, reach_m) = (eye.locate(body.pose.position), body.outline.reach_m());
-            let edges = [centre.x - reach_m, centre.x + reach_m].map(|x| [(centre.y - reach_m) / x, (centre.y + reach_m) / x]);
-            let span = if centre.x > reach_m { edges[0][0].min(edges[1][0])..edges[0][1].max(edges[1][1]) } else { -half_width..half_width };
-            let (sin, cos) = (eye.yaw_rad - body.pose.yaw_rad).sin_cos();
-            (centre.x > -reach_m && span.start < half_width && span.end > -half_width)
-                .then(|| Candidate { body, eye: body.pose.locate(eye.position), forward: [cos, sin], span })
-        };
+        let candidate =
+            |body: &'a Body| {
+                let (centre, reach_m) = (eye.locate(body.pose.position), body.outline.reach_m());
+                let edges = [centre.x - reach_m, centre.x + reach_m]
+                    .map(|x| [(centre.y - reach_m) / x, (centre.y + reach_m) / x]);
+                let span = if centre.x > reach_m {
+                    edges[0][0].min(edges[1][0])..edges[0][1].max(edges[1][1])
+                } else {
+                    -half_width..half_width
+                };
+                let (sin, cos) = (eye.yaw_rad - body.pose.yaw_rad).sin_cos();
+                (centre.x > -reach_m && span.start < half_width && span.end > -half_width).then(|| {
+                    Candidate { body, eye: body.pose.locate(eye.position), forward: [cos, sin], span }
+                })
+            };
         Self {
             eye,
             height_m: camera.height_m,
@@ -82,13 +94,20 @@ impl<'a> View<'a> {
     pub fn slice(&self, column: f64, hits: &mut Vec<Hit<'a>>) {
         let left = self.left_per_m(column);
         hits.clear();
-        for Candidate { body, eye, forward: [x, y], .. } in self.candidates.iter().filter(|one| one.span.contains(&left)) {
+        for Candidate { body, eye, forward: [x, y], .. } in
+            self.candidates.iter().filter(|one| one.span.contains(&left))
+        {
             let direction = [x - left * y, y + left * x];
             if let Some(ahead_m) = body.outline.crossing(*eye, direction).filter(|inside| inside.end > 0.0) {
                 // A top that is below the camera shows its far edge, and so does a bottom that is above it.
-                let top = self.row_of(if body.top_m < self.height_m { ahead_m.end } else { ahead_m.start }, body.top_m);
-                let bottom = self.row_of(if body.bottom_m > self.height_m { ahead_m.end } else { ahead_m.start }, body.bottom_m);
-                let entry = Point::new(eye.x + ahead_m.start * direction[0], eye.y + ahead_m.start * direction[1]);
+                let top = self
+                    .row_of(if body.top_m < self.height_m { ahead_m.end } else { ahead_m.start }, body.top_m);
+                let bottom = self.row_of(
+                    if body.bottom_m > self.height_m { ahead_m.end } else { ahead_m.start },
+                    body.bottom_m,
+                );
+                let entry =
+                    Point::new(eye.x + ahead_m.start * direction[0], eye.y + ahead_m.start * direction[1]);
                 hits.push(Hit { body, ahead_m, rows: top..bottom, entry });
             }
         }

@@ -6,10 +6,12 @@
 import json
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import expelliarmus
 import nengo
 import numpy as np
 from rosbags.rosbag2 import StoragePlugin, Writer
@@ -98,6 +100,12 @@ def time_thesis_network(duration_s: float, rounds: int) -> dict[str, float]:
             simulator.run(duration_s)
             times_s.append(time.perf_counter() - began_s)
     return {"seconds": min(times_s), "cue_spikes": round(simulator.data[cue].sum() * STEP_S)}
+
+
+def time_evt3(file: str, rounds: int) -> float:
+    """The shortest time in which expelliarmus reads the file into an array."""
+    wizard = expelliarmus.Wizard(encoding="evt3")
+    return min(timeit.repeat(lambda: wizard.read(file), number=1, repeat=rounds))
 
 
 def lasso_objectives(atoms: list[list[float]], patches: list[list[float]], sparsity: float) -> list[float]:

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod declination;
+mod events;
 mod imu_logs;
 mod missions;
 mod moving_ai;
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
     let data = std::env::var_os("SPIKENAV_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let tests = [
         declination::TESTS,
+        events::TESTS,
         imu_logs::TESTS,
         missions::TESTS,
         moving_ai::TESTS,

@@ -6,8 +6,12 @@ use crate::drive::SensorSize;
 use crate::neuro::{Network, STEP_S, SpikeTrain};
 
 const STEP_US: i64 = 1000;
-/// An obstacle counts as seen for this many steps after its last spike.
-const OBSTACLE_STEPS: u32 = 200;
+/// An obstacle counts as seen from this many of its spikes in about the last 0.2 s.
+const OBSTACLE_SPIKES: f32 = 3.0;
+const OBSTACLE_STEPS: f32 = 200.0;
+
+/// How hard a mission pulls toward its route, as a share of a full turn.
+const ROUTE_PULL: f32 = 0.2;
 
 /// What the spikes ask for, as shares of the robot's limits.
 pub(super) struct Verdict {
@@ -21,7 +25,7 @@ struct Body {
     network: Network,
     vehicle: Vehicle,
     motion: Motion,
-    steps_since_obstacle: u32,
+    obstacle_spikes: f32,
 }
 
 pub(super) struct Brain<S> {
@@ -35,7 +39,7 @@ impl<S: Sight> Brain<S> {
         let mut network = Network::default();
         let (sight, vehicle) = wire(&mut network, build);
         network.mismatch(build.settings.mismatch as f32, build.seed);
-        let body = Body { network, vehicle, motion: Motion::default(), steps_since_obstacle: u32::MAX };
+        let body = Body { network, vehicle, motion: Motion::default(), obstacle_spikes: 0.0 };
         Self { sight, body, size: build.size }
     }
 
@@ -45,12 +49,16 @@ impl<S: Sight> Brain<S> {
         let Self { sight, body, size } = self;
         body.motion = Motion { pose: body.motion.pose, ..motion };
         for (side, pull) in [(LEFT, motion.pull), (RIGHT, -motion.pull)] {
-            body.network.input(body.vehicle.drives[side]).fill(super::k("route", 0.4) * FULL_HZ * pull.max(0.0));
+            body.network.input(body.vehicle.drives[side]).fill(ROUTE_PULL * FULL_HZ * pull.max(0.0));
         }
         let (mut seen, mut passed, mut step_ends_us) = (0, 0, i64::MIN);
         events.for_each(|event| {
             if event.time_us >= step_ends_us {
-                let due = if seen == 0 { 0 } else { (event.time_us.saturating_sub(step_ends_us) / STEP_US).saturating_add(1) };
+                let due = if seen == 0 {
+                    0
+                } else {
+                    (event.time_us.saturating_sub(step_ends_us) / STEP_US).saturating_add(1)
+                };
                 // The last step is kept for the events that are still to come.
                 let taken = due.min(steps.saturating_sub(1).into());
                 (0..taken).for_each(|_| body.step(sight));
@@ -67,8 +75,9 @@ impl<S: Sight> Brain<S> {
     }
 
     pub fn verdict(&self) -> Verdict {
-        let (speed, turn) = self.body.vehicle.read_out();
-        Verdict { speed, turn, sees_obstacle: self.body.steps_since_obstacle < OBSTACLE_STEPS }
+        let (speed, turn) =
+            self.sight.glance().map_or_else(|| self.body.vehicle.read_out(), |turn| (0.0, turn));
+        Verdict { speed, turn, sees_obstacle: self.body.obstacle_spikes >= OBSTACLE_SPIKES }
     }
 
     pub fn take_spikes(&mut self) -> Vec<SpikeTrain> {
@@ -83,7 +92,9 @@ impl Body {
         self.motion.pose = self.motion.pose.advanced(self.motion.twist, STEP_S.into());
         self.vehicle.count(&self.network);
         sight.after_step(&mut self.network, &self.vehicle, &self.motion);
-        let fires = self.vehicle.obstacles.iter().any(|side| self.network.spikes(*side).next().is_some());
-        self.steps_since_obstacle = if fires { 0 } else { self.steps_since_obstacle.saturating_add(1) };
+        let spikes: usize =
+            self.vehicle.obstacles.iter().map(|side| self.network.spikes(*side).count()).sum();
+        self.obstacle_spikes =
+            (self.obstacle_spikes * (1.0 - 1.0 / OBSTACLE_STEPS)).max(1e-6) + spikes as f32;
     }
 }

@@ -16,17 +16,31 @@ const MEMORY_HZ: f32 = 90.0;
 /// The remembered target steers fully from this far aside.
 const FULL_BEARING_RAD: f64 = 0.5;
 
+const EXCITATION: f32 = 0.0015;
+const INHIBITION: f32 = 0.01;
+
 pub(super) fn add_to(network: &mut Network, vehicle: &Vehicle, pull: f32) -> PopulationId {
     let field = network.add(Population::leaky_with("target", NEURONS, TAU_S, 0.008));
-    let kernel = |pair: usize| if (pair / NEURONS).abs_diff(pair % NEURONS) <= 2 { super::k("exc", 0.0015) } else { -super::k("inh", 0.01) };
-    network.connect(Projection::new(field, field, Weights::Matrix((0..NEURONS * NEURONS).map(kernel).collect())).filtered(0.02));
+    let kernel =
+        |pair: usize| if (pair / NEURONS).abs_diff(pair % NEURONS) <= 2 { EXCITATION } else { -INHIBITION };
+    network.connect(
+        Projection::new(field, field, Weights::Matrix((0..NEURONS * NEURONS).map(kernel).collect()))
+            .filtered(0.02),
+    );
     for side in [LEFT, RIGHT] {
         let weight = |pair: usize| {
             let from_edge = if side == LEFT { pair / SIZE } else { NEURONS - 1 - pair / SIZE };
             let outward = 1.0 - from_edge as f32 / ((NEURONS - DEAD_BAND) / 2) as f32;
             if outward > 0.0 { pull * (0.3 + 0.7 * outward) * FULL_HZ / BUMP_HZ } else { 0.0 }
         };
-        network.connect(Projection::new(field, vehicle.drives[side], Weights::Matrix((0..NEURONS * SIZE).map(weight).collect())).filtered(0.02));
+        network.connect(
+            Projection::new(
+                field,
+                vehicle.drives[side],
+                Weights::Matrix((0..NEURONS * SIZE).map(weight).collect()),
+            )
+            .filtered(0.02),
+        );
     }
     field
 }
@@ -53,7 +67,14 @@ impl TargetMemory {
             let sight = camera.line_of_sight((index as f64 + 0.5) / NEURONS as f64, 0.5, 1.0);
             sight.y.atan2(sight.x)
         };
-        Self { neuron, field, bearings_rad: (0..NEURONS).map(bearing_rad).collect(), direction_rad: 0.0, unseen_steps: u32::MAX, pull }
+        Self {
+            neuron,
+            field,
+            bearings_rad: (0..NEURONS).map(bearing_rad).collect(),
+            direction_rad: 0.0,
+            unseen_steps: u32::MAX,
+            pull,
+        }
     }
 
     /// While the bump stands.
@@ -70,7 +91,9 @@ impl TargetMemory {
         if network.spikes(self.neuron).next().is_some() {
             let aside = (wrap_angle(self.direction_rad - yaw_rad) / FULL_BEARING_RAD).clamp(-1.0, 1.0) as f32;
             let drive = vehicle.drives[if aside > 0.0 { LEFT } else { RIGHT }];
-            (0..SIZE).for_each(|neuron| network.charge(drive, neuron, self.pull * aside.abs() * FULL_HZ / MEMORY_HZ));
+            (0..SIZE).for_each(|neuron| {
+                network.charge(drive, neuron, self.pull * aside.abs() * FULL_HZ / MEMORY_HZ)
+            });
         }
     }
 }

@@ -29,7 +29,8 @@ pub(super) struct CoincidenceFilter {
 impl CoincidenceFilter {
     pub fn new(size: SensorSize) -> Self {
         let shift = if size.width > 512 { 3 } else { 2 };
-        let [columns, rows] = [size.width, size.height].map(|pixels| usize::from(pixels).div_ceil(1 << shift));
+        let [columns, rows] =
+            [size.width, size.height].map(|pixels| usize::from(pixels).div_ceil(1 << shift));
         let silent = Square { time_us: u32::MAX / 2, pixel: NO_PIXEL, masked_pixel: NO_PIXEL, repeats: 0 };
         Self { shift, columns, squares: vec![silent; 2 * columns * rows] }
     }
@@ -38,13 +39,15 @@ impl CoincidenceFilter {
     #[inline]
     pub fn passes(&mut self, event: Event) -> bool {
         let (x, y, within) = (usize::from(event.x), usize::from(event.y), (1 << self.shift) - 1);
-        let square = &mut self.squares[2 * ((y >> self.shift) * self.columns + (x >> self.shift)) + usize::from(event.is_on)];
+        let square = &mut self.squares
+            [2 * ((y >> self.shift) * self.columns + (x >> self.shift)) + usize::from(event.is_on)];
         let pixel = ((y & within) << self.shift | x & within) as u8;
         if pixel == square.masked_pixel {
             return false;
         }
         let is_other = pixel != std::mem::replace(&mut square.pixel, pixel);
-        let gap_us = (event.time_us as u32).wrapping_sub(std::mem::replace(&mut square.time_us, event.time_us as u32));
+        let gap_us =
+            (event.time_us as u32).wrapping_sub(std::mem::replace(&mut square.time_us, event.time_us as u32));
         square.repeats = if is_other { 0 } else { square.repeats + 1 };
         if square.repeats >= HOT_REPEATS {
             (square.masked_pixel, square.repeats) = (pixel, 0);
@@ -77,8 +80,13 @@ struct Blink {
 
 impl BlinkFilter {
     pub fn new(size: SensorSize, blink_hz: f64) -> Self {
-        let [shortest, longest] = [-1.0, 1.0].map(|sign| ((1.0 + sign * BLINK_TOLERANCE) * 1e6 / blink_hz) as u32);
-        Self { periods_us: shortest..=longest, width: size.width.into(), pixels: vec![Blink::default(); size.pixels()] }
+        let [shortest, longest] =
+            [-1.0, 1.0].map(|sign| ((1.0 + sign * BLINK_TOLERANCE) * 1e6 / blink_hz) as u32);
+        Self {
+            periods_us: shortest..=longest,
+            width: size.width.into(),
+            pixels: vec![Blink::default(); size.pixels()],
+        }
     }
 
     /// Whether this event begins a pixel's third flash in step.
@@ -88,7 +96,8 @@ impl BlinkFilter {
         if std::mem::replace(&mut blink.is_bright, event.is_on) || !event.is_on {
             return false;
         }
-        let period_us = (event.time_us as u32).wrapping_sub(std::mem::replace(&mut blink.brightened_us, event.time_us as u32));
+        let period_us = (event.time_us as u32)
+            .wrapping_sub(std::mem::replace(&mut blink.brightened_us, event.time_us as u32));
         let is_on_time = self.periods_us.contains(&period_us);
         std::mem::replace(&mut blink.was_on_time, is_on_time) && is_on_time
     }

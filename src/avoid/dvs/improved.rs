@@ -3,14 +3,28 @@
 
 use super::field::{self, TargetMemory};
 use super::filter::{BlinkFilter, CoincidenceFilter};
+use super::glance::Glance;
 use super::places::{PLACE_HZ, Places};
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use super::zones::Zones;
-use super::{Build, DvsMode, Motion, Sight, k};
+use super::{Build, DvsMode, Motion, Sight};
 use crate::drive::Event;
-use crate::neuro::{Network, PopulationId};
+use crate::neuro::{Network, PopulationId, STEP_S};
 use crate::space::{Base, Point};
 use std::f64::consts::FRAC_PI_2;
+
+const NOISE_STEPS: f32 = 1000.0;
+const USUAL_NOISE_HZ: f32 = 0.8;
+/// Weights between the populations, as the ratio of the target's rate to the sender's.
+const STEERING: f32 = 0.35;
+const LOOMING_TURN: f32 = 1.0;
+const LOOMING_BRAKE: f32 = 0.8;
+const OBSTACLE_BRAKE: f32 = 0.3;
+const CURVE_BRAKE: f32 = 0.6;
+const TARGET_PULL: f32 = 0.6;
+const MEMORY_PULL: f32 = 0.5;
+/// Slight, because what an edge neuron sees in a turn is as near as it seems.
+const GYRO_INHIBITION: f32 = 0.1;
 
 struct Chase {
     blinks: BlinkFilter,
@@ -28,27 +42,52 @@ pub(super) struct Improved {
     looming: PopulationId,
     turning: PopulationId,
     chase: Option<Chase>,
+    /// Only where the avoider drives alone: a mission's follower does its own turning.
+    glance: Option<Glance>,
     spots: Vec<Point<Base>>,
+    /// Events that the filter has stopped in this step, and their rate for each pixel: mostly noise.
+    lone_events: u32,
+    noise_hz: f32,
+    pixels: f32,
+    steps: f32,
+    /// Falls as noise rises, so that dim light does not fill the ground with obstacles.
+    gain: f32,
 }
 
 impl Improved {
     pub fn new(network: &mut Network, build: &Build) -> (Self, Vehicle) {
         let zones = Zones::new(build.robot);
         let places = Places::add_to(network, build.camera, build.size, &zones);
-        let vehicle = Vehicle::add_to(network, 0.0, |neuron| k("steer", 0.4) * (1.0 - k("grade", 0.6) * neuron as f32 / SIZE as f32));
+        let vehicle =
+            Vehicle::add_to(network, 0.0, |neuron| STEERING * (1.0 - 0.6 * neuron as f32 / SIZE as f32));
         let [looming, turning] = ["looming", "turning"].map(|name| network.add(vehicle::population(name)));
-        vehicle::connect(network, looming, vehicle.speed, -k("loombrake", 1.0), 0.01);
-        vehicle::connect(network, turning, places.edges, -k("gyro", 0.5) / FULL_HZ, 0.01);
+        vehicle::connect(network, looming, vehicle.speed, -LOOMING_BRAKE, 0.01);
+        vehicle::connect(network, turning, places.edges, -GYRO_INHIBITION / FULL_HZ, 0.01);
         for side in [LEFT, RIGHT] {
             // A wall ahead pushes both ways alike. Looming feeds both drives, so whichever leads wins.
-            vehicle::connect(network, looming, vehicle.drives[side], k("loomturn", 1.0), 0.01);
-            vehicle::connect(network, vehicle.obstacles[side], vehicle.speed, -k("slow", 1.0), 0.01);
+            vehicle::connect(network, looming, vehicle.drives[side], LOOMING_TURN, 0.01);
+            // A fast curve leads onto ground that the camera has not seen.
+            vehicle::connect(network, vehicle.drives[side], vehicle.speed, -CURVE_BRAKE, 0.01);
+            vehicle::connect(network, vehicle.obstacles[side], vehicle.speed, -OBSTACLE_BRAKE, 0.01);
         }
-        network.log(&[vehicle.obstacles[LEFT], vehicle.obstacles[RIGHT], looming, vehicle.drives[LEFT], vehicle.drives[RIGHT], vehicle.speed]);
+        network.log(&[
+            vehicle.obstacles[LEFT],
+            vehicle.obstacles[RIGHT],
+            looming,
+            vehicle.drives[LEFT],
+            vehicle.drives[RIGHT],
+            vehicle.speed,
+        ]);
+        let glance = (build.settings.mode != DvsMode::Mission).then(|| {
+            // With no route to follow, it keeps to a turn for a second, or it would dither in a corner.
+            for (side, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
+                vehicle::connect(network, vehicle.drives[side], vehicle.drives[other], -3.0, 1.0);
+            }
+            Glance::add_to(network, &vehicle, build.robot)
+        });
         let chase = (build.settings.mode == DvsMode::Chase).then(|| {
-            let pull = k("pull", 0.6);
-            let field = field::add_to(network, &vehicle, pull);
-            let memory = TargetMemory::add_to(network, field, build.camera, k("mpull", 0.5));
+            let field = field::add_to(network, &vehicle, TARGET_PULL);
+            let memory = TargetMemory::add_to(network, field, build.camera, MEMORY_PULL);
             network.log(&[field, memory.neuron]);
             let blink_hz = build.settings.target_hz;
             Chase {
@@ -61,7 +100,24 @@ impl Improved {
                 charge: 3.0 / blink_hz as f32,
             }
         });
-        (Self { filter: CoincidenceFilter::new(build.size), zones, places, looming, turning, chase, spots: Vec::new() }, vehicle)
+        (
+            Self {
+                filter: CoincidenceFilter::new(build.size),
+                zones,
+                places,
+                looming,
+                turning,
+                chase,
+                glance,
+                spots: Vec::new(),
+                lone_events: 0,
+                noise_hz: 0.0,
+                pixels: build.size.pixels() as f32,
+                steps: 0.0,
+                gain: 0.0,
+            },
+            vehicle,
+        )
     }
 }
 
@@ -76,31 +132,48 @@ impl Sight for Improved {
             return true;
         }
         let (passes, (neuron, charge)) = (self.filter.passes(event), self.places.synapse(event));
+        self.lone_events += u32::from(!passes);
         // Half of all events pass, so a branch here would be guessed wrong all the time.
-        network.charge(self.places.edges, neuron, f32::from(passes) * charge);
+        network.charge(self.places.edges, neuron, f32::from(passes) * charge * self.gain);
         passes
     }
 
     fn after_step(&mut self, network: &mut Network, vehicle: &Vehicle, motion: &Motion) {
+        self.steps = (self.steps + 1.0).min(NOISE_STEPS);
+        self.noise_hz += (std::mem::take(&mut self.lone_events) as f32 / (self.pixels * STEP_S)
+            - self.noise_hz)
+            / self.steps;
+        self.gain = (USUAL_NOISE_HZ / self.noise_hz).min(1.0).powf(0.7);
         network.input(self.turning).fill(FULL_HZ * motion.turning);
+        self.glance.iter_mut().for_each(|glance| glance.advance(network));
         self.places.route(network, motion.pose, &mut self.spots);
         // What lies beyond the goal is not in the way.
         let horizon_m = motion.remaining_m + self.zones.radius_m;
         let target_rad = self.chase.as_ref().and_then(|chase| chase.memory.bearing_rad(motion.pose.yaw_rad));
         for spot in self.spots.iter().filter(|spot| spot.x < horizon_m) {
             // The target's own body must not drive the robot off, though it still stops it.
-            let is_target = target_rad.is_some_and(|bearing_rad| (spot.y - spot.x * bearing_rad).abs() < 1.5 * self.zones.radius_m);
-            let [steers, brakes] = if is_target { [k("athreat", 0.1), k("aloom", 0.3)] } else { [1.0; 2] };
+            let is_target = target_rad
+                .is_some_and(|bearing_rad| (spot.y - spot.x * bearing_rad).abs() < 1.5 * self.zones.radius_m);
+            let [steers, brakes] = if is_target { [0.1, 0.3] } else { [1.0; 2] };
             let (threat, looming) = (steers * self.zones.threat(*spot), brakes * self.zones.looming(*spot));
             if threat > 0.0 {
                 let neuron = ((spot.y.abs().atan2(spot.x) / FRAC_PI_2 * SIZE as f64) as usize).min(SIZE - 1);
-                network.charge(vehicle.obstacles[if spot.y > 0.0 { LEFT } else { RIGHT }], neuron, threat * FULL_HZ / PLACE_HZ);
-                (0..SIZE).for_each(|neuron| network.charge(self.looming, neuron, looming * FULL_HZ / PLACE_HZ));
+                network.charge(
+                    vehicle.obstacles[if spot.y > 0.0 { LEFT } else { RIGHT }],
+                    neuron,
+                    threat * FULL_HZ / PLACE_HZ,
+                );
+                (0..SIZE)
+                    .for_each(|neuron| network.charge(self.looming, neuron, looming * FULL_HZ / PLACE_HZ));
             }
         }
         if let Some(chase) = &mut self.chase {
             chase.memory.route(network, vehicle, motion.pose.yaw_rad);
         }
+    }
+
+    fn glance(&self) -> Option<f64> {
+        self.glance.as_ref()?.turn()
     }
 
     fn masked_pixels(&self) -> usize {

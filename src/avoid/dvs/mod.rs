@@ -5,6 +5,7 @@
 mod brain;
 mod field;
 mod filter;
+mod glance;
 mod improved;
 mod paper;
 mod places;
@@ -22,11 +23,6 @@ use crate::space::{Freshness, Odom, Pose, Time, Twist};
 use brain::Brain;
 use nalgebra::Vector3;
 use vehicle::Vehicle;
-
-pub(super) fn k(name: &'static str, default: f32) -> f32 {
-    thread_local!(static ALL: Vec<(String, f32)> = std::env::var("K").unwrap_or_default().split_whitespace().map(|p| { let (a, b) = p.split_once('=').unwrap(); (a.to_owned(), b.parse().unwrap()) }).collect());
-    ALL.with(|all| all.iter().find(|p| p.0 == name).map_or(default, |p| p.1))
-}
 
 choice! {
     /// What the avoider is for.
@@ -76,7 +72,9 @@ impl Build<'_> {
     /// The first row that looks down.
     fn horizon_row(&self) -> u16 {
         let (width, height) = (f64::from(self.size.width), f64::from(self.size.height));
-        let looks_down = |row: &u16| self.camera.line_of_sight(0.5, (f64::from(*row) + 0.5) / height, width / height).z < 0.0;
+        let looks_down = |row: &u16| {
+            self.camera.line_of_sight(0.5, (f64::from(*row) + 0.5) / height, width / height).z < 0.0
+        };
         (0..self.size.height).find(looks_down).unwrap_or(self.size.height)
     }
 }
@@ -100,7 +98,14 @@ trait Sight {
 
     fn after_step(&mut self, network: &mut Network, vehicle: &Vehicle, motion: &Motion);
 
-    fn masked_pixels(&self) -> usize;
+    fn masked_pixels(&self) -> usize {
+        0
+    }
+
+    /// A turn on the spot, from −1 to 1, that overrides the vehicle.
+    fn glance(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// Is given a packet's events in order of time.
@@ -174,7 +179,9 @@ impl DvsAvoider {
 
     /// In any axes: gravity shows which way is up. Without a gyro, the commanded turn stands in.
     pub fn on_imu(&mut self, now: Time, imu: &ImuSample) {
-        if let Some(rotation_radps) = imu.rotation_radps.filter(|rotation| (rotation + imu.acceleration_mps2).norm() < 1e4) {
+        if let Some(rotation_radps) =
+            imu.rotation_radps.filter(|rotation| (rotation + imu.acceleration_mps2).norm() < 1e4)
+        {
             self.up = self.up.lerp(&imu.acceleration_mps2, self.gyro.0.age_s(now).min(1.0));
             self.gyro.0.mark(now);
             self.gyro.1 = rotation_radps.dot(&self.up.try_normalize(1e-6).unwrap_or_default());
@@ -202,7 +209,13 @@ impl DvsAvoider {
             return false;
         }
         if self.brain.as_ref().is_none_or(|(known, _)| *known != size) {
-            let build = Build { settings: &self.settings, robot: &self.robot, camera: &self.camera, size, seed: self.seed };
+            let build = Build {
+                settings: &self.settings,
+                robot: &self.robot,
+                camera: &self.camera,
+                size,
+                seed: self.seed,
+            };
             let brain = match self.settings.model {
                 Model::Improved => AnyBrain::Improved(Box::new(Brain::new(&build, improved::Improved::new))),
                 Model::Paper => AnyBrain::Paper(Box::new(Brain::new(&build, paper::Paper::new))),
@@ -251,11 +264,15 @@ impl DvsAvoider {
             brain.run(steps, motion, &[][..]);
             (brain.verdict(), brain.take_spikes())
         });
-        let drive = |top_mps: f64| Wish::Drive(Twist::new(verdict.speed * top_mps, verdict.turn * self.robot.max_turn_radps));
+        let drive = |top_mps: f64| {
+            Wish::Drive(Twist::new(verdict.speed * top_mps, verdict.turn * self.robot.max_turn_radps))
+        };
         let wish = match (self.settings.mode, mission) {
             _ if age_s > self.settings.timeout_s => Wish::Halt("events is silent".to_owned()),
             (DvsMode::Wander | DvsMode::Chase, _) => drive(self.robot.max_speed_mps),
-            (_, Some(steering)) if verdict.sees_obstacle => drive(steering.twist.speed_mps.max(LEAST_PACE * self.robot.max_speed_mps)),
+            (_, Some(steering)) if verdict.sees_obstacle => {
+                drive(steering.twist.speed_mps.max(LEAST_PACE * self.robot.max_speed_mps))
+            }
             _ => Wish::Nothing,
         };
         (wish, spikes)

@@ -1,15 +1,24 @@
 //! The paper's network with its §3.4 changes. Four of five events are dropped at random; the rest of the
 //! lower half go straight to the obstacle neurons, and those of the upper half to the field.
-//! The paper gives no weights, so these are tuned on the same scenarios as the default's.
+//! The paper gives no weights, so these are the best of a short search on the same scenarios.
 
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
-use super::{Build, DvsMode, Motion, Sight, field, k};
+use super::{Build, DvsMode, Motion, Sight, field};
 use crate::drive::Event;
 use crate::neuro::{Network, PopulationId};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 const KEPT_SHARE: f64 = 0.2;
+
+/// So many events a second leak from an obstacle neuron without firing it.
+const NOISE_HZ: f32 = 150.0;
+const STEERING: f32 = 0.8;
+const SLOWING: f32 = 0.5;
+const GYRO_INHIBITION: f32 = 2.0;
+const DRIVE_INHIBITION: f32 = 0.3;
+/// An event's share of a field neuron's threshold.
+const FIELD_WEIGHT: f32 = 0.4;
 
 pub(super) struct Paper {
     obstacles: [PopulationId; 2],
@@ -24,14 +33,25 @@ pub(super) struct Paper {
 
 impl Paper {
     pub fn new(network: &mut Network, build: &Build) -> (Self, Vehicle) {
-        let vehicle = Vehicle::add_to(network, -k("pbias", 50.0), |neuron| k("psteer", 0.4) * (1.0 - 0.6 * neuron as f32 / SIZE as f32));
+        let vehicle = Vehicle::add_to(network, -NOISE_HZ, |neuron| {
+            STEERING * (1.0 - 0.6 * neuron as f32 / SIZE as f32)
+        });
         let turning = network.add(vehicle::population("turning"));
         for obstacles in vehicle.obstacles {
-            vehicle::connect(network, obstacles, vehicle.speed, -k("pslow", 2.0), 0.02);
-            vehicle::connect(network, turning, obstacles, -k("pgyro", 2.0), 0.01);
-            vehicle.drives.into_iter().for_each(|drive| vehicle::connect(network, drive, obstacles, -k("pback", 0.3), 0.01));
+            vehicle::connect(network, obstacles, vehicle.speed, -SLOWING, 0.02);
+            vehicle::connect(network, turning, obstacles, -GYRO_INHIBITION, 0.01);
+            vehicle
+                .drives
+                .into_iter()
+                .for_each(|drive| vehicle::connect(network, drive, obstacles, -DRIVE_INHIBITION, 0.01));
         }
-        network.log(&[vehicle.obstacles[LEFT], vehicle.obstacles[RIGHT], vehicle.drives[LEFT], vehicle.drives[RIGHT], vehicle.speed]);
+        network.log(&[
+            vehicle.obstacles[LEFT],
+            vehicle.obstacles[RIGHT],
+            vehicle.drives[LEFT],
+            vehicle.drives[RIGHT],
+            vehicle.speed,
+        ]);
         let field = (build.settings.mode == DvsMode::Chase).then(|| field::add_to(network, &vehicle, 0.6));
         network.log(field.as_slice());
         let sight = Self {
@@ -55,19 +75,20 @@ impl Sight for Paper {
         }
         if event.y >= self.horizon_row {
             let column = usize::from(event.x) * 2 * SIZE / self.width;
-            let (side, neuron) = if column < SIZE { (LEFT, SIZE - 1 - column) } else { (RIGHT, column - SIZE) };
-            network.charge(self.obstacles[side], neuron, self.pixel_share * k("pw", 1.0));
+            let (side, neuron) =
+                if column < SIZE { (LEFT, SIZE - 1 - column) } else { (RIGHT, column - SIZE) };
+            network.charge(self.obstacles[side], neuron, self.pixel_share);
         } else if let Some(field) = self.field {
-            network.charge(field, usize::from(event.x) * field::NEURONS / self.width, self.pixel_share * field::TAU_S * k("pf", 0.4));
+            network.charge(
+                field,
+                usize::from(event.x) * field::NEURONS / self.width,
+                self.pixel_share * field::TAU_S * FIELD_WEIGHT,
+            );
         }
         true
     }
 
     fn after_step(&mut self, network: &mut Network, _vehicle: &Vehicle, motion: &Motion) {
         network.input(self.turning).fill(FULL_HZ * motion.turning);
-    }
-
-    fn masked_pixels(&self) -> usize {
-        0
     }
 }

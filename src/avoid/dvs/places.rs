@@ -23,6 +23,14 @@ const EDGE_TAU_S: f32 = 0.05;
 pub(super) const PLACE_HZ: f32 = 85.0;
 const PLACE_TAU_S: f32 = 0.02;
 
+/// Obstacles are noted this much farther off than they matter, since the near ones are soon out of view.
+const FORESIGHT: f64 = 1.4;
+const HIDING_WEIGHT: f32 = 0.5;
+/// A place fires for this long times the logarithm of its sightings.
+const MEMORY_S: f32 = 1.5;
+/// Below 1, so that a single sighting is not remembered.
+const SIGHTING_DRIVE: f32 = 0.8;
+
 pub(super) struct Places {
     pub edges: PopulationId,
     pub places: PopulationId,
@@ -47,42 +55,54 @@ impl Places {
             let scale = if sight.z < 0.0 { camera.height_m / -sight.z } else { f64::INFINITY };
             Point::<Base>::new(sight.x * scale, sight.y * scale)
         };
-        let (nearest_m, farthest_m) = (ground(0.5, 1.0).x.max(0.01), zones.reach_m - camera.x_m);
+        let (nearest_m, farthest_m) = (ground(0.5, 1.0).x.max(0.01), FORESIGHT * zones.reach_m - camera.x_m);
         let band_of_row = |row: u16| {
             let ahead_m = ground(0.5, (f64::from(row) + 0.5) / height).x.max(nearest_m);
-            (ahead_m < farthest_m).then(|| (BANDS as f64 * (ahead_m / nearest_m).ln() / (farthest_m / nearest_m).ln()) as usize)
+            (ahead_m < farthest_m)
+                .then(|| (BANDS as f64 * (ahead_m / nearest_m).ln() / (farthest_m / nearest_m).ln()) as usize)
         };
         let bands: Vec<Option<usize>> = (0..size.height).map(band_of_row).collect();
         let focal_px = width / 2.0 / (camera.field_of_view_deg.to_radians() / 2.0).tan();
         let pixel_share = (USUAL_FOCAL_PX / focal_px).powi(2);
         let charge = |band: usize| {
-            // Noise grows with the root of a patch's area, and so does the number of events that fires it.
+            // It takes 2 events to fire a small, far patch, and more for a large one, which has more noise.
             let rows = bands.iter().filter(|other| **other == Some(band)).count();
             let area = pixel_share * rows as f64 * width / COLUMNS as f64;
-            EDGE_TAU_S * (pixel_share / (super::k("edge", 1.3) as f64 * area.sqrt()).max(2.5)) as f32
+            EDGE_TAU_S * (pixel_share / (0.45 * area.powf(0.6)).max(2.0)) as f32
         };
         let patch = |neuron: usize| {
-            let lowest_row = bands.iter().rposition(|band| *band == Some(neuron % BANDS)).unwrap_or(bands.len() - 1);
-            let foot = ground(((neuron / BANDS) as f64 + 0.5) / COLUMNS as f64, (lowest_row + 1) as f64 / height);
+            let lowest_row =
+                bands.iter().rposition(|band| *band == Some(neuron % BANDS)).unwrap_or(bands.len() - 1);
+            let foot =
+                ground(((neuron / BANDS) as f64 + 0.5) / COLUMNS as f64, (lowest_row + 1) as f64 / height);
             Point::new(camera.x_m + foot.x, foot.y)
         };
 
         let edges = network.add(Population::leaky_with("edge", COLUMNS * BANDS, EDGE_TAU_S, 0.01));
-        let behind = (0..BANDS * BANDS).map(|pair| if pair % BANDS > pair / BANDS { -super::k("behind", 0.5) } else { 0.0 });
-        network.connect(Projection::new(edges, edges, Weights::Tiled(COLUMNS, behind.collect())).filtered(0.05));
+        let behind =
+            (0..BANDS * BANDS).map(|pair| if pair % BANDS > pair / BANDS { -HIDING_WEIGHT } else { 0.0 });
+        network
+            .connect(Projection::new(edges, edges, Weights::Tiled(COLUMNS, behind.collect())).filtered(0.05));
         let count = PLACES_ACROSS * PLACES_ACROSS;
         let sources = network.add(Population::source("sighting", count));
         let places = network.add(Population::leaky_with("place", count, PLACE_TAU_S, 0.01));
-        let tau_s = super::k("memory", 0.8);
-        network.connect(Projection::new(sources, places, Weights::OneToOne(super::k("mw", 3.0) * tau_s)).filtered(tau_s));
+        let tau_s = MEMORY_S;
+        network.connect(
+            Projection::new(sources, places, Weights::OneToOne(SIGHTING_DRIVE * tau_s)).filtered(tau_s),
+        );
         Self {
             edges,
             places,
             sources,
-            column_of: (0..usize::from(size.width)).map(|x| (x * COLUMNS / usize::from(size.width)) as u8).collect(),
-            band_of: bands.iter().map(|band| band.map_or((0, 0.0), |band| (band as u16, charge(band)))).collect(),
+            column_of: (0..usize::from(size.width))
+                .map(|x| (x * COLUMNS / usize::from(size.width)) as u8)
+                .collect(),
+            band_of: bands
+                .iter()
+                .map(|band| band.map_or((0, 0.0), |band| (band as u16, charge(band))))
+                .collect(),
             patches: (0..COLUMNS * BANDS).map(patch).collect(),
-            cell_m: (zones.radius_m / 2.0).max(1.2 * zones.reach_m / PLACES_ACROSS as f64),
+            cell_m: (zones.radius_m / 2.0).max(1.2 * FORESIGHT * zones.reach_m / PLACES_ACROSS as f64),
             spots: vec![Point::default(); count],
             named: Vec::new(),
         }
@@ -101,7 +121,8 @@ impl Places {
         spots.extend(network.spikes(self.places).map(|neuron| pose.locate(self.spots[neuron])));
         for edge in network.spikes(self.edges) {
             let spot = pose.place(self.patches[edge]);
-            let [column, row] = [spot.x, spot.y].map(|at_m| ((at_m / self.cell_m).floor() as i64).rem_euclid(PLACES_ACROSS as i64) as usize);
+            let [column, row] = [spot.x, spot.y]
+                .map(|at_m| ((at_m / self.cell_m).floor() as i64).rem_euclid(PLACES_ACROSS as i64) as usize);
             self.spots[row * PLACES_ACROSS + column] = spot;
             self.named.push(row * PLACES_ACROSS + column);
         }

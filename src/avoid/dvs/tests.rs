@@ -1,0 +1,221 @@
+use super::filter::CoincidenceFilter;
+use super::*;
+use crate::avoid::{Emulator, EmulatorSettings};
+use crate::config::Config;
+use crate::workloads::events::reaction_ms;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::time::Duration;
+
+const EDVS: SensorSize = SensorSize { width: 128, height: 128 };
+
+/// A Pushbot's avoider on a stand.
+struct Bench {
+    avoider: DvsAvoider,
+    size: SensorSize,
+    now: Time,
+    turn_radps: f64,
+    spikes: BTreeMap<String, Vec<u32>>,
+}
+
+impl Bench {
+    fn new(size: SensorSize, adjust: impl FnOnce(&mut Config)) -> Self {
+        let mut config = Config::default();
+        config.load("pushbot").unwrap();
+        adjust(&mut config);
+        let avoider = DvsAvoider::new(&config.dvs, &config.robot, &config.event_camera, 3);
+        Self { avoider, size, now: Time::ZERO, turn_radps: 0.0, spikes: BTreeMap::new() }
+    }
+
+    /// Shows, in packets of 5 ms, the events that `scene` gives for each. Returns the last wish.
+    fn show(&mut self, duration_ms: u32, scene: impl Fn(i64) -> Vec<Event>) -> Wish {
+        self.spikes.clear();
+        let wishes = (0..duration_ms / 5).map(|_| {
+            let events = scene(self.now.nanos() / 1000);
+            self.now = self.now + Duration::from_millis(5);
+            let rotation_radps = Some(Vector3::y() * -self.turn_radps);
+            self.avoider.on_imu(
+                self.now,
+                &ImuSample { acceleration_mps2: Vector3::y() * -9.8, rotation_radps, yaw_rad: None },
+            );
+            self.avoider.on_events(self.now, self.size, &events[..]);
+            let (wish, trains) = self.avoider.step(self.now);
+            for train in trains {
+                self.spikes
+                    .entry(train.population.into())
+                    .or_default()
+                    .extend(train.spikes.iter().map(|spike| spike.neuron));
+            }
+            wish
+        });
+        wishes.last().unwrap()
+    }
+
+    fn drive(&mut self, duration_ms: u32, scene: impl Fn(i64) -> Vec<Event>) -> Twist {
+        let Wish::Drive(twist) = self.show(duration_ms, scene) else { panic!("it does not drive") };
+        twist
+    }
+}
+
+/// Each pixel of a block darkens once in every packet.
+fn block(columns: Range<u16>, rows: Range<u16>) -> impl Fn(i64) -> Vec<Event> {
+    move |time_us| {
+        columns
+            .clone()
+            .flat_map(|x| rows.clone().map(move |y| Event { time_us, x, y, is_on: false }))
+            .collect()
+    }
+}
+
+/// Two by two pixels that blink at 200 Hz.
+fn lamp(x: u16, time_us: i64) -> Vec<Event> {
+    let flash = |(after_us, is_on)| {
+        [(x, 40), (x, 41), (x + 1, 40), (x + 1, 41)].map(|(x, y)| Event {
+            time_us: time_us + after_us,
+            x,
+            y,
+            is_on,
+        })
+    };
+    [(0, true), (3750, false)].map(flash).concat()
+}
+
+#[test]
+fn the_filter_stops_noise_and_hot_pixels_and_passes_a_faint_edge() {
+    let passed_share = |settings: &EmulatorSettings, contrast: f32| {
+        let (mut emulator, mut filter) = (Emulator::new(settings, EDVS, 0), CoincidenceFilter::new(EDVS));
+        let picture = |column: usize| {
+            (0..EDVS.pixels())
+                .map(|pixel| if pixel / 128 < column { contrast } else { 0.0 })
+                .collect::<Vec<_>>()
+        };
+        let events: Vec<Event> =
+            (0..100).flat_map(|column| emulator.show(10_000 * column as i64, &picture(column))).collect();
+        (
+            events.iter().filter(|event| filter.passes(**event)).count() as f64 / events.len() as f64,
+            filter.masked_pixels(),
+        )
+    };
+    let (noise, masked) = passed_share(&EmulatorSettings::default(), 0.0);
+    assert!(noise < 0.04 && masked == 8, "{noise}, {masked}");
+    let (edge, masked) =
+        passed_share(&EmulatorSettings { noise_hz: 0.0, hot_share: 0.0, ..Default::default() }, 0.3);
+    assert!(edge > 0.7 && masked == 0, "{edge}, {masked}");
+}
+
+#[test]
+fn either_network_cruises_and_turns_away_from_a_block_at_any_sensor_size() {
+    for model in [Model::Improved, Model::Paper] {
+        for (width, height) in [(128, 128), (346, 260), (1280, 720)] {
+            let at =
+                |offset: i32, middle: u16| (i32::from(middle / 2) + offset * i32::from(width) / 128) as u16;
+            for (left, away) in [(-20, -1.0), (8, 1.0)] {
+                let mut bench = Bench::new(SensorSize { width, height }, |config| {
+                    (config.dvs.model, config.dvs.max_events_per_s) = (model, 1e9)
+                });
+                let cruising = bench.drive(200, |_| Vec::new());
+                assert!(cruising.speed_mps > 0.3 && cruising.turn_radps == 0.0, "{cruising:?}");
+                let avoiding = bench
+                    .drive(100, block(at(left, width)..at(left + 12, width), at(0, height)..at(30, height)));
+                assert!(
+                    avoiding.turn_radps * away > 0.5 && avoiding.speed_mps < cruising.speed_mps,
+                    "{model:?}, {width}: {avoiding:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_wall_straight_ahead_stops_the_robot_and_turns_it_one_way() {
+    let mut bench = Bench::new(EDVS, |config| config.dvs.mismatch = 0.0);
+    let twist = bench.drive(300, block(0..128, 100..104));
+    assert!(
+        twist.speed_mps == 0.0 && twist.turn_radps.abs() > 3.0 && bench.spikes["looming"].len() > 500,
+        "{twist:?}"
+    );
+}
+
+#[test]
+fn an_obstacle_is_remembered_and_then_forgotten() {
+    let mut bench = Bench::new(EDVS, |_| ());
+    bench.drive(100, block(44..56, 64..100));
+    assert!(bench.drive(500, |_| Vec::new()).turn_radps < -0.5);
+    assert_eq!(bench.drive(10_000, |_| Vec::new()).turn_radps, 0.0);
+}
+
+#[test]
+fn the_field_picks_one_target_and_its_middle_does_not_steer() {
+    let mut bench = Bench::new(EDVS, |config| config.dvs.mode = DvsMode::Chase);
+    let two_lamps = |time_us| {
+        let mut events = [lamp(20, time_us), lamp(100, time_us), block(50..80, 0..60)(time_us)].concat();
+        events.sort_by_key(|event| event.time_us);
+        events
+    };
+    bench.drive(300, |time_us| lamp(20, time_us));
+    assert!(bench.drive(500, two_lamps).turn_radps > 0.5);
+    assert!(
+        bench.spikes["target"].iter().all(|neuron| (17..25).contains(neuron)),
+        "{:?}",
+        bench.spikes["target"]
+    );
+    assert!(bench.drive(1000, |time_us| lamp(63, time_us)).turn_radps.abs() < 0.05);
+}
+
+#[test]
+fn the_target_is_turned_back_to_after_it_has_left_the_view() {
+    let turn_radps = |model| {
+        let mut bench =
+            Bench::new(EDVS, |config| (config.dvs.mode, config.dvs.model) = (DvsMode::Chase, model));
+        bench.drive(1000, |time_us| lamp(40, time_us));
+        bench.turn_radps = 2.0;
+        bench.drive(700, |_| Vec::new());
+        bench.turn_radps = 0.0;
+        bench.drive(2000, |_| Vec::new()).turn_radps
+    };
+    assert!(turn_radps(Model::Improved) < -1.0 && turn_radps(Model::Paper) == 0.0);
+}
+
+#[test]
+fn a_command_changes_within_20_ms_of_an_obstacles_first_event() {
+    for seed in 0..5 {
+        assert!(reaction_ms(seed).is_some_and(|after_ms| after_ms < 20), "{:?}", reaction_ms(seed));
+    }
+}
+
+#[test]
+fn under_a_mission_it_steers_only_for_what_is_before_the_goal() {
+    let wish = |remaining_m: Option<f64>, scene: &dyn Fn(i64) -> Vec<Event>| {
+        let mut bench = Bench::new(EDVS, |config| config.dvs.mode = DvsMode::Mission);
+        if remaining_m.is_some() {
+            let steering = Steering {
+                leg_id: 1,
+                twist: Twist::new(0.3, 0.0),
+                bearing_rad: 0.0,
+                remaining_m,
+                arrived: false,
+            };
+            bench.avoider.on_steering(Time::ZERO, steering);
+        }
+        bench.show(200, scene)
+    };
+    let ahead = block(58..70, 64..85);
+    assert!(matches!(wish(Some(5.0), &ahead), Wish::Drive(_)));
+    assert_eq!(
+        [wish(Some(5.0), &|_| Vec::new()), wish(Some(0.1), &ahead), wish(None, &ahead)],
+        [const { Wish::Nothing }; 3]
+    );
+}
+
+#[test]
+fn an_overload_is_shed_and_a_silent_camera_halts_the_robot() {
+    let mut bench = Bench::new(EDVS, |config| config.dvs.max_events_per_s = 1e5);
+    assert_eq!(bench.avoider.step(Time::ZERO).0, Wish::Nothing);
+    assert!(bench.drive(2000, block(20..60, 64..114)).turn_radps < -0.5);
+    let counts = bench.avoider.counts();
+    assert!(counts.seen.abs_diff(200_000) < 10_000 && counts.shed_packets.abs_diff(300) < 5, "{counts:?}");
+    assert_eq!(
+        bench.avoider.step(bench.now + Duration::from_millis(410)).0,
+        Wish::Halt("events is silent".into())
+    );
+}

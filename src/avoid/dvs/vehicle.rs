@@ -19,6 +19,9 @@ const WINDOW_STEPS: usize = 50;
 pub(super) const LEFT: usize = 0;
 pub(super) const RIGHT: usize = 1;
 
+/// Above 1 there is one winning drive, and it holds on until the other's input is this much greater.
+const RIVALRY: f32 = 2.0;
+
 pub(super) fn population(name: &'static str) -> Population {
     Population::integrating(name, SIZE, -0.5)
 }
@@ -42,31 +45,36 @@ pub(super) struct Vehicle {
 impl Vehicle {
     /// `steering` is the weight from each obstacle neuron to the opposite drive.
     pub fn add_to(network: &mut Network, obstacle_bias_hz: f32, steering: impl Fn(usize) -> f32) -> Self {
-        let obstacles = ["obstacle_left", "obstacle_right"].map(|name| network.add(population(name).tuned(1.0, obstacle_bias_hz)));
+        let obstacles = ["obstacle_left", "obstacle_right"]
+            .map(|name| network.add(population(name).tuned(1.0, obstacle_bias_hz)));
         let drives = ["drive_left", "drive_right"].map(|name| network.add(population(name)));
-        let (tonic, speed) = (network.add(population("tonic").tuned(1.0, FULL_HZ)), network.add(population("speed")));
+        let (tonic, speed) =
+            (network.add(population("tonic").tuned(1.0, FULL_HZ)), network.add(population("speed")));
         connect(network, tonic, speed, 1.0, 0.005);
         for (side, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
             let graded = (0..SIZE * SIZE).map(|pair| steering(pair / SIZE)).collect();
-            network.connect(Projection::new(obstacles[side], drives[other], Weights::Matrix(graded)).filtered(0.01));
-            // Above 1 there is one winner, and it holds on until the other's input is this much greater.
-            connect(network, drives[side], drives[other], -super::k("wta", 2.0), 0.01);
-            connect(network, drives[side], drives[other], -super::k("swta", 1.0), super::k("stau", 0.5));
+            network.connect(
+                Projection::new(obstacles[side], drives[other], Weights::Matrix(graded)).filtered(0.01),
+            );
+            connect(network, drives[side], drives[other], -RIVALRY, 0.01);
         }
         Self { obstacles, drives, speed, window: [[0; 3]; WINDOW_STEPS], sums: [0; 3], steps: 0 }
     }
 
     /// Call after each step.
     pub fn count(&mut self, network: &Network) {
-        let counts = [self.drives[LEFT], self.drives[RIGHT], self.speed].map(|id| network.spikes(id).count() as u8);
+        let counts =
+            [self.drives[LEFT], self.drives[RIGHT], self.speed].map(|id| network.spikes(id).count() as u8);
         self.steps += 1;
         let old = std::mem::replace(&mut self.window[self.steps % WINDOW_STEPS], counts);
-        self.sums = [0, 1, 2].map(|index| self.sums[index] + i32::from(counts[index]) - i32::from(old[index]));
+        self.sums =
+            [0, 1, 2].map(|index| self.sums[index] + i32::from(counts[index]) - i32::from(old[index]));
     }
 
     /// Speed from 0 to 1, and turn from −1 to 1.
     pub fn read_out(&self) -> (f64, f64) {
-        let [left, right, speed] = self.sums.map(|sum| f64::from(sum as f32 / (FULL_HZ * STEP_S * (SIZE * WINDOW_STEPS) as f32)));
+        let [left, right, speed] =
+            self.sums.map(|sum| f64::from(sum as f32 / (FULL_HZ * STEP_S * (SIZE * WINDOW_STEPS) as f32)));
         (speed.min(1.0), (left - right).clamp(-1.0, 1.0))
     }
 }

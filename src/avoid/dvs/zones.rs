@@ -3,6 +3,14 @@
 use crate::robot::RobotSettings;
 use crate::space::{Base, Point};
 
+/// In radii of the circle that the robot sweeps: ahead of its centre, and then beyond that.
+const STOP_RADII: f64 = 1.9;
+const BRAKE_RADII: f64 = 1.5;
+const STEER_RADII: f64 = 2.5;
+/// To either side.
+const LANE_RADII: f64 = 1.3;
+const BERTH_RADII: f64 = 2.1;
+
 /// 0 at `none`, 1 at `full`, straight in between.
 fn ramp(value: f64, none: f64, full: f64) -> f32 {
     ((value - none) / (full - none)).clamp(0.0, 1.0) as f32
@@ -14,27 +22,35 @@ pub(super) struct Zones {
     /// The robot stands still with an obstacle this far ahead of its centre.
     pub stop_m: f64,
     brake_m: f64,
-    /// Nothing farther off counts.
+    /// Nothing farther off is steered round yet.
     pub reach_m: f64,
 }
 
 impl Zones {
     pub fn new(robot: &RobotSettings) -> Self {
         let (radius_m, speed_mps) = (robot.turning_radius_m(), robot.max_speed_mps);
-        let stopping_m = speed_mps * (robot.command_latency_s + 0.05) + speed_mps * speed_mps / (2.0 * robot.braking_mps2);
-        let stop_m = super::k("stop", 1.9) as f64 * radius_m;
-        Self { radius_m, stop_m, brake_m: stop_m + super::k("brake", 1.5) as f64 * radius_m + 1.5 * stopping_m, reach_m: stop_m + super::k("reach", 3.5) as f64 * radius_m + 1.5 * stopping_m }
+        let stopping_m =
+            speed_mps * (robot.command_latency_s + 0.05) + speed_mps * speed_mps / (2.0 * robot.braking_mps2);
+        let stop_m = STOP_RADII * radius_m;
+        Self {
+            radius_m,
+            stop_m,
+            brake_m: stop_m + BRAKE_RADII * radius_m + 1.5 * stopping_m,
+            reach_m: stop_m + STEER_RADII * radius_m + 1.5 * stopping_m,
+        }
     }
 
     /// How hard to steer away: anything near the way ahead, or still beside the robot.
     pub fn threat(&self, place: Point<Base>) -> f32 {
-        let aside = ramp(place.y.abs() / self.radius_m, super::k("side", 2.1) as f64, 1.0);
+        let aside = ramp(place.y.abs() / self.radius_m, BERTH_RADII, 1.0);
         aside * ramp(place.x, self.reach_m, self.stop_m) * ramp(place.x / self.radius_m, -1.0, 0.0)
     }
 
     /// How hard to brake: only what the robot would hit.
     pub fn looming(&self, place: Point<Base>) -> f32 {
-        let aside = ramp(place.y.abs() / self.radius_m, super::k("lane", 1.3) as f64, 1.0);
-        aside * (((self.brake_m - place.x) / (self.brake_m - self.stop_m)).clamp(0.0, 1.5) as f32).powi(3) * ramp(place.x / self.radius_m, 0.2, 0.6)
+        let aside = ramp(place.y.abs() / self.radius_m, LANE_RADII, 1.0);
+        aside
+            * (((self.brake_m - place.x) / (self.brake_m - self.stop_m)).clamp(0.0, 1.5) as f32).powi(3)
+            * ramp(place.x / self.radius_m, 0.2, 0.6)
     }
 }

@@ -78,7 +78,10 @@ fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
 fn describe_events(survey: &Survey, out: &mut impl Write) -> std::io::Result<()> {
     let Survey { format, count, width, height, duration_s, on, astray, .. } = survey;
     let at_least = if survey.is_size_stated { "" } else { "at least " };
-    writeln!(out, "Events ({format}): {count} over {duration_s:.3} s, from a sensor of {at_least}{width} × {height}")?;
+    writeln!(
+        out,
+        "Events ({format}): {count} over {duration_s:.3} s, from a sensor of {at_least}{width} × {height}"
+    )?;
     writeln!(out, "  brighter  {on}\n  darker    {}", count - on)?;
     if *astray > 0 { writeln!(out, "  {astray} more lie off the sensor") } else { Ok(()) }
 }

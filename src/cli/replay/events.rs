@@ -27,10 +27,17 @@ pub(super) struct Watched {
 }
 
 /// A recording that does not state its size is opened `again` to find it.
-pub(super) fn watch(config: &Config, recording: Recording, again: impl Fn() -> Result<Option<Recording>, Error>) -> anyhow::Result<Watched> {
+pub(super) fn watch(
+    config: &Config,
+    recording: Recording,
+    again: impl Fn() -> Result<Option<Recording>, Error>,
+) -> anyhow::Result<Watched> {
     let size = match recording.heading.size {
         Some(size) => size,
-        None => again()?.map(Recording::survey).transpose()?.map_or(SensorSize::LARGEST, |survey| SensorSize { width: survey.width, height: survey.height }),
+        None => again()?
+            .map(Recording::survey)
+            .transpose()?
+            .map_or(SensorSize::LARGEST, |survey| SensorSize { width: survey.width, height: survey.height }),
     };
     let mode = if config.dvs.mode == DvsMode::Mission { DvsMode::Wander } else { config.dvs.mode };
     let settings = DvsSettings { mode, max_events_per_s: 1e15, ..config.dvs.clone() };
@@ -58,7 +65,9 @@ pub(super) fn watch(config: &Config, recording: Recording, again: impl Fn() -> R
         packet.clear();
     };
     recording.read(|event| {
-        if packet.len() >= MOST_PER_PACKET || packet.first().is_some_and(|first| event.time_us.abs_diff(first.time_us) >= PACKET_US as u64) {
+        if packet.len() >= MOST_PER_PACKET
+            || packet.first().is_some_and(|first| event.time_us.abs_diff(first.time_us) >= PACKET_US as u64)
+        {
             play(&mut packet);
         }
         packet.push(event);
@@ -78,9 +87,18 @@ pub(super) fn watch(config: &Config, recording: Recording, again: impl Fn() -> R
 
 impl fmt::Display for Watched {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { events, events_passed, hot_pixels, duration_s, mean_speed_mps, mean_turn_radps, spikes } = self;
-        writeln!(out, "{events} events over {duration_s:.2} s; {events_passed} passed the filter; {hot_pixels} hot pixels masked")?;
-        writeln!(out, "The avoider asked for {mean_speed_mps:.2} m/s and {mean_turn_radps:+.2} rad/s on average")?;
-        spikes.iter().try_for_each(|(population, count)| writeln!(out, "  {population:<15}{count:>10} spikes"))
+        let Self { events, events_passed, hot_pixels, duration_s, mean_speed_mps, mean_turn_radps, spikes } =
+            self;
+        writeln!(
+            out,
+            "{events} events over {duration_s:.2} s; {events_passed} passed the filter; {hot_pixels} hot pixels masked"
+        )?;
+        writeln!(
+            out,
+            "The avoider asked for {mean_speed_mps:.2} m/s and {mean_turn_radps:+.2} rad/s on average"
+        )?;
+        spikes
+            .iter()
+            .try_for_each(|(population, count)| writeln!(out, "  {population:<15}{count:>10} spikes"))
     }
 }

@@ -22,17 +22,21 @@ pub(super) struct Felt {
 
 impl fmt::Display for Felt {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let Felt { duration_s, samples, skipped, vibration_mps2, vibration_onsets_s } = self;
-    writeln!(out, "{samples} IMU samples over {duration_s:.1} s; mean vibration {vibration_mps2:.2} m/s²")?;
-    if *skipped > 0 {
-        writeln!(out, "Rows without a usable reading: {skipped}")?;
+        let Felt { duration_s, samples, skipped, vibration_mps2, vibration_onsets_s } = self;
+        writeln!(
+            out,
+            "{samples} IMU samples over {duration_s:.1} s; mean vibration {vibration_mps2:.2} m/s²"
+        )?;
+        if *skipped > 0 {
+            writeln!(out, "Rows without a usable reading: {skipped}")?;
+        }
+        match vibration_onsets_s.iter().map(|onset_s| format!("{onset_s:.2}")).collect::<Vec<_>>().join(", ")
+        {
+            onsets if onsets.is_empty() => writeln!(out, "No shock")?,
+            onsets => writeln!(out, "Shocks begin at {onsets} s")?,
+        }
+        Ok(())
     }
-    match vibration_onsets_s.iter().map(|onset_s| format!("{onset_s:.2}")).collect::<Vec<_>>().join(", ") {
-        onsets if onsets.is_empty() => writeln!(out, "No shock")?,
-        onsets => writeln!(out, "Shocks begin at {onsets} s")?,
-    }
-    Ok(())
-}
 }
 
 pub(super) fn feel(config: &Config, log: &ImuLog) -> Felt {

@@ -14,7 +14,9 @@ use std::process::ExitCode;
 
 /// Run the vibration detector on an IMU log, or the DVS avoider on an event recording
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  spikenav replay drive.csv\n  spikenav replay hall.aedat4 --config pushbot --json")]
+#[command(
+    after_help = "Examples:\n  spikenav replay drive.csv\n  spikenav replay hall.aedat4 --config pushbot --json"
+)]
 pub(super) struct Args {
     /// A table of time and three accelerations; or events as RAW, DAT, AEDAT, text or a ROS 2 bag
     file: PathBuf,
@@ -38,7 +40,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     }
 }
 
-fn print(outcome: &(impl Display + Serialize), as_json: bool, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+fn print(
+    outcome: &(impl Display + Serialize),
+    as_json: bool,
+    out: &mut impl Write,
+) -> anyhow::Result<ExitCode> {
     if as_json { writeln!(out, "{}", serde_json::to_string(outcome)?) } else { write!(out, "{outcome}") }?;
     Ok(ExitCode::SUCCESS)
 }

@@ -55,7 +55,7 @@ impl Rig {
             arbiter.on_steering(now, steering);
         }
         for (reflex, twist) in &self.reflexes {
-            arbiter.on_reflex(now, *reflex, Some(*twist));
+            arbiter.on_reflex(now, *reflex, Wish::Drive(*twist));
         }
         if let Some(posts) = &self.posts {
             let points = posts.iter().map(|post| self.pose.locate(*post)).collect();

@@ -24,7 +24,11 @@ pub(super) fn read_heading(source: &mut Source) -> Result<Heading, String> {
     Heading::new("AEDAT 2", Some(*size))
 }
 
-pub(super) fn read(source: &mut Source, size: SensorSize, mut visit: impl FnMut(Event)) -> Result<(), String> {
+pub(super) fn read(
+    source: &mut Source,
+    size: SensorSize,
+    mut visit: impl FnMut(Event),
+) -> Result<(), String> {
     let mut high = HighTime::default();
     for_each_block(source, |bytes| {
         for record in bytes.as_chunks().0.iter().map(|record| u64::from_be_bytes(*record)) {
@@ -32,11 +36,18 @@ pub(super) fn read(source: &mut Source, size: SensorSize, mut visit: impl FnMut(
             let (x, y, is_on) = match size.width {
                 128 if address >> 15 == 0 => (address >> 1 & 0x7f, address >> 8 & 0x7f, address & 1 == 0),
                 // Bit 31 marks a frame's or the IMU's sample, and bit 10 a trigger.
-                129.. if address & 0x8000_0400 == 0 => (address >> 12 & 0x3ff, address >> 22 & 0x1ff, address & 0x800 != 0),
+                129.. if address & 0x8000_0400 == 0 => {
+                    (address >> 12 & 0x3ff, address >> 22 & 0x1ff, address & 0x800 != 0)
+                }
                 _ => continue,
             };
             let time_us = high.update((record as u32) >> 20, 12) << 20 | (record & 0xf_ffff) as i64;
-            visit(Event { time_us, x: (size.width - 1).wrapping_sub(x as u16), y: (size.height - 1).wrapping_sub(y as u16), is_on });
+            visit(Event {
+                time_us,
+                x: (size.width - 1).wrapping_sub(x as u16),
+                y: (size.height - 1).wrapping_sub(y as u16),
+                is_on,
+            });
         }
     })
 }

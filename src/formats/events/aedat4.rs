@@ -53,11 +53,14 @@ pub(super) fn read_heading(source: &mut Source) -> Result<(Layout, Heading), Str
     let description = vector(&header, 2, 1).and_then(|text| str::from_utf8(text).ok()).ok_or(DAMAGED)?;
     let streams = roxmltree::Document::parse(description).map_err(|_| DAMAGED)?;
     let is_key = |node: &roxmltree::Node, key| node.attribute("key") == Some(key);
-    let stream = (streams.descendants().find(|node| is_key(node, "typeIdentifier") && node.text() == Some("EVTS")))
-        .and_then(|kind| kind.parent())
-        .ok_or("it has no stream of events")?;
-    let [width, height] = ["sizeX", "sizeY"].map(|key| stream.descendants().find(|node| is_key(node, key))?.text()?.parse().ok());
-    let index_at = field(&header, 1).and_then(|at| u64::try_from(i64::from_le_bytes(bytes_at(&header, at)?)).ok());
+    let stream =
+        (streams.descendants().find(|node| is_key(node, "typeIdentifier") && node.text() == Some("EVTS")))
+            .and_then(|kind| kind.parent())
+            .ok_or("it has no stream of events")?;
+    let [width, height] = ["sizeX", "sizeY"]
+        .map(|key| stream.descendants().find(|node| is_key(node, key))?.text()?.parse().ok());
+    let index_at =
+        field(&header, 1).and_then(|at| u64::try_from(i64::from_le_bytes(bytes_at(&header, at)?)).ok());
     let layout = Layout {
         stream: stream.attribute("name").and_then(|name| name.parse().ok()).ok_or(DAMAGED)?,
         compression: field(&header, 0).and_then(|at| bytes_at(&header, at)).map_or(0, u32::from_le_bytes),
@@ -86,10 +89,19 @@ pub(super) fn read(source: &mut Source, layout: &Layout, mut visit: impl FnMut(E
         if stream == layout.stream {
             unpack(layout.compression, &packed, &mut packet).map_err(|cause| damaged(&cause))?;
             // It begins with its own length.
-            let events = packet.get(4..).and_then(|buffer| field(buffer, 0).map_or(Some(&[][..]), |_| vector(buffer, 0, EVENT_BYTES)));
-            for record in events.ok_or_else(|| damaged(&"it does not hold its events"))?.as_chunks::<EVENT_BYTES>().0 {
+            let events = packet.get(4..).and_then(|buffer| {
+                field(buffer, 0).map_or(Some(&[][..]), |_| vector(buffer, 0, EVENT_BYTES))
+            });
+            for record in
+                events.ok_or_else(|| damaged(&"it does not hold its events"))?.as_chunks::<EVENT_BYTES>().0
+            {
                 let record = u128::from_le_bytes(*record);
-                visit(Event { time_us: record as i64, x: (record >> 64) as u16, y: (record >> 80) as u16, is_on: (record >> 96) as u8 != 0 });
+                visit(Event {
+                    time_us: record as i64,
+                    x: (record >> 64) as u16,
+                    y: (record >> 80) as u16,
+                    is_on: (record >> 96) as u8 != 0,
+                });
             }
         }
     }

@@ -74,7 +74,9 @@ impl Recording {
             Body::Text(mut source, layout) => text::read(&mut source, &layout, &mut visit),
             Body::Bag(bag, topic) => {
                 let mut decoder = PacketDecoder::default();
-                bag.read(&topic, |message| decoder.open(&topic.kind, message).map(|packet| packet.for_each(&mut visit)))?;
+                bag.read(&topic, |message| {
+                    decoder.open(&topic.kind, message).map(|packet| packet.for_each(&mut visit))
+                })?;
                 Ok(())
             }
         };
@@ -91,9 +93,11 @@ impl Recording {
             survey.sum_x += u64::from(x);
             survey.sum_y += u64::from(y);
             survey.on += u64::from(is_on);
-            (first_us, last_us, corner) = (first_us.min(time_us), last_us.max(time_us), [corner[0].max(x), corner[1].max(y)]);
+            (first_us, last_us, corner) =
+                (first_us.min(time_us), last_us.max(time_us), [corner[0].max(x), corner[1].max(y)]);
         })?;
-        let SensorSize { width, height } = size.unwrap_or(SensorSize { width: corner[0] + 1, height: corner[1] + 1 });
+        let SensorSize { width, height } =
+            size.unwrap_or(SensorSize { width: corner[0] + 1, height: corner[1] + 1 });
         let duration_s = last_us.saturating_sub(first_us).max(0) as f64 / 1e6;
         Ok(Survey { width, height, is_size_stated: size.is_some(), duration_s, astray, ..survey })
     }
@@ -129,7 +133,12 @@ fn open_bag(bag: Bag, topic: Option<&str>) -> Result<(Body, Heading), Error> {
 
 fn open_file(path: &Path) -> Result<Option<(Body, Heading)>, String> {
     // A pipe cannot be looked into and then read by another reader.
-    let open = || Some(BufReader::with_capacity(BLOCK_BYTES, File::open(Some(path).filter(|path| path.is_file())?).ok()?));
+    let open = || {
+        Some(BufReader::with_capacity(
+            BLOCK_BYTES,
+            File::open(Some(path).filter(|path| path.is_file())?).ok()?,
+        ))
+    };
     let (Some(mut source), Some(mut again)) = (open(), open()) else { return Ok(None) };
     let start = again.fill_buf().map_err(unreadable)?;
     if start.starts_with(aedat4::SIGNATURE) {

@@ -70,7 +70,12 @@ impl PacketDecoder {
             "libcaer" => Encoding::Libcaer,
             "libcaer_cmp" => Encoding::LibcaerCmp,
             "mono" => Encoding::Mono,
-            _ => return Err(format!("its encoding {} is not evt3, libcaer, libcaer_cmp or mono", quoted(name))),
+            _ => {
+                return Err(format!(
+                    "its encoding {} is not evt3, libcaer, libcaer_cmp or mono",
+                    quoted(name)
+                ));
+            }
         };
         Ok(Packet { size, encoding, base_ns, bytes })
     }
@@ -97,16 +102,24 @@ impl EventSource for Packet<'_> {
                 let first_us = records().next().map_or(0, |record| (record >> 32) as i64);
                 for record in records().filter(|record| record & 1 != 0) {
                     let low_us = (record >> 32) as i64;
-                    let wrap_us = if low_us + LIBCAER_PERIOD_US / 2 < first_us { LIBCAER_PERIOD_US } else { 0 };
+                    let wrap_us =
+                        if low_us + LIBCAER_PERIOD_US / 2 < first_us { LIBCAER_PERIOD_US } else { 0 };
                     let (x, y) = ((record >> 17) as u16 & 0x7fff, (record >> 2) as u16 & 0x7fff);
                     visit(Event { time_us: base_ns / 1000 + wrap_us + low_us, x, y, is_on: record & 2 != 0 });
                 }
             }
             Encoding::Mono => records().for_each(|record| {
                 let time_us = base_ns.saturating_add(i64::from(record as u32)) / 1000;
-                visit(Event { time_us, x: (record >> 32) as u16, y: (record >> 48) as u16 & 0x7fff, is_on: record >> 63 != 0 });
+                visit(Event {
+                    time_us,
+                    x: (record >> 32) as u16,
+                    y: (record >> 48) as u16 & 0x7fff,
+                    is_on: record >> 63 != 0,
+                });
             }),
-            Encoding::Array(mut fields, count) => (0..count).map_while(|_| array_event(&mut fields).ok()).for_each(visit),
+            Encoding::Array(mut fields, count) => {
+                (0..count).map_while(|_| array_event(&mut fields).ok()).for_each(visit)
+            }
         }
     }
 }

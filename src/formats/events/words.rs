@@ -51,7 +51,15 @@ pub(super) struct Evt3 {
 
 impl Default for Evt3 {
     fn default() -> Self {
-        Self { high: HighTime::default(), has_high: false, has_time: false, time_us: 0, y: UNKNOWN, base_x: UNKNOWN, is_on: false }
+        Self {
+            high: HighTime::default(),
+            has_high: false,
+            has_time: false,
+            time_us: 0,
+            y: UNKNOWN,
+            base_x: UNKNOWN,
+            is_on: false,
+        }
     }
 }
 
@@ -64,10 +72,17 @@ impl Evt3 {
     #[inline]
     pub fn decode(&mut self, bytes: &[u8], mut visit: impl FnMut(Event)) {
         let (mut state, mut words) = (*self, words(bytes));
-        while !state.has_time && let Some(word) = words.next() {
+        while !state.has_time
+            && let Some(word) = words.next()
+        {
             match word >> 12 {
-                8 => (state.has_high, state.time_us) = (true, state.high.update((word & VALUE).into(), 12) << 12),
-                6 if state.has_high => (state.has_time, state.time_us) = (true, state.time_us | i64::from(word & VALUE)),
+                8 => {
+                    (state.has_high, state.time_us) =
+                        (true, state.high.update((word & VALUE).into(), 12) << 12)
+                }
+                6 if state.has_high => {
+                    (state.has_time, state.time_us) = (true, state.time_us | i64::from(word & VALUE))
+                }
                 0 => state.y = word & COORDINATE,
                 _ => {}
             }
@@ -86,7 +101,9 @@ impl Evt3 {
                     code @ (4 | 5) => {
                         let width = if code == 4 { 12 } else { 8 };
                         if y.max(base_x) < UNKNOWN {
-                            for_each_bit(word & ((1 << width) - 1), base_x, |x| visit(Event { time_us, x, y, is_on }));
+                            for_each_bit(word & ((1 << width) - 1), base_x, |x| {
+                                visit(Event { time_us, x, y, is_on })
+                            });
                         }
                         state.base_x = base_x.saturating_add(width);
                     }
@@ -94,7 +111,8 @@ impl Evt3 {
                     8 => {
                         let high_us = state.high.update((word & VALUE).into(), 12) << 12;
                         // The old low bits belong to the old high ones.
-                        state.time_us = if high_us == time_us & !i64::from(VALUE) { time_us } else { high_us };
+                        state.time_us =
+                            if high_us == time_us & !i64::from(VALUE) { time_us } else { high_us };
                     }
                     _ => {}
                 }

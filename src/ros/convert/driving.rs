@@ -125,7 +125,9 @@ pub(crate) fn wish(message: msg::Reflex) -> Result<Wish> {
 pub(crate) fn wish_message(header: Header, wish: &Wish) -> msg::Reflex {
     match wish {
         Wish::Nothing => msg::Reflex { header, ..Default::default() },
-        Wish::Drive(twist) => msg::Reflex { header, active: true, twist: twist_message(*twist), ..Default::default() },
+        Wish::Drive(twist) => {
+            msg::Reflex { header, active: true, twist: twist_message(*twist), ..Default::default() }
+        }
         Wish::Halt(cause) => msg::Reflex { header, fault: cause.clone(), ..Default::default() },
     }
 }

@@ -75,18 +75,25 @@ impl<'a> Picture<'a> {
     pub fn levels(&self, width: usize, height: usize) -> Result<Vec<[f32; 3]>> {
         let size = Size::new(width as i32, height as i32);
         let image = match self {
-            Self::Decoded(_, matrix) => return shrink(matrix, Pixels::Colour { channels: 3, red_at: 2 }, size),
+            Self::Decoded(_, matrix) => {
+                return shrink(matrix, Pixels::Colour { channels: 3, red_at: 2 }, size);
+            }
             Self::Raw(_, image) => image,
         };
         let (rows, channels) = (image.pixels.rows_of_data(image.height), image.pixels.samples_per_pixel());
         let columns = image.width * channels;
         if image.sample_bytes == 2 {
             // They may be unaligned, and in either byte order.
-            let samples: Vec<u16> = (0..rows).flat_map(|row| (0..columns).map(move |index| image.sample(row, index))).collect();
+            let samples: Vec<u16> =
+                (0..rows).flat_map(|row| (0..columns).map(move |index| image.sample(row, index))).collect();
             let matrix = Mat::new_rows_cols_with_data(rows as i32, columns as i32, &samples)?;
             return shrink(&matrix.reshape(channels as i32, 0)?, image.pixels, size);
         }
-        let padded = Mat::new_rows_cols_with_data(rows as i32, image.step.try_into()?, &image.data[..rows * image.step])?;
+        let padded = Mat::new_rows_cols_with_data(
+            rows as i32,
+            image.step.try_into()?,
+            &image.data[..rows * image.step],
+        )?;
         let matrix = padded.roi(Rect::new(0, 0, columns as i32, rows as i32))?;
         shrink(&matrix.reshape(channels as i32, 0)?, image.pixels, size)
     }

@@ -84,4 +84,3 @@ pub(crate) fn cost_sample_message(header: Header, sample: &CostSample) -> msg::C
     let CostSample { kind, value, position, radius_m } = *sample;
     msg::CostSample { header, kind: word(kind), value, position: point_message(position), radius_m }
 }
-

@@ -32,14 +32,21 @@ pub(super) struct DvsNode {
 
 impl Node for DvsNode {
     const NAME: &str = "dvs_avoider";
-    const SETTINGS: &[&str] = &["dvs", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"];
+    const SETTINGS: &[&str] =
+        &["dvs", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"];
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
         let kind = if config.ros.event_array { EVENT_ARRAY } else { EVENT_PACKET };
-        ports.raw_input("events", kind, qos::SENSOR.keep_last(QUEUE_DEPTH), move |node, now, bytes| node.on_packet(now, kind, &bytes))?;
-        ports.input("imu/data", qos::NEWEST, |node, now, imu| convert::imu(&imu, Default::default()).map(|imu| node.avoider.on_imu(now, &imu)))?;
-        ports.input("steering", qos::NEWEST, |node, now, steering| convert::steering(&steering).map(|steering| node.avoider.on_steering(now, steering)))?;
+        ports.raw_input("events", kind, qos::SENSOR.keep_last(QUEUE_DEPTH), move |node, now, bytes| {
+            node.on_packet(now, kind, &bytes)
+        })?;
+        ports.input("imu/data", qos::NEWEST, |node, now, imu| {
+            convert::imu(&imu, Default::default()).map(|imu| node.avoider.on_imu(now, &imu))
+        })?;
+        ports.input("steering", qos::NEWEST, |node, now, steering| {
+            convert::steering(&steering).map(|steering| node.avoider.on_steering(now, steering))
+        })?;
         velocity::listen(ports, &config.ros, |node, now, command| node.avoider.on_command(now, command))?;
         ports.every(config.robot.control_period(), |node, now| node.step_unless_done(now, node.period_s));
         Ok(Self {

@@ -85,8 +85,10 @@ impl AssociatorNode {
     fn step(&mut self, now: Time) {
         let response = self.associator.step(now, self.pose.fresh(now), self.has_mission);
         if std::mem::replace(&mut self.is_retreating, response.retreat.is_some()) || self.is_retreating {
-            self.retreat
-                .publish(&convert::wish_message(convert::header(now, &self.base_frame), &response.retreat.into()));
+            self.retreat.publish(&convert::wish_message(
+                convert::header(now, &self.base_frame),
+                &response.retreat.into(),
+            ));
         }
         if let Some(mark) = &response.mark {
             self.cost_samples

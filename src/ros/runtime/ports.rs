@@ -154,8 +154,9 @@ impl<N: Node> Ports<N> {
         qos: QosProfile,
         handle: impl FnMut(&mut N, Time, Vec<u8>) -> Result<()> + 'static,
     ) -> Result<()> {
-        let messages = (self.ros.subscribe_raw(topic, kind, qos))
-            .with_context(|| format!("cannot subscribe to {topic:?}: was {kind} installed when spikenav was built?"))?;
+        let messages = (self.ros.subscribe_raw(topic, kind, qos)).with_context(|| {
+            format!("cannot subscribe to {topic:?}: was {kind} installed when spikenav was built?")
+        })?;
         self.add_input(topic, messages, |_, _, _| true, handle);
         Ok(())
     }

@@ -7,8 +7,20 @@ use crate::sim::props::{Area, Props, Route};
 use crate::space::{Outline, Point};
 use std::ops::RangeInclusive;
 
-const KEYS: [&str; 12] =
-    ["count", "size_m", "diameter_m", "height_m", "shade", "within", "apart_m", "moves_to", "speed_mps", "lead_s", "roams", "blinks_hz"];
+const KEYS: [&str; 12] = [
+    "count",
+    "size_m",
+    "diameter_m",
+    "height_m",
+    "shade",
+    "within",
+    "apart_m",
+    "moves_to",
+    "speed_mps",
+    "lead_s",
+    "roams",
+    "blinks_hz",
+];
 const SIZES_M: RangeInclusive<f64> = 0.001..=1000.0;
 
 impl Fields<'_> {
@@ -44,11 +56,16 @@ impl Fields<'_> {
 
     /// One number stands for two alike.
     fn pair(&self, node: &Node, allowed: RangeInclusive<f64>) -> Result<[f64; 2], Error> {
-        let numbers = one_or_many(node).iter().map(|number| number.as_number().filter(|number| allowed.contains(number)));
+        let numbers = one_or_many(node)
+            .iter()
+            .map(|number| number.as_number().filter(|number| allowed.contains(number)));
         match numbers.collect::<Option<Vec<f64>>>().as_deref() {
             Some(&[both]) => Ok([both; 2]),
             Some(&[first, second]) => Ok([first, second]),
-            _ => Err(self.refusal(node, format!("expected one or two numbers from {} to {}", allowed.start(), allowed.end()))),
+            _ => Err(self.refusal(
+                node,
+                format!("expected one or two numbers from {} to {}", allowed.start(), allowed.end()),
+            )),
         }
     }
 

@@ -25,7 +25,11 @@ const MEASURES: &[Measure] = &[
     Measure { name: "Time", of: |run| Some(run.time_s), unit: Unit::Seconds },
     Measure { name: "Distance", of: |run| Some(run.distance_m), unit: Unit::Metres },
     Measure { name: "Off plan (Fréchet)", of: |run| run.frechet_m, unit: Unit::Metres },
-    Measure { name: "Off goal", of: |run| Some(run.goal_error_m), unit: Unit::Metres },
+    Measure {
+        name: "Off goal",
+        of: |run| Some(run.goal_error_m).filter(|error_m| *error_m > 0.0),
+        unit: Unit::Metres,
+    },
     Measure { name: "Collisions", of: |run| Some(run.collisions.into()), unit: Unit::Count },
     Measure { name: "Replans", of: |run| Some(run.replans.into()), unit: Unit::Count },
 ];

@@ -18,7 +18,8 @@ const MAX_MARKS: usize = 300;
 pub(super) fn route(runs: &Runs) -> Option<Section> {
     let record = runs.featured;
     let extent = extent_of(record, &[record]);
-    let mut drawing = ground(if record.goals.is_empty() { "Track" } else { "Plan and track" }, record, extent);
+    let mut drawing =
+        ground(if record.goals.is_empty() { "Track" } else { "Plan and track" }, record, extent);
     drawing.add_line("true track", track(record, MAX_LINE_POINTS), style::TRACK);
     drawing.add_line("target", thinned(&record.target_track, MAX_LINE_POINTS).copied(), style::PLAN);
     // A robot that only roams does not steer by where it believes it is.
@@ -34,7 +35,8 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
         "The robot steers its believed track along the plan; the true track is where that took it."
             .to_owned();
     if record.goals.is_empty() {
-        note = "The robot has no mission: its reflexes drive it. What moves is drawn where it ended.".to_owned();
+        note =
+            "The robot has no mission: its reflexes drive it. What moves is drawn where it ended.".to_owned();
     }
     let mut figures = drawing.html();
     if let (Some(costs), Some(wave)) = (map_of(record), &record.wave) {

@@ -68,7 +68,8 @@ impl Node for SimulatorNode {
             pace: Pace::new(config.robot.control_period()),
             observer: Observer::open(ports, scenario, options.seed.into())?,
             navigator: ports.caller("follow_route")?,
-            errand: (options.start_mission && !scenario.roams()).then(|| convert::route_message(&scenario.mission)),
+            errand: (options.start_mission && !scenario.roams())
+                .then(|| convert::route_message(&scenario.mission)),
             roams: options.start_mission && scenario.roams(),
             verdict: None,
             clock: ports.output("/clock", qos::RELIABLE.keep_last(1))?,
@@ -122,7 +123,9 @@ impl SimulatorNode {
         let has_ended =
             !has_more && self.observer.is_mission_over() && self.simulator.true_twist() == Twist::ZERO;
         let is_out_of_time = self.options.exit_when_done && self.observer.is_out_of_time(now);
-        if self.verdict.is_none() && (has_ended || is_out_of_time || (self.roams && self.simulator.has_caught_target())) {
+        if self.verdict.is_none()
+            && (has_ended || is_out_of_time || (self.roams && self.simulator.has_caught_target()))
+        {
             self.verdict = Some(self.observer.judge(&self.simulator, &self.options));
         }
     }

@@ -164,7 +164,8 @@ impl Observer {
         recorder.on_rasters(self.costs.clone(), self.wave.clone());
         let mut record = recorder.finish(simulator, &self.status, self.started.elapsed().as_secs_f64());
         let figures = &mut record.figures;
-        if !self.is_mission_over() && !self.is_out_of_time(simulator.now()) && !simulator.has_caught_target() {
+        if !self.is_mission_over() && !self.is_out_of_time(simulator.now()) && !simulator.has_caught_target()
+        {
             figures.error = Some("interrupted".to_owned());
         }
         tracing::info!(
