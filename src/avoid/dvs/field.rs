@@ -17,7 +17,7 @@ const MEMORY_HZ: f32 = 90.0;
 const FULL_BEARING_RAD: f64 = 0.5;
 
 const EXCITATION: f32 = 0.0015;
-const INHIBITION: f32 = 0.01;
+const INHIBITION: f32 = 0.08;
 
 pub(super) fn add_to(network: &mut Network, vehicle: &Vehicle, pull: f32) -> PopulationId {
     let field = network.add(Population::leaky_with("target", NEURONS, TAU_S, 0.008));

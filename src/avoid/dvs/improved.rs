@@ -9,7 +9,7 @@ use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use super::zones::Zones;
 use super::{Build, DvsMode, Motion, Sight};
 use crate::drive::Event;
-use crate::neuro::{Network, PopulationId, STEP_S};
+use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, Weights};
 use crate::space::{Base, Point};
 use std::f64::consts::FRAC_PI_2;
 
@@ -25,6 +25,11 @@ const TARGET_PULL: f32 = 0.6;
 const MEMORY_PULL: f32 = 0.5;
 /// Slight, because what an edge neuron sees in a turn is as near as it seems.
 const GYRO_INHIBITION: f32 = 0.1;
+/// The startle neuron fires on edge spikes that come within this time and add up to this much threat.
+const STARTLE_TAU_S: f32 = 0.003;
+const STARTLE_THREAT: f32 = 3.0;
+/// One of its spikes holds the speed neurons back for about this long.
+const STARTLE_S: f32 = 0.05;
 
 struct Chase {
     blinks: BlinkFilter,
@@ -40,6 +45,7 @@ pub(super) struct Improved {
     zones: Zones,
     places: Places,
     looming: PopulationId,
+    startle: PopulationId,
     turning: PopulationId,
     chase: Option<Chase>,
     /// Only where the avoider drives alone: a mission's follower does its own turning.
@@ -63,6 +69,11 @@ impl Improved {
         let [looming, turning] = ["looming", "turning"].map(|name| network.add(vehicle::population(name)));
         vehicle::connect(network, looming, vehicle.speed, -LOOMING_BRAKE, 0.01);
         vehicle::connect(network, turning, places.edges, -GYRO_INHIBITION / FULL_HZ, 0.01);
+        // Something that bursts into the way is braked for at once, before the place neurons agree on it.
+        let startle = network.add(Population::leaky_with("startle", 1, STARTLE_TAU_S, STARTLE_S));
+        let brake = Weights::AllToAll(-FULL_HZ * STARTLE_S);
+        network.connect(Projection::new(startle, vehicle.speed, brake).filtered(STARTLE_S / 2.0));
+        vehicle::connect(network, turning, startle, -20.0 / FULL_HZ, 0.02);
         for side in [LEFT, RIGHT] {
             // A wall ahead pushes both ways alike. Looming feeds both drives, so whichever leads wins.
             vehicle::connect(network, looming, vehicle.drives[side], LOOMING_TURN, 0.01);
@@ -106,6 +117,7 @@ impl Improved {
                 zones,
                 places,
                 looming,
+                startle,
                 turning,
                 chase,
                 glance,
@@ -149,6 +161,9 @@ impl Sight for Improved {
         self.places.route(network, motion.pose, &mut self.spots);
         // What lies beyond the goal is not in the way.
         let horizon_m = motion.remaining_m + self.zones.radius_m;
+        let sighted = self.places.sightings(network).filter(|spot| spot.x < horizon_m);
+        let threat: f32 = sighted.map(|spot| self.zones.threat(spot)).sum();
+        network.charge(self.startle, 0, STARTLE_TAU_S * threat / STARTLE_THREAT);
         let target_rad = self.chase.as_ref().and_then(|chase| chase.memory.bearing_rad(motion.pose.yaw_rad));
         for spot in self.spots.iter().filter(|spot| spot.x < horizon_m) {
             // The target's own body must not drive the robot off, though it still stops it.

@@ -115,6 +115,11 @@ impl Places {
         (usize::from(self.column_of[usize::from(event.x)]) * BANDS + usize::from(band), charge)
     }
 
+    /// Where the edge neurons that have just fired look.
+    pub fn sightings(&self, network: &Network) -> impl Iterator<Item = Point<Base>> {
+        network.spikes(self.edges).map(|edge| self.patches[edge])
+    }
+
     /// Call after each step. Addresses the edge neurons' spikes, and gives the spot of each place neuron's.
     pub fn route(&mut self, network: &mut Network, pose: Pose<Odom>, spots: &mut Vec<Point<Base>>) {
         spots.clear();

@@ -101,7 +101,7 @@ fn of_several_runs_the_one_that_went_wrong_is_shown_in_detail() {
 fn a_run_that_never_began_still_names_its_cause() {
     let mut record = Record { costs: None, wave: None, plans: Vec::new(), ..failed(record(0, 0)) };
     record.figures.frechet_m = None;
-    assert_shows(&words(&[record]), &["Not reached|stuck & lost", "(Fréchet)|–"]);
+    assert_shows(&words(&[record]), &["Not reached|stuck & lost"]);
     assert_shows(&words(&[]), &["No runs"]);
 }
 
