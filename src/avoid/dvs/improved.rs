@@ -5,6 +5,7 @@ use super::field::{self, TargetMemory};
 use super::filter::{BlinkFilter, CoincidenceFilter};
 use super::glance::Glance;
 use super::places::{PLACE_HZ, Places};
+use super::search::Search;
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use super::zones::Zones;
 use super::{Build, DvsMode, Motion, Sight};
@@ -35,6 +36,7 @@ struct Chase {
     blinks: BlinkFilter,
     field: PopulationId,
     memory: TargetMemory,
+    search: Search,
     horizon_row: u16,
     width: usize,
     charge: f32,
@@ -105,6 +107,7 @@ impl Improved {
                 blinks: BlinkFilter::new(build.size, blink_hz),
                 field,
                 memory,
+                search: Search::add_to(network, field, build.robot),
                 horizon_row: build.horizon_row(),
                 width: build.size.width.into(),
                 // One blinking pixel drives its neuron to three times the threshold.
@@ -184,11 +187,12 @@ impl Sight for Improved {
         }
         if let Some(chase) = &mut self.chase {
             chase.memory.route(network, vehicle, motion.pose.yaw_rad);
+            chase.search.advance(network);
         }
     }
 
     fn glance(&self) -> Option<f64> {
-        self.glance.as_ref()?.turn()
+        self.chase.as_ref().and_then(|chase| chase.search.turn()).or_else(|| self.glance.as_ref()?.turn())
     }
 
     fn masked_pixels(&self) -> usize {

@@ -9,6 +9,7 @@ mod glance;
 mod improved;
 mod paper;
 mod places;
+mod search;
 mod vehicle;
 mod zones;
 
