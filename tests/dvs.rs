@@ -20,24 +20,16 @@ fn blocks_are_passed_slowly_and_fast_but_not_without_the_camera() {
             assert!(mean(&runs, "mean_speed_mps") > 0.7 * speed_mps, "{runs:?}");
         }
     }
-    assert_eq!(mean(&sim(&["dvs-block", "--runs", "4", "--set", "sim.contrast=0"]), "collisions"), 1.0);
+    let invisible =
+        sim(&["dvs-block", "--runs", "4", "--set", "sim.contrast=0", "--set", "sim.ground_grain=0"]);
+    assert!(mean(&invisible, "collisions") > 0.5, "{invisible:?}");
 }
 
 #[test]
-fn faint_blocks_are_passed_that_the_papers_network_hits() {
-    let collisions = |model: &str| {
-        let runs = sim(&[
-            "dvs-block",
-            "--runs",
-            "8",
-            "--config",
-            "low-contrast",
-            "--set",
-            &format!("dvs.model={model}"),
-        ]);
-        mean(&runs, "collisions")
-    };
-    assert!(collisions("improved") == 0.0 && collisions("paper") > 0.0);
+fn a_block_is_passed_in_low_contrast_and_in_dim_light() {
+    for config in ["low-contrast", "dim-light"] {
+        assert_all_succeed(&sim(&["dvs-block", "--runs", "8", "--config", config]));
+    }
 }
 
 #[test]

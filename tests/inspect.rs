@@ -103,5 +103,5 @@ fn shipped_files_go_by_name_from_any_folder() {
     {
         assert_eq!(serde_json::from_slice::<Value>(&inspect_name(name).stdout).unwrap()["kind"], kind);
     }
-    assert!(String::from_utf8_lossy(&inspect_name("prak").stderr).contains("not one of park"));
+    assert!(String::from_utf8_lossy(&inspect_name("prak").stderr).contains(" park, "));
 }

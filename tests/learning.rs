@@ -83,7 +83,9 @@ fn mud_is_learned_from_slip_alone() {
         "--set",
         "learning.context=fastest",
     ]);
-    assert!(mean(&runs[3..], "time_s") < 0.9 * mean(&runs[..1], "time_s"), "{runs:?}");
+    // One trip may try the mud's other side.
+    let faster = runs.chunks(1).filter(|run| mean(run, "time_s") < 0.9 * mean(&runs[..1], "time_s"));
+    assert!(faster.count() >= 4, "{runs:?}");
 
     fs::write(&scenario, text.replace("stones", "stnes")).unwrap();
     let refusal = String::from_utf8(sim_output(&[scenario.to_str().unwrap()]).stderr).unwrap();

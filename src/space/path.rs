@@ -98,7 +98,16 @@ pub(crate) fn frechet_distance_m(a: &Path, b: &Path) -> f64 {
     let line = |path: &Path| -> geo::LineString {
         path.resampled(0.05, 2000).iter().map(|point| (point.x, point.y)).collect()
     };
-    geo::Euclidean.frechet_distance(&line(a), &line(b))
+    Squared.frechet_distance(&line(a), &line(b)).sqrt()
+}
+
+/// Orders distances as the Euclidean metric does, at a fraction of the cost of its `hypot`.
+struct Squared;
+
+impl geo::Distance<f64, geo::Point, geo::Point> for Squared {
+    fn distance(&self, a: geo::Point, b: geo::Point) -> f64 {
+        (a - b).dot(a - b)
+    }
 }
 
 #[cfg(test)]

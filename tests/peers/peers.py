@@ -29,7 +29,9 @@ def neurons(count: int, gain: float, bias: float, kind: Any = nengo.LIF) -> Any:
 def hebbian(sender: Any, target: Any) -> Any:
     """Oja's rule without its forgetting is the thesis's equation 8."""
     rule = nengo.Oja(learning_rate=2e-5, beta=0)
-    return nengo.Connection(sender, target, transform=np.full((1, sender.size_out), 1e-4), learning_rule_type=rule)
+    return nengo.Connection(
+        sender, target, transform=np.full((1, sender.size_out), 1e-4), learning_rule_type=rule
+    )
 
 
 def lif_rates(cases: list[list[float]], duration_s: float) -> list[float]:
@@ -85,7 +87,9 @@ def time_thesis_network(duration_s: float, rounds: int) -> dict[str, float]:
         picture = [1.0 if pixel // 9 in lit else -0.2 for pixel in range(9 * patches)]
         nengo.Connection(nengo.Node(picture), pixels, synapse=None)
         signs = [(0, 0.111), (patches, -0.111)]
-        connect(pixels, features, [(n, n // 9 + first, w) for n in range(9 * patches) for first, w in signs], 0)
+        connect(
+            pixels, features, [(n, n // 9 + first, w) for n in range(9 * patches) for first, w in signs], 0
+        )
         connect(features, features, [(n, (n + patches) % (2 * patches), -1) for n in range(2 * patches)], 0)
         connect(features, regions, [(patch, region(patch), 0.01) for patch in range(patches)], 0.005)
         nengo.Connection(nengo.Node(6.8), shock, synapse=0.2)
@@ -124,7 +128,9 @@ def write_camera_bag(folder: str, storage: str, width: int, rgb: list[int], png:
     header = make["std_msgs/msg/Header"](make["builtin_interfaces/msg/Time"](1, 0), "camera")
     bgr = np.array(rgb, np.uint8).reshape(-1, 3)[:, ::-1].ravel()
     messages = {
-        "/raw": make["sensor_msgs/msg/Image"](header, len(rgb) // (3 * width), width, "bgr8", 0, 3 * width, bgr),
+        "/raw": make["sensor_msgs/msg/Image"](
+            header, len(rgb) // (3 * width), width, "bgr8", 0, 3 * width, bgr
+        ),
         "/packed": make["sensor_msgs/msg/CompressedImage"](header, "png", np.array(png, np.uint8)),
     }
     with Writer(Path(folder), version=9, storage_plugin=StoragePlugin[storage]) as bag:

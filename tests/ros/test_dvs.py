@@ -30,7 +30,9 @@ def array_block() -> Message:
 
 
 @pytest.mark.parametrize("is_array", [False, True])
-def test_events_of_either_type_steer_and_their_silence_halts(stack: Stack, client: Client, is_array: bool) -> None:
+def test_events_of_either_type_steer_and_their_silence_halts(
+    stack: Stack, client: Client, is_array: bool
+) -> None:
     wishes = client.record("dvs_reflex", Reflex)
     stack.start("dvs_avoider", {"config": "pushbot", "ros.event_array": is_array})
     sending = client.repeat("events", array_block() if is_array else evt3_block(), qos_profile_sensor_data)

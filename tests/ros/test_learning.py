@@ -76,7 +76,10 @@ def test_the_brightness_detector_takes_raw_and_compressed_images(stack: Stack, c
     raw.data = array.array("B", picture(has_flag=True))
     client.next(cues, lambda seen: firing(seen) == {"red", "red_left"}, "the flag")
     raw.step = 100
-    client.wait_until(lambda: "steps of 100" in client.health("brightness_detector").get("dropped on camera/image", ""), "the cause")
+    client.wait_until(
+        lambda: "steps of 100" in client.health("brightness_detector").get("dropped on camera/image", ""),
+        "the cause",
+    )
     client.wait_until(lambda: "silent" in client.health("brightness_detector")["message"], "the warning")
 
     stack.stop("brightness_detector", signal.SIGINT)
@@ -93,8 +96,13 @@ def test_the_planner_learns_weighs_by_context_and_saves_at_intervals(
 ) -> None:
     memory = tmp_path / "memory.json"
     memory.write_text("{damaged")
-    stack.start("wavefront_planner", {"localizer.source": "odometry", "memory.file": str(memory), "memory.save_every_s": 0.2})
-    client.wait_until(lambda: "damaged" in client.health("wavefront_planner").get("message", ""), "the report")
+    stack.start(
+        "wavefront_planner",
+        {"localizer.source": "odometry", "memory.file": str(memory), "memory.save_every_s": 0.2},
+    )
+    client.wait_until(
+        lambda: "damaged" in client.health("wavefront_planner").get("message", ""), "the report"
+    )
     assert detour_m(client) < 0.01
 
     learned = client.record("learned_costs", OccupancyGrid, LATCHED)

@@ -52,24 +52,27 @@ impl<S: Sight> Brain<S> {
             body.network.input(body.vehicle.drives[side]).fill(ROUTE_PULL * FULL_HZ * pull.max(0.0));
         }
         let (mut seen, mut passed, mut step_ends_us) = (0, 0, i64::MIN);
-        events.for_each(|event| {
-            if event.time_us >= step_ends_us {
-                let due = if seen == 0 {
-                    0
-                } else {
-                    (event.time_us.saturating_sub(step_ends_us) / STEP_US).saturating_add(1)
-                };
-                // The last step is kept for the events that are still to come.
-                let taken = due.min(steps.saturating_sub(1).into());
-                (0..taken).for_each(|_| body.step(sight));
-                steps -= taken as u32;
-                step_ends_us = (event.time_us / STEP_US).saturating_add(1).saturating_mul(STEP_US);
-            }
-            seen += 1;
-            if size.holds(event) {
-                passed += u64::from(sight.on_event(&mut body.network, event));
-            }
-        });
+        events.for_each(
+            #[inline(always)]
+            |event| {
+                if event.time_us >= step_ends_us {
+                    let due = if seen == 0 {
+                        0
+                    } else {
+                        (event.time_us.saturating_sub(step_ends_us) / STEP_US).saturating_add(1)
+                    };
+                    // The last step is kept for the events that are still to come.
+                    let taken = due.min(steps.saturating_sub(1).into());
+                    (0..taken).for_each(|_| body.step(sight));
+                    steps -= taken as u32;
+                    step_ends_us = (event.time_us / STEP_US).saturating_add(1).saturating_mul(STEP_US);
+                }
+                seen += 1;
+                if size.holds(event) {
+                    passed += u64::from(sight.on_event(&mut body.network, event));
+                }
+            },
+        );
         (0..steps).for_each(|_| body.step(sight));
         (seen, passed)
     }
