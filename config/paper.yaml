@@ -16,3 +16,5 @@
       rate: 0.0
     dvs:
       model: paper
+    openspace:
+      model: paper

@@ -25,6 +25,7 @@
           respawn="$(and $(var respawn) $(equals _$(var route_file) _))"/>
     <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <node pkg="spikenav" exec="openspace_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
     <node pkg="spikenav" exec="dvs_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"
           if="$(var dvs)"/>

@@ -12,6 +12,8 @@ pub mod neuro;
 
 mod robot;
 
+mod ranging;
+
 pub mod plan;
 
 mod drive;

@@ -1,8 +1,8 @@
 //! The behaviours wired together in one process, as the topics wire the nodes.
 
-use crate::avoid::DvsAvoider;
+use crate::avoid::{DvsAvoider, OpenspaceAvoider};
 use crate::config::Config;
-use crate::drive::{Arbiter, Decision, Follower, Localization, Localizer, Navigator, Reading, Reflex};
+use crate::drive::{Arbiter, Decision, Follower, Localization, Localizer, Navigator, Reading, Reflex, Wish};
 use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector};
 use crate::formats::Memory;
 use crate::neuro::SpikeTrain;
@@ -32,6 +32,7 @@ pub(crate) struct Stack {
     pub navigator: Navigator,
     pub planner: Planner,
     pub follower: Follower,
+    pub openspace: OpenspaceAvoider,
     pub dvs: DvsAvoider,
     pub vibration: VibrationDetector,
     pub brightness: BrightnessDetector,
@@ -44,7 +45,12 @@ impl Stack {
     /// `seed` draws the neurons' mismatch.
     pub fn new(config: &Config, Knowledge { map, dictionary, memory }: Knowledge, seed: u64) -> Self {
         let experience = Experience::new(&config.learning, memory.ground.clone());
-        let mut planner = Planner::new(&config.planner, &config.robot, config.map.required, experience);
+        let mut planner = Planner::new(
+            (&config.planner, &config.obstacles),
+            &config.robot,
+            config.map.required,
+            experience,
+        );
         if let Some(map) = map {
             planner.set_map(map);
         }
@@ -53,6 +59,7 @@ impl Stack {
             navigator: Navigator::new(&config.navigator, config.datum(), 0),
             planner,
             follower: Follower::new(&config.follower, &config.robot),
+            openspace: OpenspaceAvoider::new(&config.openspace, &config.robot),
             dvs: DvsAvoider::new(&config.dvs, &config.robot, &config.event_camera, seed),
             vibration: VibrationDetector::new(&config.vibration, &config.robot),
             brightness: BrightnessDetector::new(&config.brightness, &config.camera, dictionary),
@@ -71,6 +78,15 @@ impl Stack {
             }
             Reading::Events(size, events) => _ = self.dvs.on_events(now, size, &events[..]),
             Reading::Camera(frame) => self.brightness.on_frame(now, frame),
+            Reading::Ranging(reading) => {
+                if let Ok(seen) = reading.ranges.seen_from_pose(reading.mounting) {
+                    self.localizer.on_obstacles([now; 2], &reading.topic, &seen);
+                    self.planner.on_obstacles(now, &reading.topic, &seen);
+                    self.follower.on_obstacles(now, &seen);
+                    self.openspace.on_obstacles(now, &seen);
+                    self.arbiter.on_obstacles(now, &reading.topic, seen);
+                }
+            }
             _ => {}
         }
     }
@@ -93,12 +109,17 @@ impl Stack {
             self.navigator.on_plan(plan);
             self.follower.on_plan(plan);
         }
+        let mut bend = Wish::Nothing;
         if let (Some(leg), Some(estimate)) = (&leg, estimate) {
-            let steering = self.follower.step(leg, estimate);
+            let steering = self.follower.step(now, leg, estimate);
+            let choice = self.openspace.step(now, &steering, estimate);
+            bend = choice.wish;
+            spikes.extend(choice.spikes);
             self.navigator.on_steering(&steering);
             self.dvs.on_steering(now, steering);
             self.arbiter.on_steering(now, steering);
         }
+        self.arbiter.on_reflex(now, Reflex::Openspace, bend);
         let (wish, dvs_spikes) = self.dvs.step(now);
         self.arbiter.on_reflex(now, Reflex::Dvs, wish);
         spikes.extend(dvs_spikes);

@@ -1,5 +1,6 @@
 //! The `spikenav` command.
 
+mod barn;
 mod dictionary;
 mod export;
 mod inspect;
@@ -29,6 +30,7 @@ struct Cli {
 enum Command {
     Plan(plan::Args),
     Sim(sim::Args),
+    Barn(barn::Args),
     Replay(replay::Args),
     Inspect(inspect::Args),
     Export(export::Args),
@@ -43,6 +45,7 @@ pub fn main() -> ExitCode {
     let outcome = match cli.command {
         Command::Plan(args) => plan::run(&args, out),
         Command::Sim(args) => sim::run(&args, out),
+        Command::Barn(args) => barn::run(&args, out),
         Command::Inspect(args) => inspect::run(&args, out),
         Command::Replay(args) => replay::run(&args, out),
         Command::Export(args) => export::run(&args, out),

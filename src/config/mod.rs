@@ -11,11 +11,11 @@ mod tests;
 pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, SimSettings};
 
-use crate::avoid::{DvsSettings, EmulatorSettings};
+use crate::avoid::{DvsSettings, EmulatorSettings, OpenspaceSettings};
 use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
 use crate::fear::{BrightnessSettings, Dictionary, FearSettings, VibrationSettings};
 use crate::formats::{self, Error, Memory, Parameter, Site, Store};
-use crate::plan::{LearningSettings, PlannerSettings};
+use crate::plan::{LearningSettings, ObstacleSettings, PlannerSettings};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::settings::{Entry, Group, Value, nearest};
 use crate::space::{CostMap, Datum, GeoPoint};
@@ -24,6 +24,7 @@ use std::path::{Path, PathBuf};
 
 /// ROS gives these to every node, so a parameter file that serves the nodes may hold them.
 const ROS_OWN_PARAMETERS: [&str; 3] = ["use_sim_time", "qos_overrides", "start_type_description_service"];
+const MOST_WINDOW_CELLS: f64 = 4000.0;
 
 macro_rules! config {
     ($($group:ident: $kind:ty,)+) => {
@@ -58,8 +59,10 @@ config! {
     localizer: LocalizerSettings,
     navigator: NavigatorSettings,
     planner: PlannerSettings,
+    obstacles: ObstacleSettings,
     learning: LearningSettings,
     follower: FollowerSettings,
+    openspace: OpenspaceSettings,
     arbiter: ArbiterSettings,
     dvs: DvsSettings,
     emulator: EmulatorSettings,
@@ -120,6 +123,24 @@ impl Config {
         }
         if ![0, 3].contains(&self.localizer.initial_pose.len()) {
             return Err("`localizer.initial_pose` must be [x, y, yaw]".to_owned());
+        }
+        let RosSettings { scan_topics, range_topics, scan_mountings, range_mountings, .. } = &self.ros;
+        for (kind, topics, mountings) in
+            [("scan", scan_topics, scan_mountings), ("range", range_topics, range_mountings)]
+        {
+            if ![0, 3 * topics.len()].contains(&mountings.len()) {
+                return Err(format!(
+                    "`ros.{kind}_mountings` must give x, y and yaw for each of `ros.{kind}_topics`"
+                ));
+            }
+        }
+        if !self.sim.sonars.len().is_multiple_of(3) {
+            return Err("`sim.sonars` must give x, y and yaw for each sonar".to_owned());
+        }
+        if self.obstacles.window_m / self.obstacles.cell_size_m > MOST_WINDOW_CELLS {
+            return Err(format!(
+                "`obstacles.window_m` may be at most {MOST_WINDOW_CELLS} times `obstacles.cell_size_m`"
+            ));
         }
         if self.arbiter.input_timeout_s < 2.0 / self.robot.control_rate_hz {
             return Err(

@@ -17,10 +17,14 @@ settings! {
         tf_timeout_s: f64 = 0.5, 0.05..=1e4;
         /// Whether `cmd_vel` is a TwistStamped instead of a Twist.
         stamped_cmd_vel: bool = false;
-        /// The LaserScan topics that the arbiter's guard watches.
+        /// The LaserScan topics of the robot's lidars.
         scan_topics: Vec<String> = vec!["scan".to_owned()];
-        /// The Range topics, such as sonars, that the arbiter's guard watches.
+        /// The Range topics of its sonars.
         range_topics: Vec<String> = Vec::new();
+        /// Where each lidar is on the base, as `[x, y, yaw, x, y, yaw, ...]`. Empty: tf says.
+        scan_mountings: Vec<f64> = Vec::new();
+        /// The same for each sonar.
+        range_mountings: Vec<f64> = Vec::new();
         /// Whether the camera nodes read `camera/image/compressed` instead of `camera/image`.
         compressed_image: bool = false;
         /// Whether `events` is a `dvs_msgs/EventArray` instead of an `event_camera_msgs/EventPacket`.

@@ -7,6 +7,7 @@ choice! {
     pub(crate) enum Contact {
         Stop = "stop",
         Pass = "pass",
+        End = "end",
     }
 }
 
@@ -26,8 +27,12 @@ settings! {
         /// The standard deviation of the vertical acceleration, per m/s of speed, on ground that the
         /// scenario says nothing of.
         roughness_per_s: f64 = 0.3, 0.0..=100.0;
-        /// With `pass`, a collision is counted but does not hold the robot up.
+        /// With `pass`, a collision is counted but does not hold the robot up. With `end`, it ends the run.
         contact: Contact = Contact::Stop;
+        /// If set, a run is won as soon as the robot truly comes this near to its last goal, and only then.
+        finish_radius_m: Option<f64> = None, 0.01..=1000.0;
+        /// If set, it takes the place of the scenario's own.
+        time_limit_s: Option<f64> = None, 0.1..=1e9;
         /// Fixes per second; 0 for a robot without GPS.
         gps_rate_hz: f64 = 5.0, 0.0..=100.0;
         /// The standard deviation per axis of the GPS's wandering error. The receiver reports it.
@@ -52,6 +57,30 @@ settings! {
         accelerometer_sigma_mps2: f64 = 0.05, 0.0..=10.0;
         /// Odometry messages per second; 0 for a robot without encoders.
         odometry_rate_hz: f64 = 50.0, 0.0..=100.0;
+        /// Scans per second; 0 for a robot without a lidar.
+        lidar_rate_hz: f64 = 0.0, 0.0..=100.0;
+        /// How many beams a scan has.
+        lidar_beams: u32 = 720, 2..=10_000;
+        /// The angle that they span, about straight ahead.
+        lidar_span_deg: f64 = 270.0, 1.0..=360.0;
+        /// How far the lidar sees. The least is 0.1 m.
+        lidar_range_m: f64 = 30.0, 0.2..=200.0;
+        /// How far ahead of the base it is.
+        lidar_x_m: f64 = 0.055, -10.0..=10.0;
+        /// The standard deviation of one of its ranges.
+        lidar_sigma_m: f64 = 0.01, 0.0..=1.0;
+        /// Where the sonars are on the base, as `[x, y, yaw, x, y, yaw, ...]`.
+        sonars: Vec<f64> = Vec::new();
+        /// Readings per second of each.
+        sonar_rate_hz: f64 = 10.0, 0.0..=100.0;
+        /// The full width of a sonar's cone.
+        sonar_cone_deg: f64 = 40.0, 1.0..=120.0;
+        /// How far a sonar hears. The least is 0.03 m.
+        sonar_range_m: f64 = 4.0, 0.1..=20.0;
+        /// The standard deviation of its range.
+        sonar_sigma_m: f64 = 0.02, 0.0..=1.0;
+        /// The share of echoes that it misses.
+        sonar_miss_share: f64 = 0.1, 0.0..=1.0;
         /// Pictures per second; 0 for a robot without a camera.
         camera_rate_hz: f64 = 0.0, 0.0..=100.0;
         /// The standard deviation of the logarithm of the camera's wandering exposure.

@@ -2,8 +2,8 @@
 
 use super::guard::{Guard, Sighting};
 use super::messages::{Controller, Decision, Latest, Localization, Steering, Wish};
-use super::sensors::Obstacles;
 use crate::plan::Leg;
+use crate::ranging::Obstacles;
 use crate::robot::RobotSettings;
 use crate::settings::settings;
 use crate::space::{Freshness, Time, Twist};
@@ -24,7 +24,6 @@ settings! {
 
 /// The behaviours that may override the follower, highest priority first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[allow(dead_code, reason = "the order is fixed here for the behaviours that ask")]
 pub(crate) enum Reflex {
     Retreat,
     Dvs,

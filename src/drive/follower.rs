@@ -1,10 +1,12 @@
 //! The `waypoint_follower` behaviour: turns a plan into a wanted heading and speed.
 
+use super::manoeuvres::{Trail, Turn, turn_toward};
 use super::messages::Steering;
 use crate::plan::{Leg, LegPlan};
+use crate::ranging::{Obstacles, Surroundings};
 use crate::robot::{Estimate, RobotSettings};
 use crate::settings::{choice, settings};
-use crate::space::{Path, Pose, Twist, wrap_angle};
+use crate::space::{Path, Point, Pose, Time, Twist, wrap_angle};
 
 choice! {
     /// How to steer.
@@ -23,6 +25,8 @@ settings! {
         /// The robot aims at the point that it will reach in this time. Raise it if the robot
         /// weaves; lower it if it cuts corners.
         lookahead_s: f64 = 0.6, 0.0..=10.0;
+        /// Beside a sensed obstacle, the speed is a crawl plus the gap divided by this. Raise it for more care.
+        gap_s: f64 = 0.5, 0.01..=10.0;
         /// How near to the last goal is near enough.
         goal_tolerance_m: f64 = 0.2, 0.01..=100.0;
         /// How near to the goal's direction is near enough.
@@ -51,6 +55,13 @@ const PIVOT_UNTIL_RAD: f64 = 0.2;
 const HEADING_GAIN_PER_S: f64 = 2.0;
 /// The follower plans with this share of the robot's limits, and keeps the rest for corrections.
 const GENTLE: f64 = 0.5;
+/// The least speed that a narrow gap calls for.
+const CRAWL_MPS: f64 = 0.2;
+/// A nearer aim is taken, by these shares, where the arc to the farther one would cut a corner too closely.
+const AIM_SHARES: [f64; 3] = [1.0, 0.7, 0.45];
+/// In widths of the robot: what is too close, and how far a plan is looked along for its straight part.
+const TOO_CLOSE_WIDTHS: f64 = 0.25;
+const FARTHEST_STRAIGHT_WIDTHS: u32 = 12;
 
 /// A plan, and how far the robot has come on it.
 struct Track {
@@ -58,6 +69,8 @@ struct Track {
     path: Path,
     station_m: f64,
     is_pivoting: bool,
+    /// See [`turn_toward`].
+    long_way: f64,
     /// Latched, so that GPS drift does not send the robot off again while it turns to face.
     is_at_goal: bool,
 }
@@ -66,40 +79,58 @@ pub(crate) struct Follower {
     settings: FollowerSettings,
     robot: RobotSettings,
     track: Option<Track>,
+    around: Surroundings,
+    trail: Trail,
 }
 
 impl Follower {
     pub fn new(settings: &FollowerSettings, robot: &RobotSettings) -> Self {
-        Self { settings: settings.clone(), robot: robot.clone(), track: None }
+        Self {
+            settings: settings.clone(),
+            robot: robot.clone(),
+            track: None,
+            around: Surroundings::new(robot),
+            trail: Trail::default(),
+        }
     }
 
     pub fn on_plan(&mut self, plan: &LegPlan) {
+        let last = self.track.take().filter(|last| last.leg_id == plan.leg_id);
         self.track = plan.path.as_ref().ok().map(|path| Track {
             leg_id: plan.leg_id,
             path: path.clone(),
             station_m: 0.0,
-            is_pivoting: false,
-            is_at_goal: false,
+            is_pivoting: last.as_ref().is_some_and(|last| last.is_pivoting),
+            long_way: last.as_ref().map_or(0.0, |last| last.long_way),
+            is_at_goal: last.is_some_and(|last| last.is_at_goal),
         });
     }
 
+    pub fn on_obstacles(&mut self, now: Time, seen: &Obstacles) {
+        self.around.on_obstacles(now, seen);
+    }
+
     /// Call with each new pose. Without a plan for this leg, it asks the robot to stand.
-    pub fn step(&mut self, leg: &Leg, estimate: &Estimate) -> Steering {
-        let mut steering = Steering {
-            leg_id: leg.id,
-            twist: Twist::ZERO,
-            bearing_rad: 0.0,
-            remaining_m: None,
-            arrived: false,
-        };
+    pub fn step(&mut self, now: Time, leg: &Leg, estimate: &Estimate) -> Steering {
+        let mut steering = Steering { leg_id: leg.id, ..Steering::default() };
+        self.around.on_pose(now, estimate);
+        self.trail.extend(estimate.pose.position, estimate.twist.speed_mps);
         if let Some(mut track) = self.track.take_if(|track| track.leg_id == leg.id && estimate.is_finite()) {
-            match self.settings.rule {
+            let has_room = match self.settings.rule {
                 FollowerRule::Pursuit => self.pursue(&mut track, leg, estimate, &mut steering),
-                FollowerRule::Paper => self.steer_by_bearing(&mut track, estimate, &mut steering),
+                FollowerRule::Paper => {
+                    self.steer_by_bearing(&mut track, estimate, &mut steering);
+                    true
+                }
+            };
+            if !track.is_at_goal && (leg.backs_out || !has_room) {
+                (steering.twist, steering.straight_m) =
+                    (self.trail.back_out(estimate.pose, &self.robot), 0.0);
             }
             if !estimate.knows_heading() && !track.is_at_goal {
                 // Only driving shows the heading to a GPS.
                 steering.twist = Twist::new(GENTLE * self.robot.max_speed_mps.min(1.0), 0.0);
+                steering.straight_m = 0.0;
             }
             self.track = Some(track);
         }
@@ -107,7 +138,8 @@ impl Follower {
     }
 
     /// Pure pursuit: the arc through a point ahead on the path has curvature κ = 2·sin α / d.
-    fn pursue(&self, track: &mut Track, leg: &Leg, estimate: &Estimate, steering: &mut Steering) {
+    /// Returns false if the robot must turn and has no room to.
+    fn pursue(&self, track: &mut Track, leg: &Leg, estimate: &Estimate, steering: &mut Steering) -> bool {
         let pose = estimate.pose;
         // A coarse GPS shifts the pose with every fix, and a near aim would swing with it.
         let lookahead_m = 0.6 * self.robot.length_m
@@ -125,27 +157,112 @@ impl Follower {
         if track.is_at_goal {
             steering.bearing_rad = leg.goal_yaw_rad.map_or(0.0, |yaw_rad| wrap_angle(yaw_rad - pose.yaw_rad));
             steering.arrived = steering.bearing_rad.abs() <= self.settings.yaw_tolerance_rad;
-            if !steering.arrived {
-                steering.twist = self.pivot(steering.bearing_rad);
+            if !steering.arrived
+                && let Turn::OnTheSpot(angle_rad) =
+                    turn_toward(steering.bearing_rad, &self.around, &self.robot, &mut track.long_way)
+            {
+                steering.twist = self.pivot(angle_rad);
             }
-            return;
+            return true;
         }
-        let aim = track.path.point_at(track.station_m + lookahead_m.max(offset_m));
+        let (aim, gap_m) = self.aim(track, pose, lookahead_m.max(offset_m));
         let bearing_rad = wrap_angle(pose.position.direction_rad(aim) - pose.yaw_rad);
-        steering.bearing_rad = bearing_rad;
+        (steering.bearing_rad, steering.straight_m) =
+            (bearing_rad, self.straight_m(track, pose.position, aim));
         track.is_pivoting =
             bearing_rad.abs() > if track.is_pivoting { PIVOT_UNTIL_RAD } else { PIVOT_FROM_RAD };
         if track.is_pivoting {
-            steering.twist = self.pivot(bearing_rad);
-            return;
+            let turn = turn_toward(bearing_rad, &self.around, &self.robot, &mut track.long_way);
+            let is_arc_free = bearing_rad.abs() < PIVOT_FROM_RAD && gap_m > 0.0;
+            match turn {
+                Turn::OnTheSpot(angle_rad) if angle_rad == bearing_rad => {
+                    steering.twist = self.pivot(angle_rad)
+                }
+                _ if is_arc_free => (track.is_pivoting, track.long_way) = (false, 0.0),
+                Turn::OnTheSpot(angle_rad) => {
+                    (steering.twist, steering.straight_m) = (self.pivot(angle_rad), 0.0)
+                }
+                Turn::Shift(speed_mps) => {
+                    (steering.twist, steering.straight_m) = (Twist::new(speed_mps, 0.0), 0.0)
+                }
+                Turn::NoRoom => return false,
+            }
+            if track.is_pivoting {
+                return true;
+            }
         }
         let curvature_per_m =
             2.0 * bearing_rad.sin() / pose.position.distance_m(aim).clamp(1e-3, 2.0 * lookahead_m);
         let speed_mps = (self.robot.max_speed_mps)
             .min(self.speed_on_curve(curvature_per_m))
             .min(self.speed_before_bends(track))
+            .min(self.speed_in_gap(gap_m))
+            .min(self.speed_before_gaps(track, pose))
             .min(self.speed_before_goal(remaining_m, leg));
         steering.twist = Twist::new(speed_mps, speed_mps * curvature_per_m);
+        true
+    }
+
+    /// The point to steer for, and how near the footprint comes to anything on the arc to it.
+    fn aim(&self, track: &Track, pose: Pose, lookahead_m: f64) -> (Point, f64) {
+        let mut best = (track.path.point_at(track.station_m + lookahead_m), f64::INFINITY);
+        if !self.around.has_sensor() {
+            return best;
+        }
+        best.1 = f64::NEG_INFINITY;
+        for aim in AIM_SHARES.map(|share| track.path.point_at(track.station_m + share * lookahead_m)) {
+            let (bearing_rad, chord_m) =
+                (wrap_angle(pose.position.direction_rad(aim) - pose.yaw_rad), pose.position.distance_m(aim));
+            // An arc turns through twice the bearing of its end.
+            let bend_rad = bearing_rad.clamp(-PIVOT_FROM_RAD, PIVOT_FROM_RAD);
+            let arc = Twist::new(chord_m.min(lookahead_m), 2.0 * bend_rad);
+            let gap_m = self.around.least_gap_m(Pose::default(), arc, self.free_gap_m());
+            let is_first = best.1 == f64::NEG_INFINITY;
+            if is_first || (gap_m > best.1 + 0.01 && bend_rad == bearing_rad) {
+                best = (aim, gap_m);
+            }
+            if best.1 > TOO_CLOSE_WIDTHS * self.robot.width_m {
+                break;
+            }
+        }
+        best
+    }
+
+    /// How far the line through `aim` stays within a quarter of the robot's width of the plan.
+    fn straight_m(&self, track: &Track, robot: Point, aim: Point) -> f64 {
+        let (aim_m, width_m) = (robot.distance_m(aim).max(1e-6), self.robot.width_m);
+        let stays_on_plan = |ahead_m: &f64| {
+            let point = robot.toward(aim, ahead_m / aim_m);
+            track.path.project(point, track.station_m, track.station_m + 2.0 * ahead_m).offset_m
+                < width_m / 4.0
+        };
+        let distances_m =
+            (1..=2 * FARTHEST_STRAIGHT_WIDTHS).map(|step| aim_m + f64::from(step) * width_m / 2.0);
+        distances_m.take_while(stays_on_plan).last().unwrap_or(aim_m)
+    }
+
+    /// A wider gap calls for no slowing.
+    fn free_gap_m(&self) -> f64 {
+        ((self.robot.max_speed_mps - CRAWL_MPS) * self.settings.gap_s).max(self.robot.width_m / 2.0)
+    }
+
+    fn speed_in_gap(&self, gap_m: f64) -> f64 {
+        CRAWL_MPS + gap_m.max(0.0) / self.settings.gap_s
+    }
+
+    fn speed_before_gaps(&self, track: &Track, pose: Pose) -> f64 {
+        let (step_m, axes) = (self.robot.width_m / 2.0, pose.axes());
+        let horizon_m =
+            self.robot.max_speed_mps.powi(2) / (2.0 * GENTLE * self.robot.braking_mps2) + self.robot.length_m;
+        let speed_for = |ahead_m: f64| {
+            let place = axes.locate(track.path.point_at(track.station_m + ahead_m));
+            let square_m2 = |point: &Point<_>| (point.x - place.x).powi(2) + (point.y - place.y).powi(2);
+            let room_m = self.around.points().iter().map(square_m2).fold(f64::INFINITY, f64::min).sqrt();
+            self.speed_to_reach(self.speed_in_gap(room_m - step_m), (ahead_m - self.robot.length_m).max(0.0))
+        };
+        (1..=(horizon_m / step_m).min(100.0) as u32)
+            .map(|step| speed_for(f64::from(step) * step_m))
+            .fold(f64::INFINITY, f64::min)
     }
 
     fn pivot(&self, bearing_rad: f64) -> Twist {

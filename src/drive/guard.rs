@@ -1,6 +1,6 @@
 //! The last check before the wheels: limits, the stopping path, and blind reversing.
 
-use super::sensors::Obstacles;
+use crate::ranging::Obstacles;
 use crate::robot::RobotSettings;
 use crate::space::{Base, Odom, Point, Pose, Time, Twist};
 use std::collections::VecDeque;
@@ -113,11 +113,8 @@ impl Guard {
     fn points_within(&self, reach_m: f64, sightings: &[&Sighting]) -> Vec<(Point<Base>, f64)> {
         let mut near = Vec::new();
         for sighting in sightings {
-            let then = Pose::<Base> {
-                position: self.pose.locate(sighting.from.position),
-                yaw_rad: sighting.from.yaw_rad - self.pose.yaw_rad,
-            };
-            let sensed_reach_m = reach_m + then.position.distance_m(Point::default());
+            let then = self.pose.relative(sighting.from);
+            let (sensed_reach_m, then) = (reach_m + then.position.distance_m(Point::default()), then.axes());
             let points = sighting.obstacles.points.iter().filter(|point| {
                 point.distance_m(Point::default()) <= sensed_reach_m
                     && self.robot.gap_m(**point) > -OWN_BODY_DEPTH_M
@@ -137,8 +134,9 @@ impl Guard {
             (twist.speed_mps.abs() + twist.turn_radps.abs() * self.robot.turning_radius_m()) * duration_s;
         let steps = (sweep_m / CHECK_STEP_M).ceil() as u32;
         (1..=steps).any(|step| {
-            let pose =
-                Pose::<Base>::default().advanced(twist, duration_s * f64::from(step) / f64::from(steps));
+            let pose = Pose::<Base>::default()
+                .advanced(twist, duration_s * f64::from(step) / f64::from(steps))
+                .axes();
             near.iter().any(|(point, least_gap_m)| self.robot.gap_m(pose.locate(*point)) < *least_gap_m)
         })
     }

@@ -7,12 +7,14 @@ use crate::space::{Freshness, Time, Twist};
 pub(crate) type Localization = Result<Estimate, String>;
 
 /// The follower's wish for one control cycle.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Steering {
     pub leg_id: u64,
     pub twist: Twist,
     /// The direction in which it wants to go, anticlockwise from straight ahead.
     pub bearing_rad: f64,
+    /// How far the plan keeps to that direction; 0 if the motion is not to be bent.
+    pub straight_m: f64,
     /// Along the plan to the leg's goal; `None` while there is no plan to follow.
     pub remaining_m: Option<f64>,
     pub arrived: bool,

@@ -6,9 +6,11 @@ mod follower;
 mod frame;
 mod guard;
 mod localizer;
+mod manoeuvres;
 mod messages;
 mod mission;
 mod navigator;
+mod progress;
 mod sensors;
 
 pub(crate) use arbiter::{Arbiter, ArbiterSettings, Reflex};
@@ -19,4 +21,4 @@ pub(crate) use localizer::{Localizer, LocalizerSettings, PoseSource};
 pub(crate) use messages::{Controller, Decision, Localization, Steering, Wish};
 pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};
 pub(crate) use navigator::{Navigator, NavigatorSettings};
-pub(crate) use sensors::{Fix, ImuSample, Obstacles, Reading, WheelOdometry};
+pub(crate) use sensors::{Fix, ImuSample, Ranging, Reading, WheelOdometry};

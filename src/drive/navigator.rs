@@ -2,7 +2,8 @@
 
 use super::messages::{Controller, Decision, Latest, Localization, Steering};
 use super::mission::{Failure, Mission, MissionState, MissionStatus, Target};
-use crate::plan::{Leg, LegPlan, PlanError};
+use super::progress::Progress;
+use crate::plan::{Leg, LegPlan, PlanError, Recovery};
 use crate::settings::settings;
 use crate::space::{Datum, Point, Pose, Time};
 
@@ -13,8 +14,12 @@ settings! {
         patience_s: f64 = 60.0, 0.1..=1e6;
         /// The robot counts as stuck after this long without getting nearer.
         stuck_after_s: f64 = 15.0, 1.0..=1e4;
-        /// How often a stuck robot plans anew before it gives a waypoint up.
+        /// How long it waits for a way that sensed obstacles block, before it takes a second look.
+        blocked_wait_s: f64 = 10.0, 0.0..=1e4;
+        /// How often a stuck or blocked robot tries again at one place before it gives a waypoint up.
         max_retries: u32 = 2, 0..=100;
+        /// How far a stuck robot first reverses the way that it came.
+        back_out_m: f64 = 0.5, 0.0..=5.0;
         /// Go on to the next waypoint when one cannot be reached, instead of failing.
         skip_unreachable: bool = false;
     }
@@ -22,14 +27,15 @@ settings! {
 
 /// The navigator stops nothing itself, so it can be more forgiving than the arbiter.
 const INPUT_TIMEOUT_S: f64 = 1.0;
-/// Getting this much nearer counts as progress.
-const PROGRESS_M: f64 = 0.2;
-/// A robot that is sent back this often without ever getting nearer is going in circles.
-const MOST_SETBACKS: u32 = 8;
 /// Time spent retreating counts this much toward being stuck, so that an endless retreat is named too.
 const RETREAT_SHARE: f64 = 0.25;
 /// The farthest that the robot drives straight ahead to find its heading.
 const HEADING_SEARCH_M: f64 = 20.0;
+
+/// Backing out ends after the time that it would take at this speed, and a second more.
+const SLOWEST_BACKING_MPS: f64 = 0.15;
+/// A robot that has come this much nearer since its last retry is at a new place, with new tries.
+const NEW_PLACE_M: f64 = 3.0;
 
 /// The attempt at the current waypoint.
 struct Attempt {
@@ -38,11 +44,10 @@ struct Attempt {
     steering: Option<Steering>,
     /// The straight distance through this lap's later waypoints.
     beyond_m: f64,
-    /// The least distance remaining on the current plan, and on any plan of this attempt.
-    nearest_m: f64,
-    record_m: f64,
-    setbacks: u32,
-    without_progress_s: f64,
+    progress: Progress,
+    blocked_s: f64,
+    /// How long and how far it has backed out.
+    backed: (f64, f64),
     without_heading_m: f64,
 }
 
@@ -57,6 +62,10 @@ pub(crate) struct Navigator {
     paused: bool,
     misses_in_a_row: usize,
     retries: u32,
+    /// The least straight distance to the waypoint at which the robot has had to try again.
+    retried_at_m: f64,
+    /// For the next attempt, with whether it begins by backing out.
+    recovery: (Recovery, bool),
     waited_s: f64,
     last_leg_id: u64,
     last_step: Option<Time>,
@@ -77,6 +86,8 @@ impl Navigator {
             paused: false,
             misses_in_a_row: 0,
             retries: 0,
+            retried_at_m: f64::INFINITY,
+            recovery: (Recovery::None, false),
             waited_s: 0.0,
             last_leg_id: first_leg_id,
             last_step: None,
@@ -150,8 +161,7 @@ impl Navigator {
         };
         attempt.plan = Some(plan.path.as_ref().map(drop).map_err(|error| *error));
         if let Ok(path) = &plan.path {
-            attempt.setbacks += u32::from(path.length_m() > attempt.record_m);
-            attempt.nearest_m = path.length_m();
+            attempt.progress.on_plan(path.length_m());
             self.status.distance_remaining_m = path.length_m() + attempt.beyond_m;
         }
     }
@@ -190,14 +200,30 @@ impl Navigator {
             Some(controller) if controller < Controller::Retreat => 0.0,
             _ => 1.0,
         };
+        let is_retreating = decision.is_some_and(|decision| decision.controller == Controller::Retreat);
         if let Some(Decision { controller: Controller::Fault, reason, .. }) = decision {
             return self.wait(elapsed_s, format!("an input: {reason}"), Failure::Fault(reason.clone()));
         }
         let Some(attempt) = &mut self.attempt else {
             return self.wait(elapsed_s, "a datum".into(), Failure::NoDatum);
         };
+        let away_m = estimate.pose.position.distance_m(attempt.leg.goal);
+        if attempt.leg.backs_out {
+            let ((backed_s, backed_m), wanted_m) = (&mut attempt.backed, self.settings.back_out_m);
+            (*backed_s, *backed_m) =
+                (*backed_s + elapsed_s, *backed_m - estimate.twist.speed_mps * elapsed_s);
+            attempt.leg.backs_out = *backed_m < wanted_m && *backed_s < 1.0 + wanted_m / SLOWEST_BACKING_MPS;
+        }
         match attempt.plan {
             None => return self.wait(elapsed_s, "a plan".into(), Failure::NoPlanner),
+            Some(Err(error @ PlanError::WayBlocked)) => {
+                attempt.blocked_s += elapsed_s;
+                self.status.state = MissionState::Waiting("the way to clear".into());
+                if attempt.blocked_s < self.settings.blocked_wait_s {
+                    return Ok(());
+                }
+                return self.retry(away_m, Failure::Plan(error));
+            }
             Some(outcome) => outcome.map_err(Failure::Plan)?,
         }
         self.waited_s = 0.0;
@@ -208,7 +234,7 @@ impl Navigator {
             return Ok(());
         }
         let is_seeking_heading = !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
-        attempt.without_progress_s += if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s };
+        attempt.progress.pass(if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s }, is_retreating);
         attempt.without_heading_m +=
             if is_seeking_heading { estimate.twist.speed_mps * elapsed_s } else { 0.0 };
         if attempt.without_heading_m > HEADING_SEARCH_M {
@@ -218,16 +244,33 @@ impl Navigator {
         }
         if let Some(remaining_m) = attempt.steering.take().and_then(|steering| steering.remaining_m) {
             self.status.distance_remaining_m = remaining_m + attempt.beyond_m;
-            attempt.note_progress(remaining_m);
-        }
-        if attempt.without_progress_s > self.settings.stuck_after_s || attempt.setbacks > MOST_SETBACKS {
-            if self.retries >= self.settings.max_retries {
-                return Err(Failure::Stuck);
+            if attempt.progress.on_remaining(remaining_m) {
+                attempt.blocked_s = 0.0;
             }
-            self.retries += 1;
-            self.status.recoveries += 1;
-            self.attempt = None;
         }
+        if attempt.progress.is_stuck(self.settings.stuck_after_s) {
+            self.retry(away_m, Failure::Stuck)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A stuck robot backs out and plans anew, and from the second time takes another way.
+    fn retry(&mut self, away_m: f64, failure: Failure) -> Result<(), Failure> {
+        if away_m < self.retried_at_m - NEW_PLACE_M {
+            (self.retried_at_m, self.retries) = (away_m, 0);
+        }
+        if self.retries >= self.settings.max_retries {
+            return Err(failure);
+        }
+        self.recovery = match (failure, self.retries) {
+            (Failure::Stuck, 0) => (Recovery::Again, true),
+            (Failure::Stuck, _) => (Recovery::Detour, true),
+            _ => (Recovery::SecondLook, false),
+        };
+        self.retries += 1;
+        self.status.recoveries += 1;
+        self.attempt = None;
         Ok(())
     }
 
@@ -245,7 +288,12 @@ impl Navigator {
         let is_this_waypoints_fault = matches!(
             failure,
             Failure::Stuck
-                | Failure::Plan(PlanError::GoalOutsideMap | PlanError::GoalBlocked | PlanError::NoPath)
+                | Failure::Plan(
+                    PlanError::GoalOutsideMap
+                        | PlanError::GoalBlocked
+                        | PlanError::NoPath
+                        | PlanError::WayBlocked
+                )
         );
         let missed_a_whole_lap = self.misses_in_a_row >= self.status.waypoint_count;
         if self.settings.skip_unreachable
@@ -278,7 +326,7 @@ impl Navigator {
 
     fn begin_waypoint(&mut self) {
         self.attempt = None;
-        self.retries = 0;
+        (self.retries, self.retried_at_m, self.recovery) = (0, f64::INFINITY, (Recovery::None, false));
         self.waited_s = 0.0;
     }
 
@@ -298,19 +346,18 @@ impl Navigator {
         self.last_leg_id = self.last_leg_id.wrapping_add(1);
         self.attempt = Some(Attempt {
             leg: Leg {
-                id: self.last_leg_id,
-                goal,
                 goal_yaw_rad: goal_yaw_rad.filter(|_| !passes_through),
                 passes_through,
-                paused: false,
+                recovery: self.recovery.0,
+                backs_out: self.recovery.1 && self.settings.back_out_m > 0.0,
+                ..Leg::to(self.last_leg_id, goal)
             },
             plan: None,
             steering: None,
             beyond_m: later.windows(2).map(|pair| pair[0].distance_m(pair[1])).sum(),
-            nearest_m: f64::INFINITY,
-            record_m: f64::INFINITY,
-            setbacks: 0,
-            without_progress_s: 0.0,
+            progress: Progress::default(),
+            blocked_s: 0.0,
+            backed: (0.0, 0.0),
             without_heading_m: 0.0,
         });
     }
@@ -323,19 +370,6 @@ impl Navigator {
                 let point = datum.to_map(place);
                 Some((point, yaw_rad.map(|yaw_rad| yaw_rad + datum.east_yaw_rad(point))))
             }
-        }
-    }
-}
-
-impl Attempt {
-    fn note_progress(&mut self, remaining_m: f64) {
-        if remaining_m < self.nearest_m - PROGRESS_M {
-            self.nearest_m = remaining_m;
-            self.without_progress_s = 0.0;
-        }
-        if remaining_m < self.record_m - PROGRESS_M {
-            self.record_m = remaining_m;
-            self.setbacks = 0;
         }
     }
 }

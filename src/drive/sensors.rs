@@ -1,7 +1,8 @@
 //! What the sensors say, free of any middleware.
 
 use super::{Event, Frame, SensorSize};
-use crate::space::{Base, GeoPoint, Odom, Point, Pose, Time, Twist};
+use crate::ranging::Ranges;
+use crate::space::{Base, GeoPoint, Odom, Pose, Time, Twist};
 use nalgebra::Vector3;
 
 /// A position that the receiver vouches for.
@@ -31,12 +32,12 @@ pub(crate) struct WheelOdometry {
     pub twist: Twist,
 }
 
-/// What one range sensor sees now.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Obstacles {
-    pub points: Vec<Point<Base>>,
-    /// The sensor watches the ground behind the robot, so reversing is not blind.
-    pub covers_rear: bool,
+/// A lidar's or a sonar's reading, with where it is mounted.
+#[derive(Clone, Debug)]
+pub(crate) struct Ranging {
+    pub topic: String,
+    pub mounting: Pose<Base>,
+    pub ranges: Ranges,
 }
 
 /// One message from one sensor.
@@ -48,6 +49,7 @@ pub(crate) enum Reading {
     /// In tesla, in the IMU's axes.
     MagneticField(Vector3<f64>),
     Odometry(WheelOdometry),
+    Ranging(Ranging),
     Camera(Frame),
     Events(SensorSize, Vec<Event>),
 }

@@ -7,7 +7,7 @@ use std::f64::consts::SQRT_2;
 
 /// The delay of one straight step over ground of cost 1. Delays are whole ticks, so this sets
 /// how nearly two routes may tie and still be told apart: a few parts in a million.
-const TICKS_PER_COST: f64 = 262_144.0;
+pub(super) const TICKS_PER_COST: f64 = 262_144.0;
 
 /// A step crosses half of each of its two cells.
 #[inline]

@@ -2,8 +2,10 @@
 
 use super::clearance::{Spot, clearance_cells, keeps_margin};
 use super::ground::Experience;
+use super::sensed::{Extent, SensedLayer};
 use super::settings::{PlannerSettings, UnknownCells};
-use crate::space::{Cell, CostMap, Grid, Placement, Raster};
+use crate::space::{Cell, CostMap, Grid, Placement, Point, Raster};
+use std::ops::Range;
 
 /// Ground at the margin's edge costs this many times more than the same ground in the open.
 const COMFORT_SURCHARGE: f32 = 3.0;
@@ -19,6 +21,7 @@ pub(super) struct DelayMap {
     clearance_cells: Option<Grid<f32>>,
     margin_cells: f32,
     comfort_cells: f32,
+    sensed: Option<SensedLayer>,
     /// What the wave sees. Impassable inside the margin.
     costs: Grid<f32>,
     least_cost: f32,
@@ -46,6 +49,7 @@ impl DelayMap {
             least_cost: 1.0,
             terrain,
             prior: None,
+            sensed: None,
         };
         delay_map.load_costs();
         delay_map
@@ -85,7 +89,56 @@ impl DelayMap {
         } else {
             self.costs.clone_from(&self.terrain);
         }
+        // Sensed obstacles only raise costs, so this stays a lower bound as they come and go.
         self.least_cost = self.costs.values().iter().copied().fold(CostMap::MAX_COST, f32::min);
+        if self.sensed.is_some() {
+            self.reload([0..self.costs.width(), 0..self.costs.height()]);
+        }
+    }
+
+    fn reload(&mut self, [columns, rows]: [Range<usize>; 2]) {
+        for row in rows {
+            for cell in columns.clone().map(|column| Cell::new(column, row)) {
+                let is_closed = self.is_closed_by_map(cell) || self.is_closed_by_sensing(cell);
+                self.costs[cell] = if is_closed { CostMap::IMPASSABLE } else { self.grazing_cost(cell) };
+            }
+        }
+    }
+
+    /// `points` are all the sensed obstacles; only those within `extent` have changed since the last call.
+    pub fn set_sensed(&mut self, extent: Extent, points: impl Iterator<Item = Point>, comfort_m: f64) {
+        let (placement, size) = (self.placement, [self.costs.width(), self.costs.height()]);
+        let margin_m = f64::from(self.margin_cells) * placement.cell_size_m;
+        let layer = self.sensed.get_or_insert_with(|| SensedLayer::new(placement, size, margin_m, comfort_m));
+        let renewed = layer.renew(extent, points);
+        self.reload(renewed);
+    }
+
+    /// Takes the sensed obstacles off the map, or puts them back.
+    pub fn swap_sensed(&mut self, layer: &mut Option<SensedLayer>) {
+        std::mem::swap(&mut self.sensed, layer);
+        self.load_costs();
+    }
+
+    pub fn has_sensed(&self) -> bool {
+        self.sensed.is_some()
+    }
+
+    /// Infinite beyond the comfort band.
+    pub fn sensed_clearance_m(&self, cell: Cell) -> f64 {
+        let cells = self.sensed.as_ref().map_or(f32::INFINITY, |layer| layer.clearance_cells(cell));
+        f64::from(cells) * self.placement.cell_size_m
+    }
+
+    #[inline]
+    pub fn is_closed_by_map(&self, cell: Cell) -> bool {
+        self.is_obstacle(cell)
+            || self.clearance_cells.as_ref().is_some_and(|clearance| clearance[cell] < self.margin_cells)
+    }
+
+    #[inline]
+    fn is_closed_by_sensing(&self, cell: Cell) -> bool {
+        self.sensed.as_ref().is_some_and(|layer| layer.clearance_cells(cell) < layer.margin_cells)
     }
 
     pub fn placement(&self) -> Placement {
@@ -115,27 +168,42 @@ impl DelayMap {
     /// 0 at the margin's edge and beyond, 1 at an obstacle.
     pub fn depth_in_margin(&self, cell: Cell) -> f32 {
         let depth = |clearance: &Grid<f32>| (1.0 - clearance[cell] / self.margin_cells).max(0.0);
-        self.clearance_cells.as_ref().map_or(0.0, depth)
+        let sensed_depth = |layer: &SensedLayer| 1.0 - layer.clearance_cells(cell) / layer.margin_cells;
+        self.clearance_cells.as_ref().map_or(0.0, depth).max(self.sensed.as_ref().map_or(0.0, sensed_depth))
     }
 
     /// A cell's cost for a line that grazes it, even though its centre may be in the margin.
+    #[inline]
     pub fn grazing_cost(&self, cell: Cell) -> f32 {
         let factor =
             |clearance: &Grid<f32>| comfort_factor(clearance[cell] - self.margin_cells, self.comfort_cells);
-        self.terrain[cell] * self.clearance_cells.as_ref().map_or(1.0, factor)
+        let sensed_factor = |layer: &SensedLayer| {
+            comfort_factor(layer.clearance_cells(cell) - layer.margin_cells, layer.comfort_cells)
+        };
+        self.terrain[cell]
+            * self
+                .clearance_cells
+                .as_ref()
+                .map_or(1.0, factor)
+                .max(self.sensed.as_ref().map_or(1.0, sensed_factor))
     }
 
     /// Whether the robot fits all along a line that lies within `cell`.
     pub fn fits_along(&self, cell: Cell, line: [Spot; 2]) -> bool {
-        self.clearance_cells.as_ref().is_none_or(|clearance| {
-            keeps_margin(&self.terrain, cell, clearance[cell].into(), line, self.margin_cells.into())
-        })
+        !self.is_closed_by_sensing(cell)
+            && self.clearance_cells.as_ref().is_none_or(|clearance| {
+                keeps_margin(&self.terrain, cell, clearance[cell].into(), line, self.margin_cells.into())
+            })
     }
 
     /// For viewers, as Nav2 shows a costmap: 100 is an obstacle and 99 its margin.
     pub fn to_raster(&self) -> Raster {
         let values = Grid::from_fn(self.costs.width(), self.costs.height(), |cell| match cell {
-            _ if self.is_obstacle(cell) => 100,
+            _ if self.is_obstacle(cell)
+                || self.sensed_clearance_m(cell) < 0.7 * self.placement.cell_size_m =>
+            {
+                100
+            }
             _ if !self.is_open(cell) => 99,
             _ => CostMap::occupancy_of(self.costs[cell]).min(98),
         });

@@ -1,17 +1,24 @@
 //! One query on one map: leave the margin, spread the wave, read it out, smooth.
 
-use super::axons::{EscapeAxons, GoalwardAxons, PaperAxons, cell_of, neuron_of};
+use super::axons::{EscapeAxons, GoalwardAxons, PaperAxons, TICKS_PER_COST, cell_of, neuron_of};
 use super::clearance::Spot;
+use super::corridor::{Confined, Corridor};
 use super::delay_map::DelayMap;
 use super::ground::Experience;
+use super::sensed::Extent;
 use super::settings::{PlannerSettings, WaveModel};
 use super::smoothing;
 use super::wave::Wave;
-use crate::space::{Cell, CostMap, Grid, Point, Raster};
+use crate::space::{Cell, CostMap, Grid, Path, Point, Raster};
 use std::f64::consts::SQRT_2;
 
 /// How far before a corner its rounding may begin.
 const ROUNDING_REACH_M: f64 = 1.0;
+
+/// After a change of costs, a plan gives way only to one that costs at most this share of it.
+pub(super) const WORTH_SWITCHING: f64 = 0.9;
+/// For sensed obstacles a saving of this much will do, or a long plan would never change its side.
+const AMPLE_SAVING_M: f64 = 2.0;
 
 /// Why there is no plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,6 +39,9 @@ pub enum PlanError {
     /// The wave died out before it reached the goal.
     #[error("no path: obstacles or unknown cells cut the goal off")]
     NoPath,
+    /// The map has a way, but what the sensors have found closes it.
+    #[error("way blocked: sensed obstacles cut the goal off")]
+    WayBlocked,
 }
 
 /// A cheapest way from a start to a goal. On a map with no scale, read cells for metres.
@@ -96,6 +106,28 @@ impl GridPlanner {
         self.map.set_learned(experience);
     }
 
+    pub(super) fn set_sensed(&mut self, extent: Extent, points: impl Iterator<Item = Point>, comfort_m: f64) {
+        self.map.set_sensed(extent, points, comfort_m);
+    }
+
+    pub(super) fn has_sensed(&self) -> bool {
+        self.map.has_sensed()
+    }
+
+    pub(super) fn sensed_clearance_m(&self, point: Point) -> f64 {
+        let cell = self.map.placement().cell_of(self.map.costs(), point);
+        cell.map_or(f64::INFINITY, |cell| self.map.sensed_clearance_m(cell))
+    }
+
+    /// Why there would be no plan even without the sensed obstacles.
+    pub(super) fn fault_of_map(&mut self, start: Point, goal: Point, doubt_m: f64) -> Option<PlanError> {
+        let mut layer = None;
+        self.map.swap_sensed(&mut layer);
+        let fault = self.plan_in_doubt(start, goal, doubt_m).err();
+        self.map.swap_sensed(&mut layer);
+        fault
+    }
+
     /// From now on a path is the centres of its cells.
     pub(crate) fn skip_smoothing(&mut self) {
         self.smooths = false;
@@ -113,15 +145,36 @@ impl GridPlanner {
         goal: Point,
         doubt_m: f64,
     ) -> Result<Plan, PlanError> {
+        self.replan(start, goal, doubt_m, None)
+    }
+
+    /// The same, but keeps near a `habit`, a path from some station on, unless another way is clearly cheaper.
+    /// A goal that is too near a sensed obstacle is replaced by the nearest place that is not.
+    pub(super) fn replan(
+        &mut self,
+        start: Point,
+        mut goal: Point,
+        doubt_m: f64,
+        habit: Option<(&Path, f64)>,
+    ) -> Result<Plan, PlanError> {
         let placement = self.map.placement();
         let start_cell = placement.cell_of(self.map.costs(), start).ok_or(PlanError::StartOutsideMap)?;
-        let goal_cell = placement.cell_of(self.map.costs(), goal).ok_or(PlanError::GoalOutsideMap)?;
+        let mut goal_cell = placement.cell_of(self.map.costs(), goal).ok_or(PlanError::GoalOutsideMap)?;
         let (mut cells, escape_spikes) = self.way_out(start_cell, doubt_m)?;
         let exit = cells.pop().unwrap_or(start_cell);
-        if !self.map.is_open(goal_cell) {
+        if self.map.is_closed_by_map(goal_cell) {
             return Err(PlanError::GoalBlocked);
         }
-        let open_cells = self.spread(exit, goal_cell)?;
+        if !self.map.is_open(goal_cell) {
+            goal_cell = self.way_out(goal_cell, 0.0)?.0.pop().unwrap_or(goal_cell);
+            goal = placement.centre(goal_cell);
+        }
+        let habit = habit.filter(|_| self.model == WaveModel::Exact);
+        let corridor = habit.map(|habit| Corridor::along(self.map.costs(), placement, start, habit));
+        let open_cells = match corridor.and_then(|corridor| self.mend(exit, goal_cell, &corridor)) {
+            Some(cells) => cells,
+            None => self.spread(exit, goal_cell)?,
+        };
         let spots =
             self.smooth(&cells, &open_cells, placement.coordinates(start), placement.coordinates(goal));
         cells.extend(open_cells);
@@ -163,6 +216,26 @@ impl GridPlanner {
             WaveModel::Paper => self.wave.spread(&PaperAxons(costs), start_neuron, is_goal),
         };
         Ok(self.read_out(fired.ok_or(PlanError::NoPath)?))
+    }
+
+    /// Two waves: one within the corridor, and a free one that must beat it clearly.
+    fn mend(&mut self, start: Cell, goal: Cell, corridor: &Corridor) -> Option<Vec<Cell>> {
+        let (costs, network) = (self.map.costs(), GoalwardAxons::new(&self.map, goal));
+        let (start_neuron, goal_neuron) = (neuron_of(costs, start), neuron_of(costs, goal));
+        let is_goal = |neuron| neuron == goal_neuron;
+        self.last_goal = Some(goal);
+        self.wave.spread(&Confined { network: &network, costs, corridor }, start_neuron, is_goal)?;
+        let mended = self.read_out(goal_neuron);
+        let cost_cells = self.measure(&mended).1;
+        let to_beat_cells = (WORTH_SWITCHING * cost_cells)
+            .max(cost_cells - AMPLE_SAVING_M / self.map.placement().cell_size_m);
+        let Some(most_ticks) =
+            ((to_beat_cells * TICKS_PER_COST) as u64).checked_sub(network.potential(start))
+        else {
+            return Some(mended);
+        };
+        let rival = self.wave.spread_within(most_ticks, &network, start_neuron, is_goal);
+        Some(rival.map_or(mended, |end| self.read_out(end)))
     }
 
     fn read_out(&self, end: u32) -> Vec<Cell> {

@@ -15,6 +15,37 @@ pub(crate) struct Leg {
     /// More waypoints follow, so the robot need not stop at this one.
     pub passes_through: bool,
     pub paused: bool,
+    pub recovery: Recovery,
+    /// For now the robot is to reverse the way that it came.
+    pub backs_out: bool,
+}
+
+impl Leg {
+    /// A first try, to stop at `goal` facing any way.
+    pub const fn to(id: u64, goal: Point) -> Self {
+        let recovery = Recovery::None;
+        Self {
+            id,
+            goal,
+            goal_yaw_rad: None,
+            passes_through: false,
+            paused: false,
+            recovery,
+            backs_out: false,
+        }
+    }
+}
+
+/// What the planner should do otherwise on a leg that is another try.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Recovery {
+    /// It is the first try.
+    None,
+    Again,
+    /// Keep off the place where the last plan held the robot up.
+    Detour,
+    /// Forget the sensed obstacles that are out of sight: they may have gone.
+    SecondLook,
 }
 
 /// The planner's latest answer for a leg.

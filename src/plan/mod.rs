@@ -2,12 +2,15 @@
 //! Planning Using a Spiking Neuron Algorithm with Axonal Delays".
 
 mod axons;
+mod chart;
 mod clearance;
+mod corridor;
 mod delay_map;
 mod grid_planner;
 mod ground;
 mod leg;
 mod planner;
+mod sensed;
 mod settings;
 mod smoothing;
 mod wave;
@@ -20,6 +23,7 @@ pub use grid_planner::{GridPlanner, Plan, PlanError};
 pub(crate) use ground::{
     Context, CostKind, CostSample, Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS,
 };
-pub(crate) use leg::{Leg, LegPlan};
+pub(crate) use leg::{Leg, LegPlan, Recovery};
 pub(crate) use planner::Planner;
+pub(crate) use sensed::ObstacleSettings;
 pub(crate) use settings::{PlannerSettings, WaveModel};

@@ -1,23 +1,22 @@
 //! The `wavefront_planner` behaviour: keeps a valid plan for the navigator's current leg.
 
-use super::grid_planner::{GridPlanner, PlanError};
+use super::chart::{Chart, Query};
+use super::grid_planner::{GridPlanner, PlanError, WORTH_SWITCHING};
 use super::ground::{Context, CostSample, Experience, SlipMeter};
-use super::leg::{Leg, LegPlan};
-use super::settings::{PlannerSettings, WaveModel};
+use super::leg::{Leg, LegPlan, Recovery};
+use super::sensed::{ObstacleSettings, SensedMap};
+use super::settings::PlannerSettings;
+use crate::ranging::Obstacles;
 use crate::robot::{Estimate, RobotSettings};
-use crate::space::{Cell, CostMap, Datum, Grid, Path, Placement, Point, Pose, Raster, Time};
+use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
 
-/// Coarser maps are subdivided, so that margins and paths need not be as coarse as they are.
-const COARSEST_CELL_M: f64 = 0.5;
-const MOST_SUBDIVIDED_CELLS: f64 = 1e6;
-
-/// With no map, the wave runs in a square around the robot and the plan goes on straight.
-const WINDOW_CELLS: usize = 321;
-const WINDOW_CELL_M: f64 = 0.5;
-const WINDOW_REACH_M: f64 = 64.0;
-
-/// After a change of costs, a clear plan gives way only to one that costs at most this share of it.
-const WORTH_SWITCHING: f64 = 0.9;
+/// While sensed obstacles change, a plan that is still clear is reviewed this often; a large wave less often.
+const REVIEW_S: f64 = 0.2;
+const REVIEW_S_PER_SPIKE: f64 = 3e-6;
+/// It is then replaced if that saves this much.
+const LEAST_SAVING_M: f64 = 0.1;
+/// On a second look, only what has had an echo within this time is believed.
+const IN_SIGHT_S: f64 = 0.5;
 
 struct Current {
     plan: LegPlan,
@@ -26,94 +25,84 @@ struct Current {
 }
 
 pub(crate) struct Planner {
-    settings: PlannerSettings,
-    margin_m: f64,
+    chart: Chart,
+    replan_offset_m: f64,
+    robot: RobotSettings,
     needs_map: bool,
-    has_map: bool,
     costs_changed: bool,
-    /// On the map, or on the last window of open ground.
-    grid: Option<GridPlanner>,
     current: Option<Current>,
-    last_spikes: usize,
-    experience: Experience,
-    /// Something has been learned since the grid's delays were set.
-    has_learned: bool,
+    reviewed: Freshness,
     slip: SlipMeter,
-    half_width_m: f64,
 }
 
 impl Planner {
     /// With `needs_map`, nothing is planned until a map has come.
     pub fn new(
-        settings: &PlannerSettings,
+        (settings, obstacles): (&PlannerSettings, &ObstacleSettings),
         robot: &RobotSettings,
         needs_map: bool,
         experience: Experience,
     ) -> Self {
         Self {
-            settings: settings.clone(),
-            margin_m: settings.margin_m(robot),
+            chart: Chart::new(settings, robot, experience, SensedMap::new(obstacles, robot)),
+            replan_offset_m: settings.replan_offset_m,
+            robot: robot.clone(),
             needs_map,
-            has_map: false,
             costs_changed: false,
-            grid: None,
             current: None,
-            last_spikes: 0,
-            experience,
-            has_learned: false,
+            reviewed: Freshness::default(),
             slip: SlipMeter::default(),
-            half_width_m: robot.width_m / 2.0,
         }
     }
 
     pub fn set_map(&mut self, map: &CostMap) {
-        let finer = (self.settings.model == WaveModel::Exact).then(|| subdivided(map)).flatten();
-        let mut grid =
-            GridPlanner::with_settings(finer.as_ref().unwrap_or(map), &self.settings, self.margin_m);
-        grid.set_comfort(self.settings.comfort_m);
-        self.grid = Some(grid);
-        self.has_map = true;
+        self.chart.set_map(map);
         self.note_learning(true);
     }
 
     /// Roughness and slip count from the next plan on, and fear at once.
     pub fn on_sample(&mut self, sample: &CostSample) {
-        let is_alarming = self.experience.learn(sample);
+        let is_alarming = self.chart.experience.learn(sample);
         self.note_learning(is_alarming);
     }
 
-    /// Call with every pose, to learn slip.
+    /// Call with every pose, to place what is sensed and to learn slip.
     pub fn on_motion(&mut self, now: Time, estimate: &Estimate) {
-        for sample in self.slip.step(now, estimate, self.half_width_m) {
+        self.chart.sensed.on_pose(now, estimate);
+        for sample in self.slip.step(now, estimate, self.robot.width_m / 2.0) {
             self.on_sample(&sample);
         }
     }
 
+    pub fn on_obstacles(&mut self, now: Time, topic: &str, seen: &Obstacles) {
+        self.chart.sensed.on_obstacles(now, topic, seen);
+    }
+
     pub fn on_datum(&mut self, datum: Datum) {
-        self.experience.set_datum(datum);
+        self.chart.experience.set_datum(datum);
         self.note_learning(false);
     }
 
     pub fn set_context(&mut self, context: Context) {
-        self.experience.set_context(context);
+        self.chart.experience.set_context(context);
         self.note_learning(true);
     }
 
     fn note_learning(&mut self, affects_plan: bool) {
-        self.has_learned = true;
+        self.chart.has_learned = true;
         self.costs_changed |= affects_plan;
     }
 
     pub fn experience(&self) -> &Experience {
-        &self.experience
+        &self.chart.experience
     }
 
     pub fn has_map(&self) -> bool {
-        self.has_map
+        self.chart.has_map()
     }
 
     pub fn is_waiting_for_map(&self) -> bool {
-        self.needs_map && !self.has_map
+        self.needs_map && !self.has_map()
     }
 
     /// Call whenever the leg or the pose is renewed. Returns a plan only when there is a new one.
@@ -123,123 +112,124 @@ impl Planner {
             return None;
         };
         let estimate = estimate.filter(|_| !self.is_waiting_for_map())?;
+        let query = Query {
+            start: estimate.pose.position,
+            goal: leg.goal,
+            sigma_m: estimate.position_sigma_m,
+            habit: None,
+        };
         let costs_changed = std::mem::take(&mut self.costs_changed);
-        let path = match self.current.take().filter(|current| current.plan.leg_id == leg.id) {
-            None => self.plan_between(estimate.pose.position, leg.goal, estimate.position_sigma_m),
-            Some(mut current) => {
-                let Some(path) = self.revise(&mut current, leg, estimate, costs_changed) else {
+        let path = match self.current.take() {
+            Some(mut current) if current.plan.leg_id == leg.id => {
+                let Some(path) = self.revise(&mut current, query, costs_changed) else {
                     self.current = Some(current);
                     return None;
                 };
                 path
             }
+            last => self.begin(leg, last, query),
         };
         let plan = LegPlan { leg_id: leg.id, path };
         self.current = Some(Current { plan: plan.clone(), station_m: 0.0 });
         Some(plan)
     }
 
+    /// A leg's first plan.
+    fn begin(&mut self, leg: &Leg, last: Option<Current>, query: Query) -> Result<Path, PlanError> {
+        let sensed = &mut self.chart.sensed;
+        match (leg.recovery, last) {
+            (Recovery::Detour, Some(Current { plan: LegPlan { path: Ok(path), .. }, station_m })) => {
+                sensed.shun(path.point_at(station_m + self.robot.length_m));
+            }
+            (Recovery::SecondLook, _) => {
+                sensed.stop_shunning();
+                sensed.forget_older(IN_SIGHT_S);
+            }
+            (Recovery::None, _) => sensed.stop_shunning(),
+            _ => {}
+        }
+        self.plan(query)
+    }
+
+    fn plan(&mut self, query: Query) -> Result<Path, PlanError> {
+        self.reviewed.mark(self.chart.sensed.now());
+        self.chart.plan(query)
+    }
+
     /// A replacement for the current plan, if it needs one.
     fn revise(
         &mut self,
         current: &mut Current,
-        leg: &Leg,
-        estimate: &Estimate,
+        query: Query,
         costs_changed: bool,
     ) -> Option<Result<Path, PlanError>> {
-        let (position, sigma_m) = (estimate.pose.position, estimate.position_sigma_m);
+        let period_s = REVIEW_S.max(REVIEW_S_PER_SPIKE * self.chart.last_spikes as f64);
+        let is_review_due =
+            self.chart.sensed.has_changed() && !self.reviewed.is_fresh(self.chart.sensed.now(), period_s);
         let Ok(path) = &current.plan.path else {
-            return costs_changed
-                .then(|| self.plan_between(position, leg.goal, sigma_m))
-                .filter(Result::is_ok);
+            return (costs_changed || is_review_due).then(|| self.plan(query)).filter(Result::is_ok);
         };
-        let allowed_offset_m = self.settings.replan_offset_m + 2.0 * sigma_m;
-        let nearest = path.project(position, current.station_m, current.station_m + 2.0 * allowed_offset_m);
-        current.station_m = nearest.station_m;
-        let has_strayed = nearest.offset_m > allowed_offset_m;
-        let outgrows_window =
-            !self.has_map && nearest.station_m > WINDOW_REACH_M / 2.0 && path.length_m() > WINDOW_REACH_M;
-        if !(costs_changed || has_strayed || outgrows_window) {
-            return None;
+        let allowed_offset_m = self.replan_offset_m + 2.0 * query.sigma_m;
+        let nearest =
+            path.project(query.start, current.station_m, current.station_m + 2.0 * allowed_offset_m);
+        let station_m = nearest.station_m;
+        current.station_m = station_m;
+        let habitual = Query { habit: Some((path, station_m)), ..query };
+        if self.chart.has_outgrown_window(query.start, query.goal) {
+            return Some(self.plan(if costs_changed || !self.chart.sensed.has_sensor() {
+                query
+            } else {
+                habitual
+            }));
         }
-        let fresh = self.plan_between(position, leg.goal, sigma_m);
-        if !costs_changed {
+        if costs_changed {
+            let fresh = self.plan(query);
+            return self.prefer(fresh, (path, station_m), |old_cost| WORTH_SWITCHING * old_cost);
+        }
+        if nearest.offset_m > allowed_offset_m {
             // The old plan is still clear, so a pose that has wandered off the map need not end it.
-            return fresh.is_ok().then_some(fresh);
+            return Some(self.plan(query))
+                .filter(|fresh| matches!(fresh, Ok(_) | Err(PlanError::WayBlocked)));
         }
-        let grid = self.grid.as_ref()?;
-        let Some(old_cost) = grid.cost_along(&path.points_from(nearest.station_m)) else {
-            return Some(fresh);
+        let is_blocked = self.chart.sensed.take_threat(path, station_m, 1.5 * self.chart.margin_m) && {
+            self.chart.take_in_sensed();
+            self.chart.cost_along(path, station_m).is_none()
         };
-        let fresh_cost = grid.cost_along(fresh.as_ref().ok()?.points())?;
-        (fresh_cost < WORTH_SWITCHING * old_cost).then_some(fresh)
+        let fresh = (is_blocked || is_review_due).then(|| self.plan(habitual))?;
+        if fresh == Err(PlanError::WayBlocked) {
+            return Some(fresh);
+        }
+        self.prefer(Ok(fresh.ok()?), (path, station_m), |old_cost| old_cost - LEAST_SAVING_M)
+    }
+
+    /// `fresh`, if the old plan is blocked or `fresh` costs less than what `to_beat` makes of the old one's cost.
+    fn prefer(
+        &self,
+        fresh: Result<Path, PlanError>,
+        (old, station_m): (&Path, f64),
+        to_beat: impl Fn(f64) -> f64,
+    ) -> Option<Result<Path, PlanError>> {
+        let Some(old_cost) = self.chart.cost_along(old, station_m) else { return Some(fresh) };
+        (self.chart.cost_along(fresh.as_ref().ok()?, 0.0)? < to_beat(old_cost)).then_some(fresh)
     }
 
     /// Plans once, and leaves the current leg's plan as it is.
     pub fn plan_between(&mut self, start: Point, goal: Point, sigma_m: f64) -> Result<Path, PlanError> {
-        if !start.is_finite() {
-            return Err(PlanError::StartOutsideMap);
-        }
-        let (grid, wave_goal) = match &mut self.grid {
-            Some(grid) if self.has_map => (grid, goal),
-            window => {
-                let grid =
-                    GridPlanner::with_settings(&open_ground_around(start), &self.settings, self.margin_m);
-                (window.insert(grid), start.toward(goal, (WINDOW_REACH_M / start.distance_m(goal)).min(1.0)))
-            }
-        };
-        if std::mem::take(&mut self.has_learned) || !self.has_map {
-            grid.set_learned(&self.experience);
-        }
-        // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
-        grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
-        let mut plan = grid.plan_in_doubt(start, wave_goal, 3.0 * sigma_m)?;
-        self.last_spikes = plan.spikes;
-        // A plan ends on the goal to the last bit, because that is how others tell whose it is.
-        plan.path.pop_if(|end| end.distance_m(goal) < 1e-6);
-        plan.path.push(goal);
-        Path::new(plan.path).ok_or(PlanError::GoalOutsideMap)
+        self.chart.plan(Query { start, goal, sigma_m, habit: None })
     }
 
     /// How many neurons fired for the last path found.
     pub fn last_spikes(&self) -> usize {
-        self.last_spikes
+        self.chart.last_spikes
     }
 
     /// The costs that the wave sees: 0 to 98 graded, 99 the margin, 100 an obstacle.
     pub fn cost_raster(&self) -> Option<Raster> {
-        self.grid.as_ref().map(GridPlanner::cost_raster)
+        self.chart.grid.as_ref().map(GridPlanner::cost_raster)
     }
 
     /// The last wave's arrival times, from 0 to 100; −1 where no neuron fired.
     pub fn wave_raster(&self) -> Option<Raster> {
-        self.grid.as_ref().map(GridPlanner::wave_raster)
+        self.chart.grid.as_ref().map(GridPlanner::wave_raster)
     }
-}
-
-fn open_ground_around(centre: Point) -> CostMap {
-    // On whole cells, so that the learned cells fall on the same ones wherever the robot stands.
-    let edge_m =
-        |centre_m: f64| ((centre_m / WINDOW_CELL_M).floor() - (WINDOW_CELLS / 2) as f64) * WINDOW_CELL_M;
-    CostMap {
-        costs: Grid::filled(WINDOW_CELLS, WINDOW_CELLS, 1.0),
-        placement: Placement {
-            origin: Pose::new(edge_m(centre.x), edge_m(centre.y), 0.0),
-            cell_size_m: WINDOW_CELL_M,
-        },
-        has_scale: true,
-    }
-}
-
-/// The same ground in smaller cells; `None` if the map is fine enough, or too large.
-fn subdivided(map: &CostMap) -> Option<CostMap> {
-    let affordable = (MOST_SUBDIVIDED_CELLS / (map.width() * map.height()) as f64).sqrt().floor();
-    let parts = (map.placement.cell_size_m / COARSEST_CELL_M).ceil().min(affordable) as usize;
-    (parts > 1).then(|| CostMap {
-        costs: Grid::from_fn(map.width() * parts, map.height() * parts, |cell| {
-            map.costs[Cell::new(cell.column / parts, cell.row / parts)]
-        }),
-        placement: Placement { cell_size_m: map.placement.cell_size_m / parts as f64, ..map.placement },
-        has_scale: true,
-    })
 }

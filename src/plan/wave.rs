@@ -53,9 +53,20 @@ impl Wave {
         start: u32,
         is_goal: impl Fn(u32) -> bool,
     ) -> Option<u32> {
+        self.spread_within(u64::MAX, network, start, is_goal)
+    }
+
+    /// The same, but gives up after so many ticks.
+    pub fn spread_within(
+        &mut self,
+        most_ticks: u64,
+        network: &impl Network,
+        start: u32,
+        is_goal: impl Fn(u32) -> bool,
+    ) -> Option<u32> {
         self.rest();
         self.send(start, start, 1);
-        while let Some(Delivery { tick, neuron }) = self.wheel.next() {
+        while let Some(Delivery { tick, neuron }) = self.wheel.next().filter(|next| next.tick <= most_ticks) {
             if tick > self.arrival[neuron as usize] {
                 continue; // Refractory: an earlier spike has fired it.
             }

@@ -6,6 +6,7 @@ mod events;
 mod keeper;
 mod nodes;
 mod pose;
+mod ranges;
 mod runtime;
 mod spikes;
 mod tf;

@@ -53,7 +53,7 @@ pub(crate) fn run(
         watch(status);
         let has_ended =
             status.state.is_over() && simulator.true_twist() == Twist::ZERO && !simulator.has_more_to_show();
-        if has_ended || (scenario.roams() && simulator.has_caught_target()) {
+        if has_ended || simulator.is_decided() || (scenario.roams() && simulator.has_caught_target()) {
             break;
         }
     }

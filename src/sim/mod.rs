@@ -9,6 +9,7 @@ mod glimpses;
 mod lockstep;
 mod noise;
 mod props;
+mod rangers;
 mod record;
 mod scenario;
 mod scenario_file;
@@ -21,7 +22,7 @@ mod world;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use crate::drive::Reading;
+pub(crate) use crate::drive::{Ranging, Reading};
 pub(crate) use lockstep::run;
 pub(crate) use record::{Figures, Record, Recorder, Sample};
 pub(crate) use scenario::{Scenario, ScenarioRequest};

@@ -17,6 +17,7 @@ pub(super) enum Stream {
     Camera,
     Props,
     Texture,
+    Ranges,
 }
 
 pub(super) struct Noise(ChaCha8Rng);

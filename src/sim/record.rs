@@ -227,7 +227,13 @@ impl Recorder {
                 _ if simulator.distance_m() == 0.0 => Some("it has not moved".to_owned()),
                 _ => None,
             },
-            MissionState::Arrived if goal_error_m <= self.arrival_radius_m => None,
+            _ if simulator.is_disqualified() => Some("it has collided".to_owned()),
+            _ if simulator.has_finished() == Some(true) => None,
+            MissionState::Arrived
+                if goal_error_m <= self.arrival_radius_m && simulator.has_finished().is_none() =>
+            {
+                None
+            }
             MissionState::Arrived => {
                 Some(format!("lost: it believes it has arrived, but is {goal_error_m:.1} m away"))
             }

@@ -27,6 +27,18 @@ pub(crate) struct ScenarioRequest {
     pub route: Option<PathBuf>,
 }
 
+impl ScenarioRequest {
+    /// Every world of the BARN challenge has this start and this goal.
+    pub fn barn(world: &Path) -> Self {
+        Self {
+            source: Some(world.display().to_string()),
+            start: Some(Pose::new(-2.25, 3.0, 1.57)),
+            goal: Some(Target::Map { point: Point::new(-2.25, 13.0), yaw_rad: None }),
+            route: None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Change {
     Sensor { sensor: Sensor, is_working: bool },
@@ -200,7 +212,12 @@ impl Draft {
             waypoints_per_trip,
             start: self.start,
         };
-        scenario.time_limit_s = self.time_limit_s.unwrap_or_else(|| scenario.generous_time_s());
+        scenario.time_limit_s = scenario
+            .config
+            .sim
+            .time_limit_s
+            .or(self.time_limit_s)
+            .unwrap_or_else(|| scenario.generous_time_s());
         let start = scenario.start_pose(&scenario.config);
         ensure!(
             !scenario.world.touches(&scenario.config.robot, start),

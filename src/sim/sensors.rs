@@ -20,6 +20,8 @@ choice! {
         Compass = "compass",
         Imu = "imu",
         Odometry = "odometry",
+        Lidar = "lidar",
+        Sonar = "sonar",
         Camera = "camera",
         EventCamera = "event_camera",
     }
@@ -55,8 +57,8 @@ pub(super) struct Sensors {
     compass_noise: Noise,
     imu_noise: Noise,
     gyro_bias_radps: Vector3<f64>,
-    metronomes: [Metronome; 6],
-    is_cut: [bool; 6],
+    metronomes: [Metronome; 8],
+    is_cut: [bool; 8],
 }
 
 impl Sensors {
@@ -72,7 +74,7 @@ impl Sensors {
             gyro_bias_radps: imu_noise.normal_vector(config.sim.gyro_bias_radps),
             imu_noise,
             metronomes: Default::default(),
-            is_cut: [false; 6],
+            is_cut: [false; 8],
         }
     }
 

@@ -4,6 +4,7 @@ use super::base::Base;
 use super::camera::Camera;
 use super::event_camera::EventCamera;
 use super::props::{Prop, Stage};
+use super::rangers::{Mounted, Rangers};
 use super::scenario::{Change, Happening, Scenario};
 use super::sensors::{Sensor, Sensors, Truth};
 use super::terrain::Terrain;
@@ -30,6 +31,11 @@ pub(crate) struct Simulator {
     terrain: Terrain,
     camera: Camera,
     camera_rate_hz: f64,
+    rangers: Rangers,
+    lidar_rate_hz: f64,
+    sonar_rate_hz: f64,
+    /// The last goal, where coming within a distance of it ends the run.
+    finish: Option<(Point, f64)>,
     event_camera: Option<EventCamera>,
     stage: Stage,
     /// The props, as they can be run into.
@@ -72,6 +78,10 @@ impl Simulator {
             ),
             camera,
             camera_rate_hz: config.sim.camera_rate_hz,
+            rangers: Rangers::new(config, seed),
+            lidar_rate_hz: config.sim.lidar_rate_hz,
+            sonar_rate_hz: config.sim.sonar_rate_hz,
+            finish: scenario.goals(config).pop().zip(config.sim.finish_radius_m),
             errand: None,
             vibration_mps: 0.0,
             world: Arc::clone(&scenario.world),
@@ -93,6 +103,11 @@ impl Simulator {
         if command.is_finite() {
             self.base.on_command(self.now, command);
         }
+    }
+
+    /// The lidar, if there is one, and the sonars.
+    pub fn range_sensors(&self) -> (Option<&Mounted>, &[Mounted]) {
+        ((self.lidar_rate_hz > 0.0).then_some(&self.rangers.lidar), &self.rangers.sonars)
     }
 
     /// Cuts a sensor off, or brings it back.
@@ -123,7 +138,7 @@ impl Simulator {
             self.collisions += u32::from(!self.last_touch.is_fresh(self.now, ONE_COLLISION_S));
             self.last_touch.mark(self.now);
             // The wheels spin on, which is the worst case for odometry.
-            if self.contact == Contact::Stop {
+            if self.contact != Contact::Pass {
                 (pose, twist) = (self.truth.pose, Twist::ZERO);
             }
         }
@@ -134,6 +149,13 @@ impl Simulator {
         self.distance_m += twist.speed_mps.abs() * tick_s;
         self.vibration_mps += upward_mps2.abs() * tick_s;
         let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels);
+        let worlds = [&*self.world, &self.staged];
+        if self.sensors.is_due(Sensor::Lidar, self.now, self.lidar_rate_hz) {
+            readings.push(Reading::Ranging(self.rangers.scan(pose, worlds)));
+        }
+        if self.sensors.is_due(Sensor::Sonar, self.now, self.sonar_rate_hz) {
+            readings.extend(self.rangers.ping(pose, worlds).into_iter().map(Reading::Ranging));
+        }
         let bodies = || self.world.bodies.iter().chain(self.stage.bodies());
         if self.sensors.is_due(Sensor::Camera, self.now, self.camera_rate_hz) {
             readings.push(Reading::Camera(self.camera.take(self.now, pose, bodies())));
@@ -181,6 +203,20 @@ impl Simulator {
             body.outline.reach_m() + CAUGHT_LENGTHS * self.robot.length_m
                 >= body.pose.position.distance_m(self.truth.pose.position)
         })
+    }
+
+    /// `None` unless the run has a finishing circle.
+    pub fn has_finished(&self) -> Option<bool> {
+        self.finish.map(|(goal, radius_m)| goal.distance_m(self.truth.pose.position) <= radius_m)
+    }
+
+    pub fn is_disqualified(&self) -> bool {
+        self.contact == Contact::End && self.collisions > 0
+    }
+
+    /// Whether the run's own rules end it, whatever the robot believes.
+    pub fn is_decided(&self) -> bool {
+        self.is_disqualified() || self.has_finished() == Some(true)
     }
 
     pub fn vibration_mps(&self) -> f64 {

@@ -1,10 +1,12 @@
-//! What the robot can run into.
+//! What the robot can run into, and what its range sensors see.
 
+use super::rangers::Fan;
 use crate::robot::RobotSettings;
 use crate::space::{Body, CostMap, Outline, Point, Pose};
 use parry2d_f64::math::{Pose as Isometry, Vector};
 use parry2d_f64::query::intersection_test;
 use parry2d_f64::shape::{Cuboid, Shape, SharedShape};
+use std::f64::consts::{PI, TAU};
 
 /// The robot drives over what is lower than its wheels can climb, and under what clears its mast.
 const CLIMBABLE_M: f64 = 0.03;
@@ -12,6 +14,7 @@ const ROBOT_HEIGHT_M: f64 = 0.45;
 
 struct Solid {
     pose: Pose,
+    outline: Outline,
     shape: SharedShape,
     /// No part of it is farther from its position.
     reach_m: f64,
@@ -55,6 +58,62 @@ impl World {
                     .any(|position| overlaps(Pose { position, yaw_rad }, &square))
             })
     }
+
+    /// Cuts each of the fan's rays off where it meets whatever the robot could run into.
+    pub(super) fn shorten(&self, Fan { first, step_rad }: &Fan, ranges_m: &mut [f64]) {
+        let (origin, count) = (first.position, ranges_m.len());
+        let reach_m = ranges_m.iter().copied().fold(0.0, f64::max);
+        let yaw_rad = |ray: usize| first.yaw_rad + ray as f64 * step_rad;
+        for solid in &self.solids {
+            let away_m = origin.distance_m(solid.pose.position);
+            if away_m > reach_m + solid.reach_m {
+                continue;
+            }
+            let half_rad = if away_m > solid.reach_m { (solid.reach_m / away_m).asin() } else { PI };
+            let middle_rad = (origin.direction_rad(solid.pose.position) - first.yaw_rad).rem_euclid(TAU);
+            let from = solid.pose.locate(origin);
+            // It may lie across the first ray, from either side.
+            for middle_rad in [middle_rad - TAU, middle_rad, middle_rad + TAU] {
+                let [start, end] = [-half_rad, half_rad]
+                    .map(|edge_rad| (((middle_rad + edge_rad) / step_rad).ceil() as usize).min(count));
+                for (ray, range_m) in (start..end).zip(&mut ranges_m[start..end]) {
+                    if *range_m > away_m - solid.reach_m
+                        && let (sin, cos) = (yaw_rad(ray) - solid.pose.yaw_rad).sin_cos()
+                        && let Some(inside) =
+                            solid.outline.crossing(from, [cos, sin]).filter(|inside| inside.end > 0.0)
+                    {
+                        *range_m = range_m.min(inside.start.max(0.0));
+                    }
+                }
+            }
+        }
+        if let Some(map) = &self.walls {
+            for (ray, range_m) in ranges_m.iter_mut().enumerate() {
+                *range_m = range_to_wall_m(map, origin, yaw_rad(ray), *range_m);
+            }
+        }
+    }
+}
+
+/// Walks from cell to cell along a ray, for `reach_m` at most.
+fn range_to_wall_m(map: &CostMap, origin: Point, yaw_rad: f64, reach_m: f64) -> f64 {
+    let (sin, cos) = (yaw_rad - map.placement.origin.yaw_rad).sin_cos();
+    let ((x, y), cell_m) = (map.placement.coordinates(origin), map.placement.cell_size_m);
+    let (mut column, mut row, mut entered) = (x.floor() as i64, y.floor() as i64, 0.0);
+    let exit =
+        |index: i64, from: f64, pace: f64| ((index as f64 + f64::from(pace >= 0.0) - from) / pace).abs();
+    while entered * cell_m < reach_m {
+        if map.costs.cell(column, row).is_some_and(|cell| map.costs[cell] == CostMap::IMPASSABLE) {
+            return entered * cell_m;
+        }
+        let (across, up) = (exit(column, x, cos), exit(row, y, sin));
+        if across < up {
+            (column, entered) = (column + cos.signum() as i64, across);
+        } else {
+            (row, entered) = (row + if sin >= 0.0 { 1 } else { -1 }, up);
+        }
+    }
+    reach_m
 }
 
 impl Solid {
@@ -67,7 +126,7 @@ impl Solid {
                 corners.iter().map(|corner| Vector::new(corner.x, corner.y)).collect(),
             )?,
         };
-        Some(Self { pose: body.pose, reach_m: body.outline.reach_m(), shape })
+        Some(Self { pose: body.pose, outline: body.outline.clone(), reach_m: body.outline.reach_m(), shape })
     }
 }
 

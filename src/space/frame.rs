@@ -69,23 +69,27 @@ impl<F: Copy> Pose<F> {
 
     /// Where a point of the body lies in `F`.
     pub(crate) fn place(self, point: Point<Base>) -> Point<F> {
-        let (sin, cos) = self.yaw_rad.sin_cos();
-        Point::new(
-            self.position.x + cos * point.x - sin * point.y,
-            self.position.y + sin * point.x + cos * point.y,
-        )
+        self.axes().place(point)
     }
 
     /// Where a point of `F` lies as the body sees it.
     pub(crate) fn locate(self, point: Point<F>) -> Point<Base> {
+        self.axes().locate(point)
+    }
+
+    pub(crate) fn axes(self) -> Axes<F> {
         let (sin, cos) = self.yaw_rad.sin_cos();
-        let (dx, dy) = (point.x - self.position.x, point.y - self.position.y);
-        Point::new(cos * dx + sin * dy, cos * dy - sin * dx)
+        Axes { origin: self.position, sin, cos }
     }
 
     /// Where a pose given relative to the body lies in `F`.
     pub(crate) fn compose(self, relative: Pose<Base>) -> Self {
         Self { position: self.place(relative.position), yaw_rad: wrap_angle(self.yaw_rad + relative.yaw_rad) }
+    }
+
+    /// The inverse of [`Self::compose`]: `other` as the body sees it.
+    pub(crate) fn relative(self, other: Self) -> Pose<Base> {
+        Pose { position: self.locate(other.position), yaw_rad: wrap_angle(other.yaw_rad - self.yaw_rad) }
     }
 
     /// The pose of the frame `G` in `F`, given the same body's pose in `G`.
@@ -108,6 +112,30 @@ impl<F: Copy> Pose<F> {
 
     pub(crate) fn is_finite(self) -> bool {
         self.position.is_finite() && self.yaw_rad.is_finite()
+    }
+}
+
+/// A pose with its sine and cosine at hand, for moving many points between two frames.
+#[derive(Clone, Copy)]
+pub(crate) struct Axes<F> {
+    origin: Point<F>,
+    sin: f64,
+    cos: f64,
+}
+
+impl<F: Copy> Axes<F> {
+    /// As [`Pose::place`].
+    #[inline]
+    pub fn place(self, point: Point<Base>) -> Point<F> {
+        let Self { origin, sin, cos } = self;
+        Point::new(origin.x + cos * point.x - sin * point.y, origin.y + sin * point.x + cos * point.y)
+    }
+
+    /// As [`Pose::locate`].
+    #[inline]
+    pub fn locate(self, point: Point<F>) -> Point<Base> {
+        let (dx, dy) = (point.x - self.origin.x, point.y - self.origin.y);
+        Point::new(self.cos * dx + self.sin * dy, self.cos * dy - self.sin * dx)
     }
 }
 

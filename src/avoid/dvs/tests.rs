@@ -192,6 +192,7 @@ fn under_a_mission_it_steers_only_for_what_is_before_the_goal() {
                 leg_id: 1,
                 twist: Twist::new(0.3, 0.0),
                 bearing_rad: 0.0,
+                straight_m: 1.0,
                 remaining_m,
                 arrived: false,
             };

@@ -6,6 +6,7 @@ mod filter;
 mod fusion;
 mod outliers;
 mod reckoning;
+mod scan_matching;
 mod settings;
 
 #[cfg(test)]
@@ -15,12 +16,14 @@ pub(crate) use settings::{CompassSource, LocalizerSettings, PoseSource};
 
 use super::messages::{Latest, Localization};
 use super::sensors::{Fix, ImuSample, Reading, WheelOdometry};
+use crate::ranging::Obstacles;
 use crate::robot::Estimate;
 use crate::space::{Datum, Freshness, Pose, Time, Twist};
 use attitude::Attitude;
 use fusion::{FixCounts, Fusion};
 use nalgebra::Vector3;
 use reckoning::Reckoning;
+use scan_matching::ScanMatcher;
 
 /// The node renews the pose every cycle for as long as tf is fresh, so this only spans a cycle.
 const EXTERNAL_POSE_TIMEOUT_S: f64 = 0.21;
@@ -34,6 +37,8 @@ pub(crate) struct Localizer {
     reckoning: Reckoning,
     fusion: Fusion,
     external_pose: Latest<Pose>,
+    /// With the topic of its lidar.
+    matcher: Option<(String, ScanMatcher)>,
     dropped: u64,
 }
 
@@ -47,6 +52,7 @@ impl Localizer {
             reckoning: Reckoning::default(),
             fusion: Fusion::new(settings, datum),
             external_pose: Latest::default(),
+            matcher: None,
             dropped: 0,
         }
     }
@@ -57,7 +63,7 @@ impl Localizer {
             Reading::Imu(imu) => self.on_imu(now, imu),
             Reading::MagneticField(field) => self.on_magnetic_field(now, *field),
             Reading::Odometry(odometry) => self.on_odometry(now, odometry),
-            Reading::Camera(_) | Reading::Events(..) => {}
+            Reading::Ranging(_) | Reading::Camera(_) | Reading::Events(..) => {}
         }
     }
 
@@ -94,6 +100,21 @@ impl Localizer {
     pub fn on_odometry(&mut self, now: Time, odometry: &WheelOdometry) {
         if self.admit(now, odometry.pose.is_finite() && is_sane(odometry.twist)) {
             self.reckoning.on_wheels(now, *odometry);
+        }
+    }
+
+    /// With the times at which they were measured, and arrived.
+    pub fn on_obstacles(&mut self, [measured, now]: [Time; 2], topic: &str, seen: &Obstacles) {
+        if self.settings.uses_scans()
+            && seen.cone_rad.is_none()
+            && let Some(wheels) = self.reckoning.wheel_pose(now)
+        {
+            let (lidar, matcher) =
+                self.matcher.get_or_insert_with(|| (topic.to_owned(), ScanMatcher::default()));
+            if lidar == topic {
+                matcher
+                    .observe(wheels.advanced(self.reckoning.twist(now), measured.seconds_since(now)), seen);
+            }
         }
     }
 
@@ -163,7 +184,8 @@ impl Localizer {
     }
 
     fn on_wheels_alone(&self, now: Time) -> Option<Pose> {
-        let in_odom = self.reckoning.wheels(now)?.pose;
+        let wheels = self.reckoning.wheel_pose(now)?;
+        let in_odom = self.matcher.as_ref().map_or(wheels, |(_, matcher)| matcher.corrected(wheels));
         let origin = match self.settings.initial_pose[..] {
             [x, y, yaw_rad] => Pose::new(x, y, yaw_rad),
             _ => Pose::default(),

@@ -3,7 +3,7 @@
 use super::filter::Motion;
 use crate::drive::messages::Latest;
 use crate::drive::sensors::WheelOdometry;
-use crate::space::{Freshness, Time, Twist};
+use crate::space::{Freshness, Odom, Pose, Time, Twist};
 
 /// A rate is held for at most this long after its last message.
 const HOLD_S: f64 = 0.35;
@@ -55,6 +55,12 @@ impl Reckoning {
     pub fn wheels(&self, now: Time) -> Option<&WheelOdometry> {
         let period_s = self.wheel_periods_s[0].min(self.wheel_periods_s[1]);
         self.wheels.fresh(now, (2.5 * period_s).clamp(HOLD_S, LONGEST_HOLD_S))
+    }
+
+    /// Carried on from their last message to `now`.
+    pub fn wheel_pose(&self, now: Time) -> Option<Pose<Odom>> {
+        self.wheels(now)
+            .map(|wheels| wheels.pose.advanced(wheels.twist, self.wheels_heard.age_s(now).min(HOLD_S)))
     }
 
     pub fn has_gyro(&self, now: Time) -> bool {

@@ -40,8 +40,17 @@ settings! {
         max_gps_gap_s: f64 = 30.0, 0.0..=1e4;
         /// Outliers that go on for this long are believed: the pose jumps to them.
         outlier_patience_s: f64 = 10.0, 0.5..=1e4;
+        /// With `source: odometry`, correct the wheels by matching the first lidar's scans. Without it
+        /// a skid-steer robot's heading is soon lost.
+        matches_scans: bool = false;
         /// With `source: odometry`, the map pose `[x, y, yaw]` at which odometry reads zero.
         /// Empty: the map frame is the odom frame.
         initial_pose: Vec<f64> = Vec::new();
+    }
+}
+
+impl LocalizerSettings {
+    pub fn uses_scans(&self) -> bool {
+        self.matches_scans && self.source == PoseSource::Odometry
     }
 }

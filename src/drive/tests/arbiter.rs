@@ -3,8 +3,7 @@ use crate::robot::Estimate;
 use crate::space::{Base, Point, Pose};
 use proptest::prelude::*;
 
-const LEG: Leg =
-    Leg { id: 1, goal: Point::new(9.0, 0.0), goal_yaw_rad: None, passes_through: false, paused: false };
+const LEG: Leg = Leg::to(1, Point::new(9.0, 0.0));
 const AHEAD: Twist = Twist::new(1.0, 0.0);
 
 /// An arbiter whose inputs are renewed every cycle unless they are `None`, on a robot that obeys.
@@ -50,8 +49,7 @@ impl Rig {
             arbiter.on_leg(now, leg);
         }
         if let Some(twist) = self.wish {
-            let steering =
-                Steering { leg_id: 1, twist, bearing_rad: 0.0, remaining_m: Some(9.0), arrived: false };
+            let steering = Steering { leg_id: 1, twist, remaining_m: Some(9.0), ..Steering::default() };
             arbiter.on_steering(now, steering);
         }
         for (reflex, twist) in &self.reflexes {
@@ -59,7 +57,9 @@ impl Rig {
         }
         if let Some(posts) = &self.posts {
             let points = posts.iter().map(|post| self.pose.locate(*post)).collect();
-            arbiter.on_obstacles(now, "scan", Obstacles { points, covers_rear: false });
+            let mut seen = Obstacles::default();
+            seen.points = points;
+            arbiter.on_obstacles(now, "scan", seen);
         }
         let decision = arbiter.step(now);
         self.command = decision.command;

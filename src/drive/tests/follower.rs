@@ -10,13 +10,13 @@ fn drive(
     goal_yaw_rad: Option<f64>,
 ) -> (Vec<Pose>, bool) {
     let path = Path::new(corners.iter().map(|&(x, y)| Point::new(x, y)).collect()).unwrap();
-    let leg = Leg { id: 7, goal: path.end(), goal_yaw_rad, passes_through: false, paused: false };
+    let leg = Leg { goal_yaw_rad, ..Leg::to(7, path.end()) };
     let mut follower =
         Follower::new(&FollowerSettings { rule, ..Default::default() }, &RobotSettings::default());
     follower.on_plan(&LegPlan { leg_id: 7, path: Ok(path) });
     let (mut estimate, mut track) = (Estimate { pose: start, ..Estimate::default() }, vec![start]);
     for _ in 0..2400 {
-        let steering = follower.step(&leg, &estimate);
+        let steering = follower.step(Time::ZERO, &leg, &estimate);
         if steering.arrived {
             return (track, true);
         }
@@ -58,8 +58,8 @@ fn the_papers_rule_stops_ten_metres_short() {
 fn another_legs_plan_is_not_followed() {
     let mut follower = Follower::new(&FollowerSettings::default(), &RobotSettings::default());
     let path = Path::new(vec![Point::default(), Point::new(5.0, 0.0)]).unwrap();
-    let leg = Leg { id: 2, goal: path.end(), goal_yaw_rad: None, passes_through: false, paused: false };
+    let leg = Leg::to(2, path.end());
     follower.on_plan(&LegPlan { leg_id: 1, path: Ok(path) });
-    let steering = follower.step(&leg, &Estimate::default());
+    let steering = follower.step(Time::ZERO, &leg, &Estimate::default());
     assert_eq!((steering.twist, steering.remaining_m, steering.arrived), (Twist::ZERO, None, false));
 }

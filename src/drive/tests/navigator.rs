@@ -38,6 +38,7 @@ impl Rig {
             leg_id: leg.id,
             twist: Twist::ZERO,
             bearing_rad: 0.0,
+            straight_m: 1.0,
             remaining_m: Some(1.0),
             arrived,
         };

@@ -68,8 +68,12 @@ fn curiosity_makes_driven_or_undriven_ground_the_dearer() {
 fn the_context_decides_which_kind_of_cost_is_driven_round() {
     let detour_m = |kind, value, context| {
         let experience = Experience::new(&LearningSettings::default(), None);
-        let mut planner =
-            Planner::new(&PlannerSettings::default(), &RobotSettings::default(), false, experience);
+        let mut planner = Planner::new(
+            (&PlannerSettings::default(), &Default::default()),
+            &RobotSettings::default(),
+            false,
+            experience,
+        );
         drive(kind, 0.0, value).for_each(|sample| planner.on_sample(&sample));
         planner.set_context(context);
         let path = planner.plan_between(Point::new(0.0, 0.25), Point::new(40.0, 0.25), 0.0).unwrap();

@@ -10,11 +10,11 @@ const GOAL: Point = Point::new(19.0, 5.0);
 
 fn planner(needs_map: bool) -> Planner {
     let experience = crate::plan::Experience::new(&Default::default(), None);
-    Planner::new(&PlannerSettings::default(), &RobotSettings::default(), needs_map, experience)
+    Planner::new((&Default::default(), &Default::default()), &RobotSettings::default(), needs_map, experience)
 }
 
 fn leg_to(goal: Point) -> Leg {
-    Leg { id: 1, goal, goal_yaw_rad: None, passes_through: false, paused: false }
+    Leg::to(1, goal)
 }
 
 fn at(position: Point) -> Estimate {

@@ -3,12 +3,15 @@
 use super::geometry::*;
 use super::missions::{failure_name, plan_error};
 use crate::drive::{Controller, Decision, Failure, Localization, Steering, Wish};
-use crate::plan::{Leg, LegPlan};
+use crate::plan::{Leg, LegPlan, Recovery};
 use crate::robot::Estimate;
 use crate::space::Path;
 use anyhow::{Context, Result, ensure};
 use r2r::spikenav::msg;
 use r2r::std_msgs::msg::Header;
+
+/// By their numbers in a message.
+const RECOVERIES: [Recovery; 4] = [Recovery::None, Recovery::Again, Recovery::Detour, Recovery::SecondLook];
 
 pub(crate) fn localization(message: msg::Localization) -> Result<Localization> {
     if !message.fault.is_empty() {
@@ -45,8 +48,17 @@ pub(crate) fn leg(message: &msg::Leg) -> Result<Option<Leg>> {
     }
     let goal_yaw_rad = message.has_goal_yaw.then_some(message.goal_yaw_rad);
     ensure!(goal_yaw_rad.is_none_or(f64::is_finite), "its yaw is not a number");
-    let msg::Leg { id, passes_through, paused, .. } = *message;
-    Ok(Some(Leg { id, goal: point(&message.goal)?, goal_yaw_rad, passes_through, paused }))
+    let msg::Leg { id, passes_through, paused, backs_out, .. } = *message;
+    let recovery = *RECOVERIES.get(usize::from(message.recovery)).context("there is no such recovery")?;
+    Ok(Some(Leg {
+        id,
+        goal: point(&message.goal)?,
+        goal_yaw_rad,
+        passes_through,
+        paused,
+        recovery,
+        backs_out,
+    }))
 }
 
 pub(crate) fn leg_message(header: Header, leg: Option<&Leg>) -> msg::Leg {
@@ -60,6 +72,8 @@ pub(crate) fn leg_message(header: Header, leg: Option<&Leg>) -> msg::Leg {
         goal_yaw_rad: leg.goal_yaw_rad.unwrap_or_default(),
         passes_through: leg.passes_through,
         paused: leg.paused,
+        recovery: leg.recovery as u8,
+        backs_out: leg.backs_out,
     }
 }
 
@@ -81,10 +95,13 @@ pub(crate) fn leg_plan_message(header: Header, plan: &LegPlan) -> msg::LegPlan {
 }
 
 pub(crate) fn steering(message: &msg::Steering) -> Result<Steering> {
-    let msg::Steering { leg_id, bearing_rad, arrived, .. } = *message;
+    let msg::Steering { leg_id, bearing_rad, straight_m, arrived, .. } = *message;
     let remaining_m = message.has_plan.then_some(message.remaining_m);
-    ensure!(bearing_rad.is_finite() && remaining_m.is_none_or(f64::is_finite), "it is not a number");
-    Ok(Steering { leg_id, twist: twist(&message.twist)?, bearing_rad, remaining_m, arrived })
+    ensure!(
+        (bearing_rad + straight_m).is_finite() && remaining_m.is_none_or(f64::is_finite),
+        "it is not a number"
+    );
+    Ok(Steering { leg_id, twist: twist(&message.twist)?, bearing_rad, straight_m, remaining_m, arrived })
 }
 
 pub(crate) fn steering_message(header: Header, steering: &Steering) -> msg::Steering {
@@ -93,6 +110,7 @@ pub(crate) fn steering_message(header: Header, steering: &Steering) -> msg::Stee
         leg_id: steering.leg_id,
         twist: twist_message(steering.twist),
         bearing_rad: steering.bearing_rad,
+        straight_m: steering.straight_m,
         has_plan: steering.remaining_m.is_some(),
         remaining_m: steering.remaining_m.unwrap_or_default(),
         arrived: steering.arrived,

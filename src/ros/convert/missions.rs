@@ -20,12 +20,13 @@ pub(crate) mod code {
 }
 
 /// Each with its name, and its code in Nav2.
-const PLAN_ERRORS: [(PlanError, &str, u16); 5] = [
+const PLAN_ERRORS: [(PlanError, &str, u16); 6] = [
     (PlanError::StartOutsideMap, "start_outside_map", 203),
     (PlanError::GoalOutsideMap, "goal_outside_map", 204),
     (PlanError::StartBlocked, "start_blocked", 205),
     (PlanError::GoalBlocked, "goal_blocked", 206),
     (PlanError::NoPath, "no_path", 208),
+    (PlanError::WayBlocked, "way_blocked", 208),
 ];
 
 pub(super) fn plan_error(name: &str) -> Result<PlanError> {

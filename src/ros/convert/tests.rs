@@ -12,6 +12,8 @@ use std::f64::consts::{FRAC_PI_2, PI};
 #[test]
 fn legs_plans_and_routes_survive_the_trip() {
     let sent = Leg {
+        recovery: crate::plan::Recovery::Detour,
+        backs_out: true,
         id: 7,
         goal: Point::new(1.0, -2.0),
         goal_yaw_rad: Some(0.0),
@@ -88,6 +90,9 @@ fn an_imu_on_its_back_and_turned_reads_as_the_base_does() {
 
 #[test]
 fn a_scan_keeps_echoes_and_too_near_readings_only() {
+    let scan_obstacles = |message: &LaserScan, mounting: &Isometry3<f64>| {
+        scan(message.clone())?.seen_from(mounting).map_err(anyhow::Error::msg)
+    };
     let mut scan = LaserScan {
         angle_min: 0.0,
         angle_max: 2.0,
@@ -113,6 +118,8 @@ fn a_scan_keeps_echoes_and_too_near_readings_only() {
 
 #[test]
 fn a_sonar_echo_fills_its_cone() {
+    let range_obstacles =
+        |message: &Range, mounting: &Isometry3<f64>| range(message).unwrap().seen_from(mounting);
     let sonar =
         Range { field_of_view: 1.0, min_range: 0.2, max_range: 4.0, range: 2.0, ..Default::default() };
     let seen = range_obstacles(&sonar, &Isometry3::identity()).unwrap().points;

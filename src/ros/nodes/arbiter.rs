@@ -1,15 +1,15 @@
 //! The `arbiter` node: the only publisher of `cmd_vel`.
 
-use crate::drive::{Arbiter, Controller, Decision, Obstacles, Reflex, Wish};
+use crate::drive::{Arbiter, Controller, Decision, Reflex, Wish};
 use crate::plan::Leg;
+use crate::ranging::Obstacles;
 use crate::ros::convert;
+use crate::ros::ranges::{self, Heard};
 use crate::ros::runtime::{Exit, Health, Node, Output, Parameters, Ports, Schedule, qos};
 use crate::ros::tf::Transforms;
 use crate::ros::velocity::CommandOutput;
 use crate::space::{Freshness, Time, Twist};
 use anyhow::{Result, ensure};
-use nalgebra::Isometry3;
-use r2r::sensor_msgs::msg::{LaserScan, Range};
 use r2r::spikenav::msg;
 use r2r::std_msgs::msg::Bool;
 use std::collections::HashSet;
@@ -53,28 +53,17 @@ impl Node for ArbiterNode {
         for qos in [qos::SENSOR, qos::LATCHED] {
             ports.input("emergency_stop", qos, Self::on_emergency_stop)?;
         }
-        for name in &ros.scan_topics {
-            let topic = name.clone();
-            ports.input(name, qos::NEWEST, move |node, now, scan: LaserScan| {
-                node.on_ranges(now, &topic, &scan.header.frame_id, |mounting| {
-                    convert::scan_obstacles(&scan, mounting)
-                })
-            })?;
-        }
-        for name in &ros.range_topics {
-            let topic = name.clone();
-            ports.input(name, qos::NEWEST, move |node, now, range: Range| {
-                node.on_ranges(now, &topic, &range.header.frame_id, |mounting| {
-                    convert::range_obstacles(&range, mounting)
-                })
-            })?;
-        }
+        ranges::listen(ports, ros, |node| &node.transforms, Self::on_ranges)?;
         ports.input("pose", qos::NEWEST, |node, now, pose| {
             convert::localization(pose).map(|localization| node.arbiter.on_localization(now, localization))
         })?;
         ports.input("leg", qos::NEWEST, Self::on_leg)?;
         ports.input("steering", qos::NEWEST, Self::on_steering)?;
-        for (topic, reflex) in [("retreat", Reflex::Retreat), ("dvs_reflex", Reflex::Dvs)] {
+        for (topic, reflex) in [
+            ("retreat", Reflex::Retreat),
+            ("dvs_reflex", Reflex::Dvs),
+            ("openspace_reflex", Reflex::Openspace),
+        ] {
             ports.input(topic, qos::NEWEST, move |node, now, wish| node.on_reflex(now, reflex, wish))?;
         }
         ports.every(config.robot.control_period(), Self::step_unless_steered);
@@ -119,19 +108,12 @@ impl ArbiterNode {
         Ok(())
     }
 
-    fn on_ranges(
-        &mut self,
-        now: Time,
-        topic: &str,
-        frame: &str,
-        read: impl FnOnce(&Isometry3<f64>) -> Result<Obstacles>,
-    ) -> Result<()> {
+    fn on_ranges(&mut self, now: Time, Heard { topic, seen, .. }: Heard) -> Result<()> {
         // A sensor whose messages have never been usable must stop the robot too.
         if self.sensors_heard.insert(topic.to_owned()) {
             self.arbiter.on_obstacles(LONG_AGO, topic, Obstacles::default());
         }
-        let obstacles = read(&self.transforms.lookup(now, &self.base_frame, frame)?)?;
-        self.arbiter.on_obstacles(now, topic, obstacles);
+        self.arbiter.on_obstacles(now, topic, seen?);
         Ok(())
     }
 

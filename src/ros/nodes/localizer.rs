@@ -5,7 +5,7 @@ use crate::drive::{Localization, Localizer, PoseSource};
 use crate::robot::Estimate;
 use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::tf::Transforms;
-use crate::ros::{convert, velocity};
+use crate::ros::{convert, ranges, velocity};
 use crate::space::{Datum, Time};
 use anyhow::Result;
 use nalgebra::UnitQuaternion;
@@ -50,6 +50,18 @@ impl Node for LocalizerNode {
         ports.input("imu/mag", qos::SENSOR, Self::on_magnetic_field)?;
         ports.input("odom", qos::SENSOR, Self::on_odometry)?;
         velocity::listen(ports, &config.ros, |node, now, command| node.localizer.on_command(now, command))?;
+        if config.localizer.uses_scans() {
+            ranges::listen(
+                ports,
+                &config.ros,
+                |node| &node.transforms,
+                |node, now, heard| {
+                    heard
+                        .seen
+                        .map(|seen| node.localizer.on_obstacles([heard.measured, now], heard.topic, &seen))
+                },
+            )?;
+        }
         ports.every(config.robot.control_period(), Self::step);
         let owns_tf = config.ros.publish_tf && config.localizer.source != PoseSource::Tf;
         Ok(Self {

@@ -7,6 +7,7 @@ mod dvs_emulator;
 mod fear_associator;
 mod localizer;
 mod navigator;
+mod openspace_avoider;
 mod simulator;
 mod vibration_detector;
 mod wavefront_planner;
@@ -26,6 +27,7 @@ pub(super) const PLAIN: &[Executable] = &[
     executable::<fear_associator::AssociatorNode>(),
     executable::<localizer::LocalizerNode>(),
     executable::<navigator::NavigatorNode>(),
+    executable::<openspace_avoider::OpenspaceNode>(),
     executable::<simulator::SimulatorNode>(),
     executable::<vibration_detector::VibrationNode>(),
     executable::<wavefront_planner::PlannerNode>(),

@@ -2,8 +2,9 @@
 
 use crate::drive::Follower;
 use crate::plan::Leg;
-use crate::ros::convert;
 use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::tf::Transforms;
+use crate::ros::{convert, ranges};
 use crate::space::Time;
 use anyhow::Result;
 use r2r::spikenav::msg;
@@ -11,6 +12,7 @@ use r2r::spikenav::msg;
 pub(super) struct FollowerNode {
     follower: Follower,
     base_frame: String,
+    transforms: Transforms,
     leg: Option<Leg>,
     remaining_m: Option<f64>,
     steering: Output<msg::Steering>,
@@ -18,7 +20,7 @@ pub(super) struct FollowerNode {
 
 impl Node for FollowerNode {
     const NAME: &str = "waypoint_follower";
-    const SETTINGS: &[&str] = &["follower", "robot", "ros.base_frame"];
+    const SETTINGS: &[&str] = &["follower", "robot", "ros"];
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
@@ -27,7 +29,14 @@ impl Node for FollowerNode {
             convert::leg_plan(&plan).map(|plan| node.follower.on_plan(&plan))
         })?;
         ports.input("pose", qos::NEWEST, Self::on_pose)?;
+        ranges::listen(
+            ports,
+            &config.ros,
+            |node| &node.transforms,
+            |node, _, heard| heard.seen.map(|seen| node.follower.on_obstacles(heard.measured, &seen)),
+        )?;
         Ok(Self {
+            transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
             follower: Follower::new(&config.follower, &config.robot),
             base_frame: config.ros.base_frame.clone(),
             leg: None,
@@ -48,11 +57,11 @@ impl Node for FollowerNode {
 }
 
 impl FollowerNode {
-    fn on_pose(&mut self, _now: Time, pose: msg::Localization) -> Result<()> {
+    fn on_pose(&mut self, now: Time, pose: msg::Localization) -> Result<()> {
         let header = convert::header(convert::time(&pose.header.stamp), &self.base_frame);
         self.remaining_m = None;
         if let (Ok(estimate), Some(leg)) = (convert::localization(pose)?, &self.leg) {
-            let steering = self.follower.step(leg, &estimate);
+            let steering = self.follower.step(now, leg, &estimate);
             self.remaining_m = steering.remaining_m;
             self.steering.publish(&convert::steering_message(header, &steering));
         }

@@ -3,6 +3,7 @@
 mod networks;
 mod observer;
 mod pace;
+mod ranges;
 mod sensors;
 
 use crate::ros::runtime::{Caller, Exit, Health, Node, Output, Parameters, Ports, qos};
@@ -62,8 +63,8 @@ impl Node for SimulatorNode {
         observer::check_outputs(options)?;
         velocity::listen(ports, &config.ros, |node, _, command| node.simulator.on_command(command))?;
         ports.every_real(STRIDE.div_f64(options.real_time_factor), Self::tick);
+        let simulator = Simulator::new(scenario, config, options.seed.into());
         Ok(Self {
-            simulator: Simulator::new(scenario, config, options.seed.into()),
             options: options.clone(),
             pace: Pace::new(config.robot.control_period()),
             observer: Observer::open(ports, scenario, options.seed.into())?,
@@ -73,7 +74,8 @@ impl Node for SimulatorNode {
             roams: options.start_mission && scenario.roams(),
             verdict: None,
             clock: ports.output("/clock", qos::RELIABLE.keep_last(1))?,
-            sensors: SensorTopics::open(ports, &config.ros)?,
+            sensors: SensorTopics::open(ports, &simulator, &config.ros)?,
+            simulator,
         })
     }
 
@@ -124,7 +126,10 @@ impl SimulatorNode {
             !has_more && self.observer.is_mission_over() && self.simulator.true_twist() == Twist::ZERO;
         let is_out_of_time = self.options.exit_when_done && self.observer.is_out_of_time(now);
         if self.verdict.is_none()
-            && (has_ended || is_out_of_time || (self.roams && self.simulator.has_caught_target()))
+            && (has_ended
+                || is_out_of_time
+                || self.simulator.is_decided()
+                || (self.roams && self.simulator.has_caught_target()))
         {
             self.verdict = Some(self.observer.judge(&self.simulator, &self.options));
         }

@@ -16,10 +16,12 @@ pub(super) fn listen(ports: &mut Ports<SimulatorNode>) -> Result<()> {
         node.pace.hear("cues", &cues.header);
         Ok(())
     })?;
-    ports.input("dvs_reflex", qos::NEWEST, |node, _, reflex: msg::Reflex| {
-        node.pace.hear("dvs_reflex", &reflex.header);
-        Ok(())
-    })?;
+    for topic in ["dvs_reflex", "openspace_reflex"] {
+        ports.input(topic, qos::NEWEST, move |node, _, reflex: msg::Reflex| {
+            node.pace.hear(topic, &reflex.header);
+            Ok(())
+        })?;
+    }
     ports.input("spikes", qos::BURSTS.best_effort(), |node, _, train: msg::SpikeTrain| {
         let (end, train) = (convert::time(&train.header.stamp), convert::spike_train(train)?);
         node.observer.recorder.iter_mut().for_each(|recorder| recorder.activity().on_spikes(end, &train));

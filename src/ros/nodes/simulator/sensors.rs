@@ -1,6 +1,7 @@
 //! The simulated robot's topics, and the services that cut its sensors off.
 
 use super::SimulatorNode;
+use super::ranges::RangeTopics;
 use crate::config::RosSettings;
 use crate::ros::convert;
 use crate::ros::events::EventOutput;
@@ -14,11 +15,13 @@ use r2r::tf2_msgs::msg::TFMessage;
 use std::time::Duration;
 
 const TRUTH_PERIOD: Duration = Duration::from_millis(100);
-const SWITCHES: [(&str, Sensor); 6] = [
+const SWITCHES: [(&str, Sensor); 8] = [
     ("enable_gps", Sensor::Gps),
     ("enable_compass", Sensor::Compass),
     ("enable_imu", Sensor::Imu),
     ("enable_odometry", Sensor::Odometry),
+    ("enable_lidar", Sensor::Lidar),
+    ("enable_sonar", Sensor::Sonar),
     ("enable_camera", Sensor::Camera),
     ("enable_event_camera", Sensor::EventCamera),
 ];
@@ -31,13 +34,14 @@ pub(super) struct SensorTopics {
     odometry: Output<Odometry>,
     image: Output<Image>,
     events: EventOutput,
+    ranges: RangeTopics,
     tf: Output<TFMessage>,
     truth: Output<Odometry>,
     truth_schedule: Schedule,
 }
 
 impl SensorTopics {
-    pub fn open(ports: &mut Ports<SimulatorNode>, ros: &RosSettings) -> Result<Self> {
+    pub fn open(ports: &mut Ports<SimulatorNode>, simulator: &Simulator, ros: &RosSettings) -> Result<Self> {
         for (name, sensor) in SWITCHES {
             ports.service::<SetBool::Service>(&ports.private_name(name), move |node, _, request| {
                 node.simulator.set_sensor(sensor, request.data);
@@ -52,6 +56,7 @@ impl SensorTopics {
             odometry: ports.output("odom", qos::RELIABLE)?,
             image: ports.output("camera/image", qos::RELIABLE)?,
             events: EventOutput::open(ports)?,
+            ranges: RangeTopics::open(ports, simulator, &ros.base_frame)?,
             tf: ports.output("tf", qos::TF)?,
             truth: ports.output("ground_truth", qos::RELIABLE)?,
             truth_schedule: Schedule::new(TRUTH_PERIOD),
@@ -72,6 +77,7 @@ impl SensorTopics {
                     self.magnetic_field
                         .publish(&convert::magnetic_field_message(header(base_frame), *field_t));
                 }
+                Reading::Ranging(reading) => self.ranges.publish(now, reading),
                 Reading::Camera(frame) => {
                     self.image.publish(&convert::image_message(header(base_frame), frame))
                 }

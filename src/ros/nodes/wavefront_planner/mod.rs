@@ -8,6 +8,7 @@ use crate::robot::Estimate;
 use crate::ros::convert::{self, code};
 use crate::ros::keeper::Keeper;
 use crate::ros::pose::LatestPose;
+use crate::ros::ranges;
 use crate::ros::runtime::{ActionServer, Ending, Exit, GoalId, Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::tf::Transforms;
 use crate::space::{CostMap, Raster, Time};
@@ -31,6 +32,7 @@ pub(super) struct PlannerNode {
     learning: Learning,
     last_failure: Option<PlanError>,
     last_plan_ms: f64,
+    planned_leg: Option<u64>,
     leg_plan: Output<msg::LegPlan>,
     plan: Output<Path>,
     pictures: [Picture; 2],
@@ -46,15 +48,19 @@ struct Picture {
 
 impl Node for PlannerNode {
     const NAME: &str = "wavefront_planner";
-    const SETTINGS: &[&str] =
-        &["planner", "learning", "memory", "map", "datum", "robot", "ros.map_frame", "ros.tf_timeout_s"];
+    const SETTINGS: &[&str] = &["planner", "obstacles", "learning", "memory", "map", "datum", "robot", "ros"];
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
         let map = config.read_map()?;
         let (keeper, memory) = Keeper::open(ports, config, map.as_ref(), Self::save)?;
         let experience = Experience::new(&config.learning, memory.ground);
-        let mut planner = Planner::new(&config.planner, &config.robot, config.map.required, experience);
+        let mut planner = Planner::new(
+            (&config.planner, &config.obstacles),
+            &config.robot,
+            config.map.required,
+            experience,
+        );
         config.datum().into_iter().for_each(|datum| planner.on_datum(datum));
         match map {
             Some(map) => planner.set_map(&map),
@@ -73,6 +79,14 @@ impl Node for PlannerNode {
         }
         ports.input("pose", qos::NEWEST, Self::on_pose)?;
         ports.input("leg", qos::NEWEST, Self::on_leg)?;
+        ranges::listen(
+            ports,
+            &config.ros,
+            |node| &node.transforms,
+            |node, _, heard| {
+                heard.seen.map(|seen| node.planner.on_obstacles(heard.measured, heard.topic, &seen))
+            },
+        )?;
         ports.every(PICTURE_PERIOD, Self::publish_pictures);
         let mut picture = |topic, draw| {
             ports.output(topic, qos::LATCHED).map(|output| Picture { output, draw, is_outdated: true })
@@ -87,6 +101,7 @@ impl Node for PlannerNode {
             learning: Learning::open(ports, config, keeper)?,
             last_failure: None,
             last_plan_ms: 0.0,
+            planned_leg: None,
             leg_plan: ports.output("leg_plan", qos::LATCHED)?,
             plan: ports.output("plan", qos::LATCHED)?,
             // Each goal is finished as it comes, so there is never one to cancel.
@@ -154,14 +169,21 @@ impl PlannerNode {
         let Some(plan) = self.planner.step(leg.as_ref(), estimate) else { return Ok(()) };
         self.last_plan_ms = began.elapsed().as_secs_f64() * 1e3;
         self.last_failure = plan.path.as_ref().err().copied();
+        let is_first = self.planned_leg.replace(plan.leg_id) != Some(plan.leg_id);
         match &plan.path {
+            // Among obstacles there is a new one several times a second.
+            Ok(_) if !is_first => {}
             Ok(path) => tracing::info!("planned {:.1} m in {:.1} ms", path.length_m(), self.last_plan_ms),
             Err(failure) => tracing::warn!("{failure}"),
         }
         let header = convert::header(now, &self.map_frame);
         self.leg_plan.publish(&convert::leg_plan_message(header.clone(), &plan));
         self.plan.publish(&convert::path_message(header, plan.path.as_ref().ok()));
-        self.renew_pictures(now);
+        if is_first {
+            self.renew_pictures(now);
+        } else {
+            self.pictures.iter_mut().for_each(|picture| picture.is_outdated = true);
+        }
         Ok(())
     }
 

@@ -1,0 +1,32 @@
+# A Jackal by the rules of the BARN challenge, on lidar and wheel odometry alone.
+/**:
+  ros__parameters:
+    robot:
+      length_m: 0.458
+      width_m: 0.416
+      max_speed_mps: 2.0
+      max_turn_radps: 4.0
+      acceleration_mps2: 6.0
+      braking_mps2: 10.0
+      turn_acceleration_radps2: 25.0
+      command_latency_s: 0.05
+      control_rate_hz: 50.0
+    localizer: {source: odometry, matches_scans: true}
+    # Some gaps are narrower than the circle in which the robot turns.
+    planner: {padding_m: -0.05, comfort_m: 0.35}
+    obstacles: {window_m: 26.0, range_m: 6.0}
+    follower: {lookahead_s: 0.2, gap_s: 0.1}
+    openspace: {clearance_m: 0.03, berth_m: 0.1}
+    arbiter: {guard_margin_m: 0.02}
+    navigator: {stuck_after_s: 2.0, blocked_wait_s: 1.0, max_retries: 20}
+    sim:
+      acceleration_mps2: 20.0
+      turn_acceleration_radps2: 25.0
+      command_latency_s: 0.05
+      lidar_rate_hz: 50.0
+      gps_rate_hz: 0.0
+      compass_rate_hz: 0.0
+      imu_rate_hz: 0.0
+      contact: end
+      finish_radius_m: 1.0
+      time_limit_s: 100.0

@@ -1,0 +1,174 @@
+//! The `openspace_avoider` behaviour: bends the follower's heading toward open space, after Horiuchi,
+//! "A Spike-Latency Model for Sonar-Based Navigation in Obstacle Fields".
+
+mod field;
+mod race;
+mod rates;
+
+#[cfg(test)]
+mod tests;
+
+use crate::drive::{Steering, Wish};
+use crate::neuro::{Model, NeuralClock, STEP_S, Spike, SpikeTrain};
+use crate::ranging::{Obstacles, Surroundings};
+use crate::robot::{Estimate, RobotSettings};
+use crate::settings::{choice, settings};
+use crate::space::{Pose, Time, Twist, wrap_angle};
+use field::{Field, Lane};
+use rates::RateField;
+
+choice! {
+    /// How the winning direction shows.
+    pub(crate) enum Coding {
+        Latency = "latency",
+        Rate = "rate",
+    }
+}
+
+settings! {
+    /// The openspace avoider.
+    pub(crate) struct OpenspaceSettings {
+        /// If false, it leaves all steering to the follower.
+        enabled: bool = true;
+        /// `paper` has 25 neurons, and knows neither the robot's width nor its last choice, nor how to slow down.
+        model: Model = Model::Improved;
+        /// `latency`: the first neuron to fire wins. `rate`: the one that fires most does.
+        coding: Coding = Coding::Latency;
+        /// How far ahead it looks, where the plan runs straight that far.
+        range_m: f64 = 2.5, 0.1..=4.0;
+        /// A direction is blocked if it passes this near to the robot's side.
+        clearance_m: f64 = 0.06, 0.0..=2.0;
+        /// Where there is room, it keeps up to this much farther off.
+        berth_m: f64 = 0.2, 0.01..=2.0;
+    }
+}
+
+/// Turn rate per radian of the winner's bearing and per m/s. From this bearing on the robot turns on the spot.
+const HEADING_GAIN_PER_M: f64 = 2.0;
+const PIVOT_FROM_RAD: f64 = 0.8;
+/// It brakes with this share of the robot's limit.
+const GENTLE: f64 = 0.5;
+
+/// What one cycle gave.
+pub(crate) struct Choice {
+    pub wish: Wish,
+    pub spikes: Vec<SpikeTrain>,
+}
+
+pub(crate) struct OpenspaceAvoider {
+    settings: OpenspaceSettings,
+    robot: RobotSettings,
+    around: Surroundings,
+    field: Field,
+    rates: RateField,
+    clock: NeuralClock,
+    /// The last winner's direction in the map, while it is not the follower's.
+    habit_rad: Option<f64>,
+}
+
+impl OpenspaceAvoider {
+    pub fn new(settings: &OpenspaceSettings, robot: &RobotSettings) -> Self {
+        let lane =
+            Lane { half_width_m: robot.width_m / 2.0 + settings.clearance_m, berth_m: settings.berth_m };
+        let field = Field::new(settings.model, lane);
+        Self {
+            settings: settings.clone(),
+            robot: robot.clone(),
+            around: Surroundings::new(robot),
+            rates: RateField::new(field.runners.len()),
+            field,
+            clock: NeuralClock::default(),
+            habit_rad: None,
+        }
+    }
+
+    pub fn on_obstacles(&mut self, now: Time, seen: &Obstacles) {
+        if self.settings.enabled {
+            self.around.on_obstacles(now, seen);
+        }
+    }
+
+    pub fn has_sensor(&self) -> bool {
+        self.around.has_sensor()
+    }
+
+    /// Call with each of the follower's wishes, and the pose behind it.
+    pub fn step(&mut self, now: Time, steering: &Steering, estimate: &Estimate) -> Choice {
+        self.around.on_pose(now, estimate);
+        let (steps, habit_rad) = (self.clock.steps_until(now), self.habit_rad.take());
+        // A turn on the spot is the follower's own affair, unless it would undo the avoider's.
+        let is_driving = steering.twist.speed_mps > 0.0 || habit_rad.is_some();
+        if !(self.has_sensor() && is_driving && steering.straight_m > 0.0 && steering.bearing_rad.is_finite())
+        {
+            return Choice { wish: Wish::Nothing, spikes: Vec::new() };
+        }
+        let is_paper = self.settings.model == Model::Paper;
+        // Once it has left the plan, that plan's bends say nothing of how far to look.
+        let wanted_m = if is_paper || habit_rad.is_some() {
+            steering.straight_m.max(2.0 * self.robot.length_m)
+        } else {
+            steering.straight_m
+        };
+        let horizon_m =
+            wanted_m.min(self.settings.range_m).min(steering.remaining_m.unwrap_or(0.0)).max(0.01);
+        let habit_rad =
+            habit_rad.filter(|_| !is_paper).map(|habit_rad| wrap_angle(habit_rad - estimate.pose.yaw_rad));
+        self.field.excite(steering.bearing_rad, habit_rad);
+        self.field.inhibit(self.around.points(), horizon_m);
+        let (winner, spikes) = self.compete(steps, horizon_m);
+        let Some(winner) = winner else { return Choice { wish: Wish::Drive(Twist::ZERO), spikes } };
+
+        let bends = winner.abs_diff(self.field.neuron(steering.bearing_rad)) > 1;
+        let wish = if bends {
+            self.habit_rad = Some(estimate.pose.yaw_rad + self.field.bearing_rad(winner));
+            self.steer(winner, steering).into()
+        } else {
+            let share = self.free_speed_mps(winner) / steering.twist.speed_mps;
+            (share < 1.0).then(|| steering.twist.scaled(share)).into()
+        };
+        Choice { wish, spikes }
+    }
+
+    fn compete(&mut self, steps: u32, horizon_m: f64) -> (Option<usize>, Vec<SpikeTrain>) {
+        let runners = &self.field.runners;
+        if self.settings.coding == Coding::Rate {
+            let span_s = race::echo_delay_s(horizon_m);
+            return self.rates.run(steps, runners.iter().map(|runner| runner.mean_current(span_s)));
+        }
+        let first = race::first_spike(runners, Field::threshold(horizon_m));
+        let spike = first.map(|(neuron, latency_s)| Spike {
+            step: ((latency_s / f64::from(STEP_S)) as u32).min(steps.saturating_sub(1)),
+            neuron: neuron as u32,
+        });
+        let train = SpikeTrain {
+            steps: steps.max(1),
+            spikes: Vec::from_iter(spike),
+            ..SpikeTrain::new("openspace", runners.len())
+        };
+        (first.map(|(neuron, _)| neuron), vec![train])
+    }
+
+    /// `None` if it would have to turn on the spot, and has no room to.
+    fn steer(&self, winner: usize, steering: &Steering) -> Option<Twist> {
+        let (robot, bearing_rad) = (&self.robot, self.field.bearing_rad(winner));
+        let cruise_mps = steering.twist.speed_mps.max(GENTLE * robot.max_speed_mps);
+        let turn_radps = (HEADING_GAIN_PER_M * cruise_mps.max(1.0) * bearing_rad)
+            .clamp(-robot.max_turn_radps, robot.max_turn_radps);
+        if self.settings.model == Model::Paper {
+            return Some(Twist::new(robot.max_speed_mps, turn_radps));
+        }
+        let speed_mps = cruise_mps.min(self.free_speed_mps(winner))
+            * (1.0 - (bearing_rad / PIVOT_FROM_RAD).powi(2)).max(0.0);
+        let motion = Twist::new(speed_mps, turn_radps).scaled((bearing_rad / turn_radps).clamp(0.0, 1.0));
+        let least_m = self.settings.clearance_m / 2.0;
+        (self.around.least_gap_m(Pose::default(), motion, least_m) >= least_m)
+            .then_some(Twist::new(speed_mps, turn_radps))
+    }
+
+    /// v = √(2·b·s), to stop within what is free toward the winner, and on the curve that leads there.
+    fn free_speed_mps(&self, winner: usize) -> f64 {
+        let halfway = winner.midpoint(self.field.neuron(0.0));
+        let free_m = self.field.free_m[winner].min(self.field.free_m[halfway]);
+        (2.0 * GENTLE * self.robot.braking_mps2 * free_m).sqrt()
+    }
+}

@@ -1,0 +1,53 @@
+//! The mean-rate mode (§III.A): the neurons fire freely, a global inhibitor silences the weak, and the
+//! busiest wins.
+
+use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights};
+
+/// The rate of an uninhibited neuron for each unit of current.
+const UNIT_HZ: f32 = 600.0;
+/// The inhibitor takes this many times the field's mean rate from every neuron.
+const GLOBAL_INHIBITION: f32 = 3.0;
+/// Spikes are counted over about this long.
+const COUNT_S: f32 = 0.06;
+
+pub(super) struct RateField {
+    network: Network,
+    field: PopulationId,
+    counts: Vec<f32>,
+}
+
+impl RateField {
+    pub fn new(size: usize) -> Self {
+        let mut network = Network::default();
+        let field = network.add(Population::integrating("openspace", size, 0.0));
+        let inhibitor = network.add(Population::integrating("inhibitor", 1, 0.0));
+        network.connect(Projection::new(field, inhibitor, Weights::AllToAll(1.0 / size as f32)));
+        network
+            .connect(Projection::new(inhibitor, field, Weights::AllToAll(-GLOBAL_INHIBITION)).filtered(0.02));
+        network.log(&[field]);
+        Self { network, field, counts: vec![0.0; size] }
+    }
+
+    /// Returns the winner, unless all are silent, and the spikes.
+    pub fn run(
+        &mut self,
+        steps: u32,
+        currents: impl Iterator<Item = f64>,
+    ) -> (Option<usize>, Vec<SpikeTrain>) {
+        for (input, current) in self.network.input(self.field).iter_mut().zip(currents) {
+            *input = UNIT_HZ * current as f32;
+        }
+        for _ in 0..steps {
+            self.network.step();
+            self.counts.iter_mut().for_each(|count| *count = (*count * (1.0 - STEP_S / COUNT_S)).max(1e-6));
+            self.network.spikes(self.field).for_each(|neuron| self.counts[neuron] += 1.0);
+        }
+        // With its neighbours, since a single count is too coarse to tell them apart.
+        let pooled = |neuron: usize| -> f32 {
+            let around = neuron.saturating_sub(1)..(neuron + 2).min(self.counts.len());
+            self.counts[around].iter().sum::<f32>() + self.counts[neuron]
+        };
+        let winner = (0..self.counts.len()).max_by(|a, b| pooled(*a).total_cmp(&pooled(*b)));
+        (winner.filter(|winner| self.counts[*winner] > 0.5), self.network.take_all_logs())
+    }
+}

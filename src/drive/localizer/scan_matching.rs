@@ -1,0 +1,137 @@
+//! Corrects wheel odometry by laying each lidar scan over an earlier one: point-to-line ICP.
+//!
+//! For the correction x = (east, north, yaw) it minimises Σ w·(n·(p(x) − q))² / σ² + xᵀ·P·x, where q and n
+//! are the nearest surface of the earlier scan. The prior P leaves to the wheels what the scans cannot
+//! tell, such as progress along a smooth corridor.
+
+use crate::ranging::Obstacles;
+use crate::space::{Base, Odom, Point, Pose, wrap_angle};
+use nalgebra::{Matrix3, Vector2, Vector3};
+
+/// Echoes are averaged over stretches of this length, which takes out most of their noise.
+const STRETCH_M: f64 = 0.06;
+/// Two stretches that are this near belong to one surface.
+const LINK_M: f64 = 0.3;
+const RANGE_M: f64 = 15.0;
+const SEARCH_M: f64 = 0.25;
+/// The nearest surface is looked for among so many to either side of an echo's bearing.
+const NEIGHBOURS: usize = 4;
+const ECHO_SIGMA_M: f64 = 0.02;
+const PRIOR_SIGMAS: [f64; 3] = [0.01, 0.01, 0.02];
+const ROUNDS: usize = 4;
+const FEWEST_MATCHES: usize = 12;
+/// The earlier scan is replaced after this much motion, or when less than half of a scan fits it.
+const RENEW_M: f64 = 0.7;
+const RENEW_RAD: f64 = 0.7;
+
+struct Surface {
+    bearing_rad: f64,
+    middle: Point<Base>,
+    normal: Vector2<f64>,
+}
+
+struct Keyframe {
+    pose: Pose<Odom>,
+    /// By bearing.
+    surfaces: Vec<Surface>,
+}
+
+#[derive(Default)]
+pub(super) struct ScanMatcher {
+    /// The corrected pose at the last scan, and what the wheels said then.
+    anchor: (Pose<Odom>, Pose<Odom>),
+    keyframe: Option<Keyframe>,
+}
+
+impl ScanMatcher {
+    pub fn corrected(&self, wheels: Pose<Odom>) -> Pose<Odom> {
+        let (corrected, then) = self.anchor;
+        corrected.compose(then.relative(wheels))
+    }
+
+    pub fn observe(&mut self, wheels: Pose<Odom>, seen: &Obstacles) {
+        let (mut pose, points) = (self.corrected(wheels), stretches(&seen.points));
+        let mut fits = false;
+        if let Some(keyframe) = &self.keyframe {
+            let (offset, matches) = keyframe.align(keyframe.pose.relative(pose), &points);
+            if matches >= FEWEST_MATCHES {
+                pose = keyframe.pose.compose(offset);
+            }
+            let is_near =
+                offset.position.distance_m(Point::default()) < RENEW_M && offset.yaw_rad.abs() < RENEW_RAD;
+            fits = is_near && 2 * matches >= points.len().max(1);
+        }
+        self.anchor = (pose, wheels);
+        if !fits {
+            self.keyframe = Some(Keyframe::of(pose, &points));
+        }
+    }
+}
+
+fn stretches(echoes: &[Point<Base>]) -> Vec<Point<Base>> {
+    let (mut means, mut rest) = (Vec::new(), echoes);
+    while let Some(first) = rest.first() {
+        let count = rest.iter().take_while(|echo| echo.distance_m(*first) < STRETCH_M).count().max(1);
+        let (x, y) = rest[..count].iter().fold((0.0, 0.0), |(x, y), echo| (x + echo.x, y + echo.y));
+        means.push(Point::new(x / count as f64, y / count as f64));
+        rest = &rest[count..];
+    }
+    means.retain(|mean| mean.distance_m(Point::default()) < RANGE_M);
+    means
+}
+
+impl Keyframe {
+    fn of(pose: Pose<Odom>, points: &[Point<Base>]) -> Self {
+        let surface = |pair: &[Point<Base>]| {
+            let (along, middle) =
+                (Vector2::new(pair[1].x - pair[0].x, pair[1].y - pair[0].y), pair[0].toward(pair[1], 0.5));
+            let normal =
+                Vector2::new(-along.y, along.x).try_normalize(1e-6).filter(|_| along.norm() < LINK_M)?;
+            Some(Surface { bearing_rad: middle.y.atan2(middle.x), middle, normal })
+        };
+        let mut surfaces: Vec<Surface> = points.windows(2).filter_map(surface).collect();
+        surfaces.sort_by(|a, b| a.bearing_rad.total_cmp(&b.bearing_rad));
+        Self { pose, surfaces }
+    }
+
+    fn nearest(&self, point: Point<Base>) -> Option<&Surface> {
+        let bearing_rad = f64::from((point.y as f32).atan2(point.x as f32));
+        let at = self.surfaces.partition_point(|surface| surface.bearing_rad < bearing_rad);
+        let around =
+            &self.surfaces[at.saturating_sub(NEIGHBOURS)..(at + NEIGHBOURS).min(self.surfaces.len())];
+        let square_m2 =
+            |surface: &Surface| (surface.middle.x - point.x).powi(2) + (surface.middle.y - point.y).powi(2);
+        let (least_m2, surface) =
+            around.iter().map(|surface| (square_m2(surface), surface)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (least_m2 < SEARCH_M * SEARCH_M).then_some(surface)
+    }
+
+    /// The scan's pose as the keyframe sees it, and how many of its points fit.
+    fn align(&self, guess: Pose<Base>, points: &[Point<Base>]) -> (Pose<Base>, usize) {
+        let prior = Matrix3::from_diagonal(&Vector3::from(PRIOR_SIGMAS.map(|sigma| sigma.powi(-2))));
+        let (mut pose, mut correction, mut matches) = (guess, Vector3::zeros(), 0);
+        for _ in 0..ROUNDS {
+            let (mut curvature, mut slope, axes) = (prior, prior * correction, pose.axes());
+            matches = 0;
+            for point in points.iter().map(|point| axes.place(*point)) {
+                let Some(Surface { middle, normal, .. }) = self.nearest(point) else { continue };
+                let miss_m = normal.dot(&Vector2::new(point.x - middle.x, point.y - middle.y));
+                let lever = Vector2::new(pose.position.y - point.y, point.x - pose.position.x);
+                let gradient = Vector3::new(normal.x, normal.y, normal.dot(&lever));
+                // Cauchy's weight, so that a walker does not drag the robot along.
+                let weight = 1.0 / (ECHO_SIGMA_M * ECHO_SIGMA_M + miss_m * miss_m);
+                curvature += weight * gradient * gradient.transpose();
+                slope += weight * miss_m * gradient;
+                matches += usize::from(miss_m.abs() < 3.0 * ECHO_SIGMA_M);
+            }
+            correction -= curvature.try_inverse().unwrap_or_default() * slope;
+            let Pose { position, yaw_rad } = guess;
+            pose = Pose::new(
+                position.x + correction.x,
+                position.y + correction.y,
+                wrap_angle(yaw_rad + correction.z),
+            );
+        }
+        (pose, matches)
+    }
+}

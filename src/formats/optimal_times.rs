@@ -1,0 +1,44 @@
+//! BARN's table of each world's optimal time.
+
+use super::table::Table;
+use super::error::quoted;
+use super::{Error, read_text};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The first run of digits: 7 for `world_7.world`.
+pub(crate) fn world_number(name: &str) -> Option<u32> {
+    name.split(|letter: char| !letter.is_ascii_digit()).find(|digits| !digits.is_empty())?.parse().ok()
+}
+
+/// Seconds by the world's number. Without a header, the world comes first.
+pub(crate) fn read_optimal_times(file: &Path) -> Result<BTreeMap<u32, f64>, Error> {
+    let (text, mut times_s, mut columns) = (read_text(file)?, BTreeMap::new(), [0, 1]);
+    for row in Table::new(&text, file).rows() {
+        let row = row?;
+        let column_of = |word| row.cells().position(|cell| cell.to_lowercase().contains(word));
+        if row.is_comment || (times_s.is_empty() && row.count_numbers() == 0) {
+            if let Some((world, time)) =
+                column_of("world").zip(column_of("time")).filter(|(world, time)| world != time)
+            {
+                columns = [world, time];
+            }
+            continue;
+        }
+        let refusal = |column: usize, cause: &str| {
+            Error::new(file, format!("{} {cause}", quoted(row.cell(column))))
+                .at_line(row.line)
+                .at_column(column + 1)
+        };
+        let world = world_number(row.cell(columns[0]))
+            .ok_or_else(|| refusal(columns[0], "is not a world's number"))?;
+        let time_s = row.number(columns[1]).filter(|time_s| time_s.is_normal() && *time_s > 0.0);
+        if times_s
+            .insert(world, time_s.ok_or_else(|| refusal(columns[1], "is not a time in seconds"))?)
+            .is_some()
+        {
+            return Err(refusal(columns[0], "is listed twice"));
+        }
+    }
+    Ok(times_s)
+}

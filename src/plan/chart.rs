@@ -1,0 +1,196 @@
+//! The ground that the planner plans on: its map, or else a window that follows the robot, with what has
+//! been learned and sensed laid over it.
+
+use super::grid_planner::{GridPlanner, PlanError};
+use super::ground::Experience;
+use super::sensed::{Extent, SensedMap};
+use super::settings::{PlannerSettings, WaveModel};
+use crate::robot::RobotSettings;
+use crate::space::{Cell, CostMap, Grid, Path, Placement, Point, Pose};
+
+/// Coarser maps are subdivided, so that margins and paths need not be as coarse as they are.
+const COARSEST_CELL_M: f64 = 0.5;
+const MOST_SUBDIVIDED_CELLS: f64 = 1e6;
+
+/// The window of a robot that senses no obstacles.
+const OPEN_WINDOW_M: f64 = 160.0;
+const OPEN_WINDOW_CELL_M: f64 = 0.5;
+/// The wave runs to a point this share of the window's width from its centre, and the plan goes on straight.
+const REACH_SHARE: f64 = 0.4;
+/// A robot waits this far from a goal on which something stands.
+const WAITING_M: f64 = 2.0;
+
+/// One question to the planner.
+#[derive(Clone, Copy)]
+pub(super) struct Query<'a> {
+    pub start: Point,
+    pub goal: Point,
+    pub sigma_m: f64,
+    /// The plan in hand and the station on it, if the answer should keep near it.
+    pub habit: Option<(&'a Path, f64)>,
+}
+
+#[derive(Clone, Copy)]
+struct Window {
+    centre: Point,
+    reach_m: f64,
+    goal: Point,
+    has_sensor: bool,
+}
+
+impl Window {
+    fn wave_goal(self) -> Point {
+        self.centre.toward(self.goal, (self.reach_m / self.centre.distance_m(self.goal)).min(1.0))
+    }
+}
+
+pub(super) struct Chart {
+    settings: PlannerSettings,
+    pub margin_m: f64,
+    half_width_m: f64,
+    pub grid: Option<GridPlanner>,
+    /// Where the grid lies, unless it is a map's.
+    window: Option<Window>,
+    pub experience: Experience,
+    /// Something has been learned since the grid's delays were set.
+    pub has_learned: bool,
+    pub sensed: SensedMap,
+    pub last_spikes: usize,
+}
+
+impl Chart {
+    pub fn new(
+        settings: &PlannerSettings,
+        robot: &RobotSettings,
+        experience: Experience,
+        sensed: SensedMap,
+    ) -> Self {
+        Self {
+            settings: settings.clone(),
+            margin_m: settings.margin_m(robot),
+            half_width_m: robot.width_m / 2.0,
+            grid: None,
+            window: None,
+            experience,
+            has_learned: false,
+            sensed,
+            last_spikes: 0,
+        }
+    }
+
+    pub fn set_map(&mut self, map: &CostMap) {
+        let finer = (self.settings.model == WaveModel::Exact).then(|| subdivided(map)).flatten();
+        self.load(finer.as_ref().unwrap_or(map), None);
+    }
+
+    fn load(&mut self, map: &CostMap, window: Option<Window>) {
+        self.grid = None; // Two at once would double the peak of memory.
+        let mut grid = GridPlanner::with_settings(map, &self.settings, self.margin_m);
+        grid.set_comfort(self.settings.comfort_m);
+        (self.grid, self.window, self.has_learned) = (Some(grid), window, true);
+    }
+
+    pub fn has_map(&self) -> bool {
+        self.grid.is_some() && self.window.is_none()
+    }
+
+    /// Whether a plan from `start` to `goal` needs a new window.
+    pub fn has_outgrown_window(&self, start: Point, goal: Point) -> bool {
+        !self.has_map()
+            && self.window.is_none_or(|window| {
+                // Where the goal itself is in reach, the window need only keep the robot off its edge.
+                let leeway = if window.centre.distance_m(goal) > window.reach_m { 0.5 } else { 1.0 };
+                (window.goal, window.has_sensor) != (goal, self.sensed.has_sensor())
+                    || window.centre.distance_m(start) > leeway * window.reach_m
+            })
+    }
+
+    fn move_window(&mut self, centre: Point, goal: Point) {
+        let (has_sensor, sensing) = (self.sensed.has_sensor(), self.sensed.settings());
+        let (width_m, cell_size_m) = if has_sensor {
+            (sensing.window_m, sensing.cell_size_m)
+        } else {
+            (OPEN_WINDOW_M, OPEN_WINDOW_CELL_M)
+        };
+        let half = (width_m / cell_size_m / 2.0).ceil();
+        // On whole cells, so that what is learned or sensed falls on the same ones wherever the robot stands.
+        let edge_m = |centre_m: f64| ((centre_m / cell_size_m).floor() - half) * cell_size_m;
+        let (origin, cells) = (Pose::new(edge_m(centre.x), edge_m(centre.y), 0.0), 2 * half as usize + 1);
+        let open_ground = CostMap {
+            costs: Grid::filled(cells, cells, 1.0),
+            placement: Placement { origin, cell_size_m },
+            has_scale: true,
+        };
+        self.load(&open_ground, Some(Window { centre, reach_m: REACH_SHARE * width_m, goal, has_sensor }));
+    }
+
+    /// Lets the sensed obstacles that have come or gone change the delays.
+    pub fn take_in_sensed(&mut self) {
+        let Some(grid) = &mut self.grid else { return };
+        let mut extent = self.sensed.take_change();
+        if !grid.has_sensed() {
+            self.sensed.points().for_each(|point| Extent::grow(&mut extent, point));
+        }
+        if let Some(extent) = extent {
+            grid.set_sensed(extent, self.sensed.points(), self.settings.comfort_m);
+        }
+    }
+
+    pub fn plan(&mut self, Query { start, goal, sigma_m, habit }: Query) -> Result<Path, PlanError> {
+        if !start.is_finite() {
+            return Err(PlanError::StartOutsideMap);
+        }
+        let is_new_window = self.has_outgrown_window(start, goal);
+        if is_new_window {
+            self.move_window(start, goal);
+        }
+        self.take_in_sensed();
+        let grid = self.grid.as_mut().ok_or(PlanError::StartOutsideMap)?;
+        // Reloading every delay is too slow for each passing obstacle.
+        if (habit.is_none() || is_new_window) && std::mem::take(&mut self.has_learned) {
+            grid.set_learned(&self.experience);
+        }
+        // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
+        grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
+        if start.distance_m(goal) < WAITING_M && grid.sensed_clearance_m(goal) < self.half_width_m {
+            return Err(PlanError::WayBlocked);
+        }
+        let (wave_goal, doubt_m) = (self.window.map_or(goal, Window::wave_goal), 3.0 * sigma_m);
+        let mut plan = grid.replan(start, wave_goal, doubt_m, habit).map_err(|error| match error {
+            PlanError::StartBlocked | PlanError::NoPath if self.window.is_some() => PlanError::WayBlocked,
+            PlanError::StartBlocked | PlanError::NoPath if grid.has_sensed() => {
+                grid.fault_of_map(start, goal, doubt_m).unwrap_or(PlanError::WayBlocked)
+            }
+            _ => error,
+        })?;
+        self.last_spikes = plan.spikes;
+        // A plan ends on the goal to the last bit, because that is how others tell whose it is.
+        plan.path.pop_if(|end| end.distance_m(goal) < 1e-6);
+        plan.path.push(goal);
+        Path::new(plan.path).ok_or(PlanError::GoalOutsideMap)
+    }
+
+    /// Of the rest of a plan, as far as its wave ran; `None` if that is blocked.
+    pub fn cost_along(&self, path: &Path, station_m: f64) -> Option<f64> {
+        let (mut points, grid) = (path.points_from(station_m), self.grid.as_ref()?);
+        let is_beyond_wave =
+            self.window.is_some_and(|window| window.wave_goal().distance_m(path.end()) > 1e-6);
+        if is_beyond_wave || grid.sensed_clearance_m(path.end()) < self.margin_m {
+            points.pop();
+        }
+        grid.cost_along(&points)
+    }
+}
+
+/// The same ground in smaller cells; `None` if the map is fine enough, or too large.
+fn subdivided(map: &CostMap) -> Option<CostMap> {
+    let affordable = (MOST_SUBDIVIDED_CELLS / (map.width() * map.height()) as f64).sqrt().floor();
+    let parts = (map.placement.cell_size_m / COARSEST_CELL_M).ceil().min(affordable) as usize;
+    (parts > 1).then(|| CostMap {
+        costs: Grid::from_fn(map.width() * parts, map.height() * parts, |cell| {
+            map.costs[Cell::new(cell.column / parts, cell.row / parts)]
+        }),
+        placement: Placement { cell_size_m: map.placement.cell_size_m / parts as f64, ..map.placement },
+        has_scale: true,
+    })
+}

@@ -1,0 +1,58 @@
+//! The ground along a plan, to which a wave can be held so that it mends that plan and finds no other.
+
+use super::axons::cell_of;
+use super::wave::Network;
+use crate::space::{Cell, Grid, Path, Placement, Point};
+
+/// The corridor is made of squares about this wide: those on the plan, and their neighbours.
+const SQUARE_M: f64 = 0.5;
+
+pub(super) struct Corridor {
+    /// Squares are 2 to this power cells wide.
+    shift: u32,
+    squares: Grid<bool>,
+}
+
+impl Corridor {
+    /// From `robot`, along `path` beyond `station_m`, for as long as that stays on the grid.
+    pub fn along(
+        costs: &Grid<f32>,
+        placement: Placement,
+        robot: Point,
+        (path, station_m): (&Path, f64),
+    ) -> Self {
+        let shift = (SQUARE_M / placement.cell_size_m).log2().round().max(0.0) as u32;
+        let mut squares = Grid::filled((costs.width() >> shift) + 1, (costs.height() >> shift) + 1, false);
+        let step_m = placement.cell_size_m * f64::from(1 << shift) / 2.0;
+        let stations_m = (0..).map(|step| station_m + f64::from(step) * step_m);
+        let points =
+            stations_m.take_while(|at_m| *at_m < path.length_m() + step_m).map(|at_m| path.point_at(at_m));
+        for cell in std::iter::once(robot).chain(points).map_while(|point| placement.cell_of(costs, point)) {
+            for index in 0..9 {
+                let (column, row) = (
+                    (cell.column >> shift) as i64 + index % 3 - 1,
+                    (cell.row >> shift) as i64 + index / 3 - 1,
+                );
+                squares.cell(column, row).into_iter().for_each(|square| squares[square] = true);
+            }
+        }
+        Self { shift, squares }
+    }
+}
+
+/// A network in which the neurons outside the corridor pass no spike on.
+pub(super) struct Confined<'a, N> {
+    pub network: &'a N,
+    pub costs: &'a Grid<f32>,
+    pub corridor: &'a Corridor,
+}
+
+impl<N: Network> Network for Confined<'_, N> {
+    #[inline]
+    fn for_each_axon(&self, neuron: u32, visit: impl FnMut(u32, u64)) {
+        let (cell, Corridor { shift, squares }) = (cell_of(self.costs, neuron), self.corridor);
+        if squares[Cell::new(cell.column >> shift, cell.row >> shift)] {
+            self.network.for_each_axon(neuron, visit);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! How much room the sensed obstacles leave in each cell. It is measured to the echoes themselves, so
+//! that cells need not be as fine as the gaps are tight.
+
+use crate::space::{Cell, Grid, Placement, Point};
+use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
+
+/// A path through a cell may come this much nearer to an obstacle than the cell's centre is.
+/// In larger cells the margin grows by the rest.
+const SLACK_M: f64 = 0.075;
+
+/// A rectangle of the map frame.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::plan) struct Extent([Point; 2]);
+
+impl Extent {
+    pub fn grow(extent: &mut Option<Self>, point: Point) {
+        let Self([low, high]) = extent.get_or_insert(Self([point; 2]));
+        *low = Point::new(low.x.min(point.x), low.y.min(point.y));
+        *high = Point::new(high.x.max(point.x), high.y.max(point.y));
+    }
+}
+
+pub(in crate::plan) struct SensedLayer {
+    placement: Placement,
+    /// To the nearest echo, in cells, squared; infinite where that is beyond the comfort band.
+    squares: Grid<f32>,
+    pub margin_cells: f32,
+    pub comfort_cells: f32,
+}
+
+impl SensedLayer {
+    pub fn new(placement: Placement, [width, height]: [usize; 2], margin_m: f64, comfort_m: f64) -> Self {
+        let cell_m = placement.cell_size_m;
+        // Any thinner, and the wave would slip between the echoes of a wall.
+        let margin_m = (margin_m + (cell_m * FRAC_1_SQRT_2 - SLACK_M).max(0.0)).max(cell_m);
+        Self {
+            placement,
+            squares: Grid::filled(width, height, f32::INFINITY),
+            margin_cells: (margin_m / cell_m) as f32,
+            comfort_cells: (comfort_m / cell_m) as f32,
+        }
+    }
+
+    #[inline]
+    pub fn clearance_cells(&self, cell: Cell) -> f32 {
+        self.squares[cell].sqrt()
+    }
+
+    /// Measures anew where a change within `extent` can matter, and returns those columns and rows.
+    pub fn renew(
+        &mut self,
+        Extent([low, high]): Extent,
+        points: impl Iterator<Item = Point>,
+    ) -> [Range<usize>; 2] {
+        let (reach, width) = (f64::from(self.margin_cells + self.comfort_cells), self.squares.width());
+        let span = |from: f64, to: f64, within: &Range<usize>| {
+            let index = |at: f64| (at as usize).clamp(within.start, within.end);
+            index(from - reach)..index(to + reach + 1.0)
+        };
+        let corners = [low, high, Point::new(low.x, high.y), Point::new(high.x, low.y)];
+        let (xs, ys): (Vec<f64>, Vec<f64>) =
+            corners.iter().map(|corner| self.placement.coordinates(*corner)).unzip();
+        let [columns, rows] = [(xs, width), (ys, self.squares.height())].map(|(values, count)| {
+            let (least, most) =
+                values.iter().fold((f64::MAX, f64::MIN), |(least, most), at| (least.min(*at), most.max(*at)));
+            span(least, most, &(0..count))
+        });
+        let squares = self.squares.values_mut();
+        rows.clone().for_each(|row| squares[row * width..][columns.clone()].fill(f32::INFINITY));
+        let (axes, mut across) = (self.placement.origin.axes(), Vec::new());
+        for point in points.map(|point| axes.locate(point)) {
+            let (x, y) = (point.x / self.placement.cell_size_m, point.y / self.placement.cell_size_m);
+            let (near_columns, near_rows) = (span(x, x, &columns), span(y, y, &rows));
+            if near_columns.is_empty() || near_rows.is_empty() {
+                continue;
+            }
+            across.clear();
+            across.extend(near_columns.clone().map(|column| ((column as f64 + 0.5 - x) as f32).powi(2)));
+            for row in near_rows {
+                let up = ((row as f64 + 0.5 - y) as f32).powi(2);
+                for (square, across) in squares[row * width..][near_columns.clone()].iter_mut().zip(&across) {
+                    *square = if across + up < *square { across + up } else { *square };
+                }
+            }
+        }
+        [columns, rows]
+    }
+}
