@@ -13,7 +13,7 @@
       control_rate_hz: 50.0
     localizer: {source: odometry, matches_scans: true}
     # Some gaps are narrower than the circle in which the robot turns.
-    planner: {padding_m: -0.05, comfort_m: 0.35}
+    planner: {padding_m: -0.02, comfort_m: 0.35}
     obstacles: {window_m: 26.0, range_m: 6.0}
     follower: {lookahead_s: 0.2, gap_s: 0.1}
     openspace: {clearance_m: 0.03, berth_m: 0.1}

@@ -120,7 +120,7 @@ impl Arbiter {
 
     pub fn on_obstacles(&mut self, now: Time, topic: &str, obstacles: Obstacles) {
         if obstacles.points.iter().all(|point| point.is_finite()) {
-            let sighting = Sighting { obstacles, from: self.guard.pose() };
+            let sighting = self.guard.sight(now, obstacles);
             self.sightings.entry(topic.to_owned()).or_default().set(now, sighting);
         } else {
             self.dropped += 1;
@@ -137,9 +137,12 @@ impl Arbiter {
         let elapsed_s = self.last_step.replace(now).map_or(self.period_s, |last| now.seconds_since(last));
         let elapsed_s = elapsed_s.clamp(0.0, 2.0 * self.period_s);
         let timeout_s = self.timeout_s;
-        let twist =
-            self.localization.estimate(now, timeout_s).map_or(self.last_command, |estimate| estimate.twist);
-        self.guard.track_motion(now, twist, elapsed_s);
+        self.guard.track_motion(
+            now,
+            self.localization.estimate(now, timeout_s).ok(),
+            self.last_command,
+            elapsed_s,
+        );
         self.requests.retain(|_, request| request.twist.fresh(now, timeout_s).is_some());
 
         let mut decision = self.choose(now);

@@ -51,8 +51,8 @@ impl FollowerSettings {
 /// Turn on the spot from this far off the wanted direction, until this near to it.
 const PIVOT_FROM_RAD: f64 = 0.8;
 const PIVOT_UNTIL_RAD: f64 = 0.2;
-/// Turn rate per radian of heading error.
-const HEADING_GAIN_PER_S: f64 = 2.0;
+/// The share of a heading error that is turned away in the time that the robot takes to respond.
+const HEADING_GAIN: f64 = 0.3;
 /// The follower plans with this share of the robot's limits, and keeps the rest for corrections.
 const GENTLE: f64 = 0.5;
 /// The least speed that a narrow gap calls for.
@@ -267,8 +267,10 @@ impl Follower {
 
     fn pivot(&self, bearing_rad: f64) -> Twist {
         let can_stop_radps = (2.0 * GENTLE * self.robot.turn_acceleration_radps2 * bearing_rad.abs()).sqrt();
-        let rate_radps =
-            (HEADING_GAIN_PER_S * bearing_rad.abs()).min(can_stop_radps).min(self.robot.max_turn_radps);
+        let response_s = self.robot.command_latency_s + 1.0 / self.robot.control_rate_hz;
+        let rate_radps = (HEADING_GAIN / response_s * bearing_rad.abs())
+            .min(can_stop_radps)
+            .min(self.robot.max_turn_radps);
         Twist::new(0.0, rate_radps.copysign(bearing_rad))
     }
 

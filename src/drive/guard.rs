@@ -1,7 +1,7 @@
 //! The last check before the wheels: limits, the stopping path, and blind reversing.
 
-use crate::ranging::Obstacles;
-use crate::robot::RobotSettings;
+use crate::ranging::{Obstacles, Surroundings};
+use crate::robot::{Estimate, RobotSettings};
 use crate::space::{Base, Odom, Point, Pose, Time, Twist};
 use std::collections::VecDeque;
 
@@ -12,11 +12,11 @@ const SLOWDOWNS: [f64; 8] = [1.0, 0.85, 0.7, 0.55, 0.4, 0.25, 0.15, 0.05];
 /// Echoes from deeper inside the footprint are the robot's own masts and cables.
 const OWN_BODY_DEPTH_M: f64 = 0.03;
 
-/// "Just driven over" is the last 6 m, for a minute; reversing may stray 10 cm from it.
+/// "Just driven over" is the last 6 m, for a minute; reversing may stray 8 cm from it.
 const TRAIL_STEP_M: f64 = 0.05;
 const TRAIL_POINTS: usize = 120;
 const TRAIL_LIFE_S: f64 = 60.0;
-const TRAIL_WIDTH_M: f64 = 0.1;
+const TRAIL_SLACK_M: f64 = 0.08;
 
 /// Obstacles as they were sensed, with where the robot then was.
 pub(super) struct Sighting {
@@ -29,26 +29,35 @@ pub(super) struct Guard {
     margin_m: f64,
     /// Dead reckoning of its own, because the map pose may jump.
     pose: Pose<Odom>,
-    trail: VecDeque<(Time, Point<Odom>)>,
+    trail: VecDeque<(Time, Pose<Odom>)>,
+    /// A sonar misses echoes, and every sensor loses sight of what comes alongside or behind.
+    around: Surroundings,
 }
 
 impl Guard {
     pub fn new(robot: &RobotSettings, margin_m: f64) -> Self {
-        Self { robot: robot.clone(), margin_m, pose: Pose::default(), trail: VecDeque::new() }
+        let around = Surroundings::new(robot);
+        Self { robot: robot.clone(), margin_m, pose: Pose::default(), trail: VecDeque::new(), around }
     }
 
-    pub fn pose(&self) -> Pose<Odom> {
-        self.pose
+    pub fn sight(&mut self, now: Time, obstacles: Obstacles) -> Sighting {
+        self.around.on_obstacles(now, &obstacles);
+        Sighting { obstacles, from: self.pose }
     }
 
-    pub fn track_motion(&mut self, now: Time, twist: Twist, elapsed_s: f64) {
+    /// Without an `estimate`, the robot is taken to do as it was told.
+    pub fn track_motion(&mut self, now: Time, estimate: Option<&Estimate>, command: Twist, elapsed_s: f64) {
+        let twist = estimate.map_or(command, |estimate| estimate.twist);
+        estimate.into_iter().for_each(|estimate| self.around.on_pose(now, estimate));
         self.pose = self.pose.advanced(twist, elapsed_s);
-        let has_moved_on =
-            self.trail.back().is_none_or(|(_, last)| last.distance_m(self.pose.position) >= TRAIL_STEP_M);
+        let has_moved_on = self
+            .trail
+            .back()
+            .is_none_or(|(_, last)| last.position.distance_m(self.pose.position) >= TRAIL_STEP_M);
         if twist.speed_mps > 0.0 && has_moved_on {
-            self.trail.push_back((now, self.pose.position));
+            self.trail.push_back((now, self.pose));
         }
-        let is_old = |(when, _): &(Time, Point<Odom>)| now.seconds_since(*when).abs() > TRAIL_LIFE_S;
+        let is_old = |(when, _): &(Time, Pose<Odom>)| now.seconds_since(*when).abs() > TRAIL_LIFE_S;
         while self.trail.len() > TRAIL_POINTS || self.trail.front().is_some_and(is_old) {
             self.trail.pop_front();
         }
@@ -111,7 +120,8 @@ impl Guard {
     /// Each near point in today's base frame, with the gap that must be kept to it. A robot that
     /// is already too near may still move along or away.
     fn points_within(&self, reach_m: f64, sightings: &[&Sighting]) -> Vec<(Point<Base>, f64)> {
-        let mut near = Vec::new();
+        let is_near = |point: &Point<Base>| point.distance_m(Point::default()) <= reach_m;
+        let mut near: Vec<Point<Base>> = self.around.points().iter().copied().filter(is_near).collect();
         for sighting in sightings {
             let then = self.pose.relative(sighting.from);
             let (sensed_reach_m, then) = (reach_m + then.position.distance_m(Point::default()), then.axes());
@@ -119,13 +129,9 @@ impl Guard {
                 point.distance_m(Point::default()) <= sensed_reach_m
                     && self.robot.gap_m(**point) > -OWN_BODY_DEPTH_M
             });
-            near.extend(
-                points
-                    .map(|point| then.place(*point))
-                    .map(|point| (point, self.margin_m.min(self.robot.gap_m(point) - 1e-6))),
-            );
+            near.extend(points.map(|point| then.place(*point)));
         }
-        near
+        near.into_iter().map(|point| (point, self.margin_m.min(self.robot.gap_m(point) - 1e-6))).collect()
     }
 
     fn meets_obstacle(&self, twist: Twist, near: &[(Point<Base>, f64)]) -> bool {
@@ -141,8 +147,14 @@ impl Guard {
         })
     }
 
+    /// Whether its whole rear edge would stop on ground that the footprint has covered.
     fn stays_on_trail(&self, twist: Twist) -> bool {
-        let stop = self.pose.advanced(twist, self.stopping_time_s(twist)).position;
-        self.trail.iter().any(|(_, driven)| driven.distance_m(stop) <= TRAIL_WIDTH_M)
+        let (stop, robot) = (self.pose.advanced(twist, self.stopping_time_s(twist)), &self.robot);
+        [-0.5, 0.0, 0.5]
+            .map(|side| stop.place(Point::new(-robot.length_m / 2.0, side * robot.width_m)))
+            .iter()
+            .all(|rear| {
+                self.trail.iter().rev().any(|(_, driven)| robot.gap_m(driven.locate(*rear)) <= TRAIL_SLACK_M)
+            })
     }
 }

@@ -32,7 +32,7 @@ const RETREAT_SHARE: f64 = 0.25;
 /// The farthest that the robot drives straight ahead to find its heading.
 const HEADING_SEARCH_M: f64 = 20.0;
 
-/// Backing out ends after the time that it would take at this speed, and a second more.
+/// Backing out is given up when it falls a second behind this speed.
 const SLOWEST_BACKING_MPS: f64 = 0.15;
 /// A robot that has come this much nearer since its last retry is at a new place, with new tries.
 const NEW_PLACE_M: f64 = 3.0;
@@ -209,10 +209,12 @@ impl Navigator {
         };
         let away_m = estimate.pose.position.distance_m(attempt.leg.goal);
         if attempt.leg.backs_out {
-            let ((backed_s, backed_m), wanted_m) = (&mut attempt.backed, self.settings.back_out_m);
+            let (backed_s, backed_m) = &mut attempt.backed;
             (*backed_s, *backed_m) =
                 (*backed_s + elapsed_s, *backed_m - estimate.twist.speed_mps * elapsed_s);
-            attempt.leg.backs_out = *backed_m < wanted_m && *backed_s < 1.0 + wanted_m / SLOWEST_BACKING_MPS;
+            attempt.leg.backs_out =
+                *backed_m < self.settings.back_out_m && *backed_s < 1.0 + *backed_m / SLOWEST_BACKING_MPS;
+            attempt.progress.start_afresh();
         }
         match attempt.plan {
             None => return self.wait(elapsed_s, "a plan".into(), Failure::NoPlanner),
@@ -234,7 +236,11 @@ impl Navigator {
             return Ok(());
         }
         let is_seeking_heading = !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
-        attempt.progress.pass(if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s }, is_retreating);
+        attempt.progress.pass(
+            if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s },
+            estimate.twist.turn_radps,
+            is_retreating,
+        );
         attempt.without_heading_m +=
             if is_seeking_heading { estimate.twist.speed_mps * elapsed_s } else { 0.0 };
         if attempt.without_heading_m > HEADING_SEARCH_M {

@@ -1,5 +1,9 @@
 //! Tells a robot that is on its way from one that stands or goes in circles, while its plan keeps changing.
 
+use std::f64::consts::TAU;
+
+/// Turning faster than this is no standstill, for one full turn.
+const TURNING_RADPS: f64 = 0.2;
 /// Getting this much nearer counts as progress.
 const PROGRESS_M: f64 = 0.2;
 /// A robot goes in circles if, without ever being nearer than before, it retreats this often, or drives
@@ -13,6 +17,7 @@ pub(super) struct Progress {
     remaining_m: f64,
     gained_m: f64,
     idle_s: f64,
+    turned_rad: f64,
     longest_m: f64,
     /// The least that has remained of any plan, and what has happened since.
     record_m: Option<f64>,
@@ -26,8 +31,10 @@ impl Progress {
         (self.remaining_m, self.longest_m) = (length_m, self.longest_m.max(length_m));
     }
 
-    pub fn pass(&mut self, elapsed_s: f64, is_retreating: bool) {
-        self.idle_s += elapsed_s;
+    pub fn pass(&mut self, elapsed_s: f64, turn_radps: f64, is_retreating: bool) {
+        self.turned_rad += turn_radps.abs() * elapsed_s;
+        let is_turning_round = turn_radps.abs() > TURNING_RADPS && self.turned_rad < TAU;
+        self.idle_s += if is_turning_round { 0.0 } else { elapsed_s };
         self.retreats +=
             u32::from(!std::mem::replace(&mut self.is_retreating, is_retreating) && is_retreating);
     }
@@ -40,9 +47,15 @@ impl Progress {
         }
         let has_gained = self.gained_m > PROGRESS_M;
         if has_gained {
-            (self.driven_m, self.idle_s) = (self.driven_m + std::mem::take(&mut self.gained_m), 0.0);
+            self.driven_m += std::mem::take(&mut self.gained_m);
+            (self.idle_s, self.turned_rad) = (0.0, 0.0);
         }
         has_gained
+    }
+
+    /// Ground that is given up on purpose need not be regained to count as progress.
+    pub fn start_afresh(&mut self) {
+        (self.gained_m, self.idle_s) = (0.0, 0.0);
     }
 
     pub fn is_stuck(&self, after_s: f64) -> bool {

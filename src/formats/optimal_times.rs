@@ -1,7 +1,7 @@
 //! BARN's table of each world's optimal time.
 
-use super::table::Table;
 use super::error::quoted;
+use super::table::Table;
 use super::{Error, read_text};
 use std::collections::BTreeMap;
 use std::path::Path;

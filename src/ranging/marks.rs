@@ -13,7 +13,7 @@ const SONAR_MISS: u8 = 2;
 /// A ray sees past a mark only if it goes this much farther, since ranges are noisy.
 const BEYOND_M: f64 = 0.06;
 /// A sonar's echo is too vague to be marked once its arc is longer.
-const LONGEST_ARC_M: f64 = 1.8;
+const LONGEST_ARC_M: f64 = 1.0;
 /// Beyond this many, the older half is forgotten.
 const MOST_MARKS: usize = 100_000;
 
@@ -62,7 +62,8 @@ impl<F: Copy> Marks<F> {
             }
         }
         let miss = if seen.cone_rad.is_some() { SONAR_MISS } else { LIDAR_MISS };
-        let reach_m = 2.0 * self.range_m;
+        // What could not be marked again must not be cleared.
+        let reach_m = self.range_m;
         self.retain(|mark| {
             // A ray never clears the square that it ended in, nor one that another ray ended in.
             if std::mem::take(&mut mark.is_hit) || mark.point.distance_m(pose.position) > reach_m {

@@ -114,7 +114,8 @@ impl Ranges {
 }
 
 impl Obstacles {
-    /// Whether the rays on both sides of `point` went more than `beyond_m` past it.
+    /// Whether the rays on both sides of `point`, and all that come within `beyond_m` of it, went that far
+    /// past it. Otherwise rays that graze a wall would wear it away.
     pub fn sees_past(&self, point: Point<Base>, beyond_m: f64) -> bool {
         let (ahead_m, aside_m) = ((point.x - self.origin.x) as f32, (point.y - self.origin.y) as f32);
         let (bearing_rad, count) = (aside_m.atan2(ahead_m), self.rays.len());
@@ -123,8 +124,13 @@ impl Obstacles {
         }
         let next = self.rays.partition_point(|ray| ray.bearing_rad < bearing_rad);
         let [right, left] = [next + count - 1, next].map(|index| self.rays[index % count]);
-        let needed_m = (ahead_m * ahead_m + aside_m * aside_m).sqrt() + beyond_m as f32;
+        let range_m = (ahead_m * ahead_m + aside_m * aside_m).sqrt();
+        let goes_past = |ray: &Ray| ray.free_m > range_m + beyond_m as f32;
+        let is_near = |ray: &&Ray| (ray.bearing_rad - bearing_rad).abs() * range_m < beyond_m as f32;
         let step_rad = wrap_angle(f64::from(left.bearing_rad - right.bearing_rad));
-        right.free_m > needed_m && left.free_m > needed_m && (0.0..WIDEST_STEP_RAD).contains(&step_rad)
+        [right, left].iter().all(goes_past)
+            && (0.0..WIDEST_STEP_RAD).contains(&step_rad)
+            && self.rays[next..].iter().take_while(is_near).all(goes_past)
+            && self.rays[..next].iter().rev().take_while(is_near).all(goes_past)
     }
 }

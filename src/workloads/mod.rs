@@ -1,6 +1,7 @@
 //! What the benchmarks time, and their way to the peers. No part of the library's promises.
 
 pub mod events;
+pub mod obstacles;
 
 use crate::config::Config;
 use crate::drive::Frame;

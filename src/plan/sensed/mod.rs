@@ -28,8 +28,12 @@ settings! {
 
 /// A pose is carried on by its twist for at most this long.
 const LONGEST_GAP_S: f64 = 0.25;
-/// The ground that something moving will cross in this time is taken already.
-const FORESIGHT_S: f64 = 4.0;
+/// Something that moves is taken to keep its course for this long.
+const FORESIGHT_S: f64 = 7.0;
+const FORESEEN_STEP_M: f64 = 0.25;
+/// The robot crosses that course at least this long before it, or after it.
+const BEFORE_S: f64 = 2.5;
+const AFTER_S: f64 = 0.7;
 /// With a pose that is less sure, everything would seem to move.
 const STEADY_SIGMA_M: f64 = 0.2;
 const MOST_NEWS: usize = 4096;
@@ -103,7 +107,9 @@ impl SensedMap {
             self.movers.entry(topic.to_owned()).or_default().observe(now, pose, seen);
         }
         let movers = self.movers.values().flat_map(|movers| movers.current(now));
-        let foreseen: Vec<Point> = movers.flat_map(ground_ahead_of).collect();
+        let foreseen: Vec<Point> = movers
+            .flat_map(|mover| ground_ahead_of(mover, pose.position, self.robot.max_speed_mps))
+            .collect();
         if foreseen != self.foreseen {
             self.foreseen.iter().chain(&foreseen).for_each(|point| Extent::grow(&mut self.changed, *point));
             self.news.extend(foreseen.iter().take(MOST_NEWS.saturating_sub(self.news.len())));
@@ -146,13 +152,20 @@ impl SensedMap {
     }
 }
 
-/// Its middle and both its edges.
-fn ground_ahead_of(mover: &Mover) -> impl Iterator<Item = Point> {
-    const STEPS: u32 = 20;
+/// Where its middle and its edges will be at about the time at which the robot could get there. So the
+/// plan passes behind it, unless there is ample time to pass in front.
+fn ground_ahead_of(mover: &Mover, robot: Point, top_mps: f64) -> impl Iterator<Item = Point> {
     let [east_mps, north_mps] = mover.velocity_mps;
-    let span_s = mover.radius_m / east_mps.hypot(north_mps);
-    (0..=STEPS).flat_map(move |step| {
-        let middle = mover.position_after(FORESIGHT_S * f64::from(step) / f64::from(STEPS));
+    let speed_mps = east_mps.hypot(north_mps);
+    let times_s = (0..)
+        .map(move |step| f64::from(step) * FORESEEN_STEP_M / speed_mps)
+        .take_while(|time_s| *time_s < FORESIGHT_S);
+    let may_meet = move |time_s: &f64| {
+        let soonest_s = robot.distance_m(mover.position_after(*time_s)) / top_mps;
+        (soonest_s - AFTER_S..1.5 * soonest_s + BEFORE_S).contains(time_s)
+    };
+    times_s.filter(may_meet).flat_map(move |time_s| {
+        let (middle, span_s) = (mover.position_after(time_s), mover.radius_m / speed_mps);
         [-span_s, 0.0, span_s]
             .map(|span_s| Point::new(middle.x - north_mps * span_s, middle.y + east_mps * span_s))
     })
