@@ -12,6 +12,7 @@ from pathlib import Path
 from ament_index_python import get_package_prefix
 
 ROBOT_NODES = ("localizer", "navigator", "wavefront_planner", "waypoint_follower", "arbiter")
+AVOIDERS = ("openspace_avoider", "dvs_avoider")
 LEARNING_NODES = ("vibration_detector", "brightness_detector", "fear_associator")
 SETTLE_S = 5
 MEASURE_S = 20
@@ -37,7 +38,8 @@ def peak_resident_mb(pid: int) -> float:
 
 
 def measure(title: str, *, is_simulated: bool, is_driving: bool) -> None:
-    processes = {node: start(node, f"use_sim_time:={is_simulated}") for node in ROBOT_NODES + LEARNING_NODES}
+    nodes = ROBOT_NODES + AVOIDERS + LEARNING_NODES
+    processes = {node: start(node, f"use_sim_time:={is_simulated}") for node in nodes}
     if is_simulated:
         processes["simulator"] = start("simulator", f"start_mission:={is_driving}")
     try:

@@ -32,7 +32,7 @@ const RETREAT_SHARE: f64 = 0.25;
 /// The farthest that the robot drives straight ahead to find its heading.
 const HEADING_SEARCH_M: f64 = 20.0;
 
-/// Backing out is given up when it falls a second behind this speed.
+/// Backing out is given up when it falls 1.5 s behind this speed.
 const SLOWEST_BACKING_MPS: f64 = 0.15;
 /// A robot that has come this much nearer since its last retry is at a new place, with new tries.
 const NEW_PLACE_M: f64 = 3.0;
@@ -211,9 +211,9 @@ impl Navigator {
         if attempt.leg.backs_out {
             let (backed_s, backed_m) = &mut attempt.backed;
             (*backed_s, *backed_m) =
-                (*backed_s + elapsed_s, *backed_m - estimate.twist.speed_mps * elapsed_s);
+                (*backed_s + elapsed_s, *backed_m - estimate.twist.speed_mps.min(0.0) * elapsed_s);
             attempt.leg.backs_out =
-                *backed_m < self.settings.back_out_m && *backed_s < 1.0 + *backed_m / SLOWEST_BACKING_MPS;
+                *backed_m < self.settings.back_out_m && *backed_s < 1.5 + *backed_m / SLOWEST_BACKING_MPS;
             attempt.progress.start_afresh();
         }
         match attempt.plan {

@@ -1,14 +1,14 @@
 //! One message of a range sensor, as the sensor gives it and as the base sees it (REP 117).
 
-use crate::space::{Base, Point, Pose, wrap_angle};
-use nalgebra::{Isometry3, Vector3};
+use crate::space::{Base, Point, Pose};
+use nalgebra::{Isometry3, Vector2, Vector3};
 
 /// A ray this near to straight back watches the rear.
 const REARWARD_RAD: f64 = 0.2;
 /// An echo may come from anywhere in a sonar's cone, so it counts as this many across it.
 const RAYS_PER_CONE: usize = 15;
 /// Nothing is known of the ground between two rays that are farther apart.
-const WIDEST_STEP_RAD: f64 = 0.15;
+const WIDEST_STEP_RAD: f32 = 0.15;
 
 /// In the sensor's own frame.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +28,8 @@ pub(crate) struct Ranges {
 /// How far it is free in one of the base's directions: NaN if that is unknown.
 #[derive(Clone, Copy, Debug)]
 struct Ray {
-    bearing_rad: f32,
+    direction: Vector2<f32>,
+    turn: f32,
     free_m: f32,
 }
 
@@ -44,6 +45,8 @@ pub(crate) struct Obstacles {
     pub origin: Point<Base>,
     /// By bearing.
     rays: Vec<Ray>,
+    /// Cuts the full turn into as many parts as there are rays, and gives the first ray from each on.
+    sectors: Vec<usize>,
 }
 
 impl Ranges {
@@ -102,34 +105,47 @@ impl Ranges {
                 let echo = direction * f64::from(free_m);
                 seen.points.push(Point::new(origin.x + echo.x, origin.y + echo.y));
             }
-            let bearing_rad = (direction.y as f32).atan2(direction.x as f32);
-            seen.rays.push(Ray { bearing_rad, free_m: free_m * direction.norm() as f32 });
+            let (direction, level_share) = (direction.cast::<f32>(), direction.norm().max(1e-6) as f32);
+            let turn = turn_of(direction.x, direction.y);
+            seen.rays.push(Ray { direction: direction / level_share, turn, free_m: free_m * level_share });
         }
         if seen.rays.iter().all(|ray| ray.free_m.is_nan()) {
             return Err("it has no valid range");
         }
-        seen.rays.sort_by(|a, b| a.bearing_rad.total_cmp(&b.bearing_rad));
+        seen.rays.sort_by(|a, b| a.turn.total_cmp(&b.turn));
+        let count = seen.rays.len();
+        for (index, ray) in seen.rays.iter().enumerate() {
+            seen.sectors.resize(seen.sectors.len().max((ray.turn * count as f32 / 4.0) as usize + 1), index);
+        }
+        seen.sectors.resize(count + 1, count);
         Ok(seen)
     }
+}
+
+/// Rises with the bearing of (x, y) from 0 to 4, like its angle but far cheaper.
+#[inline]
+fn turn_of(x: f32, y: f32) -> f32 {
+    2.0 + (1.0 - x / (x.abs() + y.abs()).max(f32::MIN_POSITIVE)).copysign(y)
 }
 
 impl Obstacles {
     /// Whether the rays on both sides of `point`, and all that come within `beyond_m` of it, went that far
     /// past it. Otherwise rays that graze a wall would wear it away.
     pub fn sees_past(&self, point: Point<Base>, beyond_m: f64) -> bool {
-        let (ahead_m, aside_m) = ((point.x - self.origin.x) as f32, (point.y - self.origin.y) as f32);
-        let (bearing_rad, count) = (aside_m.atan2(ahead_m), self.rays.len());
-        if count < 2 {
-            return false;
-        }
-        let next = self.rays.partition_point(|ray| ray.bearing_rad < bearing_rad);
-        let [right, left] = [next + count - 1, next].map(|index| self.rays[index % count]);
-        let range_m = (ahead_m * ahead_m + aside_m * aside_m).sqrt();
-        let goes_past = |ray: &Ray| ray.free_m > range_m + beyond_m as f32;
-        let is_near = |ray: &&Ray| (ray.bearing_rad - bearing_rad).abs() * range_m < beyond_m as f32;
-        let step_rad = wrap_angle(f64::from(left.bearing_rad - right.bearing_rad));
+        let (x, y) = ((point.x - self.origin.x) as f32, (point.y - self.origin.y) as f32);
+        let (turn, count) = (turn_of(x, y), self.rays.len());
+        let Some(&first) = self.sectors.get((turn * count as f32 / 4.0) as usize) else { return false };
+        let next = first + self.rays[first..].iter().take_while(|ray| ray.turn < turn).count();
+        let (right, left) = (
+            self.rays[if next == 0 { count } else { next } - 1],
+            self.rays[if next == count { 0 } else { next }],
+        );
+        let needed_m = (x * x + y * y).sqrt() + beyond_m as f32;
+        let goes_past = |ray: &Ray| ray.free_m > needed_m;
+        let is_near = |ray: &&Ray| (ray.direction.x * y - ray.direction.y * x).abs() < beyond_m as f32;
         [right, left].iter().all(goes_past)
-            && (0.0..WIDEST_STEP_RAD).contains(&step_rad)
+            && right.direction.dot(&left.direction) > WIDEST_STEP_RAD.cos()
+            && right.direction.perp(&left.direction) > 0.0
             && self.rays[next..].iter().take_while(is_near).all(goes_past)
             && self.rays[..next].iter().rev().take_while(is_near).all(goes_past)
     }

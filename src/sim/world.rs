@@ -176,6 +176,25 @@ mod tests {
         }
     }
 
+    proptest! {
+        #[test]
+        fn rays_end_where_geometry_says(x in -3.0..-0.3f64, yaw_rad in -7.0..7.0f64) {
+            let fan = Fan { first: Pose::new(x, 0.0, yaw_rad), step_rad: TAU / 100.0 };
+            let mut costs = Grid::filled(40, 400, 1.0);
+            (0..400).for_each(|row| costs[crate::space::Cell::new(0, row)] = CostMap::IMPASSABLE);
+            let placement = crate::space::Placement { origin: Pose::new(0.0, -20.0, 0.0), cell_size_m: 0.1 };
+            let (mut to_post_m, mut to_wall_m) = ([9.0; 100], [9.0; 100]);
+            post(0.0, 1.0).shorten(&fan, &mut to_post_m);
+            World::of_map(CostMap { costs, placement, has_scale: true }).shorten(&fan, &mut to_wall_m);
+            for ray in 0..100 {
+                let (sin, cos) = (yaw_rad + ray as f64 * fan.step_rad).sin_cos();
+                let half_chord_m = (0.04 - (x * sin).powi(2)).sqrt();
+                let expected_m = if cos > 0.0 { [-x * cos - half_chord_m, -x / cos].map(|range_m| range_m.min(9.0)) } else { [9.0; 2] };
+                prop_assert!((to_post_m[ray] - expected_m[0]).abs() + (to_wall_m[ray] - expected_m[1]).abs() < 1e-6);
+            }
+        }
+    }
+
     #[test]
     fn a_wall_cell_is_touched_by_the_nose_but_not_by_the_narrower_side() {
         let costs = Grid::from_values(2, 1, vec![CostMap::UNKNOWN, CostMap::IMPASSABLE]).unwrap();

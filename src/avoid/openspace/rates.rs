@@ -42,12 +42,23 @@ impl RateField {
             self.counts.iter_mut().for_each(|count| *count = (*count * (1.0 - STEP_S / COUNT_S)).max(1e-6));
             self.network.spikes(self.field).for_each(|neuron| self.counts[neuron] += 1.0);
         }
-        // With its neighbours, since a single count is too coarse to tell them apart.
-        let pooled = |neuron: usize| -> f32 {
-            let around = neuron.saturating_sub(1)..(neuron + 2).min(self.counts.len());
-            self.counts[around].iter().sum::<f32>() + self.counts[neuron]
-        };
-        let winner = (0..self.counts.len()).max_by(|a, b| pooled(*a).total_cmp(&pooled(*b)));
-        (winner.filter(|winner| self.counts[*winner] > 0.5), self.network.take_all_logs())
+        (self.winner(), self.network.take_all_logs())
+    }
+
+    /// The middle of the group that fires round the busiest neuron, since single counts are too coarse.
+    fn winner(&self) -> Option<usize> {
+        let counts = &self.counts;
+        let busiest = (0..counts.len())
+            .max_by(|a, b| counts[*a].total_cmp(&counts[*b]))
+            .filter(|neuron| counts[*neuron] > 0.5)?;
+        let excess = |neuron: usize| counts[neuron] - counts[busiest] / 2.0;
+        let is_busy = |neuron: &usize| excess(*neuron) > 0.0;
+        let (right, left) = (
+            (0..busiest).rev().take_while(is_busy).count(),
+            (busiest..counts.len()).take_while(is_busy).count(),
+        );
+        let group = busiest - right..busiest + left;
+        let moment: f32 = group.clone().map(|neuron| neuron as f32 * excess(neuron)).sum();
+        Some((moment / group.map(excess).sum::<f32>()).round() as usize)
     }
 }

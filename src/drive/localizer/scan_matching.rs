@@ -135,3 +135,37 @@ impl Keyframe {
         (pose, matches)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ranging::tests::{lidar_among, wall};
+    use crate::space::Twist;
+
+    /// The errors in position and yaw of the wheels and of the matcher, after a curve with slip.
+    fn errors(posts: &[[f64; 3]]) -> [(f64, f64); 2] {
+        let (mut truth, mut wheels, mut matcher) = (Pose::default(), Pose::default(), ScanMatcher::default());
+        for _ in 0..100 {
+            matcher.observe(wheels, &lidar_among(truth, posts));
+            (truth, wheels) =
+                (truth.advanced(Twist::new(0.95, 0.4), 0.04), wheels.advanced(Twist::new(1.0, 0.5), 0.04));
+        }
+        let error = |pose: Pose<Odom>| {
+            (
+                truth.position.distance_m(Point::new(pose.position.x, pose.position.y)),
+                (pose.yaw_rad - truth.yaw_rad).abs(),
+            )
+        };
+        [wheels, matcher.corrected(wheels)].map(error)
+    }
+
+    #[test]
+    fn slip_is_corrected_where_there_is_something_to_see() {
+        let [wheels, matched] = errors(
+            &[wall([-2.0, -2.0], [5.0, -2.0]), wall([5.0, -2.0], [5.0, 6.0]), vec![[0.0, 3.0, 0.3]]].concat(),
+        );
+        assert!(wheels.0 > 0.5 && matched.0 < 0.05 && matched.1 < 0.02, "{wheels:?}, {matched:?}");
+        let [wheels, matched] = errors(&[]);
+        assert!((wheels.0 - matched.0).abs() < 1e-9);
+    }
+}

@@ -174,3 +174,15 @@ proptest! {
         prop_assert!(fastest_mps > 0.2);
     }
 }
+
+#[test]
+fn after_a_quarter_turn_the_ground_behind_has_not_been_driven() {
+    let mut rig = Rig::new();
+    rig.run(50);
+    for (wish, cycles) in [(Twist::ZERO, 20), (Twist::new(0.0, 1.0), 31), (Twist::ZERO, 10)] {
+        rig.wish = Some(wish);
+        rig.run(cycles);
+    }
+    rig.wish = Some(Twist::new(-0.3, 0.0));
+    assert!(rig.run(40).reason.contains("reverse blind") && rig.pose.position.y > -0.05, "{:?}", rig.pose);
+}

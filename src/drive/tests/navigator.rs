@@ -101,7 +101,7 @@ fn without_progress_it_retries_and_then_is_stuck_but_a_pause_does_not_count() {
     for retries in 0..3 {
         assert_eq!(rig.navigator.status().recoveries, retries);
         rig.answer(Ok(false));
-        rig.wait(155);
+        rig.wait(170);
     }
     assert_eq!(rig.state(), &MissionState::Failed(Failure::Stuck));
 }
@@ -135,4 +135,40 @@ fn a_patrol_goes_on_past_a_waypoint_that_is_blocked_on_every_lap() {
         assert_eq!([rig.answer(Err(PlanError::NoPath)), rig.answer(Ok(true))], [1.0, 2.0]);
     }
     assert_eq!((rig.state(), rig.navigator.status().missed.len()), (&MissionState::Arrived, 1));
+}
+
+#[test]
+fn a_stuck_robot_backs_out_and_then_detours_and_a_blocked_one_waits_and_looks_again() {
+    for (outcome, wait_tenths, tries, failure) in [
+        (Ok(false), 145, [(Recovery::Again, true), (Recovery::Detour, true)], Failure::Stuck),
+        (
+            Err(PlanError::WayBlocked),
+            95,
+            [(Recovery::SecondLook, false); 2],
+            Failure::Plan(PlanError::WayBlocked),
+        ),
+    ] {
+        let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(9.0)]));
+        let mut next_try = || {
+            rig.answer(outcome);
+            assert_eq!(rig.state().reason(), if outcome.is_err() { "the way to clear" } else { "" });
+            let id = rig.wait(wait_tenths).unwrap().id;
+            let next = (0..30).map(|_| rig.wait(1)).find(|leg| leg.is_none_or(|leg| leg.id != id));
+            next.unwrap().map(|leg| (leg.recovery, leg.backs_out))
+        };
+        assert_eq!([next_try(), next_try(), next_try()], [Some(tries[0]), Some(tries[1]), None]);
+        assert_eq!(rig.state(), &MissionState::Failed(failure));
+    }
+}
+
+#[test]
+fn plans_that_keep_changing_are_no_standstill_but_driving_in_circles_is() {
+    let mut progress = Progress::default();
+    let driven_m = (0..1000).find(|_| {
+        progress.on_plan(10.0);
+        progress.pass(0.1, 0.0, false);
+        progress.on_remaining(9.9);
+        progress.is_stuck(1.0)
+    });
+    assert!(driven_m.is_some_and(|tenths| (390..410).contains(&tenths)), "{driven_m:?}");
 }

@@ -4,6 +4,7 @@ mod equations;
 mod margin;
 mod optimality;
 mod replanning;
+mod sensing;
 mod smoothing;
 
 use super::{GridPlanner, Plan, PlanError};

@@ -8,7 +8,7 @@ use crate::space::{Path, Pose};
 const START: Point = Point::new(1.0, 5.0);
 const GOAL: Point = Point::new(19.0, 5.0);
 
-fn planner(needs_map: bool) -> Planner {
+pub(super) fn planner(needs_map: bool) -> Planner {
     let experience = crate::plan::Experience::new(&Default::default(), None);
     Planner::new((&Default::default(), &Default::default()), &RobotSettings::default(), needs_map, experience)
 }
@@ -26,7 +26,7 @@ fn step(planner: &mut Planner, goal: Point, position: Point) -> Option<Result<Pa
 }
 
 /// 20 × 10 m with a block in the middle, and a lane of the given cost on either side of it.
-fn two_lanes(north_cost: f32, south_cost: f32) -> CostMap {
+pub(super) fn two_lanes(north_cost: f32, south_cost: f32) -> CostMap {
     let cost_of = |cell: Cell| match (cell.column, cell.row) {
         (20..60, 26..) => north_cost,
         (20..60, ..14) => south_cost,
