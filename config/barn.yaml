@@ -17,7 +17,7 @@
     obstacles: {window_m: 26.0, range_m: 6.0}
     follower: {lookahead_s: 0.2, gap_s: 0.1}
     openspace: {clearance_m: 0.03, berth_m: 0.1}
-    arbiter: {guard_margin_m: 0.02}
+    arbiter: {guard_margin_m: 0.02, required_sensors: [scan]}
     navigator: {stuck_after_s: 2.0, blocked_wait_s: 1.0, max_retries: 20}
     sim:
       acceleration_mps2: 20.0

@@ -52,3 +52,10 @@ fn a_jackal_passes_an_unmapped_barrel_by_events_alone() {
     assert_all_succeed(&sim(&["dvs-mission", "--runs", "6"]));
     assert!(mean(&sim(&["dvs-mission", "--set", "sim.has_event_camera=false"]), "collisions") > 0.0);
 }
+
+#[test]
+fn a_barrel_on_the_goal_is_waited_for_and_not_touched() {
+    for run in sim(&["dvs-mission", "--goal", "8,0", "--runs", "4"]) {
+        assert!(run["collisions"] == 0, "{run}");
+    }
+}

@@ -40,8 +40,21 @@ fn a_dead_end_and_a_blocked_corridor_are_entered_and_left_again_without_ditherin
 
 #[test]
 fn a_walker_is_let_pass_whom_a_blind_robot_would_hit() {
-    assert_untouched(&sim(&["walker", "--runs", "12"]));
-    assert!(mean(&sim(&["walker", "--runs", "12", "--set", "sim.lidar_rate_hz=0"]), "collisions") > 0.3);
+    assert_untouched(&[sim(&["walker", "--runs", "12"]), sim(&["oncoming", "--runs", "12"])].concat());
+    assert!(
+        mean(
+            &sim(&[
+                "walker",
+                "--runs",
+                "12",
+                "--set",
+                "sim.lidar_rate_hz=0",
+                "--set",
+                "arbiter.required_sensors=[]"
+            ]),
+            "collisions"
+        ) > 0.3
+    );
 }
 
 #[test]
@@ -104,7 +117,7 @@ fn a_folder_of_worlds_is_scored_by_the_formula_and_bad_input_is_named() {
             && (mean(&scored[1..], "score") * mean(&scored[1..], "time_s") - 1.0).abs() < 1e-9
     );
     assert!((0.95..=1.0).contains(&mean(&scored, "goal_error_m")));
-    for run in runs(&["--json", "--set", "sim.lidar_rate_hz=0"]) {
+    for run in runs(&["--json", "--set", "sim.lidar_rate_hz=0", "--set", "arbiter.required_sensors=[]"]) {
         assert!(run["score"] == 0.0 && run["error"] == "it has collided", "{run}");
     }
 }

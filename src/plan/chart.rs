@@ -3,7 +3,7 @@
 
 use super::grid_planner::{GridPlanner, PlanError};
 use super::ground::Experience;
-use super::sensed::{Extent, SensedMap};
+use super::sensed::{Berth, Extent, SensedMap};
 use super::settings::{PlannerSettings, WaveModel};
 use crate::robot::RobotSettings;
 use crate::space::{Cell, CostMap, Grid, Path, Placement, Point, Pose};
@@ -17,8 +17,10 @@ const OPEN_WINDOW_M: f64 = 160.0;
 const OPEN_WINDOW_CELL_M: f64 = 0.5;
 /// The wave runs to a point this share of the window's width from its centre, and the plan goes on straight.
 const REACH_SHARE: f64 = 0.4;
-/// A robot waits this far from a goal on which something stands.
-const WAITING_M: f64 = 2.0;
+/// A robot waits this far from a goal on which something stands, or from what closes its map's only way.
+const WAITING_M: f64 = 1.5;
+/// Among things that move, so much of the plan in hand is kept, or their jitter would turn the robot to and fro.
+const COMMITTED_M: f64 = 0.6;
 
 /// One question to the planner.
 #[derive(Clone, Copy)]
@@ -46,8 +48,7 @@ impl Window {
 
 pub(super) struct Chart {
     settings: PlannerSettings,
-    pub margin_m: f64,
-    half_width_m: f64,
+    pub berth: Berth,
     pub grid: Option<GridPlanner>,
     /// Where the grid lies, unless it is a map's.
     window: Option<Window>,
@@ -56,6 +57,8 @@ pub(super) struct Chart {
     pub has_learned: bool,
     pub sensed: SensedMap,
     pub last_spikes: usize,
+    /// The last plan leads up to sensed obstacles that seem to close it: from afar they may be misplaced.
+    pub is_approaching: bool,
 }
 
 impl Chart {
@@ -67,14 +70,18 @@ impl Chart {
     ) -> Self {
         Self {
             settings: settings.clone(),
-            margin_m: settings.margin_m(robot),
-            half_width_m: robot.width_m / 2.0,
+            berth: Berth {
+                side_m: robot.width_m / 2.0,
+                margin_m: settings.margin_m(robot),
+                comfort_m: settings.comfort_m,
+            },
             grid: None,
             window: None,
             experience,
             has_learned: false,
             sensed,
             last_spikes: 0,
+            is_approaching: false,
         }
     }
 
@@ -85,7 +92,7 @@ impl Chart {
 
     fn load(&mut self, map: &CostMap, window: Option<Window>) {
         self.grid = None; // Two at once would double the peak of memory.
-        let mut grid = GridPlanner::with_settings(map, &self.settings, self.margin_m);
+        let mut grid = GridPlanner::with_settings(map, &self.settings, self.berth.margin_m);
         grid.set_comfort(self.settings.comfort_m);
         (self.grid, self.window, self.has_learned) = (Some(grid), window, true);
     }
@@ -129,10 +136,10 @@ impl Chart {
         let Some(grid) = &mut self.grid else { return };
         let mut extent = self.sensed.take_change();
         if !grid.has_sensed() {
-            self.sensed.points().for_each(|point| Extent::grow(&mut extent, point));
+            self.sensed.points().for_each(|(point, _)| Extent::grow(&mut extent, point));
         }
         if let Some(extent) = extent {
-            grid.set_sensed(extent, self.sensed.points(), self.settings.comfort_m);
+            grid.set_sensed(extent, self.sensed.points(), self.berth);
         }
     }
 
@@ -152,17 +159,34 @@ impl Chart {
         }
         // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
         grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
-        if start.distance_m(goal) < WAITING_M && grid.sensed_clearance_m(goal) < self.half_width_m {
+        if start.distance_m(goal) < WAITING_M && grid.sensed_clearance_m(goal) < self.berth.side_m / 2.0 {
             return Err(PlanError::WayBlocked);
         }
         let (wave_goal, doubt_m) = (self.window.map_or(goal, Window::wave_goal), 3.0 * sigma_m);
-        let mut plan = grid.replan(start, wave_goal, doubt_m, habit).map_err(|error| match error {
-            PlanError::StartBlocked | PlanError::NoPath if self.window.is_some() => PlanError::WayBlocked,
-            PlanError::StartBlocked | PlanError::NoPath if grid.has_sensed() => {
-                grid.fault_of_map(start, goal, doubt_m).unwrap_or(PlanError::WayBlocked)
+        let committed = habit.filter(|_| self.sensed.foresees_any()).and_then(|(path, station_m)| {
+            let ahead = path.point_at(station_m + COMMITTED_M);
+            (path.length_m() > station_m + WAITING_M)
+                .then(|| grid.cost_along(&[start, ahead]).and(Some(ahead)))?
+        });
+        self.is_approaching = false;
+        let mut plan = match grid.replan(committed.unwrap_or(start), wave_goal, doubt_m, habit) {
+            Err(PlanError::StartBlocked | PlanError::NoPath) if self.window.is_some() => {
+                Err(PlanError::WayBlocked)
             }
-            _ => error,
-        })?;
+            Err(PlanError::StartBlocked | PlanError::NoPath) if grid.has_sensed() => {
+                let plan = grid.plan_by_map(start, goal, doubt_m)?;
+                let mut near = plan
+                    .cells
+                    .iter()
+                    .map(|cell| grid.centre(*cell))
+                    .take_while(|point| point.distance_m(start) < WAITING_M);
+                self.is_approaching =
+                    near.all(|point| grid.sensed_clearance_m(point) >= self.berth.side_m / 2.0);
+                if self.is_approaching { Ok(plan) } else { Err(PlanError::WayBlocked) }
+            }
+            outcome => outcome,
+        }?;
+        plan.path.splice(..0, committed.and(Some(start)));
         self.last_spikes = plan.spikes;
         // A plan ends on the goal to the last bit, because that is how others tell whose it is.
         plan.path.pop_if(|end| end.distance_m(goal) < 1e-6);
@@ -175,7 +199,7 @@ impl Chart {
         let (mut points, grid) = (path.points_from(station_m), self.grid.as_ref()?);
         let is_beyond_wave =
             self.window.is_some_and(|window| window.wave_goal().distance_m(path.end()) > 1e-6);
-        if is_beyond_wave || grid.sensed_clearance_m(path.end()) < self.margin_m {
+        if is_beyond_wave || grid.sensed_clearance_m(path.end()) < self.berth.core_m() {
             points.pop();
         }
         grid.cost_along(&points)

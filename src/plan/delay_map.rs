@@ -2,13 +2,15 @@
 
 use super::clearance::{Spot, clearance_cells, keeps_margin};
 use super::ground::Experience;
-use super::sensed::{Extent, SensedLayer};
+use super::sensed::{Berth, Extent, SensedLayer};
 use super::settings::{PlannerSettings, UnknownCells};
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Raster};
 use std::ops::Range;
 
 /// Ground at the margin's edge costs this many times more than the same ground in the open.
 const COMFORT_SURCHARGE: f32 = 3.0;
+/// The same, on top, where the robot only just fits past a sensed obstacle.
+const SQUEEZE_SURCHARGE: f32 = 8.0;
 
 /// The ground's costs with the robot's margin and comfort band laid over them.
 pub(super) struct DelayMap {
@@ -106,10 +108,9 @@ impl DelayMap {
     }
 
     /// `points` are all the sensed obstacles; only those within `extent` have changed since the last call.
-    pub fn set_sensed(&mut self, extent: Extent, points: impl Iterator<Item = Point>, comfort_m: f64) {
+    pub fn set_sensed(&mut self, extent: Extent, points: impl Iterator<Item = (Point, bool)>, berth: Berth) {
         let (placement, size) = (self.placement, [self.costs.width(), self.costs.height()]);
-        let margin_m = f64::from(self.margin_cells) * placement.cell_size_m;
-        let layer = self.sensed.get_or_insert_with(|| SensedLayer::new(placement, size, margin_m, comfort_m));
+        let layer = self.sensed.get_or_insert_with(|| SensedLayer::new(placement, size, berth));
         let renewed = layer.renew(extent, points);
         self.reload(renewed);
     }
@@ -138,7 +139,7 @@ impl DelayMap {
 
     #[inline]
     fn is_closed_by_sensing(&self, cell: Cell) -> bool {
-        self.sensed.as_ref().is_some_and(|layer| layer.clearance_cells(cell) < layer.margin_cells)
+        self.sensed.as_ref().is_some_and(|layer| layer.clearance_cells(cell) < layer.core_cells)
     }
 
     pub fn placement(&self) -> Placement {
@@ -168,7 +169,7 @@ impl DelayMap {
     /// 0 at the margin's edge and beyond, 1 at an obstacle.
     pub fn depth_in_margin(&self, cell: Cell) -> f32 {
         let depth = |clearance: &Grid<f32>| (1.0 - clearance[cell] / self.margin_cells).max(0.0);
-        let sensed_depth = |layer: &SensedLayer| 1.0 - layer.clearance_cells(cell) / layer.margin_cells;
+        let sensed_depth = |layer: &SensedLayer| 1.0 - layer.clearance_cells(cell) / layer.core_cells;
         self.clearance_cells.as_ref().map_or(0.0, depth).max(self.sensed.as_ref().map_or(0.0, sensed_depth))
     }
 
@@ -178,7 +179,9 @@ impl DelayMap {
         let factor =
             |clearance: &Grid<f32>| comfort_factor(clearance[cell] - self.margin_cells, self.comfort_cells);
         let sensed_factor = |layer: &SensedLayer| {
-            comfort_factor(layer.clearance_cells(cell) - layer.margin_cells, layer.comfort_cells)
+            let room_cells = layer.clearance_cells(cell) - layer.margin_cells;
+            let squeeze = (-room_cells / (layer.margin_cells - layer.core_cells).max(1.0)).clamp(0.0, 1.0);
+            comfort_factor(room_cells, layer.comfort_cells) + SQUEEZE_SURCHARGE * squeeze
         };
         self.terrain[cell]
             * self

@@ -5,7 +5,7 @@ use super::clearance::Spot;
 use super::corridor::{Confined, Corridor};
 use super::delay_map::DelayMap;
 use super::ground::Experience;
-use super::sensed::Extent;
+use super::sensed::{Berth, Extent};
 use super::settings::{PlannerSettings, WaveModel};
 use super::smoothing;
 use super::wave::Wave;
@@ -106,8 +106,17 @@ impl GridPlanner {
         self.map.set_learned(experience);
     }
 
-    pub(super) fn set_sensed(&mut self, extent: Extent, points: impl Iterator<Item = Point>, comfort_m: f64) {
-        self.map.set_sensed(extent, points, comfort_m);
+    pub(super) fn set_sensed(
+        &mut self,
+        extent: Extent,
+        points: impl Iterator<Item = (Point, bool)>,
+        berth: Berth,
+    ) {
+        self.map.set_sensed(extent, points, berth);
+    }
+
+    pub(super) fn centre(&self, cell: Cell) -> Point {
+        self.map.placement().centre(cell)
     }
 
     pub(super) fn has_sensed(&self) -> bool {
@@ -119,13 +128,13 @@ impl GridPlanner {
         cell.map_or(f64::INFINITY, |cell| self.map.sensed_clearance_m(cell))
     }
 
-    /// Why there would be no plan even without the sensed obstacles.
-    pub(super) fn fault_of_map(&mut self, start: Point, goal: Point, doubt_m: f64) -> Option<PlanError> {
+    /// As if nothing had been sensed.
+    pub(super) fn plan_by_map(&mut self, start: Point, goal: Point, doubt_m: f64) -> Result<Plan, PlanError> {
         let mut layer = None;
         self.map.swap_sensed(&mut layer);
-        let fault = self.plan_in_doubt(start, goal, doubt_m).err();
+        let plan = self.plan_in_doubt(start, goal, doubt_m);
         self.map.swap_sensed(&mut layer);
-        fault
+        plan
     }
 
     /// From now on a path is the centres of its cells.

@@ -12,6 +12,8 @@ use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
 
 /// While sensed obstacles change, a plan that is still clear is reviewed this often; a large wave less often.
 const REVIEW_S: f64 = 0.2;
+/// To find that the goal is cut off, the wave must flood the map.
+const CUT_OFF_REVIEW_S: f64 = 0.8;
 const REVIEW_S_PER_SPIKE: f64 = 3e-6;
 /// It is then replaced if that saves this much.
 const LEAST_SAVING_M: f64 = 0.1;
@@ -139,7 +141,10 @@ impl Planner {
         let sensed = &mut self.chart.sensed;
         match (leg.recovery, last) {
             (Recovery::Detour, Some(Current { plan: LegPlan { path: Ok(path), .. }, station_m })) => {
-                sensed.shun(path.point_at(station_m + self.robot.length_m));
+                let ahead_m = station_m + self.robot.length_m;
+                if ahead_m + self.robot.length_m < path.length_m() {
+                    sensed.shun(path.point_at(ahead_m));
+                }
             }
             (Recovery::SecondLook, _) => {
                 sensed.stop_shunning();
@@ -163,7 +168,9 @@ impl Planner {
         query: Query,
         costs_changed: bool,
     ) -> Option<Result<Path, PlanError>> {
-        let period_s = REVIEW_S.max(REVIEW_S_PER_SPIKE * self.chart.last_spikes as f64);
+        let is_cut_off = self.chart.is_approaching || (current.plan.path.is_err() && self.has_map());
+        let period_s = if is_cut_off { CUT_OFF_REVIEW_S } else { REVIEW_S }
+            .max(REVIEW_S_PER_SPIKE * self.chart.last_spikes as f64);
         let is_review_due =
             self.chart.sensed.has_changed() && !self.reviewed.is_fresh(self.chart.sensed.now(), period_s);
         let Ok(path) = &current.plan.path else {
@@ -191,10 +198,12 @@ impl Planner {
             return Some(self.plan(query))
                 .filter(|fresh| matches!(fresh, Ok(_) | Err(PlanError::WayBlocked)));
         }
-        let is_blocked = self.chart.sensed.take_threat(path, station_m, 1.5 * self.chart.margin_m) && {
-            self.chart.take_in_sensed();
-            self.chart.cost_along(path, station_m).is_none()
-        };
+        let is_blocked = self.chart.sensed.take_threat(path, station_m, 1.5 * self.chart.berth.margin_m)
+            && !self.chart.is_approaching
+            && {
+                self.chart.take_in_sensed();
+                self.chart.cost_along(path, station_m).is_none()
+            };
         let fresh = (is_blocked || is_review_due).then(|| self.plan(habitual))?;
         if fresh == Err(PlanError::WayBlocked) {
             return Some(fresh);

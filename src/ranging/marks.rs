@@ -6,7 +6,7 @@ use crate::space::{Point, Pose, Time};
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
-/// A mark goes when so many readings in a row have seen past it. A sonar often misses an echo.
+/// A mark goes when readings since its last echo have seen past it so often. A sonar often misses an echo.
 const MISSES_TO_CLEAR: u8 = 6;
 const LIDAR_MISS: u8 = 3;
 const SONAR_MISS: u8 = 2;
@@ -23,12 +23,13 @@ struct Mark<F> {
     /// The mean of the latest echoes in its square.
     point: Point<F>,
     heard: Time,
+    is_sonars: bool,
     misses: u8,
     /// A ray of the reading at hand has ended in its square.
     is_hit: bool,
 }
 
-/// At most one mark for each square of the ground.
+/// At most one mark for each square of the ground and kind of sensor.
 pub(crate) struct Marks<F> {
     square_m: f64,
     range_m: f64,
@@ -50,18 +51,18 @@ impl<F: Copy> Marks<F> {
         seen: &Obstacles,
         mut changed: impl FnMut(Point<F>, bool),
     ) {
-        let axes = pose.axes();
+        let (axes, is_sonar) = (pose.axes(), seen.cone_rad.is_some());
         let range_m =
             self.range_m.min(seen.cone_rad.map_or(f64::INFINITY, |cone_rad| LONGEST_ARC_M / cone_rad));
         for echo in &seen.points {
             if echo.distance_m(seen.origin) <= range_m && robot.gap_m(*echo) > 0.0 {
                 let point = axes.place(*echo);
-                if self.hit(now, point) {
+                if self.hit(now, point, is_sonar) {
                     changed(point, true);
                 }
             }
         }
-        let miss = if seen.cone_rad.is_some() { SONAR_MISS } else { LIDAR_MISS };
+        let miss = if is_sonar { SONAR_MISS } else { LIDAR_MISS };
         // What could not be marked again must not be cleared.
         let reach_m = self.range_m;
         self.retain(|mark| {
@@ -70,7 +71,9 @@ impl<F: Copy> Marks<F> {
                 return true;
             }
             let place = axes.locate(mark.point);
-            mark.misses += if seen.sees_past(place, BEYOND_M) { miss } else { 0 };
+            // A lidar looks through the glass that a sonar hears.
+            mark.misses +=
+                if mark.is_sonars == is_sonar && seen.sees_past(place, BEYOND_M) { miss } else { 0 };
             // Nothing stands where the robot does.
             let stays = mark.misses < MISSES_TO_CLEAR && robot.gap_m(place) > 0.0;
             if !stays {
@@ -86,11 +89,12 @@ impl<F: Copy> Marks<F> {
     }
 
     /// Returns whether the mark is new.
-    fn hit(&mut self, now: Time, point: Point<F>) -> bool {
+    fn hit(&mut self, now: Time, point: Point<F>, is_sonars: bool) -> bool {
         let [column, row] = [point.x, point.y].map(|at_m| (at_m / self.square_m).floor() as i32 as u32);
-        let (square, count) = (u64::from(column) << 32 | u64::from(row), self.marks.len());
+        let (square, count) =
+            (u64::from(column) << 33 | u64::from(row) << 1 | u64::from(is_sonars), self.marks.len());
         let index = *self.by_square.entry(square).or_insert(count);
-        let mark = Mark { square, point, heard: now, misses: 0, is_hit: true };
+        let mark = Mark { square, point, heard: now, is_sonars, misses: 0, is_hit: true };
         match self.marks.get_mut(index) {
             Some(known) => *known = Mark { point: known.point.toward(point, 0.25), ..mark },
             None => self.marks.push(mark),

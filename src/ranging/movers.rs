@@ -53,7 +53,7 @@ impl Movers {
         self.past.retain(|past| (0.0..SPAN_S + PERIOD_S).contains(&now.seconds_since(past.time)));
         let older = self.past.front().filter(|past| now.seconds_since(past.time) > SPAN_S / 2.0);
         let (axes, mut centres) = (pose.axes(), Vec::new());
-        self.movers.clear();
+        let last_movers = std::mem::take(&mut self.movers);
         for echoes in seen.points.chunk_by(|a, b| a.distance_m(*b) < LINK_M) {
             let (first, last) = (echoes[0], echoes[echoes.len() - 1]);
             let (size_m, middle) = (first.distance_m(last), first.toward(last, 0.5));
@@ -75,6 +75,11 @@ impl Movers {
             let span_s = now.seconds_since(older.time);
             if SPEEDS_MPS.contains(&(before.distance_m(position) / span_s)) {
                 let velocity_mps = [(position.x - before.x) / span_s, (position.y - before.y) / span_s];
+                // A mean with the last scan's, since a walker's echoes sway.
+                let known = last_movers.iter().find(|last| last.position.distance_m(position) < 2.0 * LINK_M);
+                let velocity_mps = known.map_or(velocity_mps, |last| {
+                    [0, 1].map(|axis| 0.6 * last.velocity_mps[axis] + 0.4 * velocity_mps[axis])
+                });
                 self.movers.push(Mover { position, velocity_mps, radius_m: size_m / 2.0 });
             }
         }

@@ -71,6 +71,7 @@ fn a_sonars_mark_outlasts_two_missed_echoes_in_a_row_but_not_three() {
     let marks = &mut Marks::new(0.05, 8.0);
     assert_eq!(show(marks, &sonar(3.9), 1), 0, "so wide an arc says too little");
     let of_arc = show(marks, &sonar(1.0), 1);
+    assert_eq!(show(marks, &lidar_among(Pose::default(), &[]), 9), of_arc, "it may be glass");
     for _ in 0..3 {
         assert_eq!([show(marks, &sonar(f32::INFINITY), 2), show(marks, &sonar(1.0), 1)], [of_arc; 2]);
     }

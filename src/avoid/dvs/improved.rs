@@ -31,6 +31,9 @@ const STARTLE_TAU_S: f32 = 0.003;
 const STARTLE_THREAT: f32 = 3.0;
 /// One of its spikes holds the speed neurons back for about this long.
 const STARTLE_S: f32 = 0.05;
+/// The robot cannot stand on a goal with an obstacle this near. It takes two place neurons to say so.
+const GOAL_RADII: f64 = 1.1;
+const GOAL_CHARGE: f32 = 0.008;
 
 struct Chase {
     blinks: BlinkFilter,
@@ -49,6 +52,9 @@ pub(super) struct Improved {
     looming: PopulationId,
     startle: PopulationId,
     turning: PopulationId,
+    /// Fires for the places that lie on a mission's goal.
+    goal_taken: PopulationId,
+    is_goal_taken: bool,
     chase: Option<Chase>,
     /// Only where the avoider drives alone: a mission's follower does its own turning.
     glance: Option<Glance>,
@@ -122,6 +128,8 @@ impl Improved {
                 looming,
                 startle,
                 turning,
+                goal_taken: network.add(Population::leaky("goal_taken", 1)),
+                is_goal_taken: false,
                 chase,
                 glance,
                 spots: Vec::new(),
@@ -168,7 +176,11 @@ impl Sight for Improved {
         let threat: f32 = sighted.map(|spot| self.zones.threat(spot)).sum();
         network.charge(self.startle, 0, STARTLE_TAU_S * threat / STARTLE_THREAT);
         let target_rad = self.chase.as_ref().and_then(|chase| chase.memory.bearing_rad(motion.pose.yaw_rad));
+        self.is_goal_taken |= network.spikes(self.goal_taken).next().is_some();
         for spot in self.spots.iter().filter(|spot| spot.x < horizon_m) {
+            if motion.goal.is_some_and(|goal| goal.distance_m(*spot) < GOAL_RADII * self.zones.radius_m) {
+                network.charge(self.goal_taken, 0, GOAL_CHARGE);
+            }
             // The target's own body must not drive the robot off, though it still stops it.
             let is_target = target_rad
                 .is_some_and(|bearing_rad| (spot.y - spot.x * bearing_rad).abs() < 1.5 * self.zones.radius_m);
@@ -193,6 +205,10 @@ impl Sight for Improved {
 
     fn glance(&self) -> Option<f64> {
         self.chase.as_ref().and_then(|chase| chase.search.turn()).or_else(|| self.glance.as_ref()?.turn())
+    }
+
+    fn take_goal_taken(&mut self) -> bool {
+        std::mem::take(&mut self.is_goal_taken)
     }
 
     fn masked_pixels(&self) -> usize {

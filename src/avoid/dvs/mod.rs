@@ -20,7 +20,7 @@ use crate::drive::{Event, ImuSample, SensorSize, Steering, Wish};
 use crate::neuro::{Model, Network, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::settings::{choice, settings};
-use crate::space::{Freshness, Odom, Pose, Time, Twist};
+use crate::space::{Base, Freshness, Odom, Point, Pose, Time, Twist};
 use brain::Brain;
 use nalgebra::Vector3;
 use vehicle::Vehicle;
@@ -90,6 +90,8 @@ struct Motion {
     /// Which way a mission pulls, from −1 (right) to 1, and how far it has to go.
     pull: f32,
     remaining_m: f64,
+    /// Where its goal lies, if the way there is straight.
+    goal: Option<Point<Base>>,
 }
 
 /// The part of a network in which the two models differ.
@@ -101,6 +103,11 @@ trait Sight {
 
     fn masked_pixels(&self) -> usize {
         0
+    }
+
+    /// Whether something has been seen on the mission's goal since the last call.
+    fn take_goal_taken(&mut self) -> bool {
+        false
     }
 
     /// A turn on the spot, from −1 to 1, that overrides the vehicle.
@@ -157,6 +164,8 @@ pub(crate) struct DvsAvoider {
     gyro: (Freshness, f64),
     command: (Freshness, Twist),
     steering: (Freshness, Option<Steering>),
+    /// The leg whose goal is taken. A robot that stands sees nothing, so it waits for the next try.
+    held_leg: Option<u64>,
 }
 
 impl DvsAvoider {
@@ -175,6 +184,7 @@ impl DvsAvoider {
             gyro: Default::default(),
             command: Default::default(),
             steering: Default::default(),
+            held_leg: None,
         }
     }
 
@@ -251,6 +261,10 @@ impl DvsAvoider {
             turning: (twist.turn_radps.abs() / self.robot.max_turn_radps).min(1.0) as f32,
             pull: mission.map_or(0.0, |steering| steering.bearing_rad.clamp(-1.0, 1.0) as f32),
             remaining_m: mission.and_then(|steering| steering.remaining_m).unwrap_or(f64::INFINITY),
+            goal: mission.and_then(|steering| {
+                let (sin, cos) = steering.bearing_rad.sin_cos();
+                steering.remaining_m.map(|away_m| Point::new(away_m * cos, away_m * sin))
+            }),
         }
     }
 
@@ -261,16 +275,21 @@ impl DvsAvoider {
         let steps = if age_s > BURST_S || self.budget <= 0.0 { self.clock.steps_until(now) } else { 0 };
         let (motion, mission) = (self.motion(now), self.mission(now));
         let Some((_, any)) = &mut self.brain else { return (Wish::Nothing, Vec::new()) };
-        let (verdict, spikes) = with_brain!(any, brain => {
+        let (verdict, spikes, is_goal_taken) = with_brain!(any, brain => {
             brain.run(steps, motion, &[][..]);
-            (brain.verdict(), brain.take_spikes())
+            (brain.verdict(), brain.take_spikes(), brain.sight.take_goal_taken())
         });
+        if let Some(steering) = mission.filter(|_| is_goal_taken) {
+            self.held_leg = Some(steering.leg_id);
+        }
         let drive = |top_mps: f64| {
             Wish::Drive(Twist::new(verdict.speed * top_mps, verdict.turn * self.robot.max_turn_radps))
         };
         let wish = match (self.settings.mode, mission) {
             _ if age_s > self.settings.timeout_s => Wish::Halt("events is silent".to_owned()),
             (DvsMode::Wander | DvsMode::Chase, _) => drive(self.robot.max_speed_mps),
+            (_, Some(steering)) if steering.twist.speed_mps < 0.0 => Wish::Nothing,
+            (_, Some(steering)) if self.held_leg == Some(steering.leg_id) => Wish::Drive(Twist::ZERO),
             (_, Some(steering)) if verdict.sees_obstacle => {
                 drive(steering.twist.speed_mps.max(LEAST_PACE * self.robot.max_speed_mps))
             }

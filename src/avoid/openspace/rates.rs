@@ -6,7 +6,9 @@ use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, SpikeT
 /// The rate of an uninhibited neuron for each unit of current.
 const UNIT_HZ: f32 = 600.0;
 /// The inhibitor takes this many times the field's mean rate from every neuron.
-const GLOBAL_INHIBITION: f32 = 3.0;
+const GLOBAL_INHIBITION: f32 = 20.0;
+/// It fires this many times as fast as the field's mean, so that its inhibition is smooth.
+const INHIBITOR_GAIN: f32 = 10.0;
 /// Spikes are counted over about this long.
 const COUNT_S: f32 = 0.06;
 
@@ -19,11 +21,13 @@ pub(super) struct RateField {
 impl RateField {
     pub fn new(size: usize) -> Self {
         let mut network = Network::default();
-        let field = network.add(Population::integrating("openspace", size, 0.0));
+        let field = network.add(Population::integrating("openspace", size, -1.0));
         let inhibitor = network.add(Population::integrating("inhibitor", 1, 0.0));
-        network.connect(Projection::new(field, inhibitor, Weights::AllToAll(1.0 / size as f32)));
-        network
-            .connect(Projection::new(inhibitor, field, Weights::AllToAll(-GLOBAL_INHIBITION)).filtered(0.02));
+        network.connect(Projection::new(field, inhibitor, Weights::AllToAll(INHIBITOR_GAIN / size as f32)));
+        network.connect(
+            Projection::new(inhibitor, field, Weights::AllToAll(-GLOBAL_INHIBITION / INHIBITOR_GAIN))
+                .filtered(0.02),
+        );
         network.log(&[field]);
         Self { network, field, counts: vec![0.0; size] }
     }
@@ -51,7 +55,7 @@ impl RateField {
         let busiest = (0..counts.len())
             .max_by(|a, b| counts[*a].total_cmp(&counts[*b]))
             .filter(|neuron| counts[*neuron] > 0.5)?;
-        let excess = |neuron: usize| counts[neuron] - counts[busiest] / 2.0;
+        let excess = |neuron: usize| counts[neuron] - 0.6 * counts[busiest];
         let is_busy = |neuron: &usize| excess(*neuron) > 0.0;
         let (right, left) = (
             (0..busiest).rev().take_while(is_busy).count(),

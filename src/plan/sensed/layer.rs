@@ -9,6 +9,26 @@ use std::ops::Range;
 /// In larger cells the margin grows by the rest.
 const SLACK_M: f64 = 0.075;
 
+/// The robot does not fit with less than this beside it.
+const LEAST_GAP_M: f64 = 0.08;
+
+/// How far plans keep from a sensed obstacle.
+#[derive(Clone, Copy)]
+pub(in crate::plan) struct Berth {
+    /// Half the robot's width.
+    pub side_m: f64,
+    /// Within this it cannot turn, and goes only where there is no other way.
+    pub margin_m: f64,
+    pub comfort_m: f64,
+}
+
+impl Berth {
+    /// No plan comes nearer.
+    pub fn core_m(self) -> f64 {
+        self.margin_m.min(self.side_m + LEAST_GAP_M)
+    }
+}
+
 /// A rectangle of the map frame.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::plan) struct Extent([Point; 2]);
@@ -25,20 +45,23 @@ pub(in crate::plan) struct SensedLayer {
     placement: Placement,
     /// To the nearest echo, in cells, squared; infinite where that is beyond the comfort band.
     squares: Grid<f32>,
+    pub core_cells: f32,
     pub margin_cells: f32,
     pub comfort_cells: f32,
 }
 
 impl SensedLayer {
-    pub fn new(placement: Placement, [width, height]: [usize; 2], margin_m: f64, comfort_m: f64) -> Self {
+    pub fn new(placement: Placement, [width, height]: [usize; 2], berth: Berth) -> Self {
         let cell_m = placement.cell_size_m;
         // Any thinner, and the wave would slip between the echoes of a wall.
-        let margin_m = (margin_m + (cell_m * FRAC_1_SQRT_2 - SLACK_M).max(0.0)).max(cell_m);
+        let cells =
+            |width_m: f64| ((width_m + (cell_m * FRAC_1_SQRT_2 - SLACK_M).max(0.0)) / cell_m).max(1.0) as f32;
         Self {
             placement,
             squares: Grid::filled(width, height, f32::INFINITY),
-            margin_cells: (margin_m / cell_m) as f32,
-            comfort_cells: (comfort_m / cell_m) as f32,
+            core_cells: cells(berth.core_m()),
+            margin_cells: cells(berth.margin_m),
+            comfort_cells: (berth.comfort_m / cell_m) as f32,
         }
     }
 
@@ -48,10 +71,11 @@ impl SensedLayer {
     }
 
     /// Measures anew where a change within `extent` can matter, and returns those columns and rows.
+    /// A point that is not certain makes the ground costly, but does not close it.
     pub fn renew(
         &mut self,
         Extent([low, high]): Extent,
-        points: impl Iterator<Item = Point>,
+        points: impl Iterator<Item = (Point, bool)>,
     ) -> [Range<usize>; 2] {
         let (reach, width) = (f64::from(self.margin_cells + self.comfort_cells), self.squares.width());
         let span = |from: f64, to: f64, within: &Range<usize>| {
@@ -69,7 +93,8 @@ impl SensedLayer {
         let squares = self.squares.values_mut();
         rows.clone().for_each(|row| squares[row * width..][columns.clone()].fill(f32::INFINITY));
         let (axes, mut across) = (self.placement.origin.axes(), Vec::new());
-        for point in points.map(|point| axes.locate(point)) {
+        for (point, is_certain) in points.map(|(point, is_certain)| (axes.locate(point), is_certain)) {
+            let least = if is_certain { 0.0 } else { 1.001 * self.core_cells.powi(2) };
             let (x, y) = (point.x / self.placement.cell_size_m, point.y / self.placement.cell_size_m);
             let (near_columns, near_rows) = (span(x, x, &columns), span(y, y, &rows));
             if near_columns.is_empty() || near_rows.is_empty() {
@@ -78,7 +103,7 @@ impl SensedLayer {
             across.clear();
             across.extend(near_columns.clone().map(|column| ((column as f64 + 0.5 - x) as f32).powi(2)));
             for row in near_rows {
-                let up = ((row as f64 + 0.5 - y) as f32).powi(2);
+                let up = least + ((row as f64 + 0.5 - y) as f32).powi(2);
                 for (square, across) in squares[row * width..][near_columns.clone()].iter_mut().zip(&across) {
                     *square = if across + up < *square { across + up } else { *square };
                 }

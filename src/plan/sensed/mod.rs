@@ -2,7 +2,7 @@
 
 mod layer;
 
-pub(super) use layer::{Extent, SensedLayer};
+pub(super) use layer::{Berth, Extent, SensedLayer};
 
 use crate::ranging::{Marks, Mover, Movers, Obstacles};
 use crate::robot::{Estimate, RobotSettings};
@@ -147,8 +147,14 @@ impl SensedMap {
         self.changed.take()
     }
 
-    pub fn points(&self) -> impl Iterator<Item = Point> + Clone {
-        self.marks.points().chain(self.foreseen.iter().chain(&self.shunned).copied())
+    pub fn foresees_any(&self) -> bool {
+        !self.foreseen.is_empty()
+    }
+
+    /// Each with whether it is certain.
+    pub fn points(&self) -> impl Iterator<Item = (Point, bool)> {
+        let certain = self.marks.points().chain(self.shunned.iter().copied()).map(|point| (point, true));
+        certain.chain(self.foreseen.iter().map(|point| (*point, false)))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::replanning::{planner, two_lanes};
 use super::*;
-use crate::plan::sensed::{Extent, SensedLayer};
+use crate::plan::sensed::{Berth, Extent, SensedLayer};
 use crate::plan::{Leg, Planner};
 use crate::ranging::tests::{lidar_among, wall};
 use crate::robot::Estimate;
@@ -74,6 +74,8 @@ fn a_way_that_sensed_obstacles_close_is_told_from_one_that_the_map_lacks() {
     let mut rig = Rig::new([1.0, 8.0], Point::new(19.0, 5.0));
     let gate = wall([6.0, 6.5], [6.0, 10.0]);
     rig.planner.set_map(&two_lanes(1.0, WALL));
+    assert!(rig.show(&gate).unwrap().is_ok(), "it goes up for a closer look");
+    rig.pose.position.x = 5.0;
     assert_eq!(rig.show(&gate), Some(Err(PlanError::WayBlocked)));
     assert!(rig.show(&[]).unwrap().is_ok());
     rig.planner.set_map(&two_lanes(WALL, WALL));
@@ -82,9 +84,9 @@ fn a_way_that_sensed_obstacles_close_is_told_from_one_that_the_map_lacks() {
 
 #[test]
 fn a_goal_on_which_something_stands_is_approached_and_then_waited_for() {
-    let (mut rig, person) = (Rig::new([0.0; 2], Point::new(6.0, 0.0)), [[6.1, 0.0, 0.25]]);
+    let (mut rig, person) = (Rig::new([0.0; 2], Point::new(6.0, 0.0)), [[6.25, 0.0, 0.25]]);
     assert!(rig.show(&person).unwrap().is_ok());
-    rig.pose.position.x = 4.5;
+    rig.pose.position.x = 4.8;
     assert_eq!(rig.show(&person), Some(Err(PlanError::WayBlocked)));
     assert!(rig.show(&[]).unwrap().is_ok());
 }
@@ -108,7 +110,7 @@ proptest! {
         places in prop::collection::vec((-1.0..5.0, -1.0..5.0, any::<bool>()), 1..25), yaw_rad in -0.5..0.5,
     ) {
         let placement = Placement { origin: Pose::new(0.0, 0.0, yaw_rad), cell_size_m: 0.1 };
-        let (mut layer, mut points) = (SensedLayer::new(placement, [40, 30], 0.3, 0.4), Vec::new());
+        let (mut layer, mut points) = (SensedLayer::new(placement, [40, 30], Berth { side_m: 0.2, margin_m: 0.3, comfort_m: 0.4 }), Vec::new());
         for (x, y, takes_one) in places {
             let mut extent = None;
             points.push(Point::new(x, y));
@@ -116,7 +118,7 @@ proptest! {
             if takes_one {
                 Extent::grow(&mut extent, points.remove(0));
             }
-            layer.renew(extent.unwrap(), points.iter().copied());
+            layer.renew(extent.unwrap(), points.iter().map(|point| (*point, true)));
         }
         for cell in Grid::filled(40, 30, ()).cells() {
             let nearest_m = points.iter().map(|point| point.distance_m(placement.centre(cell))).fold(0.7, f64::min);
