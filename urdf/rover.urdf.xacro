@@ -6,7 +6,7 @@
   <xacro:arg name="harmonic" default="false"/>
   <xacro:include filename="parts.xacro"/>
 
-  <!-- The maker's figures: 0.42 by 0.3 by 0.13 m, 2.7 kg, wheels of 120 by 60 mm, 60 mm of clearance. -->
+  <!-- Nominal, not measured: 0.42 by 0.3 by 0.13 m, 2.7 kg, wheels of 120 by 60 mm, 60 mm of clearance. -->
   <xacro:property name="wheel_radius" value="0.06"/>
   <xacro:property name="wheel_width" value="0.06"/>
   <xacro:property name="track" value="${0.3 - wheel_width}"/>
