@@ -8,7 +8,8 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 # Only the Rust code uses these. Asking here names a missing one before minutes of compiling.
-foreach(package diagnostic_msgs event_camera_msgs geographic_msgs nav2_msgs nav_msgs sensor_msgs std_srvs tf2_msgs)
+foreach(package diagnostic_msgs event_camera_msgs geographic_msgs nav2_msgs nav_msgs sensor_msgs std_srvs tf2_msgs
+    visualization_msgs)
   find_package(${package} REQUIRED)
 endforeach()
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
@@ -16,7 +17,7 @@ find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
 file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${CMAKE_SOURCE_DIR}" msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
 
-install(DIRECTORY config launch worlds DESTINATION share/${PROJECT_NAME})
+install(DIRECTORY config gazebo launch rviz urdf worlds DESTINATION share/${PROJECT_NAME})
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

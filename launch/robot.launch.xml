@@ -8,6 +8,8 @@
   <arg name="dvs" default="true" description="Start the DVS avoider, which does nothing until events come"/>
   <arg name="emulate_dvs" default="false" description="Make those events from camera/image"/>
   <arg name="use_sim_time" default="false" description="Take the time from /clock"/>
+  <arg name="rviz" default="false" description="Start RViz, and the node that draws for it"/>
+  <arg name="doctor" default="false" description="Drive nothing: only check the robot, and say what to mend"/>
   <arg name="respawn" default="false" description="Restart a node that dies"/>
 
   <group>
@@ -19,22 +21,32 @@
     <set_parameter name="memory.file" value="$(var memory)" unless="$(equals _$(var memory) _)"/>
     <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 
-    <node pkg="spikenav" exec="localizer" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-    <!-- A navigator that came back would set off on route_file again, with nobody expecting it. -->
-    <node pkg="spikenav" exec="navigator" output="screen" respawn_delay="1.0"
-          respawn="$(and $(var respawn) $(equals _$(var route_file) _))"/>
-    <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-    <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-    <node pkg="spikenav" exec="openspace_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-    <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-    <node pkg="spikenav" exec="dvs_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"
-          if="$(var dvs)"/>
-    <node if="$(var emulate_dvs)" pkg="spikenav" exec="dvs_emulator" output="screen" respawn="$(var respawn)"
-          respawn_delay="1.0"/>
-    <group if="$(var learning)">
-      <node pkg="spikenav" exec="vibration_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-      <node pkg="spikenav" exec="brightness_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-      <node pkg="spikenav" exec="fear_associator" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+    <node if="$(var doctor)" pkg="spikenav" exec="doctor" output="screen" on_exit="shutdown"/>
+    <group if="$(var rviz)">
+      <node exec="visualizer" pkg="spikenav" output="screen"/>
+      <node pkg="rviz2" exec="rviz2" args="-d &quot;$(dirname)/../rviz/spikenav.rviz&quot;">
+        <remap from="/tf" to="tf"/>
+        <remap from="/tf_static" to="tf_static"/>
+      </node>
+    </group>
+    <group unless="$(var doctor)">
+      <node pkg="spikenav" exec="localizer" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      <!-- A navigator that came back would set off on route_file again, with nobody expecting it. -->
+      <node pkg="spikenav" exec="navigator" output="screen" respawn_delay="1.0"
+            respawn="$(and $(var respawn) $(equals _$(var route_file) _))"/>
+      <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      <node pkg="spikenav" exec="openspace_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      <node pkg="spikenav" exec="dvs_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"
+            if="$(var dvs)"/>
+      <node if="$(var emulate_dvs)" pkg="spikenav" exec="dvs_emulator" output="screen" respawn="$(var respawn)"
+            respawn_delay="1.0"/>
+      <group if="$(var learning)">
+        <node pkg="spikenav" exec="vibration_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+        <node pkg="spikenav" exec="brightness_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+        <node pkg="spikenav" exec="fear_associator" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+      </group>
     </group>
   </group>
 </launch>

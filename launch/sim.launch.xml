@@ -12,6 +12,7 @@
   <arg name="seed" default="0" description="The seed of all noise"/>
   <arg name="start_mission" default="true" description="Drive the scenario's mission; false waits for a goal"/>
   <arg name="exit_when_done" default="false" description="Shut down when that mission is over"/>
+  <arg name="rviz" default="false" description="Start RViz"/>
   <arg name="report" default="" description="Where to write the HTML report"/>
   <arg name="figures" default="" description="Where to write the run's figures, as JSON"/>
 

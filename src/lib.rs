@@ -30,6 +30,9 @@ mod stack;
 
 mod sim;
 
+#[cfg(feature = "ros")]
+mod base;
+
 mod view;
 
 #[doc(hidden)]

@@ -92,7 +92,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         let is_page = |text: String| text.is_empty() || text.to_lowercase().starts_with("<!doctype html");
         let is_free = !file.is_file() || formats::read_text(file).is_ok_and(is_page);
         ensure!(
-            is_free && *file != PathBuf::from(&scenario.config.memory.file),
+            is_free && file.as_os_str() != scenario.config.memory.file.as_str(),
             "{}: it holds something else than a report, so it is left as it is",
             file.display()
         );

@@ -1,5 +1,6 @@
 //! Every setting of the stack under one dotted name, from defaults, files and overrides.
 
+mod base;
 mod ros;
 pub(crate) mod shipped;
 mod sim;
@@ -8,6 +9,9 @@ mod site;
 #[cfg(test)]
 mod tests;
 
+#[cfg(test)]
+pub(crate) use base::Facing;
+pub(crate) use base::{Motor, MotorMode, PhoneSettings, RoboclawSettings};
 pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, SimSettings};
 
@@ -69,6 +73,8 @@ config! {
     vibration: VibrationSettings,
     brightness: BrightnessSettings,
     fear: FearSettings,
+    roboclaw: RoboclawSettings,
+    phone: PhoneSettings,
     ros: RosSettings,
     sim: SimSettings,
 }

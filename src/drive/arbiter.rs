@@ -42,6 +42,7 @@ pub(crate) struct Arbiter {
     period_s: f64,
     guard: Guard,
     is_emergency_stopped: bool,
+    base_fault: String,
     localization: Latest<Localization>,
     leg: Latest<Option<Leg>>,
     leg_began: Freshness,
@@ -61,6 +62,7 @@ impl Arbiter {
             period_s: robot.control_period().as_secs_f64(),
             guard: Guard::new(robot, settings.guard_margin_m),
             is_emergency_stopped: false,
+            base_fault: String::new(),
             localization: Latest::default(),
             leg: Latest::default(),
             leg_began: Freshness::default(),
@@ -81,6 +83,11 @@ impl Arbiter {
     /// Holds until it is released; it never times out.
     pub fn on_emergency_stop(&mut self, is_stopped: bool) {
         self.is_emergency_stopped = is_stopped;
+    }
+
+    /// Why the base cannot drive; empty once it can again.
+    pub fn on_base_fault(&mut self, cause: String) {
+        self.base_fault = cause;
     }
 
     pub fn on_localization(&mut self, now: Time, localization: Localization) {
@@ -198,6 +205,9 @@ impl Arbiter {
     /// The first required input that is missing.
     fn fault(&self, now: Time, has_mission: bool) -> Option<String> {
         let timeout_s = self.timeout_s;
+        if !self.base_fault.is_empty() {
+            return Some(self.base_fault.clone());
+        }
         if let Err(cause) = self.localization.estimate(now, timeout_s) {
             return Some(cause.to_owned());
         }

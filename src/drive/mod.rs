@@ -17,7 +17,7 @@ pub(crate) use arbiter::{Arbiter, ArbiterSettings, Reflex};
 pub(crate) use events::{Event, SensorSize};
 pub(crate) use follower::{Follower, FollowerSettings};
 pub(crate) use frame::Frame;
-pub(crate) use localizer::{Localizer, LocalizerSettings, PoseSource};
+pub(crate) use localizer::{CompassSource, Localizer, LocalizerSettings, PoseSource};
 pub(crate) use messages::{Controller, Decision, Localization, Steering, Wish};
 pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};
 pub(crate) use navigator::{Navigator, NavigatorSettings};

@@ -235,7 +235,9 @@ impl Navigator {
             self.next_waypoint();
             return Ok(());
         }
-        let is_seeking_heading = !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
+        // A robot that has been stuck here lost its heading by spinning its wheels, and must not push on to find it.
+        let is_seeking_heading =
+            self.retries == 0 && !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
         attempt.progress.pass(
             if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s },
             estimate.twist.turn_radps,

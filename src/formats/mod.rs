@@ -19,7 +19,7 @@ mod route;
 mod table;
 mod text;
 mod world;
-mod xml;
+pub(crate) mod xml;
 pub(crate) mod yaml;
 
 pub(crate) use dictionary::{read_dictionary, write_dictionary};

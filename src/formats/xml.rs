@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 64;
 const MAX_NODES: u32 = 8_000_000;
 
 /// Parses `text` and hands its root element to `read`.
-pub(super) fn with_root<T>(
+pub(crate) fn with_root<T>(
     text: &str,
     file: &Path,
     read: impl FnOnce(Node) -> Result<T, Error>,
@@ -76,11 +76,11 @@ pub(super) fn is_named(node: Node, name: &str) -> bool {
     node.tag_name().name().eq_ignore_ascii_case(name)
 }
 
-pub(super) fn children<'a, 'i>(parent: Node<'a, 'i>, name: &str) -> impl Iterator<Item = Node<'a, 'i>> {
+pub(crate) fn children<'a, 'i>(parent: Node<'a, 'i>, name: &str) -> impl Iterator<Item = Node<'a, 'i>> {
     parent.children().filter(move |node| is_named(*node, name))
 }
 
-pub(super) fn child<'a, 'i>(parent: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
+pub(crate) fn child<'a, 'i>(parent: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
     children(parent, name).next()
 }
 

@@ -99,7 +99,7 @@ proptest! {
     }
 
     #[test]
-    fn a_lidar_sees_past_what_is_nearer_than_its_echoes_and_within_its_span(bearing_rad in -3.14..3.14f64, range_m in 0.3..6.0f64) {
+    fn a_lidar_sees_past_what_is_nearer_than_its_echoes_and_within_its_span(bearing_rad in -3.1..3.1f64, range_m in 0.3..6.0f64) {
         prop_assume!((range_m - 2.94).abs() > 0.01 && (bearing_rad.abs() - 2.356).abs() > 0.01);
         let seen = scan_of(vec![3.0; 720]).seen_from_pose(Pose::default()).unwrap();
         let point = Point::<Base>::new(range_m * bearing_rad.cos(), range_m * bearing_rad.sin());

@@ -1,10 +1,12 @@
 //! The ROS 2 nodes. A program holds several, and runs the one whose name it is called by.
 
+mod bearings;
 mod camera;
 mod convert;
 mod events;
 mod keeper;
 mod nodes;
+mod odometry;
 mod pose;
 mod ranges;
 mod runtime;

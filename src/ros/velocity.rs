@@ -3,7 +3,7 @@
 use super::convert;
 use super::runtime::{Node, Output, Ports, qos};
 use crate::config::RosSettings;
-use crate::space::{Time, Twist};
+use crate::space::{Freshness, Time, Twist};
 use anyhow::Result;
 use r2r::geometry_msgs::msg;
 
@@ -49,5 +49,27 @@ pub(super) fn listen<N: Node>(
         })
     } else {
         ports.input(TOPIC, qos::NEWEST, plain)
+    }
+}
+
+/// What a base is to do: its newest command, or nothing once commands have ceased.
+pub(super) struct LatestCommand {
+    command: Twist,
+    heard: Freshness,
+    timeout_s: f64,
+}
+
+impl LatestCommand {
+    pub fn new(timeout_s: f64) -> Self {
+        Self { command: Twist::ZERO, heard: Freshness::default(), timeout_s }
+    }
+
+    pub fn set(&mut self, now: Time, command: Twist) {
+        self.command = command;
+        self.heard.mark(now);
+    }
+
+    pub fn at(&self, now: Time) -> Twist {
+        if self.heard.is_fresh(now, self.timeout_s) { self.command } else { Twist::ZERO }
     }
 }

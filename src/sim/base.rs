@@ -46,8 +46,8 @@ impl Base {
         self.in_flight.push_back((now, command));
     }
 
-    /// Turns the wheels for `tick_s` from `now`, and returns how the body then truly moves.
-    pub fn step(&mut self, now: Time, tick_s: f64) -> Twist {
+    /// Turns the wheels for `tick_s` from `now`, and returns how the body would move if none slipped.
+    pub fn turn_wheels(&mut self, now: Time, tick_s: f64) -> Twist {
         let settings = &self.settings;
         let age_s = |sent: Time| now.seconds_since(sent) - settings.command_latency_s + 1e-9;
         while self.in_flight.front().is_some_and(|(sent, _)| age_s(*sent) >= 0.0) {
@@ -64,6 +64,12 @@ impl Base {
             approach(last.turn_radps, wanted.turn_radps, TOP_TURN_RADPS, settings.turn_acceleration_radps2),
         );
         self.wheels = WheelOdometry { pose: self.wheels.pose.advanced(twist, tick_s), twist };
+        twist
+    }
+
+    /// The same, but returns how the body truly moves.
+    pub fn step(&mut self, now: Time, tick_s: f64) -> Twist {
+        let (twist, settings) = (self.turn_wheels(now, tick_s), &self.settings);
         let [along, around] = self.slips.each_mut().map(|slip| {
             (1.0 + slip.advance(tick_s, SLIP_CORRELATION_S, &mut self.noise) / 2.0).clamp(0.0, 2.0)
         });

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 const SKY: [f32; 3] = [0.55, 0.68, 0.85];
 const EARTH: [f32; 3] = [0.45, 0.42, 0.3];
 const UNPAINTED: [f32; 3] = [0.5; 3];
-const UNLIT_LAMP: [f32; 3] = [0.25; 3];
+pub(super) const UNLIT_LAMP: [f32; 3] = [0.25; 3];
 /// A lit lamp is this much brighter than paint of its colour.
 const GLOW: f32 = 2.0;
 /// The level of white paint at the usual exposure.
@@ -47,6 +47,11 @@ impl Camera {
         self.lamps.insert(name.to_owned(), is_lit);
     }
 
+    /// Whether it is lit, if there is such a lamp.
+    pub fn lamp(&self, name: &str) -> Option<bool> {
+        self.lamps.get(name).copied()
+    }
+
     pub fn take<'a>(&mut self, now: Time, pose: Pose, bodies: impl Iterator<Item = &'a Body>) -> Frame {
         let elapsed_s = now.seconds_since(std::mem::replace(&mut self.last_taken, now));
         let wander = self.exposure.advance(elapsed_s, EXPOSURE_CORRELATION_S, &mut self.noise);
@@ -72,7 +77,7 @@ impl Camera {
 
     fn colour_of(&self, body: &Body) -> [f32; 3] {
         let paint = body.colour.unwrap_or(UNPAINTED);
-        match self.lamps.get(&body.name) {
+        match self.lamp(&body.name) {
             None => paint,
             Some(true) => paint.map(|level| GLOW * level),
             Some(false) => UNLIT_LAMP,

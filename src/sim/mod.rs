@@ -5,6 +5,8 @@ mod base;
 mod camera;
 mod conditioning;
 mod event_camera;
+#[cfg(feature = "ros")]
+mod gazebo;
 mod glimpses;
 mod lockstep;
 mod noise;
@@ -27,4 +29,6 @@ pub(crate) use lockstep::run;
 pub(crate) use record::{Figures, Record, Recorder, Sample};
 pub(crate) use scenario::{Scenario, ScenarioRequest};
 pub(crate) use sensors::Sensor;
+#[cfg(feature = "ros")]
+pub(crate) use simulator::InGazebo;
 pub(crate) use simulator::Simulator;

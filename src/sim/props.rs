@@ -45,6 +45,12 @@ pub(super) struct Prop {
     heading_for: Option<Point>,
 }
 
+impl Prop {
+    pub fn has_set_off(&self) -> bool {
+        self.heading_for.is_some()
+    }
+}
+
 pub(super) struct Stage {
     pub props: Vec<Prop>,
     noise: Noise,

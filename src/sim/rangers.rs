@@ -7,8 +7,8 @@ use crate::drive::Ranging;
 use crate::ranging::{Beams, Ranges};
 use crate::space::{Base, Pose};
 
-const LIDAR_NEAREST_M: f32 = 0.1;
-const SONAR_NEAREST_M: f32 = 0.03;
+pub(super) const LIDAR_NEAREST_M: f32 = 0.1;
+pub(super) const SONAR_NEAREST_M: f32 = 0.03;
 /// A sonar hears the nearest thing on any of this many rays across its cone.
 const RAYS_PER_CONE: usize = 81;
 
@@ -48,10 +48,15 @@ impl Rangers {
     }
 
     pub fn scan(&mut self, pose: Pose, worlds: [&World; 2]) -> Ranging {
+        let SimSettings { lidar_beams, lidar_span_deg, lidar_range_m, .. } = self.settings;
+        let rays_m = vec![lidar_range_m; lidar_beams as usize];
+        self.measure_scan(cast(pose.compose(self.lidar.1), lidar_span_deg.to_radians(), rays_m, worlds))
+    }
+
+    /// From the true ranges.
+    pub fn measure_scan(&mut self, truth_m: Vec<f64>) -> Ranging {
         let SimSettings { lidar_beams, lidar_span_deg, lidar_range_m, lidar_sigma_m, .. } = self.settings;
         let ((topic, mounting), span_rad) = (self.lidar.clone(), lidar_span_deg.to_radians());
-        let truth_m =
-            cast(pose.compose(mounting), span_rad, vec![lidar_range_m; lidar_beams as usize], worlds);
         let measure = |range_m: f64| match (range_m + self.noise.normal(lidar_sigma_m)) as f32 {
             _ if range_m >= lidar_range_m => f32::INFINITY,
             ..LIDAR_NEAREST_M => f32::NEG_INFINITY,
@@ -67,24 +72,30 @@ impl Rangers {
     }
 
     pub fn ping(&mut self, pose: Pose, worlds: [&World; 2]) -> Vec<Ranging> {
+        let SimSettings { sonar_cone_deg, sonar_range_m, .. } = self.settings;
+        let sonars = 0..self.sonars.len();
+        let ping = |sonar: usize| {
+            let (sensor, rays_m) = (pose.compose(self.sonars[sonar].1), vec![sonar_range_m; RAYS_PER_CONE]);
+            self.measure_echo(sonar, cast(sensor, sonar_cone_deg.to_radians(), rays_m, worlds))
+        };
+        sonars.map(ping).collect()
+    }
+
+    /// From the true ranges across that sonar's cone.
+    pub fn measure_echo(&mut self, sonar: usize, rays_m: Vec<f64>) -> Ranging {
         let SimSettings { sonar_cone_deg, sonar_range_m, sonar_sigma_m, sonar_miss_share, .. } =
             self.settings;
-        let ping = |(topic, mounting): &Mounted| {
-            let rays_m = cast(
-                pose.compose(*mounting),
-                sonar_cone_deg.to_radians(),
-                vec![sonar_range_m; RAYS_PER_CONE],
-                worlds,
-            );
-            let truth_m = rays_m.into_iter().fold(f64::INFINITY, f64::min);
-            let measured_m = ((truth_m + self.noise.normal(sonar_sigma_m)) as f32).max(SONAR_NEAREST_M);
-            let is_heard = self.noise.between([0.0, 1.0]) >= sonar_miss_share && truth_m < sonar_range_m;
-            let range_m = if is_heard { measured_m } else { f32::INFINITY };
-            let beams = Beams::Cone { width_rad: sonar_cone_deg.to_radians() as f32, range_m };
-            let ranges = Ranges { beams, nearest_m: SONAR_NEAREST_M, farthest_m: sonar_range_m as f32 };
-            Ranging { topic: topic.clone(), mounting: *mounting, ranges }
-        };
-        self.sonars.iter().map(ping).collect()
+        let truth_m = rays_m.into_iter().fold(f64::INFINITY, f64::min);
+        let measured_m = ((truth_m + self.noise.normal(sonar_sigma_m)) as f32).max(SONAR_NEAREST_M);
+        let is_heard = self.noise.between([0.0, 1.0]) >= sonar_miss_share && truth_m < sonar_range_m;
+        let range_m = if is_heard { measured_m } else { f32::INFINITY };
+        let beams = Beams::Cone { width_rad: sonar_cone_deg.to_radians() as f32, range_m };
+        let (topic, mounting) = self.sonars[sonar].clone();
+        Ranging {
+            topic,
+            mounting,
+            ranges: Ranges { beams, nearest_m: SONAR_NEAREST_M, farthest_m: sonar_range_m as f32 },
+        }
     }
 }
 

@@ -78,6 +78,7 @@ pub(crate) struct Scenario {
     pub mission: Mission,
     pub time_limit_s: f64,
     pub(super) world: Arc<World>,
+    pub(super) world_file: Option<PathBuf>,
     /// In order of time.
     pub(super) happenings: Vec<Happening>,
     pub(super) surfaces: Vec<Surface>,
@@ -206,6 +207,7 @@ impl Draft {
             mission: Mission::through(self.targets),
             time_limit_s: 0.0,
             world: Arc::new(world),
+            world_file: self.world,
             happenings: self.happenings,
             surfaces: self.surfaces,
             props: self.props,

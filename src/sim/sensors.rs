@@ -5,11 +5,11 @@ use crate::config::Config;
 use crate::config::SimSettings;
 use crate::drive::{Fix, ImuSample, Reading, WheelOdometry};
 use crate::settings::choice;
-use crate::space::{Base, Datum, Point, Pose, Time, Twist, decimal_year, magnetic_field_enu_t};
+use crate::space::{Base, Datum, GeoPoint, Point, Pose, Time, Twist, decimal_year, magnetic_field_enu_t};
 use nalgebra::{Rotation3, Vector3};
 use std::collections::VecDeque;
 
-const GRAVITY_MPS2: f64 = 9.806_65;
+pub(super) const GRAVITY_MPS2: f64 = 9.806_65;
 /// Each fix also jitters by this share of the wandering error.
 const GPS_JITTER_SHARE: f64 = 0.2;
 
@@ -53,7 +53,7 @@ pub(super) struct Sensors {
     settings: SimSettings,
     gps: Gps,
     /// The earth's field in the map's axes.
-    field_t: Vector3<f64>,
+    pub field_t: Vector3<f64>,
     compass_noise: Noise,
     imu_noise: Noise,
     gyro_bias_radps: Vector3<f64>,
@@ -86,39 +86,63 @@ impl Sensors {
     pub fn read(&mut self, now: Time, truth: &Truth, wheels: &WheelOdometry) -> Vec<Reading> {
         let mut readings = Vec::new();
         if self.is_due(Sensor::Imu, now, self.settings.imu_rate_hz) {
-            readings.push(Reading::Imu(self.imu(truth)));
+            let felt_mps2 = truth.acceleration_mps2 + Vector3::z() * GRAVITY_MPS2;
+            readings.push(self.imu(felt_mps2, Vector3::z() * truth.twist.turn_radps));
         }
-        if self.is_due(Sensor::Odometry, now, self.settings.odometry_rate_hz) {
-            readings.push(Reading::Odometry(*wheels));
-        }
+        readings.extend(self.odometry(now, wheels));
         if self.is_due(Sensor::Compass, now, self.settings.compass_rate_hz) {
-            let error_deg =
-                self.settings.compass_bias_deg + self.compass_noise.normal(self.settings.compass_sigma_deg);
-            readings.push(Reading::MagneticField(
-                about_z(-truth.pose.yaw_rad - error_deg.to_radians()) * self.field_t,
-            ));
+            readings.push(self.compass(about_z(-truth.pose.yaw_rad) * self.field_t));
         }
         if self.is_due(Sensor::Gps, now, self.settings.gps_rate_hz) {
-            self.gps.measure(now, truth.pose, &self.settings);
+            self.gps.measure(now, truth.pose.place(self.gps.antenna), &self.settings);
         }
+        readings.extend(self.deliver_fix(now));
         readings
-            .extend(self.gps.deliver(now, self.settings.gps_latency_s).map(|fix| Reading::Fix(Some(fix))));
-        readings
+    }
+
+    pub fn imu_rate_hz(&self) -> f64 {
+        self.settings.imu_rate_hz
+    }
+
+    pub fn is_working(&self, sensor: Sensor) -> bool {
+        !self.is_cut[sensor as usize]
     }
 
     pub fn is_due(&mut self, sensor: Sensor, now: Time, rate_hz: f64) -> bool {
-        self.metronomes[sensor as usize].is_due(now, rate_hz) && !self.is_cut[sensor as usize]
+        self.metronomes[sensor as usize].is_due(now, rate_hz) && self.is_working(sensor)
     }
 
-    fn imu(&mut self, truth: &Truth) -> ImuSample {
+    pub fn odometry(&mut self, now: Time, wheels: &WheelOdometry) -> Option<Reading> {
+        self.is_due(Sensor::Odometry, now, self.settings.odometry_rate_hz)
+            .then_some(Reading::Odometry(*wheels))
+    }
+
+    /// From the true values, as are the compass and the fix below.
+    pub fn imu(&mut self, felt_mps2: Vector3<f64>, rotation_radps: Vector3<f64>) -> Reading {
         let (noise, settings) = (&mut self.imu_noise, &self.settings);
-        let felt_mps2 = truth.acceleration_mps2 + Vector3::z() * GRAVITY_MPS2;
-        let rotation_radps = Vector3::z() * truth.twist.turn_radps + self.gyro_bias_radps;
-        ImuSample {
+        Reading::Imu(ImuSample {
             acceleration_mps2: felt_mps2 + noise.normal_vector(settings.accelerometer_sigma_mps2),
-            rotation_radps: Some(rotation_radps + noise.normal_vector(settings.gyro_sigma_radps)),
+            rotation_radps: Some(
+                rotation_radps + self.gyro_bias_radps + noise.normal_vector(settings.gyro_sigma_radps),
+            ),
             yaw_rad: None,
+        })
+    }
+
+    pub fn compass(&mut self, field_t: Vector3<f64>) -> Reading {
+        let error_deg =
+            self.settings.compass_bias_deg + self.compass_noise.normal(self.settings.compass_sigma_deg);
+        Reading::MagneticField(about_z(-error_deg.to_radians()) * field_t)
+    }
+
+    pub fn measure_place(&mut self, now: Time, antenna: GeoPoint) {
+        if self.is_working(Sensor::Gps) {
+            self.gps.measure(now, self.gps.datum.to_map(antenna), &self.settings);
         }
+    }
+
+    pub fn deliver_fix(&mut self, now: Time) -> Option<Reading> {
+        self.gps.deliver(now, self.settings.gps_latency_s).map(|fix| Reading::Fix(Some(fix)))
     }
 }
 
@@ -148,13 +172,12 @@ impl Gps {
         }
     }
 
-    fn measure(&mut self, now: Time, pose: Pose, settings: &SimSettings) {
+    fn measure(&mut self, now: Time, antenna: Point, settings: &SimSettings) {
         let elapsed_s = now.seconds_since(std::mem::replace(&mut self.last_measured, now));
         let [error_x_m, error_y_m] = self.drifts.each_mut().map(|drift| {
             let wander = drift.advance(elapsed_s, settings.gps_drift_s, &mut self.noise);
             settings.gps_sigma_m * (wander + self.noise.normal(GPS_JITTER_SHARE))
         });
-        let antenna = pose.place(self.antenna);
         let place = self.datum.to_earth(Point::new(antenna.x + error_x_m, antenna.y + error_y_m));
         self.in_flight.push_back(Fix { stamp: now, place, sigma_m: Some(settings.gps_sigma_m.max(0.005)) });
     }

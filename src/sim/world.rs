@@ -40,6 +40,10 @@ impl World {
         Self { walls: Some(map), ..Self::default() }
     }
 
+    pub fn is_a_map(&self) -> bool {
+        self.walls.is_some()
+    }
+
     /// Whether the robot's footprint at `pose` overlaps anything.
     pub fn touches(&self, robot: &RobotSettings, pose: Pose) -> bool {
         let footprint = Cuboid::new(Vector::new(robot.length_m, robot.width_m) / 2.0);

@@ -154,6 +154,16 @@ impl Twist {
         Self { speed_mps, turn_radps }
     }
 
+    /// From the speeds of the left and the right wheels.
+    pub fn of_wheels([left_mps, right_mps]: [f64; 2], track_m: f64) -> Self {
+        Self::new((left_mps + right_mps) / 2.0, (right_mps - left_mps) / track_m)
+    }
+
+    /// Left and right.
+    pub fn wheel_speeds_mps(self, track_m: f64) -> [f64; 2] {
+        [-0.5, 0.5].map(|side| self.speed_mps + side * track_m * self.turn_radps)
+    }
+
     /// The same arc, driven `factor` times as fast.
     pub fn scaled(self, factor: f64) -> Self {
         Self::new(self.speed_mps * factor, self.turn_radps * factor)

@@ -30,18 +30,22 @@ class Stack:
     def __init__(self, namespace: str) -> None:
         self.namespace = namespace
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
+        self.remappings: dict[str, str] = {}
         self._parameters: dict[str, Parameters] = {}
 
-    def command(self, node: str, parameters: Parameters) -> list[str]:
+    def command(self, node: str, parameters: Parameters, within: str = "") -> list[str]:
         executable = Path(get_package_prefix("spikenav"), "lib", "spikenav", node)
-        words = [str(executable), "--ros-args", "-r", f"__ns:={self.namespace}"]
+        words = [str(executable), "--ros-args", "-r", f"__ns:={self.namespace}{within}"]
+        for usual, actual in self.remappings.items():
+            words += ["-r", f"{usual}:={actual}"]
         for name, value in parameters.items():
             words += ["-p", f"{name}:={json.dumps(value)}"]
         return words
 
-    def start(self, node: str, parameters: Parameters) -> None:
+    def start(self, node: str, parameters: Parameters, within: str = "") -> None:
+        """`within` is added to the namespace."""
         self._parameters[node] = parameters
-        self.processes[node] = subprocess.Popen(self.command(node, parameters))
+        self.processes[node] = subprocess.Popen(self.command(node, parameters, within))
 
     def simulate(self, parameters: Parameters = OPEN_GROUND, real_time_factor: float = 8.0) -> None:
         """Starts the whole stack on simulated time, with no mission."""

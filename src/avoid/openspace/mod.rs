@@ -64,6 +64,8 @@ pub(crate) struct OpenspaceAvoider {
     clock: NeuralClock,
     /// The last winner's direction in the map, while it is not the follower's.
     habit_rad: Option<f64>,
+    /// How far the last race looked.
+    horizon_m: f64,
 }
 
 impl OpenspaceAvoider {
@@ -79,6 +81,7 @@ impl OpenspaceAvoider {
             field,
             clock: NeuralClock::default(),
             habit_rad: None,
+            horizon_m: settings.range_m,
         }
     }
 
@@ -113,6 +116,7 @@ impl OpenspaceAvoider {
             wanted_m.min(self.settings.range_m).min(steering.remaining_m.unwrap_or(0.0)).max(0.01);
         let habit_rad =
             habit_rad.filter(|_| !is_paper).map(|habit_rad| wrap_angle(habit_rad - estimate.pose.yaw_rad));
+        self.horizon_m = horizon_m;
         self.field.excite(steering.bearing_rad, habit_rad);
         self.field.inhibit(self.around.points(), horizon_m);
         let (winner, spikes) = self.compete(steps, horizon_m);
@@ -127,6 +131,17 @@ impl OpenspaceAvoider {
             (share < 1.0).then(|| steering.twist.scaled(share)).into()
         };
         Choice { wish, spikes }
+    }
+
+    /// The first neuron's bearing, the step to the next, and how near each came to winning the last
+    /// race: the winner's latency over its own.
+    pub fn scores(&self) -> (f64, f64, Vec<f32>) {
+        let threshold = Field::threshold(self.horizon_m);
+        let latencies_s = || self.field.runners.iter().map(|runner| runner.latency_s(threshold));
+        let least_s = latencies_s().flatten().fold(f64::INFINITY, f64::min);
+        let scores =
+            latencies_s().map(|latency_s| latency_s.map_or(0.0, |latency_s| (least_s / latency_s) as f32));
+        (self.field.bearing_rad(0), self.field.spacing_rad(), scores.collect())
     }
 
     fn compete(&mut self, steps: u32, horizon_m: f64) -> (Option<usize>, Vec<SpikeTrain>) {

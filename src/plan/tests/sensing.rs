@@ -78,6 +78,7 @@ fn a_way_that_sensed_obstacles_close_is_told_from_one_that_the_map_lacks() {
     rig.pose.position.x = 5.0;
     assert_eq!(rig.show(&gate), Some(Err(PlanError::WayBlocked)));
     assert!(rig.show(&[]).unwrap().is_ok());
+    rig.pose.position.x = 1.0;
     rig.planner.set_map(&two_lanes(WALL, WALL));
     assert_eq!(rig.show(&gate), Some(Err(PlanError::NoPath)));
 }

@@ -36,14 +36,9 @@ pub(crate) fn ranges_message(header: Header, ranges: &Ranges) -> RangesMessage {
     let Ranges { nearest_m, farthest_m, .. } = *ranges;
     match ranges.beams {
         Beams::Scan { first_rad, step_rad, ref ranges_m } => RangesMessage::Scan(LaserScan {
-            header,
-            angle_min: first_rad,
-            angle_max: first_rad + step_rad * (ranges_m.len() - 1) as f32,
-            angle_increment: step_rad,
             range_min: nearest_m,
             range_max: farthest_m,
-            ranges: ranges_m.clone(),
-            ..Default::default()
+            ..fan_message(header, first_rad, step_rad, ranges_m.clone())
         }),
         Beams::Cone { width_rad, range_m } => RangesMessage::Range(Range {
             header,
@@ -54,4 +49,22 @@ pub(crate) fn ranges_message(header: Header, ranges: &Ranges) -> RangesMessage {
             ..Default::default()
         }),
     }
+}
+
+/// A fan of points for RViz: each score, from 0 to 1, is an intensity, and puts its point 0.5 to 2 m away.
+pub(crate) fn scores_message(
+    header: Header,
+    (first_rad, step_rad, scores): (f64, f64, Vec<f32>),
+) -> LaserScan {
+    let ranges_m = scores.iter().map(|score| 0.5 + 1.5 * score).collect();
+    LaserScan {
+        range_max: 3.0,
+        intensities: scores,
+        ..fan_message(header, first_rad as f32, step_rad as f32, ranges_m)
+    }
+}
+
+fn fan_message(header: Header, angle_min: f32, angle_increment: f32, ranges: Vec<f32>) -> LaserScan {
+    let angle_max = angle_min + angle_increment * (ranges.len() - 1) as f32;
+    LaserScan { header, angle_min, angle_max, angle_increment, ranges, ..Default::default() }
 }

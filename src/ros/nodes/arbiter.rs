@@ -11,7 +11,7 @@ use crate::ros::velocity::CommandOutput;
 use crate::space::{Freshness, Time, Twist};
 use anyhow::{Result, ensure};
 use r2r::spikenav::msg;
-use r2r::std_msgs::msg::Bool;
+use r2r::std_msgs::msg::{Bool, String as Text};
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
@@ -53,6 +53,10 @@ impl Node for ArbiterNode {
         for qos in [qos::SENSOR, qos::LATCHED] {
             ports.input("emergency_stop", qos, Self::on_emergency_stop)?;
         }
+        ports.input("base_fault", qos::LATCHED, |node, _, cause: Text| {
+            node.arbiter.on_base_fault(cause.data);
+            Ok(())
+        })?;
         ranges::listen(ports, ros, |node| &node.transforms, Self::on_ranges)?;
         ports.input("pose", qos::NEWEST, |node, now, pose| {
             convert::localization(pose).map(|localization| node.arbiter.on_localization(now, localization))

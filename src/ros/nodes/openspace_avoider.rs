@@ -9,6 +9,7 @@ use crate::ros::tf::Transforms;
 use crate::ros::{convert, ranges};
 use crate::space::Time;
 use anyhow::Result;
+use r2r::sensor_msgs::msg::LaserScan;
 use r2r::spikenav::msg;
 
 pub(super) struct OpenspaceNode {
@@ -19,6 +20,7 @@ pub(super) struct OpenspaceNode {
     is_steering: bool,
     reflex: Output<msg::Reflex>,
     spikes: SpikeOutput,
+    scores: Output<LaserScan>,
 }
 
 impl Node for OpenspaceNode {
@@ -46,6 +48,7 @@ impl Node for OpenspaceNode {
             is_steering: false,
             reflex: ports.output("openspace_reflex", qos::RELIABLE)?,
             spikes: SpikeOutput::open(ports)?,
+            scores: ports.output("openspace_scores", qos::RELIABLE)?,
         })
     }
 
@@ -70,6 +73,12 @@ impl OpenspaceNode {
             let choice = self.avoider.step(now, &steering, estimate);
             self.reflex.publish(&convert::wish_message(message.header, &choice.wish));
             self.spikes.publish(now, &choice.spikes);
+            if !choice.spikes.is_empty() && self.scores.has_subscribers() {
+                self.scores.publish(&convert::scores_message(
+                    convert::header(now, &self.base_frame),
+                    self.avoider.scores(),
+                ));
+            }
             self.is_steering = choice.wish != Wish::Nothing;
         }
         Ok(())

@@ -8,6 +8,9 @@ use tokio::signal::unix::{SignalKind, signal};
 
 const LONGEST_GOODBYE: Duration = Duration::from_secs(2);
 
+/// Until it is raised, nothing looks at the signals.
+pub(super) static HAS_STARTED: AtomicBool = AtomicBool::new(false);
+
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
@@ -48,6 +51,10 @@ pub(super) fn watch_signals() -> Result<Arc<AtomicBool>> {
             }
         });
         flag.store(true, Ordering::Relaxed);
+        std::thread::sleep(LONGEST_GOODBYE);
+        if !HAS_STARTED.load(Ordering::Relaxed) {
+            _exit(Exit::Success as std::ffi::c_int)
+        }
     })?;
     Ok(is_signalled)
 }

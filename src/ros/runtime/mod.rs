@@ -6,6 +6,7 @@ mod caller;
 mod clock;
 mod diagnostics;
 mod exit;
+mod graph;
 mod parameter_services;
 mod parameters;
 mod ports;
@@ -16,6 +17,7 @@ pub(super) use caller::Caller;
 pub(super) use clock::{Schedule, system_time};
 pub(super) use diagnostics::Health;
 pub(super) use exit::Exit;
+pub(super) use graph::Graph;
 pub(super) use parameters::Parameters;
 pub(super) use ports::{Demand, Output, Ports};
 
@@ -87,6 +89,7 @@ fn serve<N: Node>(ports: &mut Ports<N>, is_signalled: &AtomicBool) -> Result<Exi
     let mut node = N::start(ports, &parameters)?;
     parameter_services::offer(ports, &parameters.entries(N::SETTINGS))?;
     drop(parameters);
+    exit::HAS_STARTED.store(true, Ordering::Relaxed);
     tracing::info!("started");
 
     while !is_signalled.load(Ordering::Relaxed) && !node.is_finished() {

@@ -63,6 +63,12 @@ impl Group for () {
     }
 }
 
+impl<A: Group, B: Group> Group for (A, B) {
+    fn entries(&mut self) -> Vec<Entry<'_>> {
+        self.0.entries().into_iter().chain(self.1.entries()).collect()
+    }
+}
+
 pub(crate) struct Parameters<Options> {
     pub config: Config,
     /// For the simulator alone: no other node may know the truth.

@@ -3,8 +3,11 @@
 mod networks;
 mod observer;
 mod pace;
+mod plant;
 mod ranges;
 mod sensors;
+
+pub(super) use plant::{BuiltIn, Plant};
 
 use crate::ros::runtime::{Caller, Exit, Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::{convert, velocity};
@@ -36,7 +39,9 @@ settings! {
     }
 }
 
-pub(super) struct SimulatorNode {
+pub(super) struct SimulatorNode<P> {
+    plant: P,
+    has_plant_failed: bool,
     simulator: Simulator,
     options: SimulatorOptions,
     pace: Pace,
@@ -51,20 +56,22 @@ pub(super) struct SimulatorNode {
     sensors: SensorTopics,
 }
 
-impl Node for SimulatorNode {
-    const NAME: &str = "simulator";
+impl<P: Plant> Node for SimulatorNode<P> {
+    const NAME: &str = P::NODE;
     const SETTINGS: &[&str] = &["sim", "robot", "camera", "event_camera", "emulator", "datum", "map", "ros"];
-    type Options = SimulatorOptions;
+    type Options = (SimulatorOptions, P::Options);
 
-    fn start(ports: &mut Ports<Self>, parameters: &Parameters<SimulatorOptions>) -> Result<Self> {
-        let Parameters { config, scenario, options, .. } = parameters;
+    fn start(ports: &mut Ports<Self>, parameters: &Parameters<Self::Options>) -> Result<Self> {
+        let Parameters { config, scenario, options: (options, plant_options), .. } = parameters;
         let scenario =
             scenario.as_ref().context("there is nothing to simulate: set `scenario` or `route`")?;
         observer::check_outputs(options)?;
         velocity::listen(ports, &config.ros, |node, _, command| node.simulator.on_command(command))?;
         ports.every_real(STRIDE.div_f64(options.real_time_factor), Self::tick);
-        let simulator = Simulator::new(scenario, config, options.seed.into());
+        let mut simulator = Simulator::new(scenario, config, options.seed.into());
         Ok(Self {
+            plant: P::start(&mut simulator, scenario, config, plant_options)?,
+            has_plant_failed: false,
             options: options.clone(),
             pace: Pace::new(config.robot.control_period()),
             observer: Observer::open(ports, scenario, options.seed.into())?,
@@ -89,7 +96,7 @@ impl Node for SimulatorNode {
     }
 
     fn is_finished(&self) -> bool {
-        self.options.exit_when_done && self.verdict.is_some()
+        self.has_plant_failed || (self.options.exit_when_done && self.verdict.is_some())
     }
 
     /// A signal is no failure, but it still leaves the report of the run so far.
@@ -99,24 +106,28 @@ impl Node for SimulatorNode {
             None if self.options.start_mission => drop(self.observer.judge(&self.simulator, &self.options)),
             _ => {}
         }
-        Exit::Success
+        if self.has_plant_failed { Exit::JobFailed } else { Exit::Success }
     }
 }
 
-impl SimulatorNode {
+impl<P: Plant> SimulatorNode<P> {
     fn tick(&mut self, real_now: Time) {
         // Starting up and planning take real time, which a racing clock would turn into time-outs.
         let may_hurry = self.errand.is_none() && self.observer.is_stack_up() && !self.observer.is_plan_owed();
         if !self.pace.may_tick(real_now, self.simulator.now(), may_hurry) {
             return;
         }
-        let now = self.simulator.now() + STRIDE;
-        let mut readings = Vec::new();
-        while self.simulator.now() < now {
-            readings.extend(self.simulator.step());
-        }
+        let stamped = match self.plant.stride(&mut self.simulator, STRIDE) {
+            Ok(stamped) => stamped,
+            Err(error) => {
+                self.has_plant_failed = true;
+                return tracing::error!("{error:#}");
+            }
+        };
+        let now = self.simulator.now();
         self.clock.publish(&Clock { clock: convert::stamp(now) });
-        self.sensors.publish(&self.simulator, &readings);
+        self.sensors.publish(&self.simulator, &stamped);
+        let readings: Vec<_> = stamped.into_iter().map(|(_, reading)| reading).collect();
         self.observer.recorder.iter_mut().for_each(|recorder| recorder.on_readings(now, &readings));
         self.run_errand(now);
         self.observer.sample(&self.simulator);

@@ -1,13 +1,13 @@
 //! Follows the nodes that have networks, for the report and so that the clock waits for them.
 
-use super::SimulatorNode;
 use super::observer::raster;
+use super::{Plant, SimulatorNode};
 use crate::ros::convert;
 use crate::ros::runtime::{Ports, qos};
 use anyhow::Result;
 use r2r::spikenav::msg;
 
-pub(super) fn listen(ports: &mut Ports<SimulatorNode>) -> Result<()> {
+pub(super) fn listen<P: Plant>(ports: &mut Ports<SimulatorNode<P>>) -> Result<()> {
     ports.input("vibration", qos::NEWEST, |node, _, vibration: msg::Vibration| {
         node.pace.hear("vibration", &vibration.header);
         Ok(())

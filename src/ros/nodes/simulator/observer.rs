@@ -1,6 +1,6 @@
 //! Follows the scenario's mission through the stack's topics, shows its progress and writes its report.
 
-use super::{SimulatorNode, SimulatorOptions};
+use super::{Plant, SimulatorNode, SimulatorOptions};
 use crate::drive::{Decision, Mission, MissionStatus};
 use crate::robot::Estimate;
 use crate::ros::convert;
@@ -35,7 +35,11 @@ pub(super) struct Observer {
 }
 
 impl Observer {
-    pub fn open(ports: &mut Ports<SimulatorNode>, scenario: &Scenario, seed: u64) -> Result<Self> {
+    pub fn open<P: Plant>(
+        ports: &mut Ports<SimulatorNode<P>>,
+        scenario: &Scenario,
+        seed: u64,
+    ) -> Result<Self> {
         ports.input("pose", qos::NEWEST, |node, _, pose: msg::Localization| {
             node.pace.hear("pose", &pose.header);
             node.observer.has_heard_pose = true;
@@ -164,8 +168,8 @@ impl Observer {
         recorder.on_rasters(self.costs.clone(), self.wave.clone());
         let mut record = recorder.finish(simulator, &self.status, self.started.elapsed().as_secs_f64());
         let figures = &mut record.figures;
-        if !self.is_mission_over() && !self.is_out_of_time(simulator.now()) && !simulator.has_caught_target()
-        {
+        let has_run_its_course = self.is_mission_over() || self.is_out_of_time(simulator.now());
+        if !(has_run_its_course || simulator.has_caught_target() || simulator.is_decided()) {
             figures.error = Some("interrupted".to_owned());
         }
         tracing::info!(

@@ -1,6 +1,6 @@
 //! The simulated lidar's and sonars' topics, and their frames.
 
-use super::SimulatorNode;
+use super::{Plant, SimulatorNode};
 use crate::ros::convert::{self, RangesMessage};
 use crate::ros::runtime::{Output, Ports, qos};
 use crate::sim::{Ranging, Simulator};
@@ -22,7 +22,11 @@ fn frame_of(topic: &str) -> String {
 }
 
 impl RangeTopics {
-    pub fn open(ports: &mut Ports<SimulatorNode>, simulator: &Simulator, base_frame: &str) -> Result<Self> {
+    pub fn open<P: Plant>(
+        ports: &mut Ports<SimulatorNode<P>>,
+        simulator: &Simulator,
+        base_frame: &str,
+    ) -> Result<Self> {
         let (lidar, sonars) = simulator.range_sensors();
         let frames: Output<TFMessage> = ports.output("tf_static", qos::TF_STATIC)?;
         let place = |(topic, pose): &(String, _)| {

@@ -1,17 +1,19 @@
 //! The simulated robot's topics, and the services that cut its sensors off.
 
-use super::SimulatorNode;
 use super::ranges::RangeTopics;
+use super::{Plant, SimulatorNode};
 use crate::config::RosSettings;
+use crate::ros::bearings::BearingsOutput;
 use crate::ros::convert;
 use crate::ros::events::EventOutput;
+use crate::ros::odometry::OdometryOutput;
 use crate::ros::runtime::{Output, Ports, Schedule, qos};
 use crate::sim::{Reading, Sensor, Simulator};
+use crate::space::Time;
 use anyhow::Result;
 use r2r::nav_msgs::msg::Odometry;
-use r2r::sensor_msgs::msg::{Image, Imu, MagneticField, NavSatFix};
+use r2r::sensor_msgs::msg::Image;
 use r2r::std_srvs::srv::SetBool;
-use r2r::tf2_msgs::msg::TFMessage;
 use std::time::Duration;
 
 const TRUTH_PERIOD: Duration = Duration::from_millis(100);
@@ -28,20 +30,21 @@ const SWITCHES: [(&str, Sensor); 8] = [
 
 pub(super) struct SensorTopics {
     ros: RosSettings,
-    fix: Output<NavSatFix>,
-    imu: Output<Imu>,
-    magnetic_field: Output<MagneticField>,
-    odometry: Output<Odometry>,
+    bearings: BearingsOutput,
+    odometry: OdometryOutput,
     image: Output<Image>,
     events: EventOutput,
     ranges: RangeTopics,
-    tf: Output<TFMessage>,
     truth: Output<Odometry>,
     truth_schedule: Schedule,
 }
 
 impl SensorTopics {
-    pub fn open(ports: &mut Ports<SimulatorNode>, simulator: &Simulator, ros: &RosSettings) -> Result<Self> {
+    pub fn open<P: Plant>(
+        ports: &mut Ports<SimulatorNode<P>>,
+        simulator: &Simulator,
+        ros: &RosSettings,
+    ) -> Result<Self> {
         for (name, sensor) in SWITCHES {
             ports.service::<SetBool::Service>(&ports.private_name(name), move |node, _, request| {
                 node.simulator.set_sensor(sensor, request.data);
@@ -50,54 +53,39 @@ impl SensorTopics {
         }
         Ok(Self {
             ros: ros.clone(),
-            fix: ports.output("gps/fix", qos::RELIABLE)?,
-            imu: ports.output("imu/data", qos::RELIABLE)?,
-            magnetic_field: ports.output("imu/mag", qos::RELIABLE)?,
-            odometry: ports.output("odom", qos::RELIABLE)?,
+            bearings: BearingsOutput::open(ports)?,
+            odometry: OdometryOutput::open(ports)?,
             image: ports.output("camera/image", qos::RELIABLE)?,
             events: EventOutput::open(ports)?,
             ranges: RangeTopics::open(ports, simulator, &ros.base_frame)?,
-            tf: ports.output("tf", qos::TF)?,
             truth: ports.output("ground_truth", qos::RELIABLE)?,
             truth_schedule: Schedule::new(TRUTH_PERIOD),
         })
     }
 
-    pub fn publish(&mut self, simulator: &Simulator, readings: &[Reading]) {
-        let RosSettings { map_frame, odom_frame, base_frame, .. } = &self.ros;
-        let now = simulator.now();
-        let header = |frame| convert::header(now, frame);
-        for reading in readings {
+    pub fn publish(&mut self, simulator: &Simulator, readings: &[(Time, Reading)]) {
+        let RosSettings { map_frame, base_frame, .. } = &self.ros;
+        for &(stamp, ref reading) in readings {
+            let header = convert::header(stamp, base_frame);
             match reading {
-                Reading::Fix(fix) => {
-                    self.fix.publish(&convert::fix_message(header(base_frame), fix.as_ref()))
-                }
-                Reading::Imu(sample) => self.imu.publish(&convert::imu_message(header(base_frame), sample)),
-                Reading::MagneticField(field_t) => {
-                    self.magnetic_field
-                        .publish(&convert::magnetic_field_message(header(base_frame), *field_t));
-                }
-                Reading::Ranging(reading) => self.ranges.publish(now, reading),
-                Reading::Camera(frame) => {
-                    self.image.publish(&convert::image_message(header(base_frame), frame))
-                }
-                Reading::Events(size, events) => self.events.publish(now, base_frame, *size, events),
-                Reading::Odometry(wheels) => {
-                    self.odometry.publish(&convert::odometry_message(
-                        header(odom_frame),
-                        base_frame,
-                        wheels.pose,
-                        wheels.twist,
-                    ));
-                    let transforms =
-                        vec![convert::transform_message(now, odom_frame, base_frame, wheels.pose)];
-                    self.tf.publish(&TFMessage { transforms });
+                Reading::Ranging(reading) => self.ranges.publish(stamp, reading),
+                Reading::Camera(frame) => self.image.publish(&convert::image_message(header, frame)),
+                Reading::Events(size, events) => self.events.publish(stamp, base_frame, *size, events),
+                Reading::Odometry(wheels) => self.odometry.publish(stamp, &self.ros, wheels),
+                Reading::Fix(_) | Reading::Imu(_) | Reading::MagneticField(_) => {
+                    self.bearings.publish(header, reading)
                 }
             }
         }
+        let now = simulator.now();
         if self.truth_schedule.take(now) && self.truth.has_subscribers() {
             let (pose, twist) = (simulator.truth(), simulator.true_twist());
-            self.truth.publish(&convert::odometry_message(header(map_frame), base_frame, pose, twist));
+            self.truth.publish(&convert::odometry_message(
+                convert::header(now, map_frame),
+                base_frame,
+                pose,
+                twist,
+            ));
         }
     }
 }

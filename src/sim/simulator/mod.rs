@@ -1,5 +1,11 @@
 //! The simulated robot in its world: commands in, sensor readings out.
 
+#[cfg(feature = "ros")]
+mod in_gazebo;
+
+#[cfg(feature = "ros")]
+pub(crate) use in_gazebo::InGazebo;
+
 use super::base::Base;
 use super::camera::Camera;
 use super::event_camera::EventCamera;
@@ -117,30 +123,17 @@ impl Simulator {
 
     /// Advances by one [`Self::TICK`], and returns the messages that arrive then.
     pub fn step(&mut self) -> Vec<Reading> {
-        while let Some(happening) = self.happenings.pop_if(|next| next.at_s <= self.now.seconds()) {
-            match happening.change {
-                Change::Sensor { sensor, is_working } => self.set_sensor(sensor, is_working),
-                Change::Light { name, is_on } => self.camera.set_lamp(&name, is_on),
-                Change::Shake { name, is_on } => self.terrain.set_shaking(&name, is_on),
-                Change::GoTo(target) => self.errand = Some(target),
-            }
-        }
+        self.let_happen();
         let tick_s = Self::TICK.as_secs_f64();
         let mut twist = self.base.step(self.now, tick_s);
         self.terrain.move_to(self.truth.pose.position);
         twist.speed_mps *= 1.0 - self.terrain.underfoot().map_or(0.0, |surface| surface.slip);
         self.now = self.now + Self::TICK;
         let mut pose = self.truth.pose.advanced(twist, tick_s);
-        if self.stage.advance(tick_s, pose.position, self.robot.max_speed_mps) {
-            self.staged = World::of_bodies(self.stage.bodies().cloned().collect());
-        }
-        if self.world.touches(&self.robot, pose) || self.staged.touches(&self.robot, pose) {
-            self.collisions += u32::from(!self.last_touch.is_fresh(self.now, ONE_COLLISION_S));
-            self.last_touch.mark(self.now);
-            // The wheels spin on, which is the worst case for odometry.
-            if self.contact != Contact::Pass {
-                (pose, twist) = (self.truth.pose, Twist::ZERO);
-            }
+        self.move_props(tick_s, pose.position);
+        // The wheels spin on, which is the worst case for odometry.
+        if self.count_touch(pose) && self.contact != Contact::Pass {
+            (pose, twist) = (self.truth.pose, Twist::ZERO);
         }
         let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
         let upward_mps2 = self.terrain.upward_mps2(self.now, twist.speed_mps);
@@ -169,6 +162,36 @@ impl Simulator {
             ));
         }
         readings
+    }
+
+    fn let_happen(&mut self) {
+        while let Some(happening) = self.happenings.pop_if(|next| next.at_s <= self.now.seconds()) {
+            match happening.change {
+                Change::Sensor { sensor, is_working } => self.set_sensor(sensor, is_working),
+                Change::Light { name, is_on } => self.camera.set_lamp(&name, is_on),
+                Change::Shake { name, is_on } => self.terrain.set_shaking(&name, is_on),
+                Change::GoTo(target) => self.errand = Some(target),
+            }
+        }
+    }
+
+    /// Returns whether any has moved.
+    fn move_props(&mut self, elapsed_s: f64, robot: Point) -> bool {
+        let has_moved = self.stage.advance(elapsed_s, robot, self.robot.max_speed_mps);
+        if has_moved {
+            self.staged = World::of_bodies(self.stage.bodies().cloned().collect());
+        }
+        has_moved
+    }
+
+    /// Returns whether the robot would touch anything at `pose`.
+    fn count_touch(&mut self, pose: Pose) -> bool {
+        let touches = self.world.touches(&self.robot, pose) || self.staged.touches(&self.robot, pose);
+        if touches {
+            self.collisions += u32::from(!self.last_touch.is_fresh(self.now, ONE_COLLISION_S));
+            self.last_touch.mark(self.now);
+        }
+        touches
     }
 
     /// The mission that the scenario's operator now wants to give the navigator.

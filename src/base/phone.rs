@@ -1,0 +1,127 @@
+//! What an Android phone sends, as readings in the base's axes.
+
+use super::feeds::Feed;
+use super::nmea;
+use crate::config::PhoneSettings;
+use crate::drive::{Fix, ImuSample, Reading};
+use crate::space::{GeoPoint, Time};
+use anyhow::{Context, Result, ensure};
+use nalgebra::{Matrix3, Vector3};
+use serde::Deserialize;
+
+/// Android's accuracy is the radius that holds 68%: σ·√(−2·ln 0.32).
+const RADIUS_PER_SIGMA: f64 = 1.51;
+const TESLA_PER_MICROTESLA: f64 = 1e-6;
+const GYRO_TIMEOUT_S: f64 = 0.5;
+/// What a stalled network delivers later than this is history.
+const OLDEST_SAMPLE_S: f64 = 0.5;
+const OLDEST_FIX_S: f64 = 2.0;
+/// How quickly a lasting delay is put down to the clocks, in seconds per second.
+const CLOCK_DRIFT: f64 = 0.01;
+/// A delay this long is no delay: one of the clocks was set.
+const CLOCK_JUMP_S: f64 = 30.0;
+
+#[derive(Deserialize)]
+struct Sample {
+    /// Nanoseconds since the phone was started.
+    timestamp: f64,
+    values: Vec<f64>,
+}
+
+#[derive(Deserialize)]
+struct Location {
+    latitude: f64,
+    longitude: f64,
+    accuracy: Option<f64>,
+    /// Milliseconds since 1970.
+    time: f64,
+    #[serde(default, rename = "lastKnowLocation", alias = "lastKnownLocation")]
+    is_cached: bool,
+}
+
+/// Finds how late a message is, though the phone's clock is not ours: the quickest so far was on time.
+#[derive(Clone, Copy, Default)]
+struct Lateness {
+    /// The phone's last stamp, and the least lead of our clock over its own.
+    last: Option<(f64, f64)>,
+}
+
+impl Lateness {
+    fn age_s(&mut self, now: Time, sent_s: f64) -> f64 {
+        let lead_s = now.seconds() - sent_s;
+        let known = self.last.map(|(last_s, least_s)| least_s + CLOCK_DRIFT * (sent_s - last_s).max(0.0));
+        let least_s =
+            known.filter(|least_s| lead_s - least_s < CLOCK_JUMP_S).map_or(lead_s, |known| known.min(lead_s));
+        self.last = Some((sent_s, least_s));
+        lead_s - least_s
+    }
+}
+
+pub(crate) struct Phone {
+    /// Its columns are Android's axes: to the screen's right, to its top, and out of it.
+    to_base: Matrix3<f64>,
+    gyro: Option<(Time, Vector3<f64>)>,
+    lateness: [Lateness; Feed::COUNT],
+}
+
+impl Phone {
+    pub fn new(settings: &PhoneSettings) -> Result<Self> {
+        let (top, screen) = (settings.top.direction(), settings.screen.direction());
+        ensure!(top.dot(&screen) == 0.0, "`phone.top` must be at a right angle to `phone.screen`");
+        let to_base = Matrix3::from_columns(&[top.cross(&screen), top, screen]);
+        Ok(Self { to_base, gyro: None, lateness: Default::default() })
+    }
+
+    /// A new connection may be to a phone that was restarted.
+    pub fn on_connection(&mut self, feed: Feed) {
+        self.lateness[feed as usize] = Lateness::default();
+    }
+
+    /// Takes one websocket message or NMEA line. The gyro goes out with the accelerometer's samples.
+    pub fn read(&mut self, now: Time, feed: Feed, text: &str) -> Result<Option<Reading>> {
+        Ok(match feed {
+            Feed::Nmea => nmea::fix(now, text)?.map(Reading::Fix),
+            Feed::Location => Some(Reading::Fix(Some(self.fix(now, text)?))),
+            Feed::Magnetometer => {
+                Some(Reading::MagneticField(self.vector(now, feed, text)? * TESLA_PER_MICROTESLA))
+            }
+            Feed::Gyroscope => {
+                self.gyro = Some((now, self.vector(now, feed, text)?));
+                None
+            }
+            Feed::Accelerometer => Some(Reading::Imu(ImuSample {
+                acceleration_mps2: self.vector(now, feed, text)?,
+                rotation_radps: (self
+                    .gyro
+                    .filter(|(came, _)| now.seconds_since(*came).abs() < GYRO_TIMEOUT_S))
+                .map(|(_, rotation_radps)| rotation_radps),
+                yaw_rad: None,
+            })),
+        })
+    }
+
+    fn vector(&mut self, now: Time, feed: Feed, text: &str) -> Result<Vector3<f64>> {
+        let sample: Sample = serde_json::from_str(text)?;
+        let values = *sample.values.first_chunk::<3>().context("it has fewer than three values")?;
+        let age_s = self.lateness[feed as usize].age_s(now, sample.timestamp * 1e-9);
+        ensure!(age_s < OLDEST_SAMPLE_S, "it came {age_s:.1} s late");
+        Ok(self.to_base * Vector3::from(values))
+    }
+
+    fn fix(&mut self, now: Time, text: &str) -> Result<Fix> {
+        let location: Location = serde_json::from_str(text)?;
+        let (lateness, sent_s) = (&mut self.lateness[Feed::Location as usize], location.time * 1e-3);
+        let is_repeated = lateness.last.is_some_and(|(last_s, _)| last_s == sent_s);
+        ensure!(!location.is_cached && !is_repeated, "it is a cached fix");
+        let age_s = lateness.age_s(now, sent_s);
+        ensure!(age_s < OLDEST_FIX_S, "it came {age_s:.1} s late");
+        Ok(Fix {
+            stamp: Time::from_seconds(now.seconds() - age_s),
+            place: GeoPoint::new(location.latitude, location.longitude),
+            sigma_m: location
+                .accuracy
+                .filter(|radius_m| *radius_m > 0.0)
+                .map(|radius_m| radius_m / RADIUS_PER_SIGMA),
+        })
+    }
+}

@@ -1,0 +1,239 @@
+//! Gazebo Classic as the physics and the sensors of a scenario. It is stepped, so the clock can wait for nodes.
+
+mod chassis;
+mod measurement;
+mod protobuf;
+mod server;
+mod setting;
+mod transport;
+
+pub(super) use measurement::Measurement;
+pub(super) use setting::Setting;
+
+use crate::config::Config;
+use crate::space::{Pose, Time, Twist, wrap_angle};
+use anyhow::{Context, Result, ensure};
+use chassis::{Chassis, Instrument};
+use nalgebra::Isometry3;
+use protobuf::{Reader, Writer};
+use server::Server;
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+use transport::Transport;
+
+const ROBOT: &str = "spikenav_robot";
+const BASE_LINK: &str = "base_link";
+/// One step of the physics.
+const STEP: Duration = Duration::from_millis(2);
+const PATIENCE: Duration = Duration::from_secs(40);
+const MOST_STARTS: u32 = 3;
+const POLL: Duration = Duration::from_millis(100);
+/// Gazebo only sets a wheel's speed before each step, and the load slows it again. So, like a motor
+/// controller, we add this share of the shortfall in each stride, up to a limit.
+const INTEGRAL_GAIN: f64 = 0.5;
+const MOST_PUSH_MPS: f64 = 1.0;
+const MODEL_CONFIG: &str = "<model><name>robot</name><sdf version='1.6'>robot.urdf</sdf></model>";
+
+const POSES: &str = "pose/local/info";
+const CONTROL: &str = "world_control";
+const MODIFY: &str = "model/modify";
+const VISUAL: &str = "visual";
+
+/// What a stride gave.
+pub(super) struct Stride {
+    pub truth: Pose,
+    /// As the encoders have it.
+    pub wheels: Twist,
+    pub measurements: Vec<(Time, Measurement)>,
+}
+
+pub(crate) struct Gazebo {
+    transport: Transport,
+    server: Server,
+    chassis: Chassis,
+    /// Before each of the world's topics.
+    prefix: String,
+    instruments: HashMap<String, Instrument>,
+    /// A saved world may begin at any time.
+    epoch_ns: Option<i64>,
+    now: Time,
+    /// The robot's in the world, and its links' on the robot.
+    poses: HashMap<String, Isometry3<f64>>,
+    measurements: Vec<(Time, Measurement)>,
+    /// When the camera, if there is one, must next have delivered; and its period.
+    picture_due: Option<(Time, Duration)>,
+    pushes_mps: [f64; 2],
+}
+
+impl Gazebo {
+    /// Now and then `gzserver` hangs as it starts, and is then started anew.
+    pub(super) fn start(setting: &Setting, urdf: &str, config: &Config, has_window: bool) -> Result<Self> {
+        for _ in 1..MOST_STARTS {
+            let began = Instant::now();
+            match Self::start_once(setting, urdf, config, has_window) {
+                Err(error) if began.elapsed() >= PATIENCE => tracing::warn!("trying again: {error:#}"),
+                outcome => return outcome,
+            }
+        }
+        Self::start_once(setting, urdf, config, has_window)
+    }
+
+    fn start_once(setting: &Setting, urdf: &str, config: &Config, has_window: bool) -> Result<Self> {
+        let (chassis, mut server, deadline) =
+            (Chassis::read(urdf)?, Server::prepare()?, Instant::now() + PATIENCE);
+        server.write("robot.urdf", &chassis.equip(urdf, config)?)?;
+        server.write("model.config", MODEL_CONFIG)?;
+        let (name, world) = setting.write(&server.folder, chassis.height_m)?;
+        let master = server.start(&world, has_window, deadline).map_err(|error| server.explain(error))?;
+        let camera = Instrument::fitted(config).into_iter().find(|(kind, _)| *kind == Instrument::Camera);
+        let camera_period = camera.map(|(_, rate_hz)| Duration::from_secs_f64(1.0 / rate_hz));
+        let mut gazebo = Self {
+            transport: Transport::new(master)?,
+            server,
+            chassis,
+            prefix: format!("/gazebo/{name}/"),
+            instruments: HashMap::new(),
+            epoch_ns: None,
+            now: Time::ZERO,
+            poses: HashMap::new(),
+            measurements: Vec::new(),
+            picture_due: camera_period.map(|period| (Time::ZERO + 2 * period, period)),
+            pushes_mps: [0.0; 2],
+        };
+        let Pose { position, yaw_rad } = setting.start;
+        let start = Isometry3::new([position.x, position.y, 0.0].into(), [0.0, 0.0, yaw_rad].into());
+        gazebo.poses.insert(ROBOT.to_owned(), start);
+        gazebo.connect(config, deadline).map_err(|error| gazebo.server.explain(error))?;
+        Ok(gazebo)
+    }
+
+    fn connect(&mut self, config: &Config, deadline: Instant) -> Result<()> {
+        self.transport.subscribe(&self.topic(POSES), "PosesStamped")?;
+        for (instrument, _) in Instrument::fitted(config) {
+            let (name, kind) = instrument.topic();
+            self.transport.subscribe(&self.topic(&name), kind)?;
+            self.instruments.insert(self.topic(&name), instrument);
+        }
+        let visual = self.picture_due.map(|_| (VISUAL, "Visual"));
+        for (name, kind) in [(CONTROL, "WorldControl"), (MODIFY, "Model")].into_iter().chain(visual) {
+            self.transport.advertise(&self.topic(name), kind)?;
+        }
+        self.transport.advertise(&self.topic(&drive_topic()), "Twist")?;
+        while let Some(topic) =
+            self.transport.loose_end().cloned().or(self.epoch_ns.is_none().then(|| POSES.to_owned()))
+        {
+            ensure!(Instant::now() < deadline, "gzserver does not serve {topic}");
+            self.receive(POLL)?;
+        }
+        Ok(())
+    }
+
+    fn topic(&self, name: &str) -> String {
+        format!("{}{name}", self.prefix)
+    }
+
+    /// Turns the wheels as `wanted` for `duration`.
+    pub(super) fn stride(&mut self, wanted: Twist, duration: Duration) -> Result<Stride> {
+        let Chassis { track_m, wheel_radius_m, .. } = self.chassis;
+        let wanted_mps = wanted.wheel_speeds_mps(track_m);
+        let pushed = Twist::of_wheels([0, 1].map(|side| wanted_mps[side] + self.pushes_mps[side]), track_m);
+        // The plugin turns right for a positive rate.
+        let drive = Writer::default()
+            .vector(2, [pushed.speed_mps, 0.0, 0.0])
+            .vector(3, [0.0, 0.0, -pushed.turn_radps]);
+        self.transport.publish(&self.topic(&drive_topic()), &drive);
+        let steps = duration.div_duration_f64(STEP).round();
+        let before_rad = self.wheel_angles_rad();
+        self.transport.publish(&self.topic(CONTROL), &Writer::default().integer(3, steps as u64));
+        self.wait_until(self.now + duration).map_err(|error| self.server.explain(error))?;
+
+        let (mut turned_rad, mut counts) = ([0.0; 2], [0.0; 2]);
+        for ((wheel, after_rad), before_rad) in
+            self.chassis.wheels.iter().zip(self.wheel_angles_rad()).zip(before_rad)
+        {
+            turned_rad[usize::from(!wheel.is_left)] += wrap_angle(after_rad - before_rad);
+            counts[usize::from(!wheel.is_left)] += 1.0;
+        }
+        let speeds_mps =
+            [0, 1].map(|side| wheel_radius_m * turned_rad[side] / counts[side] / duration.as_secs_f64());
+        for side in 0..2 {
+            let push_mps = self.pushes_mps[side] + INTEGRAL_GAIN * (wanted_mps[side] - speeds_mps[side]);
+            self.pushes_mps[side] = push_mps.clamp(-MOST_PUSH_MPS, MOST_PUSH_MPS);
+        }
+        let robot = self.poses[ROBOT];
+        Ok(Stride {
+            truth: Pose::new(robot.translation.x, robot.translation.y, robot.rotation.euler_angles().2),
+            wheels: Twist::of_wheels(speeds_mps, track_m),
+            measurements: std::mem::take(&mut self.measurements),
+        })
+    }
+
+    fn wheel_angles_rad(&self) -> Vec<f64> {
+        let poses =
+            self.chassis.wheels.iter().map(|wheel| self.poses.get(&format!("{ROBOT}::{}", wheel.link)));
+        poses.map(|pose| pose.map_or(0.0, |pose| 2.0 * pose.rotation.j.atan2(pose.rotation.w))).collect()
+    }
+
+    /// Rendering can be far slower than the physics, so it waits for a picture that is overdue too.
+    fn wait_until(&mut self, end: Time) -> Result<()> {
+        let deadline = Instant::now() + PATIENCE;
+        while self.now + STEP / 2 < end || self.picture_due.is_some_and(|(due, _)| due + STEP < end) {
+            let missing = if self.now + STEP / 2 < end {
+                "stopped stepping"
+            } else {
+                "no pictures: it needs a display"
+            };
+            ensure!(Instant::now() < deadline, "gzserver has {missing}");
+            self.receive(POLL)?;
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, patience: Duration) -> Result<()> {
+        let Some((topic, bytes)) = self.transport.receive(patience)? else { return Ok(()) };
+        self.on_message(&topic, &bytes).with_context(|| format!("cannot read {topic}"))
+    }
+
+    fn on_message(&mut self, topic: &str, bytes: &[u8]) -> Result<()> {
+        let message = Reader::new(bytes)?;
+        let stamp_ns = message.nanos(1)?;
+        if let Some(&instrument) = self.instruments.get(topic) {
+            let stamp = Time::from_nanos(self.epoch_ns.map_or(0, |epoch_ns| stamp_ns - epoch_ns).max(0));
+            if let Some((due, period)) =
+                self.picture_due.as_mut().filter(|_| instrument == Instrument::Camera)
+            {
+                *due = stamp + *period;
+            }
+            self.measurements.push((stamp, Measurement::read(instrument, &message)?));
+            return Ok(());
+        }
+        self.now = Time::from_nanos(stamp_ns - *self.epoch_ns.get_or_insert(stamp_ns));
+        for pose in message.all(2).map(Reader::new) {
+            let pose = pose?;
+            if pose.text(1)?.starts_with(ROBOT) {
+                self.poses.insert(pose.text(1)?.to_owned(), pose.isometry()?);
+            }
+        }
+        Ok(())
+    }
+
+    /// For one of the setting's bodies. Gazebo takes it up within 0.2 s of real time.
+    pub(super) fn place(&mut self, name: &str, Pose { position, yaw_rad }: Pose) {
+        let (z, w) = (yaw_rad / 2.0).sin_cos();
+        let turn = Writer::default().double(2, 0.0).double(3, 0.0).double(4, z).double(5, w);
+        let pose = Writer::default().vector(3, [position.x, position.y, 0.0]).message(4, turn);
+        self.transport.publish(&self.topic(MODIFY), &Writer::default().bytes(1, name).message(4, pose));
+    }
+
+    /// Has one of the setting's bodies give off light of this colour.
+    pub(super) fn set_glow(&mut self, name: &str, [red, green, blue]: [f32; 3]) {
+        let glow = Writer::default().float(2, red).float(3, green).float(4, blue);
+        let link = format!("{name}::{}", setting::LINK);
+        let visual = Writer::default().bytes(1, format!("{link}::{}", setting::VISUAL)).bytes(3, link);
+        self.transport.publish(&self.topic(VISUAL), &visual.message(10, Writer::default().message(7, glow)));
+    }
+}
+
+fn drive_topic() -> String {
+    format!("{ROBOT}/cmd_vel_twist")
+}

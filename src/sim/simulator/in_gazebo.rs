@@ -1,0 +1,134 @@
+//! The same robot and scenario, moved and sensed by Gazebo Classic.
+
+use super::Simulator;
+use crate::config::Config;
+use crate::drive::{Reading, WheelOdometry};
+use crate::sim::camera::UNLIT_LAMP;
+use crate::sim::gazebo::{Gazebo, Measurement, Setting};
+use crate::sim::scenario::Scenario;
+use crate::sim::sensors::{Sensor, Truth};
+use crate::space::{Body, Odom, Pose, Time, Twist, wrap_angle};
+use anyhow::{Result, ensure};
+use nalgebra::Vector3;
+use std::time::Duration;
+
+/// Gazebo lets nothing overlap, so a footprint this much larger is what touches.
+const CONTACT_M: f64 = 0.002;
+/// A body on a solver's contacts never stands quite still.
+const STANDING: Twist = Twist::new(0.002, 0.002);
+
+pub(crate) struct InGazebo {
+    gazebo: Gazebo,
+    odometry: Pose<Odom>,
+    /// Each with its own colour, and whether Gazebo has it lit.
+    lamps: Vec<(Body, bool)>,
+}
+
+impl Simulator {
+    /// `has_window` starts `gzclient` too.
+    pub fn start_gazebo(
+        &mut self,
+        scenario: &Scenario,
+        config: &Config,
+        urdf: &str,
+        has_window: bool,
+    ) -> Result<InGazebo> {
+        ensure!(!self.world.is_a_map(), "{} has only a map, and Gazebo needs an SDF world", scenario.name);
+        self.robot.length_m += 2.0 * CONTACT_M;
+        self.robot.width_m += 2.0 * CONTACT_M;
+        let mut lamps: Vec<Body> =
+            self.world.bodies.iter().filter(|body| self.camera.lamp(&body.name).is_some()).cloned().collect();
+        lamps.dedup_by(|a, b| a.name == b.name);
+        let unlit = lamps.iter().map(|lamp| Body { colour: Some(UNLIT_LAMP), ..lamp.clone() });
+        let props = self
+            .stage
+            .bodies()
+            .enumerate()
+            .map(|(index, prop)| Body { name: prop_name(index), ..prop.clone() });
+        let setting = Setting {
+            file: scenario.world_file.as_deref(),
+            datum: scenario.datum(config),
+            field_t: self.sensors.field_t,
+            start: self.truth.pose,
+            bodies: unlit.chain(props).collect(),
+        };
+        Ok(InGazebo {
+            gazebo: Gazebo::start(&setting, urdf, config, has_window)?,
+            odometry: Pose::default(),
+            lamps: lamps.into_iter().map(|lamp| (lamp, false)).collect(),
+        })
+    }
+
+    /// Advances by `duration`, and returns the messages that arrive, each with the time that it tells of.
+    pub fn stride_in(&mut self, plant: &mut InGazebo, duration: Duration) -> Result<Vec<(Time, Reading)>> {
+        let (elapsed_s, before) = (duration.as_secs_f64(), self.truth.pose);
+        self.let_happen();
+        for (lamp, is_lit) in &mut plant.lamps {
+            if self.camera.lamp(&lamp.name) != Some(*is_lit) {
+                *is_lit = !*is_lit;
+                plant
+                    .gazebo
+                    .set_glow(&lamp.name, if *is_lit { lamp.colour.unwrap_or([1.0; 3]) } else { [0.0; 3] });
+            }
+        }
+        if self.move_props(elapsed_s, before.position) {
+            let moving = self.stage.props.iter().enumerate().filter(|(_, prop)| prop.has_set_off());
+            moving.for_each(|(index, prop)| plant.gazebo.place(&prop_name(index), prop.body.pose));
+        }
+        self.terrain.move_to(before.position);
+        let wanted = self.base.turn_wheels(self.now, elapsed_s);
+        let stride = plant.gazebo.stride(wanted, duration)?;
+        self.now = self.now + duration;
+
+        let turned_rad = wrap_angle(stride.truth.yaw_rad - before.yaw_rad);
+        let twist = Twist::new(before.locate(stride.truth.position).x, turned_rad).scaled(1.0 / elapsed_s);
+        let is_standing =
+            twist.speed_mps.abs() < STANDING.speed_mps && twist.turn_radps.abs() < STANDING.turn_radps;
+        let twist = if is_standing { Twist::ZERO } else { twist };
+        self.truth = Truth { pose: stride.truth, twist, ..Truth::default() };
+        self.distance_m += twist.speed_mps.abs() * elapsed_s;
+        self.count_touch(stride.truth);
+
+        plant.odometry = plant.odometry.advanced(stride.wheels, elapsed_s);
+        let wheels = WheelOdometry { pose: plant.odometry, twist: stride.wheels };
+        let mut readings =
+            Vec::from_iter(self.sensors.odometry(self.now, &wheels).map(|reading| (self.now, reading)));
+        for (stamp, measurement) in stride.measurements {
+            let (sensor, reading) = self.add_errors(stamp, measurement);
+            readings
+                .extend(reading.filter(|_| self.sensors.is_working(sensor)).map(|reading| (stamp, reading)));
+        }
+        readings.extend(self.sensors.deliver_fix(self.now).map(|fix| (self.now, fix)));
+        Ok(readings)
+    }
+
+    fn add_errors(&mut self, stamp: Time, measurement: Measurement) -> (Sensor, Option<Reading>) {
+        match measurement {
+            Measurement::Imu { acceleration_mps2, rotation_radps } => {
+                // Gazebo's ground is smooth and still, so the scenario's roughness and shaking are added.
+                let upward_mps2 = self.terrain.upward_mps2(stamp, self.truth.twist.speed_mps);
+                self.vibration_mps += upward_mps2.abs() / self.sensors.imu_rate_hz();
+                (
+                    Sensor::Imu,
+                    Some(self.sensors.imu(acceleration_mps2 + Vector3::z() * upward_mps2, rotation_radps)),
+                )
+            }
+            Measurement::Place(place) => {
+                self.sensors.measure_place(stamp, place);
+                (Sensor::Gps, None)
+            }
+            Measurement::FieldT(field_t) => (Sensor::Compass, Some(self.sensors.compass(field_t))),
+            Measurement::ScanM(ranges_m) => {
+                (Sensor::Lidar, Some(Reading::Ranging(self.rangers.measure_scan(ranges_m))))
+            }
+            Measurement::EchoesM(sonar, ranges_m) => {
+                (Sensor::Sonar, Some(Reading::Ranging(self.rangers.measure_echo(sonar, ranges_m))))
+            }
+            Measurement::Picture(frame) => (Sensor::Camera, Some(Reading::Camera(frame))),
+        }
+    }
+}
+
+fn prop_name(index: usize) -> String {
+    format!("spikenav_prop_{index}")
+}
