@@ -59,7 +59,11 @@ def main(folder: Path, count: int) -> None:
     if not worlds:
         sys.exit(f"{folder} holds no .world files")
     count = min(count, len(worlds))
-    xacro = [os.environ["SPIKENAV_XACRO"], str(Path(__file__).parents[1] / "urdf/jackal.urdf.xacro"), "fenders:=false"]
+    xacro = [
+        os.environ["SPIKENAV_XACRO"],
+        str(Path(__file__).parents[1] / "urdf/jackal.urdf.xacro"),
+        "fenders:=false",
+    ]
     urdf = subprocess.run(xacro, check=True, capture_output=True, text=True).stdout
     results: dict[str, list[tuple[float, Any]]] = {"Gazebo": [], "built-in": []}
     for index in range(count):
@@ -67,7 +71,10 @@ def main(folder: Path, count: int) -> None:
         print(f"{index + 1:3}/{count} {world.name:16}", end="")
         for name, run in (("Gazebo", drive_in_gazebo(world, urdf)), ("built-in", drive_built_in(world))):
             results[name].append((score(run, optimal_s[number]), run))
-            print(f"  {name} {results[name][-1][0]:.3f} in {run['time_s']:5.2f} s {run.get('error') or ''}", end="")
+            print(
+                f"  {name} {results[name][-1][0]:.3f} in {run['time_s']:5.2f} s {run.get('error') or ''}",
+                end="",
+            )
         print(flush=True)
     for name, runs in results.items():
         won_s = [run["time_s"] for points, run in runs if points]

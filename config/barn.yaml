@@ -7,7 +7,7 @@
       max_speed_mps: 2.0
       max_turn_radps: 4.0
       acceleration_mps2: 6.0
-      braking_mps2: 10.0
+      braking_mps2: 7.5
       turn_acceleration_radps2: 25.0
       command_latency_s: 0.05
       control_rate_hz: 50.0

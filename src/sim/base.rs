@@ -11,6 +11,8 @@ const COMMAND_TIMEOUT_S: f64 = 0.5;
 /// The Jackal's own limits.
 const TOP_SPEED_MPS: f64 = 2.0;
 const TOP_TURN_RADPS: f64 = 4.0;
+/// The tyres pass on no more than this, as in Gazebo: a friction of 0.8. Beyond it the wheels slip.
+const GRIP_MPS2: f64 = 7.8;
 /// How long one patch of grip lasts.
 const SLIP_CORRELATION_S: f64 = 2.0;
 
@@ -21,6 +23,8 @@ pub(super) struct Base {
     obeyed: Option<(Time, Twist)>,
     /// What the encoders say.
     pub wheels: WheelOdometry,
+    /// The speed that the grip has allowed, before the usual slip.
+    speed_mps: f64,
     noise: Noise,
     slips: [Wander; 2],
 }
@@ -33,6 +37,7 @@ impl Base {
             in_flight: VecDeque::new(),
             obeyed: None,
             wheels: WheelOdometry { pose: Default::default(), twist: Twist::ZERO },
+            speed_mps: 0.0,
             slips: [Wander::new(&mut noise), Wander::new(&mut noise)],
             noise,
         }
@@ -73,8 +78,10 @@ impl Base {
         let [along, around] = self.slips.each_mut().map(|slip| {
             (1.0 + slip.advance(tick_s, SLIP_CORRELATION_S, &mut self.noise) / 2.0).clamp(0.0, 2.0)
         });
+        let most_mps = GRIP_MPS2 * tick_s;
+        self.speed_mps = twist.speed_mps.clamp(self.speed_mps - most_mps, self.speed_mps + most_mps);
         Twist::new(
-            twist.speed_mps * (1.0 - settings.slip * along),
+            self.speed_mps * (1.0 - settings.slip * along),
             twist.turn_radps * (1.0 - settings.turn_slip * around),
         )
     }

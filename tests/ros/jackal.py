@@ -71,7 +71,9 @@ class Jackal:
         elapsed_s, self._moved_s = min(max(now_s - self._moved_s, 0.0), TIMEOUT_S), now_s
         wanted = Twist() if self.is_stopped or now_s - self._commanded_s > TIMEOUT_S else self.command
         rate_mps2 = 2.0 if abs(wanted.linear.x) > abs(self.speed_mps) else 4.0
-        self.speed_mps += max(-rate_mps2 * elapsed_s, min(rate_mps2 * elapsed_s, wanted.linear.x - self.speed_mps))
+        self.speed_mps += max(
+            -rate_mps2 * elapsed_s, min(rate_mps2 * elapsed_s, wanted.linear.x - self.speed_mps)
+        )
         self.turn_radps += max(-4.0 * elapsed_s, min(4.0 * elapsed_s, wanted.angular.z - self.turn_radps))
         self.yaw_rad += self.turn_radps * elapsed_s
         self.position_m += self.speed_mps * elapsed_s * turned(self.yaw_rad)
@@ -80,7 +82,11 @@ class Jackal:
 
     def _report(self, stamp: Message) -> None:
         at_m, yaw_rad = self.position_m * turned(-self._start_rad), self.yaw_rad - self._start_rad
-        odometry, imu, fix = Odometry(child_frame_id="base_link"), Imu(), NavSatFix(position_covariance_type=2)
+        odometry, imu, fix = (
+            Odometry(child_frame_id="base_link"),
+            Imu(),
+            NavSatFix(position_covariance_type=2),
+        )
         odometry.pose.pose = pose_at(at_m.real, at_m.imag, yaw_rad).pose
         odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = self.speed_mps, self.turn_radps
         # Its filter leaves the magnetometer out, so this yaw is no heading.
@@ -90,10 +96,17 @@ class Jackal:
         antenna_m = self.position_m + ANTENNA_M * turned(self.yaw_rad) + error_m
         fix.status.status = 0 if self.has_fix else -1
         fix.latitude = DATUM_DEG[0] + antenna_m.imag / METRES_PER_DEGREE
-        fix.longitude = DATUM_DEG[1] + antenna_m.real / METRES_PER_DEGREE / math.cos(math.radians(DATUM_DEG[0]))
+        fix.longitude = DATUM_DEG[1] + antenna_m.real / METRES_PER_DEGREE / math.cos(
+            math.radians(DATUM_DEG[0])
+        )
         fix.position_covariance[0] = fix.position_covariance[4] = 0.03**2
         edges = transform("odom", "base_link", at_m.real, at_m.imag, yaw_rad)
-        for part, frame in [(odometry, "odom"), (imu, "imu_0_link"), (fix, "gps_0_link"), (edges.transforms[0], "odom")]:
+        for part, frame in [
+            (odometry, "odom"),
+            (imu, "imu_0_link"),
+            (fix, "gps_0_link"),
+            (edges.transforms[0], "odom"),
+        ]:
             part.header.stamp, part.header.frame_id = stamp, frame
         due = {"platform/odom/filtered": odometry, "sensors/imu_0/data": imu, "tf": edges}
         if self._ticks % 10 == 0:

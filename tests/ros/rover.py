@@ -64,7 +64,10 @@ class Roboclaw:
         if 0 < self.timeout_s < time.monotonic() - self._heard_s:
             self.speeds_mps = [0.0, 0.0]
         left_mps, right_mps = self.speeds_mps
-        self._command.linear.x, self._command.angular.z = (left_mps + right_mps) / 2, (right_mps - left_mps) / TRACK_M
+        self._command.linear.x, self._command.angular.z = (
+            (left_mps + right_mps) / 2,
+            (right_mps - left_mps) / TRACK_M,
+        )
 
     def _serve(self, own_end: int, other_end: int) -> None:
         while self._is_plugged:
@@ -75,7 +78,11 @@ class Roboclaw:
 
     def _answer(self, packet: bytes) -> bytes:
         length = DATA_BYTES.get(packet[1], -1) if packet[1:] and packet[0] == 0x80 else -1
-        if length < 0 or len(packet) != (length + 4 if length else 2) or (length and binascii.crc_hqx(packet, 0)):
+        if (
+            length < 0
+            or len(packet) != (length + 4 if length else 2)
+            or (length and binascii.crc_hqx(packet, 0))
+        ):
             return b""
         self._heard_s, command, data = time.monotonic(), packet[1], packet[2:-2]
         if command == 14:
@@ -122,7 +129,13 @@ class Phone:
             )
             path = request[1].decode()
             if path == "/gps":
-                cached = {"latitude": 1.0, "longitude": 1.0, "accuracy": 1.0, "time": 5, "lastKnowLocation": True}
+                cached = {
+                    "latitude": 1.0,
+                    "longitude": 1.0,
+                    "accuracy": 1.0,
+                    "time": 5,
+                    "lastKnowLocation": True,
+                }
                 connection.sendall(text_frame(cached))
             self.sockets[path] = connection
             self.connections += 1
@@ -146,7 +159,9 @@ class Phone:
 
     def _on_fix(self, fix: Message) -> None:
         place = {"latitude": fix.latitude, "longitude": fix.longitude, "altitude": 400.0, "bearing": 0.0}
-        self._send("/gps", {**place, "accuracy": 0.2, "time": time.time_ns() // 10**6, "lastKnowLocation": False})
+        self._send(
+            "/gps", {**place, "accuracy": 0.2, "time": time.time_ns() // 10**6, "lastKnowLocation": False}
+        )
 
 
 def text_frame(content: object) -> bytes:

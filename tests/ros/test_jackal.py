@@ -13,12 +13,16 @@ from client import Client, pose_at
 from jackal import Jackal, launch_remappings
 from stack import DATUM_DEG, ROBOT_NODES, Parameters, Stack
 
-JACKAL: Parameters = {"config": "jackal", "datum.latitude_deg": DATUM_DEG[0], "datum.longitude_deg": DATUM_DEG[1]}
+JACKAL: Parameters = {
+    "config": "jackal",
+    "datum.latitude_deg": DATUM_DEG[0],
+    "datum.longitude_deg": DATUM_DEG[1],
+}
 
 
 def consult(stack: Stack, client: Client, parameters: Parameters = JACKAL) -> tuple[int, str]:
     """The doctor's exit status and words."""
-    command = stack.command("doctor", {**parameters, "listen_s": 3})
+    command = stack.command("doctor", parameters)
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as doctor:
         client.wait_until(lambda: doctor.poll() is not None, "the doctor")
         words = doctor.communicate()[0]
@@ -46,16 +50,21 @@ def test_a_jackal_finds_its_heading_obeys_its_stop_and_arrives(stack: Stack, cli
     client.send_goal("navigate_to_pose", NavigateToPose, pose=pose_at(30, 2))
     client.wait_until(lambda: jackal.speed_mps > 0.2, "the robot to move")
     jackal.clock_lead_s = 2.0
-    client.wait_until(lambda: jackal.stale_commands > 20 and jackal.speed_mps == 0, "stale commands to stop it")
+    client.wait_until(
+        lambda: jackal.stale_commands > 20 and jackal.speed_mps == 0, "stale commands to stop it"
+    )
     assert "s ahead of this computer's clock" in consult(stack, client)[1]
     stack.stop("arbiter", signal.SIGINT)
 
 
-def test_the_doctor_passes_a_sound_robot_and_names_each_fault_of_another(stack: Stack, client: Client) -> None:
+def test_the_doctor_passes_a_sound_robot_and_names_each_fault_of_another(
+    stack: Stack, client: Client
+) -> None:
     jackal = Jackal(client)
     status, words = consult(stack, client, {**JACKAL, "ros.stamped_cmd_vel": False})
     assert status == 1
     assert f"remap gps/fix to {stack.namespace}/sensors/gps_0/fix" in words
+    assert "as a geometry_msgs/msg/TwistStamped" in words
     assert "Set ros.stamped_cmd_vel to true" in words
 
     stack.remappings = launch_remappings()
@@ -63,7 +72,10 @@ def test_the_doctor_passes_a_sound_robot_and_names_each_fault_of_another(stack: 
     assert (status, "PROBLEM" in words) == (0, False)
 
     jackal.has_fix, jackal.gravity_mps2 = False, 1.0
-    field, scan = MagneticField(), LaserScan(angle_max=1.0, angle_increment=1.0, range_max=9.0, ranges=[2.0, 2.0])
+    field, scan = (
+        MagneticField(),
+        LaserScan(angle_max=1.0, angle_increment=1.0, range_max=9.0, ranges=[2.0, 2.0]),
+    )
     field.magnetic_field.x, scan.header.frame_id = 4e-5, "laser"
     client.repeat("sensors/imu_0/magnetic_field", field)
     client.repeat("sensors/lidar2d_0/scan", scan)

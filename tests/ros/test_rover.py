@@ -1,5 +1,6 @@
 """The phone rover's drivers, and the watchdog."""
 
+import os
 import signal
 import socket
 from pathlib import Path
@@ -25,7 +26,9 @@ def forward() -> Twist:
 
 
 @pytest.mark.parametrize("motors", [{}, ENCODERS], ids=["duty", "speed"])
-def test_a_mission_outlasts_a_pulled_cable(stack: Stack, client: Client, tmp_path: Path, motors: Parameters) -> None:
+def test_a_mission_outlasts_a_pulled_cable(
+    stack: Stack, client: Client, tmp_path: Path, motors: Parameters
+) -> None:
     controller, phone = Roboclaw(client, tmp_path / "tty"), Phone(client)
     truth, fixes = client.record("body/ground_truth", Odometry), client.record("gps/fix", NavSatFix)
     controller.plug()
@@ -53,7 +56,9 @@ def test_the_motors_stop_when_commands_cease_and_when_the_driver_is_killed(
 ) -> None:
     controller = Roboclaw(client, tmp_path / "tty")
     stack.start("roboclaw_base", {"roboclaw.port": str(controller.port)})
-    client.wait_until(lambda: "cannot open it" in client.health("roboclaw_base").get("message", ""), "a refusal")
+    client.wait_until(
+        lambda: "cannot open it" in client.health("roboclaw_base").get("message", ""), "a refusal"
+    )
     controller.plug()
     sending = client.repeat("cmd_vel", forward())
     for cause in (sending.cancel, lambda: stack.stop("roboclaw_base", signal.SIGKILL)):
@@ -103,3 +108,21 @@ def test_the_watchdog_passes_commands_on_and_then_sends_zero(stack: Stack, clien
     client.next(guarded, lambda command: command == forward(), "the command")
     sending.cancel()
     client.next(guarded, lambda command: command == Twist(), "zero")
+
+
+@pytest.mark.skipif("SPIKENAV_DATA" not in os.environ, reason="needs SPIKENAV_DATA")
+def test_a_real_receivers_log_gives_a_fix_for_each_gga_sentence(stack: Stack, client: Client) -> None:
+    log = b"".join(file.read_bytes() for file in Path(os.environ["SPIKENAV_DATA"], "gps").glob("*.log"))
+    fields = [line.split(b",") for line in log.splitlines() if line[3:6] == b"GGA"]
+    fixes = client.record("gps/fix", NavSatFix)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        stack.start("phone_bridge", {"phone.nmea_tcp": f"127.0.0.1:{server.getsockname()[1]}"})
+        with server.accept()[0] as sender:
+            client.wait_until(lambda: client.health("phone_bridge"), "the bridge")
+            for line in log.splitlines(keepends=True):
+                sender.sendall(line)
+                if line[3:6] == b"GGA":
+                    client.next(fixes, bool, "a fix")
+    expected_deg = [int(parts[2][:2]) + float(parts[2][2:]) / 60 for parts in fields]
+    assert len(expected_deg) > 50
+    assert [abs(fix.latitude) for fix in fixes] == pytest.approx(expected_deg)

@@ -6,7 +6,6 @@ mod caller;
 mod clock;
 mod diagnostics;
 mod exit;
-mod graph;
 mod parameter_services;
 mod parameters;
 mod ports;
@@ -17,7 +16,6 @@ pub(super) use caller::Caller;
 pub(super) use clock::{Schedule, system_time};
 pub(super) use diagnostics::Health;
 pub(super) use exit::Exit;
-pub(super) use graph::Graph;
 pub(super) use parameters::Parameters;
 pub(super) use ports::{Demand, Output, Ports};
 

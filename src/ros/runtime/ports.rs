@@ -2,7 +2,7 @@
 
 use super::clock::{Clock, Schedule, system_time};
 use super::diagnostics::{Drops, Health};
-use super::{Caller, Graph, Node, qos};
+use super::{Caller, Node, qos};
 use crate::ros::convert;
 use crate::space::Time;
 use anyhow::{Context, Result};
@@ -59,9 +59,6 @@ struct Timer<N> {
     call: fn(&mut N, Time),
 }
 
-/// Whether the node wants to see the graph, and what it does with it.
-type Inspection<N> = (fn(&N) -> bool, fn(&mut N, Time, &Graph));
-
 /// Everything that can wake the node `N`.
 pub(crate) struct Ports<N> {
     ros: r2r::Node,
@@ -72,7 +69,6 @@ pub(crate) struct Ports<N> {
     dormant: Vec<(Demand, Awaken<N>)>,
     fallbacks: Vec<Fallback<N>>,
     timers: Vec<Timer<N>>,
-    inspection: Option<Inspection<N>>,
     drops: Drops,
     diagnostics: Output<DiagnosticArray>,
     diagnostics_schedule: Schedule,
@@ -88,7 +84,6 @@ impl<N: Node> Ports<N> {
             dormant: Vec::new(),
             fallbacks: Vec::new(),
             timers: Vec::new(),
-            inspection: None,
             drops: Drops::default(),
             diagnostics: Output::open(&mut ros, "diagnostics", qos::RELIABLE)?,
             diagnostics_schedule: Schedule::new(DIAGNOSTICS_PERIOD),
@@ -247,11 +242,6 @@ impl<N: Node> Ports<N> {
         self.timers.push(Timer { schedule: Schedule::new(period), follows_ros_time: false, call });
     }
 
-    /// Shows the node who publishes what, whenever it `is_due`.
-    pub fn inspect_graph(&mut self, is_due: fn(&N) -> bool, inspect: fn(&mut N, Time, &Graph)) {
-        self.inspection = Some((is_due, inspect));
-    }
-
     pub(super) fn now(&self) -> Time {
         self.clock.now().unwrap_or(Time::ZERO)
     }
@@ -294,12 +284,6 @@ impl<N: Node> Ports<N> {
                 && timer.schedule.take(now)
             {
                 (timer.call)(node, now);
-            }
-        }
-        if let Some((_, inspect)) = self.inspection.filter(|(is_due, _)| is_due(node)) {
-            match Graph::read(&self.ros) {
-                Ok(graph) => inspect(node, self.now(), &graph),
-                Err(error) => tracing::error!("cannot list the topics: {error}"),
             }
         }
         if self.diagnostics_schedule.take(system_time()) {
@@ -402,11 +386,6 @@ impl<M: WrappedTypesupport + 'static> Output<M> {
     }
 
     pub fn has_subscribers(&self) -> bool {
-        self.subscribers() > 0
-    }
-
-    /// Those whose type and QoS match.
-    pub fn subscribers(&self) -> usize {
-        self.publisher.get_inter_process_subscription_count().unwrap_or_default()
+        self.publisher.get_inter_process_subscription_count().is_ok_and(|count| count > 0)
     }
 }

@@ -114,14 +114,19 @@ impl Gazebo {
             self.transport.subscribe(&self.topic(&name), kind)?;
             self.instruments.insert(self.topic(&name), instrument);
         }
+        // While it loads the world, it can miss an advertisement for good.
+        while self.epoch_ns.is_none() {
+            ensure!(Instant::now() < deadline, "gzserver does not load the world");
+            self.receive(POLL)?;
+        }
         let visual = self.picture_due.map(|_| (VISUAL, "Visual"));
-        for (name, kind) in [(CONTROL, "WorldControl"), (MODIFY, "Model")].into_iter().chain(visual) {
+        for (name, kind) in [(CONTROL, "WorldControl"), (MODIFY, "Model"), (&drive_topic(), "Twist")]
+            .into_iter()
+            .chain(visual)
+        {
             self.transport.advertise(&self.topic(name), kind)?;
         }
-        self.transport.advertise(&self.topic(&drive_topic()), "Twist")?;
-        while let Some(topic) =
-            self.transport.loose_end().cloned().or(self.epoch_ns.is_none().then(|| POSES.to_owned()))
-        {
+        while let Some(topic) = self.transport.loose_end() {
             ensure!(Instant::now() < deadline, "gzserver does not serve {topic}");
             self.receive(POLL)?;
         }

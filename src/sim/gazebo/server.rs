@@ -66,7 +66,8 @@ impl Server {
     /// The error, with the server's last words.
     pub fn explain(&self, error: anyhow::Error) -> anyhow::Error {
         let log = std::fs::read(self.folder.join(LOG)).unwrap_or_default();
-        let log = String::from_utf8_lossy(&log);
+        let coloured = String::from_utf8_lossy(&log);
+        let log: String = coloured.replace("\x1b[", "\x1b").split('\x1b').map(without_colour).collect();
         let lines: Vec<&str> = log.lines().filter(|line| !line.trim().is_empty()).collect();
         anyhow::anyhow!(
             "{error:#}. Its log ends:\n{}",
@@ -81,4 +82,9 @@ impl Drop for Server {
         self.processes.iter_mut().for_each(|process| _ = process.wait());
         _ = std::fs::remove_dir_all(&self.folder);
     }
+}
+
+fn without_colour(text: &str) -> &str {
+    let rest = text.trim_start_matches(|symbol: char| symbol.is_ascii_digit() || symbol == ';');
+    if rest.len() < text.len() { rest.strip_prefix('m').unwrap_or(text) } else { text }
 }

@@ -52,7 +52,9 @@ def urdf(robot: str) -> str:
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
-def run(stack: Stack, folder: Path, shared: Parameters, more: tuple[str, ...] = (), robot: str = "jackal") -> Any:
+def run(
+    stack: Stack, folder: Path, shared: Parameters, more: tuple[str, ...] = (), robot: str = "jackal"
+) -> Any:
     """Drives the scenario's mission, and returns its figures."""
     for node in ROBOT_NODES + more:
         stack.start(node, {**shared, "use_sim_time": True})

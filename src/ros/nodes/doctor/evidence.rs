@@ -16,8 +16,6 @@ pub(super) struct Evidence {
     pub odometry_child: String,
     pub is_stopped: bool,
     pub base_fault: String,
-    /// Who would hear the arbiter, and who would if it latched its commands.
-    pub command_listeners: [usize; 2],
 }
 
 pub(super) struct Stream {
@@ -41,7 +39,9 @@ impl Stream {
         self.lag_s = if stamp == Time::ZERO { 0.0 } else { now.seconds_since(stamp) };
     }
 
-    pub fn rate_hz(&self) -> f64 {
-        f64::from(self.count - 1) / self.last.seconds_since(self.first).max(1e-3)
+    /// Of a single message, the most that it can be.
+    pub fn rate_hz(&self, now: Time) -> f64 {
+        let (gaps, end) = if self.count > 1 { (self.count - 1, self.last) } else { (1, now) };
+        f64::from(gaps) / end.seconds_since(self.first).max(1e-3)
     }
 }

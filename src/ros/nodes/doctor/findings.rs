@@ -1,9 +1,9 @@
 //! From what the doctor has heard to what it says.
 
 use super::evidence::{Evidence, Stream};
+use super::graph::{Endpoint, Graph};
 use crate::config::Config;
 use crate::drive::{CompassSource, PoseSource};
-use crate::ros::runtime::Graph;
 use crate::ros::tf::Transforms;
 use crate::space::Time;
 use nalgebra::Vector3;
@@ -16,8 +16,8 @@ const MOST_TILT_DEG: f64 = 25.0;
 const MOST_RESTING_RADPS: f64 = 0.1;
 /// A ros2_control base drops a command that is older.
 const MOST_LAG_S: f64 = 0.5;
-/// The stack's own nodes that listen to `cmd_vel`, each known by a topic that it publishes.
-const OWN_LISTENERS: [&str; 2] = ["odometry/global", "dvs_reflex"];
+/// The stack's own nodes that listen to `cmd_vel`.
+const OWN_LISTENERS: [&str; 2] = ["/localizer", "/dvs_avoider"];
 
 pub(super) enum Finding {
     Good(String),
@@ -98,7 +98,7 @@ impl<'a> Findings<'a> {
             }
             return None;
         };
-        let rate_hz = stream.rate_hz();
+        let rate_hz = stream.rate_hz(self.now);
         if let Some(flaw) = &stream.flaw {
             self.problem(
                 format!("A message on {name} is unusable: {flaw}."),
@@ -259,34 +259,36 @@ impl<'a> Findings<'a> {
     fn commands(&mut self) {
         let (name, is_stamped) = (self.graph.resolve("cmd_vel"), self.config.ros.stamped_cmd_vel);
         let ours = if is_stamped { "geometry_msgs/msg/TwistStamped" } else { "geometry_msgs/msg/Twist" };
-        let own_listeners: usize = OWN_LISTENERS.iter().map(|topic| self.graph.publishers(topic).len()).sum();
-        let [listeners, latched_listeners] = self.evidence.command_listeners;
-        if let Some(theirs) = self.graph.kinds("cmd_vel").iter().find(|kind| *kind != ours) {
-            self.problem(
-                format!("Some node has {name} as a {theirs}, and the arbiter sends a {ours}."),
-                format!("Set ros.stamped_cmd_vel to {}.", !is_stamped),
-            );
-        } else if listeners > own_listeners {
-            self.found.push(Finding::Good(format!("Something listens to {name}.")));
-        } else if latched_listeners > listeners {
-            self.problem(
-                format!("What listens to {name} asks for a transient local QoS."),
-                "Make it volatile.",
-            );
-        } else {
+        let mut listeners = self.graph.subscribers("cmd_vel");
+        listeners.retain(|listener| !OWN_LISTENERS.iter().any(|own| listener.node.ends_with(own)));
+        if listeners.is_empty() {
             self.problem(
                 format!("Nobody listens to {name}."),
                 "Start the base's driver, or remap cmd_vel to its topic.",
             );
         }
-        let is_stranger = |node: &&String| !node.ends_with("/arbiter") && *node != self.graph.own_name();
-        for node in
-            self.graph.publishers("cmd_vel").iter().map(|publisher| &publisher.node).filter(is_stranger)
-        {
-            self.problem(
-                format!("{node} also publishes {name}."),
-                "Stop it, or put a twist_mux before the base.",
-            );
+        for Endpoint { node, kind, is_latched } in listeners {
+            if kind != ours {
+                self.problem(
+                    format!("{node} reads {name} as a {kind}, and the arbiter sends a {ours}."),
+                    format!("Set ros.stamped_cmd_vel to {}.", !is_stamped),
+                );
+            } else if is_latched {
+                self.problem(
+                    format!("{node} asks for {name} with a transient local QoS."),
+                    "Make it volatile.",
+                );
+            } else {
+                self.found.push(Finding::Good(format!("{node} listens to {name}.")));
+            }
+        }
+        for Endpoint { node, .. } in self.graph.publishers("cmd_vel") {
+            if !node.ends_with("/arbiter") {
+                self.problem(
+                    format!("{node} also publishes {name}."),
+                    "Stop it, or put a twist_mux before the base.",
+                );
+            }
         }
         let lag_s = ["odom", "imu/data"]
             .iter()

@@ -2,18 +2,19 @@
 
 mod evidence;
 mod findings;
+mod graph;
 
 use crate::config::Config;
 use crate::ros::convert;
-use crate::ros::runtime::{Exit, Graph, Health, Node, Output, Parameters, Ports, qos};
+use crate::ros::runtime::{Exit, Health, Node, Parameters, Ports, qos};
 use crate::ros::tf::Transforms;
 use crate::settings::settings;
 use crate::space::Time;
 use anyhow::Result;
 use evidence::{Evidence, Stream};
 use findings::{Finding, Findings};
+use graph::Graph;
 use r2r::WrappedTypesupport;
-use r2r::geometry_msgs::msg::{Twist, TwistStamped};
 use r2r::nav_msgs::msg::Odometry;
 use r2r::sensor_msgs::msg::{Imu, LaserScan, MagneticField, NavSatFix, Range};
 use r2r::std_msgs::msg::{Bool, Header, String as Text};
@@ -32,9 +33,8 @@ pub(super) struct DoctorNode {
     end: Instant,
     transforms: Transforms,
     evidence: Evidence,
-    /// Count who would hear a command, and who would hear a latched one. They never send.
-    listeners: [Box<dyn Fn() -> usize>; 2],
-    verdict: Option<Exit>,
+    graph: Graph,
+    is_due: bool,
 }
 
 impl Node for DoctorNode {
@@ -101,21 +101,15 @@ impl Node for DoctorNode {
             node.evidence.base_fault = fault.data;
             Ok(())
         })?;
-        ports.every_real(Duration::from_millis(100), Self::keep_transforms_coming);
-        ports.inspect_graph(|node| node.verdict.is_none() && Instant::now() >= node.end, Self::conclude);
-        let counters = if config.ros.stamped_cmd_vel {
-            listener_counters::<TwistStamped>
-        } else {
-            listener_counters::<Twist>
-        };
+        ports.every_real(Duration::from_millis(100), Self::tick);
         println!("Listening for {} s. Keep the robot still, on level ground.", options.listen_s);
         Ok(Self {
             config: config.clone(),
             end: Instant::now() + Duration::from_secs_f64(options.listen_s),
             transforms: Transforms::listen(ports, options.listen_s, |node| &mut node.transforms)?,
             evidence: Evidence::default(),
-            listeners: counters(ports)?,
-            verdict: None,
+            graph: Graph::open()?,
+            is_due: false,
         })
     }
 
@@ -124,23 +118,23 @@ impl Node for DoctorNode {
     }
 
     fn is_finished(&self) -> bool {
-        self.verdict.is_some()
+        self.is_due
     }
 
-    fn stop(&mut self, _now: Time) -> Exit {
-        self.verdict.unwrap_or(Exit::Success)
+    fn stop(&mut self, now: Time) -> Exit {
+        if self.is_due { self.conclude(now) } else { Exit::Success }
     }
 }
 
 impl DoctorNode {
-    /// A failed look-up is what subscribes to `tf`.
-    fn keep_transforms_coming(&mut self, now: Time) {
-        self.transforms.connects(now, &self.config.ros.odom_frame, &self.config.ros.base_frame);
+    fn tick(&mut self, real_now: Time) {
+        // A failed look-up is what subscribes to `tf`.
+        self.transforms.connects(real_now, &self.config.ros.odom_frame, &self.config.ros.base_frame);
+        self.is_due = Instant::now() >= self.end;
     }
 
-    fn conclude(&mut self, now: Time, graph: &Graph) {
-        self.evidence.command_listeners = self.listeners.each_ref().map(|count| count());
-        let findings = Findings::of(&self.evidence, graph, &self.transforms, &self.config, now);
+    fn conclude(&self, now: Time) -> Exit {
+        let findings = Findings::of(&self.evidence, &self.graph, &self.transforms, &self.config, now);
         for finding in &findings {
             match finding {
                 Finding::Good(text) => println!("ok       {text}"),
@@ -153,7 +147,7 @@ impl DoctorNode {
             0 => println!("Nothing stands in the way of a first, slow drive."),
             _ => println!("Problems to mend before driving: {problems}."),
         }
-        self.verdict = Some(if problems == 0 { Exit::Success } else { Exit::JobFailed });
+        if problems == 0 { Exit::Success } else { Exit::JobFailed }
     }
 }
 
@@ -171,14 +165,4 @@ fn listen<M: WrappedTypesupport + 'static>(
         stream.flaw = flaw.map(|flaw| format!("{flaw:#}")).or(stream.flaw.take());
         Ok(())
     })
-}
-
-fn listener_counters<M: WrappedTypesupport + 'static>(
-    ports: &mut Ports<DoctorNode>,
-) -> Result<[Box<dyn Fn() -> usize>; 2]> {
-    let mut counter = |qos| -> Result<Box<dyn Fn() -> usize>> {
-        let output: Output<M> = ports.output("cmd_vel", qos)?;
-        Ok(Box::new(move || output.subscribers()))
-    };
-    Ok([counter(qos::RELIABLE)?, counter(qos::LATCHED)?])
 }
