@@ -78,9 +78,10 @@ def main(folder: Path, count: int) -> None:
         print(flush=True)
     for name, runs in results.items():
         won_s = [run["time_s"] for points, run in runs if points]
+        collisions = sum(run["collisions"] for _, run in runs)
         print(
             f"{name}: score {statistics.mean(points for points, _ in runs):.4f}, {len(won_s)} of {count} won"
-            f" in {statistics.mean(won_s or [0]):.2f} s, {sum(run['collisions'] for _, run in runs)} collisions"
+            f" in {statistics.mean(won_s or [0]):.2f} s, {collisions} collisions"
         )
 
 

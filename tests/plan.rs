@@ -121,7 +121,7 @@ fn bad_input_exits_with_2_and_names_the_cause() {
 }
 
 #[test]
-fn the_picture_shows_the_wave_even_when_it_dies_out() {
+fn the_picture_shows_the_wave_where_there_is_a_path() {
     let folder = folder();
     for (goal, expected_code) in [("2,2", 0), ("4,0", 1)] {
         let (code, ..) = run_in(&folder, &format!("costs.csv --cells --from 0,0 --to {goal} --svg plan.svg"));
@@ -129,7 +129,37 @@ fn the_picture_shows_the_wave_even_when_it_dies_out() {
         roxmltree::Document::parse(&svg).unwrap();
         assert_eq!(
             (code, svg.contains("Spike wave"), svg.contains(">path<")),
-            (expected_code, true, code == 0)
+            (expected_code, code == 0, code == 0)
         );
     }
+}
+
+#[test]
+fn the_spike_table_runs_from_the_goal_to_the_start() {
+    let folder = folder();
+    assert_eq!(run_in(&folder, "costs.csv --cells --from 0,0 --to 2,1 --spikes out.csv").0, 0);
+    let table = std::fs::read_to_string(folder.path().join("out.csv")).unwrap();
+    assert!(
+        table.starts_with("column,row,time\n2,1,0.000000\n") && table.ends_with("0,0,3.000000\n"),
+        "{table}"
+    );
+}
+
+#[test]
+fn a_graphs_edges_are_one_way_and_its_route_can_be_written() {
+    let folder = folder();
+    std::fs::write(folder.path().join("edges.csv"), "from,to,cost\ngate,barn,9\ngate,pond,2\npond,barn,3\n")
+        .unwrap();
+    std::fs::write(folder.path().join("places.csv"), "id,lat,lon\ngate,47,8\nbarn,47.001,8\npond,47,8.001\n")
+        .unwrap();
+    let outputs = "--places places.csv --route way.csv --svg plan.svg --spikes out.csv --json";
+    let (code, answer, _) = run_in(&folder, &format!("edges.csv --from gate --to 47.0011,8 {outputs}"));
+    let plan: Value = serde_json::from_str(&answer).unwrap();
+    assert_eq!((code, &plan["cost"], &plan["places"]), (0, &json!(5.0), &json!(["gate", "pond", "barn"])));
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(read("way.csv").lines().nth(2), Some("47.00000000,8.00100000"));
+    assert_eq!(read("out.csv"), "place,time\ngate,0.000000\npond,2.000000\nbarn,5.000000\n");
+    assert!(roxmltree::Document::parse(&read("plan.svg")).is_ok());
+    assert_eq!(run_in(&folder, "edges.csv --from barn --to gate").0, 1);
+    assert!(run_in(&folder, "edges.csv --from shed --to gate").2.contains("no place \"shed\""));
 }

@@ -1,12 +1,13 @@
 //! Tells what a file holds from its content, whatever it is called.
 
-use super::{Error, dictionary, imu_log, map, memory, parameters, queries, route, xml};
+use super::{Error, dictionary, graph, imu_log, map, memory, parameters, queries, route, xml};
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Map,
     Route,
+    Graph,
     World,
     Scenario,
     Parameters,
@@ -77,6 +78,7 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
         Syntax::Json if text.contains("\"image\"") && text.contains("\"resolution\"") => {
             return Ok(Kind::Map);
         }
+        Syntax::Json if graph::is_graph(text, file) => return Ok(Kind::Graph),
         Syntax::Json => return Ok(Kind::Route),
         Syntax::Yaml => match super::yaml::parse(text, file)? {
             root if map::is_description(&root) => return Ok(Kind::Map),
@@ -89,6 +91,7 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
         },
         Syntax::Table if text.trim().is_empty() => return Err(Error::new(file, "the file is empty")),
         Syntax::Table if queries::is_scen(text) => "a list of queries for `plan --queries`".to_owned(),
+        Syntax::Table if graph::is_graph(text, file) => return Ok(Kind::Graph),
         Syntax::Table if route::is_route_table(text, file) => return Ok(Kind::Route),
         Syntax::Table if imu_log::is_imu_table(text, file) => return Ok(Kind::ImuLog),
         Syntax::Table if map::is_grid_of_numbers(text, file) => return Ok(Kind::Map),
@@ -96,7 +99,7 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
     };
     let cause = format!(
         "this is {found}. Expected a map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint \
-         YAML, GPX, KML, GeoJSON, CSV of lat and lon, .plan, QGC WPL), an SDF world, a scenario, a parameter file, \
+         YAML, GPX, KML, GeoJSON, CSV of lat and lon, .plan, QGC WPL), a graph, an SDF world, a scenario, a parameter file, \
          a memory or an IMU log"
     );
     Err(Error::new(file, cause))

@@ -4,6 +4,7 @@ mod bag;
 mod dictionary;
 mod error;
 pub(crate) mod events;
+mod graph;
 mod imu_log;
 mod json;
 mod kind;
@@ -24,6 +25,7 @@ pub(crate) mod yaml;
 
 pub(crate) use dictionary::{read_dictionary, write_dictionary};
 pub use error::Error;
+pub(crate) use graph::{PlaceGraph, is_graph, read_graph, read_place_pairs};
 pub(crate) use imu_log::{ImuLog, read_imu_log};
 pub(crate) use kind::{Kind, kind_of_text};
 pub(crate) use map::parse_cost_grid;

@@ -61,6 +61,12 @@ impl<'a> Table<'a> {
         Self { text, file, separator: find_separator(text) }
     }
 
+    /// The likeliest reading first, then one for each separator. For tables of names, whose numbers cannot tell.
+    pub fn readings(text: &'a str, file: &'a Path) -> impl Iterator<Item = Self> {
+        let others = SEPARATORS.map(|separator| Self { text, file, separator: Some(separator) });
+        [Self::new(text, file)].into_iter().chain(others)
+    }
+
     /// `None` for runs of white space.
     pub fn separator(&self) -> Option<char> {
         self.separator

@@ -1,101 +1,178 @@
 //! The networks that a grid of costs makes: one neuron per cell, wired to its eight neighbours.
 
 use super::delay_map::DelayMap;
-use super::wave::Network;
-use crate::space::{Cell, Grid};
-use std::f64::consts::SQRT_2;
+use super::landmarks::Bearing;
+use super::wave::{Bundle, NEVER, Network, PORTS};
+use crate::space::{Cell, Grid, prefetch};
 
-/// The delay of one straight step over ground of cost 1. Delays are whole ticks, so this sets
-/// how nearly two routes may tie and still be told apart: a few parts in a million.
-pub(super) const TICKS_PER_COST: f64 = 262_144.0;
+/// The delay of one straight step over ground of cost 1. Delays are whole ticks, so this sets how nearly
+/// two routes may tie and still be told apart: a few parts in a million. 1393/985 is √2 to three parts in
+/// ten million, and the factor lets remembered waves drop eight bits and still be exact on even ground.
+pub(super) const TICKS_PER_COST: f64 = 985.0 * 256.0;
+const DIAGONAL_TICKS_PER_COST: f64 = 1393.0 * 256.0;
+
+/// By port, right and up: the sides, and then the corners. `port ^ 1` is the opposite one.
+const STEPS: [[i32; 2]; PORTS] = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1], [-1, 1], [1, -1]];
+const SIDES: usize = 4;
+/// The two sides that each corner lies between.
+const FLANKS: [[usize; 2]; PORTS - SIDES] = [[0, 2], [1, 3], [1, 2], [0, 3]];
 
 /// A step crosses half of each of its two cells.
-#[inline]
-fn step_ticks(cost_a: f32, cost_b: f32, is_diagonal: bool) -> u64 {
-    let half_step = if is_diagonal { SQRT_2 * TICKS_PER_COST / 2.0 } else { TICKS_PER_COST / 2.0 };
-    ((f64::from(cost_a) + f64::from(cost_b)) * half_step) as i64 as u64
+#[inline(always)]
+fn step_ticks(cost_a: f32, cost_b: f32, port: usize) -> u64 {
+    let half_step = if port < SIDES { TICKS_PER_COST } else { DIAGONAL_TICKS_PER_COST } / 2.0;
+    let ticks = (f64::from(cost_a) + f64::from(cost_b)) * half_step;
+    // Adding 2⁵² leaves the rounded number in the low bits, and unlike a cast it is done for several at once.
+    const SHIFT: f64 = (1u64 << 52) as f64;
+    (if ticks < NEVER as f64 { ticks } else { NEVER as f64 } + SHIFT).to_bits() - SHIFT.to_bits()
 }
 
 pub(super) fn neuron_of<T: Copy>(grid: &Grid<T>, cell: Cell) -> u32 {
     (cell.row * grid.width() + cell.column) as u32
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn cell_of<T: Copy>(grid: &Grid<T>, neuron: u32) -> Cell {
     let width = grid.width() as u32;
     Cell::new((neuron % width) as usize, (neuron / width) as usize)
 }
 
-/// Visits the open neighbours of `cell`, and says whether each is diagonal.
-#[inline]
-fn for_each_neighbour<T: Copy>(
+/// Where a port leads. At the grid's edge that is some other neuron, or none.
+#[inline(always)]
+pub(super) fn neighbour_of<T: Copy>(grid: &Grid<T>, neuron: u32, port: usize) -> u32 {
+    neuron.wrapping_add_signed(STEPS[port][0] + STEPS[port][1] * grid.width() as i32)
+}
+
+/// Each port's neuron and its cost. Beyond the edge, the neuron itself stands in at an infinite cost.
+#[inline(always)]
+fn around<T: Copy>(
     grid: &Grid<T>,
-    cell: Cell,
-    may_cut_corners: bool,
-    is_open: impl Fn(Cell) -> bool,
-    mut visit: impl FnMut(Cell, bool),
-) {
-    let open_at = |right: isize, up: isize| {
-        let neighbour = Cell::new(cell.column.wrapping_add_signed(right), cell.row.wrapping_add_signed(up));
-        (grid.contains(neighbour) && is_open(neighbour)).then_some(neighbour)
-    };
-    let (east, west, north, south) = (open_at(1, 0), open_at(-1, 0), open_at(0, 1), open_at(0, -1));
-    for side in [east, west, north, south].into_iter().flatten() {
-        visit(side, false);
+    neuron: u32,
+    cost_of: impl Fn(Cell) -> f32,
+) -> ([u32; PORTS], [f32; PORTS]) {
+    let Cell { column, row } = cell_of(grid, neuron);
+    let cells =
+        STEPS.map(|[right, up]| grid.cell(column as i64 + i64::from(right), row as i64 + i64::from(up)));
+    (
+        cells.map(|cell| cell.map_or(neuron, |cell| neuron_of(grid, cell))),
+        cells.map(|cell| cell.map_or(f32::INFINITY, &cost_of)),
+    )
+}
+
+/// A diagonal is √2 long and may not cut a corner.
+#[inline(always)]
+fn delays_to(mut costs: [f32; PORTS], own_cost: impl Fn(usize) -> f32) -> [u64; PORTS] {
+    for (corner, [one, other]) in FLANKS.into_iter().enumerate() {
+        let penalty = if costs[one] + costs[other] < f32::INFINITY { 0.0 } else { f32::INFINITY };
+        costs[SIDES + corner] += penalty;
     }
-    for (right, up, a, b) in
-        [(1, 1, east, north), (-1, 1, west, north), (1, -1, east, south), (-1, -1, west, south)]
-    {
-        if (may_cut_corners || (a.is_some() && b.is_some()))
-            && let Some(corner) = open_at(right, up)
-        {
-            visit(corner, true);
+    let mut delays = [0; PORTS];
+    for (port, delay) in delays.iter_mut().enumerate() {
+        *delay = step_ticks(own_cost(port), costs[port], port);
+    }
+    delays
+}
+
+/// The costs of the three rows round a neuron, unless it is at the grid's edge.
+#[inline(always)]
+fn block_of(costs: &Grid<f32>, neuron: u32) -> Option<[&[f32; 3]; 3]> {
+    let (width, at) = (costs.width(), neuron as usize);
+    let row = |middle: usize| costs.values().get(middle.wrapping_sub(1)..)?.first_chunk();
+    let is_inside = (1..width - 1).contains(&cell_of(costs, neuron).column);
+    is_inside.then_some([row(at.wrapping_sub(width))?, row(at)?, row(at + width)?])
+}
+
+/// On even ground a spike need only go straight on, or from a corner to its two flanks too: every other
+/// neighbour is reached as soon by a way that takes its diagonal step first (Harabor and Grastien's pruning).
+#[inline(always)]
+pub(super) fn for_each_onward(
+    costs: &Grid<f32>,
+    neuron: u32,
+    port: usize,
+    mut visit: impl FnMut(u32, u64, usize),
+) -> bool {
+    let Some([below, level, above]) = block_of(costs, neuron) else { return false };
+    let differs =
+        |row: &[f32; 3]| row.iter().fold(0, |bits, cost| bits | (cost.to_bits() ^ level[1].to_bits()));
+    if differs(below) | differs(level) | differs(above) != 0 {
+        return false;
+    }
+    let mut send =
+        |port| visit(neighbour_of(costs, neuron, port), step_ticks(level[1], level[1], port), port);
+    if let Some(&[one, other]) = FLANKS.get(port.wrapping_sub(SIDES)) {
+        send(one);
+        send(other);
+    }
+    send(port);
+    true
+}
+
+/// The default network's axons. Each has a twin of the same delay the other way.
+#[inline(always)]
+pub(super) fn bundle_of(costs: &Grid<f32>, neuron: u32) -> Bundle {
+    let (targets, near) = if let Some([below, level, above]) = block_of(costs, neuron) {
+        let mut targets = [0; PORTS];
+        for (port, target) in targets.iter_mut().enumerate() {
+            *target = neighbour_of(costs, neuron, port);
         }
-    }
+        (targets, [level[2], level[0], above[1], below[1], above[2], below[0], above[0], below[2]])
+    } else {
+        around(costs, neuron, |cell| costs[cell])
+    };
+    let own_cost = costs.values()[neuron as usize];
+    Bundle { targets, delays: delays_to(near, |_| own_cost) }
 }
 
-/// The default network. A diagonal is √2 long and may not cut a corner.
-///
-/// Each delay is shifted by a potential, D′(a→b) = D(a→b) + h(b) − h(a), where h is the time to
-/// the goal over the map's cheapest ground. D′ is never negative and every route to a neuron
-/// shifts alike, so the same spike wins everywhere, but the wave hurries toward the goal and far
-/// fewer neurons fire.
-pub(super) struct GoalwardAxons<'a> {
-    costs: &'a Grid<f32>,
-    goal: Cell,
-    least_straight_ticks: u64,
-    least_diagonal_ticks: u64,
+/// The default network, with a potential that draws its wave to one cell: the least time that a spike could
+/// need from each neuron, judged by the map's cheapest ground, and by remembered waves where there are any.
+pub(super) struct DrawnAxons<'a> {
+    pub costs: &'a Grid<f32>,
+    end: Cell,
+    /// Over the cheapest ground: straight, and diagonally.
+    least_ticks: [u64; 2],
+    bearing: Option<Bearing<'a>>,
 }
 
-impl<'a> GoalwardAxons<'a> {
-    pub fn new(map: &'a DelayMap, goal: Cell) -> Self {
+impl<'a> DrawnAxons<'a> {
+    pub fn new(map: &'a DelayMap, end: Cell, bearing: Option<Bearing<'a>>) -> Self {
         let least = map.least_cost();
         Self {
             costs: map.costs(),
-            goal,
-            least_straight_ticks: step_ticks(least, least, false),
-            least_diagonal_ticks: step_ticks(least, least, true),
+            end,
+            least_ticks: [0, SIDES].map(|port| step_ticks(least, least, port)),
+            bearing,
         }
-    }
-
-    #[inline]
-    pub fn potential(&self, cell: Cell) -> u64 {
-        let (across, up) =
-            (cell.column.abs_diff(self.goal.column) as u64, cell.row.abs_diff(self.goal.row) as u64);
-        across.min(up) * self.least_diagonal_ticks + across.abs_diff(up) * self.least_straight_ticks
     }
 }
 
-impl Network for GoalwardAxons<'_> {
-    #[inline]
-    fn for_each_axon(&self, neuron: u32, mut visit: impl FnMut(u32, u64)) {
-        let (costs, cell) = (self.costs, cell_of(self.costs, neuron));
-        let (cost, potential) = (costs[cell], self.potential(cell));
-        let is_open = |other| costs[other] < f32::INFINITY;
-        for_each_neighbour(costs, cell, false, is_open, |target, is_diagonal| {
-            let delay = step_ticks(cost, costs[target], is_diagonal);
-            visit(neuron_of(costs, target), delay + self.potential(target) - potential);
-        });
+impl Network for DrawnAxons<'_> {
+    #[inline(always)]
+    fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
+        visit(&bundle_of(self.costs, neuron));
+    }
+
+    #[inline(always)]
+    fn for_each_onward(&self, neuron: u32, port: usize, visit: impl FnMut(u32, u64, usize)) -> bool {
+        for_each_onward(self.costs, neuron, port, visit)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, neuron: u32, words: &[u64]) {
+        let (at, width) = (neuron as usize, self.costs.width());
+        for at in [at.wrapping_sub(width), at + width] {
+            prefetch(words, at);
+            prefetch(self.costs.values(), at);
+            self.bearing.iter().for_each(|bearing| bearing.prefetch(at));
+        }
+    }
+
+    #[inline(always)]
+    fn potential(&self, neuron: u32) -> u64 {
+        let (cell, [straight_ticks, diagonal_ticks]) = (cell_of(self.costs, neuron), self.least_ticks);
+        let (across, up) =
+            (cell.column.abs_diff(self.end.column) as u64, cell.row.abs_diff(self.end.row) as u64);
+        let ticks = across.min(up) * diagonal_ticks + across.abs_diff(up) * straight_ticks;
+        self.bearing.as_ref().map_or(ticks, |bearing| ticks.max(bearing.least_ticks(neuron)))
     }
 }
 
@@ -104,11 +181,10 @@ impl Network for GoalwardAxons<'_> {
 pub(super) struct PaperAxons<'a>(pub &'a Grid<f32>);
 
 impl Network for PaperAxons<'_> {
-    fn for_each_axon(&self, neuron: u32, mut visit: impl FnMut(u32, u64)) {
-        let (costs, cell) = (self.0, cell_of(self.0, neuron));
-        let delay = costs[cell].round() as u64 + 1;
-        let is_open = |other| costs[other] < f32::INFINITY;
-        for_each_neighbour(costs, cell, true, is_open, |target, _| visit(neuron_of(costs, target), delay));
+    fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
+        let (targets, costs) = around(self.0, neuron, |cell| self.0[cell]);
+        let delay = self.0.values()[neuron as usize].round() as u64 + 1;
+        visit(&Bundle { targets, delays: costs.map(|cost| if cost.is_finite() { delay } else { NEVER }) });
     }
 }
 
@@ -122,9 +198,8 @@ pub(super) struct EscapeAxons<'a> {
 }
 
 impl Network for EscapeAxons<'_> {
-    fn for_each_axon(&self, neuron: u32, mut visit: impl FnMut(u32, u64)) {
-        let (map, costs) = (self.map, self.map.costs());
-        let cell = cell_of(costs, neuron);
+    fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
+        let (map, cell) = (self.map, cell_of(self.map.costs(), neuron));
         let is_open = |other: Cell| {
             if map.is_obstacle(other) {
                 let (across, up) =
@@ -134,9 +209,9 @@ impl Network for EscapeAxons<'_> {
                 map.depth_in_margin(other) <= map.depth_in_margin(self.start)
             }
         };
-        for_each_neighbour(costs, cell, false, is_open, |target, is_diagonal| {
-            let cost = 1.0 + 10.0 * map.depth_in_margin(target);
-            visit(neuron_of(costs, target), step_ticks(cost, cost, is_diagonal));
-        });
+        let cost_of =
+            |other| if is_open(other) { 1.0 + 10.0 * map.depth_in_margin(other) } else { f32::INFINITY };
+        let (targets, costs) = around(map.costs(), neuron, cost_of);
+        visit(&Bundle { targets, delays: delays_to(costs, |port| costs[port]) });
     }
 }

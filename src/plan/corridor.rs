@@ -1,7 +1,7 @@
 //! The ground along a plan, to which a wave can be held so that it mends that plan and finds no other.
 
 use super::axons::cell_of;
-use super::wave::Network;
+use super::wave::{Bundle, Network};
 use crate::space::{Cell, Grid, Path, Placement, Point};
 
 /// The corridor is made of squares about this wide: those on the plan, and their neighbours.
@@ -38,6 +38,10 @@ impl Corridor {
         }
         Self { shift, squares }
     }
+
+    pub fn holds(&self, cell: Cell) -> bool {
+        self.squares[Cell::new(cell.column >> self.shift, cell.row >> self.shift)]
+    }
 }
 
 /// A network in which the neurons outside the corridor pass no spike on.
@@ -49,10 +53,14 @@ pub(super) struct Confined<'a, N> {
 
 impl<N: Network> Network for Confined<'_, N> {
     #[inline]
-    fn for_each_axon(&self, neuron: u32, visit: impl FnMut(u32, u64)) {
-        let (cell, Corridor { shift, squares }) = (cell_of(self.costs, neuron), self.corridor);
-        if squares[Cell::new(cell.column >> shift, cell.row >> shift)] {
-            self.network.for_each_axon(neuron, visit);
+    fn for_each_bundle(&self, neuron: u32, visit: impl FnMut(&Bundle)) {
+        if self.corridor.holds(cell_of(self.costs, neuron)) {
+            self.network.for_each_bundle(neuron, visit);
         }
+    }
+
+    #[inline]
+    fn potential(&self, neuron: u32) -> u64 {
+        self.network.potential(neuron)
     }
 }

@@ -1,7 +1,10 @@
 //! From a map of the ground to the costs that set the axonal delays.
 
+use super::axons::neuron_of;
 use super::clearance::{Spot, clearance_cells, keeps_margin};
 use super::ground::Experience;
+use super::preparation::Edition;
+use super::regions::Regions;
 use super::sensed::{Berth, Extent, SensedLayer};
 use super::settings::{PlannerSettings, UnknownCells};
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Raster};
@@ -11,6 +14,9 @@ use std::ops::Range;
 const COMFORT_SURCHARGE: f32 = 3.0;
 /// The same, on top, where the robot only just fits past a sensed obstacle.
 const SQUEEZE_SURCHARGE: f32 = 8.0;
+
+/// When more than one cell in this many changes, mending a wave is no quicker than a new one.
+const CELLS_PER_CHANGE: usize = 16;
 
 /// The ground's costs with the robot's margin and comfort band laid over them.
 pub(super) struct DelayMap {
@@ -27,6 +33,11 @@ pub(super) struct DelayMap {
     /// What the wave sees. Impassable inside the margin.
     costs: Grid<f32>,
     least_cost: f32,
+    /// Of the map's own open cells, which neither learning nor sensing opens.
+    regions: Regions,
+    edition: Edition,
+    /// The neurons whose costs have changed since a wave last took note; `None` if they are many.
+    pub changed: Option<Vec<u32>>,
 }
 
 impl DelayMap {
@@ -47,63 +58,92 @@ impl DelayMap {
             clearance_cells: (margin_m > 0.0).then(|| clearance_cells(&terrain)),
             margin_cells: (margin_m / map.placement.cell_size_m) as f32,
             comfort_cells: 0.0,
-            costs: terrain.clone(),
+            costs: Grid::filled(1, 1, 1.0),
+            regions: Regions::default(),
+            edition: Edition { number: 0, log_trust: 0.0 },
+            changed: None,
             least_cost: 1.0,
             terrain,
             prior: None,
             sensed: None,
         };
-        delay_map.load_costs();
+        delay_map.costs = delay_map.unsensed_costs();
+        delay_map.least_cost = least(&delay_map.costs);
+        delay_map.regions = Regions::of(&delay_map.costs);
         delay_map
     }
 
     pub fn set_comfort(&mut self, comfort_m: f64) {
         let comfort_cells = (comfort_m / self.placement.cell_size_m) as f32;
         if comfort_cells != self.comfort_cells {
-            self.comfort_cells = comfort_cells;
-            self.load_costs();
+            self.renew(|map| map.comfort_cells = comfort_cells);
         }
     }
 
     /// Lays what has been learned over the prior costs, in place of what was learned before.
     pub fn set_learned(&mut self, experience: &Experience) {
         let (width, height) = (self.terrain.width(), self.terrain.height());
-        match (experience.surcharges(self.placement, width, height), self.prior.take()) {
-            (None, None) => return,
-            (None, Some(prior)) => self.terrain = prior,
-            (Some(surcharges), prior) => {
-                let prior = prior.unwrap_or_else(|| self.terrain.clone());
-                self.terrain = Grid::from_fn(width, height, |cell| prior[cell] + surcharges.at(cell));
-                self.prior = Some(prior);
-            }
+        let surcharges = experience.surcharges(self.placement, width, height);
+        if surcharges.is_none() && self.prior.is_none() {
+            return;
         }
-        self.load_costs();
+        self.renew(|map| {
+            let prior = map.prior.take().unwrap_or_else(|| map.terrain.clone());
+            match surcharges {
+                None => map.terrain = prior,
+                Some(surcharges) => {
+                    map.terrain = Grid::from_fn(width, height, |cell| prior[cell] + surcharges.at(cell));
+                    map.prior = Some(prior);
+                }
+            }
+        });
     }
 
-    fn load_costs(&mut self) {
-        if let Some(clearance) = &self.clearance_cells {
-            let (margin, comfort) = (self.margin_cells, self.comfort_cells);
-            let ground = self.terrain.values().iter().zip(clearance.values());
-            for (cost, (terrain, clearance)) in self.costs.values_mut().iter_mut().zip(ground) {
-                let factor = comfort_factor(clearance - margin, comfort);
-                *cost = if *clearance < margin { CostMap::IMPASSABLE } else { terrain * factor };
-            }
-        } else {
-            self.costs.clone_from(&self.terrain);
+    /// Makes a change to the ground or its comfort band, and notes how far any cost has fallen.
+    pub(super) fn renew(&mut self, change: impl FnOnce(&mut Self)) {
+        let unsensed = self.sensed.is_some().then(|| self.unsensed_costs());
+        change(self);
+        let (before, after) = (unsensed.as_ref().unwrap_or(&self.costs), self.unsensed_costs());
+        if *before == after {
+            return;
         }
+        // A closed cell gives ∞/∞, which is never the lesser.
+        let shares = after.values().iter().zip(before.values()).map(|(after, before)| after / before);
+        let least_share = shares.fold(1.0, |least, share| if share < least { share } else { least });
+        let log_trust = self.edition.log_trust + f64::from(least_share).ln();
+        self.edition = Edition { number: self.edition.number + 1, log_trust };
         // Sensed obstacles only raise costs, so this stays a lower bound as they come and go.
-        self.least_cost = self.costs.values().iter().copied().fold(CostMap::MAX_COST, f32::min);
-        if self.sensed.is_some() {
-            self.reload([0..self.costs.width(), 0..self.costs.height()]);
+        self.least_cost = least(&after);
+        self.reload_all();
+    }
+
+    /// What the wave would see if nothing had been sensed.
+    pub fn unsensed_costs(&self) -> Grid<f32> {
+        let mut costs = self.terrain.map(|cost| cost);
+        let (margin, comfort) = (self.margin_cells, self.comfort_cells);
+        let clearances = self.clearance_cells.as_ref().map_or(&[][..], Grid::values);
+        for (cost, clearance) in costs.values_mut().iter_mut().zip(clearances) {
+            let factor = comfort_factor(clearance - margin, comfort);
+            *cost = if *clearance < margin { CostMap::IMPASSABLE } else { *cost * factor };
         }
+        costs
+    }
+
+    fn reload_all(&mut self) {
+        self.reload([0..self.costs.width(), 0..self.costs.height()]);
     }
 
     fn reload(&mut self, [columns, rows]: [Range<usize>; 2]) {
+        let most_changes = self.costs.values().len() / CELLS_PER_CHANGE;
         for row in rows {
             for cell in columns.clone().map(|column| Cell::new(column, row)) {
                 let is_closed = self.is_closed_by_map(cell) || self.is_closed_by_sensing(cell);
-                self.costs[cell] = if is_closed { CostMap::IMPASSABLE } else { self.grazing_cost(cell) };
+                let cost = if is_closed { CostMap::IMPASSABLE } else { self.grazing_cost(cell) };
+                if std::mem::replace(&mut self.costs[cell], cost) != cost {
+                    self.changed.iter_mut().for_each(|changed| changed.push(neuron_of(&self.costs, cell)));
+                }
             }
+            self.changed.take_if(|changed| changed.len() > most_changes);
         }
     }
 
@@ -118,7 +158,12 @@ impl DelayMap {
     /// Takes the sensed obstacles off the map, or puts them back.
     pub fn swap_sensed(&mut self, layer: &mut Option<SensedLayer>) {
         std::mem::swap(&mut self.sensed, layer);
-        self.load_costs();
+        self.reload_all();
+    }
+
+    #[cfg(test)]
+    pub fn terrain_mut(&mut self) -> &mut Grid<f32> {
+        &mut self.terrain
     }
 
     pub fn has_sensed(&self) -> bool {
@@ -152,6 +197,14 @@ impl DelayMap {
 
     pub fn terrain(&self) -> &Grid<f32> {
         &self.terrain
+    }
+
+    pub fn regions(&self) -> &Regions {
+        &self.regions
+    }
+
+    pub fn edition(&self) -> Edition {
+        self.edition
     }
 
     pub fn least_cost(&self) -> f32 {
@@ -212,6 +265,13 @@ impl DelayMap {
         });
         Raster { values, placement: self.placement }
     }
+}
+
+fn least(costs: &Grid<f32>) -> f32 {
+    // Positive numbers are ordered as their bits are, and those are compared several at once.
+    f32::from_bits(
+        costs.values().iter().map(|cost| cost.to_bits()).fold(CostMap::MAX_COST.to_bits(), u32::min),
+    )
 }
 
 /// 1 + surcharge · (1 − room / comfort)², where `room` is the clearance beyond the margin.

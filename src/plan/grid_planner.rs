@@ -1,10 +1,12 @@
 //! One query on one map: leave the margin, spread the wave, read it out, smooth.
 
-use super::axons::{EscapeAxons, GoalwardAxons, PaperAxons, TICKS_PER_COST, cell_of, neuron_of};
+use super::axons::{DrawnAxons, EscapeAxons, PaperAxons, TICKS_PER_COST, cell_of, neighbour_of, neuron_of};
 use super::clearance::Spot;
 use super::corridor::{Confined, Corridor};
 use super::delay_map::DelayMap;
 use super::ground::Experience;
+use super::preparation::Preparation;
+use super::repair::Repair;
 use super::sensed::{Berth, Extent};
 use super::settings::{PlannerSettings, WaveModel};
 use super::smoothing;
@@ -56,7 +58,7 @@ pub struct Plan {
     pub cost: f64,
     /// The path to drive: smoothed, checked, and from the very start to the very goal.
     pub path: Vec<Point>,
-    /// How many neurons fired.
+    /// How many neurons fired. A plan to the last one's goal mends that wave, and may need none.
     pub spikes: usize,
 }
 
@@ -71,13 +73,13 @@ pub struct Plan {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct GridPlanner {
-    map: DelayMap,
+    pub(super) map: DelayMap,
     wave: Wave,
+    repair: Repair,
+    preparation: Preparation,
     model: WaveModel,
     has_scale: bool,
     smooths: bool,
-    /// The goal whose potential shifted the last wave's delays.
-    last_goal: Option<Cell>,
 }
 
 impl GridPlanner {
@@ -93,8 +95,17 @@ impl GridPlanner {
             model: settings.model,
             has_scale: map.has_scale,
             smooths: settings.model == WaveModel::Exact,
-            last_goal: None,
+            repair: Repair::default(),
+            preparation: Preparation::default(),
         }
+    }
+
+    /// Has another thread run a few waves over the whole map, by which later plans need far fewer spikes.
+    /// It never waits: call it between plans, and it takes up what is finished, or starts anew if costs have
+    /// changed. Returns whether all is ready. Plans cost the same with and without it, but of equal paths
+    /// they may take another.
+    pub fn prepare(&mut self) -> bool {
+        self.model == WaveModel::Paper || self.preparation.advance(&self.map)
     }
 
     /// Sets the width of the costlier band beyond the margin.
@@ -106,7 +117,7 @@ impl GridPlanner {
         self.map.set_learned(experience);
     }
 
-    pub(super) fn set_sensed(
+    pub(crate) fn set_sensed(
         &mut self,
         extent: Extent,
         points: impl Iterator<Item = (Point, bool)>,
@@ -137,9 +148,20 @@ impl GridPlanner {
         plan
     }
 
-    /// From now on a path is the centres of its cells.
-    pub(crate) fn skip_smoothing(&mut self) {
-        self.smooths = false;
+    /// Without it, a path is the centres of its cells.
+    pub(crate) fn set_smoothing(&mut self, smooths: bool) {
+        self.smooths = smooths && self.model == WaveModel::Exact;
+    }
+
+    /// What the wave sees.
+    pub(crate) fn costs(&self) -> &Grid<f32> {
+        self.map.costs()
+    }
+
+    /// Whether both cells are open, and the map has a way between them.
+    pub(crate) fn joins(&self, ends: [Cell; 2]) -> bool {
+        ends.iter().all(|cell| self.map.is_open(*cell))
+            && self.map.regions().joins(ends.map(|cell| neuron_of(self.costs(), cell)))
     }
 
     /// Finds a cheapest path. A start inside the margin first takes the nearest way out.
@@ -169,20 +191,24 @@ impl GridPlanner {
         let placement = self.map.placement();
         let start_cell = placement.cell_of(self.map.costs(), start).ok_or(PlanError::StartOutsideMap)?;
         let mut goal_cell = placement.cell_of(self.map.costs(), goal).ok_or(PlanError::GoalOutsideMap)?;
-        let (mut cells, escape_spikes) = self.way_out(start_cell, doubt_m)?;
+        let spikes_before = self.wave.spikes;
+        let mut cells = self.way_out(start_cell, doubt_m)?;
         let exit = cells.pop().unwrap_or(start_cell);
         if self.map.is_closed_by_map(goal_cell) {
             return Err(PlanError::GoalBlocked);
         }
         if !self.map.is_open(goal_cell) {
-            goal_cell = self.way_out(goal_cell, 0.0)?.0.pop().unwrap_or(goal_cell);
+            goal_cell = self.way_out(goal_cell, 0.0)?.pop().unwrap_or(goal_cell);
             goal = placement.centre(goal_cell);
         }
-        let habit = habit.filter(|_| self.model == WaveModel::Exact);
-        let corridor = habit.map(|habit| Corridor::along(self.map.costs(), placement, start, habit));
-        let open_cells = match corridor.and_then(|corridor| self.mend(exit, goal_cell, &corridor)) {
-            Some(cells) => cells,
-            None => self.spread(exit, goal_cell)?,
+        let open_cells = match (self.model, habit) {
+            (WaveModel::Paper, _) => self.spread_as_the_paper(exit, goal_cell)?,
+            (WaveModel::Exact, None) => self.spread(exit, goal_cell)?,
+            (WaveModel::Exact, Some(habit)) => {
+                let cheapest = self.spread(exit, goal_cell)?;
+                let corridor = Corridor::along(self.map.costs(), placement, start, habit);
+                self.keep_to(&corridor, [exit, goal_cell], &cheapest).unwrap_or(cheapest)
+            }
         };
         let spots =
             self.smooth(&cells, &open_cells, placement.coordinates(start), placement.coordinates(goal));
@@ -193,62 +219,77 @@ impl GridPlanner {
             length_m: length_cells * placement.cell_size_m,
             cost: cost_cells * placement.cell_size_m,
             path: spots.into_iter().map(|(column, row)| placement.point(column, row)).collect(),
-            spikes: escape_spikes + self.wave.spikes().len(),
+            spikes: self.wave.spikes - spikes_before,
         })
     }
 
-    /// The cells from `start` to the nearest open one, and the spikes spent on finding them.
-    fn way_out(&mut self, start: Cell, doubt_m: f64) -> Result<(Vec<Cell>, usize), PlanError> {
+    /// The cells from `start` to the nearest open one.
+    fn way_out(&mut self, start: Cell, doubt_m: f64) -> Result<Vec<Cell>, PlanError> {
         let map = &self.map;
         if map.is_open(start) {
-            return Ok((vec![start], 0));
+            return Ok(vec![start]);
         }
         if map.is_obstacle(start) && doubt_m < map.placement().cell_size_m / 2.0 {
             return Err(PlanError::StartBlocked);
         }
-        self.last_goal = None;
+        self.repair.give_up();
         let axons = EscapeAxons { map, start, doubt_cells: doubt_m / map.placement().cell_size_m };
         let is_out = |neuron| map.is_open(cell_of(map.costs(), neuron));
         let exit = self.wave.spread(&axons, neuron_of(map.costs(), start), is_out);
-        Ok((self.read_out(exit.ok_or(PlanError::StartBlocked)?), self.wave.spikes().len()))
+        Ok(self.read_back(exit.ok_or(PlanError::StartBlocked)?).rev().collect())
     }
 
+    /// From the goal, which stays where it is, so that the wave still serves when the robot has moved.
     fn spread(&mut self, start: Cell, goal: Cell) -> Result<Vec<Cell>, PlanError> {
-        let costs = self.map.costs();
-        let (start_neuron, goal_neuron) = (neuron_of(costs, start), neuron_of(costs, goal));
-        let is_goal = |neuron| neuron == goal_neuron;
-        let fired = match self.model {
-            WaveModel::Exact => {
-                self.last_goal = Some(goal);
-                self.wave.spread(&GoalwardAxons::new(&self.map, goal), start_neuron, is_goal)
-            }
-            WaveModel::Paper => self.wave.spread(&PaperAxons(costs), start_neuron, is_goal),
-        };
-        Ok(self.read_out(fired.ok_or(PlanError::NoPath)?))
+        let ends @ [_, end] = [goal, start].map(|cell| neuron_of(self.map.costs(), cell));
+        if !self.joins([start, goal]) {
+            self.repair.give_up();
+            self.wave.rest();
+            return Err(PlanError::NoPath);
+        }
+        let network = DrawnAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
+        let has_fired = self.repair.reach(&mut self.wave, &network, ends, self.map.changed.as_deref());
+        self.map.changed.get_or_insert_default().clear();
+        has_fired.then(|| self.read_back(end).collect()).ok_or(PlanError::NoPath)
     }
 
-    /// Two waves: one within the corridor, and a free one that must beat it clearly.
-    fn mend(&mut self, start: Cell, goal: Cell, corridor: &Corridor) -> Option<Vec<Cell>> {
-        let (costs, network) = (self.map.costs(), GoalwardAxons::new(&self.map, goal));
-        let (start_neuron, goal_neuron) = (neuron_of(costs, start), neuron_of(costs, goal));
-        let is_goal = |neuron| neuron == goal_neuron;
-        self.last_goal = Some(goal);
-        self.wave.spread(&Confined { network: &network, costs, corridor }, start_neuron, is_goal)?;
-        let mended = self.read_out(goal_neuron);
-        let cost_cells = self.measure(&mended).1;
+    fn spread_as_the_paper(&mut self, start: Cell, goal: Cell) -> Result<Vec<Cell>, PlanError> {
+        let [source, end] = [start, goal].map(|cell| neuron_of(self.map.costs(), cell));
+        self.wave
+            .spread(&PaperAxons(self.map.costs()), source, |neuron| neuron == end)
+            .ok_or(PlanError::NoPath)?;
+        Ok(self.read_back(end).rev().collect())
+    }
+
+    /// If the cheapest way leaves the corridor, a second wave finds the best within it, which wins unless
+    /// it is clearly worse.
+    fn keep_to(
+        &mut self,
+        corridor: &Corridor,
+        [start, goal]: [Cell; 2],
+        cheapest: &[Cell],
+    ) -> Option<Vec<Cell>> {
+        if cheapest.iter().all(|cell| corridor.holds(*cell)) {
+            return None;
+        }
+        let costs = self.map.costs();
+        let [source, end] = [goal, start].map(|cell| neuron_of(costs, cell));
+        let network = DrawnAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
+        self.repair.give_up();
+        self.wave.spread(&Confined { network: &network, costs, corridor }, source, |neuron| neuron == end)?;
+        let kept: Vec<Cell> = self.read_back(end).collect();
+        let cost_cells = self.measure(&kept).1;
         let to_beat_cells = (WORTH_SWITCHING * cost_cells)
             .max(cost_cells - AMPLE_SAVING_M / self.map.placement().cell_size_m);
-        let Some(most_ticks) =
-            ((to_beat_cells * TICKS_PER_COST) as u64).checked_sub(network.potential(start))
-        else {
-            return Some(mended);
-        };
-        let rival = self.wave.spread_within(most_ticks, &network, start_neuron, is_goal);
-        Some(rival.map_or(mended, |end| self.read_out(end)))
+        (self.measure(cheapest).1 >= to_beat_cells).then_some(kept)
     }
 
-    fn read_out(&self, end: u32) -> Vec<Cell> {
-        self.wave.read_out(end).into_iter().map(|neuron| cell_of(self.map.costs(), neuron)).collect()
+    /// From `end` to the wave's source.
+    fn read_back(&self, end: u32) -> impl DoubleEndedIterator<Item = Cell> {
+        let costs = self.map.costs();
+        let neurons =
+            self.wave.read_out(end, |neuron, spike| Some(neighbour_of(costs, neuron, spike.port() ^ 1)));
+        neurons.into_iter().map(|neuron| cell_of(costs, neuron))
     }
 
     fn smooth(&self, way_out: &[Cell], open_cells: &[Cell], start: Spot, goal: Spot) -> Vec<Spot> {
@@ -314,22 +355,21 @@ impl GridPlanner {
         self.map.to_raster()
     }
 
-    /// When each neuron of the last wave fired, from 0 (first) to 100 (last); −1 if it did not.
-    /// The goal's potential is taken out again, so a time is the cost from the start.
+    /// Each cell that has fired in the last wave, and when: its cost from the wave's source.
+    pub(crate) fn spike_table(&self) -> impl Iterator<Item = (Cell, f64)> {
+        let ticks_per_cost = if self.model == WaveModel::Exact { TICKS_PER_COST } else { 1.0 };
+        let cost_per_tick = self.map.placement().cell_size_m / ticks_per_cost;
+        self.wave
+            .table()
+            .map(move |(neuron, tick)| (cell_of(self.map.costs(), neuron), tick as f64 * cost_per_tick))
+    }
+
+    /// The same from 0 (first) to 100 (last); −1 where no neuron fired.
     pub(crate) fn wave_raster(&self) -> Raster {
-        let costs = self.map.costs();
-        let shift = self.last_goal.map(|goal| GoalwardAxons::new(&self.map, goal));
-        let arrivals = || {
-            self.wave.spikes().map(|(neuron, tick)| {
-                let cell = cell_of(costs, neuron);
-                (cell, tick as f64 - shift.as_ref().map_or(0.0, |axons| axons.potential(cell) as f64))
-            })
-        };
-        let first = arrivals().next().map_or(0.0, |(_, tick)| tick);
-        let span = arrivals().map(|(_, tick)| tick - first).fold(1.0, f64::max);
-        let mut values = Grid::filled(costs.width(), costs.height(), -1);
-        for (cell, tick) in arrivals() {
-            values[cell] = (100.0 * (tick - first) / span).round() as i8;
+        let last = self.spike_table().map(|(_, time)| time).fold(f64::MIN_POSITIVE, f64::max);
+        let mut values = self.map.costs().map(|_| -1);
+        for (cell, time) in self.spike_table() {
+            values[cell] = (100.0 * time / last).round() as i8;
         }
         Raster { values, placement: self.map.placement() }
     }

@@ -6,10 +6,15 @@ mod chart;
 mod clearance;
 mod corridor;
 mod delay_map;
+mod graph;
 mod grid_planner;
 mod ground;
+mod landmarks;
 mod leg;
 mod planner;
+mod preparation;
+mod regions;
+mod repair;
 mod sensed;
 mod settings;
 mod smoothing;
@@ -19,11 +24,12 @@ mod wheel;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use graph::{Edge, GraphPlanner};
 pub use grid_planner::{GridPlanner, Plan, PlanError};
 pub(crate) use ground::{
     Context, CostKind, CostSample, Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS,
 };
 pub(crate) use leg::{Leg, LegPlan, Recovery};
 pub(crate) use planner::Planner;
-pub(crate) use sensed::ObstacleSettings;
+pub(crate) use sensed::{Berth, Extent, ObstacleSettings};
 pub(crate) use settings::{PlannerSettings, WaveModel};

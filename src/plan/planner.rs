@@ -99,6 +99,12 @@ impl Planner {
         &self.chart.experience
     }
 
+    /// As [`GridPlanner::prepare`], where there is a map. It starts a thread, so a run that must repeat does without.
+    pub fn prepare(&mut self) {
+        let has_map = self.has_map();
+        self.chart.grid.iter_mut().filter(|_| has_map).for_each(|grid| _ = grid.prepare());
+    }
+
     pub fn has_map(&self) -> bool {
         self.chart.has_map()
     }

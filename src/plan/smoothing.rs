@@ -136,7 +136,7 @@ fn farthest(first: usize, last: usize, is_good: impl Fn(usize) -> bool) -> usize
 }
 
 /// Replaces each corner by a quadratic Bézier curve that starts up to `reach_cells` before it,
-/// where such a curve is clear and costs no more.
+/// where such a curve is clear, costs no more, and is on no costlier ground.
 pub(super) fn round_corners(map: &DelayMap, spots: &[Spot], reach_cells: f64) -> Vec<Spot> {
     const CURVE_STEPS: u32 = 6;
     let mut rounded = spots[..1].to_vec();
@@ -151,8 +151,9 @@ pub(super) fn round_corners(map: &DelayMap, spots: &[Spot], reach_cells: f64) ->
                 .map(|step| f64::from(step) / f64::from(CURVE_STEPS))
                 .map(|t| between(between(entry, corner, t), between(corner, exit, t), t))
                 .collect();
-            (chain_effort(map, &curve)?.cost <= chain_effort(map, &[entry, corner, exit])?.cost)
-                .then_some(curve)
+            let (round, sharp) = (chain_effort(map, &curve)?, chain_effort(map, &[entry, corner, exit])?);
+            let is_no_rougher = round.surcharge(sharp.terrain_cost / sharp.length) <= TOLERANCE * sharp.cost;
+            (round.cost <= sharp.cost && is_no_rougher).then_some(curve)
         });
         rounded.extend(curve.unwrap_or_else(|| vec![corner]));
     }

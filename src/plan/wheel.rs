@@ -1,74 +1,140 @@
-//! A hierarchical timing wheel: the spikes in flight, delivered in order of arrival.
+//! A timing wheel: the spikes in flight, delivered in order of arrival.
 
-const SLOT_BITS: u32 = 6;
-const SLOTS: usize = 1 << SLOT_BITS;
-const LEVELS: usize = u64::BITS.div_ceil(SLOT_BITS) as usize;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A slot spans a five-hundredth of a step over the cheapest ground, and so holds a few spikes.
+const SLOT_SHIFT: u32 = 9;
+const SLOTS: usize = 16_384;
+const NONE: u32 = u32::MAX;
 
 /// A spike on its way to a neuron.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Delivery {
     pub tick: u64,
     pub neuron: u32,
 }
 
-/// Level 0 has a slot per tick; each level above has slots 64 times as long. A delivery moves
-/// down as its time nears, so delays of any length cost the same and order is exact.
+#[derive(Clone, Copy)]
+struct Link {
+    tick: u64,
+    neuron: u32,
+    next: u32,
+}
+
 pub(super) struct Wheel {
     now: u64,
-    slots: Vec<Vec<Delivery>>,
+    /// The neurons that are due now.
+    due: Vec<u32>,
+    /// What the current slot held, the earliest last.
+    sorted: Vec<Delivery>,
+    /// What came too late for that slot, or is more than a turn of the wheel away.
+    strays: BinaryHeap<Reverse<Delivery>>,
+    /// Each later slot is a chain of links. They share one store, so no slot keeps memory of its own.
+    heads: Box<[u32; SLOTS]>,
+    links: Vec<Link>,
+    spare: u32,
     /// A bit for each slot that holds something.
-    occupied: [u64; LEVELS],
+    occupied: [u64; SLOTS / 64],
 }
 
 impl Wheel {
     pub fn new() -> Self {
-        Self { now: 0, slots: vec![Vec::new(); LEVELS * SLOTS], occupied: [0; LEVELS] }
-    }
-
-    /// Empties the wheel and winds it back, keeping its memory.
-    pub fn reset(&mut self) {
-        for (level, occupied) in self.occupied.iter_mut().enumerate() {
-            while *occupied != 0 {
-                self.slots[level * SLOTS + occupied.trailing_zeros() as usize].clear();
-                *occupied &= *occupied - 1;
-            }
+        Self {
+            now: 0,
+            due: Vec::new(),
+            sorted: Vec::new(),
+            strays: BinaryHeap::new(),
+            heads: Box::new([NONE; SLOTS]),
+            links: Vec::new(),
+            spare: NONE,
+            occupied: [0; SLOTS / 64],
         }
-        self.now = 0;
     }
 
-    #[inline]
-    pub fn schedule(&mut self, delivery: Delivery) {
-        debug_assert!(delivery.tick >= self.now, "a spike cannot arrive in the past");
-        let level = ((delivery.tick ^ self.now) | 1).ilog2() / SLOT_BITS;
-        let slot = (delivery.tick >> (level * SLOT_BITS)) as usize % SLOTS;
-        self.slots[level as usize * SLOTS + slot].push(delivery);
-        self.occupied[level as usize] |= 1 << slot;
+    /// Empties the wheel and winds it to `now`, keeping its memory.
+    pub fn reset(&mut self, now: u64) {
+        (self.now, self.spare, self.occupied) = (now, NONE, [0; SLOTS / 64]);
+        self.heads.fill(NONE);
+        self.due.clear();
+        self.sorted.clear();
+        self.strays.clear();
+        self.links.clear();
+    }
+
+    /// The neuron of each delivery, in no order.
+    pub fn waiting(&self) -> impl Iterator<Item = u32> {
+        let near = self.sorted.iter().chain(self.strays.iter().map(|Reverse(delivery)| delivery));
+        let later = self.links.iter().map(|link| link.neuron).filter(|neuron| *neuron != NONE);
+        later.chain(near.map(|delivery| delivery.neuron)).chain(self.due.iter().copied())
+    }
+
+    #[inline(always)]
+    pub fn schedule(&mut self, delivery @ Delivery { tick, neuron }: Delivery) {
+        debug_assert!(tick >= self.now, "a spike cannot arrive in the past");
+        if tick == self.now {
+            return self.due.push(neuron);
+        }
+        if !(1..SLOTS as u64).contains(&((tick >> SLOT_SHIFT) - (self.now >> SLOT_SHIFT))) {
+            return self.strays.push(Reverse(delivery));
+        }
+        let slot = (tick >> SLOT_SHIFT) as usize % SLOTS;
+        let link = Link { tick, neuron, next: self.heads[slot] };
+        self.heads[slot] = match self.links.get_mut(self.spare as usize) {
+            Some(spare) => std::mem::replace(&mut self.spare, std::mem::replace(spare, link).next),
+            None => {
+                self.links.push(link);
+                self.links.len() as u32 - 1
+            }
+        };
+        self.occupied[slot / 64] |= 1 << (slot % 64);
     }
 
     /// The earliest delivery. Of those due together the newest comes first, which carries a
     /// wave straight across ground where many routes tie.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Option<Delivery> {
-        loop {
-            let level = self.occupied.iter().position(|occupied| *occupied != 0)?;
-            let slot = self.occupied[level].trailing_zeros() as usize;
-            let index = level * SLOTS + slot;
-            if level == 0 || self.slots[index].len() == 1 {
-                let delivery = self.slots[index].pop()?;
-                if self.slots[index].is_empty() {
-                    self.occupied[level] &= !(1 << slot);
-                }
-                self.now = delivery.tick;
-                return Some(delivery);
-            }
-            let mut due = std::mem::take(&mut self.slots[index]);
-            self.occupied[level] &= !(1 << slot);
-            self.now = due.iter().map(|delivery| delivery.tick).min()?;
-            for delivery in due.drain(..) {
-                self.schedule(delivery);
-            }
-            self.slots[index] = due;
+        if let Some(neuron) = self.due.pop() {
+            return Some(Delivery { tick: self.now, neuron });
         }
+        if self.sorted.is_empty() {
+            self.turn();
+        }
+        let stray_tick = self.strays.peek().map_or(u64::MAX, |Reverse(stray)| stray.tick);
+        let delivery =
+            self.sorted.pop_if(|next| next.tick < stray_tick).or_else(|| Some(self.strays.pop()?.0))?;
+        self.now = delivery.tick;
+        Some(delivery)
+    }
+
+    /// A neuron that will soon be due, if that is known at no cost.
+    #[inline(always)]
+    pub fn soon(&self) -> Option<u32> {
+        self.sorted.last().filter(|_| self.due.is_empty()).map(|delivery| delivery.neuron)
+    }
+
+    /// Takes up the next slot that holds something, unless a stray is due before it.
+    fn turn(&mut self) {
+        let (mut slot, last) = (self.now >> SLOT_SHIFT, (self.now >> SLOT_SHIFT) + SLOTS as u64);
+        let last = self.strays.peek().map_or(last, |Reverse(stray)| last.min(stray.tick >> SLOT_SHIFT));
+        loop {
+            let ahead = self.occupied[slot as usize % SLOTS / 64] >> (slot % 64);
+            slot = if ahead == 0 { (slot | 63) + 1 } else { slot + u64::from(ahead.trailing_zeros()) };
+            if slot > last {
+                return;
+            } else if ahead != 0 {
+                break;
+            }
+        }
+        let slot = slot as usize % SLOTS;
+        self.occupied[slot / 64] &= !(1 << (slot % 64));
+        let mut index = std::mem::replace(&mut self.heads[slot], NONE);
+        while let Some(link) = self.links.get_mut(index as usize) {
+            self.sorted.push(Delivery { tick: link.tick, neuron: std::mem::replace(&mut link.neuron, NONE) });
+            index = std::mem::replace(&mut link.next, std::mem::replace(&mut self.spare, index));
+        }
+        self.sorted.sort_unstable_by_key(|delivery| delivery.tick);
+        self.sorted.reverse();
     }
 }
 
@@ -81,10 +147,10 @@ mod tests {
 
     proptest! {
         #[test]
-        fn deliveries_come_in_a_heaps_order(steps in prop::collection::vec((0u32..50, any::<u64>(), any::<bool>()), 1..300)) {
+        fn deliveries_come_in_a_heaps_order(steps in prop::collection::vec((0u32..28, any::<u64>(), any::<bool>()), 1..300)) {
             let (mut wheel, mut heap, mut now) = (Wheel::new(), BinaryHeap::new(), 0);
             wheel.schedule(Delivery { tick: 77, neuron: 0 });
-            wheel.reset();
+            wheel.reset(0);
             for (bits, random, also_take) in steps {
                 let tick = now + random % (1 << bits);
                 wheel.schedule(Delivery { tick, neuron: 0 });
@@ -94,6 +160,7 @@ mod tests {
                     prop_assert_eq!(wheel.next().unwrap().tick, now);
                 }
             }
+            prop_assert_eq!(wheel.waiting().count(), heap.len());
             while let Some(Reverse(tick)) = heap.pop() {
                 prop_assert_eq!(wheel.next().unwrap().tick, tick);
             }

@@ -1,6 +1,7 @@
 //! Rectangular grids, and where they lie in the map frame.
 
 use super::frame::{Point, Pose};
+use super::pages::gathered;
 use std::ops::{Index, IndexMut};
 
 /// A grid square. As in ROS, row 0 is the bottom one.
@@ -29,7 +30,7 @@ pub(crate) struct Grid<T> {
 
 impl<T: Copy> Grid<T> {
     pub fn filled(width: usize, height: usize, value: T) -> Self {
-        Self { width, height, values: vec![value; width * height] }
+        Self { width, height, values: gathered(width * height, std::iter::repeat_n(value, width * height)) }
     }
 
     /// `None` unless there is at least one cell, and exactly one value for each.
@@ -42,7 +43,7 @@ impl<T: Copy> Grid<T> {
     }
 
     pub fn from_fn(width: usize, height: usize, value_of: impl FnMut(Cell) -> T) -> Self {
-        Self { width, height, values: cells(width, height).map(value_of).collect() }
+        Self { width, height, values: gathered(width * height, cells(width, height).map(value_of)) }
     }
 
     pub fn width(&self) -> usize {
@@ -80,7 +81,7 @@ impl<T: Copy> Grid<T> {
         Grid {
             width: self.width,
             height: self.height,
-            values: self.values.iter().copied().map(convert).collect(),
+            values: gathered(self.values.len(), self.values.iter().copied().map(convert)),
         }
     }
 }

@@ -6,6 +6,7 @@ mod earth;
 mod frame;
 mod grid;
 mod magnetic;
+mod pages;
 mod path;
 mod time;
 
@@ -20,5 +21,6 @@ pub use grid::Cell;
 pub(crate) use grid::{Grid, Placement};
 pub use magnetic::magnetic_declination_deg;
 pub(crate) use magnetic::{decimal_year, magnetic_field_enu_t};
+pub(crate) use pages::{prefer_huge_pages, prefetch};
 pub(crate) use path::{Path, frechet_distance_m};
 pub(crate) use time::{Freshness, Time};

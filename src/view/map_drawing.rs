@@ -118,6 +118,15 @@ impl MapDrawing {
         });
     }
 
+    /// Dots, each with its time from 0 to 1.
+    pub fn add_spikes(&mut self, spikes: impl Iterator<Item = (Point, f64)>) {
+        self.legend.add_ramp("first spike to last", style::WAVE_RAMP);
+        for (point, time) in spikes {
+            let ([x, y], colour) = (self.pixel(point), Colour::along(style::WAVE_RAMP, time));
+            put!(self.ground, "<circle cx='{x:.1}' cy='{y:.1}' r='7' fill='{colour}'/>");
+        }
+    }
+
     fn add_ground(&mut self, costs: &Raster, colour_of_open: impl Fn(i8) -> Colour) {
         self.background = style::UNKNOWN;
         let kinds = [

@@ -2,6 +2,7 @@
 
 mod chart;
 mod extent;
+mod graph;
 mod legend;
 mod map_drawing;
 mod markup;
@@ -10,5 +11,6 @@ mod plan;
 mod report;
 mod style;
 
+pub(crate) use graph::graph_svg;
 pub(crate) use plan::plan_svg;
 pub(crate) use report::report_html;

@@ -2,6 +2,7 @@
 
 pub mod events;
 pub mod obstacles;
+pub mod planning;
 
 use crate::config::Config;
 use crate::drive::Frame;

@@ -14,6 +14,7 @@ from typing import Any
 import expelliarmus
 import nengo
 import numpy as np
+import pyastar2d
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 from sklearn.linear_model import Lasso
@@ -138,6 +139,19 @@ def write_camera_bag(folder: str, storage: str, width: int, rgb: list[int], png:
             connection = bag.add_connection(topic, message.__msgtype__, typestore=store)
             for stamp_ns in range(3):
                 bag.write(connection, stamp_ns, store.serialize_cdr(message, message.__msgtype__))
+
+
+def time_pyastar2d(file: str, width: int, queries: list[list[list[int]]]) -> list[tuple[float, float]]:
+    """Milliseconds, and the cost by spikenav's measure: its own charges a diagonal like a straight step."""
+    costs = np.fromfile(file, np.float32).reshape(-1, width)
+    answers = []
+    for start, goal in queries:
+        began = time.perf_counter()
+        path = pyastar2d.astar_path(costs, start, goal, allow_diagonal=True)
+        time_ms = 1e3 * (time.perf_counter() - began)
+        along = costs[tuple(path.T)].astype(float)
+        answers.append((time_ms, float(np.hypot(*np.diff(path, axis=0).T) @ (along[1:] + along[:-1]) / 2)))
+    return answers
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 //!
 //! The files lie in the folder that `SPIKENAV_DATA` names. Without it the tests show as ignored.
 
+mod aldrich;
 #[path = "../common/mod.rs"]
 mod common;
 mod declination;
@@ -23,6 +24,7 @@ type Test = (&'static str, fn(&Path));
 fn main() -> ExitCode {
     let data = std::env::var_os("SPIKENAV_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let tests = [
+        aldrich::TESTS,
         declination::TESTS,
         events::TESTS,
         imu_logs::TESTS,

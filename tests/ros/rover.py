@@ -1,4 +1,4 @@
-"""Stand-ins for a RoboClaw on a pseudo-terminal and for a phone on loopback, with the simulator behind them."""
+"""Stand-ins for a RoboClaw on a pseudo-terminal and a phone on loopback, before the simulator."""
 
 import base64
 import binascii

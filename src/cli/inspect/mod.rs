@@ -29,7 +29,7 @@ const MAX_LISTED: usize = 50;
 )]
 pub(super) struct Args {
     /// A map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint YAML, GPX, KML,
-    /// GeoJSON, CSV, .plan, QGC WPL), an SDF world, a scenario, a parameter file, a memory, a
+    /// GeoJSON, CSV, .plan, QGC WPL), a graph, an SDF world, a scenario, a parameter file, a memory, a
     /// dictionary, an IMU log, events (RAW, DAT, AEDAT, text, a bag), or a shipped name
     file: PathBuf,
     /// The event camera's topic, in a bag that has several
@@ -50,6 +50,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         _ if args.json => writeln!(out, "{}", serde_json::to_string(&summary)?),
         Summary::Map(map) => write!(out, "{map}"),
         Summary::Route(route) => write!(out, "{route}"),
+        Summary::Graph { places, edges } => {
+            writeln!(out, "Graph: {places} places and {edges} directed edges")
+        }
         Summary::World(world) => write!(out, "{world}"),
         Summary::Scenario(scenario) => write!(out, "{scenario}"),
         Summary::Parameters(settings) => write!(out, "Parameter file, valid\n{settings}"),
@@ -66,6 +69,10 @@ fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
     Ok(match formats::kind_of_text(&text, file)? {
         Kind::Map => Summary::Map(MapSummary::of(&config::read_map(file)?)),
         Kind::Route => Summary::Route(RouteSummary::of(&formats::read_route(file)?)),
+        Kind::Graph => {
+            let graph = formats::read_graph(file, None, None)?;
+            Summary::Graph { places: graph.names.len(), edges: graph.edges.len() }
+        }
         Kind::World => Summary::World(WorldSummary::of(formats::parse_world(&text, file)?)),
         Kind::Scenario => Summary::Scenario(ScenarioSummary::read(file)?),
         Kind::Parameters => Summary::Parameters(ChangedSettings::read(file)?),
@@ -105,6 +112,7 @@ fn find(name: &Path) -> anyhow::Result<PathBuf> {
 enum Summary {
     Map(MapSummary),
     Route(RouteSummary),
+    Graph { places: usize, edges: usize },
     World(WorldSummary),
     Scenario(ScenarioSummary),
     Parameters(ChangedSettings),

@@ -3,7 +3,7 @@
 use crate::formats::text::parse_number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Axis {
+pub(in crate::formats) enum Axis {
     Latitude,
     Longitude,
 }
@@ -52,7 +52,7 @@ pub(super) fn words_of(name: &str) -> Vec<String> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Angle {
+pub(in crate::formats) struct Angle {
     pub degrees: f64,
     /// Known if there is a hemisphere letter or a label.
     pub axis: Option<Axis>,

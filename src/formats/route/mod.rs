@@ -10,6 +10,7 @@ mod mission;
 mod tests;
 mod waypoint_yaml;
 
+pub(super) use angle::{Angle, Axis};
 pub(super) use columns::{is_route_table, names_coordinates};
 pub(super) use kml::is_root as is_kml_root;
 pub(super) use waypoint_yaml::is_waypoint_yaml;

@@ -14,7 +14,7 @@ const LEAST_GAP_M: f64 = 0.08;
 
 /// How far plans keep from a sensed obstacle.
 #[derive(Clone, Copy)]
-pub(in crate::plan) struct Berth {
+pub(crate) struct Berth {
     /// Half the robot's width.
     pub side_m: f64,
     /// Within this it cannot turn, and goes only where there is no other way.
@@ -31,7 +31,7 @@ impl Berth {
 
 /// A rectangle of the map frame.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::plan) struct Extent([Point; 2]);
+pub(crate) struct Extent([Point; 2]);
 
 impl Extent {
     pub fn grow(extent: &mut Option<Self>, point: Point) {

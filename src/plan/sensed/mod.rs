@@ -2,7 +2,8 @@
 
 mod layer;
 
-pub(super) use layer::{Berth, Extent, SensedLayer};
+pub(super) use layer::SensedLayer;
+pub(crate) use layer::{Berth, Extent};
 
 use crate::ranging::{Marks, Mover, Movers, Obstacles};
 use crate::robot::{Estimate, RobotSettings};

@@ -51,7 +51,7 @@ fn event_driven_first_spikes(delays: &Grid<f32>, start: Cell) -> Grid<Option<u64
     let mut wave = Wave::new(delays.values().len());
     wave.spread(&PaperAxons(delays), neuron_of(delays, start), |_| false);
     let mut first_spikes = delays.map(|_| None);
-    for (neuron, tick) in wave.spikes() {
+    for (neuron, tick) in wave.table() {
         first_spikes[cell_of(delays, neuron)] = Some(tick);
     }
     first_spikes

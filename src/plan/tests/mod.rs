@@ -3,9 +3,11 @@
 mod equations;
 mod margin;
 mod optimality;
+mod repair;
 mod replanning;
 mod sensing;
 mod smoothing;
+mod table_one;
 
 use super::{GridPlanner, Plan, PlanError};
 use crate::space::{Cell, CostMap, Grid, Placement, Point};

@@ -5,7 +5,7 @@ use crate::plan::settings::{PlannerSettings, UnknownCells, WaveModel};
 use crate::space::Pose;
 
 /// In billionths, because `pathfinding` needs costs that are totally ordered.
-fn dijkstra_cost(costs: &Grid<f32>, start: Cell, goal: Cell) -> Option<f64> {
+pub(super) fn dijkstra_cost(costs: &Grid<f32>, start: Cell, goal: Cell) -> Option<f64> {
     let steps = |&from: &Cell| {
         neighbours(costs, from).filter_map(move |(to, right, up)| {
             let touched = [to, Cell::new(to.column, from.row), Cell::new(from.column, to.row)];
@@ -47,7 +47,9 @@ fn cost_equals_dijkstras_on_random_weighted_grids() {
                 assert!(
                     plan.cells.windows(2).all(|step| neighbours(&map.costs, step[0]).any(|n| n.0 == step[1]))
                 );
-                assert!((plan.cells.len()..=map.costs.values().len()).contains(&plan.spikes));
+                assert!(
+                    (plan.cells.len()..=map.costs.values().len()).contains(&planner.spike_table().count())
+                );
                 found += 1;
             } else {
                 assert_eq!(outcome.unwrap_err(), PlanError::NoPath);

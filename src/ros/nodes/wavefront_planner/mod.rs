@@ -22,6 +22,7 @@ use r2r::std_msgs::msg::Header;
 use std::time::{Duration, Instant};
 
 const PICTURE_PERIOD: Duration = Duration::from_millis(250);
+const PREPARATION_PERIOD: Duration = Duration::from_millis(500);
 
 pub(super) struct PlannerNode {
     planner: Planner,
@@ -88,6 +89,7 @@ impl Node for PlannerNode {
             },
         )?;
         ports.every(PICTURE_PERIOD, Self::publish_pictures);
+        ports.every_real(PREPARATION_PERIOD, |node, _| node.planner.prepare());
         let mut picture = |topic, draw| {
             ports.output(topic, qos::LATCHED).map(|output| Picture { output, draw, is_outdated: true })
         };

@@ -1,86 +1,43 @@
-//! `spikenav plan`: plans one path, or many, on a map.
+//! `spikenav plan` on a map.
 
-use super::options::ConfigArgs;
+use super::{Args, parse_pair, write_route, write_spikes, write_text};
 use crate::config::{self, Config};
 use crate::formats::{self, Queries};
 use crate::plan::{GridPlanner, Plan, PlanError, WaveModel};
 use crate::space::{CostMap, Path, Point};
 use crate::view::plan_svg;
-use anyhow::Context;
+use anyhow::{anyhow, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use std::io::{IsTerminal, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
 /// More paths than this would only blot the picture out.
 const MAX_DRAWN_PATHS: usize = 500;
 
-/// Plan a cheapest path on a map with the spike wave
-#[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  spikenav plan warehouse.yaml --from -12,-22 --to 12,20 --svg plan.svg\n  \
-                        spikenav plan costs.csv --cells --from 0,0 --to 19,7 --json\n  \
-                        spikenav plan arena.map --queries arena.map.scen"
-)]
-pub(super) struct Args {
-    /// map_server YAML, Moving AI .map, a CSV grid of costs, or the name of a shipped map
-    map: PathBuf,
-    /// The start, in metres in the map frame (on a map with no scale: cells from the bottom left)
-    #[arg(long, value_name = "X,Y", value_parser = parse_pair, allow_hyphen_values = true)]
-    #[arg(requires = "to", required_unless_present = "queries")]
-    from: Option<[f64; 2]>,
-    /// The goal
-    #[arg(long, value_name = "X,Y", value_parser = parse_pair, allow_hyphen_values = true, requires = "from")]
-    to: Option<[f64; 2]>,
-    /// Plan for each row of x0,y0,x1,y1, or of a Moving AI .scen file (which implies --cells)
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to"])]
-    queries: Option<PathBuf>,
-    /// Coordinates, in and out, are column,row from the file's top left
-    #[arg(long)]
-    cells: bool,
-    /// Keep this far from obstacles; 0 plans for a point [default: the robot's margin and comfort
-    /// band, or 0 on a map with no scale]
-    #[arg(long, value_name = "M", value_parser = parse_radius, allow_negative_numbers = true)]
-    radius: Option<f64>,
-    /// Give the path cell by cell, as the wave found it
-    #[arg(long)]
-    no_smoothing: bool,
-    /// Draw the costs, the wave and the path
-    #[arg(long, value_name = "OUT")]
-    svg: Option<PathBuf>,
-    /// Print one JSON object for each query
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    config: ConfigArgs,
-}
-
-fn parse_pair(text: &str) -> Result<[f64; 2], &'static str> {
-    let number = |word: &str| word.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    let pair = text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
-    pair.ok_or("expected two numbers, such as 3.5,-2")
-}
-
-fn parse_radius(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|radius| (0.0..=1e4).contains(radius)).ok_or("expected a number from 0 to 10000")
-}
-
-pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    let mut config = Config::default();
-    args.config.apply(&mut config)?;
+pub(super) fn run(args: &Args, config: &Config, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+    let pair = |flag: &str, text: &Option<String>| {
+        parse_pair(text.as_deref().unwrap_or_default()).map_err(|cause| anyhow!("{flag}: {cause}"))
+    };
+    ensure!(
+        args.places.is_none() && args.cost.is_none(),
+        "--places and --cost are for a graph, whose header has from and to"
+    );
     let map = config::read_map(&args.map)?;
     let queries = match &args.queries {
         Some(file) => formats::read_queries(file)?,
-        None => Queries::single(args.from.context("--from is missing")?, args.to.context("--to is missing")?),
+        None => Queries::single(pair("--from", &args.from)?, pair("--to", &args.to)?),
     };
     let coordinates = Coordinates { map: &map, in_cells: args.cells || queries.in_cells };
-    let mut planner = planner_for(&map, &config, args);
+    let mut planner = planner_for(&map, config, args);
 
     let progress = progress_bar(queries.rows.len());
     let (mut paths, mut found, mut total_ms, mut has_wave) = (Vec::new(), 0, 0.0, false);
-    for query in &queries.rows {
+    for (index, query) in queries.rows.iter().enumerate() {
+        if index > 0 {
+            planner.prepare();
+        }
         let began = Instant::now();
         let outcome = planner.plan(coordinates.point(query.from), coordinates.point(query.to));
         let plan_ms = began.elapsed().as_secs_f64() * 1e3;
@@ -95,8 +52,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         progress.inc(1);
         found += usize::from(outcome.is_ok());
         total_ms += plan_ms;
-        has_wave = matches!(outcome, Ok(_) | Err(PlanError::NoPath));
-        if args.svg.is_some() {
+        has_wave = outcome.is_ok();
+        if args.svg.is_some() || args.route.is_some() {
             paths.extend(outcome.ok().and_then(|plan| Path::new(plan.path)));
             paths.drain(..paths.len().saturating_sub(MAX_DRAWN_PATHS));
         }
@@ -113,8 +70,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     }
     if let Some(file) = &args.svg {
         let wave = has_wave.then(|| planner.wave_raster());
-        std::fs::write(file, plan_svg(&planner.cost_raster(), wave.as_ref(), &paths))
-            .with_context(|| format!("cannot write {}", file.display()))?;
+        write_text(file, &plan_svg(&planner.cost_raster(), wave.as_ref(), &paths))?;
+    }
+    if let Some(file) = &args.spikes {
+        let spikes = planner.spike_table().filter(|_| has_wave);
+        let rows =
+            spikes.map(|(cell, time)| (coordinates.pair(map.centre(cell)).map(|at| at.to_string()), time));
+        write_spikes(file, if coordinates.in_cells { &["column", "row"] } else { &["x", "y"] }, rows)?;
+    }
+    if let Some((file, path)) = args.route.as_ref().zip(paths.last()) {
+        write_route(file, path.points(), config.datum())?;
     }
     Ok(if found == count { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
@@ -127,9 +92,7 @@ fn planner_for(map: &CostMap, config: &Config, args: &Args) -> GridPlanner {
     if is_for_robot {
         planner.set_comfort(settings.comfort_m);
     }
-    if args.no_smoothing {
-        planner.skip_smoothing();
-    }
+    planner.set_smoothing(!args.no_smoothing);
     planner
 }
 

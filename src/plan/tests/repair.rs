@@ -1,0 +1,136 @@
+//! Mended waves and remembered ones against Dijkstra's algorithm, and the wave on a graph.
+
+use super::optimality::dijkstra_cost;
+use super::*;
+use crate::plan::{Berth, Edge, Extent, GraphPlanner};
+
+const BERTH: Berth = Berth { side_m: 0.3, margin_m: 1.0, comfort_m: 1.5 };
+
+fn prepare(planner: &mut GridPlanner) {
+    while !planner.prepare() {
+        std::thread::yield_now();
+    }
+}
+
+fn show(planner: &mut GridPlanner, changed: Point, echoes: &[Point]) {
+    let mut extent = None;
+    Extent::grow(&mut extent, changed);
+    planner.set_sensed(extent.unwrap(), echoes.iter().map(|echo| (*echo, true)), BERTH);
+}
+
+#[test]
+fn cost_equals_dijkstras_through_any_sequence_of_changes() {
+    let (mut mended, mut cut_off) = (0, 0);
+    for seed in 0..60 {
+        let random = &mut seeded(seed);
+        let ground = |random: &mut ChaCha8Rng| [3.0, random.random_range(1.0..9.0), 1e5][seed as usize % 3];
+        let map =
+            CostMap::unscaled(random_costs(random, 60, [0.0, 0.05, 0.25, 0.1][seed as usize % 4], ground));
+        let (mut planner, mut echoes) = (GridPlanner::new(&map, 0.01), Vec::new());
+        let (mut start, mut goal) = (random_cell(random, &map.costs), random_cell(random, &map.costs));
+        let mut last_cells = vec![start];
+        for step in 0..150 {
+            let (anywhere, on_path) =
+                (random_cell(random, &map.costs), last_cells[random.random_range(0..last_cells.len())]);
+            match random.random_range(0..20) {
+                0 => goal = anywhere,
+                1 => prepare(&mut planner),
+                2 => planner.set_comfort(random.random_range(0.0..3.0)),
+                3..6 => start = [anywhere, on_path][step % 2],
+                6..10 if !echoes.is_empty() => {
+                    let gone = echoes.swap_remove(random.random_range(0..echoes.len()));
+                    show(&mut planner, gone, &echoes);
+                }
+                6..14 => {
+                    echoes.push(map.centre(on_path));
+                    show(&mut planner, map.centre(on_path), &echoes);
+                }
+                _ => {
+                    let (cell, cost) = ([anywhere, on_path][step % 2], random.random_range(1.0..9.0));
+                    planner.map.renew(|map| {
+                        map.terrain_mut()[cell] = if map.is_obstacle(cell) { WALL } else { cost }
+                    });
+                }
+            }
+            if !(planner.map.is_open(start) && planner.map.is_open(goal)) {
+                continue;
+            }
+            match (
+                planner.plan(map.centre(start), map.centre(goal)),
+                dijkstra_cost(planner.costs(), start, goal),
+            ) {
+                (Ok(plan), Some(least)) => {
+                    assert!(
+                        (plan.cost - least).abs() <= 4e-6 * least,
+                        "seed {seed}, step {step}: {} and {least}",
+                        plan.cost
+                    );
+                    assert_eq!((plan.cells[0], plan.cells[plan.cells.len() - 1]), (start, goal));
+                    assert!(plan.cells.iter().all(|cell| planner.map.is_open(*cell)));
+                    mended += usize::from(plan.spikes < planner.spike_table().count());
+                    last_cells = plan.cells;
+                }
+                (Err(PlanError::NoPath), None) => cut_off += 1,
+                differing => panic!("seed {seed}, step {step}: {differing:?}"),
+            }
+        }
+    }
+    assert!(mended > 2000 && cut_off > 50, "{mended} mended and {cut_off} cut off");
+}
+
+#[test]
+fn remembering_and_mending_each_save_most_spikes() {
+    let hills = |cell: Cell| 5.0 + 4.0 * (cell.column as f32 / 9.0).sin() * (cell.row as f32 / 13.0).cos();
+    let map = CostMap::unscaled(Grid::from_fn(300, 300, hills));
+    let (start, goal) = (centre(20, 60), centre(270, 250));
+    let (plain, mut planner) = (plan(&map, 0.0, start, goal).unwrap(), GridPlanner::new(&map, 0.0));
+    prepare(&mut planner);
+    let prepared = planner.plan(start, goal).unwrap();
+    assert!(prepared.spikes * 4 < plain.spikes && (prepared.cost - plain.cost).abs() < 1e-3);
+
+    let echo = map.centre(prepared.cells[20]);
+    show(&mut planner, echo, &[echo]);
+    let mended = planner.plan(start, goal).unwrap();
+    assert!(mended.cost > prepared.cost && mended.spikes * 4 < prepared.spikes);
+    assert_eq!(planner.plan(map.centre(mended.cells[50]), goal).unwrap().spikes, 0);
+}
+
+#[test]
+fn a_goal_that_the_map_cuts_off_takes_no_spike() {
+    let mut planner = GridPlanner::new(&drawn(&["...#.", "..#..", "...#."]), 0.0);
+    assert_eq!(planner.plan(centre(0, 0), centre(4, 2)).unwrap_err(), PlanError::NoPath);
+    assert_eq!(planner.spike_table().count(), 0);
+}
+
+#[test]
+fn on_a_graph_the_cost_equals_dijkstras() {
+    let mut found = 0;
+    for seed in 0..200 {
+        let random = &mut seeded(seed);
+        let count = random.random_range(1..40u32);
+        let edge = |_| Edge {
+            from: random.random_range(0..count),
+            to: random.random_range(0..count),
+            cost: f64::from(random.random_range(0..20)) / 8.0,
+        };
+        let edges: Vec<Edge> = (0..count * [1, 3, 20][seed as usize % 3]).map(edge).collect();
+        let mut planner = GraphPlanner::new(count as usize, &edges);
+        for goal in 0..count {
+            let steps = |&place: &u32| {
+                edges
+                    .iter()
+                    .filter(move |edge| edge.from == place)
+                    .map(|edge| (edge.to, (edge.cost * 8.0) as u32))
+            };
+            let least = pathfinding::prelude::dijkstra(&0, steps, |place| *place == goal);
+            let plan = planner.plan(0, goal);
+            assert_eq!(
+                plan.as_ref().map(|plan| plan.cost),
+                least.map(|(_, eighths)| f64::from(eighths) / 8.0)
+            );
+            assert!(plan.iter().all(|plan| plan.places[0] == 0 && plan.places.last() == Some(&goal)));
+            found += usize::from(plan.is_some());
+        }
+    }
+    assert!(found > 2000);
+}
