@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 const QUERIES: usize = 100;
-const FIRST_QUERIES: usize = 20;
+const FIRST_QUERIES: usize = 10;
 const MOVING_AI: [&str; 5] = ["Boston_0_1024", "Berlin_0_512", "16room_000", "maze512-8-0", "random512-10-0"];
 
 static LIVE_BYTES: AtomicUsize = AtomicUsize::new(0);
@@ -229,11 +229,19 @@ fn main() {
         }
     }
     if let Some((small, map)) = last.filter(|_| is_wanted("tenfold")) {
-        let large = race("the last, tenfold", &planning::tiled(&map, 10.0), false);
+        let large = planning::tiled(&map, 10.0);
+        let bytes_before = LIVE_BYTES.load(Relaxed);
+        println!("\nthe last with ten times the cells");
+        let mut planner = planning::planner(&large, false);
+        prepare(&mut planner);
+        let queries = planning::queries(&large, QUERIES);
+        let answers: Vec<Answer> = queries.iter().map(|ends| ask(&mut planner, &large, *ends)).collect();
+        let spike_ns = 1e6 * report("prepared", &answers) / mean(&answers, |answer| answer.1 as f64);
+        let bytes = (LIVE_BYTES.load(Relaxed) - bytes_before) as f64;
         println!(
             "  {:.1} times the memory, and {:.2} times the time a spike",
-            large[0] / small[0],
-            large[1] / small[1]
+            bytes / small[0],
+            spike_ns / small[1]
         );
     }
     for name in MOVING_AI.into_iter().filter(|name| is_wanted(name)) {

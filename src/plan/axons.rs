@@ -17,6 +17,9 @@ const SIDES: usize = 4;
 /// The two sides that each corner lies between.
 const FLANKS: [[usize; 2]; PORTS - SIDES] = [[0, 2], [1, 3], [1, 2], [0, 3]];
 
+/// By the port that a spike came by. The corner is last, so that of equal spikes its own is delivered first.
+const ONWARD: [&[usize]; PORTS] = [&[0], &[1], &[2], &[3], &[0, 2, 4], &[1, 3, 5], &[1, 2, 6], &[0, 3, 7]];
+
 /// A step crosses half of each of its two cells.
 #[inline(always)]
 fn step_ticks(cost_a: f32, cost_b: f32, port: usize) -> u64 {
@@ -97,13 +100,9 @@ pub(super) fn for_each_onward(
     if differs(below) | differs(level) | differs(above) != 0 {
         return false;
     }
-    let mut send =
-        |port| visit(neighbour_of(costs, neuron, port), step_ticks(level[1], level[1], port), port);
-    if let Some(&[one, other]) = FLANKS.get(port.wrapping_sub(SIDES)) {
-        send(one);
-        send(other);
+    for &port in ONWARD[port] {
+        visit(neighbour_of(costs, neuron, port), step_ticks(level[1], level[1], port), port);
     }
-    send(port);
     true
 }
 

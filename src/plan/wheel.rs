@@ -6,6 +6,8 @@ use std::collections::BinaryHeap;
 /// A slot spans a five-hundredth of a step over the cheapest ground, and so holds a few spikes.
 const SLOT_SHIFT: u32 = 9;
 const SLOTS: usize = 16_384;
+/// What an unusually wide wave took beyond this is given back.
+const KEPT_LINKS: usize = 1 << 16;
 const NONE: u32 = u32::MAX;
 
 /// A spike on its way to a neuron.
@@ -60,6 +62,7 @@ impl Wheel {
         self.sorted.clear();
         self.strays.clear();
         self.links.clear();
+        self.links.shrink_to(KEPT_LINKS);
     }
 
     /// The neuron of each delivery, in no order.
