@@ -24,7 +24,7 @@
     <node if="$(var doctor)" pkg="spikenav" exec="doctor" output="screen" on_exit="shutdown"/>
     <group if="$(var rviz)">
       <node exec="visualizer" pkg="spikenav" output="screen"/>
-      <node pkg="rviz2" exec="rviz2" args="-d &quot;$(dirname)/../rviz/spikenav.rviz&quot;">
+      <node pkg="rviz2" exec="rviz2" args="-d $(dirname)/../rviz/spikenav.rviz">
         <remap from="/tf" to="tf"/>
         <remap from="/tf_static" to="tf_static"/>
       </node>

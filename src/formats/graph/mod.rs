@@ -9,6 +9,7 @@ pub(crate) use tables::read_place_pairs;
 
 use super::error::quoted;
 use super::kind::{Syntax, syntax_of};
+use super::text::parse_number;
 use super::{Error, read_text};
 use crate::plan::Edge;
 use crate::space::{Datum, GeoPoint, Point};
@@ -16,6 +17,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 const MAX_COST: f64 = 1e15;
+const NO_NAMES: [&str; 4] = ["", "nan", "inf", "n/a"];
 const FROM_NAMES: [&str; 7] = ["from", "source", "start", "startid", "fromid", "src", "u"];
 const TO_NAMES: [&str; 9] = ["to", "target", "end", "goal", "endid", "toid", "destination", "dst", "v"];
 
@@ -31,14 +33,14 @@ pub(crate) struct PlaceGraph {
 }
 
 impl PlaceGraph {
-    /// Letter case does not matter, and `7.0` is `7`, as a spreadsheet may save it.
+    /// Letter case does not matter.
     pub fn index_of(&self, name: &str) -> Option<u32> {
-        self.indices.get(&key_of(name)).copied()
+        self.indices.get(&tidy(name).to_lowercase()).copied()
     }
 
     fn add_name(&mut self, name: &str) -> u32 {
-        *self.indices.entry(key_of(name)).or_insert_with(|| {
-            self.names.push(name.to_owned());
+        *self.indices.entry(tidy(name).to_lowercase()).or_insert_with(|| {
+            self.names.push(tidy(name));
             self.names.len() as u32 - 1
         })
     }
@@ -66,7 +68,9 @@ impl PlaceGraph {
     /// With no cost, an edge costs its length, or else 1. One of infinite cost is closed.
     fn add_edge(&mut self, ends: [&str; 2], cost: Option<f64>) -> Result<(), String> {
         let [from, to] = ends.map(|name| match self.index_of(name) {
-            None if name.is_empty() => Err("an edge lacks one of its ends".to_owned()),
+            None if NO_NAMES.contains(&&*name.to_lowercase()) || name.starts_with('#') => {
+                Err(format!("{} is no place's id", quoted(name)))
+            }
             None if self.points.is_empty() => Ok(self.add_name(name)),
             known => known.ok_or_else(|| format!("{} is not among the places", quoted(name))),
         });
@@ -82,10 +86,11 @@ impl PlaceGraph {
     }
 }
 
-fn key_of(name: &str) -> String {
-    let whole =
-        name.strip_suffix(".0").or(name.strip_suffix(",0")).filter(|digits| digits.parse::<i64>().is_ok());
-    whole.unwrap_or(name).to_lowercase()
+/// A spreadsheet may save 7 as `7.0` or `7E+00`.
+fn tidy(name: &str) -> String {
+    let is_whole =
+        |number: &f64| number.fract() == 0.0 && number.abs() < 1e15 && name.contains(['.', ',', '+']);
+    parse_number(name).filter(is_whole).map_or_else(|| name.to_owned(), |number| number.to_string())
 }
 
 /// A column's or a property's name, without its case and punctuation.
