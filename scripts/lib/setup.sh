@@ -86,7 +86,8 @@ find_cargo() {
 # make_venv FOLDER REQUIREMENTS
 make_venv() {
   quietly "$SYSTEM_PYTHON" -m venv "$1"
-  quietly "$1/bin/python" -m pip install --no-deps --requirement "$2"
+  # Isolated, or pip would take what ROS 2 has put on PYTHONPATH for installed.
+  quietly "$1/bin/python" -I -m pip install --no-deps --requirement "$2"
 }
 
 # set_up_tools KIND: installs KIND-requirements.txt, and puts the folder of its programs in $TOOLS.
