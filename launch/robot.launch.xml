@@ -9,6 +9,8 @@
   <arg name="emulate_dvs" default="false" description="Make those events from camera/image"/>
   <arg name="use_sim_time" default="false" description="Take the time from /clock"/>
   <arg name="rviz" default="false" description="Start RViz, and the node that draws for it"/>
+  <arg name="dashboard" default="" description="Serve the operator's page on this address, such as 127.0.0.1"/>
+  <arg name="record" default="" description="An MCAP file to record to"/>
   <arg name="doctor" default="false" description="Drive nothing: only check the robot, and say what to mend"/>
   <arg name="respawn" default="false" description="Restart a node that dies"/>
 
@@ -22,6 +24,12 @@
     <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 
     <node if="$(var doctor)" pkg="spikenav" exec="doctor" output="screen" on_exit="shutdown"/>
+    <node unless="$(equals _$(var dashboard) _)" pkg="spikenav" exec="dashboard" output="screen" respawn="$(var respawn)">
+      <param name="dashboard.address" value="$(var dashboard)" type="str"/>
+    </node>
+    <node unless="$(equals _$(var record) _)" pkg="spikenav" exec="recorder" output="screen" respawn="$(var respawn)">
+      <param name="file" value="$(var record)" type="str"/>
+    </node>
     <group if="$(var rviz)">
       <node exec="visualizer" pkg="spikenav" output="screen"/>
       <node pkg="rviz2" exec="rviz2" args="-d $(dirname)/../rviz/spikenav.rviz">

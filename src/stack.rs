@@ -7,8 +7,9 @@ use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector}
 use crate::formats::Memory;
 use crate::neuro::SpikeTrain;
 use crate::plan::{Experience, LegPlan, Planner};
+use crate::ranging::Obstacles;
 use crate::robot::Estimate;
-use crate::space::{CostMap, Datum, Time};
+use crate::space::{CostMap, Datum, Time, Twist};
 
 /// What the robot's files tell it before it starts.
 #[derive(Clone, Copy)]
@@ -80,15 +81,25 @@ impl Stack {
             Reading::Camera(frame) => self.brightness.on_frame(now, frame),
             Reading::Ranging(reading) => {
                 if let Ok(seen) = reading.ranges.seen_from_pose(reading.mounting) {
-                    self.localizer.on_obstacles([now; 2], &reading.topic, &seen);
-                    self.planner.on_obstacles(now, &reading.topic, &seen);
-                    self.follower.on_obstacles(now, &seen);
-                    self.openspace.on_obstacles(now, &seen);
-                    self.arbiter.on_obstacles(now, &reading.topic, seen);
+                    self.on_obstacles(now, &reading.topic, seen);
                 }
             }
             _ => {}
         }
+    }
+
+    pub fn on_obstacles(&mut self, now: Time, topic: &str, seen: Obstacles) {
+        self.localizer.on_obstacles([now; 2], topic, &seen);
+        self.planner.on_obstacles(now, topic, &seen);
+        self.follower.on_obstacles(now, &seen);
+        self.openspace.on_obstacles(now, &seen);
+        self.arbiter.on_obstacles(now, topic, seen);
+    }
+
+    /// What the wheels have been told.
+    pub fn on_command(&mut self, now: Time, command: Twist) {
+        self.localizer.on_command(now, command);
+        self.dvs.on_command(now, command);
     }
 
     /// One control cycle, from the pose to the command.
@@ -128,8 +139,7 @@ impl Stack {
         self.arbiter.on_leg(now, leg);
         let decision = self.arbiter.step(now);
         self.navigator.on_decision(now, decision.clone());
-        self.localizer.on_command(now, decision.command);
-        self.dvs.on_command(now, decision.command);
+        self.on_command(now, decision.command);
         Cycle { localization, plan, decision, spikes }
     }
 

@@ -63,7 +63,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         let (map, dictionary) = (scenario.config.read_map()?, scenario.config.read_dictionary()?);
         let knowledge = Knowledge { map: map.as_ref(), dictionary: &dictionary, memory: &Memory::default() };
         let began = Instant::now();
-        let figures = sim::run(&scenario, knowledge, args.seed.wrapping_add(index as u64), |_| ())?.0.figures;
+        let figures =
+            sim::run(&scenario, knowledge, args.seed.wrapping_add(index as u64), None, |_| ())?.0.figures;
         progress.inc(1);
         let score = optimal_times_s.as_ref().map(|times_s| score(&figures, times_s[index]));
         Ok(Scored { figures: Figures { wall_s: began.elapsed().as_secs_f64(), ..figures }, score })

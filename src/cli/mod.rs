@@ -7,6 +7,7 @@ mod inspect;
 mod options;
 mod plan;
 mod replay;
+mod serve;
 mod sim;
 
 use clap::{Parser, Subcommand};

@@ -33,3 +33,18 @@ impl ConfigArgs {
         config.check().map_err(|cause| anyhow!(cause))
     }
 }
+
+/// Found out now, not after a long run.
+pub(super) fn check_report(file: &std::path::Path, config: &Config) -> anyhow::Result<()> {
+    if let Some(folder) = file.parent().filter(|folder| !folder.join(".").is_dir()) {
+        anyhow::bail!("{}: no such folder for the report", folder.display());
+    }
+    let is_page = |text: String| text.is_empty() || text.to_lowercase().starts_with("<!doctype html");
+    let is_free = !file.is_file() || crate::formats::read_text(file).is_ok_and(is_page);
+    anyhow::ensure!(
+        is_free && file.as_os_str() != config.memory.file.as_str(),
+        "{}: it holds something else than a report, so it is left as it is",
+        file.display()
+    );
+    Ok(())
+}

@@ -3,12 +3,13 @@
 use super::options::ConfigArgs;
 use crate::config::shipped;
 use crate::drive::{MissionStatus, Target};
-use crate::formats::{self, Memory};
+use crate::formats::Memory;
+use crate::formats::recording::{Recorder, Setup};
 use crate::sim::{self, Figures, Record, Scenario, ScenarioRequest};
 use crate::space::{Point, Pose};
 use crate::stack::Knowledge;
 use crate::view;
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use std::io::Write;
@@ -51,6 +52,12 @@ pub(super) struct Args {
     /// Write a report: one HTML file that needs no other.
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
+    /// Record the run as a ROS 2 bag.
+    #[arg(long, value_name = "OUT.mcap", conflicts_with = "runs")]
+    record: Option<PathBuf>,
+    /// Drive in real time, from the dashboard in a browser, until interrupted.
+    #[arg(long, conflicts_with_all = ["runs", "record", "report", "json"])]
+    serve: bool,
     /// Print one JSON object per run.
     #[arg(long)]
     json: bool,
@@ -82,21 +89,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     })?;
     let (map, dictionary) = (scenario.config.read_map()?, scenario.config.read_dictionary()?);
     let (mut store, mut memory) = scenario.config.open_memory(map.as_ref())?;
-    // Found out now, not after a long run.
-    if let Some(folder) = args.report.as_ref().and_then(|file| file.parent())
-        && !folder.join(".").is_dir()
-    {
-        bail!("{}: no such folder for the report", folder.display());
+    if args.serve {
+        let knowledge = Knowledge { map: map.as_ref(), dictionary: &dictionary, memory: &memory };
+        return super::serve::run(&scenario, knowledge, args.seed, store, out);
     }
-    if let Some(file) = &args.report {
-        let is_page = |text: String| text.is_empty() || text.to_lowercase().starts_with("<!doctype html");
-        let is_free = !file.is_file() || formats::read_text(file).is_ok_and(is_page);
-        ensure!(
-            is_free && file.as_os_str() != scenario.config.memory.file.as_str(),
-            "{}: it holds something else than a report, so it is left as it is",
-            file.display()
-        );
-    }
+    args.report.iter().try_for_each(|file| super::options::check_report(file, &scenario.config))?;
 
     let style = ProgressStyle::with_template("{wide_bar} {percent}% {elapsed}")?;
     let progress = ProgressBar::new(args.runs * STEPS_PER_RUN).with_style(style);
@@ -104,7 +101,17 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         let (began, mut share) = (Instant::now(), Share::default());
         let watch = |status: &MissionStatus| share.advance(status, &progress);
         let knowledge = Knowledge { map: map.as_ref(), dictionary: &dictionary, memory };
-        let (mut record, learned) = sim::run(&scenario, knowledge, args.seed.wrapping_add(index), watch)?;
+        let (name, seed) = (scenario.name.clone(), args.seed.wrapping_add(index));
+        let setup = || Setup {
+            name,
+            seed: Some(seed),
+            settings: scenario.config.values(),
+            map: map.clone(),
+            memory: memory.clone(),
+        };
+        let mut bag = args.record.as_ref().map(|file| Recorder::create(file, &setup())).transpose()?;
+        let (mut record, learned) = sim::run(&scenario, knowledge, seed, bag.as_mut(), watch)?;
+        bag.map(Recorder::finish).transpose()?;
         record.figures.wall_s = began.elapsed().as_secs_f64();
         progress.inc(STEPS_PER_RUN - share.steps);
         Ok((record, learned))

@@ -1,6 +1,7 @@
 //! Every setting of the stack under one dotted name, from defaults, files and overrides.
 
 mod base;
+mod dashboard;
 mod ros;
 pub(crate) mod shipped;
 mod sim;
@@ -12,6 +13,7 @@ mod tests;
 #[cfg(test)]
 pub(crate) use base::Facing;
 pub(crate) use base::{Motor, MotorMode, PhoneSettings, RoboclawSettings};
+pub(crate) use dashboard::DashboardSettings;
 pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, SimSettings};
 
@@ -24,6 +26,7 @@ use crate::robot::{CameraSettings, RobotSettings};
 use crate::settings::{Entry, Group, Value, nearest};
 use crate::space::{CostMap, Datum, GeoPoint};
 use site::{DatumSettings, MapSettings, MemorySettings};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// ROS gives these to every node, so a parameter file that serves the nodes may hold them.
@@ -73,6 +76,7 @@ config! {
     vibration: VibrationSettings,
     brightness: BrightnessSettings,
     fear: FearSettings,
+    dashboard: DashboardSettings,
     roboclaw: RoboclawSettings,
     phone: PhoneSettings,
     ros: RosSettings,
@@ -88,6 +92,14 @@ impl Config {
         }
         let meant = nearest(name, entries.iter().map(|(known, _)| known.as_str())).unwrap_or_default();
         Err(format!("`{name}` is not a setting; the nearest is `{meant}`"))
+    }
+
+    /// Every setting but the dashboard's, whose token must not leave with a recording.
+    pub fn values(&self) -> BTreeMap<String, Value> {
+        let values = |config: &mut Self| {
+            config.entries().into_iter().map(|(name, entry)| (name, entry.value())).collect()
+        };
+        values(&mut Self { dashboard: DashboardSettings::default(), ..self.clone() })
     }
 
     /// Applies a parameter file, or a shipped one by name.

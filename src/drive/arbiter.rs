@@ -22,6 +22,8 @@ settings! {
     }
 }
 
+pub(crate) const OPERATOR_STOP: &str = "the operator has pressed Stop";
+
 /// The behaviours that may override the follower, highest priority first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reflex {
@@ -42,6 +44,7 @@ pub(crate) struct Arbiter {
     period_s: f64,
     guard: Guard,
     is_emergency_stopped: bool,
+    is_operator_stopped: bool,
     base_fault: String,
     localization: Latest<Localization>,
     leg: Latest<Option<Leg>>,
@@ -62,6 +65,7 @@ impl Arbiter {
             period_s: robot.control_period().as_secs_f64(),
             guard: Guard::new(robot, settings.guard_margin_m),
             is_emergency_stopped: false,
+            is_operator_stopped: false,
             base_fault: String::new(),
             localization: Latest::default(),
             leg: Latest::default(),
@@ -83,6 +87,11 @@ impl Arbiter {
     /// Holds until it is released; it never times out.
     pub fn on_emergency_stop(&mut self, is_stopped: bool) {
         self.is_emergency_stopped = is_stopped;
+    }
+
+    /// The same, but apart, so that neither releases the other.
+    pub fn on_operator_stop(&mut self, is_stopped: bool) {
+        self.is_operator_stopped = is_stopped;
     }
 
     /// Why the base cannot drive; empty once it can again.
@@ -171,6 +180,9 @@ impl Arbiter {
     fn choose(&self, now: Time) -> Decision {
         let decide =
             |controller, command, reason: &str| Decision { command, controller, reason: reason.to_owned() };
+        if self.is_operator_stopped {
+            return decide(Controller::EmergencyStop, Twist::ZERO, OPERATOR_STOP);
+        }
         if self.is_emergency_stopped {
             return decide(Controller::EmergencyStop, Twist::ZERO, "emergency_stop is pressed");
         }

@@ -13,7 +13,7 @@ mod navigator;
 mod progress;
 mod sensors;
 
-pub(crate) use arbiter::{Arbiter, ArbiterSettings, Reflex};
+pub(crate) use arbiter::{Arbiter, ArbiterSettings, OPERATOR_STOP, Reflex};
 pub(crate) use events::{Event, SensorSize};
 pub(crate) use follower::{Follower, FollowerSettings};
 pub(crate) use frame::Frame;

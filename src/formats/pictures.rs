@@ -1,13 +1,12 @@
 //! Frames from image files, folders of them, and bags.
 
 use super::bag::{Bag, Cdr};
+use super::recording::kinds::{COMPRESSED_IMAGE, IMAGE};
 use super::text::read_bytes;
 use super::{Error, RawImage};
 use crate::drive::Frame;
 use std::path::{Path, PathBuf};
 
-const IMAGE: &str = "sensor_msgs/msg/Image";
-const COMPRESSED_IMAGE: &str = "sensor_msgs/msg/CompressedImage";
 const ENDINGS: [&str; 7] = ["png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm"];
 const MOST_FILE_BYTES: u64 = 256 << 20;
 const DEEPEST_FOLDER: usize = 8;
@@ -31,7 +30,7 @@ pub(crate) fn read_pictures(
     }
     for file in &files {
         match read_bytes(file, MOST_FILE_BYTES)
-            .and_then(|bytes| decode(&bytes).map_err(|cause| Error::new(file, cause)))
+            .and_then(|bytes| decode_picture(&bytes).map_err(|cause| Error::new(file, cause)))
         {
             Ok(frame) => visit(frame),
             Err(refusal) if files.len() == 1 => return Err(refusal),
@@ -57,19 +56,19 @@ fn image_files(folder: &Path, depth: usize) -> Vec<PathBuf> {
     paths.into_iter().flat_map(files_of).collect()
 }
 
-fn decode(bytes: &[u8]) -> Result<Frame, String> {
+pub(crate) fn decode_picture(bytes: &[u8]) -> Result<Frame, String> {
     let image = image::load_from_memory(bytes)
         .map_err(|cause| format!("not a readable PNG, JPEG, BMP or PNM image: {cause}"))?;
     let (width, height, image) = (image.width() as usize, image.height() as usize, image.into_rgb8());
     Ok(RawImage::new("rgb8", [width, height, 3 * width], false, &image)?.to_frame())
 }
 
-fn frame_of_message(kind: &str, message: &[u8]) -> Result<Frame, String> {
+pub(super) fn frame_of_message(kind: &str, message: &[u8]) -> Result<Frame, String> {
     let mut fields = Cdr::new(message)?;
     fields.skip_header()?;
     if kind == COMPRESSED_IMAGE {
         fields.text()?;
-        return decode(fields.bytes()?);
+        return decode_picture(fields.bytes()?);
     }
     let (height, width, encoding) = (fields.count()?, fields.count()?, fields.text()?);
     let (is_big_endian, step) = (fields.number(1)? != 0, fields.count()?);

@@ -31,7 +31,7 @@ pub(super) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Error> 
     if bytes.len() as u64 > max_bytes { Err(too_large()) } else { Ok(bytes) }
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     if let Some(cause) = binary_format(&bytes) {
         return Err(cause);
     }

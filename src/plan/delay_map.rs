@@ -110,7 +110,7 @@ impl DelayMap {
         // A closed cell gives ∞/∞, which is never the lesser.
         let shares = after.values().iter().zip(before.values()).map(|(after, before)| after / before);
         let least_share = shares.fold(1.0, |least, share| if share < least { share } else { least });
-        let log_trust = self.edition.log_trust + f64::from(least_share).ln();
+        let log_trust = self.edition.log_trust + f64::from(least_share.max(f32::MIN_POSITIVE)).ln();
         self.edition = Edition { number: self.edition.number + 1, log_trust };
         // Sensed obstacles only raise costs, so this stays a lower bound as they come and go.
         self.least_cost = least(&after);

@@ -27,7 +27,8 @@ mod tests;
 pub(crate) use graph::{Edge, GraphPlanner};
 pub use grid_planner::{GridPlanner, Plan, PlanError};
 pub(crate) use ground::{
-    Context, CostKind, CostSample, Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS,
+    Context, CostKind, CostSample, Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS, Paint,
+    Stroke,
 };
 pub(crate) use leg::{Leg, LegPlan, Recovery};
 pub(crate) use planner::Planner;

@@ -2,7 +2,7 @@
 
 use super::chart::{Chart, Query};
 use super::grid_planner::{GridPlanner, PlanError, WORTH_SWITCHING};
-use super::ground::{Context, CostSample, Experience, SlipMeter};
+use super::ground::{Context, CostSample, Experience, SlipMeter, Stroke};
 use super::leg::{Leg, LegPlan, Recovery};
 use super::sensed::{ObstacleSettings, SensedMap};
 use super::settings::PlannerSettings;
@@ -66,6 +66,11 @@ impl Planner {
     pub fn on_sample(&mut self, sample: &CostSample) {
         let is_alarming = self.chart.experience.learn(sample);
         self.note_learning(is_alarming);
+    }
+
+    pub fn on_stroke(&mut self, stroke: &Stroke) {
+        self.chart.experience.paint(stroke);
+        self.note_learning(true);
     }
 
     /// Call with every pose, to place what is sensed and to learn slip.

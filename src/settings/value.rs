@@ -3,7 +3,8 @@
 use std::fmt;
 
 /// A value as a parameter file or ROS gives it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(untagged)]
 pub(crate) enum Value {
     Unset,
     Bool(bool),

@@ -18,6 +18,7 @@ mod scenario_file;
 mod sensors;
 mod simulator;
 mod terrain;
+mod turns;
 mod view;
 mod world;
 
@@ -25,10 +26,11 @@ mod world;
 mod tests;
 
 pub(crate) use crate::drive::{Ranging, Reading};
-pub(crate) use lockstep::run;
+pub(crate) use lockstep::{Lockstep, run};
 pub(crate) use record::{Figures, Record, Recorder, Sample};
 pub(crate) use scenario::{Scenario, ScenarioRequest};
 pub(crate) use sensors::Sensor;
 #[cfg(feature = "ros")]
 pub(crate) use simulator::InGazebo;
 pub(crate) use simulator::Simulator;
+pub(crate) use turns::Turn;

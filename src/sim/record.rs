@@ -5,11 +5,13 @@ use super::conditioning::{self, Conditioning, Stimulus};
 use super::glimpses::Glimpses;
 use super::scenario::Scenario;
 use super::simulator::Simulator;
+use super::turns::{self, Turn};
 use crate::config::Config;
 use crate::drive::{Controller, Decision, Mission, MissionState, MissionStatus, Reading, Target};
 use crate::plan::LegPlan;
 use crate::robot::Estimate;
 use crate::space::{Body, Path, Point, Pose, Raster, Time, frechet_distance_m};
+use crate::stack::{Cycle, Stack};
 use serde::Serialize;
 
 /// Samples start this far apart; whenever there are too many, every other one is dropped.
@@ -74,6 +76,10 @@ pub(crate) struct Record {
     pub plans: Vec<Path>,
     pub replans: Vec<Path>,
     pub samples: Vec<Sample>,
+    pub turns: Vec<Turn>,
+    pub is_replay: bool,
+    /// The samples have the localizer's pose in place of the true one.
+    pub lacks_truth: bool,
     /// Where each collision began.
     pub collisions: Vec<Point>,
     /// The names of the bodies that the scenario gives a surface.
@@ -119,6 +125,58 @@ impl Recorder {
         }
     }
 
+    pub fn for_replay() -> Self {
+        let record = Record { is_replay: true, ..Record::default() };
+        Self {
+            record,
+            arrival_radius_m: 0.0,
+            sample_period_s: FIRST_SAMPLE_PERIOD_S,
+            waypoints_per_trip: None,
+            totals: [0.0; 2],
+        }
+    }
+
+    /// A recording is not judged.
+    pub fn finish_replay(self, scenario: String, time_s: f64, has_truth: bool) -> Record {
+        let record = self.record;
+        let steps_m =
+            record.samples.windows(2).map(|pair| pair[1].speed_mps.abs() * (pair[1].time_s - pair[0].time_s));
+        let distance_m = steps_m.fold(0.0, |sum_m, step_m| sum_m + step_m);
+        let figures = Figures { scenario, reached: true, time_s, distance_m, ..record.figures };
+        Record {
+            figures,
+            lacks_truth: !has_truth,
+            goals: record.plans.iter().map(Path::end).collect(),
+            ..record
+        }
+    }
+
+    /// The spikes and weights of one cycle, and the first wave.
+    pub fn on_networks(&mut self, now: Time, cycle: &Cycle, stack: &mut Stack) {
+        if cycle.plan.is_some() && (self.record.costs.is_none() || self.record.wave.is_none()) {
+            self.on_rasters(stack.planner.cost_raster(), stack.planner.wave_raster());
+        }
+        cycle.spikes.iter().for_each(|train| self.record.activity.on_spikes(now, train));
+        self.record.activity.on_weights(now, stack.associator.weights());
+    }
+
+    pub fn on_decision(&mut self, time_s: f64, decision: &Decision) {
+        turns::note(&mut self.record.turns, time_s, decision);
+    }
+
+    /// Returns whether it was due.
+    pub fn on_sample(&mut self, sample: Sample) -> bool {
+        let samples = &mut self.record.samples;
+        let is_due =
+            samples.last().is_none_or(|last| sample.time_s - last.time_s > self.sample_period_s - 1e-6);
+        samples.extend(is_due.then_some(sample));
+        if samples.len() > MOST_SAMPLES {
+            *samples = samples.iter().copied().step_by(2).collect();
+            self.sample_period_s *= 2.0;
+        }
+        is_due
+    }
+
     /// The run is judged by the last place that the robot was sent to.
     pub fn on_errand(&mut self, errand: &Mission) {
         for target in &errand.targets {
@@ -158,7 +216,11 @@ impl Recorder {
     }
 
     pub fn on_plan(&mut self, plan: &LegPlan) {
-        let (Ok(path), record) = (&plan.path, &mut self.record) else { return };
+        plan.path.iter().for_each(|path| self.on_path(path));
+    }
+
+    pub fn on_path(&mut self, path: &Path) {
+        let record = &mut self.record;
         if record.plans.last().is_none_or(|last| last.end().distance_m(path.end()) > 1e-6) {
             return record.plans.push(path.clone());
         }
@@ -172,10 +234,6 @@ impl Recorder {
     pub fn on_rasters(&mut self, costs: Option<Raster>, wave: Option<Raster>) {
         self.record.costs = self.record.costs.take().or(costs);
         self.record.wave = self.record.wave.take().or(wave);
-    }
-
-    pub fn wants_rasters(&self) -> bool {
-        self.record.costs.is_none() || self.record.wave.is_none()
     }
 
     /// Call at least every control cycle.
@@ -194,14 +252,8 @@ impl Recorder {
             shaken_by.push(name.to_owned());
         }
         record.collisions.resize(simulator.collisions() as usize, simulator.truth().position);
-        let is_due = |last: &Sample| time_s - last.time_s > self.sample_period_s - 1e-6;
-        if !record.samples.last().is_none_or(is_due) {
-            return;
-        }
-        if record.target_track.len() < MOST_SAMPLES {
-            record.target_track.extend(simulator.target());
-        }
-        record.samples.push(Sample {
+        self.on_decision(time_s, decision);
+        let is_due = self.on_sample(Sample {
             time_s,
             truth: simulator.truth(),
             believed: estimate.map(|estimate| estimate.pose.position),
@@ -209,9 +261,8 @@ impl Recorder {
             commanded_mps: decision.command.speed_mps,
             controller: decision.controller,
         });
-        if record.samples.len() > MOST_SAMPLES {
-            record.samples = record.samples.iter().copied().step_by(2).collect();
-            self.sample_period_s *= 2.0;
+        if is_due && self.record.target_track.len() < MOST_SAMPLES {
+            self.record.target_track.extend(simulator.target());
         }
     }
 

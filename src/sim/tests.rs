@@ -53,7 +53,7 @@ fn every_shipped_scenario_loads_and_repeats_exactly_for_a_seed() {
         let map = scenario.config.read_map().unwrap();
         let (dictionary, memory) = &Default::default();
         let knowledge = crate::stack::Knowledge { map: map.as_ref(), dictionary, memory };
-        let samples = |seed| run(&scenario, knowledge, seed, |_| ()).unwrap().0.samples;
+        let samples = |seed| run(&scenario, knowledge, seed, None, |_| ()).unwrap().0.samples;
         assert!(samples(1) == samples(1) && samples(1) != samples(2), "{name}");
     }
 }

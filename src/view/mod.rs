@@ -1,6 +1,7 @@
 //! Pictures and reports: pure functions from data to text that needs no other file.
 
 mod chart;
+mod dashboard;
 mod extent;
 mod graph;
 mod legend;
@@ -11,6 +12,7 @@ mod plan;
 mod report;
 mod style;
 
+pub(crate) use dashboard::{Dashboard, Layer, Order};
 pub(crate) use graph::graph_svg;
 pub(crate) use plan::plan_svg;
 pub(crate) use report::report_html;

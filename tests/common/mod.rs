@@ -19,6 +19,15 @@ pub fn sim(arguments: &[&str]) -> Vec<Value> {
     runs
 }
 
+/// What `spikenav replay --json` prints.
+#[allow(dead_code)]
+pub fn replay(file: &std::path::Path, arguments: &[&str]) -> Value {
+    let mut replay = Command::new(env!("CARGO_BIN_EXE_spikenav"));
+    let output = replay.arg("replay").arg(file).arg("--json").args(arguments).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
 pub fn mean(runs: &[Value], field: &str) -> f64 {
     runs.iter().map(|run| run[field].as_f64().unwrap()).sum::<f64>() / runs.len() as f64
 }

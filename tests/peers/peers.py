@@ -15,8 +15,8 @@ import expelliarmus
 import nengo
 import numpy as np
 import pyastar2d
-from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.typesys import Stores, get_typestore
+from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from sklearn.linear_model import Lasso
 
 STEP_S = 0.001
@@ -139,6 +139,28 @@ def write_camera_bag(folder: str, storage: str, width: int, rgb: list[int], png:
             connection = bag.add_connection(topic, message.__msgtype__, typestore=store)
             for stamp_ns in range(3):
                 bag.write(connection, stamp_ns, store.serialize_cdr(message, message.__msgtype__))
+
+
+def copy_bag(file: str, folder: str, storage: str, compression: str) -> dict[str, object]:
+    """Decodes and encodes each message. Returns the counts by topic, and the last true position."""
+    store = get_typestore(Stores.ROS2_JAZZY)
+    counts: dict[str, int] = {}
+    place = None
+    copy = Writer(Path(folder), version=9, storage_plugin=StoragePlugin[storage])
+    copy.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
+    with Reader(Path(file)) as bag, copy:
+        copies = {}
+        for connection in bag.connections:
+            # It refuses a definition that differs from Jazzy's.
+            store.register(get_types_from_msg(connection.msgdef.data, connection.msgtype))
+            copies[connection.id] = copy.add_connection(connection.topic, connection.msgtype, typestore=store)
+        for connection, stamp_ns, data in bag.messages():
+            message = store.deserialize_cdr(data, connection.msgtype)
+            copy.write(copies[connection.id], stamp_ns, store.serialize_cdr(message, connection.msgtype))
+            counts[connection.topic] = counts.get(connection.topic, 0) + 1
+            if connection.topic == "/ground_truth":
+                place = [message.pose.pose.position.x, message.pose.pose.position.y]
+    return {"counts": counts, "place": place}
 
 
 def time_pyastar2d(file: str, width: int, queries: list[list[list[int]]]) -> list[tuple[float, float]]:

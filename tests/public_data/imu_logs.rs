@@ -1,9 +1,9 @@
 //! A Husky driving on five surfaces: no shock, until the thesis's shaking is added.
 
+use super::common::replay;
 use super::{Test, files_in};
 use std::f64::consts::TAU;
 use std::path::Path;
-use std::process::Command;
 
 pub const TESTS: &[Test] =
     &[("imu_logs::driving_is_no_shock_and_shaking_is", driving_is_no_shock_and_shaking_is)];
@@ -15,9 +15,7 @@ fn onsets_s(rows: impl Iterator<Item = [f64; 4]>, config: &str) -> Vec<f64> {
     let file = tempfile::NamedTempFile::new().unwrap();
     let lines: String = rows.map(|[time_s, x, y, z]| format!("{time_s},{x},{y},{z}\n")).collect();
     std::fs::write(&file, format!("time,ax,ay,az\n{lines}")).unwrap();
-    let mut replay = Command::new(env!("CARGO_BIN_EXE_spikenav"));
-    let output = replay.arg("replay").arg(file.path()).args(["--json", "--config", config]).output().unwrap();
-    let mut felt: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let mut felt = replay(file.path(), &["--config", config]);
     serde_json::from_value(felt["vibration_onsets_s"].take()).unwrap()
 }
 

@@ -3,6 +3,7 @@
 //! The files lie in the folder that `SPIKENAV_DATA` names. Without it the tests show as ignored.
 
 mod aldrich;
+mod bags;
 #[path = "../common/mod.rs"]
 mod common;
 mod declination;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
     let data = std::env::var_os("SPIKENAV_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let tests = [
         aldrich::TESTS,
+        bags::TESTS,
         declination::TESTS,
         events::TESTS,
         imu_logs::TESTS,

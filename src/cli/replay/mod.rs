@@ -1,28 +1,41 @@
 //! `spikenav replay`: runs the behaviours whose inputs a recording holds.
 
+mod drive;
 mod events;
+mod gaps;
 mod imu;
+mod mountings;
+mod player;
+mod topics;
 
 use super::options::ConfigArgs;
 use crate::config::Config;
-use crate::formats::{self, events::Recording};
+use crate::formats::{self, Bag, events::Recording};
+use crate::view;
+use anyhow::{Context, ensure};
 use serde::Serialize;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-/// Run the vibration detector on an IMU log, or the DVS avoider on an event recording
+/// Run the behaviours whose inputs a bag, an IMU log or an event recording holds
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  spikenav replay drive.csv\n  spikenav replay hall.aedat4 --config pushbot --json"
+    after_help = "Examples:\n  spikenav replay drive.mcap --report drive.html\n  spikenav replay drive.csv\n  spikenav replay hall.aedat4 --config pushbot --json"
 )]
 pub(super) struct Args {
-    /// A table of time and three accelerations; or events as RAW, DAT, AEDAT, text or a ROS 2 bag
+    /// A ROS 2 bag; a table of time and three accelerations; or events as RAW, DAT, AEDAT or text
     file: PathBuf,
-    /// The event camera's topic, in a bag that has several
+    /// Which topic to take, where a bag has several of one type; may be repeated
     #[arg(long)]
-    topic: Option<String>,
+    topic: Vec<String>,
+    /// Write a report of a bag: one HTML file that needs no other
+    #[arg(long, value_name = "OUT.html")]
+    report: Option<PathBuf>,
+    /// Keep a bag's fixes from the localizer for these seconds, and say how far off it ends; may be repeated
+    #[arg(long, value_name = "FROM,TO", value_parser = gaps::Gap::parse)]
+    withhold_gps: Vec<gaps::Gap>,
     #[command(flatten)]
     config: ConfigArgs,
     /// Print one JSON object
@@ -33,7 +46,23 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
     let mut config = Config::default();
     args.config.apply(&mut config)?;
-    let open = || Recording::open(&args.file, args.topic.as_deref());
+    if let Some(bag) = Bag::open(&args.file)
+        && let all = bag.topics()?
+        && topics::is_a_drive(&all)
+    {
+        args.report.iter().try_for_each(|file| super::options::check_report(file, &config))?;
+        let (outcome, record) = drive::replay(args, &bag, &all)?;
+        if let Some(file) = &args.report {
+            std::fs::write(file, view::report_html(&[record])).with_context(|| file.display().to_string())?;
+        }
+        return print(&outcome, args.json, out);
+    }
+    ensure!(
+        args.report.is_none() && args.withhold_gps.is_empty(),
+        "{}: --report and --withhold-gps need a bag with GPS, an IMU, odometry or ranges",
+        args.file.display()
+    );
+    let open = || Recording::open(&args.file, args.topic.first().map(String::as_str));
     match open()? {
         Some(recording) => print(&events::watch(&config, recording, open)?, args.json, out),
         None => print(&imu::feel(&config, &formats::read_imu_log(&args.file)?), args.json, out),

@@ -12,9 +12,7 @@ impl<'a> Cdr<'a> {
     pub fn new(message: &'a [u8]) -> Result<Self, &'static str> {
         match message {
             [0, order @ (0 | 1), _, _, body @ ..] => Ok(Self { body, at: 0, is_big_endian: *order == 0 }),
-            _ => Err(
-                "it is not plain CDR; if the bag's messages are compressed, convert it with `ros2 bag convert`",
-            ),
+            _ => Err("it is not plain CDR"),
         }
     }
 

@@ -1,7 +1,9 @@
 //! rosbag2's SQLite storage.
 
 use super::{Topic, Visit};
+use crate::space::Time;
 use rusqlite::{Connection, OpenFlags};
+use std::collections::HashMap;
 use std::path::Path;
 
 fn damaged(error: impl std::fmt::Display) -> String {
@@ -31,14 +33,19 @@ pub(super) fn topics(file: &Path) -> Result<Vec<Topic>, String> {
     topics.and_then(Iterator::collect).map_err(damaged)
 }
 
-pub(super) fn read(file: &Path, topic: &Topic, visit: Visit) -> Result<(), String> {
-    const QUERY: &str =
-        "SELECT data FROM messages WHERE topic_id IN (SELECT id FROM topics WHERE name = ?1) ORDER BY id";
+pub(super) fn read(file: &Path, visit: Visit) -> Result<(), String> {
     let bag = open(file)?;
-    let mut query = bag.prepare(QUERY).map_err(damaged)?;
-    let mut rows = query.query([&topic.name]).map_err(damaged)?;
+    let mut query = bag.prepare("SELECT id, name, type FROM topics").map_err(damaged)?;
+    let topics = query.query_map([], |row| Ok((row.get(0)?, Topic { name: row.get(1)?, kind: row.get(2)? })));
+    let topics: HashMap<i64, Topic> = topics.and_then(Iterator::collect).map_err(damaged)?;
+    let mut query =
+        bag.prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY id").map_err(damaged)?;
+    let mut rows = query.query([]).map_err(damaged)?;
     while let Some(row) = rows.next().map_err(damaged)? {
-        visit(topic, row.get_ref(0).map_err(damaged)?.as_blob().map_err(damaged)?)?;
+        let topic =
+            topics.get(&row.get(0).map_err(damaged)?).ok_or_else(|| damaged("a message has no topic"))?;
+        let time = Time::from_nanos(row.get(1).map_err(damaged)?);
+        visit(topic, time, row.get_ref(2).map_err(damaged)?.as_blob().map_err(damaged)?)?;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ pub(crate) use store::{Site, Store};
 
 use super::{Error, json, read_text};
 use crate::fear::CueWeights;
-use crate::plan::{Ground, Learned, MOST_LEARNED_CELLS};
+use crate::plan::{Ground, Learned, MOST_LEARNED_CELLS, Paint};
 use crate::space::{Datum, GeoPoint};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -47,6 +47,11 @@ struct StoredGround {
     cell_size_m: f64,
     /// Column, row, and for each kind of cost its sampled part and its trust.
     cells: Vec<(i32, i32, [[f32; 2]; 3])>,
+    /// The columns and rows that the operator has painted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    costly: Vec<(i32, i32)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    forbidden: Vec<(i32, i32)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -68,7 +73,11 @@ impl Stored {
 }
 
 pub(crate) fn read_memory(file: &Path) -> Result<Memory, Error> {
-    let mut stored: Stored = json::parse_own(&read_text(file)?, file, FORMAT, MEMORY_VERSION)?;
+    parse_memory(&read_text(file)?, file)
+}
+
+pub(super) fn parse_memory(text: &str, file: &Path) -> Result<Memory, Error> {
+    let mut stored: Stored = json::parse_own(text, file, FORMAT, MEMORY_VERSION)?;
     let damaged = |cause: &str| Error::new(file, format!("the memory is damaged: {cause}"));
     if stored.checksum.take().is_some_and(|checksum| !checksum.eq_ignore_ascii_case(&stored.own_checksum())) {
         return Err(damaged("it does not fit its `checksum`; remove that if you edited it on purpose"));
@@ -103,12 +112,16 @@ fn ground_of(stored: StoredGround) -> Result<Ground, &'static str> {
             cell_size_m: stored.cell_size_m,
             datum,
             cells: stored.cells.into_iter().map(cell).collect(),
+            painted: [(stored.costly, Paint::Costly), (stored.forbidden, Paint::Forbidden)]
+                .into_iter()
+                .flat_map(|(keys, paint)| keys.into_iter().map(move |key| (key, paint)))
+                .collect(),
         })
     }
 }
 
 impl Memory {
-    fn to_json(&self) -> String {
+    pub(super) fn to_json(&self) -> String {
         let ground = self.ground.as_ref().map(|ground| StoredGround {
             datum: ground.datum.map(|Datum { origin, yaw_rad }| StoredDatum {
                 latitude_deg: origin.latitude_deg,
@@ -116,6 +129,8 @@ impl Memory {
                 yaw_rad,
             }),
             cell_size_m: ground.cell_size_m,
+            costly: ground.painted_as(Paint::Costly).collect(),
+            forbidden: ground.painted_as(Paint::Forbidden).collect(),
             cells: (ground.cells.iter())
                 .map(|(&(column, row), kinds)| (column, row, kinds.map(|kind| [kind.sampled, kind.trust])))
                 .collect(),

@@ -9,7 +9,12 @@ const VERSION_1: &str = r#"{"format":"spikenav-memory","version":1,"checksum":"9
 fn memory() -> Memory {
     let kinds = [(0.3, 0.75), (0.0, 0.0), (0.5, 0.5)].map(|(sampled, trust)| Learned { sampled, trust });
     let datum = Some(Datum { origin: GeoPoint::new(47.5, 8.25), yaw_rad: 0.1 });
-    let ground = Ground { cell_size_m: 0.5, datum, cells: [((-3, 7), kinds)].into() };
+    let ground = Ground {
+        cell_size_m: 0.5,
+        datum,
+        cells: [((-3, 7), kinds)].into(),
+        painted: [((2, -1), crate::plan::Paint::Forbidden)].into(),
+    };
     Memory { map: None, ground: Some(ground), weights: [("red".to_owned(), 0.5)].into() }
 }
 

@@ -40,6 +40,12 @@ pub(crate) fn read_route(path: &Path) -> Result<Vec<Waypoint>, Error> {
     parse_route(&read_text(path)?, path)
 }
 
+/// The same, from a file that was sent.
+pub(crate) fn parse_route_bytes(bytes: Vec<u8>) -> Result<Vec<Waypoint>, Error> {
+    let file = Path::new("the file");
+    parse_route(&super::text::decode(bytes).map_err(|cause| Error::new(file, cause))?, file)
+}
+
 fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
     let not_a_route =
         || Error::new(file, "not a route: expected waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL");

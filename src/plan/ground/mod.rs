@@ -8,12 +8,14 @@
 //! first D is a guess from its neighbours, which may improve later, so the share of D that comes
 //! from samples is kept apart from the share (1 − δ)ⁿ that is still the guess.
 
+mod paint;
 mod slip;
 mod surcharges;
 
 #[cfg(test)]
 mod tests;
 
+pub(crate) use paint::{Paint, Stroke};
 pub(super) use slip::SlipMeter;
 
 use crate::settings::{choice, settings};
@@ -101,6 +103,17 @@ pub(crate) struct Ground {
     pub datum: Option<Datum>,
     /// By column and row; each holds the kinds in the order of [`CostKind`].
     pub cells: BTreeMap<(i32, i32), [Learned; 3]>,
+    pub painted: BTreeMap<(i32, i32), Paint>,
+}
+
+impl Ground {
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty() && self.painted.is_empty()
+    }
+
+    pub fn painted_as(&self, paint: Paint) -> impl Iterator<Item = (i32, i32)> {
+        self.painted.iter().filter(move |(_, own)| **own == paint).map(|(key, _)| *key)
+    }
 }
 
 /// The ground, placed in today's map frame and weighed by today's context.
@@ -113,7 +126,12 @@ pub(crate) struct Experience {
 
 impl Experience {
     pub fn new(settings: &LearningSettings, remembered: Option<Ground>) -> Self {
-        let empty = || Ground { cell_size_m: settings.cell_size_m, datum: None, cells: BTreeMap::new() };
+        let empty = || Ground {
+            cell_size_m: settings.cell_size_m,
+            datum: None,
+            cells: BTreeMap::new(),
+            painted: BTreeMap::new(),
+        };
         let ground = remembered.unwrap_or_else(empty);
         let placement = Placement { origin: Pose::default(), cell_size_m: ground.cell_size_m };
         Self { settings: settings.clone(), ground, placement, samples: 0 }
@@ -125,7 +143,7 @@ impl Experience {
 
     /// `None` while there is nothing worth saving.
     pub fn to_keep(&self) -> Option<Ground> {
-        (!self.ground.cells.is_empty()).then(|| self.ground.clone())
+        (!self.ground.is_empty()).then(|| self.ground.clone())
     }
 
     /// How many have been learned from since the start.
@@ -154,7 +172,7 @@ impl Experience {
         let (rate, value) = (self.settings.rate as f32, sample.value as f32);
         let mut is_alarming = false;
         self.samples += u64::from(rate > 0.0);
-        for key in self.cells_under(sample).filter(|_| rate > 0.0) {
+        for key in self.cells_under(sample.position, sample.radius_m).filter(|_| rate > 0.0) {
             if self.ground.cells.len() >= MOST_LEARNED_CELLS && !self.ground.cells.contains_key(&key) {
                 continue;
             }
@@ -170,10 +188,10 @@ impl Experience {
         is_alarming
     }
 
-    /// The cell that holds the sample's position, and those whose centres lie in its disc.
-    fn cells_under(&self, sample: &CostSample) -> impl Iterator<Item = (i32, i32)> + use<> {
-        let (x, y) = self.placement.coordinates(sample.position);
-        let radius = (sample.radius_m / self.placement.cell_size_m).clamp(0.0, GREATEST_RADIUS_CELLS);
+    /// The cell that holds the position, and those whose centres lie in the disc.
+    fn cells_under(&self, position: Point, radius_m: f64) -> impl Iterator<Item = (i32, i32)> + use<> {
+        let (x, y) = self.placement.coordinates(position);
+        let radius = (radius_m / self.placement.cell_size_m).clamp(0.0, GREATEST_RADIUS_CELLS);
         let span = move |middle: f64| (middle - radius).floor() as i32..=(middle + radius).floor() as i32;
         span(x).flat_map(move |column| span(y).map(move |row| (column, row))).filter(move |&(column, row)| {
             (column, row) == (x.floor() as i32, y.floor() as i32)

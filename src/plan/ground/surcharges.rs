@@ -3,7 +3,8 @@
 //! Only the excess over the best ground met so far counts, so that on a site which is rough all
 //! over, the robot does not shun its own tracks.
 
-use super::{Context, CostKind, Experience, Learned};
+use super::paint::PAINTED_COST;
+use super::{Context, CostKind, Experience, Learned, Paint};
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
 use std::ops::Range;
 
@@ -55,7 +56,7 @@ impl Experience {
         width: usize,
         height: usize,
     ) -> Option<Surcharges> {
-        if self.ground.cells.is_empty() {
+        if self.ground.is_empty() {
             return None;
         }
         let block_cells = ((self.placement.cell_size_m / on.cell_size_m).round() as usize).max(1);
@@ -77,6 +78,7 @@ impl Experience {
             let shunned = if curiosity > 0.0 { curiosity * visits } else { -curiosity * (1.0 - visits) };
             *sum = ((sum.max(0.0) + fear_cost * fear) / STEP).floor() * STEP + shunned;
         }
+        self.add_paint(on, &mut blocks);
         blocks.values().iter().any(|sum| *sum > 0.0).then_some(Surcharges { blocks, block_cells })
     }
 
@@ -113,18 +115,41 @@ impl Experience {
         }
     }
 
+    fn add_paint(&self, on: Placement, sums: &mut Grid<f32>) {
+        let mut paints = sums.map(|_| 0.0f32);
+        for (&(column, row), paint) in &self.ground.painted {
+            let own_cost = if *paint == Paint::Forbidden { CostMap::IMPASSABLE } else { PAINTED_COST };
+            let beside = (0..9).filter(|_| *paint == Paint::Forbidden).map(|index| {
+                ((column.saturating_add(index % 3 - 1), row.saturating_add(index / 3 - 1)), PAINTED_COST)
+            });
+            for (key, cost) in beside.chain([((column, row), own_cost)]) {
+                self.blocks_under(key, on, sums).for_each(|block| paints[block] = paints[block].max(cost));
+            }
+        }
+        sums.values_mut().iter_mut().zip(paints.values()).for_each(|(sum, paint)| *sum += paint);
+    }
+
     /// Visits each learned cell once for every block that it covers.
     fn for_each_block(&self, on: Placement, blocks: &Grid<f32>, mut visit: impl FnMut(Cell, &[Learned; 3])) {
+        for (key, cell) in &self.ground.cells {
+            self.blocks_under(*key, on, blocks).for_each(|block| visit(block, cell));
+        }
+    }
+
+    fn blocks_under(
+        &self,
+        key: (i32, i32),
+        on: Placement,
+        blocks: &Grid<f32>,
+    ) -> impl Iterator<Item = Cell> + use<> {
         let half = 0.49 * self.placement.cell_size_m / on.cell_size_m;
         let span = |middle: f64, count: usize| -> Range<usize> {
             (middle - half).max(0.0) as usize..((middle + half).ceil().max(0.0) as usize).min(count)
         };
-        for (key, cell) in &self.ground.cells {
-            let (x, y) = on.coordinates(self.centre(*key));
-            for row in span(y, blocks.height()) {
-                span(x, blocks.width()).for_each(|column| visit(Cell::new(column, row), cell));
-            }
-        }
+        let (x, y) = on.coordinates(self.centre(key));
+        let columns = span(x, blocks.width());
+        span(y, blocks.height())
+            .flat_map(move |row| columns.clone().map(move |column| Cell::new(column, row)))
     }
 
     fn centre(&self, (column, row): (i32, i32)) -> Point {
@@ -148,7 +173,8 @@ impl Experience {
     }
 
     fn open_ground(&self) -> Option<CostMap> {
-        let centres = || self.ground.cells.keys().map(|key| self.centre(*key));
+        let centres =
+            || self.ground.cells.keys().chain(self.ground.painted.keys()).map(|key| self.centre(*key));
         let low = centres().reduce(|a, b| Point::new(a.x.min(b.x), a.y.min(b.y)))?;
         let high = centres().reduce(|a, b| Point::new(a.x.max(b.x), a.y.max(b.y)))?;
         let size_m = (high.x - low.x).max(high.y - low.y) + 2.0 * self.settings.spread_m;

@@ -3,7 +3,7 @@
 use super::geometry::*;
 use crate::fear::{Cue, Cues};
 use crate::neuro::{Spike, SpikeTrain};
-use crate::plan::{CostKind, CostSample};
+use crate::plan::{CostKind, CostSample, Paint, Stroke};
 use crate::settings::{Setting, Value};
 use crate::space::{Point, Time};
 use anyhow::{Result, anyhow, ensure};
@@ -83,4 +83,17 @@ pub(crate) fn cost_sample(message: &msg::CostSample) -> Result<CostSample> {
 pub(crate) fn cost_sample_message(header: Header, sample: &CostSample) -> msg::CostSample {
     let CostSample { kind, value, position, radius_m } = *sample;
     msg::CostSample { header, kind: word(kind), value, position: point_message(position), radius_m }
+}
+
+/// Its point is still in the message's own frame.
+pub(crate) fn stroke(message: &msg::CostSample) -> Result<Stroke> {
+    ensure!((0.0..=100.0).contains(&message.radius_m), "its radius is not from 0 to 100 m");
+    let paint = choice("kind", &message.kind, Paint::Clear)?;
+    Ok(Stroke { paint, points: vec![point(&message.position)?], radius_m: message.radius_m })
+}
+
+pub(crate) fn stroke_messages(header: Header, stroke: &Stroke) -> impl Iterator<Item = msg::CostSample> {
+    let dab =
+        msg::CostSample { header, kind: word(stroke.paint), radius_m: stroke.radius_m, ..Default::default() };
+    stroke.points.iter().map(move |point| msg::CostSample { position: point_message(*point), ..dab.clone() })
 }

@@ -53,6 +53,11 @@ impl Node for ArbiterNode {
         for qos in [qos::SENSOR, qos::LATCHED] {
             ports.input("emergency_stop", qos, Self::on_emergency_stop)?;
         }
+        ports.input("operator_stop", qos::LATCHED, |node, now, is_stopped: Bool| {
+            node.arbiter.on_operator_stop(is_stopped.data);
+            node.step(now);
+            Ok(())
+        })?;
         ports.input("base_fault", qos::LATCHED, |node, _, cause: Text| {
             node.arbiter.on_base_fault(cause.data);
             Ok(())

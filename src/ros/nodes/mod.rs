@@ -3,6 +3,7 @@
 mod arbiter;
 mod brightness_detector;
 mod cmd_vel_watchdog;
+mod dashboard;
 mod doctor;
 mod dvs_avoider;
 mod dvs_emulator;
@@ -12,6 +13,7 @@ mod localizer;
 mod navigator;
 mod openspace_avoider;
 mod phone_bridge;
+mod recorder;
 mod roboclaw_base;
 mod simulator;
 mod vibration_detector;
@@ -31,6 +33,7 @@ pub(super) const WITH_OPENCV: &[Executable] =
 pub(super) const PLAIN: &[Executable] = &[
     executable::<arbiter::ArbiterNode>(),
     executable::<cmd_vel_watchdog::WatchdogNode>(),
+    executable::<dashboard::DashboardNode>(),
     executable::<doctor::DoctorNode>(),
     executable::<dvs_avoider::DvsNode>(),
     executable::<fear_associator::AssociatorNode>(),
@@ -38,6 +41,7 @@ pub(super) const PLAIN: &[Executable] = &[
     executable::<navigator::NavigatorNode>(),
     executable::<openspace_avoider::OpenspaceNode>(),
     executable::<phone_bridge::PhoneNode>(),
+    executable::<recorder::RecorderNode>(),
     executable::<roboclaw_base::RoboclawNode>(),
     executable::<simulator::SimulatorNode<simulator::BuiltIn>>(),
     executable::<simulator::SimulatorNode<InGazebo>>(),

@@ -24,6 +24,11 @@ impl<S: WrappedServiceTypeSupport + 'static> Caller<S> {
         Ok(Self { client, discovery, pending: None })
     }
 
+    /// Forgets the request, so that its response is not taken for the next one's.
+    pub fn give_up(&mut self) {
+        self.pending = None;
+    }
+
     /// Call until it returns the response. It sends `request` once there is a server.
     pub fn poll(&mut self, request: &S::Request) -> Option<S::Response> {
         if let Some(discovery) = &mut self.discovery {

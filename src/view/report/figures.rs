@@ -59,6 +59,7 @@ pub(super) fn header(runs: &Runs) -> String {
     let reached = runs.all.iter().filter(|record| record.figures.reached).count();
     let collided = runs.all.iter().any(|record| record.figures.collisions > 0);
     let verdict = match (count, reached) {
+        _ if runs.featured.is_replay => "Replay".to_owned(),
         (1, 1) => "Reached".to_owned(),
         (1, _) => "Not reached".to_owned(),
         _ => format!("{reached} of {count} reached"),
@@ -69,7 +70,12 @@ pub(super) fn header(runs: &Runs) -> String {
         if went_wrong(runs.featured) { " bad" } else { "" },
         if collided { ", with collisions" } else { "" }
     );
-    let note = if runs.are_several() {
+    let note = if runs.featured.is_replay {
+        format!(
+            "A recording. The track is {}.",
+            if runs.featured.lacks_truth { "the localizer's" } else { "the simulator's true one" }
+        )
+    } else if runs.are_several() {
         format!("{count} runs. Counts are totals, and the other figures means.")
     } else {
         if let Some(error) = &featured.error {
@@ -78,7 +84,9 @@ pub(super) fn header(runs: &Runs) -> String {
         format!("Seed {}. All figures are measured on the simulator's true pose.", featured.seed)
     };
     put!(html, "<p class='note'>{note}</p><dl>");
-    for measure in MEASURES.iter().filter(|measure| measure.over(runs).is_some()) {
+    for measure in MEASURES.iter().filter(|measure| {
+        measure.over(runs).is_some() && !(runs.featured.is_replay && measure.name == "Collisions")
+    }) {
         put!(html, "<div><dt>{}</dt><dd>{}</dd></div>", measure.name, measure.text(measure.over(runs)));
     }
     html + "</dl></header>\n"

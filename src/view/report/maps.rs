@@ -16,11 +16,15 @@ const MAX_NUMBERED_GOALS: usize = 30;
 const MAX_MARKS: usize = 300;
 
 pub(super) fn route(runs: &Runs) -> Option<Section> {
-    let record = runs.featured;
+    let record = Some(runs.featured).filter(|record| !(record.is_replay && record.samples.is_empty()))?;
     let extent = extent_of(record, &[record]);
     let mut drawing =
         ground(if record.goals.is_empty() { "Track" } else { "Plan and track" }, record, extent);
-    drawing.add_line("true track", track(record, MAX_LINE_POINTS), style::TRACK);
+    drawing.add_line(
+        if record.lacks_truth { "track" } else { "true track" },
+        track(record, MAX_LINE_POINTS),
+        style::TRACK,
+    );
     drawing.add_line("target", thinned(&record.target_track, MAX_LINE_POINTS).copied(), style::PLAN);
     // A robot that only roams does not steer by where it believes it is.
     let believed = thinned(&record.samples, MAX_LINE_POINTS).filter_map(|sample| sample.believed);
@@ -34,7 +38,9 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
     let mut note =
         "The robot steers its believed track along the plan; the true track is where that took it."
             .to_owned();
-    if record.goals.is_empty() {
+    if record.lacks_truth {
+        note = "Where the localizer has the robot.".to_owned();
+    } else if record.goals.is_empty() {
         note =
             "The robot has no mission: its reflexes drive it. What moves is drawn where it ended.".to_owned();
     }

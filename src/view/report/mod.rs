@@ -22,6 +22,7 @@ const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     events::avoider,
     learning::learned_map,
     timeline::motion,
+    timeline::control,
 ];
 
 struct Section {
@@ -89,7 +90,7 @@ fn page(title: &str, body: &str) -> String {
     format!(
         "<!doctype html>\n<html lang='en'><head><meta charset='utf-8'>\
          <meta name='viewport' content='width=device-width,initial-scale=1'><title>{} · spikenav</title>\
-         <style>{}</style></head>\n<body><main>{body}<footer>spikenav {}, built-in simulator</footer></main></body></html>\n",
+         <style>{}</style></head>\n<body><main>{body}<footer>spikenav {}</footer></main></body></html>\n",
         escaped(title),
         include_str!("page.css"),
         env!("CARGO_PKG_VERSION")

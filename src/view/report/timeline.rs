@@ -4,10 +4,12 @@ use super::{Runs, Section};
 use crate::drive::Controller;
 use crate::sim::Sample;
 use crate::view::chart::TimeChart;
+use crate::view::markup::{escaped, put};
 use crate::view::style::{self, Colour, Pen};
 
 /// The strip of controllers has at most this many pieces.
 const MAX_STRIP_PIECES: usize = 1000;
+const MAX_TURN_ROWS: usize = 300;
 
 pub(super) fn motion(runs: &Runs) -> Option<Section> {
     let samples = Some(&runs.featured.samples).filter(|samples| samples.len() > 1)?;
@@ -15,7 +17,12 @@ pub(super) fn motion(runs: &Runs) -> Option<Section> {
         samples.iter().filter_map(move |sample| Some([sample.time_s, value(sample)?]))
     };
     let mut speed = TimeChart::new("Speed, m/s");
-    speed.add_line("true", series(|sample| Some(sample.speed_mps)), Pen { width_px: 2.0, ..style::TRACK });
+    let lacks_truth = runs.featured.lacks_truth;
+    speed.add_line(
+        if lacks_truth { "measured" } else { "true" },
+        series(|sample| Some(sample.speed_mps)),
+        Pen { width_px: 2.0, ..style::TRACK },
+    );
     speed.add_line(
         "commanded",
         series(|sample| Some(sample.commanded_mps)),
@@ -32,7 +39,41 @@ pub(super) fn motion(runs: &Runs) -> Option<Section> {
     Some(Section {
         title: runs.title("Motion"),
         note: "The strip under the speed shows who was in control.".to_owned(),
-        html: format!("<div class='stacked'>{}{}</div>", speed.html(), error.html()),
+        html: format!(
+            "<div class='stacked'>{}{}</div>",
+            speed.html(),
+            if lacks_truth { String::new() } else { error.html() }
+        ),
+    })
+}
+
+/// Every stop, and as many of the other turns as there is room for.
+pub(super) fn control(runs: &Runs) -> Option<Section> {
+    let (turns, end_s) = (&runs.featured.turns, runs.featured.figures.time_s);
+    let ends_s = turns.iter().skip(1).map(|turn| turn.time_s).chain([end_s]);
+    let has_room = turns.len() <= MAX_TURN_ROWS;
+    let shown = turns
+        .iter()
+        .zip(ends_s)
+        .filter(|(turn, end_s)| has_room || turn.is_stop || end_s - turn.time_s >= 1.0);
+    let mut html = String::from(
+        "<div class='scrolls'><table class='turns'><tr><th>From</th><th>For</th><th>In control</th><th>Why</th></tr>",
+    );
+    for (turn, end_s) in shown.take(MAX_TURN_ROWS) {
+        let (class, name) =
+            (if turn.is_stop { " class='bad'" } else { "" }, turn.controller.replace('_', " "));
+        let (from_s, reason) = (turn.time_s, escaped(&turn.reason));
+        put!(
+            html,
+            "<tr{class}><td>{from_s:.1} s</td><td>{:.1} s</td><td>{name}</td><td>{reason}</td></tr>",
+            end_s - from_s
+        );
+    }
+    let note = format!("Stops are in red.{}", if has_room { "" } else { " Brief turns are left out." });
+    (!turns.is_empty()).then(|| Section {
+        title: runs.title("Who was in control"),
+        note,
+        html: html + "</table></div>",
     })
 }
 

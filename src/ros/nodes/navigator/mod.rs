@@ -70,6 +70,11 @@ impl Node for NavigatorNode {
                 Ok(())
             })?;
         }
+        // Releasing the operator's stop must move nothing, so the pause outlasts it.
+        ports.input("operator_stop", qos::LATCHED, |node, _, stop: Bool| {
+            node.is_paused |= stop.data;
+            Ok(())
+        })?;
         ports.service::<FollowRoute::Service>("follow_route", Self::on_follow_route)?;
         ports.service::<SetBool::Service>("pause", Self::on_pause)?;
         ports.service::<Trigger::Service>("cancel", Self::on_cancel)?;

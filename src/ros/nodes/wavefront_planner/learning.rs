@@ -3,11 +3,11 @@
 use super::PlannerNode;
 use crate::config::Config;
 use crate::drive::PoseSource;
-use crate::plan::{Context, CostSample};
+use crate::plan::{Context, CostSample, Stroke};
 use crate::ros::convert;
 use crate::ros::keeper::Keeper;
 use crate::ros::runtime::{Output, Ports, qos};
-use crate::space::Time;
+use crate::space::{Point, Time};
 use anyhow::{Result, ensure};
 use r2r::geographic_msgs::msg::GeoPose;
 use r2r::geometry_msgs::msg::Pose;
@@ -16,7 +16,7 @@ use r2r::spikenav::msg;
 use r2r::spikenav::srv::SetContext;
 use std::time::Duration;
 
-const PICTURE_PERIOD: Duration = Duration::from_secs(2);
+const PICTURE_PERIOD: Duration = Duration::from_secs(1);
 
 pub(super) struct Learning {
     pub keeper: Keeper,
@@ -32,6 +32,7 @@ impl Learning {
     pub fn open(ports: &mut Ports<PlannerNode>, config: &Config, keeper: Keeper) -> Result<Self> {
         ports.input("datum", qos::LATCHED, PlannerNode::on_datum)?;
         ports.input("cost_samples", qos::BURSTS.best_effort(), PlannerNode::on_sample)?;
+        ports.input("paint", qos::BURSTS, PlannerNode::on_paint)?;
         ports.service::<SetContext::Service>("set_context", PlannerNode::on_context)?;
         ports.every(PICTURE_PERIOD, PlannerNode::publish_learned);
         let is_kept = !config.memory.file.is_empty();
@@ -52,12 +53,23 @@ impl PlannerNode {
         Ok(())
     }
 
-    fn on_sample(&mut self, now: Time, message: msg::CostSample) -> Result<()> {
+    fn place(&self, now: Time, message: &msg::CostSample) -> Result<Point> {
         ensure!(!self.learning.awaits_datum, "there is no datum yet");
-        let sample = convert::cost_sample(&message)?;
-        let place = Pose { position: message.position, ..Default::default() };
-        let place = self.transforms.pose_in(now, &self.map_frame, &message.header.frame_id, &place)?;
-        self.planner.on_sample(&CostSample { position: place.position, ..sample });
+        let place = Pose { position: message.position.clone(), ..Default::default() };
+        Ok(self.transforms.pose_in(now, &self.map_frame, &message.header.frame_id, &place)?.position)
+    }
+
+    fn on_sample(&mut self, now: Time, message: msg::CostSample) -> Result<()> {
+        self.planner.on_sample(&CostSample {
+            position: self.place(now, &message)?,
+            ..convert::cost_sample(&message)?
+        });
+        Ok(())
+    }
+
+    fn on_paint(&mut self, now: Time, message: msg::CostSample) -> Result<()> {
+        self.planner
+            .on_stroke(&Stroke { points: vec![self.place(now, &message)?], ..convert::stroke(&message)? });
         Ok(())
     }
 
@@ -87,7 +99,7 @@ impl PlannerNode {
 
     /// Also if unchanged, in case the file has been lost meanwhile.
     pub(super) fn save_at_last(&mut self, now: Time) {
-        if !self.planner.experience().ground().cells.is_empty() {
+        if !self.planner.experience().ground().is_empty() {
             self.learning.saved = u64::MAX;
         }
         self.save(now);

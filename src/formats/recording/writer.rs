@@ -1,0 +1,90 @@
+//! An MCAP file that is only ever appended to, a second at a time, so that a cut loses no more than that.
+
+use super::schemas::definition;
+use crate::formats::Error;
+use crate::space::Time;
+use mcap::records::MessageHeader;
+use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+const CHUNK_S: f64 = 1.0;
+
+pub(crate) struct BagWriter {
+    path: PathBuf,
+    writer: mcap::Writer<BufWriter<File>>,
+    file: File,
+    channels: HashMap<String, u16>,
+    flushed: Time,
+    /// Whether each chunk waits for the disk.
+    pub is_synced: bool,
+}
+
+impl BagWriter {
+    /// It overwrites nothing.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let refusal = |cause: &dyn std::fmt::Display| Error::new(path, format!("cannot record: {cause}"));
+        let file = File::create_new(path).map_err(|error| refusal(&error))?;
+        let options = mcap::WriteOptions::new()
+            .profile("ros2")
+            .library("spikenav")
+            .disable_seeking(true)
+            .compression_threads(0);
+        let sink = BufWriter::new(file.try_clone().map_err(|error| refusal(&error))?);
+        let writer = options.create(sink).map_err(|error| refusal(&error))?;
+        Ok(Self {
+            path: path.to_owned(),
+            writer,
+            file,
+            channels: HashMap::new(),
+            flushed: Time::ZERO,
+            is_synced: false,
+        })
+    }
+
+    /// `message` is serialized CDR.
+    pub fn write(&mut self, now: Time, topic: &str, kind: &str, message: &[u8]) -> Result<(), Error> {
+        self.try_write(now, topic, kind, message)
+            .map_err(|cause| Error::new(&self.path, format!("cannot record: {cause}")))
+    }
+
+    fn try_write(&mut self, now: Time, topic: &str, kind: &str, message: &[u8]) -> mcap::McapResult<()> {
+        let channel_id = match self.channels.get(topic) {
+            Some(known) => *known,
+            None => {
+                let schema = self.writer.add_schema(
+                    kind,
+                    "ros2msg",
+                    definition(kind).unwrap_or_default().as_bytes(),
+                )?;
+                let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), String::new())]);
+                let channel = self.writer.add_channel(
+                    schema,
+                    &format!("/{}", topic.trim_start_matches('/')),
+                    "cdr",
+                    &metadata,
+                )?;
+                *self.channels.entry(topic.to_owned()).or_insert(channel)
+            }
+        };
+        let time_ns = now.nanos().max(0) as u64;
+        let header = MessageHeader { channel_id, sequence: 0, log_time: time_ns, publish_time: time_ns };
+        self.writer.write_to_known_channel(&header, message)?;
+        if now.seconds_since(self.flushed).abs() >= CHUNK_S {
+            self.flushed = now;
+            self.writer.flush()?;
+            if self.is_synced {
+                self.file.sync_data()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the index, which some readers need.
+    pub fn finish(mut self) -> Result<(), Error> {
+        let outcome =
+            self.writer.finish().and_then(|_| Ok(std::io::Write::flush(&mut self.writer.into_inner())?));
+        outcome.map_err(|cause| Error::new(&self.path, format!("cannot record: {cause}")))
+    }
+}

@@ -1,0 +1,116 @@
+//! Who may see and drive the robot, and how often.
+
+use super::http::{Request, Response};
+use super::locked;
+use crate::config::DashboardSettings;
+use anyhow::{Result, ensure};
+use std::net::{IpAddr, SocketAddr};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+const LEAST_TOKEN_CHARACTERS: usize = 16;
+
+/// Lets one thing pass in each period, and a burst of them after a rest.
+pub(super) struct Allowance {
+    period: Duration,
+    spent_until: Mutex<Instant>,
+}
+
+impl Allowance {
+    const BURST: Duration = Duration::from_secs(2);
+
+    fn per_second(count: u32) -> Self {
+        Self { period: Duration::from_secs(1) / count, spent_until: Mutex::new(Instant::now()) }
+    }
+
+    pub fn spend(&self) -> Result<(), Response> {
+        let (mut spent_until, now) = (locked(&self.spent_until), Instant::now());
+        if *spent_until > now + Self::BURST {
+            return Err(Response::text(429, "Too many requests: wait a moment."));
+        }
+        *spent_until = now.max(*spent_until) + self.period;
+        Ok(())
+    }
+}
+
+pub(super) struct Gate {
+    address: SocketAddr,
+    /// The names that it answers to, besides any numeric address. The first is the link's.
+    names: Vec<String>,
+    token: Option<String>,
+    pub looks: Allowance,
+    pub orders: Allowance,
+}
+
+impl Gate {
+    pub fn new(settings: &DashboardSettings, address: SocketAddr) -> Result<Self> {
+        let given = &settings.token;
+        ensure!(
+            given.is_empty()
+                || (given.len() >= LEAST_TOKEN_CHARACTERS
+                    && given.bytes().all(|byte| byte.is_ascii_alphanumeric())),
+            "`dashboard.token` must be {LEAST_TOKEN_CHARACTERS} or more letters and digits"
+        );
+        let drawn = (!address.ip().is_loopback()).then(|| format!("{:032x}", rand::random::<u128>()));
+        let own_name = std::fs::read_to_string("/etc/hostname").unwrap_or_default().trim().to_owned();
+        let own_names = [format!("{own_name}.local"), own_name].into_iter().filter(|_| drawn.is_some());
+        Ok(Self {
+            address,
+            names: settings
+                .host_names
+                .iter()
+                .cloned()
+                .chain(own_names)
+                .chain(["localhost".to_owned()])
+                .collect(),
+            token: Some(given.clone()).filter(|token| !token.is_empty()).or(drawn),
+            looks: Allowance::per_second(200),
+            orders: Allowance::per_second(10),
+        })
+    }
+
+    pub fn link(&self) -> String {
+        let host = match self.address.ip().is_unspecified() {
+            true => format!("{}:{}", self.names[0], self.address.port()),
+            false => self.address.to_string(),
+        };
+        format!(
+            "http://{host}/{}",
+            self.token.as_ref().map_or(String::new(), |token| format!("#token={token}"))
+        )
+    }
+
+    /// Another site's page could otherwise give orders, directly or by pointing its own name at the robot.
+    pub fn check_origin(&self, request: &Request) -> Result<(), Response> {
+        let host = request.header("host").unwrap_or_default();
+        let name = host
+            .rsplit_once(':')
+            .filter(|(_, port)| port.parse::<u16>().is_ok())
+            .map_or(host, |(name, _)| name);
+        let is_numeric = name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
+        if !is_numeric && !self.names.iter().any(|known| known.eq_ignore_ascii_case(name)) {
+            return Err(Response::text(403, "This host name is not in `dashboard.host_names`."));
+        }
+        match request.header("origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host)) {
+            true => Ok(()),
+            false => Err(Response::text(403, "Other sites' pages are refused.")),
+        }
+    }
+
+    /// The header is needed even with no token: no other site's page can send it unasked.
+    pub fn check_token(&self, request: &Request) -> Result<(), Response> {
+        let shown =
+            request.header("authorization").and_then(|value| value.strip_prefix("Bearer")).map(str::trim);
+        // In constant time, so that the answer's delay tells nothing.
+        let is_same = |a: &str, b: &str| {
+            a.len() == b.len() && a.bytes().zip(b.bytes()).fold(0, |bits, (a, b)| bits | (a ^ b)) == 0
+        };
+        match shown.is_some_and(|shown| self.token.as_ref().is_none_or(|token| is_same(token, shown))) {
+            true => Ok(()),
+            false => Err(Response::text(
+                401,
+                "Open the link that the robot printed as it started: it holds the token.",
+            )),
+        }
+    }
+}

@@ -1,0 +1,49 @@
+// The way to the robot. Its answers are described in board.rs.
+
+/**
+ * @typedef {[number, number]} Point
+ * @typedef {{version: number, origin: [number, number, number], cell_m: number, width: number, height: number}} LayerInfo
+ * @typedef {{name: string, size: number, spikes: [number, number][]}} Raster
+ * @typedef {object} State
+ * @property {{x: number, y: number, yaw: number, speed_mps: number} | null} pose
+ * @property {[number, number]} size_m
+ * @property {number} north_rad
+ * @property {string} controller
+ * @property {string} reason
+ * @property {boolean} is_stopped
+ * @property {{state: string, reason: string, waypoint: number, waypoints: number, remaining_m: number}} mission
+ * @property {string} context
+ * @property {Point[]} plan
+ * @property {Point[]} track
+ * @property {{name: string, is_well: boolean, detail: string}[]} sensors
+ * @property {Raster[]} rasters
+ * @property {Record<string, LayerInfo>} layers
+ * @property {[number, string]} notice
+ */
+
+const PATIENCE_MS = 1500;
+
+/**
+ * Throws the robot's refusal, or why it cannot be reached.
+ * @param {string} path
+ * @param {BodyInit} [body]
+ */
+export async function ask(path, body) {
+  // The token stands after the #, which a browser sends to nobody.
+  const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? "";
+  const response = await fetch(path, {
+    method: body === undefined ? "GET" : "POST",
+    headers: { Authorization: `Bearer ${token}` },
+    signal: AbortSignal.timeout(path === "state" ? PATIENCE_MS : 4 * PATIENCE_MS),
+    body,
+  }).catch(() => {
+    throw new Error("The robot does not answer, and may still be driving.");
+  });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+/** @param {unknown} error */
+export function wordsOf(error) {
+  return error instanceof Error ? error.message : String(error);
+}

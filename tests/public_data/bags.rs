@@ -1,0 +1,33 @@
+//! Real robots' bags, replayed with no settings.
+
+use super::Test;
+use super::common::{mean, replay};
+use std::path::Path;
+
+pub const TESTS: &[Test] = &[
+    ("bags::a_huskys_fixes_are_accepted", a_huskys_fixes_are_accepted),
+    (
+        "bags::a_gap_in_gps_is_bridged_better_than_by_the_wheels",
+        a_gap_in_gps_is_bridged_better_than_by_the_wheels,
+    ),
+];
+
+fn a_huskys_fixes_are_accepted(data: &Path) {
+    let replayed = replay(&data.join("bags/husky_gps"), &[]);
+    let used = replayed["fixes_used"].as_f64().unwrap();
+    assert!(
+        (0.95 * 989.0..=989.0).contains(&used) && replayed["dropped"] == serde_json::json!({}),
+        "{replayed}"
+    );
+}
+
+/// One gap in each replay, evenly spread over the drive.
+fn a_gap_in_gps_is_bridged_better_than_by_the_wheels(data: &Path) {
+    let gap = |from_s: u32| {
+        let span = format!("--withhold-gps={from_s},{}", from_s + 20);
+        replay(&data.join("bags/husky_gps"), &[&span])["gaps"][0].take()
+    };
+    let gaps: Vec<_> = (0..10).map(|place| gap(40 + 35 * place)).collect();
+    gaps.iter().for_each(|gap| println!("{gap}"));
+    assert!(mean(&gaps, "error_m") < mean(&gaps, "odometry_error_m"));
+}
