@@ -13,6 +13,8 @@
   <arg name="start_mission" default="true" description="Drive the scenario's mission; false waits for a goal"/>
   <arg name="exit_when_done" default="false" description="Shut down when that mission is over"/>
   <arg name="rviz" default="false" description="Start RViz"/>
+  <arg name="dashboard" default="" description="Serve the operator's page on this address, such as 127.0.0.1"/>
+  <arg name="record" default="" description="An MCAP file to record to"/>
   <arg name="report" default="" description="Where to write the HTML report"/>
   <arg name="figures" default="" description="Where to write the run's figures, as JSON"/>
 

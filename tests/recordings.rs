@@ -37,14 +37,19 @@ fn a_replay_gives_the_runs_commands_with_every_kind_of_sensor() {
 #[test]
 fn other_settings_give_other_commands_and_the_report_says_why_the_robot_stopped() {
     let folder = tempfile::tempdir().unwrap();
-    let ((file, _), report) = (record(folder.path(), &["blocked-corridor"]), folder.path().join("run.html"));
+    let (scenario, report) = (folder.path().join("blind.yaml"), folder.path().join("run.html"));
+    let blind =
+        "{start: [0, 0], goals: [[12, 0]], config: lidar, happenings: [{at_s: 4, for_s: 2, cut: lidar}]}";
+    std::fs::write(&scenario, blind).unwrap();
+    let (file, _) = record(folder.path(), &[scenario.to_str().unwrap()]);
     assert!(
         replay(&file, &["--set", "robot.max_speed_mps=0.3"])["commands_differing"].as_u64().unwrap() > 100
     );
     let replayed = replay(&file, &["--report", report.to_str().unwrap()]);
     let page = std::fs::read_to_string(report).unwrap();
-    let last_stop = replayed["stops"].as_array().unwrap().last().unwrap();
-    assert!(page.contains("Who was in control") && page.contains(last_stop["reason"].as_str().unwrap()));
+    let [stop] = &replayed["stops"].as_array().unwrap()[..] else { panic!("{replayed}") };
+    assert!(stop["reason"] == "scan is silent" && (4.0..4.5).contains(&stop["time_s"].as_f64().unwrap()));
+    assert!(page.contains("Who was in control") && page.contains("scan is silent"));
 }
 
 #[test]

@@ -100,10 +100,17 @@ set_up_tools() {
   TOOLS=$venv/bin
 }
 
-# Puts ruff, mypy and shellcheck in $LINTERS.
+# Puts ruff, mypy, shellcheck and Node.js in $LINTERS, and eslint and tsc under $PAGE_LINTERS.
 set_up_linters() {
   set_up_tools lint
   export LINTERS=$TOOLS
+  PAGE_LINTERS=$CACHE/page-linters-$(cat "$ROOT"/scripts/lib/page-linters/* | digest)
+  once "$PAGE_LINTERS" install_page_linters
+}
+
+install_page_linters() {
+  cp -r "$ROOT/scripts/lib/page-linters" "$PAGE_LINTERS"
+  quietly "$LINTERS/npm" ci --ignore-scripts --no-audit --prefix "$PAGE_LINTERS"
 }
 
 # Puts a Python with Nengo and the other peers in $SPIKENAV_PEERS.

@@ -209,7 +209,14 @@ impl Arbiter {
             .last()
             .filter(|steering| steering.leg_id == leg.id && steering.remaining_m.is_some())
         {
-            Some(steering) => decide(Controller::Follower, steering.twist, "following the plan"),
+            Some(&Steering { twist, .. }) => {
+                let reason = match twist.speed_mps {
+                    ..0.0 => "backing out",
+                    0.0 if twist.turn_radps != 0.0 => "turning on the spot",
+                    _ => "following the plan",
+                };
+                decide(Controller::Follower, twist, reason)
+            }
             None => decide(Controller::Follower, Twist::ZERO, "waiting for a plan"),
         }
     }

@@ -12,7 +12,7 @@ pub(crate) struct Turn {
     pub time_s: f64,
     pub controller: &'static str,
     pub reason: String,
-    /// Something held the robot, other than having nowhere to go.
+    /// Something held the robot, other than having nowhere to go or waiting for its first inputs.
     #[serde(skip)]
     pub is_stop: bool,
 }
@@ -22,8 +22,9 @@ pub(super) fn note(turns: &mut Vec<Turn>, time_s: f64, Decision { command, contr
     if turns.last().is_some_and(|last| last.reason == *reason) {
         return;
     }
-    let is_stop =
-        *command == Twist::ZERO && (*controller <= Controller::Paused || reason.starts_with("stopped"));
+    let has_started = turns.iter().any(|turn| turn.controller != Controller::Fault.name());
+    let is_held = *controller <= Controller::Paused || reason.starts_with("stopped");
+    let is_stop = has_started && is_held && *command == Twist::ZERO;
     turns.push(Turn { time_s, controller: controller.name(), reason: reason.clone(), is_stop });
     if turns.len() > MOST_TURNS {
         let middle_s = turns[MOST_TURNS / 2].time_s;

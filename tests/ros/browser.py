@@ -75,5 +75,7 @@ class Browser:
     def _ask(self, path: str, content: object = None, method: str = "POST") -> Any:
         body = None if content is None else json.dumps(content).encode()
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(urllib.request.Request(self._url + path, body, method=method), timeout=PATIENCE_S) as answer:
+        with direct.open(
+            urllib.request.Request(self._url + path, body, method=method), timeout=PATIENCE_S
+        ) as answer:
             return json.load(answer)["value"]

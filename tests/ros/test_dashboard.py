@@ -40,7 +40,9 @@ def wait_for_text(client: Client, browser: Browser, element_id: str, text: str) 
     client.wait_until(lambda: text in browser.text(element_id), f"{text} in #{element_id}")
 
 
-def test_a_tapped_goal_is_driven_and_stop_holds(stack: Stack, client: Client, browser: Browser, tmp_path: Path) -> None:
+def test_a_tapped_goal_is_driven_and_stop_holds(
+    stack: Stack, client: Client, browser: Browser, tmp_path: Path
+) -> None:
     link = serve(stack, client, tmp_path / "memory.json")
     browser.open(link)
     wait_for_text(client, browser, "reason", "it holds the token")
@@ -114,7 +116,9 @@ def test_the_recorders_file_replays_however_it_ended(
     stack.start("recorder", {**OPEN_GROUND, "file": str(file), "use_sim_time": True})
     client.wait_until(lambda: client.health("recorder"), "the recorder")
     assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5000.0)]).success
-    driven_m = client.next(client.truth, lambda truth: truth.pose.pose.position.x > 15, "15 m").pose.pose.position.x
+    driven_m = client.next(
+        client.truth, lambda truth: truth.pose.pose.position.x > 15, "15 m"
+    ).pose.pose.position.x
     stack.stop("recorder", ending)
 
     replayed = json.loads(subprocess.check_output(["spikenav", "replay", file, "--json"]))

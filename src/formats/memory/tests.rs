@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use std::fs;
 
 /// As version 1 was first written. Every later release must still read it.
-const VERSION_1: &str = r#"{"format":"spikenav-memory","version":1,"checksum":"9c1ab8e7","map":null,"weights":{"red":0.5},"ground":{"datum":{"latitude_deg":47.5,"longitude_deg":8.25,"yaw_rad":0.1},"cell_size_m":0.5,"cells":[[-3,7,[[0.3,0.75],[0.0,0.0],[0.5,0.5]]]]}}"#;
+const VERSION_1: &str = r#"{"format":"spikenav-memory","version":1,"checksum":"ca9bc42f","map":null,"weights":{"red":0.5},"ground":{"datum":{"latitude_deg":47.5,"longitude_deg":8.25,"yaw_rad":0.1},"cell_size_m":0.5,"cells":[[-3,7,[[0.3,0.75],[0.0,0.0],[0.5,0.5]]]],"forbidden":[[2,-1]]}}"#;
 
 fn memory() -> Memory {
     let kinds = [(0.3, 0.75), (0.0, 0.0), (0.5, 0.5)].map(|(sampled, trust)| Learned { sampled, trust });

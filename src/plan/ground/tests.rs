@@ -126,3 +126,22 @@ fn slip_is_the_share_of_the_wheels_travel_that_was_lost() {
     assert!(slips(0.02).len() == 32 && slips(0.02).iter().all(|slip| (slip - 0.3).abs() < 1e-6));
     assert_eq!(slips(1.5), [0.0; 0]);
 }
+
+#[test]
+fn paint_turns_the_plan_aside_until_it_is_erased() {
+    let mut planner = Planner::new(
+        (&PlannerSettings::default(), &Default::default()),
+        &RobotSettings::default(),
+        false,
+        Experience::new(&LearningSettings::default(), None),
+    );
+    let wall: Vec<_> = (-12..=12).map(|step| Point::new(10.0, f64::from(step) / 4.0)).collect();
+    let mut detour_m = |paint| {
+        planner.on_stroke(&Stroke { paint, points: wall.clone(), radius_m: 1.0 });
+        let path = planner.plan_between(Point::new(0.0, 0.0), Point::new(20.0, 0.0), 0.0).unwrap();
+        path.points().iter().map(|point| point.y.abs()).fold(0.0, f64::max)
+    };
+    assert!(detour_m(Paint::Forbidden) > 4.0);
+    assert!(detour_m(Paint::Clear) < 0.5);
+    assert!(detour_m(Paint::Costly) > 3.5);
+}

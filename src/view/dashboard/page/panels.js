@@ -60,7 +60,7 @@ export function showPanels(state) {
   const sensors = state.sensors.map(({ name: sensor, is_well: isWell, detail }) =>
     Object.assign(document.createElement("li"), { textContent: `${sensor} ${detail}`, className: isWell ? "" : "bad" }),
   );
-  element("sensors").replaceChildren(...(sensors.length ? sensors : ["None has been heard."]));
+  element("sensors").replaceChildren(...(sensors.length ? sensors : ["No sensor has been heard."]));
   drawRasters(state.rasters);
   camera.renew(state.layers.camera).then(drawCamera);
 }
@@ -77,7 +77,7 @@ function drawRasters(rasters) {
   const pen = fitted(canvas("rasters"), Math.max(1, rasters.length) * ROW_PX);
   const widthPx = canvas("rasters").clientWidth - LABEL_PX;
   pen.textBaseline = "middle";
-  if (!rasters.length) pen.fillText("No neuron has fired, but for the planner's.", 0, ROW_PX / 2);
+  if (!rasters.length) pen.fillText("Only the planner's: see the wave on the map.", 0, ROW_PX / 2);
   rasters.forEach(({ name, size, spikes }, row) => {
     pen.fillStyle = "#eef1f4";
     pen.fillRect(LABEL_PX, row * ROW_PX, widthPx, ROW_PX - 4);
