@@ -12,7 +12,12 @@
   <arg name="dashboard" default="" description="Serve the operator's page on this address, such as 127.0.0.1"/>
   <arg name="record" default="" description="An MCAP file to record to"/>
   <arg name="doctor" default="false" description="Drive nothing: only check the robot, and say what to mend"/>
-  <arg name="respawn" default="false" description="Restart a node that dies"/>
+  <arg name="respawn" default="true" description="Restart a node that dies, up to 20 times"/>
+  <arg name="host" default="both" description="On two computers: which of them this is">
+    <choice value="both"/>
+    <choice value="robot"/>
+    <choice value="station"/>
+  </arg>
 
   <group>
     <push_ros_namespace namespace="$(var namespace)"/>
@@ -24,10 +29,12 @@
     <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 
     <node if="$(var doctor)" pkg="spikenav" exec="doctor" output="screen" on_exit="shutdown"/>
-    <node unless="$(equals _$(var dashboard) _)" pkg="spikenav" exec="dashboard" output="screen" respawn="$(var respawn)">
+    <node unless="$(equals _$(var dashboard) _)" pkg="spikenav" exec="dashboard" output="screen"
+          respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20">
       <param name="dashboard.address" value="$(var dashboard)" type="str"/>
     </node>
-    <node unless="$(equals _$(var record) _)" pkg="spikenav" exec="recorder" output="screen" respawn="$(var respawn)">
+    <node unless="$(equals _$(var record) _)" pkg="spikenav" exec="recorder" output="screen"
+          respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20">
       <param name="file" value="$(var record)" type="str"/>
     </node>
     <group if="$(var rviz)">
@@ -37,23 +44,32 @@
         <remap from="/tf_static" to="tf_static"/>
       </node>
     </group>
-    <group unless="$(var doctor)">
-      <node pkg="spikenav" exec="localizer" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-      <!-- A navigator that came back would set off on route_file again, with nobody expecting it. -->
-      <node pkg="spikenav" exec="navigator" output="screen" respawn_delay="1.0"
-            respawn="$(and $(var respawn) $(equals _$(var route_file) _))"/>
-      <node pkg="spikenav" exec="wavefront_planner" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-      <node pkg="spikenav" exec="waypoint_follower" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-      <node pkg="spikenav" exec="openspace_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-      <node pkg="spikenav" exec="arbiter" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-      <node pkg="spikenav" exec="dvs_avoider" output="screen" respawn="$(var respawn)" respawn_delay="1.0"
-            if="$(var dvs)"/>
-      <node if="$(var emulate_dvs)" pkg="spikenav" exec="dvs_emulator" output="screen" respawn="$(var respawn)"
-            respawn_delay="1.0"/>
+    <group if="$(and $(not $(var doctor)) $(not $(equals $(var host) robot)))">
+      <node pkg="spikenav" exec="navigator" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node pkg="spikenav" exec="wavefront_planner" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+    </group>
+    <group if="$(and $(not $(var doctor)) $(not $(equals $(var host) station)))">
+      <node pkg="spikenav" exec="localizer" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node pkg="spikenav" exec="waypoint_follower" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node pkg="spikenav" exec="openspace_avoider" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node pkg="spikenav" exec="arbiter" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node pkg="spikenav" exec="dvs_avoider" output="screen" if="$(var dvs)"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node if="$(var emulate_dvs)" pkg="spikenav" exec="dvs_emulator" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
       <group if="$(var learning)">
-        <node pkg="spikenav" exec="vibration_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-        <node pkg="spikenav" exec="brightness_detector" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
-        <node pkg="spikenav" exec="fear_associator" output="screen" respawn="$(var respawn)" respawn_delay="1.0"/>
+        <node pkg="spikenav" exec="vibration_detector" output="screen"
+              respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+        <node pkg="spikenav" exec="brightness_detector" output="screen"
+              respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+        <node pkg="spikenav" exec="fear_associator" output="screen"
+              respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
       </group>
     </group>
   </group>

@@ -9,11 +9,13 @@
   <!-- $(equals) cannot compare with an empty value: hence the _. -->
   <let name="more_config" value=",$(var config)" unless="$(equals _$(var config) _)"/>
   <let name="configs" value="rover$(var more_config '')"/>
-  <node pkg="spikenav" exec="roboclaw_base" namespace="$(var namespace)" output="screen" on_exit="shutdown">
+  <node pkg="spikenav" exec="roboclaw_base" namespace="$(var namespace)" output="screen"
+        respawn="true" respawn_delay="1.0" respawn_max_retries="20">
     <param name="config" value="$(var configs)" type="str"/>
     <param name="roboclaw.port" value="$(var port)" type="str"/>
   </node>
-  <node pkg="spikenav" exec="phone_bridge" namespace="$(var namespace)" output="screen" on_exit="shutdown">
+  <node pkg="spikenav" exec="phone_bridge" namespace="$(var namespace)" output="screen"
+        respawn="true" respawn_delay="1.0" respawn_max_retries="20">
     <param name="config" value="$(var configs)" type="str"/>
     <param name="phone.sensor_server" value="$(var phone)" type="str"/>
   </node>

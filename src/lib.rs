@@ -6,6 +6,9 @@
 // A module imports only those above it, so the order is kept by blank lines.
 mod settings;
 
+#[cfg(test)]
+mod mutation;
+
 pub mod space;
 
 pub mod neuro;

@@ -2,7 +2,9 @@
 
 use crate::avoid::{DvsAvoider, OpenspaceAvoider};
 use crate::config::Config;
-use crate::drive::{Arbiter, Decision, Follower, Localization, Localizer, Navigator, Reading, Reflex, Wish};
+use crate::drive::{
+    Arbiter, Decision, Follower, Localization, Localizer, Navigator, Reading, Reflex, Timeliness, Wish,
+};
 use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector};
 use crate::formats::Memory;
 use crate::neuro::SpikeTrain;
@@ -10,6 +12,7 @@ use crate::plan::{Experience, LegPlan, Planner};
 use crate::ranging::Obstacles;
 use crate::robot::Estimate;
 use crate::space::{CostMap, Datum, Time, Twist};
+use std::collections::HashMap;
 
 /// What the robot's files tell it before it starts.
 #[derive(Clone, Copy)]
@@ -40,6 +43,9 @@ pub(crate) struct Stack {
     pub associator: Associator,
     pub arbiter: Arbiter,
     datum: Option<Datum>,
+    rangers: HashMap<String, Timeliness>,
+    camera: Timeliness,
+    events: Timeliness,
 }
 
 impl Stack {
@@ -67,33 +73,53 @@ impl Stack {
             associator: Associator::new(&config.fear, memory.weights.clone()),
             arbiter: Arbiter::new(&config.arbiter, &config.robot),
             datum: None,
+            rangers: HashMap::new(),
+            camera: Timeliness::default(),
+            events: Timeliness::default(),
         }
     }
 
-    pub fn on_reading(&mut self, now: Time, reading: Reading) {
-        self.localizer.on_reading(now, &reading);
+    pub fn on_reading(&mut self, now: Time, stamp: Time, reading: Reading) {
+        let is_sound = self.localizer.on_reading(now, stamp, &reading).is_ok();
         match reading {
-            Reading::Imu(imu) => {
-                self.vibration.on_acceleration(now, now, imu.acceleration_mps2);
-                self.dvs.on_imu(now, &imu);
+            Reading::Imu(imu) if is_sound => {
+                self.vibration.on_acceleration(now, stamp, imu.acceleration_mps2);
+                self.dvs.on_imu(now, stamp, &imu);
             }
-            Reading::Events(size, events) => _ = self.dvs.on_events(now, size, &events[..]),
-            Reading::Camera(frame) => self.brightness.on_frame(now, frame),
+            Reading::Events(size, events) => match self.events.admit_sight(now, stamp) {
+                Ok(_) => _ = self.dvs.on_events(now, size, &events[..]),
+                Err(cause) => self.dvs.on_unusable(now, cause),
+            },
+            Reading::Camera(frame) if self.camera.admit(now, stamp).is_ok() => {
+                self.brightness.on_frame(now, frame)
+            }
             Reading::Ranging(reading) => {
-                if let Ok(seen) = reading.ranges.seen_from_pose(reading.mounting) {
-                    self.on_obstacles(now, &reading.topic, seen);
-                }
+                _ = self.on_ranges(
+                    [stamp, now],
+                    &reading.topic,
+                    reading.ranges.seen_from_pose(reading.mounting),
+                );
             }
             _ => {}
         }
     }
 
-    pub fn on_obstacles(&mut self, now: Time, topic: &str, seen: Obstacles) {
-        self.localizer.on_obstacles([now; 2], topic, &seen);
-        self.planner.on_obstacles(now, topic, &seen);
-        self.follower.on_obstacles(now, &seen);
-        self.openspace.on_obstacles(now, &seen);
-        self.arbiter.on_obstacles(now, topic, seen);
+    /// With its stamp, and when it arrived. An error says why it was refused.
+    pub fn on_ranges(
+        &mut self,
+        [stamp, now]: [Time; 2],
+        topic: &str,
+        seen: Result<Obstacles, &'static str>,
+    ) -> Result<(), &'static str> {
+        let measured = self.rangers.entry(topic.to_owned()).or_default().admit_sight(now, stamp);
+        let (measured, seen) = (measured.and_then(|measured| Ok((measured, seen?))))
+            .inspect_err(|cause| self.arbiter.on_unusable(now, topic, cause))?;
+        self.localizer.on_obstacles([measured, now], topic, &seen);
+        self.planner.on_obstacles(measured, topic, &seen);
+        self.follower.on_obstacles(measured, &seen);
+        self.openspace.on_obstacles(measured, &seen);
+        self.arbiter.on_obstacles([measured, now], topic, seen);
+        Ok(())
     }
 
     /// What the wheels have been told.

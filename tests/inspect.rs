@@ -105,3 +105,11 @@ fn shipped_files_go_by_name_from_any_folder() {
     }
     assert!(String::from_utf8_lossy(&inspect_name("prak").stderr).contains(" park, "));
 }
+
+#[test]
+fn places_without_a_header_are_warned_of_if_either_order_would_do() {
+    let warnings =
+        |route: &str| String::from_utf8(inspect(route.as_bytes(), &[], Stdio::piped()).stderr).unwrap();
+    assert!(warnings("48.1372,11.5756\n48.1373,11.5757\n").contains("which coordinate is the latitude"));
+    assert_eq!(warnings("33.6455,-117.8433\n33.6456,-117.8434\n"), "");
+}

@@ -73,6 +73,8 @@ fn bad_input_is_refused_by_place_and_cause() {
     assert!(refusal(&["park", "--set", "robot.max_sped=1"]).contains("`robot.max_speed_mps`"));
     assert!(refusal(&["park", "--report", "/no/such/folder/out.html"]).contains("no such folder"));
     assert!(refusal(&["park.world"]).contains("--goal"));
+    let vague = write(&folder, "f.yaml", "start: [0, 0]\nhappenings: {at_s: 1, fault: late}\n");
+    assert!(refusal(&[&vague]).contains("f.yaml, line 2: this fault needs a `sensor`"));
     let misspelt = write(&folder, "s.yaml", "start: [0, 0]\ngaols: [[1, 1]]\n");
     assert!(
         refusal(&[&misspelt]).contains("s.yaml, line 2: `gaols` is not known here; the nearest is `goals`")
@@ -91,4 +93,21 @@ fn awkward_robots_arrive_or_say_why_not() {
     assert!(creeping["reached"] == true, "{creeping}");
     assert!(run(&["sim.gps_latency_s=1.8"])["error"].as_str().unwrap().contains("late"));
     assert_eq!(run(&["arbiter.required_sensors=[scan]"])["error"], "fault: scan is silent");
+}
+
+#[test]
+fn routes_across_the_equator_and_the_edge_of_a_utm_zone_are_driven() {
+    let folder = TempDir::new().unwrap();
+    // On WGS 84 a degree is 110,574 m northward at the equator, and 74,625 m eastward at 48° N.
+    for (route, length_m) in [("-0.0002,32.5\n0.0002,32.5", 44.2), ("48,11.9997\n48,12.0003", 44.8)] {
+        let runs = sim(&["--route", &write(&folder, "route.csv", &format!("lat,lon\n{route}"))]);
+        assert!((mean(&runs, "distance_m") - length_m).abs() < 0.6 && runs[0]["reached"] == true, "{runs:?}");
+    }
+}
+
+#[test]
+fn a_sample_of_the_campaign_of_faults_touches_nothing() {
+    for run in sim(&["campaign", "--runs", "30"]) {
+        assert!(run["collisions"] == 0 && run["distance_m"].as_f64().unwrap() > 1.0, "{run}");
+    }
 }

@@ -30,16 +30,9 @@ make_gazebo_tree() {
 
 # Leaves a `gzserver` on the PATH that needs no screen, and xacro in $SPIKENAV_XACRO.
 set_up_gazebo() {
-  install_system_packages debootstrap debian-archive-keyring iproute2
+  install_system_packages debootstrap debian-archive-keyring
   set_up_tools description
   SPIKENAV_GAZEBO_TREE=$CACHE/gazebo-$(digest <<<"${GAZEBO_PACKAGES[*]}")
   once "$SPIKENAV_GAZEBO_TREE" make_gazebo_tree "$SPIKENAV_GAZEBO_TREE"
   export SPIKENAV_GAZEBO_TREE SPIKENAV_XACRO=$TOOLS/xacro PATH=$ROOT/scripts/lib/gazebo:$PATH
-}
-
-# Replaces this shell with a command that has only loopback: Gazebo listens on every interface.
-exec_without_network() {
-  local as_root=()
-  ((EUID == 0)) || as_root=(--map-root-user)
-  exec unshare "${as_root[@]}" --net sh -c 'ip link set lo up && exec "$@"' sh "$@"
 }

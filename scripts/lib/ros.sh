@@ -139,3 +139,11 @@ isolate_ros() {
   done
   die "every ROS domain from 71 to 99 is taken by another demo or test"
 }
+
+# Replaces this shell with a command that has only loopback.
+exec_without_network() {
+  local as_root=()
+  install_system_packages iproute2
+  ((EUID == 0)) || as_root=(--map-root-user)
+  exec unshare "${as_root[@]}" --net sh -c 'ip link set lo up && exec "$@"' sh "$@"
+}

@@ -100,8 +100,10 @@ set_up_tools() {
   TOOLS=$venv/bin
 }
 
-# Puts ruff, mypy, shellcheck and Node.js in $LINTERS, and eslint and tsc under $PAGE_LINTERS.
+# Puts ruff and mypy in $LINTERS, and eslint and tsc under $PAGE_LINTERS.
 set_up_linters() {
+  command -v shellcheck >/dev/null || install_system_packages shellcheck
+  command -v npm >/dev/null || install_system_packages nodejs npm
   set_up_tools lint
   export LINTERS=$TOOLS
   PAGE_LINTERS=$CACHE/page-linters-$(cat "$ROOT"/scripts/lib/page-linters/* | digest)
@@ -110,7 +112,7 @@ set_up_linters() {
 
 install_page_linters() {
   cp -r "$ROOT/scripts/lib/page-linters" "$PAGE_LINTERS"
-  quietly "$LINTERS/npm" ci --ignore-scripts --no-audit --prefix "$PAGE_LINTERS"
+  quietly npm ci --ignore-scripts --no-audit --prefix "$PAGE_LINTERS"
 }
 
 # Puts a Python with Nengo and the other peers in $SPIKENAV_PEERS.

@@ -3,7 +3,7 @@
 use super::feeds::Feed;
 use super::nmea;
 use crate::config::PhoneSettings;
-use crate::drive::{Fix, ImuSample, Reading};
+use crate::drive::{Fix, ImuSample, Lateness, Reading};
 use crate::space::{GeoPoint, Time};
 use anyhow::{Context, Result, ensure};
 use nalgebra::{Matrix3, Vector3};
@@ -16,10 +16,6 @@ const GYRO_TIMEOUT_S: f64 = 0.5;
 /// What a stalled network delivers later than this is history.
 const OLDEST_SAMPLE_S: f64 = 0.5;
 const OLDEST_FIX_S: f64 = 2.0;
-/// How quickly a lasting delay is put down to the clocks, in seconds per second.
-const CLOCK_DRIFT: f64 = 0.01;
-/// A delay this long is no delay: one of the clocks was set.
-const CLOCK_JUMP_S: f64 = 30.0;
 
 #[derive(Deserialize)]
 struct Sample {
@@ -37,24 +33,6 @@ struct Location {
     time: f64,
     #[serde(default, rename = "lastKnowLocation", alias = "lastKnownLocation")]
     is_cached: bool,
-}
-
-/// Finds how late a message is, though the phone's clock is not ours: the quickest so far was on time.
-#[derive(Clone, Copy, Default)]
-struct Lateness {
-    /// The phone's last stamp, and the least lead of our clock over its own.
-    last: Option<(f64, f64)>,
-}
-
-impl Lateness {
-    fn age_s(&mut self, now: Time, sent_s: f64) -> f64 {
-        let lead_s = now.seconds() - sent_s;
-        let known = self.last.map(|(last_s, least_s)| least_s + CLOCK_DRIFT * (sent_s - last_s).max(0.0));
-        let least_s =
-            known.filter(|least_s| lead_s - least_s < CLOCK_JUMP_S).map_or(lead_s, |known| known.min(lead_s));
-        self.last = Some((sent_s, least_s));
-        lead_s - least_s
-    }
 }
 
 pub(crate) struct Phone {
@@ -111,8 +89,7 @@ impl Phone {
     fn fix(&mut self, now: Time, text: &str) -> Result<Fix> {
         let location: Location = serde_json::from_str(text)?;
         let (lateness, sent_s) = (&mut self.lateness[Feed::Location as usize], location.time * 1e-3);
-        let is_repeated = lateness.last.is_some_and(|(last_s, _)| last_s == sent_s);
-        ensure!(!location.is_cached && !is_repeated, "it is a cached fix");
+        ensure!(!location.is_cached && !lateness.was_last(sent_s), "it is a cached fix");
         let age_s = lateness.age_s(now, sent_s);
         ensure!(age_s < OLDEST_FIX_S, "it came {age_s:.1} s late");
         Ok(Fix {

@@ -3,6 +3,7 @@ use super::roboclaw::Drive;
 use super::*;
 use crate::config::{Facing, Motor, MotorMode, PhoneSettings, RoboclawSettings};
 use crate::drive::Reading;
+use crate::mutation::fuzz;
 use crate::space::{Time, Twist};
 use proptest::prelude::*;
 use std::io::{Cursor, Read, Write};
@@ -126,6 +127,20 @@ fn gga_gives_a_fix_or_says_that_there_is_none() {
     assert!(matches!(read("$GPGGA,,,,,,0,,,,,,,,*66"), Ok(Some(None))));
     assert!(matches!(read("$GPGSV,1,1,00*79"), Ok(None)));
     assert!(read("$GPGGA,123519,4907.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47").is_err());
+}
+
+#[test]
+fn no_spoiled_message_makes_the_phone_panic() {
+    let fix = r#"{"latitude": 48.1, "longitude": 11.5, "accuracy": 3.0, "time": 1700000000000}"#;
+    let gga = "$GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47";
+    for (feed, text) in
+        [(Feed::Accelerometer, &*sample(1.0, [0.1, 0.2, 9.8])), (Feed::Location, fix), (Feed::Nmea, gga)]
+    {
+        let mut phone = Phone::new(&PhoneSettings::default()).unwrap();
+        fuzz(text, text.as_bytes(), |bytes| {
+            phone.read(Time::ZERO, feed, &String::from_utf8_lossy(bytes)).is_ok()
+        });
+    }
 }
 
 #[test]

@@ -10,8 +10,11 @@ mod replay;
 mod serve;
 mod sim;
 
-use clap::{Parser, Subcommand};
-use std::io::{ErrorKind, IsTerminal};
+#[cfg(test)]
+mod fuzz_tests;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 use tracing_subscriber::EnvFilter;
 
@@ -20,7 +23,13 @@ use tracing_subscriber::EnvFilter;
 #[command(
     name = "spikenav",
     version,
-    after_help = "Exit status: 0 on success, 1 if the job fails, 2 on bad input."
+    after_help = "Examples:
+  spikenav sim park --report park.html
+  spikenav sim --route walk.gpx
+  spikenav plan park.csv --from 2,15 --to 15,5
+  spikenav inspect walk.gpx
+
+Exit status: 0 on success, 1 if the job fails, 2 on bad input."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -36,29 +45,46 @@ enum Command {
     Inspect(inspect::Args),
     Export(export::Args),
     Dictionary(dictionary::Args),
+    /// Print a shell's completion script.
+    #[command(after_help = "Example:\n  source <(spikenav completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
-/// Runs the command line. A command gives its own exit code, or an error for bad input.
+impl Command {
+    /// A command gives its own exit code, or an error for bad input.
+    fn run(self, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Plan(args) => plan::run(&args, out),
+            Self::Sim(args) => sim::run(&args, out),
+            Self::Barn(args) => barn::run(&args, out),
+            Self::Inspect(args) => inspect::run(&args, out),
+            Self::Replay(args) => replay::run(&args, out),
+            Self::Export(args) => export::run(&args, out),
+            Self::Dictionary(args) => dictionary::run(&args, out),
+            Self::Completions { shell } => {
+                // Written straight to a closed pipe, it would panic.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "spikenav", &mut script);
+                out.write_all(&script)?;
+                Ok(ExitCode::SUCCESS)
+            }
+        }
+    }
+}
+
+/// Runs the command line.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     log_to_stderr();
-    let out = &mut std::io::stdout().lock();
-    let outcome = match cli.command {
-        Command::Plan(args) => plan::run(&args, out),
-        Command::Sim(args) => sim::run(&args, out),
-        Command::Barn(args) => barn::run(&args, out),
-        Command::Inspect(args) => inspect::run(&args, out),
-        Command::Replay(args) => replay::run(&args, out),
-        Command::Export(args) => export::run(&args, out),
-        Command::Dictionary(args) => dictionary::run(&args, out),
-    };
-    outcome.unwrap_or_else(|error| {
+    cli.command.run(&mut std::io::stdout().lock()).unwrap_or_else(|error| {
         // A reader such as `head` has seen all that it wants.
         if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
         // Unlike `eprintln!`, this cannot panic when standard error is closed.
-        let _ = std::io::Write::write_all(&mut std::io::stderr(), format!("error: {error:#}\n").as_bytes());
+        let _ = std::io::stderr().write_all(format!("error: {error:#}\n").as_bytes());
         ExitCode::from(2)
     })
 }

@@ -34,8 +34,9 @@ pub(super) fn run(
             samples_drawn = samples_drawn.filter(|_| !matches!(order, Order::Context(_)));
             obey(&mut run.stack, order).unwrap_or_else(|failure| dashboard.board().notify(failure));
         }
-        let tick = run
-            .tick(|_, readings| readings.iter().for_each(|reading| dashboard.board().on_reading(reading)))?;
+        let tick = run.tick(|_, readings| {
+            readings.iter().for_each(|(_, reading)| dashboard.board().on_reading(reading))
+        })?;
         let (Some(cycle), stack) = (tick.cycle, &mut run.stack) else { continue };
         let mut board = dashboard.board();
         board.on_pose(cycle.localization.as_ref().ok());

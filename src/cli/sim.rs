@@ -24,7 +24,8 @@ const BATCH: u64 = 32;
 
 /// Drives a scenario in the built-in simulator, without ROS.
 #[derive(clap::Args)]
-#[command(after_help = format!("Shipped scenarios: {}\nShipped configs: {}",
+#[command(after_help = format!("Examples:\n  spikenav sim park --report park.html\n  spikenav sim forest --runs 10\n  \
+    spikenav sim --start 0,0,0 --goal 20,5 --config phone\n\nShipped scenarios: {}\nShipped configs: {}",
     shipped::names("worlds").join(", "), shipped::names("config").join(", ")))]
 pub(super) struct Args {
     /// A shipped scenario or a scenario file; or an SDF world or a map, with --start and --goal.

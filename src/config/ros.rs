@@ -29,7 +29,9 @@ settings! {
         compressed_image: bool = false;
         /// Whether `events` is a `dvs_msgs/EventArray` instead of an `event_camera_msgs/EventPacket`.
         event_array: bool = false;
-        /// A route that the navigator begins whenever it starts.
+        /// A route that the navigator begins when the stack starts.
         route_file: String = String::new();
+        /// A topic, such as `/shared_costs`, on which robots tell each other what the ground costs.
+        shared_costs_topic: String = String::new();
     }
 }

@@ -2,6 +2,7 @@
 
 use super::guard::{Guard, Sighting};
 use super::messages::{Controller, Decision, Latest, Localization, Steering, Wish};
+use super::watch::{RangerWatch, RivalWatch};
 use crate::plan::Leg;
 use crate::ranging::Obstacles;
 use crate::robot::RobotSettings;
@@ -21,6 +22,9 @@ settings! {
         required_sensors: Vec<String> = Vec::new();
     }
 }
+
+/// In m/s or rad/s: enough to change any scan.
+const MOVING: f64 = 0.02;
 
 pub(crate) const OPERATOR_STOP: &str = "the operator has pressed Stop";
 
@@ -52,7 +56,8 @@ pub(crate) struct Arbiter {
     steering: Latest<Steering>,
     requests: BTreeMap<Reflex, Request>,
     halts: BTreeMap<Reflex, String>,
-    sightings: BTreeMap<String, Latest<Sighting>>,
+    rangers: BTreeMap<String, RangerWatch>,
+    rivals: RivalWatch,
     last_command: Twist,
     last_step: Option<Time>,
     dropped: u64,
@@ -73,10 +78,11 @@ impl Arbiter {
             steering: Latest::default(),
             requests: BTreeMap::new(),
             halts: BTreeMap::new(),
-            sightings: settings
+            rivals: RivalWatch::default(),
+            rangers: settings
                 .required_sensors
                 .iter()
-                .map(|topic| (topic.clone(), Latest::default()))
+                .map(|topic| (topic.clone(), RangerWatch::default()))
                 .collect(),
             last_command: Twist::ZERO,
             last_step: None,
@@ -134,13 +140,35 @@ impl Arbiter {
         }
     }
 
-    pub fn on_obstacles(&mut self, now: Time, topic: &str, obstacles: Obstacles) {
-        if obstacles.points.iter().all(|point| point.is_finite()) {
-            let sighting = self.guard.sight(now, obstacles);
-            self.sightings.entry(topic.to_owned()).or_default().set(now, sighting);
-        } else {
+    /// With the times at which they were measured, and arrived.
+    pub fn on_obstacles(&mut self, [measured, now]: [Time; 2], topic: &str, obstacles: Obstacles) {
+        if !obstacles.points.iter().all(|point| point.is_finite()) {
             self.dropped += 1;
+            return self.on_unusable(now, topic, "its echoes are not numbers");
         }
+        let ranger = self.rangers.entry(topic.to_owned()).or_default();
+        let is_moving = self.last_command.speed_mps.hypot(self.last_command.turn_radps) > MOVING;
+        // The same scan again shows the world from where it was first taken.
+        if obstacles.cone_rad.is_none() && ranger.is_repeat(now, &obstacles.points, is_moving) {
+            ranger.sighting.renew(now);
+        } else {
+            ranger.sighting.set(now, self.guard.sight([measured, now], obstacles));
+        }
+    }
+
+    /// A range sensor's message that had to be refused. A sensor that sends only such stops the robot.
+    pub fn on_unusable(&mut self, now: Time, topic: &str, cause: &str) {
+        self.rangers.entry(topic.to_owned()).or_default().refusal.set(now, cause.to_owned());
+    }
+
+    /// What this arbiter has put on `cmd_vel`.
+    pub fn on_command_sent(&mut self, command: Twist) {
+        self.rivals.on_sent(command);
+    }
+
+    /// What anybody has.
+    pub fn on_command_heard(&mut self, now: Time, command: Twist) {
+        self.rivals.on_heard(now, command);
     }
 
     /// How many inputs were not numbers.
@@ -164,7 +192,8 @@ impl Arbiter {
         let mut decision = self.choose(now);
         // Stops are not ramped: the base brakes as hard as it can.
         if (Controller::Retreat..=Controller::Follower).contains(&decision.controller) {
-            let sightings: Vec<&Sighting> = self.sightings.values().filter_map(Latest::last).collect();
+            let sightings: Vec<&Sighting> =
+                self.rangers.values().filter_map(|ranger| ranger.sighting.last()).collect();
             let limited = self.guard.limit(decision.command, self.last_command, elapsed_s);
             let (command, objection) = self.guard.restrain(limited, &sightings);
             decision.command = command;
@@ -230,10 +259,13 @@ impl Arbiter {
         if let Err(cause) = self.localization.estimate(now, timeout_s) {
             return Some(cause.to_owned());
         }
-        if let Some((topic, _)) =
-            self.sightings.iter().find(|(_, sighting)| sighting.fresh(now, timeout_s).is_none())
-        {
-            return Some(format!("{topic} is silent"));
+        if self.rivals.has_rival(now) {
+            return Some("another node publishes on cmd_vel".to_owned());
+        }
+        for (topic, ranger) in &self.rangers {
+            if let Some(fault) = ranger.fault(now, timeout_s) {
+                return Some(format!("{topic} {fault}"));
+            }
         }
         if let Some(cause) = self.halts.values().next() {
             return Some(cause.clone());

@@ -29,6 +29,7 @@ pub(super) struct Guard {
     margin_m: f64,
     /// Dead reckoning of its own, because the map pose may jump.
     pose: Pose<Odom>,
+    twist: Twist,
     trail: VecDeque<(Time, Pose<Odom>)>,
     /// A sonar misses echoes, and every sensor loses sight of what comes alongside or behind.
     around: Surroundings,
@@ -37,19 +38,26 @@ pub(super) struct Guard {
 impl Guard {
     pub fn new(robot: &RobotSettings, margin_m: f64) -> Self {
         let around = Surroundings::new(robot);
-        Self { robot: robot.clone(), margin_m, pose: Pose::default(), trail: VecDeque::new(), around }
+        Self {
+            robot: robot.clone(),
+            margin_m,
+            pose: Pose::default(),
+            twist: Twist::ZERO,
+            trail: VecDeque::new(),
+            around,
+        }
     }
 
-    pub fn sight(&mut self, now: Time, obstacles: Obstacles) -> Sighting {
-        self.around.on_obstacles(now, &obstacles);
-        Sighting { obstacles, from: self.pose }
+    pub fn sight(&mut self, [measured, now]: [Time; 2], obstacles: Obstacles) -> Sighting {
+        self.around.on_obstacles(measured, &obstacles);
+        Sighting { obstacles, from: self.pose.advanced(self.twist, measured.seconds_since(now)) }
     }
 
     /// Without an `estimate`, the robot is taken to do as it was told.
     pub fn track_motion(&mut self, now: Time, estimate: Option<&Estimate>, command: Twist, elapsed_s: f64) {
         let twist = estimate.map_or(command, |estimate| estimate.twist);
         estimate.into_iter().for_each(|estimate| self.around.on_pose(now, estimate));
-        self.pose = self.pose.advanced(twist, elapsed_s);
+        (self.pose, self.twist) = (self.pose.advanced(twist, elapsed_s), twist);
         let has_moved_on = self
             .trail
             .back()

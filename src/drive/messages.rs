@@ -102,6 +102,11 @@ impl<T> Latest<T> {
         self.arrival.mark(now);
     }
 
+    /// The same value has come again.
+    pub fn renew(&mut self, now: Time) {
+        self.arrival.mark(now);
+    }
+
     pub fn fresh(&self, now: Time, timeout_s: f64) -> Option<&T> {
         self.value.as_ref().filter(|_| self.arrival.is_fresh(now, timeout_s))
     }

@@ -12,6 +12,8 @@ mod mission;
 mod navigator;
 mod progress;
 mod sensors;
+mod timeliness;
+mod watch;
 
 pub(crate) use arbiter::{Arbiter, ArbiterSettings, OPERATOR_STOP, Reflex};
 pub(crate) use events::{Event, SensorSize};
@@ -22,3 +24,4 @@ pub(crate) use messages::{Controller, Decision, Localization, Steering, Wish};
 pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};
 pub(crate) use navigator::{Navigator, NavigatorSettings};
 pub(crate) use sensors::{Fix, ImuSample, Ranging, Reading, WheelOdometry};
+pub(crate) use timeliness::{Lateness, Repetition, Timeliness};

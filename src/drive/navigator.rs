@@ -120,6 +120,24 @@ impl Navigator {
         Ok(())
     }
 
+    /// Goes on with a mission whose map frame was `datum`.
+    pub fn resume(&mut self, mission: Mission, datum: Option<Datum>) -> Result<(), Failure> {
+        self.start(mission)?;
+        let current = self.datum;
+        self.datum = datum.or(current);
+        current.into_iter().for_each(|current| self.on_datum(current));
+        Ok(())
+    }
+
+    /// What is left of the mission.
+    pub fn remainder(&self) -> Option<Mission> {
+        self.mission.clone().map(|mission| Mission { first_index: self.status.waypoint_index, ..mission })
+    }
+
+    pub fn datum(&self) -> Option<Datum> {
+        self.datum
+    }
+
     pub fn cancel(&mut self) {
         if self.mission.is_some() {
             self.finish(MissionState::Cancelled);

@@ -16,7 +16,7 @@ pub(crate) struct Fix {
 }
 
 /// In the base's axes where the mounting is known, and otherwise in the sensor's own.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ImuSample {
     /// Points up when at rest.
     pub acceleration_mps2: Vector3<f64>,
@@ -52,4 +52,18 @@ pub(crate) enum Reading {
     Ranging(Ranging),
     Camera(Frame),
     Events(SensorSize, Vec<Event>),
+}
+
+impl Reading {
+    pub fn topic(&self) -> &str {
+        match self {
+            Self::Fix(_) => "gps/fix",
+            Self::Imu(_) => "imu/data",
+            Self::MagneticField(_) => "imu/mag",
+            Self::Odometry(_) => "odom",
+            Self::Ranging(ranging) => &ranging.topic,
+            Self::Camera(_) => "camera/image",
+            Self::Events(..) => "events",
+        }
+    }
 }

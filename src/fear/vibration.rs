@@ -9,6 +9,7 @@
 
 use super::Model;
 use super::roughness::RoughnessSampler;
+use crate::drive::Repetition;
 use crate::neuro::{
     Network, NeuralClock, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights, kept_per_step,
 };
@@ -60,6 +61,9 @@ pub(crate) struct VibrationDetector {
     direct_input: f32,
     gravity_mps2: Vector3<f64>,
     samples: u64,
+    values: Repetition<Vector3<f64>>,
+    /// Whether any sample since the last step was not the one before it again.
+    has_news: bool,
     /// The last sample's stamp and arrival.
     last: Option<(Time, Time)>,
     felt_until: Time,
@@ -93,6 +97,8 @@ impl VibrationDetector {
             direct_input,
             gravity_mps2: Vector3::zeros(),
             samples: 0,
+            values: Repetition::default(),
+            has_news: false,
             last: None,
             felt_until: Time::ZERO,
             clock: NeuralClock::default(),
@@ -113,6 +119,7 @@ impl VibrationDetector {
                 .unwrap_or(now.seconds_since(last_arrival).clamp(0.0, LONGEST_GAP_S))
         });
         self.samples += 1;
+        self.has_news |= !self.values.is_repeat(&acceleration_mps2);
         let share = (elapsed_s / GRAVITY_S).max(1.0 / self.samples as f64);
         self.gravity_mps2 = self.gravity_mps2.lerp(&acceleration_mps2, share);
         let up = self.gravity_mps2.try_normalize(1e-6).unwrap_or_default();
@@ -139,6 +146,9 @@ impl VibrationDetector {
         let duration_s = f64::from(motion.steps) * f64::from(STEP_S);
         let vibration_mps2 = motion.spikes.len() as f64 / f64::from(HZ_PER_MPS2) / duration_s.max(1e-9);
         let is_shocked = self.model == Model::Improved && !shock.spikes.is_empty();
+        // A frozen accelerometer must not teach that the ground is smooth.
+        let is_frozen = !std::mem::take(&mut self.has_news) && motion.steps > 0;
+        let estimate = estimate.filter(|_| !is_frozen);
         let roughness = self.sampler.step(duration_s, vibration_mps2, is_shocked, estimate);
         Vibration { vibration_mps2, shock, motion, roughness }
     }

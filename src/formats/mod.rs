@@ -24,7 +24,7 @@ mod world;
 pub(crate) mod xml;
 pub(crate) mod yaml;
 
-pub(crate) use bag::{Bag, Topic};
+pub(crate) use bag::{Bag, Topic, stamp_of};
 pub(crate) use dictionary::{read_dictionary, write_dictionary};
 pub use error::Error;
 pub(crate) use graph::{PlaceGraph, is_graph, read_graph, read_place_pairs};

@@ -3,8 +3,11 @@
 use super::convert::{self, Picture};
 use super::runtime::{Node, Ports};
 use crate::config::RosSettings;
+use crate::drive::Timeliness;
 use crate::space::Time;
 use anyhow::Result;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// Calls `handle` with the newest picture, whenever there is one. Returns the topic.
 pub(super) fn listen<N: Node>(
@@ -14,6 +17,12 @@ pub(super) fn listen<N: Node>(
 ) -> Result<&'static str> {
     convert::prepare_for_images()?;
     let topic = if ros.compressed_image { "camera/image/compressed" } else { "camera/image" };
+    let timeliness = Rc::new(RefCell::new(Timeliness::default()));
+    let handle = move |node: &mut N, now, picture: &Picture| {
+        let stamp = convert::time(&picture.header().stamp);
+        timeliness.borrow_mut().admit(now, stamp).map_err(anyhow::Error::msg)?;
+        handle(node, now, picture)
+    };
     if ros.compressed_image {
         ports.bulky_input(topic, move |node, now, image| handle(node, now, &Picture::decoded(&image)?))?;
     } else {

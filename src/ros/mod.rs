@@ -1,5 +1,6 @@
 //! The ROS 2 nodes. A program holds several, and runs the one whose name it is called by.
 
+mod backup;
 mod bearings;
 mod camera;
 mod convert;

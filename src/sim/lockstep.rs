@@ -1,10 +1,11 @@
 //! Runs the stack and the simulator in turn, as fast as they go and alike for a seed.
 
+use super::faults::{Stamped, shifted};
 use super::record::{Record, Recorder};
 use super::scenario::Scenario;
 use super::sensors::Metronome;
 use super::simulator::Simulator;
-use crate::drive::{Mission, MissionStatus, Reading};
+use crate::drive::{Mission, MissionStatus};
 use crate::formats::{Memory, recording};
 use crate::space::{Time, Twist};
 use crate::stack::{Cycle, Knowledge, Stack};
@@ -36,14 +37,22 @@ impl Lockstep {
     }
 
     /// `watch` sees the readings before the stack does.
-    pub fn tick(&mut self, watch: impl FnOnce(Time, &[Reading])) -> Result<Tick> {
+    pub fn tick(&mut self, watch: impl FnOnce(Time, &[Stamped])) -> Result<Tick> {
         let readings = self.simulator.step();
-        let now = self.simulator.now();
-        watch(now, &readings);
-        readings.into_iter().for_each(|reading| self.stack.on_reading(now, reading));
+        let true_now = self.simulator.now();
+        let messages =
+            self.simulator.spoil(readings.into_iter().map(|reading| (true_now, reading)).collect());
+        watch(true_now, &messages);
+        let offset_s = self.simulator.faults.clock_offset_s();
+        let now = true_now.shifted(offset_s);
+        for (stamp, reading) in messages.into_iter().map(|message| shifted(message, offset_s)) {
+            self.stack.on_reading(now, stamp, reading);
+        }
         let errand = self.simulator.take_errand();
         errand.clone().map(|errand| self.stack.navigator.start(errand)).transpose()?;
-        let cycle = self.control.is_due(now, self.control_rate_hz).then(|| self.stack.step(now));
+        let is_due =
+            self.control.is_due(true_now, self.control_rate_hz) && !self.simulator.faults.is_stalled();
+        let cycle = is_due.then(|| self.stack.step(now));
         cycle.iter().for_each(|cycle| self.simulator.on_command(cycle.decision.command));
         Ok(Tick { errand, cycle })
     }
@@ -67,7 +76,7 @@ pub(crate) fn run(
     while run.simulator.now().seconds() < scenario.time_limit_s {
         let mut written = Ok(());
         let Tick { errand, cycle } = run.tick(|now, readings| {
-            recorder.on_readings(now, readings);
+            readings.iter().for_each(|(_, reading)| recorder.on_reading(now, reading));
             written = bag
                 .iter_mut()
                 .try_for_each(|bag| readings.iter().try_for_each(|reading| bag.on_reading(now, reading)));

@@ -5,6 +5,7 @@ mod base;
 mod camera;
 mod conditioning;
 mod event_camera;
+mod faults;
 #[cfg(feature = "ros")]
 mod gazebo;
 mod glimpses;
@@ -22,6 +23,8 @@ mod turns;
 mod view;
 mod world;
 
+#[cfg(test)]
+mod fault_tests;
 #[cfg(test)]
 mod tests;
 

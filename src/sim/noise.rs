@@ -18,6 +18,7 @@ pub(super) enum Stream {
     Props,
     Texture,
     Ranges,
+    Faults,
 }
 
 pub(super) struct Noise(ChaCha8Rng);

@@ -188,11 +188,9 @@ impl Recorder {
         }
     }
 
-    pub fn on_readings(&mut self, now: Time, readings: &[Reading]) {
-        for reading in readings {
-            if let Reading::Events(size, events) = reading {
-                self.record.glimpses.on_events(now, *size, events);
-            }
+    pub fn on_reading(&mut self, now: Time, reading: &Reading) {
+        if let Reading::Events(size, events) = reading {
+            self.record.glimpses.on_events(now, *size, events);
         }
     }
 

@@ -1,5 +1,6 @@
 //! A world, a robot and a mission: a demo and a test at once.
 
+use super::faults::{Fault, FaultKind};
 use super::props::Props;
 use super::scenario_file;
 use super::sensors::Sensor;
@@ -45,6 +46,7 @@ pub(super) enum Change {
     Light { name: String, is_on: bool },
     Shake { name: String, is_on: bool },
     GoTo(Target),
+    Fault(Fault),
 }
 
 #[derive(Clone, Debug)]
@@ -115,6 +117,14 @@ impl Scenario {
     /// Without a goal, a reflex drives the robot until the time is up or its target is caught.
     pub fn roams(&self) -> bool {
         self.mission.targets.is_empty()
+    }
+
+    /// Whether it holds up the robot's software or sets its clock, which only a run in one process can.
+    pub fn has_computer_faults(&self) -> bool {
+        let kinds = [FaultKind::ClockJump, FaultKind::Stall, FaultKind::Random];
+        self.happenings
+            .iter()
+            .any(|next| matches!(next.change, Change::Fault(fault) if kinds.contains(&fault.kind)))
     }
 
     /// Where the world stands on the earth.

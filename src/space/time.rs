@@ -26,6 +26,10 @@ impl Time {
         self.0 as f64 / 1e9
     }
 
+    pub fn shifted(self, by_s: f64) -> Self {
+        Self(self.0.saturating_add(Self::from_seconds(by_s).0))
+    }
+
     /// Negative when the clock has jumped back.
     pub fn seconds_since(self, earlier: Self) -> f64 {
         self.0.saturating_sub(earlier.0) as f64 / 1e9

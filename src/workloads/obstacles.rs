@@ -27,7 +27,7 @@ pub fn barn_reactions(world: &Path) -> Vec<Reaction> {
         let readings = simulator.step();
         let (now, began) = (simulator.now(), Instant::now());
         let has_scan = readings.iter().any(|reading| matches!(reading, Reading::Ranging(_)));
-        readings.into_iter().for_each(|reading| stack.on_reading(now, reading));
+        readings.into_iter().for_each(|reading| stack.on_reading(now, now, reading));
         if has_scan {
             let cycle = stack.step(now);
             reactions

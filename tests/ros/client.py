@@ -13,7 +13,8 @@ from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from spikenav.msg import ControlStatus, MissionStatus
+from spikenav.msg import ControlStatus, MissionStatus, Waypoint
+from spikenav.srv import FollowRoute
 from tf2_msgs.msg import TFMessage
 
 from stack import PATIENCE_S
@@ -140,6 +141,10 @@ class Client:
 
     def wait_for_mission(self, state: str) -> Message:
         return self.next(self.mission, lambda status: status.state == state, f"the mission state {state}")
+
+    def drive_off(self) -> None:
+        assert self.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5000.0)]).success
+        self.wait_for_motion()
 
     def wait_for_motion(self) -> None:
         self.next(self.truth, lambda truth: truth.twist.twist.linear.x > 0.5, "the robot to move")

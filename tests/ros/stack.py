@@ -31,11 +31,13 @@ class Stack:
         self.namespace = namespace
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         self.remappings: dict[str, str] = {}
+        # The words that run a node on another computer.
+        self.hosts: dict[str, tuple[str, ...]] = {}
         self._parameters: dict[str, Parameters] = {}
 
     def command(self, node: str, parameters: Parameters, within: str = "") -> list[str]:
         executable = Path(get_package_prefix("spikenav"), "lib", "spikenav", node)
-        words = [str(executable), "--ros-args", "-r", f"__ns:={self.namespace}{within}"]
+        words = [*self.hosts.get(node, ()), str(executable), "--ros-args", "-r", f"__ns:={self.namespace}{within}"]
         for usual, actual in self.remappings.items():
             words += ["-r", f"{usual}:={actual}"]
         for name, value in parameters.items():

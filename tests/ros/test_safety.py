@@ -7,8 +7,6 @@ import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, Range
-from spikenav.msg import Waypoint
-from spikenav.srv import FollowRoute
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
@@ -16,14 +14,9 @@ from client import Client, pose_at, transform
 from stack import OPEN_GROUND, Stack
 
 
-def drive_off(client: Client) -> None:
-    assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5000.0)]).success
-    client.wait_for_motion()
-
-
 def test_losing_gps_and_odometry_stops_the_robot_until_they_return(stack: Stack, client: Client) -> None:
     stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4})
-    drive_off(client)
+    client.drive_off()
     for sensor in ("gps", "odometry"):
         client.call(f"simulator/enable_{sensor}", SetBool, data=False)
 
@@ -42,7 +35,7 @@ def test_an_emergency_stop_holds_even_across_a_restart(
     stack: Stack, client: Client, is_latched: bool
 ) -> None:
     stack.simulate({**OPEN_GROUND, "navigator.stuck_after_s": 1e4})
-    drive_off(client)
+    client.drive_off()
     pressing = (client.latch if is_latched else client.repeat)("emergency_stop", Bool(data=True))
     client.wait_for_controller("emergency_stop")
     client.wait_for_mission("paused")
@@ -67,7 +60,7 @@ def test_the_guard_stops_for_an_obstacle_and_for_a_sensor_it_cannot_use(
     # The client's sensor keeps real time, so the time-out must outlast its pauses.
     settings = {"ros.range_topics": ["sonar"], "arbiter.input_timeout_s": 3.0, "navigator.stuck_after_s": 1e4}
     stack.simulate({**OPEN_GROUND, **settings}, real_time_factor=3.0)
-    drive_off(client)
+    client.drive_off()
     scan = LaserScan(angle_min=-0.1, angle_max=0.1, angle_increment=0.1, range_max=9.0, ranges=[0.02] * 3)
     reading = scan if kind == "scan" else Range(field_of_view=0.3, max_range=4.0, range=0.02)
     reading.header.frame_id = "bumper"
@@ -89,7 +82,7 @@ def test_the_guard_stops_for_an_obstacle_and_for_a_sensor_it_cannot_use(
 
 def test_any_node_may_be_killed_and_come_back(stack: Stack, client: Client) -> None:
     stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4, "navigator.stuck_after_s": 1e4})
-    drive_off(client)
+    client.drive_off()
     for node in ("waypoint_follower", "localizer"):
         stack.stop(node, signal.SIGKILL)
         client.wait_for_controller("fault", node)
@@ -102,15 +95,14 @@ def test_any_node_may_be_killed_and_come_back(stack: Stack, client: Client) -> N
     stack.restart("arbiter")
     client.wait_for_motion()
 
-    # A new navigator knows no mission, and the next one needs the new planner.
+    # A new navigator takes the mission from the arbiter, and needs a plan from the new planner.
     stack.stop("wavefront_planner", signal.SIGKILL)
     stack.stop("navigator", signal.SIGKILL)
     client.wait_for_controller("fault", "navigator")
     client.wait_for_standstill()
     stack.restart("wavefront_planner")
     stack.restart("navigator")
-    client.wait_for_controller("idle")
-    drive_off(client)
+    client.wait_for_motion()
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM], ids=lambda how: how.name)
@@ -119,7 +111,7 @@ def test_on_a_signal_the_arbiter_sends_zero_and_all_exit_cleanly(
 ) -> None:
     commands = client.record("cmd_vel", Twist)
     stack.simulate()
-    drive_off(client)
+    client.drive_off()
     client.next(commands, lambda command: command.linear.x > 0, "a command")
 
     assert stack.stop("arbiter", how) == 0
@@ -130,7 +122,7 @@ def test_on_a_signal_the_arbiter_sends_zero_and_all_exit_cleanly(
 def test_commands_can_be_stamped(stack: Stack, client: Client) -> None:
     commands = client.record("cmd_vel", TwistStamped)
     stack.simulate({**OPEN_GROUND, "ros.stamped_cmd_vel": True})
-    drive_off(client)
+    client.drive_off()
 
     header = client.next(commands, lambda command: command.twist.linear.x > 0, "a command").header
     assert header.frame_id == "base_link"
@@ -155,4 +147,4 @@ def test_malformed_messages_are_counted_and_the_robot_drives_on(stack: Stack, cl
         return all(f"dropped on {topic}" in counted for topic in [*streams, "map"])
 
     client.wait_until(is_all_counted, "every drop to be counted")
-    drive_off(client)
+    client.drive_off()

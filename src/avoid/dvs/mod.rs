@@ -16,7 +16,7 @@ mod zones;
 #[cfg(test)]
 mod tests;
 
-use crate::drive::{Event, ImuSample, SensorSize, Steering, Wish};
+use crate::drive::{Event, ImuSample, Repetition, SensorSize, Steering, Timeliness, Wish};
 use crate::neuro::{Model, Network, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::settings::{choice, settings};
@@ -158,6 +158,9 @@ pub(crate) struct DvsAvoider {
     brain: Option<(SensorSize, AnyBrain)>,
     clock: NeuralClock,
     last_packet: Freshness,
+    /// When a packet was last refused, and why.
+    refusal: (Freshness, String),
+    imu: (Timeliness, Repetition<ImuSample>),
     budget: f64,
     counts: EventCounts,
     up: Vector3<f64>,
@@ -178,6 +181,8 @@ impl DvsAvoider {
             brain: None,
             clock: NeuralClock::default(),
             last_packet: Freshness::default(),
+            refusal: Default::default(),
+            imu: Default::default(),
             budget: 0.0,
             counts: EventCounts::default(),
             up: Vector3::z(),
@@ -189,7 +194,10 @@ impl DvsAvoider {
     }
 
     /// In any axes: gravity shows which way is up. Without a gyro, the commanded turn stands in.
-    pub fn on_imu(&mut self, now: Time, imu: &ImuSample) {
+    pub fn on_imu(&mut self, now: Time, stamp: Time, imu: &ImuSample) {
+        if self.imu.0.admit(now, stamp).is_err() || self.imu.1.is_repeat(imu) {
+            return;
+        }
         if let Some(rotation_radps) =
             imu.rotation_radps.filter(|rotation| (rotation + imu.acceleration_mps2).norm() < 1e4)
         {
@@ -208,6 +216,12 @@ impl DvsAvoider {
     pub fn on_steering(&mut self, now: Time, steering: Steering) {
         self.steering.0.mark(now);
         self.steering.1 = Some(steering);
+    }
+
+    /// A packet that was late, out of order or unreadable.
+    pub fn on_unusable(&mut self, now: Time, cause: &str) {
+        self.refusal.0.mark(now);
+        cause.clone_into(&mut self.refusal.1);
     }
 
     /// Returns false if the packet was shed unread.
@@ -274,7 +288,10 @@ impl DvsAvoider {
         let age_s = self.last_packet.age_s(now);
         let steps = if age_s > BURST_S || self.budget <= 0.0 { self.clock.steps_until(now) } else { 0 };
         let (motion, mission) = (self.motion(now), self.mission(now));
-        let Some((_, any)) = &mut self.brain else { return (Wish::Nothing, Vec::new()) };
+        let unusable = (age_s > self.settings.timeout_s
+            && self.refusal.0.is_fresh(now, self.settings.timeout_s))
+        .then(|| Wish::Halt(format!("events is unusable ({})", self.refusal.1)));
+        let Some((_, any)) = &mut self.brain else { return (unusable.unwrap_or(Wish::Nothing), Vec::new()) };
         let (verdict, spikes, is_goal_taken) = with_brain!(any, brain => {
             brain.run(steps, motion, &[][..]);
             (brain.verdict(), brain.take_spikes(), brain.sight.take_goal_taken())
@@ -295,7 +312,7 @@ impl DvsAvoider {
             }
             _ => Wish::Nothing,
         };
-        (wish, spikes)
+        (unusable.unwrap_or(wish), spikes)
     }
 
     pub fn counts(&self) -> EventCounts {

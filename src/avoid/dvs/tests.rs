@@ -36,6 +36,7 @@ impl Bench {
             let rotation_radps = Some(Vector3::y() * -self.turn_radps);
             self.avoider.on_imu(
                 self.now,
+                self.now,
                 &ImuSample { acceleration_mps2: Vector3::y() * -9.8, rotation_radps, yaw_rad: None },
             );
             self.avoider.on_events(self.now, self.size, &events[..]);

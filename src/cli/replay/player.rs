@@ -6,9 +6,9 @@ use super::topics::{TRUTH, is_called};
 use crate::avoid::EventSource;
 use crate::config::Config;
 use crate::drive::{Decision, Fix, ImuSample, Reading};
-use crate::formats::Topic;
 use crate::formats::events::{EVENT_ARRAY, EVENT_PACKET, PacketDecoder};
 use crate::formats::recording::{self, Heard, MISSION_TOPIC};
+use crate::formats::{Topic, stamp_of};
 use crate::sim::{Record, Recorder, Sample};
 use crate::space::{Odom, Path, Pose, Time, Twist};
 use crate::stack::Stack;
@@ -76,35 +76,38 @@ impl Player {
     }
 
     fn hear(&mut self, topic: &Topic, message: &[u8]) -> Result<(), String> {
-        let (now, ros) = (self.latest.now, &self.config.ros);
+        let (now, stamp, ros) = (self.latest.now, stamp_of(message), &self.config.ros);
         if [EVENT_PACKET, EVENT_ARRAY].contains(&&*topic.kind) {
             let (packet, mut events) = (self.packets.open(&topic.kind, message)?, Vec::new());
             let size = packet.size;
             packet.for_each(|event| events.push(event));
-            self.give(Reading::Events(size, events));
+            self.give(stamp, Reading::Events(size, events));
             return Ok(());
         }
         let turn = |frame: &str| self.mountings.on_base(ros, frame).unwrap_or_default().rotation;
         match recording::decode(&topic.kind, message)? {
-            Heard::Fix(fix) => self.on_fix(fix),
+            Heard::Fix(fix) => self.on_fix(stamp, fix),
             Heard::Imu(frame, ImuSample { acceleration_mps2, rotation_radps, yaw_rad }) => {
                 let turn = turn(&frame);
                 let rotation_radps = rotation_radps.map(|rotation| turn * rotation);
                 self.outcome.vibration_onsets_s.get_or_insert_default();
-                self.give(Reading::Imu(ImuSample {
-                    acceleration_mps2: turn * acceleration_mps2,
-                    rotation_radps,
-                    yaw_rad,
-                }));
+                self.give(
+                    stamp,
+                    Reading::Imu(ImuSample {
+                        acceleration_mps2: turn * acceleration_mps2,
+                        rotation_radps,
+                        yaw_rad,
+                    }),
+                );
             }
-            Heard::Field(frame, field_t) => self.give(Reading::MagneticField(turn(&frame) * field_t)),
+            Heard::Field(frame, field_t) => self.give(stamp, Reading::MagneticField(turn(&frame) * field_t)),
             Heard::Odometry(truth) if is_called(topic, TRUTH) => {
                 let Pose { position, yaw_rad } = truth.pose;
                 self.latest.truth = Some((Pose::new(position.x, position.y, yaw_rad), truth.twist));
             }
             Heard::Odometry(wheels) => {
                 self.latest.wheels = Some(wheels.pose);
-                self.give(Reading::Odometry(wheels));
+                self.give(stamp, Reading::Odometry(wheels));
             }
             Heard::Ranges(frame, ranges) => {
                 let mounting = (self.mountings.of_ranger(ros, topic, &frame)).ok_or_else(|| {
@@ -112,9 +115,13 @@ impl Player {
                 })?;
                 let known =
                     ros.scan_topics.iter().chain(&ros.range_topics).find(|name| is_called(topic, name));
-                self.stack.on_obstacles(now, known.unwrap_or(&topic.name), ranges.seen_from(&mounting)?);
+                self.stack.on_ranges(
+                    [stamp, now],
+                    known.unwrap_or(&topic.name),
+                    ranges.seen_from(&mounting),
+                )?;
             }
-            Heard::Picture(frame) => self.give(Reading::Camera(frame)),
+            Heard::Picture(frame) => self.give(stamp, Reading::Camera(frame)),
             Heard::Command(command) => self.on_command(command),
             Heard::Transforms(edges) => self
                 .mountings
@@ -136,12 +143,12 @@ impl Player {
         Ok(())
     }
 
-    fn give(&mut self, reading: Reading) {
-        self.recorder.on_readings(Time::from_seconds(self.time_s()), std::slice::from_ref(&reading));
-        self.stack.on_reading(self.latest.now, reading);
+    fn give(&mut self, stamp: Time, reading: Reading) {
+        self.recorder.on_reading(Time::from_seconds(self.time_s()), &reading);
+        self.stack.on_reading(self.latest.now, stamp, reading);
     }
 
-    fn on_fix(&mut self, fix: Option<Fix>) {
+    fn on_fix(&mut self, stamp: Time, fix: Option<Fix>) {
         let (time_s, mut is_withheld) = (self.time_s(), false);
         for gap in &mut self.outcome.gaps {
             let believed = self.stack.localizer.step(self.latest.now).ok().map(|estimate| estimate.pose);
@@ -149,7 +156,7 @@ impl Player {
             is_withheld |= gap.on_fix(time_s, point, believed, self.latest.wheels);
         }
         if !is_withheld {
-            self.give(Reading::Fix(fix));
+            self.give(stamp, Reading::Fix(fix));
         }
         let counts = self.stack.localizer.fix_counts();
         (self.outcome.fixes_used, self.outcome.fixes_rejected) = (Some(counts.used), Some(counts.rejected));

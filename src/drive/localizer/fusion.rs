@@ -6,7 +6,10 @@ use super::outliers::Outliers;
 use super::settings::LocalizerSettings;
 use crate::drive::messages::Latest;
 use crate::drive::sensors::Fix;
-use crate::space::{Datum, Freshness, Point, Pose, Time, Twist, decimal_year, magnetic_declination_deg};
+use crate::drive::timeliness::{OTHER_CLOCK_S, Repetition};
+use crate::space::{
+    Datum, Freshness, GeoPoint, Point, Pose, Time, Twist, decimal_year, magnetic_declination_deg,
+};
 
 /// A compass's errors last longer than this, so more readings would add only false confidence.
 const COMPASS_PERIOD_S: f64 = 0.19;
@@ -14,9 +17,10 @@ const COMPASS_PERIOD_S: f64 = 0.19;
 const COMPASS_PATIENCE_S: f64 = 5.0;
 /// Declination and the direction of east are looked up again after this distance.
 const NORTH_VALID_M: f64 = 1000.0;
-/// An older fix is refused. But a stamp that is older by far is from another clock, and says nothing.
+/// An older fix is refused.
 const GREATEST_FIX_AGE_S: f64 = 1.5;
-const OTHER_CLOCK_S: f64 = 60.0;
+/// A receiver may repeat a place while the robot drives this far, and two standard deviations.
+const UNNOTICED_M: f64 = 0.3;
 
 /// A longer silence is a gap, and says nothing of the receiver's rate.
 const LONGEST_FIX_PERIOD_S: f64 = 2.5;
@@ -36,7 +40,11 @@ pub(super) struct Fusion {
     /// The map yaw of magnetic east, and where that was looked up.
     magnetic_east: Option<(Point, f64)>,
     last_observation: Option<Observation>,
-    last_stamp: Option<Time>,
+    /// With when it came.
+    last_stamp: Option<(Time, Time)>,
+    places: Repetition<GeoPoint>,
+    /// How far the robot has driven since the place last changed.
+    unnoticed_m: f64,
     heard: Freshness,
     used: Freshness,
     fix_period_s: f64,
@@ -57,6 +65,8 @@ impl Fusion {
             magnetic_east: None,
             last_observation: None,
             last_stamp: None,
+            places: Repetition::default(),
+            unnoticed_m: 0.0,
             heard: Freshness::default(),
             used: Freshness::default(),
             fix_period_s: 1.0,
@@ -68,6 +78,7 @@ impl Fusion {
     }
 
     pub fn predict(&mut self, motion: &Motion) {
+        self.unnoticed_m += motion.distance_m.abs();
         if let Some(bank) = self.bank.as_mut().filter(|_| motion.elapsed_s > 0.0) {
             bank.predict(motion);
         }
@@ -88,15 +99,26 @@ impl Fusion {
                 self.used.mark(now);
                 self.outliers = None;
             }
-            Err(why) => {
-                self.counts.rejected += 1;
-                self.why_unused = why;
-            }
+            Err(why) => self.refuse_fix(now, why),
         }
+    }
+
+    pub fn refuse_fix(&mut self, now: Time, why: &'static str) {
+        self.heard.mark(now);
+        self.counts.rejected += 1;
+        self.why_unused = why;
     }
 
     fn try_fix(&mut self, now: Time, fix: &Fix, twist: Twist) -> Result<(), &'static str> {
         let observation = self.in_map(now, fix, twist)?;
+        if !self.places.is_repeat(&fix.place) {
+            self.unnoticed_m = 0.0;
+        } else if self.unnoticed_m > UNNOTICED_M + 2.0 * observation.sigma_m {
+            return Err("its place stays the same while the robot drives");
+        } else if self.unnoticed_m > observation.sigma_m / 10.0 {
+            // It says nothing of where the robot has got to since.
+            return Ok(());
+        }
         let hint_rad = match &mut self.bank {
             None => self.compass_yaw_rad(now),
             Some(bank) => {
@@ -127,13 +149,17 @@ impl Fusion {
             return Err("its accuracy is worse than localizer.max_gps_sigma_m");
         }
         // A long step back is a clock that was set, not a late message.
-        if self.last_stamp.is_some_and(|last| (1e-9..10.0).contains(&last.seconds_since(fix.stamp))) {
+        let last = self.last_stamp.filter(|(_, came)| *came <= now);
+        if last.is_some_and(|(last, _)| {
+            last <= now.shifted(GREATEST_FIX_AGE_S) && (1e-9..10.0).contains(&last.seconds_since(fix.stamp))
+        }) {
             return Err("its fixes come out of order");
         }
-        if (GREATEST_FIX_AGE_S..OTHER_CLOCK_S).contains(&now.seconds_since(fix.stamp)) {
+        let stamp = if fix.stamp == Time::ZERO { now } else { fix.stamp };
+        if (GREATEST_FIX_AGE_S..OTHER_CLOCK_S).contains(&now.seconds_since(stamp)) {
             return Err("its fixes are stamped over 1.5 s ago: they are late, or the clocks differ");
         }
-        self.last_stamp = Some(fix.stamp);
+        self.last_stamp = Some((fix.stamp, now));
         let datum = *self.datum.get_or_insert(Datum::at(fix.place));
         let position = datum.to_map(fix.place);
         if self
@@ -145,8 +171,7 @@ impl Fusion {
             self.magnetic_east =
                 Some((position, datum.east_yaw_rad(position) - declination_deg.to_radians()));
         }
-        let age_s =
-            Some(now.seconds_since(fix.stamp)).filter(|age_s| (0.0..GREATEST_FIX_AGE_S).contains(age_s));
+        let age_s = Some(now.seconds_since(stamp)).filter(|age_s| (0.0..GREATEST_FIX_AGE_S).contains(age_s));
         let then = Pose::default().advanced(twist, -age_s.unwrap_or(0.0));
         let antenna = then.place(Point::new(self.settings.antenna_x_m, self.settings.antenna_y_m));
         Ok(Observation { position, sigma_m, antenna })
@@ -188,7 +213,7 @@ impl Fusion {
     }
 
     /// The filters, if they are to be trusted; otherwise why not, naming the topics.
-    pub fn trusted(&self, now: Time, has_wheels: bool) -> Result<&Bank, String> {
+    pub fn trusted(&self, now: Time, wheels_trouble: Option<String>) -> Result<&Bank, String> {
         let timeout_s = (2.5 * self.fix_period_s).max(0.4);
         let gap_s = self.used.age_s(now);
         let trouble = || match self.heard.is_fresh(now, timeout_s) {
@@ -201,7 +226,9 @@ impl Fusion {
             Some(_) if self.outliers.as_ref().is_some_and(|outliers| outliers.contradict_wheels) => {
                 Err("gps/fix and odom disagree: the wheels spin, or the receiver is frozen".to_owned())
             }
-            Some(_) if !has_wheels => Err(format!("{} and odom is silent", trouble())),
+            Some(_) if wheels_trouble.is_some() => {
+                Err([trouble(), wheels_trouble.unwrap_or_default()].join(" and "))
+            }
             Some(bank) if gap_s <= self.settings.max_gps_gap_s && bank.yaw_sigma_rad() < 1.0 => Ok(bank),
             Some(_) => Err(format!("{}, for longer than odometry can bridge", trouble())),
         }

@@ -7,6 +7,7 @@ mod fusion;
 mod outliers;
 mod reckoning;
 mod scan_matching;
+mod screen;
 mod settings;
 
 #[cfg(test)]
@@ -15,23 +16,22 @@ mod tests;
 pub(crate) use settings::{CompassSource, LocalizerSettings, PoseSource};
 
 use super::messages::{Latest, Localization};
-use super::sensors::{Fix, ImuSample, Reading, WheelOdometry};
+use super::sensors::{Fix, ImuSample, Reading};
 use crate::ranging::Obstacles;
 use crate::robot::Estimate;
 use crate::space::{Datum, Freshness, Pose, Time, Twist};
 use attitude::Attitude;
 use fusion::{FixCounts, Fusion};
-use nalgebra::Vector3;
 use reckoning::Reckoning;
 use scan_matching::ScanMatcher;
+use screen::{GREATEST_RATE, Screen};
 
 /// The node renews the pose every cycle for as long as tf is fresh, so this only spans a cycle.
 const EXTERNAL_POSE_TIMEOUT_S: f64 = 0.21;
-/// Far beyond any ground robot: a larger rate is a broken message.
-const GREATEST_RATE: f64 = 100.0;
 
 pub(crate) struct Localizer {
     settings: LocalizerSettings,
+    screen: Screen,
     attitude: Attitude,
     imu_heard: Freshness,
     reckoning: Reckoning,
@@ -47,6 +47,7 @@ impl Localizer {
     pub fn new(settings: &LocalizerSettings, datum: Option<Datum>) -> Self {
         Self {
             settings: settings.clone(),
+            screen: Screen::default(),
             attitude: Attitude::default(),
             imu_heard: Freshness::default(),
             reckoning: Reckoning::default(),
@@ -57,50 +58,51 @@ impl Localizer {
         }
     }
 
-    pub fn on_reading(&mut self, now: Time, reading: &Reading) {
+    /// An error says why the message was refused. A fix is judged by its own stamp, and counted apart.
+    pub fn on_reading(&mut self, now: Time, stamp: Time, reading: &Reading) -> Result<(), &'static str> {
+        if matches!(reading, Reading::Ranging(_) | Reading::Camera(_) | Reading::Events(..)) {
+            return Ok(());
+        }
+        let verdict = self.screen.is_news(now, stamp, reading);
+        self.admit(now, verdict.is_ok());
         match reading {
+            _ if !verdict? => {}
             Reading::Fix(fix) => self.on_fix(now, fix.as_ref()),
             Reading::Imu(imu) => self.on_imu(now, imu),
-            Reading::MagneticField(field) => self.on_magnetic_field(now, *field),
-            Reading::Odometry(odometry) => self.on_odometry(now, odometry),
-            Reading::Ranging(_) | Reading::Camera(_) | Reading::Events(..) => {}
+            Reading::MagneticField(field) => {
+                self.on_compass(now, CompassSource::Magnetometer, self.attitude.magnetic_yaw_rad(*field));
+            }
+            Reading::Odometry(odometry) => self.reckoning.on_wheels(now, *odometry),
+            _ => {}
         }
+        Ok(())
+    }
+
+    /// A message on `odom` that could not even be read.
+    pub fn on_unusable_odometry(&mut self, now: Time, cause: String) {
+        self.screen.wheels_refusal.set(now, cause);
+    }
+
+    /// The same on `gps/fix`.
+    pub fn on_unusable_fix(&mut self, now: Time) {
+        self.fusion.refuse_fix(now, screen::ABSURD);
     }
 
     /// `None` is a message in which the receiver says that it has no fix.
-    pub fn on_fix(&mut self, now: Time, fix: Option<&Fix>) {
+    fn on_fix(&mut self, now: Time, fix: Option<&Fix>) {
         if self.settings.source == PoseSource::Gps {
             self.predict(now);
             self.fusion.observe_fix(now, fix, self.reckoning.twist(now));
         }
     }
 
-    pub fn on_imu(&mut self, now: Time, imu: &ImuSample) {
-        let is_valid = imu.acceleration_mps2.norm() < 100.0 * GREATEST_RATE
-            && imu.rotation_radps.is_none_or(|rotation| rotation.norm() < GREATEST_RATE)
-            && imu.yaw_rad.is_none_or(f64::is_finite);
-        if !self.admit(now, is_valid) {
-            return;
-        }
+    fn on_imu(&mut self, now: Time, imu: &ImuSample) {
         self.attitude.update(imu.acceleration_mps2, imu.rotation_radps, self.imu_heard.age_s(now).min(0.25));
         self.imu_heard.mark(now);
         if let Some(rotation_radps) = imu.rotation_radps {
-            self.reckoning.gyro_radps.set(now, self.attitude.turn_radps(rotation_radps));
+            self.reckoning.on_gyro(now, self.attitude.turn_radps(rotation_radps));
         }
         self.on_compass(now, CompassSource::ImuOrientation, imu.yaw_rad);
-    }
-
-    /// In the same axes as the IMU, and in any unit.
-    pub fn on_magnetic_field(&mut self, now: Time, field: Vector3<f64>) {
-        if self.admit(now, field.norm().is_finite()) {
-            self.on_compass(now, CompassSource::Magnetometer, self.attitude.magnetic_yaw_rad(field));
-        }
-    }
-
-    pub fn on_odometry(&mut self, now: Time, odometry: &WheelOdometry) {
-        if self.admit(now, odometry.pose.is_finite() && is_sane(odometry.twist)) {
-            self.reckoning.on_wheels(now, *odometry);
-        }
     }
 
     /// With the times at which they were measured, and arrived.
@@ -159,7 +161,7 @@ impl Localizer {
         match self.settings.source {
             PoseSource::Gps => self.fused(now, twist),
             PoseSource::Odometry => {
-                self.on_wheels_alone(now).map(exact).ok_or_else(|| "odom is silent".to_owned())
+                self.on_wheels_alone(now).map(exact).ok_or_else(|| self.screen.wheels_trouble(now))
             }
             PoseSource::Tf => (self.external_pose.fresh(now, EXTERNAL_POSE_TIMEOUT_S).copied().map(exact))
                 .ok_or_else(|| "tf has no fresh transform from the map to the base".to_owned()),
@@ -172,7 +174,9 @@ impl Localizer {
         {
             bank.filters().for_each(|filter| filter.observe_standstill(rate_radps));
         }
-        let bank = self.fusion.trusted(now, self.reckoning.wheels(now).is_some())?;
+        let bank = self
+            .fusion
+            .trusted(now, self.reckoning.wheels(now).is_none().then(|| self.screen.wheels_trouble(now)))?;
         let best = bank.best();
         twist.turn_radps -= if self.reckoning.has_gyro(now) { best.gyro_bias_radps() } else { 0.0 };
         Ok(Estimate {
@@ -211,7 +215,7 @@ impl Localizer {
         Some(self.fusion.bank.as_ref()?.best().compass_offset_rad())
     }
 
-    /// How many IMU, compass, odometry, command and pose inputs were not sane numbers.
+    /// How many IMU, compass, odometry, command and pose inputs were refused.
     pub fn dropped(&self) -> u64 {
         self.dropped
     }

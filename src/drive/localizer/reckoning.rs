@@ -9,12 +9,16 @@ use crate::space::{Freshness, Odom, Pose, Time, Twist};
 const HOLD_S: f64 = 0.35;
 /// Slow odometry is held for two and a half of its periods instead, up to this long.
 const LONGEST_HOLD_S: f64 = 1.25;
+/// With wheels to fall back on, a gyro is held for two and a half of its periods, but at least this long.
+const SHORTEST_GYRO_HOLD_S: f64 = 0.1;
 /// No gyro's bias is greater: a standing robot that turns faster is being turned.
 const GREATEST_BIAS_RADPS: f64 = 0.06;
 
 #[derive(Default)]
 pub(super) struct Reckoning {
-    pub gyro_radps: Latest<f64>,
+    gyro_radps: Latest<f64>,
+    gyro_heard: Freshness,
+    gyro_period_s: f64,
     pub wheels: Latest<WheelOdometry>,
     wheels_heard: Freshness,
     /// The last two times between messages. One long one is a gap, but two are the rate.
@@ -44,6 +48,18 @@ impl Reckoning {
         std::mem::take(&mut self.pending)
     }
 
+    pub fn on_gyro(&mut self, now: Time, rate_radps: f64) {
+        // The longest of the recent periods, since samples may come in bursts.
+        self.gyro_period_s = self.gyro_heard.age_s(now).min(HOLD_S).max(0.95 * self.gyro_period_s);
+        self.gyro_heard.mark(now);
+        self.gyro_radps.set(now, rate_radps);
+    }
+
+    fn gyro_radps(&self, now: Time) -> Option<f64> {
+        let short_s = (2.5 * self.gyro_period_s).clamp(SHORTEST_GYRO_HOLD_S, HOLD_S);
+        self.gyro_radps.fresh(now, if self.wheels(now).is_some() { short_s } else { HOLD_S }).copied()
+    }
+
     pub fn on_wheels(&mut self, now: Time, odometry: WheelOdometry) {
         if self.wheels_heard.ever_arrived() {
             self.wheel_periods_s = [self.wheel_periods_s[1], self.wheels_heard.age_s(now)];
@@ -64,23 +80,20 @@ impl Reckoning {
     }
 
     pub fn has_gyro(&self, now: Time) -> bool {
-        self.gyro_radps.fresh(now, HOLD_S).is_some()
+        self.gyro_radps(now).is_some()
     }
 
     /// The gyro's bias is still in it.
     pub fn twist(&self, now: Time) -> Twist {
         let commanded = self.command.fresh(now, HOLD_S).copied().unwrap_or_default();
         let twist = self.wheels(now).map_or(commanded, |wheels| wheels.twist);
-        Twist::new(twist.speed_mps, self.gyro_radps.fresh(now, HOLD_S).copied().unwrap_or(twist.turn_radps))
+        Twist::new(twist.speed_mps, self.gyro_radps(now).unwrap_or(twist.turn_radps))
     }
 
     /// The gyro's reading, if the wheels say that the robot stands.
     pub fn gyro_at_standstill_radps(&self, now: Time) -> Option<f64> {
         let wheels = self.wheels(now)?.twist;
         let stands = wheels.speed_mps.abs() < 1e-3 && wheels.turn_radps.abs() < 1e-3;
-        self.gyro_radps
-            .fresh(now, HOLD_S)
-            .copied()
-            .filter(|rate_radps| stands && rate_radps.abs() < GREATEST_BIAS_RADPS)
+        self.gyro_radps(now).filter(|rate_radps| stands && rate_radps.abs() < GREATEST_BIAS_RADPS)
     }
 }

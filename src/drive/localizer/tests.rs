@@ -1,10 +1,11 @@
 //! The localizer on the simulator's sensors, driven open loop and judged against the truth.
 
 use super::*;
-use crate::drive::{Reading, Target};
+use crate::drive::{Reading, Target, WheelOdometry};
 use crate::settings::Value;
 use crate::sim::{Scenario, ScenarioRequest, Sensor, Simulator};
 use crate::space::{GeoPoint, Point, wrap_angle};
+use nalgebra::Vector3;
 
 const CURVE: Twist = Twist::new(1.0, 0.05);
 
@@ -37,7 +38,7 @@ impl Rig {
                 if let Reading::Fix(Some(fix)) = &mut reading {
                     fix.place.latitude_deg += self.jump_deg;
                 }
-                self.localizer.on_reading(now, &reading);
+                self.localizer.on_reading(now, now, &reading).unwrap();
             }
             if tick % 5 == 0 {
                 self.localizer.on_command(now, command);
@@ -136,9 +137,10 @@ fn nonsense_is_counted_and_never_becomes_a_pose_or_a_datum() {
     for place in [GeoPoint::new(0.0, 0.0), GeoPoint::new(f64::NAN, 9.0), GeoPoint::new(91.0, 9.0)] {
         localizer.on_fix(now, Some(&Fix { stamp: now, place, sigma_m: None }));
     }
-    localizer.on_magnetic_field(now, Vector3::repeat(f64::NAN));
-    localizer
-        .on_odometry(now, &WheelOdometry { pose: Pose::default(), twist: Twist::new(f64::INFINITY, 0.0) });
+    let wheels = WheelOdometry { pose: Pose::default(), twist: Twist::new(f64::INFINITY, 0.0) };
+    for reading in [Reading::MagneticField(Vector3::repeat(f64::NAN)), Reading::Odometry(wheels)] {
+        assert!(localizer.on_reading(now, now, &reading).is_err());
+    }
     assert!(localizer.step(now).unwrap_err().contains("gps/fix is unusable"));
     assert_eq!((localizer.datum(), localizer.fix_counts().rejected, localizer.dropped()), (None, 3, 2));
 }

@@ -59,7 +59,7 @@ impl Rig {
             let points = posts.iter().map(|post| self.pose.locate(*post)).collect();
             let mut seen = Obstacles::default();
             seen.points = points;
-            arbiter.on_obstacles(now, "scan", seen);
+            arbiter.on_obstacles([now; 2], "scan", seen);
         }
         let decision = arbiter.step(now);
         self.command = decision.command;

@@ -1,5 +1,7 @@
 //! The fields of a ROS 2 message, as CDR lays them out.
 
+use crate::space::Time;
+
 const CUT_SHORT: &str = "it ends before its last field";
 
 pub(in crate::formats) struct Cdr<'a> {
@@ -43,8 +45,18 @@ impl<'a> Cdr<'a> {
         Ok(str::from_utf8(self.bytes()?).map_err(|_| "a name in it is not text")?.trim_end_matches('\0'))
     }
 
+    pub fn stamp(&mut self) -> Result<Time, &'static str> {
+        let (seconds, nanos) = (self.number(4)? as i32, self.number(4)? as i64);
+        Ok(Time::from_nanos(i64::from(seconds) * 1_000_000_000 + nanos))
+    }
+
     pub fn skip_header(&mut self) -> Result<(), &'static str> {
         self.take(8)?;
         self.bytes().map(drop)
     }
+}
+
+/// The stamp of a message that begins with a header; 0 if it is too short for one.
+pub(crate) fn stamp_of(message: &[u8]) -> Time {
+    Cdr::new(message).and_then(|mut fields| fields.stamp()).unwrap_or_default()
 }

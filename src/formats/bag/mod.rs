@@ -6,6 +6,7 @@ mod packed;
 mod sqlite;
 
 pub(super) use cdr::Cdr;
+pub(crate) use cdr::stamp_of;
 
 use super::Error;
 use crate::space::Time;
@@ -64,8 +65,10 @@ impl Bag {
                 Err(error) => tracing::warn!("{}: cannot be unpacked: {error}", file.display()),
             }
         }
-        let files: Vec<_> =
-            files.into_iter().filter_map(|file| storage_of(&file).map(|storage| (file, storage))).collect();
+        let files: Vec<_> = files
+            .into_iter()
+            .filter_map(|file| storage_named(&start_of(&file)?).map(|storage| (file, storage)))
+            .collect();
         (!files.is_empty()).then(|| Self { path: path.to_owned(), files, _unpacked: unpacked })
     }
 
@@ -138,8 +141,8 @@ fn start_of(file: &Path) -> Option<[u8; 6]> {
     Some(start)
 }
 
-fn storage_of(file: &Path) -> Option<Storage> {
-    match &start_of(file)? {
+fn storage_named(start: &[u8; 6]) -> Option<Storage> {
+    match start {
         b"\x89MCAP0" => Some(Storage::Mcap),
         b"SQLite" => Some(Storage::Sqlite),
         _ => None,

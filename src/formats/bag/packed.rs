@@ -8,11 +8,25 @@ use std::path::Path;
 use tempfile::NamedTempFile;
 
 pub(super) const MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
+/// A real bag packs some tenfold.
+const GREATEST_RATIO: u64 = 1000;
 
 /// SQLite cannot be read as a stream, so the file is unpacked to a scratch one.
 pub(super) fn unpack_file(file: &Path) -> std::io::Result<NamedTempFile> {
     let mut unpacked = NamedTempFile::new()?;
-    zstd::stream::copy_decode(File::open(file)?, &mut unpacked)?;
+    let (most_bytes, mut start) =
+        (file.metadata()?.len().saturating_mul(GREATEST_RATIO).max(1 << 26), [0; 6]);
+    let mut plain = zstd::Decoder::new(File::open(file)?)?.take(most_bytes);
+    plain.read_exact(&mut start)?;
+    if super::storage_named(&start).is_none() {
+        return Err(std::io::Error::other("it holds no bag"));
+    }
+    std::io::copy(&mut start.chain(&mut plain), &mut unpacked)?;
+    if plain.limit() == 0 {
+        return Err(std::io::Error::other(format!(
+            "it is over the limit of {GREATEST_RATIO} times its size"
+        )));
+    }
     Ok(unpacked)
 }
 

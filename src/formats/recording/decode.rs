@@ -45,8 +45,7 @@ impl Fields<'_> {
     }
 
     fn header(&mut self) -> Outcome<(Time, String)> {
-        let (seconds, nanos) = (self.0.number(4)? as i32, self.0.number(4)? as i64);
-        Ok((Time::from_nanos(i64::from(seconds) * 1_000_000_000 + nanos), self.name()?))
+        Ok((self.0.stamp()?, self.name()?))
     }
 
     fn rotation(&mut self) -> Outcome<Option<UnitQuaternion<f64>>> {

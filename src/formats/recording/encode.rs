@@ -143,43 +143,38 @@ impl Recorder {
         self.write(now, MISSION_TOPIC, kinds::TEXT, Message::new().text(&mission_json(mission)))
     }
 
-    pub fn on_reading(&mut self, now: Time, reading: &Reading) -> Result<(), Error> {
-        let (topic, kind, message) = match reading {
-            Reading::Fix(heard) => ("gps/fix", kinds::FIX, fix(now, heard.as_ref())),
-            Reading::Imu(sample) => ("imu/data", kinds::IMU, imu(now, sample)),
+    pub fn on_reading(&mut self, now: Time, &(stamp, ref reading): &(Time, Reading)) -> Result<(), Error> {
+        let (kind, message) = match reading {
+            Reading::Fix(heard) => (kinds::FIX, fix(stamp, heard.as_ref())),
+            Reading::Imu(sample) => (kinds::IMU, imu(stamp, sample)),
             Reading::MagneticField(field_t) => {
-                ("imu/mag", kinds::FIELD, stamped(now, BASE).measured(Some(field_t.as_slice()), &[]))
+                (kinds::FIELD, stamped(stamp, BASE).measured(Some(field_t.as_slice()), &[]))
             }
             Reading::Odometry(wheels) => {
-                ("odom", kinds::ODOMETRY, odometry(now, "odom", wheels.pose, wheels.twist))
+                (kinds::ODOMETRY, odometry(stamp, "odom", wheels.pose, wheels.twist))
             }
             Reading::Ranging(Ranging { topic, mounting, ranges: heard }) => {
                 let frame = format!("{}_link", topic.trim_start_matches('/').replace('/', "_"));
                 if self.placed.insert(topic.clone()) {
                     self.write(now, "tf_static", kinds::TF, transform(now, [BASE, &frame], *mounting))?;
                 }
-                let (kind, message) = ranges(now, &frame, heard);
-                (topic.as_str(), kind, message)
+                ranges(stamp, &frame, heard)
             }
             Reading::Camera(frame) => {
-                let size = stamped(now, BASE).count(Frame::HEIGHT).count(Frame::WIDTH);
-                (
-                    "camera/image",
-                    kinds::IMAGE,
-                    size.text("rgb8").number([0]).count(3 * Frame::WIDTH).bytes(frame.bytes()),
-                )
+                let size = stamped(stamp, BASE).count(Frame::HEIGHT).count(Frame::WIDTH);
+                (kinds::IMAGE, size.text("rgb8").number([0]).count(3 * Frame::WIDTH).bytes(frame.bytes()))
             }
             Reading::Events(size, events) => {
                 let ((base_ns, bytes), sized) = (
                     encode_libcaer(events),
-                    stamped(now, BASE).count(size.height.into()).count(size.width.into()),
+                    stamped(stamp, BASE).count(size.height.into()).count(size.width.into()),
                 );
                 self.packets += 1;
                 let numbered = sized.number(self.packets.to_le_bytes()).number(base_ns.to_le_bytes());
-                ("events", EVENT_PACKET, numbered.text("libcaer").number([0]).bytes(&bytes))
+                (EVENT_PACKET, numbered.text("libcaer").number([0]).bytes(&bytes))
             }
         };
-        self.write(now, topic, kind, message)
+        self.write(now, reading.topic(), kind, message)
     }
 
     pub fn on_plan(&mut self, now: Time, path: &Path) -> Result<(), Error> {

@@ -216,7 +216,16 @@ fn without_header(rows: &[Row], file: &Path) -> Result<Vec<Waypoint>, Error> {
         _ if words.iter().any(|word| word == "x") && words.iter().any(|word| word == "y") => {
             return Err(unclear("columns x and y do not say which is the latitude, and may be metres"));
         }
-        _ => false,
+        _ => {
+            if waypoints.iter().all(|point| point.place.longitude_deg.abs() <= 90.0) {
+                tracing::warn!(
+                    "{}: nothing says which coordinate is the latitude, so the first is taken for it; \
+                     a header `lat,lon` or `lon,lat` settles it",
+                    file.display()
+                );
+            }
+            false
+        }
     };
     if longitude_first {
         for point in &mut waypoints {

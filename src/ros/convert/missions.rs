@@ -4,7 +4,7 @@ use super::geometry::*;
 use crate::drive::{Failure, Mission, MissionState, MissionStatus, Target};
 use crate::formats;
 use crate::plan::PlanError;
-use crate::space::{GeoPoint, Point};
+use crate::space::{Datum, GeoPoint, Point};
 use anyhow::{Context, Result, bail, ensure};
 use r2r::nav2_msgs::action::FollowGPSWaypoints;
 use r2r::spikenav::msg;
@@ -130,7 +130,34 @@ pub(crate) fn route_message(mission: &Mission) -> FollowRoute::Request {
     FollowRoute::Request { file: String::new(), waypoints, extra_laps: mission.extra_laps }
 }
 
-fn target(message: &msg::Waypoint) -> Result<Target> {
+/// With the datum of its map frame; `None` if there is no mission.
+pub(crate) fn kept_mission(kept: &msg::KeptMission) -> Result<Option<(Mission, Option<Datum>)>> {
+    let targets: Vec<Target> = kept.waypoints.iter().map(target).collect::<Result<_>>()?;
+    let datum = match kept.datum[..] {
+        [latitude_deg, longitude_deg, yaw_rad] => {
+            Some(Datum { origin: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad })
+        }
+        _ => None,
+    };
+    let mission = Mission { targets, first_index: kept.waypoint_index as usize, extra_laps: kept.extra_laps };
+    Ok((!kept.waypoints.is_empty()).then_some((mission, datum)))
+}
+
+pub(crate) fn kept_mission_message(mission: Option<Mission>, datum: Option<Datum>) -> msg::KeptMission {
+    let Mission { targets, first_index, extra_laps } = mission.unwrap_or(Mission::through(Vec::new()));
+    msg::KeptMission {
+        is_known: true,
+        waypoints: targets.iter().map(target_message).collect(),
+        waypoint_index: first_index as u32,
+        extra_laps,
+        datum: datum.map_or(Vec::new(), |Datum { origin, yaw_rad }| {
+            vec![origin.latitude_deg, origin.longitude_deg, yaw_rad]
+        }),
+        ..Default::default()
+    }
+}
+
+pub(crate) fn target(message: &msg::Waypoint) -> Result<Target> {
     let yaw_rad = message.has_yaw.then_some(message.yaw_rad);
     Ok(if message.on_earth {
         Target::Earth { place: GeoPoint::new(message.latitude_deg, message.longitude_deg), yaw_rad }
@@ -140,7 +167,7 @@ fn target(message: &msg::Waypoint) -> Result<Target> {
     })
 }
 
-fn target_message(target: &Target) -> msg::Waypoint {
+pub(crate) fn target_message(target: &Target) -> msg::Waypoint {
     let (Target::Map { yaw_rad, .. } | Target::Earth { yaw_rad, .. }) = *target;
     let facing = msg::Waypoint {
         has_yaw: yaw_rad.is_some(),

@@ -2,24 +2,24 @@
 
 use crate::drive::{Arbiter, Controller, Decision, Reflex, Wish};
 use crate::plan::Leg;
-use crate::ranging::Obstacles;
+use crate::ros::backup::Backup;
 use crate::ros::convert;
 use crate::ros::ranges::{self, Heard};
 use crate::ros::runtime::{Exit, Health, Node, Output, Parameters, Ports, Schedule, qos};
 use crate::ros::tf::Transforms;
-use crate::ros::velocity::CommandOutput;
+use crate::ros::velocity::{self, CommandOutput};
 use crate::space::{Freshness, Time, Twist};
 use anyhow::{Result, ensure};
 use r2r::spikenav::msg;
 use r2r::std_msgs::msg::{Bool, String as Text};
-use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 /// Discovery takes a moment, and a pressed emergency stop must be heard before the first command.
 const LISTEN_FIRST: Duration = Duration::from_secs(1);
 /// Without a mission, an unchanged status is repeated only this often.
 const IDLE_STATUS_PERIOD: Duration = Duration::from_millis(200);
-const LONG_AGO: Time = Time::from_nanos(i64::MIN);
+/// Each scan is answered with a command, unless it follows the last this closely.
+const SHORTEST_SCAN_PERIOD_S: f64 = 0.008;
 
 pub(super) struct ArbiterNode {
     arbiter: Arbiter,
@@ -27,7 +27,8 @@ pub(super) struct ArbiterNode {
     period_s: f64,
     started: Instant,
     transforms: Transforms,
-    sensors_heard: HashSet<String>,
+    backup: Backup,
+    scan_answered: Freshness,
     steering_heard: Freshness,
     leg: Option<Leg>,
     idle_status: Schedule,
@@ -38,7 +39,7 @@ pub(super) struct ArbiterNode {
 
 impl Node for ArbiterNode {
     const NAME: &str = "arbiter";
-    const SETTINGS: &[&str] = &["arbiter", "robot", "ros"];
+    const SETTINGS: &[&str] = &["arbiter", "navigator.patience_s", "robot", "ros"];
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
@@ -66,6 +67,7 @@ impl Node for ArbiterNode {
         ports.input("pose", qos::NEWEST, |node, now, pose| {
             convert::localization(pose).map(|localization| node.arbiter.on_localization(now, localization))
         })?;
+        velocity::listen(ports, ros, |node, now, command| node.arbiter.on_command_heard(now, command))?;
         ports.input("leg", qos::NEWEST, Self::on_leg)?;
         ports.input("steering", qos::NEWEST, Self::on_steering)?;
         for (topic, reflex) in [
@@ -82,7 +84,8 @@ impl Node for ArbiterNode {
             period_s: config.robot.control_period().as_secs_f64(),
             started: Instant::now(),
             transforms: Transforms::listen(ports, ros.tf_timeout_s, |node| &mut node.transforms)?,
-            sensors_heard: HashSet::new(),
+            backup: Backup::open(ports, config.navigator.patience_s, |node| &mut node.backup)?,
+            scan_answered: Freshness::default(),
             steering_heard: Freshness::default(),
             leg: None,
             idle_status: Schedule::new(IDLE_STATUS_PERIOD),
@@ -117,12 +120,15 @@ impl ArbiterNode {
         Ok(())
     }
 
-    fn on_ranges(&mut self, now: Time, Heard { topic, seen, .. }: Heard) -> Result<()> {
-        // A sensor whose messages have never been usable must stop the robot too.
-        if self.sensors_heard.insert(topic.to_owned()) {
-            self.arbiter.on_obstacles(LONG_AGO, topic, Obstacles::default());
+    /// The guard does not wait for the next cycle.
+    fn on_ranges(&mut self, now: Time, Heard { topic, measured, seen }: Heard) -> Result<()> {
+        let seen = seen.inspect_err(|cause| self.arbiter.on_unusable(now, topic, &cause.to_string()))?;
+        let is_scan = seen.cone_rad.is_none();
+        self.arbiter.on_obstacles([measured, now], topic, seen);
+        if is_scan && self.leg.is_some() && !self.scan_answered.is_fresh(now, SHORTEST_SCAN_PERIOD_S) {
+            self.scan_answered.mark(now);
+            self.step(now);
         }
-        self.arbiter.on_obstacles(now, topic, seen?);
         Ok(())
     }
 
@@ -130,6 +136,7 @@ impl ArbiterNode {
     fn on_leg(&mut self, now: Time, leg: msg::Leg) -> Result<()> {
         let leg = convert::leg(&leg)?;
         self.arbiter.on_leg(now, leg);
+        self.backup.navigator_heard.mark(now);
         let may_drive = |leg: Option<Leg>| leg.is_some_and(|leg| !leg.paused);
         if may_drive(std::mem::replace(&mut self.leg, leg)) && !may_drive(leg) {
             self.step(now);
@@ -157,6 +164,7 @@ impl ArbiterNode {
     }
 
     fn step_unless_steered(&mut self, now: Time) {
+        self.backup.review(now);
         if !self.steering_heard.is_fresh(now, self.period_s) {
             self.step(now);
         }
@@ -171,6 +179,7 @@ impl ArbiterNode {
 
     fn publish(&mut self, now: Time, decision: Decision) {
         self.command.publish(now, decision.command);
+        self.arbiter.on_command_sent(decision.command);
         if self.leg.is_some() || decision != self.decision || self.idle_status.take(now) {
             self.status
                 .publish(&convert::decision_message(convert::header(now, &self.base_frame), &decision));

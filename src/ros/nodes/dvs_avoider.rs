@@ -1,13 +1,15 @@
 //! The `dvs_avoider` node.
 
 use crate::avoid::DvsAvoider;
-use crate::drive::Wish;
+use crate::drive::{Timeliness, Wish};
 use crate::formats::events::{EVENT_ARRAY, EVENT_PACKET, PacketDecoder};
+use crate::formats::stamp_of;
 use crate::ros::runtime::{Exit, Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::spikes::SpikeOutput;
 use crate::ros::{convert, velocity};
 use crate::space::{Freshness, Time};
 use anyhow::{Result, anyhow};
+use r2r::sensor_msgs::msg::Imu;
 use r2r::spikenav::msg;
 
 /// Packets may come at 1 kHz, but the arbiter is told no more often than this.
@@ -19,6 +21,7 @@ const WARNING_LIFE_S: f64 = 5.0;
 pub(super) struct DvsNode {
     avoider: DvsAvoider,
     decoder: PacketDecoder,
+    timeliness: Timeliness,
     base_frame: String,
     period_s: f64,
     wish: Wish,
@@ -41,8 +44,9 @@ impl Node for DvsNode {
         ports.raw_input("events", kind, qos::SENSOR.keep_last(QUEUE_DEPTH), move |node, now, bytes| {
             node.on_packet(now, kind, &bytes)
         })?;
-        ports.input("imu/data", qos::NEWEST, |node, now, imu| {
-            convert::imu(&imu, Default::default()).map(|imu| node.avoider.on_imu(now, &imu))
+        ports.input("imu/data", qos::NEWEST, |node, now, imu: Imu| {
+            let stamp = convert::time(&imu.header.stamp);
+            convert::imu(&imu, Default::default()).map(|imu| node.avoider.on_imu(now, stamp, &imu))
         })?;
         ports.input("steering", qos::NEWEST, |node, now, steering| {
             convert::steering(&steering).map(|steering| node.avoider.on_steering(now, steering))
@@ -52,6 +56,7 @@ impl Node for DvsNode {
         Ok(Self {
             avoider: DvsAvoider::new(&config.dvs, &config.robot, &config.event_camera, 0),
             decoder: PacketDecoder::default(),
+            timeliness: Timeliness::default(),
             base_frame: config.ros.base_frame.clone(),
             period_s: config.robot.control_period().as_secs_f64(),
             wish: Wish::Nothing,
@@ -87,7 +92,10 @@ impl Node for DvsNode {
 impl DvsNode {
     fn on_packet(&mut self, now: Time, kind: &str, bytes: &[u8]) -> Result<()> {
         let lost_before = self.decoder.lost();
-        let packet = self.decoder.open(kind, bytes).map_err(|cause| anyhow!(cause))?;
+        let packet = (self.timeliness.admit_sight(now, stamp_of(bytes)).map_err(str::to_owned))
+            .and_then(|_| self.decoder.open(kind, bytes))
+            .inspect_err(|cause| self.avoider.on_unusable(now, cause))
+            .map_err(|cause| anyhow!(cause))?;
         let is_read = self.avoider.on_events(now, packet.size, packet);
         if !is_read {
             self.decoder.lose_place();
@@ -110,7 +118,7 @@ impl DvsNode {
         self.is_overloaded = self.overloaded.is_fresh(now, WARNING_LIFE_S);
         let (wish, spikes) = self.avoider.step(now);
         // While there is a camera, even "nothing" is repeated: it lifts a halt, and may have been lost.
-        if !spikes.is_empty() {
+        if !spikes.is_empty() || wish != self.wish {
             self.reflex.publish(&convert::wish_message(convert::header(now, &self.base_frame), &wish));
         }
         self.spikes.publish(now, &spikes);

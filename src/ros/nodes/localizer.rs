@@ -1,7 +1,7 @@
 //! The `localizer` node.
 
 use crate::config::RosSettings;
-use crate::drive::{Localization, Localizer, PoseSource};
+use crate::drive::{Localization, Localizer, PoseSource, Reading};
 use crate::robot::Estimate;
 use crate::ros::runtime::{Health, Node, Output, Parameters, Ports, qos};
 use crate::ros::tf::Transforms;
@@ -11,8 +11,9 @@ use anyhow::Result;
 use nalgebra::UnitQuaternion;
 use r2r::geographic_msgs::msg::GeoPose;
 use r2r::nav_msgs::msg::Odometry;
-use r2r::sensor_msgs::msg::{Imu, MagneticField};
+use r2r::sensor_msgs::msg::{Imu, MagneticField, NavSatFix};
 use r2r::spikenav::msg;
+use r2r::std_msgs::msg::Header;
 use r2r::tf2_msgs::msg::TFMessage;
 use std::time::{Duration, Instant};
 
@@ -43,9 +44,7 @@ impl Node for LocalizerNode {
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        ports.input("gps/fix", qos::SENSOR, |node, now, fix| {
-            convert::fix(&fix).map(|fix| node.localizer.on_fix(now, fix.as_ref()))
-        })?;
+        ports.input("gps/fix", qos::SENSOR, Self::on_fix)?;
         ports.input("imu/data", qos::SENSOR, Self::on_imu)?;
         ports.input("imu/mag", qos::SENSOR, Self::on_magnetic_field)?;
         ports.input("odom", qos::SENSOR, Self::on_odometry)?;
@@ -110,14 +109,24 @@ impl LocalizerNode {
         Some(self.transforms.lookup(now, &self.ros.base_frame, frame).ok()?.rotation)
     }
 
+    fn give(&mut self, now: Time, header: &Header, reading: Reading) -> Result<()> {
+        self.localizer.on_reading(now, convert::time(&header.stamp), &reading).map_err(anyhow::Error::msg)
+    }
+
+    fn on_fix(&mut self, now: Time, message: NavSatFix) -> Result<()> {
+        let fix = convert::fix(&message).inspect_err(|_| self.localizer.on_unusable_fix(now))?;
+        self.give(now, &message.header, Reading::Fix(fix))
+    }
+
     fn on_imu(&mut self, now: Time, imu: Imu) -> Result<()> {
         self.imu_mounting = self.mounting(now, &imu.header.frame_id).or(self.imu_mounting);
-        self.localizer.on_imu(now, &convert::imu(&imu, self.imu_mounting.unwrap_or_default())?);
-        Ok(())
+        self.give(now, &imu.header, Reading::Imu(convert::imu(&imu, self.imu_mounting.unwrap_or_default())?))
     }
 
     fn on_odometry(&mut self, now: Time, odometry: Odometry) -> Result<()> {
-        self.localizer.on_odometry(now, &convert::odometry(&odometry)?);
+        let wheels = convert::odometry(&odometry)
+            .inspect_err(|cause| self.localizer.on_unusable_odometry(now, cause.to_string()))?;
+        self.give(now, &odometry.header, Reading::Odometry(wheels))?;
         self.other_odom_frame = Some(odometry.header.frame_id).filter(|frame| {
             self.tf.is_some() && !["", &self.ros.odom_frame].contains(&frame.trim_start_matches('/'))
         });
@@ -127,8 +136,11 @@ impl LocalizerNode {
     /// A compass that tf does not know is taken to be part of the IMU.
     fn on_magnetic_field(&mut self, now: Time, field: MagneticField) -> Result<()> {
         let mounting = self.mounting(now, &field.header.frame_id).or(self.imu_mounting).unwrap_or_default();
-        self.localizer.on_magnetic_field(now, mounting * convert::vector(&field.magnetic_field)?);
-        Ok(())
+        self.give(
+            now,
+            &field.header,
+            Reading::MagneticField(mounting * convert::vector(&field.magnetic_field)?),
+        )
     }
 
     fn step(&mut self, now: Time) {

@@ -1,5 +1,6 @@
 //! The `vibration_detector` node.
 
+use crate::drive::Timeliness;
 use crate::fear::{Vibration, VibrationDetector};
 use crate::ros::convert;
 use crate::ros::pose::LatestPose;
@@ -14,6 +15,7 @@ const PLAUSIBLE_GRAVITY_MPS2: std::ops::Range<f64> = 8.0..12.0;
 
 pub(super) struct VibrationNode {
     detector: VibrationDetector,
+    timeliness: Timeliness,
     map_frame: String,
     pose: LatestPose,
     silent_cycles: f64,
@@ -34,6 +36,7 @@ impl Node for VibrationNode {
         ports.every(config.robot.control_period(), Self::step);
         Ok(Self {
             detector: VibrationDetector::new(&config.vibration, &config.robot),
+            timeliness: Timeliness::default(),
             map_frame: config.ros.map_frame.clone(),
             pose: LatestPose::default(),
             silent_cycles: 0.0,
@@ -62,6 +65,7 @@ impl VibrationNode {
     fn on_imu(&mut self, now: Time, imu: Imu) -> Result<()> {
         let (stamp, acceleration_mps2) =
             (convert::time(&imu.header.stamp), convert::vector(&imu.linear_acceleration)?);
+        self.timeliness.admit(now, stamp).map_err(anyhow::Error::msg)?;
         ensure!(
             self.detector.on_acceleration(now, stamp, acceleration_mps2),
             "its acceleration is beyond belief"

@@ -166,16 +166,16 @@ impl<N: Node> Ports<N> {
     pub fn bulky_input<M: WrappedTypesupport + 'static>(
         &mut self,
         topic: &'static str,
-        handle: impl Fn(&mut N, Time, M) -> Result<()> + Copy + 'static,
+        handle: impl Fn(&mut N, Time, M) -> Result<()> + Clone + 'static,
     ) -> Result<()> {
         let twin_heard = Rc::new(Cell::new(false));
-        let heard = Rc::clone(&twin_heard);
+        let (heard, handle_reliable) = (Rc::clone(&twin_heard), handle.clone());
         self.input(topic, qos::RELIABLE.keep_last(1), move |node, now, message| {
             heard.set(true);
-            handle(node, now, message)
+            handle_reliable(node, now, message)
         })?;
         let open = move |ports: &mut Self| {
-            ports.input(topic, qos::NEWEST, handle)?;
+            ports.input(topic, qos::NEWEST, handle.clone())?;
             Ok(ports.inputs[ports.inputs.len() - 1].close.clone())
         };
         self.fallbacks.push(Fallback { twin_heard, close: None, open: Box::new(open) });
@@ -341,6 +341,10 @@ impl<N: Node> Ports<N> {
         while start.elapsed() < 3 * LONGEST_WAIT {
             self.ros.spin_once(LONGEST_WAIT);
         }
+    }
+
+    pub fn full_name(&self) -> &str {
+        &self.full_name
     }
 
     /// The name of a topic or service that belongs to this node alone.

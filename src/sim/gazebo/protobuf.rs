@@ -139,6 +139,15 @@ mod tests {
         assert_eq!(Writer::default().message(3, Writer::default().integer(1, 150)).0, [0x1A, 3, 8, 0x96, 1]);
     }
 
+    #[test]
+    fn no_spoiled_message_panics() {
+        let sample = Writer::default().integer(1, 1 << 40).bytes(300, "name").vector(2, [1.0; 3]).0;
+        crate::mutation::fuzz("protobuf", &sample, |bytes| {
+            Reader::new(bytes)
+                .is_ok_and(|read| read.integer(1).is_ok() & read.text(300).is_ok() & read.vector(2).is_ok())
+        });
+    }
+
     proptest! {
         #[test]
         fn what_is_written_is_read_and_refused_once_cut(count: u64, text in ".*", vector: [f64; 3]) {

@@ -1,5 +1,6 @@
 //! Scenario YAML. `docs/simulator.md` gives the format.
 
+mod faults;
 mod props;
 
 use super::scenario::{Change, Draft, Happening, route_targets};
@@ -27,7 +28,7 @@ const KEYS: [&str; 12] = [
     "happenings",
     "settings",
 ];
-const CHANGES: [&str; 5] = ["cut", "restore", "light", "shake", "go_to"];
+const CHANGES: [&str; 6] = ["cut", "restore", "fault", "light", "shake", "go_to"];
 const MOST_REPEATS: f64 = 1000.0;
 
 /// `None` if the text is some other kind of file.
@@ -190,13 +191,15 @@ impl Fields<'_> {
     }
 
     fn add_happening(&self, node: &Node, draft: &mut Draft) -> Result<(), Error> {
-        self.check_keys(node, &[&CHANGES[..], &["at_s", "for_s", "times", "every_s"]].concat())?;
+        let details: &[&str] = if node.get("fault").is_some() { &["sensor", "amount"] } else { &[] };
+        self.check_keys(node, &[&CHANGES[..], &["at_s", "for_s", "times", "every_s"], details].concat())?;
         let mut changes = CHANGES.into_iter().filter_map(|key| Some((key, node.get(key)?)));
         let (Some((key, value)), None) = (changes.next(), changes.next()) else {
             return Err(
                 self.refusal(node, format!("a happening has `at_s` and one of {}", CHANGES.join(", ")))
             );
         };
+        let for_s = node.get("for_s").map(|span| self.amount(span)).transpose()?;
         // What begins, and what ends it after `for_s`.
         let [change, end] = match key {
             "go_to" if node.get("for_s").is_some() => {
@@ -205,6 +208,10 @@ impl Fields<'_> {
             "go_to" => {
                 let (point, yaw_rad) = self.place(value)?;
                 [(); 2].map(|()| Change::GoTo(Target::Map { point, yaw_rad }))
+            }
+            "fault" => {
+                let fault = self.fault(node, value, for_s)?;
+                [(); 2].map(|()| Change::Fault(fault))
             }
             "cut" | "restore" => {
                 let sensor = self.read_as(value, key, Sensor::Gps)?;
@@ -222,7 +229,8 @@ impl Fields<'_> {
             }
         };
         let first_s = self.amount(self.required(node, "at_s")?)?;
-        let for_s = node.get("for_s").map(|span| self.amount(span)).transpose()?;
+        // A fault ends by itself.
+        let for_s = for_s.filter(|_| key != "fault");
         let (times, every_s) = match (node.get("times"), node.get("every_s")) {
             (None, None) => (1, 0.0),
             _ => (self.count(self.required(node, "times")?)?, self.amount(self.required(node, "every_s")?)?),

@@ -9,6 +9,7 @@ pub(crate) use in_gazebo::InGazebo;
 use super::base::Base;
 use super::camera::Camera;
 use super::event_camera::EventCamera;
+use super::faults::{Faults, Stamped};
 use super::props::{Prop, Stage};
 use super::rangers::{Mounted, Rangers};
 use super::scenario::{Change, Happening, Scenario};
@@ -34,6 +35,7 @@ pub(crate) struct Simulator {
     contact: Contact,
     base: Base,
     sensors: Sensors,
+    pub(super) faults: Faults,
     terrain: Terrain,
     camera: Camera,
     camera_rate_hz: f64,
@@ -89,6 +91,7 @@ impl Simulator {
             sonar_rate_hz: config.sim.sonar_rate_hz,
             finish: scenario.goals(config).pop().zip(config.sim.finish_radius_m),
             errand: None,
+            faults: Faults::new(seed),
             vibration_mps: 0.0,
             world: Arc::clone(&scenario.world),
             robot: config.robot.clone(),
@@ -164,12 +167,18 @@ impl Simulator {
         readings
     }
 
+    /// What is left of the sensors' messages after the scenario's faults.
+    pub fn spoil(&mut self, messages: Vec<Stamped>) -> Vec<Stamped> {
+        self.faults.spoil(self.now, self.truth.twist.speed_mps, messages)
+    }
+
     fn let_happen(&mut self) {
         while let Some(happening) = self.happenings.pop_if(|next| next.at_s <= self.now.seconds()) {
             match happening.change {
                 Change::Sensor { sensor, is_working } => self.set_sensor(sensor, is_working),
                 Change::Light { name, is_on } => self.camera.set_lamp(&name, is_on),
                 Change::Shake { name, is_on } => self.terrain.set_shaking(&name, is_on),
+                Change::Fault(fault) => self.faults.begin(self.now, fault),
                 Change::GoTo(target) => self.errand = Some(target),
             }
         }
@@ -202,7 +211,10 @@ impl Simulator {
     /// Whether the scenario goes on even if the robot's mission is over.
     pub fn has_more_to_show(&self) -> bool {
         self.errand.is_some()
-            || self.happenings.iter().any(|next| !matches!(next.change, Change::Sensor { .. }))
+            || self
+                .happenings
+                .iter()
+                .any(|next| !matches!(next.change, Change::Sensor { .. } | Change::Fault(_)))
     }
 
     /// The name of what is shaking under the robot.

@@ -84,3 +84,9 @@ fn a_route_file_comes_back_in_the_map_frame_and_moves_nothing() {
     assert!(points[0][0].abs() + (points[0][1] - 111.2).abs() < 0.1);
     assert_eq!((rig.post("/route", "", "<html/>").0, rig.dashboard.next_order()), (400, None));
 }
+
+#[test]
+fn no_spoiled_order_panics() {
+    let paint = br#"{"order": "paint", "kind": "costly", "points": [[1.5, 2], [3, 4]], "radius_m": 0.5}"#;
+    crate::mutation::fuzz("an order", paint, |bytes| Order::parse(bytes).is_ok());
+}

@@ -1,6 +1,7 @@
 //! The `navigator` node.
 
 mod actions;
+mod succession;
 
 use crate::drive::{Mission, MissionState, Navigator, Target};
 use crate::ros::convert;
@@ -17,6 +18,7 @@ use r2r::spikenav::srv::FollowRoute;
 use r2r::std_msgs::msg::Bool;
 use r2r::std_srvs::srv::{SetBool, Trigger};
 use std::time::Duration;
+use succession::Succession;
 
 /// For the status, feedback and an inactive leg. They also go out when the state or the waypoint changes.
 const STATUS_PERIOD: Duration = Duration::from_millis(200);
@@ -26,6 +28,7 @@ pub(super) struct NavigatorNode {
     map_frame: String,
     transforms: Transforms,
     actions: Actions,
+    succession: Succession,
     last_pose: Option<Pose>,
     is_paused: bool,
     is_emergency_stopped: bool,
@@ -41,12 +44,8 @@ impl Node for NavigatorNode {
     type Options = ();
 
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        let mut navigator =
+        let navigator =
             Navigator::new(&config.navigator, config.datum(), system_time().nanos().unsigned_abs());
-        if !config.ros.route_file.is_empty() {
-            let request = FollowRoute::Request { file: config.ros.route_file.clone(), ..Default::default() };
-            navigator.start(convert::route_mission(&request).context("`ros.route_file`")?)?;
-        }
         ports.input("datum", qos::LATCHED, |node, _, datum| {
             convert::datum(&datum).map(|datum| node.navigator.on_datum(datum))
         })?;
@@ -84,6 +83,7 @@ impl Node for NavigatorNode {
             map_frame: config.ros.map_frame.clone(),
             transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
             actions: Actions::open(ports, config)?,
+            succession: Succession::open(ports, &config.ros.route_file)?,
             last_pose: None,
             is_paused: false,
             is_emergency_stopped: false,
@@ -105,7 +105,9 @@ impl Node for NavigatorNode {
 
     fn stop(&mut self, now: Time) -> Exit {
         self.actions.end(self.navigator.status(), Ending::Aborted, "the navigator is shutting down");
-        self.cancel(now);
+        // The arbiter's copy is left as it is, for a navigator that takes this one's place.
+        self.navigator.cancel();
+        self.publish_leg(now);
         Exit::Success
     }
 }
@@ -161,17 +163,25 @@ impl NavigatorNode {
     fn begin(&mut self, now: Time, mission: Mission) -> Result<()> {
         let before = self.navigator.status().clone();
         self.navigator.start(mission)?;
+        self.succession.settle();
         self.actions.end(&before, Ending::Aborted, "pre-empted by a newer goal");
         self.step(now);
         Ok(())
     }
 
     fn cancel(&mut self, now: Time) {
+        self.succession.settle();
         self.navigator.cancel();
         self.step(now);
     }
 
     fn step(&mut self, now: Time) {
+        let leg_id = self.publish_leg(now);
+        self.leave_copy(leg_id);
+    }
+
+    /// Returns its id.
+    fn publish_leg(&mut self, now: Time) -> Option<u64> {
         self.navigator.set_paused(self.is_paused || self.is_emergency_stopped);
         let leg = self.navigator.step(now);
         let header = convert::header(now, &self.map_frame);
@@ -192,6 +202,7 @@ impl NavigatorNode {
             self.actions
                 .report(status, self.last_pose.map(|pose| convert::stamped_pose_message(header, pose)));
         }
+        leg.map(|leg| leg.id)
     }
 }
 

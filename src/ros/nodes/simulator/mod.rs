@@ -14,7 +14,7 @@ use crate::ros::{convert, velocity};
 use crate::settings::settings;
 use crate::sim::Simulator;
 use crate::space::{Time, Twist};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use observer::Observer;
 use pace::{Pace, STRIDE};
 use r2r::rosgraph_msgs::msg::Clock;
@@ -65,6 +65,11 @@ impl<P: Plant> Node for SimulatorNode<P> {
         let Parameters { config, scenario, options: (options, plant_options), .. } = parameters;
         let scenario =
             scenario.as_ref().context("there is nothing to simulate: set `scenario` or `route`")?;
+        ensure!(
+            !scenario.has_computer_faults(),
+            "{}: the faults `clock_jump`, `stall` and `random` need one process: run it with `spikenav sim`",
+            scenario.name
+        );
         observer::check_outputs(options)?;
         velocity::listen(ports, &config.ros, |node, _, command| node.simulator.on_command(command))?;
         ports.every_real(STRIDE.div_f64(options.real_time_factor), Self::tick);
@@ -118,7 +123,7 @@ impl<P: Plant> SimulatorNode<P> {
             return;
         }
         let stamped = match self.plant.stride(&mut self.simulator, STRIDE) {
-            Ok(stamped) => stamped,
+            Ok(stamped) => self.simulator.spoil(stamped),
             Err(error) => {
                 self.has_plant_failed = true;
                 return tracing::error!("{error:#}");
@@ -127,8 +132,9 @@ impl<P: Plant> SimulatorNode<P> {
         let now = self.simulator.now();
         self.clock.publish(&Clock { clock: convert::stamp(now) });
         self.sensors.publish(&self.simulator, &stamped);
-        let readings: Vec<_> = stamped.into_iter().map(|(_, reading)| reading).collect();
-        self.observer.recorder.iter_mut().for_each(|recorder| recorder.on_readings(now, &readings));
+        if let Some(recorder) = &mut self.observer.recorder {
+            stamped.iter().for_each(|(_, reading)| recorder.on_reading(now, reading));
+        }
         self.run_errand(now);
         self.observer.sample(&self.simulator);
 

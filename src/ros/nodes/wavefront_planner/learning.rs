@@ -1,13 +1,14 @@
 //! The planner node's learning: cost samples in, the context, the memory and the learned map out.
 
 use super::PlannerNode;
+use super::sharing::Sharing;
 use crate::config::Config;
 use crate::drive::PoseSource;
 use crate::plan::{Context, CostSample, Stroke};
 use crate::ros::convert;
 use crate::ros::keeper::Keeper;
 use crate::ros::runtime::{Output, Ports, qos};
-use crate::space::{Point, Time};
+use crate::space::{Datum, Point, Time};
 use anyhow::{Result, ensure};
 use r2r::geographic_msgs::msg::GeoPose;
 use r2r::geometry_msgs::msg::Pose;
@@ -22,6 +23,8 @@ pub(super) struct Learning {
     pub keeper: Keeper,
     /// Until it comes, the remembered cells have no place in the map frame.
     pub awaits_datum: bool,
+    pub datum: Option<Datum>,
+    pub sharing: Option<Sharing>,
     /// How many samples had been learned at the last save, and at the last picture.
     saved: u64,
     drawn: Option<u64>,
@@ -39,6 +42,8 @@ impl Learning {
         Ok(Self {
             keeper,
             awaits_datum: is_kept && config.localizer.source == PoseSource::Gps && config.datum().is_none(),
+            datum: config.datum(),
+            sharing: Sharing::open(ports, &config.ros.shared_costs_topic)?,
             saved: 0,
             drawn: None,
             picture: ports.output("learned_costs", qos::LATCHED)?,
@@ -48,7 +53,7 @@ impl Learning {
 
 impl PlannerNode {
     fn on_datum(&mut self, _now: Time, datum: GeoPose) -> Result<()> {
-        self.planner.on_datum(convert::datum(&datum)?);
+        self.planner.on_datum(*self.learning.datum.insert(convert::datum(&datum)?));
         (self.learning.awaits_datum, self.learning.drawn) = (false, None);
         Ok(())
     }
@@ -60,10 +65,9 @@ impl PlannerNode {
     }
 
     fn on_sample(&mut self, now: Time, message: msg::CostSample) -> Result<()> {
-        self.planner.on_sample(&CostSample {
-            position: self.place(now, &message)?,
-            ..convert::cost_sample(&message)?
-        });
+        let sample = CostSample { position: self.place(now, &message)?, ..convert::cost_sample(&message)? };
+        self.planner.on_sample(&sample);
+        self.learning.sharing.iter().for_each(|sharing| sharing.tell(&sample, self.learning.datum));
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! The `wavefront_planner` node.
 
 mod learning;
+mod sharing;
 
 use crate::drive::{Failure, PoseSource};
 use crate::plan::{Experience, PlanError, Planner};

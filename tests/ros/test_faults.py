@@ -1,0 +1,118 @@
+"""Faults of the sensors, of the processes and of the graph, with the real nodes."""
+
+import json
+import signal
+from pathlib import Path
+
+import pytest
+from geometry_msgs.msg import Twist
+from spikenav.msg import KeptMission, Waypoint
+from spikenav.srv import FollowRoute
+from std_srvs.srv import SetBool, Trigger
+
+from client import LATCHED, Client, place_of
+from stack import OPEN_GROUND, ROBOT_NODES, Stack
+
+PATIENT = {**OPEN_GROUND, "navigator.patience_s": 1e4, "navigator.stuck_after_s": 1e4}
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [("frozen", "stamps stand still"), ("stuck", "stayed the same"), ("late", "late"), ("nan", "no valid")],
+)
+def test_a_spoiled_lidar_stops_the_robot_by_name_until_it_heals(
+    stack: Stack, client: Client, tmp_path: Path, fault: str, cause: str
+) -> None:
+    scenario = tmp_path / "fault.yaml"
+    happening = {"at_s": 4, "for_s": 6, "times": 100, "every_s": 12, "fault": fault, "sensor": "lidar"}
+    wall = {"size_m": [1, 1], "height_m": 1, "count": 60, "within": [0, 4, 300, 6], "apart_m": 2}
+    scenario.write_text(
+        f"config: lidar\nstart: [0, 0]\nprops: {json.dumps({'wall': wall})}\ngoals: [[300, 0]]\n"
+        f"happenings: {json.dumps(happening)}\n"
+    )
+    stack.simulate({"scenario": str(scenario)})
+    client.drive_off()
+    status = client.wait_for_controller("fault", cause)
+    assert status.reason.startswith("scan is unusable")
+    assert status.command == Twist()
+    client.wait_for_standstill()
+    client.wait_for_motion()
+
+
+def test_a_second_publisher_on_cmd_vel_is_named(stack: Stack, client: Client) -> None:
+    stack.simulate(PATIENT)
+    client.drive_off()
+    rival = Twist()
+    rival.angular.z = 0.123
+    publishing = client.repeat("cmd_vel", rival)
+    assert client.wait_for_controller("fault", "another node publishes on cmd_vel").command == Twist()
+    publishing.cancel()
+    client.wait_for_motion()
+
+
+def test_a_stalled_node_stops_the_robot_until_it_wakes(stack: Stack, client: Client) -> None:
+    stack.simulate(PATIENT)
+    client.drive_off()
+    for node in ("localizer", "navigator", "waypoint_follower", "arbiter"):
+        stack.processes[node].send_signal(signal.SIGSTOP)
+        if node != "arbiter":
+            client.wait_for_controller("fault", node)
+        client.wait_for_standstill()
+        stack.processes[node].send_signal(signal.SIGCONT)
+        client.wait_for_motion()
+
+
+def test_a_mission_goes_on_from_its_waypoint_and_keeps_its_pause(stack: Stack, client: Client) -> None:
+    copies = client.record("mission_backup", KeptMission, LATCHED)
+    stack.simulate(PATIENT)
+    waypoints = [Waypoint(x_m=3.0), Waypoint(x_m=40.0), Waypoint(x_m=40.0, y_m=4.0)]
+    assert client.call("follow_route", FollowRoute, waypoints=waypoints).success
+    client.wait_until(lambda: copies and copies[-1].waypoint_index == 1, "the second waypoint")
+    client.call("pause", SetBool, data=True)
+    client.wait_until(lambda: copies[-1].paused, "the copy of the pause")
+
+    stack.stop("navigator", signal.SIGKILL)
+    client.wait_for_controller("fault", "navigator")
+    stack.restart("navigator")
+    assert client.wait_for_mission("paused").waypoint_index == 1
+    client.call("pause", SetBool, data=False)
+    client.wait_for_mission("arrived")
+    assert place_of(client.wait_for_standstill()) == pytest.approx((40, 4), abs=0.6)
+
+
+def test_a_route_file_is_begun_once_however_often_the_navigator_starts(
+    stack: Stack, client: Client, tmp_path: Path
+) -> None:
+    route = tmp_path / "route.csv"
+    route.write_text("lat,lon\n47.0,8.05\n")
+    copies = client.record("mission_backup", KeptMission, LATCHED)
+    missions = client.record("mission", KeptMission, LATCHED)
+    stack.simulate({**PATIENT, "ros.route_file": str(route)})
+    client.wait_for_motion()
+    client.call("cancel", Trigger)
+    client.wait_until(lambda: copies and copies[-1].is_known and not copies[-1].waypoints, "the copy")
+
+    stack.stop("navigator", signal.SIGKILL)
+    stack.restart("navigator")
+    assert not client.next(missions, lambda _: True, "the new navigator's mission").waypoints
+
+
+def test_a_mission_comes_back_paused_after_a_long_absence(stack: Stack, client: Client) -> None:
+    copies = client.record("mission_backup", KeptMission, LATCHED)
+    stack.simulate({**PATIENT, "navigator.patience_s": 10.0})
+    client.drive_off()
+    stack.stop("navigator", signal.SIGKILL)
+    client.wait_until(lambda: copies and copies[-1].paused, "the arbiter's patience to end")
+    stack.restart("navigator")
+    client.wait_for_controller("paused")
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["forward", "backward"])
+def test_nodes_start_in_any_order_and_a_goal_may_come_first(stack: Stack, client: Client, step: int) -> None:
+    for node in (*ROBOT_NODES, "simulator")[::step]:
+        own = {"start_mission": False, "real_time_factor": 8} if node == "simulator" else {"use_sim_time": True}
+        stack.start(node, {**PATIENT, **own})
+        client.wait_until(lambda node=node: client.health(node), f"{node} to be up")  # type: ignore[misc]
+        if node == "navigator":
+            assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5.0)]).success
+    client.wait_for_mission("arrived")
