@@ -139,6 +139,7 @@ mod tests {
         assert!(kind("speed: 1\n").unwrap_err().contains("no `image`"));
         assert_eq!(kind("start: [0, 0]\nsettings:\n  datum.latitude_deg: 5\n"), Ok(Kind::Scenario));
         assert_eq!(kind("datum:\n  latitude_deg: 5\n  longitude_deg: 6\n"), Ok(Kind::Parameters));
+        assert_eq!(kind("time,ax,ay,az\n0.00,0.1,0,9.8\n0.01,0.2,0,9.7\n"), Ok(Kind::ImuLog));
         assert!(kind(" \n").unwrap_err().contains("empty"));
     }
 }

@@ -9,8 +9,9 @@ const ENDS_S: f64 = 11.0;
 const LIDAR: &str = "config: lidar";
 const SONARS: &str = "config: sonars";
 const EVENTS: &str = "settings: {sim.has_event_camera: true}";
+/// Without slip, so that any error is the fault's.
 const WHEELS_ALONE: &str =
-    "config: lidar\nsettings: {localizer.source: odometry, localizer.matches_scans: true}";
+    "config: lidar\nsettings: {localizer.source: odometry, sim.slip: 0, sim.turn_slip: 0}";
 
 /// Asserts that it arrives untouched.
 fn drive(robot: &str, happenings: &str) -> Record {

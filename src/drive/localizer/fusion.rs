@@ -22,8 +22,8 @@ const GREATEST_FIX_AGE_S: f64 = 1.5;
 /// A receiver may repeat a place while the robot drives this far, and two standard deviations.
 const UNNOTICED_M: f64 = 0.3;
 
-/// A longer silence is a gap, and says nothing of the receiver's rate.
-const LONGEST_FIX_PERIOD_S: f64 = 2.5;
+/// A shorter time between fixes is a burst and a longer one a gap: neither tells the receiver's rate.
+const FIX_PERIODS_S: std::ops::RangeInclusive<f64> = 0.005..=2.5;
 
 /// For diagnostics.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -87,9 +87,9 @@ impl Fusion {
     /// `None` is a message in which the receiver says that it has no fix.
     pub fn observe_fix(&mut self, now: Time, fix: Option<&Fix>, twist: Twist) {
         let period_s = self.heard.age_s(now);
-        if period_s <= LONGEST_FIX_PERIOD_S {
+        if FIX_PERIODS_S.contains(&period_s) {
             // Quick to lengthen, so that a receiver which sends in bursts is not thought silent.
-            let share = if period_s > self.fix_period_s { 0.5 } else { 0.1 };
+            let share = if period_s > self.fix_period_s { 0.5 } else { 0.2 };
             self.fix_period_s += share * (period_s - self.fix_period_s);
         }
         self.heard.mark(now);

@@ -4,6 +4,7 @@ use super::angle::{Angle, Axis, words_of};
 use super::{MAX_WAYPOINTS, Waypoint, is_compact, yaw_of_bearing_rad};
 use crate::formats::Error;
 use crate::formats::error::quoted;
+use crate::formats::imu_log::is_imu_table;
 use crate::formats::table::{Row, Table};
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -81,7 +82,7 @@ pub(in crate::formats) fn is_route_table(text: &str, file: &Path) -> bool {
     let is_costs =
         |row: &Row| (0..row.width()).all(|column| row.number(column).is_some_and(|cost| cost >= 1.0));
     rows.iter().any(|row| !row.is_comment && names_coordinates(row))
-        || guess_layout(&rows).is_some_and(|layout| {
+        || guess_layout(&rows).filter(|_| !is_imu_table(text, file)).is_some_and(|layout| {
             let places = layout.waypoints(&rows);
             let is_still = places.len() > 1 && places.iter().all(|place| *place == places[0]);
             sample(&rows).find(|row| layout.angles(row).is_some()).is_some_and(|row| {
