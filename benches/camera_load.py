@@ -11,7 +11,7 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import Image
 
-from node_resources import cpu_s, peak_resident_mb, start
+from node_resources import cpu_s, memory_mb, start
 
 WIDTH, HEIGHT, RATE_HZ = 640, 480, 30
 SETTLE_S, MEASURE_S = 4, 15
@@ -44,8 +44,8 @@ def measure(encoding: str, bytes_per_pixel: int) -> None:
         while len(readings) <= SETTLE_S + MEASURE_S and detector.poll() is None:
             rclpy.spin_once(camera, timeout_sec=0.1)
         real_s, busy_s, frames = (b - a for a, b in zip(readings[SETTLE_S], readings[-1], strict=True))
-        memory_mb = peak_resident_mb(detector.pid)
-        print(f"{encoding:12} {100 * busy_s / real_s:5.1f} % {frames / real_s:5.1f} Hz {memory_mb:5.0f} MB")
+        held_mb = memory_mb(detector.pid, "Rss")
+        print(f"{encoding:12} {100 * busy_s / real_s:5.1f} % {frames / real_s:5.1f} Hz {held_mb:5.0f} MB")
     finally:
         detector.terminate()
         detector.wait()

@@ -33,8 +33,9 @@ with tempfile.NamedTemporaryFile("w", suffix=".yaml") as scenario:
             time.sleep(0.2)
         figures = json.loads(run.communicate()[0])
 
-print(f"{figures['time_s'] / 3600:.1f} h, {figures['distance_m'] / 1e3:.1f} km, {figures['collisions']} collisions")
+hours, distance_km = figures["time_s"] / 3600, figures["distance_m"] / 1e3
+print(f"{hours:.1f} h, {distance_km:.1f} km, {figures['collisions']} collisions")
 eighth = len(resident_mb) // HOURS
 medians_mb = (sorted(resident_mb[part * eighth : (part + 1) * eighth])[eighth // 2] for part in range(HOURS))
 print("Resident MB in each eighth of the run:", *(f"{median_mb:.1f}" for median_mb in medians_mb))
-sys.exit(None if figures["time_s"] >= HOURS * 3600 else f"it ended early: {figures['error']}")
+sys.exit(None if hours >= HOURS else f"it ended early: {figures['error']}")

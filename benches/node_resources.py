@@ -48,7 +48,9 @@ def scan_to_command_ms(duration_s: float) -> list[float]:
     scans_ns: list[int] = []
     commands_ns: list[int] = []
     node.create_subscription(LaserScan, "scan", lambda _, info: scans_ns.append(info["source_timestamp"]), 50)
-    node.create_subscription(Twist, "cmd_vel", lambda _, info: commands_ns.append(info["source_timestamp"]), 50)
+    node.create_subscription(
+        Twist, "cmd_vel", lambda _, info: commands_ns.append(info["source_timestamp"]), 50
+    )
     end_s = time.monotonic() + duration_s
     while time.monotonic() < end_s:
         rclpy.spin_once(node, timeout_sec=0.1)
@@ -58,7 +60,10 @@ def scan_to_command_ms(duration_s: float) -> list[float]:
 
 
 def measure(title: str, *parameters: str) -> None:
-    nodes = {node: start(node, "use_sim_time:=true", *parameters) for node in ROBOT_NODES + AVOIDERS + LEARNING_NODES}
+    nodes = {
+        node: start(node, "use_sim_time:=true", *parameters)
+        for node in ROBOT_NODES + AVOIDERS + LEARNING_NODES
+    }
     processes = [*nodes.values(), start("simulator", *parameters)]
     try:
         print(f"{title} ({SETTLE_S + MEASURE_S} s)\n  {'':20}   CPU  resident  proportional", flush=True)
@@ -77,7 +82,9 @@ def measure(title: str, *parameters: str) -> None:
             print(f"  {node:20} {percent:4.1f}% {resident_mb:6.0f} MB {proportional_mb:6.0f} MB")
         if delays_ms:
             cuts_ms = statistics.quantiles(delays_ms, n=100)
-            print(f"  {len(delays_ms)} scans to cmd_vel: median {cuts_ms[49]:.1f} ms, p99 {cuts_ms[98]:.1f} ms")
+            print(
+                f"  {len(delays_ms)} scans to cmd_vel: median {cuts_ms[49]:.1f} ms, p99 {cuts_ms[98]:.1f} ms"
+            )
     finally:
         for process in processes:
             process.terminate()

@@ -37,12 +37,12 @@ class Stack:
 
     def command(self, node: str, parameters: Parameters, within: str = "") -> list[str]:
         executable = Path(get_package_prefix("spikenav"), "lib", "spikenav", node)
-        words = [*self.hosts.get(node, ()), str(executable), "--ros-args", "-r", f"__ns:={self.namespace}{within}"]
+        words = [str(executable), "--ros-args", "-r", f"__ns:={self.namespace}{within}"]
         for usual, actual in self.remappings.items():
             words += ["-r", f"{usual}:={actual}"]
         for name, value in parameters.items():
             words += ["-p", f"{name}:={json.dumps(value)}"]
-        return words
+        return [*self.hosts.get(node, ()), *words]
 
     def start(self, node: str, parameters: Parameters, within: str = "") -> None:
         """`within` is added to the namespace."""

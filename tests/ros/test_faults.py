@@ -2,6 +2,7 @@
 
 import json
 import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -110,9 +111,9 @@ def test_a_mission_comes_back_paused_after_a_long_absence(stack: Stack, client: 
 @pytest.mark.parametrize("step", [1, -1], ids=["forward", "backward"])
 def test_nodes_start_in_any_order_and_a_goal_may_come_first(stack: Stack, client: Client, step: int) -> None:
     for node in (*ROBOT_NODES, "simulator")[::step]:
-        own = {"start_mission": False, "real_time_factor": 8} if node == "simulator" else {"use_sim_time": True}
-        stack.start(node, {**PATIENT, **own})
-        client.wait_until(lambda node=node: client.health(node), f"{node} to be up")  # type: ignore[misc]
+        own = {"start_mission": False, "real_time_factor": 8} if node == "simulator" else {}
+        stack.start(node, {**PATIENT, "use_sim_time": True, **own})
+        client.wait_until(partial(client.health, node), f"{node} to be up")
         if node == "navigator":
             assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5.0)]).success
     client.wait_for_mission("arrived")

@@ -37,7 +37,11 @@ def ros() -> Iterator[tuple[str, ...]]:
         station = ("nsenter", f"--net=/proc/{holder.pid}/ns/net")
         ip(f"link add cable type veth peer name cable netns {holder.pid}")
         for number, host in enumerate([(), station], start=1):
-            for words in (f"address add 10.99.0.{number}/24 dev cable", "link set lo up", "link set cable up"):
+            for words in (
+                f"address add 10.99.0.{number}/24 dev cable",
+                "link set lo up",
+                "link set cable up",
+            ):
                 ip(words, host)
         # Shared memory would join the two behind the cable's back.
         os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET", FASTDDS_BUILTIN_TRANSPORTS="UDPv4")
@@ -63,7 +67,9 @@ def test_a_cut_link_stops_the_robot_and_the_mission_goes_on_when_it_is_back(
     assert client.wait_for_controller("fault", "navigator").command == Twist()
     assert place_of(client.wait_for_standstill())[0] < 14
     if is_forgotten:
-        client.wait_until(lambda: "navigator" not in client.node.get_node_names(), "DDS to forget the station")
+        client.wait_until(
+            lambda: "navigator" not in client.node.get_node_names(), "DDS to forget the station"
+        )
 
     ip("link set cable up", ros)
     client.wait_for_mission("arrived")
