@@ -6,6 +6,7 @@ scripts/test runs this in a namespace of its own, which is the robot.
 import os
 import socket
 import subprocess
+import time
 from collections.abc import Iterator
 
 import pytest
@@ -15,13 +16,13 @@ from spikenav.msg import Waypoint
 from spikenav.srv import FollowRoute
 
 from client import Client, place_of
-from stack import OPEN_GROUND, Stack
+from stack import OPEN_GROUND, PATIENCE_S, Stack
 
 AT_THE_STATION = ("navigator", "wavefront_planner", "dashboard")
 
 
-def ip(words: str, host: tuple[str, ...] = ()) -> None:
-    subprocess.run([*host, "ip", *words.split()], check=True)
+def ip(words: str, host: tuple[str, ...] = ()) -> str:
+    return subprocess.check_output([*host, "ip", *words.split()], text=True)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -43,6 +44,10 @@ def ros() -> Iterator[tuple[str, ...]]:
                 "link set cable up",
             ):
                 ip(words, host)
+        # DDS uses only the interfaces that are running when a node starts.
+        deadline = time.monotonic() + PATIENCE_S
+        while not all("state UP" in ip("link show cable", host) for host in ((), station)):
+            assert time.monotonic() < deadline
         # Shared memory would join the two behind the cable's back.
         os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET", FASTDDS_BUILTIN_TRANSPORTS="UDPv4")
         rclpy.init()
@@ -55,7 +60,7 @@ def test_a_cut_link_stops_the_robot_and_the_mission_goes_on_when_it_is_back(
     ros: tuple[str, ...], stack: Stack, client: Client, is_forgotten: bool
 ) -> None:
     stack.hosts = dict.fromkeys(AT_THE_STATION, ros)
-    settings = {**OPEN_GROUND, "config": "lidar", "navigator.patience_s": 1e4}
+    settings = {**OPEN_GROUND, "config": "lidar", "navigator.patience_s": 1e4, "dashboard.port": 0}
     stack.simulate(settings, real_time_factor=3.0)
     for node in ("openspace_avoider", "dashboard"):
         stack.start(node, {**settings, "use_sim_time": True})
