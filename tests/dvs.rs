@@ -59,3 +59,9 @@ fn a_barrel_on_the_goal_is_waited_for_and_not_touched() {
         assert!(run["collisions"] == 0, "{run}");
     }
 }
+
+#[test]
+fn with_a_lidar_to_overrule_it_the_event_camera_crosses_the_parks_roads() {
+    let park = &sim(&["park", "--config", "every-sensor", "--set", "sim.camera_rate_hz=0"])[0];
+    assert!(park["reached"] == true && park["collisions"] == 0, "{park}");
+}

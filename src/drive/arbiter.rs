@@ -20,6 +20,9 @@ settings! {
         /// Range sensor topics without which the robot must not start. Any other becomes
         /// required once it has been heard.
         required_sensors: Vec<String> = Vec::new();
+        /// If set, on a robot with a lidar the event camera overrides a mission only while a range sensor has an
+        /// echo this near. For patterned ground; it gives up what lies below their beams.
+        dvs_needs_echo_m: Option<f64> = None, 0.1..=100.0;
     }
 }
 
@@ -46,6 +49,7 @@ struct Request {
 pub(crate) struct Arbiter {
     timeout_s: f64,
     period_s: f64,
+    dvs_needs_echo_m: Option<f64>,
     guard: Guard,
     is_emergency_stopped: bool,
     is_operator_stopped: bool,
@@ -68,6 +72,7 @@ impl Arbiter {
         Self {
             timeout_s: settings.input_timeout_s,
             period_s: robot.control_period().as_secs_f64(),
+            dvs_needs_echo_m: settings.dvs_needs_echo_m,
             guard: Guard::new(robot, settings.guard_margin_m),
             is_emergency_stopped: false,
             is_operator_stopped: false,
@@ -222,7 +227,9 @@ impl Arbiter {
         if leg.is_some_and(|leg| leg.paused) {
             return decide(Controller::Paused, Twist::ZERO, "the mission is paused");
         }
-        let asking = self.requests.iter().filter(|(_, request)| !request.is_muted);
+        let is_refuted = |reflex: Reflex| reflex == Reflex::Dvs && leg.is_some() && self.lidar_refutes_dvs();
+        let asking =
+            self.requests.iter().filter(|(reflex, request)| !request.is_muted && !is_refuted(**reflex));
         if let Some((reflex, &twist)) =
             asking.filter_map(|(reflex, request)| Some((reflex, request.twist.last()?))).next()
         {
@@ -248,6 +255,14 @@ impl Arbiter {
             }
             None => decide(Controller::Follower, Twist::ZERO, "waiting for a plan"),
         }
+    }
+
+    fn lidar_refutes_dvs(&self) -> bool {
+        let mut seen = self.rangers.values().filter_map(|ranger| Some(&ranger.sighting.last()?.obstacles));
+        self.dvs_needs_echo_m.is_some_and(|near_m| {
+            seen.clone().any(|seen| seen.cone_rad.is_none())
+                && seen.all(|seen| seen.points.iter().all(|point| point.x.hypot(point.y) > near_m))
+        })
     }
 
     /// The first required input that is missing.

@@ -106,7 +106,8 @@ impl ImuLog {
     /// Tells seconds from their thousandths by the rate, and m/s² from g by gravity.
     fn settle_units(&mut self) -> Result<(), String> {
         let gaps = self.samples.windows(2).map(|pair| (pair[1].0 - pair[0].0).abs());
-        let gap = median(gaps).ok_or("it needs at least two samples")?;
+        let gap =
+            median(gaps).ok_or("it needs at least two rows that have a time and all three accelerations")?;
         if gap == 0.0 {
             return Err(
                 "most of its rows repeat the time of the row before: the times are too coarse".to_owned()

@@ -68,6 +68,22 @@ impl Rig {
 }
 
 #[test]
+fn a_lidar_may_be_told_to_overrule_the_event_camera_where_it_sees_nothing() {
+    let settings = ArbiterSettings { dvs_needs_echo_m: Some(2.0), ..Default::default() };
+    for (post_m, expected) in
+        [(None, Controller::DvsReflex), (Some(2.5), Controller::Follower), (Some(1.5), Controller::DvsReflex)]
+    {
+        let mut rig = Rig {
+            arbiter: Arbiter::new(&settings, &RobotSettings::default()),
+            reflexes: vec![(Reflex::Dvs, Twist::new(0.0, 1.0))],
+            posts: post_m.map(|x_m| vec![Point::new(x_m, 0.0)]),
+            ..Rig::new()
+        };
+        assert_eq!(rig.run(2).controller, expected, "{post_m:?}");
+    }
+}
+
+#[test]
 fn control_goes_by_priority() {
     let mut rig = Rig::new();
     assert_eq!(rig.run(30).controller, Controller::Follower);
