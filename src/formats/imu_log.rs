@@ -203,7 +203,7 @@ mod tests {
                 .ends_with("line 3, column 3: `oops` is not a number")
         );
         assert!(refusal("t,wx,wy,wz\n0,0,0,9.8").contains("three accelerations"));
-        assert!(refusal("t,ax,ay,az\n0,0,0,9.8").contains("two samples"));
+        assert!(refusal("t,ax,ay,az\n0,0,0,9.8").contains("at least two rows"));
         assert!(refusal("t,ax,ay,az\n0,0,0,0.1\n0.01,0,0,0.1").contains("gravity"));
         assert!(refusal("t,ax,ay,az\n0,0,0,1\n0.01,0,0,-1").contains("gravity"));
         assert!(refusal("t,ax,ay,az\n0,0,0,1\n0,0,0,1\n0,0,0,1\n1,0,0,1").contains("too coarse"));
