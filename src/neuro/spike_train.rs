@@ -58,8 +58,13 @@ impl SpikeQueue {
         let steps = train.steps - skipped;
         // It follows on from what is waiting, unless trains come faster than they are played.
         let start = self.coming.len().min(steps as usize);
+        let spikes = || train.spikes.iter().filter(|spike| (skipped..train.steps).contains(&spike.step));
+        // Where trains overlap, a neuron's newer spikes replace its older. Both would double its rate.
+        for neurons in self.coming.iter_mut().skip(start).take(steps as usize) {
+            neurons.retain(|neuron| spikes().all(|spike| spike.neuron != *neuron));
+        }
         self.coming.resize_with(self.coming.len().max(start + steps as usize), Vec::new);
-        for spike in train.spikes.iter().filter(|spike| (skipped..train.steps).contains(&spike.step)) {
+        for spike in spikes() {
             let neurons = &mut self.coming[start + (spike.step - skipped) as usize];
             if !neurons.contains(&spike.neuron) {
                 neurons.push(spike.neuron);

@@ -122,3 +122,15 @@ fn a_queue_keeps_the_spacing_of_spikes_and_no_backlog() {
     let steps: Vec<u32> = (0..1000).filter(|_| queue.pop().eq([3])).collect();
     assert_eq!(steps, [2, 7, 12, 17]);
 }
+
+#[test]
+fn trains_that_pile_up_raise_no_rate_and_lose_no_neuron() {
+    let mut queue = SpikeQueue::default();
+    for (neuron, phase) in [(0, 0), (1, 4), (0, 1), (0, 2), (0, 3)] {
+        let mut train = SpikeTrain::new("n", 2);
+        (0..10).for_each(|step| train.add_step([neuron].into_iter().filter(|_| step % 5 == phase)));
+        queue.push(&train);
+    }
+    let played: Vec<_> = (0..100).flat_map(|step| queue.pop().map(move |neuron| (step, neuron))).collect();
+    assert_eq!(played, [(0, 0), (5, 0), (13, 0), (14, 1), (18, 0), (19, 1)]);
+}
