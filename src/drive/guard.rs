@@ -31,6 +31,8 @@ pub(super) struct Guard {
     pose: Pose<Odom>,
     twist: Twist,
     trail: VecDeque<(Time, Pose<Odom>)>,
+    /// How far it has got forwards since the trail's last point, or since it last reversed.
+    advance_m: f64,
     /// A sonar misses echoes, and every sensor loses sight of what comes alongside or behind.
     around: Surroundings,
 }
@@ -44,6 +46,7 @@ impl Guard {
             pose: Pose::default(),
             twist: Twist::ZERO,
             trail: VecDeque::new(),
+            advance_m: 0.0,
             around,
         }
     }
@@ -58,11 +61,10 @@ impl Guard {
         let twist = estimate.map_or(command, |estimate| estimate.twist);
         estimate.into_iter().for_each(|estimate| self.around.on_pose(now, estimate));
         (self.pose, self.twist) = (self.pose.advanced(twist, elapsed_s), twist);
-        let has_moved_on = self
-            .trail
-            .back()
-            .is_none_or(|(_, last)| last.position.distance_m(self.pose.position) >= TRAIL_STEP_M);
-        if twist.speed_mps > 0.0 && has_moved_on {
+        // By distance, not by the speed's sign: noise at a standstill would add the slack again and again.
+        self.advance_m = (self.advance_m + twist.speed_mps * elapsed_s).max(0.0);
+        if self.advance_m >= TRAIL_STEP_M {
+            self.advance_m = 0.0;
             self.trail.push_back((now, self.pose));
         }
         let is_old = |(when, _): &(Time, Pose<Odom>)| now.seconds_since(*when).abs() > TRAIL_LIFE_S;

@@ -13,6 +13,8 @@ struct Rig {
     pose: Pose<Base>,
     command: Twist,
     has_pose: bool,
+    /// How much too fast the odometry reads; the sign changes each cycle.
+    jitter_mps: f64,
     leg: Option<Option<Leg>>,
     wish: Option<Twist>,
     reflexes: Vec<(Reflex, Twist)>,
@@ -27,6 +29,7 @@ impl Rig {
             pose: Pose::default(),
             command: Twist::ZERO,
             has_pose: true,
+            jitter_mps: 0.0,
             leg: Some(Some(LEG)),
             wish: Some(AHEAD),
             reflexes: Vec::new(),
@@ -43,7 +46,9 @@ impl Rig {
         self.pose = self.pose.advanced(self.command, 0.05);
         let (arbiter, now) = (&mut self.arbiter, self.now);
         if self.has_pose {
-            arbiter.on_localization(now, Ok(Estimate { twist: self.command, ..Estimate::default() }));
+            self.jitter_mps = -self.jitter_mps;
+            let twist = Twist::new(self.command.speed_mps + self.jitter_mps, self.command.turn_radps);
+            arbiter.on_localization(now, Ok(Estimate { twist, ..Estimate::default() }));
         }
         if let Some(leg) = self.leg {
             arbiter.on_leg(now, leg);
@@ -160,6 +165,15 @@ fn blind_reversing_ends_where_the_driven_ground_ends() {
     rig.run(50);
     rig.wish = Some(Twist::new(-0.3, 0.0));
     assert_eq!(rig.run(400).command, Twist::ZERO);
+    assert!(rig.pose.position.x.abs() < 0.12, "{:?}", rig.pose);
+}
+
+#[test]
+fn noisy_odometry_lets_no_robot_creep_off_the_driven_ground() {
+    let mut rig = Rig { jitter_mps: 0.01, ..Rig::new() };
+    rig.run(50);
+    rig.wish = Some(Twist::new(-0.3, 0.0));
+    rig.run(800);
     assert!(rig.pose.position.x.abs() < 0.12, "{:?}", rig.pose);
 }
 
