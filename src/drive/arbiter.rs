@@ -63,6 +63,7 @@ pub(crate) struct Arbiter {
     rangers: BTreeMap<String, RangerWatch>,
     rivals: RivalWatch,
     last_command: Twist,
+    last_objection: Option<&'static str>,
     last_step: Option<Time>,
     dropped: u64,
 }
@@ -90,6 +91,7 @@ impl Arbiter {
                 .map(|topic| (topic.clone(), RangerWatch::default()))
                 .collect(),
             last_command: Twist::ZERO,
+            last_objection: None,
             last_step: None,
             dropped: 0,
         }
@@ -194,6 +196,8 @@ impl Arbiter {
         );
         self.requests.retain(|_, request| request.twist.fresh(now, timeout_s).is_some());
 
+        // A step of no time only repeats the restrained command, to which the guard has no new objection.
+        let standing_objection = self.last_objection.take().filter(|_| elapsed_s == 0.0);
         let mut decision = self.choose(now);
         // Stops are not ramped: the base brakes as hard as it can.
         if (Controller::Retreat..=Controller::Follower).contains(&decision.controller) {
@@ -202,7 +206,8 @@ impl Arbiter {
             let limited = self.guard.limit(decision.command, self.last_command, elapsed_s);
             let (command, objection) = self.guard.restrain(limited, &sightings);
             decision.command = command;
-            if let Some(objection) = objection {
+            self.last_objection = objection.or(standing_objection);
+            if let Some(objection) = self.last_objection {
                 let verb = if command == Twist::ZERO { "stopped" } else { "slowed" };
                 decision.reason = format!("{verb} by the guard: {objection}");
             }

@@ -160,6 +160,7 @@ fn blind_reversing_ends_where_the_driven_ground_ends() {
     let mut rig = Rig::new();
     rig.wish = Some(Twist::new(-0.3, 0.0));
     assert!(rig.run(20).reason.contains("reverse blind"));
+    assert!(rig.arbiter.step(rig.now).reason.contains("reverse blind"), "news within one tick of the clock");
     assert_eq!(rig.pose, Pose::default());
     rig.wish = Some(AHEAD);
     rig.run(50);
