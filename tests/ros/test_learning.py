@@ -32,8 +32,10 @@ def test_conditioning_through_the_nodes_and_after_their_restart(stack: Stack, tm
     own = {"real_time_factor": 10.0, "exit_when_done": True, "figures": str(tmp_path / "figures.json")}
     for node in ROBOT_NODES + LEARNING_NODES:
         stack.start(node, {**shared, "use_sim_time": True})
-    wait_for_learning_nodes(stack).close()
+    witness = wait_for_learning_nodes(stack)
     stack.start("simulator", {**shared, **own})
+    witness.next(witness.truth, lambda truth: truth.twist.twist.linear.x < -0.25, "the robot to back away")
+    witness.close()
     assert stack.processes.pop("simulator").wait(EXPERIMENT_PATIENCE_S) == 0
     figures = json.loads((tmp_path / "figures.json").read_text())
     responses = [figures[f"responded_{when}"] for when in ("before", "to_unpaired", "after")]
@@ -49,8 +51,8 @@ def test_conditioning_through_the_nodes_and_after_their_restart(stack: Stack, tm
     stack.start("simulator", {**shared, "real_time_factor": 4.0})
     retreat = witness.wait_for_controller("retreat")
     assert retreat.header.stamp.sec < 28, "nothing has shaken yet"
-    witness.next(witness.truth, lambda truth: truth.twist.twist.linear.x < -0.25, "the robot to back away")
-    assert {"feature", "colour", "cue", "fear", "response"} <= {train.population for train in spikes}
+    populations = {"feature", "colour", "cue", "fear", "response"}
+    witness.wait_until(lambda: populations <= {train.population for train in spikes}, "every population")
     witness.close()
 
 
