@@ -157,7 +157,10 @@ impl Localizer {
     pub fn step(&mut self, now: Time) -> Localization {
         self.predict(now);
         let twist = self.reckoning.twist(now);
-        let exact = |pose| Estimate { pose, twist, position_sigma_m: 0.0, yaw_sigma_rad: 0.0 };
+        // Without GPS no filter learns the gyro's bias, which would turn a standing robot in the guard's reckoning.
+        let unbiased =
+            if self.reckoning.gyro_at_standstill_radps(now).is_some() { Twist::ZERO } else { twist };
+        let exact = |pose| Estimate { pose, twist: unbiased, position_sigma_m: 0.0, yaw_sigma_rad: 0.0 };
         match self.settings.source {
             PoseSource::Gps => self.fused(now, twist),
             PoseSource::Odometry => {

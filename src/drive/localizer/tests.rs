@@ -63,6 +63,14 @@ fn a_standing_robot_takes_true_north_from_the_compass_and_the_declination() {
 }
 
 #[test]
+fn on_wheels_alone_a_standing_robot_is_not_turned_by_its_gyros_bias() {
+    let mut rig = Rig::new(0, &[]);
+    rig.localizer.settings.source = PoseSource::Odometry;
+    assert!(rig.drive(Twist::new(0.0, 0.5), 2.0).unwrap().twist.turn_radps > 0.3);
+    assert_eq!(rig.drive(Twist::ZERO, 3.0).unwrap().twist, Twist::ZERO);
+}
+
+#[test]
 fn any_compass_offset_is_learned_from_driving() {
     for (seed, bias_deg) in [10.0, -45.0, 90.0, 180.0].into_iter().enumerate() {
         for (gps_sigma_m, duration_s, allowed_deg) in [(0.02, 8.0, 3.0), (1.5, 90.0, 8.0)] {
