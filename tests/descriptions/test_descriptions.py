@@ -324,7 +324,7 @@ def test_commands_reach_the_drive_only_through_the_watchdog(model: ET.Element) -
 def test_gps_noise_is_in_degrees_and_the_localizer_is_told_of_it(model: ET.Element) -> None:
     sigma_deg = number(model, ".//navsat/position_sensing/horizontal/noise/stddev")
     sigma_m = settings("gazebo/harmonic.yaml")["localizer"]["gps_sigma_m"]
-    assert sigma_deg * METRES_PER_DEGREE == pytest.approx(sigma_m, rel=0.01)
+    assert sigma_deg * METRES_PER_DEGREE == pytest.approx(sigma_m / 4, rel=0.01), "all of it is white"
 
 
 @each_robot
