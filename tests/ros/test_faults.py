@@ -102,6 +102,7 @@ def test_a_mission_comes_back_paused_after_a_long_absence(stack: Stack, client: 
     copies = client.record("mission_backup", KeptMission, LATCHED)
     stack.simulate({**PATIENT, "navigator.patience_s": 10.0})
     client.drive_off()
+    client.wait_until(lambda: copies and copies[-1].waypoints, "the copy")
     stack.stop("navigator", signal.SIGKILL)
     client.wait_until(lambda: copies and copies[-1].paused, "the arbiter's patience to end")
     stack.restart("navigator")

@@ -7,10 +7,11 @@ import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, Range
+from spikenav.msg import KeptMission
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
-from client import Client, pose_at, transform
+from client import LATCHED, Client, pose_at, transform
 from stack import OPEN_GROUND, Stack
 
 
@@ -81,8 +82,10 @@ def test_the_guard_stops_for_an_obstacle_and_for_a_sensor_it_cannot_use(
 
 
 def test_any_node_may_be_killed_and_come_back(stack: Stack, client: Client) -> None:
+    copies = client.record("mission_backup", KeptMission, LATCHED)
     stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4, "navigator.stuck_after_s": 1e4})
     client.drive_off()
+    client.wait_until(lambda: copies and copies[-1].waypoints, "the first arbiter's copy")
     for node in ("waypoint_follower", "localizer"):
         stack.stop(node, signal.SIGKILL)
         client.wait_for_controller("fault", node)
@@ -92,8 +95,11 @@ def test_any_node_may_be_killed_and_come_back(stack: Stack, client: Client) -> N
 
     stack.stop("arbiter", signal.SIGKILL)
     client.wait_for_standstill()
+    copies.clear()
     stack.restart("arbiter")
     client.wait_for_motion()
+    # Each topic is discovered on its own, so the robot may drive before the copy has come.
+    client.wait_until(lambda: copies and copies[-1].waypoints, "the new arbiter's copy")
 
     # A new navigator takes the mission from the arbiter, and needs a plan from the new planner.
     stack.stop("wavefront_planner", signal.SIGKILL)
