@@ -15,6 +15,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from spikenav.msg import ControlStatus, MissionStatus, Waypoint
 from spikenav.srv import FollowRoute
+from std_srvs.srv import SetBool
 from tf2_msgs.msg import TFMessage
 
 from stack import PATIENCE_S
@@ -131,6 +132,13 @@ class Client:
             if status.name == f"{self.node.get_namespace()}/{node}":
                 return {"message": status.message} | {pair.key: pair.value for pair in status.values}
         return {}
+
+    def wait_for_nodes(self, *nodes: str) -> None:
+        """Discovery can take seconds, and finds each node on its own. What is sent before is lost."""
+        self.wait_until(lambda: all(map(self.health, nodes)), ", ".join(nodes))
+
+    def set_paused(self, is_paused: bool) -> None:
+        assert self.call("pause", SetBool, data=is_paused).success
 
     def wait_for_controller(self, controller: str, reason: str = "") -> Message:
         return self.next(

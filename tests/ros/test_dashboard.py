@@ -31,7 +31,8 @@ def serve(stack: Stack, client: Client, memory: Path) -> str:
         port = free.getsockname()[1]
     stack.simulate({**OPEN_GROUND, "memory.file": str(memory)}, real_time_factor=2.0)
     stack.start("dashboard", {**OPEN_GROUND, "dashboard.port": port, "dashboard.token": TOKEN})
-    client.wait_until(lambda: client.health("dashboard"), "the dashboard")
+    client.wait_for_nodes("dashboard")
+    client.wait_for_mission("idle")
     client.wait_for_controller("idle")
     return f"http://127.0.0.1:{port}/"
 
@@ -114,7 +115,7 @@ def test_the_recorders_file_replays_however_it_ended(
     file = tmp_path / "drive.mcap"
     stack.simulate(real_time_factor=4.0)
     stack.start("recorder", {**OPEN_GROUND, "file": str(file), "use_sim_time": True})
-    client.wait_until(lambda: client.health("recorder"), "the recorder")
+    client.wait_for_nodes("recorder", "localizer", "simulator")
     assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5000.0)]).success
     driven_m = client.next(
         client.truth, lambda truth: truth.pose.pose.position.x > 15, "15 m"

@@ -75,9 +75,12 @@ def test_a_mission_passes_an_unmapped_barrel_and_waits_for_a_cut_camera(
 ) -> None:
     for node in (*ROBOT_NODES, "dvs_avoider"):
         stack.start(node, {"scenario": "dvs-mission", "use_sim_time": True})
-    client.wait_until(lambda: client.health("dvs_avoider"), "the avoider")
+    client.wait_for_nodes("dvs_avoider", "arbiter")
+    client.set_paused(True)
     own = {"real_time_factor": 3.0, "exit_when_done": True, "figures": str(tmp_path / "figures.json")}
     stack.start("simulator", {"scenario": "dvs-mission", **own})
+    client.wait_for_standstill()
+    client.set_paused(False)
     client.wait_for_motion()
     client.call("simulator/enable_event_camera", SetBool, data=False)
     client.wait_for_controller("fault", "events is silent")

@@ -2,14 +2,13 @@
 
 import json
 import signal
-from functools import partial
 from pathlib import Path
 
 import pytest
 from geometry_msgs.msg import Twist
 from spikenav.msg import KeptMission, Waypoint
 from spikenav.srv import FollowRoute
-from std_srvs.srv import SetBool, Trigger
+from std_srvs.srv import Trigger
 
 from client import LATCHED, Client, place_of
 from stack import OPEN_GROUND, ROBOT_NODES, Stack
@@ -69,14 +68,14 @@ def test_a_mission_goes_on_from_its_waypoint_and_keeps_its_pause(stack: Stack, c
     waypoints = [Waypoint(x_m=3.0), Waypoint(x_m=40.0), Waypoint(x_m=40.0, y_m=4.0)]
     assert client.call("follow_route", FollowRoute, waypoints=waypoints).success
     client.wait_until(lambda: copies and copies[-1].waypoint_index == 1, "the second waypoint")
-    client.call("pause", SetBool, data=True)
+    client.set_paused(True)
     client.wait_until(lambda: copies[-1].paused, "the copy of the pause")
 
     stack.stop("navigator", signal.SIGKILL)
     client.wait_for_controller("fault", "navigator")
     stack.restart("navigator")
     assert client.wait_for_mission("paused").waypoint_index == 1
-    client.call("pause", SetBool, data=False)
+    client.set_paused(False)
     client.wait_for_mission("arrived")
     assert place_of(client.wait_for_standstill()) == pytest.approx((40, 4), abs=0.6)
 
@@ -92,6 +91,7 @@ def test_a_route_file_is_begun_once_however_often_the_navigator_starts(
     client.wait_for_motion()
     client.call("cancel", Trigger)
     client.wait_until(lambda: copies and copies[-1].is_known and not copies[-1].waypoints, "the copy")
+    client.wait_until(lambda: missions and not missions[-1].waypoints, "the old navigator's last word")
 
     stack.stop("navigator", signal.SIGKILL)
     stack.restart("navigator")
@@ -114,7 +114,7 @@ def test_nodes_start_in_any_order_and_a_goal_may_come_first(stack: Stack, client
     for node in (*ROBOT_NODES, "simulator")[::step]:
         own = {"start_mission": False, "real_time_factor": 8} if node == "simulator" else {}
         stack.start(node, {**PATIENT, "use_sim_time": True, **own})
-        client.wait_until(partial(client.health, node), f"{node} to be up")
+        client.wait_for_nodes(node)
         if node == "navigator":
             assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=5.0)]).success
     client.wait_for_mission("arrived")

@@ -11,7 +11,7 @@ from geometry_msgs.msg import PoseStamped, Twist
 from nav2_msgs.action import FollowGPSWaypoints, NavigateToPose
 from nav_msgs.msg import Path as PathMessage
 from spikenav.srv import FollowRoute
-from std_srvs.srv import SetBool, Trigger
+from std_srvs.srv import Trigger
 
 from client import LATCHED, RELIABLE, Client, Goal, Message, place_of, pose_at, transform, yaw_of
 from stack import DATUM_DEG, OPEN_GROUND, Stack
@@ -33,10 +33,18 @@ def navigate(client: Client, pose: Message) -> Goal:
     return client.send_goal("navigate_to_pose", NavigateToPose, pose=pose)
 
 
+def release_when_heard(client: Client, goal: Goal) -> None:
+    """Feedback is discovered apart from its goal, and a short mission could be over by then."""
+    client.wait_until(lambda: goal.feedback, "feedback")
+    client.set_paused(False)
+
+
 def test_a_goal_gives_a_plan_motion_feedback_and_a_result(stack: Stack, client: Client) -> None:
     plans = client.record("plan", PathMessage, LATCHED)
     stack.simulate()
+    client.set_paused(True)
     goal = navigate(client, pose_at(6, 3, math.pi / 2))
+    release_when_heard(client, goal)
 
     outcome = client.outcome(goal)
     assert (outcome.status, outcome.result.error_code) == (GoalStatus.STATUS_SUCCEEDED, 0)
@@ -55,6 +63,8 @@ def test_a_cancel_stops_the_robot_without_waiting_for_a_cycle(stack: Stack, clie
     stack.simulate()
     goal = navigate(client, pose_at(5000, 0))
     client.wait_for_motion()
+    client.wait_for_controller("follower")
+    client.next(commands, lambda command: command.linear.x > 0, "a command")
 
     # With the simulator frozen no time passes, so no cycle can be what stops the robot.
     stack.processes["simulator"].send_signal(signal.SIGSTOP)
@@ -88,7 +98,9 @@ def test_gps_waypoints_are_visited_in_order(stack: Stack, client: Client) -> Non
     stack.simulate()
     client.wait_for_standstill()
     poses = [gps_pose(-50, 0), gps_pose(4, 0), gps_pose(4, 4)]
+    client.set_paused(True)
     goal = client.send_goal("follow_gps_waypoints", FollowGPSWaypoints, gps_poses=poses, goal_index=1)
+    release_when_heard(client, goal)
 
     outcome = client.outcome(goal)
     assert (outcome.status, list(outcome.result.missed_waypoints)) == (GoalStatus.STATUS_SUCCEEDED, [])
@@ -111,7 +123,8 @@ def test_goal_pose_is_taken_through_tf(stack: Stack, client: Client) -> None:
 
 def test_the_first_goal_in_a_moving_frame_is_placed(stack: Stack, client: Client) -> None:
     stack.simulate({**OPEN_GROUND, "start": "10,10,3.14159"})
-    client.wait_for_controller("idle")
+    # This needs no tf, and shows that the navigator has discovered the nodes that send it.
+    assert client.outcome(navigate(client, pose_at(10, 10, math.pi))).status == GoalStatus.STATUS_SUCCEEDED
     goal = navigate(client, pose_at(2, 0, frame="base_link"))
     assert client.outcome(goal).status == GoalStatus.STATUS_SUCCEEDED
     assert place_of(client.wait_for_standstill()) == pytest.approx((8, 10), abs=0.7)
@@ -125,10 +138,10 @@ def test_a_route_file_can_be_paused_cancelled_and_replaced(
     stack.simulate({**OPEN_GROUND, "ros.route_file": str(route)})
     client.wait_for_motion()
 
-    assert client.call("pause", SetBool, data=True).success
+    client.set_paused(True)
     client.wait_for_controller("paused")
     client.wait_for_standstill()
-    client.call("pause", SetBool, data=False)
+    client.set_paused(False)
     client.wait_for_motion()
     assert client.call("cancel", Trigger).message == "cancelled"
     client.wait_for_standstill()

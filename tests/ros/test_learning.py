@@ -23,7 +23,7 @@ EXPERIMENT_PATIENCE_S = 600
 
 def wait_for_learning_nodes(stack: Stack) -> Client:
     client = Client(stack.namespace)
-    client.wait_until(lambda: all(client.health(node) for node in LEARNING_NODES), "the learning nodes")
+    client.wait_for_nodes(*LEARNING_NODES, "arbiter")
     return client
 
 

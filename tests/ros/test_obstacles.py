@@ -36,7 +36,7 @@ def test_an_unmapped_post_is_passed(
     scenario.write_text(POSTS.format(sensors=sensors, settings=settings))
     for node in (*ROBOT_NODES, "openspace_avoider"):
         stack.start(node, {"scenario": str(scenario), "use_sim_time": True})
-    client.wait_until(lambda: client.health("openspace_avoider"), "the avoider")
+    client.wait_for_nodes("openspace_avoider", "arbiter")
     own = {"real_time_factor": 2.0, "exit_when_done": True, "figures": str(figures)}
     stack.start("simulator", {"scenario": str(scenario), **own})
     client.wait_until(lambda: stack.processes["simulator"].poll() is not None, "the end of the run")

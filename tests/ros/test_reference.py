@@ -50,7 +50,7 @@ def test_the_reference_lists_each_node_with_its_topics_services_and_actions(
         devices = {"roboclaw.port": str(tmp_path / "none"), "phone.sensor_server": f"127.0.0.1:{port}"}
         for node in tabled:
             stack.start(node, {**OPEN_GROUND, **devices, "config": "lidar", "dashboard.port": 0})
-        client.wait_until(lambda: all(map(client.health, tabled)), "every node")
+        client.wait_for_nodes(*tabled)
 
         introduction = PAGE.read_text().partition("## ")[0]
         assert all(f"`{node}`" in introduction for node in NOT_TABLED)

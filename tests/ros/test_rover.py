@@ -118,7 +118,7 @@ def test_a_real_receivers_log_gives_a_fix_for_each_gga_sentence(stack: Stack, cl
     with socket.create_server(("127.0.0.1", 0)) as server:
         stack.start("phone_bridge", {"phone.nmea_tcp": f"127.0.0.1:{server.getsockname()[1]}"})
         with server.accept()[0] as sender:
-            client.wait_until(lambda: client.health("phone_bridge"), "the bridge")
+            client.wait_for_nodes("phone_bridge")
             for line in log.splitlines(keepends=True):
                 sender.sendall(line)
                 if line[3:6] == b"GGA":

@@ -42,7 +42,8 @@ def test_the_goal_tool_starts_a_mission_that_fills_every_display(stack: Stack, c
     stack.simulate(parameters, real_time_factor=4.0)
     for node in ("openspace_avoider", "visualizer"):
         stack.start(node, {**parameters, "use_sim_time": True})
-    client.wait_until(lambda: client.health("openspace_avoider") and shown["markers"], "the nodes")
+    client.wait_for_nodes(*stack.processes)
+    client.wait_until(lambda: shown["markers"], "the markers")
 
     tool = next(tool["Topic"] for tool in manager["Tools"] if tool["Class"].endswith("SetGoal"))
     goal = pose_at(6, 2, frame=fixed_frame)

@@ -64,7 +64,7 @@ def test_a_cut_link_stops_the_robot_and_the_mission_goes_on_when_it_is_back(
     stack.simulate(settings, real_time_factor=3.0)
     for node in ("openspace_avoider", "dashboard"):
         stack.start(node, {**settings, "use_sim_time": True})
-    client.wait_until(lambda: client.health("dashboard"), "the station's dashboard")
+    client.wait_for_nodes("dashboard", "arbiter", "simulator")
     assert client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=15.0)]).success
     client.wait_for_motion()
 
