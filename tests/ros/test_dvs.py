@@ -80,6 +80,8 @@ def test_a_mission_passes_an_unmapped_barrel_and_waits_for_a_cut_camera(
     own = {"real_time_factor": 3.0, "exit_when_done": True, "figures": str(tmp_path / "figures.json")}
     stack.start("simulator", {"scenario": "dvs-mission", **own})
     client.wait_for_standstill()
+    # A camera that the avoider has never heard is not missed.
+    client.next(client.record("dvs_reflex", Reflex), lambda _: True, "the avoider to hear the camera")
     client.set_paused(False)
     client.wait_for_motion()
     client.call("simulator/enable_event_camera", SetBool, data=False)
