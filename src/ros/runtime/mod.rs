@@ -4,6 +4,7 @@
 mod action;
 mod caller;
 mod clock;
+mod dead_ports;
 mod diagnostics;
 mod exit;
 mod parameter_services;
@@ -62,6 +63,7 @@ pub(super) fn run<N: Node>() -> ExitCode {
         .with_target(false)
         .init();
     let _span = tracing::error_span!("node", name = %N::NAME).entered();
+    let _dead_ports = dead_ports::lock();
     let exit = exit::watch_signals()
         .and_then(|is_signalled| {
             let ros = r2r::Node::create(create_context()?, N::NAME, "").context("cannot create the node")?;
