@@ -3,7 +3,7 @@
 //! r2r 0.9's own server never expires a finished goal, whose timer then wakes the node without
 //! end, and it reports a cancelled goal as "cancelling" for ever.
 
-use super::ports::respond;
+use super::replies::respond;
 use super::{Node, Output, Ports, qos};
 use crate::ros::convert;
 use crate::space::Time;

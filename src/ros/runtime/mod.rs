@@ -11,6 +11,7 @@ mod parameter_services;
 mod parameters;
 mod ports;
 pub(super) mod qos;
+mod replies;
 
 pub(super) use action::{ActionServer, Ending, GoalId};
 pub(super) use caller::Caller;

@@ -2,7 +2,7 @@
 
 use super::clock::{Clock, Schedule, system_time};
 use super::diagnostics::{Drops, Health};
-use super::{Caller, Node, qos};
+use super::{Caller, Node, qos, replies};
 use crate::ros::convert;
 use crate::space::Time;
 use anyhow::{Context, Result};
@@ -206,7 +206,7 @@ impl<N: Node> Ports<N> {
             |_, _, _| true,
             move |node, now, request| {
                 let response = answer(node, now, &request.message);
-                respond(request, response);
+                replies::respond(request, response);
             },
         )
     }
@@ -286,6 +286,7 @@ impl<N: Node> Ports<N> {
                 (timer.call)(node, now);
             }
         }
+        replies::retry();
         if self.diagnostics_schedule.take(system_time()) {
             self.publish_diagnostics(node);
             self.review_fallbacks();
@@ -356,17 +357,6 @@ impl<N: Node> Ports<N> {
 impl<N> Timer<N> {
     fn clock(&self, ros_clock: Clock) -> Clock {
         if self.follows_ros_time { ros_clock } else { Clock::System }
-    }
-}
-
-/// A client that has gone is no reason for the node to fail.
-pub(super) fn respond<S: WrappedServiceTypeSupport + 'static>(
-    request: ServiceRequest<S>,
-    response: S::Response,
-) {
-    // The middleware gives up after 0.1 s on a client that it has not quite discovered yet.
-    if !(0..3).any(|_| request.clone().respond(response.clone()).is_ok()) {
-        tracing::warn!("could not answer a request: its client is out of reach");
     }
 }
 
