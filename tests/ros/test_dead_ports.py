@@ -26,8 +26,9 @@ def ports_of_new_node(stack: Stack, capfd: pytest.CaptureFixture[str]) -> set[st
     return set(re.findall(r"/dev/shm/fastrtps_port\d+$", maps, re.MULTILINE))
 
 
+@pytest.mark.parametrize("is_cleared_away", [False, True])
 def test_a_port_that_a_sender_still_maps_is_not_taken_again(
-    stack: Stack, capfd: pytest.CaptureFixture[str]
+    stack: Stack, capfd: pytest.CaptureFixture[str], is_cleared_away: bool
 ) -> None:
     if "fastrtps" not in get_rmw_implementation_identifier():
         pytest.skip("only Fast DDS has these ports")
@@ -35,6 +36,10 @@ def test_a_port_that_a_sender_still_maps_is_not_taken_again(
     port = min(first)
     with Path(port).open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ):
         stack.stop(NODE, signal.SIGKILL)
+        if is_cleared_away:
+            # As Fast DDS does in any process that opens the port next.
+            Path(port).unlink()
+            Path(f"{port}_el").unlink()
         second = ports_of_new_node(stack, capfd)
     assert second
     assert port not in second
