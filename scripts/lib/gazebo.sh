@@ -28,9 +28,14 @@ make_gazebo_tree() {
   ((EUID == 0)) || sudo chown -R "$EUID" "$1"
 }
 
+# All that set_up_gazebo needs from the system's apt, set_up_tools' package included.
+install_gazebo_prerequisites() {
+  install_system_packages debootstrap debian-archive-keyring python3-venv
+}
+
 # Leaves a `gzserver` on the PATH that needs no screen, and xacro in $SPIKENAV_XACRO.
 set_up_gazebo() {
-  install_system_packages debootstrap debian-archive-keyring
+  install_gazebo_prerequisites
   set_up_tools description
   SPIKENAV_GAZEBO_TREE=$CACHE/gazebo-$(digest <<<"${GAZEBO_PACKAGES[*]}")
   once "$SPIKENAV_GAZEBO_TREE" make_gazebo_tree "$SPIKENAV_GAZEBO_TREE"
