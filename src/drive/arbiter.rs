@@ -2,6 +2,7 @@
 
 use super::guard::{Guard, Sighting};
 use super::messages::{Controller, Decision, Latest, Localization, Steering, Wish};
+use super::restrictions::Restrictions;
 use super::watch::{RangerWatch, RivalWatch};
 use crate::plan::Leg;
 use crate::ranging::Obstacles;
@@ -51,8 +52,9 @@ pub(crate) struct Arbiter {
     period_s: f64,
     dvs_needs_echo_m: Option<f64>,
     guard: Guard,
-    is_emergency_stopped: bool,
-    is_operator_stopped: bool,
+    /// Each is `None` until it has been heard or inherited.
+    is_emergency_stopped: Option<bool>,
+    is_operator_stopped: Option<bool>,
     base_fault: String,
     localization: Latest<Localization>,
     leg: Latest<Option<Leg>>,
@@ -75,8 +77,8 @@ impl Arbiter {
             period_s: robot.control_period().as_secs_f64(),
             dvs_needs_echo_m: settings.dvs_needs_echo_m,
             guard: Guard::new(robot, settings.guard_margin_m),
-            is_emergency_stopped: false,
-            is_operator_stopped: false,
+            is_emergency_stopped: None,
+            is_operator_stopped: None,
             base_fault: String::new(),
             localization: Latest::default(),
             leg: Latest::default(),
@@ -99,12 +101,29 @@ impl Arbiter {
 
     /// Holds until it is released; it never times out.
     pub fn on_emergency_stop(&mut self, is_stopped: bool) {
-        self.is_emergency_stopped = is_stopped;
+        self.is_emergency_stopped = Some(is_stopped);
     }
 
     /// The same, but apart, so that neither releases the other.
     pub fn on_operator_stop(&mut self, is_stopped: bool) {
-        self.is_operator_stopped = is_stopped;
+        self.is_operator_stopped = Some(is_stopped);
+    }
+
+    /// Takes over from an earlier arbiter. A stop or a release that this one has heard itself is newer.
+    pub fn inherit(&mut self, earlier: &Restrictions) {
+        self.is_emergency_stopped.get_or_insert(earlier.emergency_stop);
+        self.is_operator_stopped.get_or_insert(earlier.operator_stop);
+        for topic in &earlier.required_sensors {
+            self.rangers.entry(topic.clone()).or_default();
+        }
+    }
+
+    pub fn restrictions(&self) -> Restrictions {
+        Restrictions {
+            emergency_stop: self.is_emergency_stopped == Some(true),
+            operator_stop: self.is_operator_stopped == Some(true),
+            required_sensors: self.rangers.keys().cloned().collect(),
+        }
     }
 
     /// Why the base cannot drive; empty once it can again.
@@ -219,10 +238,10 @@ impl Arbiter {
     fn choose(&self, now: Time) -> Decision {
         let decide =
             |controller, command, reason: &str| Decision { command, controller, reason: reason.to_owned() };
-        if self.is_operator_stopped {
+        if self.is_operator_stopped == Some(true) {
             return decide(Controller::EmergencyStop, Twist::ZERO, OPERATOR_STOP);
         }
-        if self.is_emergency_stopped {
+        if self.is_emergency_stopped == Some(true) {
             return decide(Controller::EmergencyStop, Twist::ZERO, "emergency_stop is pressed");
         }
         let leg = self.leg.last().copied().flatten();

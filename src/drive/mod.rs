@@ -11,6 +11,7 @@ mod messages;
 mod mission;
 mod navigator;
 mod progress;
+mod restrictions;
 mod sensors;
 mod timeliness;
 mod watch;
@@ -23,5 +24,6 @@ pub(crate) use localizer::{CompassSource, Localizer, LocalizerSettings, PoseSour
 pub(crate) use messages::{Controller, Decision, Localization, Steering, Wish};
 pub(crate) use mission::{Failure, Mission, MissionState, MissionStatus, Target};
 pub(crate) use navigator::{Navigator, NavigatorSettings};
+pub(crate) use restrictions::Restrictions;
 pub(crate) use sensors::{Fix, ImuSample, Ranging, Reading, WheelOdometry};
 pub(crate) use timeliness::{Lateness, Repetition, Timeliness};

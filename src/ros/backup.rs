@@ -10,6 +10,9 @@ pub(super) const MISSION: &str = "mission";
 /// From the arbiter.
 pub(super) const BACKUP: &str = "mission_backup";
 
+/// Less than a node takes to restart.
+const DEAD_AFTER_S: f64 = 0.5;
+
 /// The arbiter's side.
 pub(super) struct Backup {
     kept: KeptMission,
@@ -36,11 +39,16 @@ impl Backup {
         Ok(Self { kept, output, patience_s, navigator_heard: Freshness::default() })
     }
 
+    pub fn has_heard_navigator(&self) -> bool {
+        self.kept.is_known
+    }
+
     /// Nobody expects a robot to set off by itself long after it stopped, so an old mission comes back paused.
-    pub fn review(&mut self, now: Time) {
+    /// So does one whose navigator died before it had passed on the restrictions.
+    pub fn review(&mut self, now: Time, has_restrictions: bool) {
         let silent_s = self.navigator_heard.age_s(now);
         if silent_s.is_finite()
-            && silent_s > self.patience_s
+            && silent_s > if has_restrictions { self.patience_s } else { DEAD_AFTER_S }
             && !self.kept.waypoints.is_empty()
             && !self.kept.paused
         {

@@ -7,7 +7,7 @@ import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, Range
-from spikenav.msg import KeptMission
+from spikenav.msg import KeptMission, Restrictions
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
@@ -47,10 +47,62 @@ def test_an_emergency_stop_holds_even_across_a_restart(
     stack.stop("arbiter", signal.SIGTERM)
     client.wait_for_controller("idle", "shutting down")
     stack.restart("arbiter")
-    client.wait_for_controller("emergency_stop" if is_latched else "paused")
+    client.wait_for_controller("emergency_stop")
     assert client.wait_for_standstill().position.x == pytest.approx(stopped_at.position.x, abs=0.1)
 
     client.repeat("emergency_stop", Bool(data=False))
+    client.wait_for_motion()
+
+
+def replace(stack: Stack, client: Client, node: str) -> None:
+    """Kills the navigator or the arbiter, and waits until its successor has the mission."""
+    copies = client.record("mission" if node == "navigator" else "mission_backup", KeptMission, LATCHED)
+    client.wait_until(lambda: copies and copies[-1].waypoints, f"the old {node}'s copy")
+    stack.stop(node, signal.SIGKILL)
+    copies.clear()
+    stack.restart(node)
+    client.wait_until(lambda: copies and copies[-1].waypoints, f"the new {node}'s copy")
+
+
+def assert_stands_for(client: Client, duration_s: float, x_m: float) -> None:
+    begin_s = client.next(client.control, bool, "the arbiter").header.stamp.sec
+    client.next(client.control, lambda status: status.header.stamp.sec > begin_s + duration_s, "time to pass")
+    assert client.truth[-1].pose.pose.position.x == pytest.approx(x_m, abs=0.02)
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["arbiter first", "navigator first"])
+def test_a_stop_that_was_sent_once_outlasts_both_nodes(stack: Stack, client: Client, step: int) -> None:
+    stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4})
+    client.drive_off()
+    pressing = client.repeat("emergency_stop", Bool(data=True))
+    client.wait_for_controller("emergency_stop")
+    pressing.cancel()
+    stopped_at = client.wait_for_standstill()
+
+    for node in ("arbiter", "navigator")[::step]:
+        replace(stack, client, node)
+    assert_stands_for(client, 10, stopped_at.position.x)
+    client.wait_for_controller("emergency_stop")
+
+    client.repeat("emergency_stop", Bool(data=False))
+    client.wait_for_motion()
+
+
+def test_a_new_arbiter_misses_the_lidar_that_the_old_one_had(stack: Stack, client: Client) -> None:
+    stack.simulate({**OPEN_GROUND, "config": "lidar", "navigator.patience_s": 1e4})
+    client.drive_off()
+    copies = client.record("restrictions_backup", Restrictions, LATCHED)
+    client.wait_until(lambda: copies and copies[-1].required_sensors == ["scan"], "the lidar to be known")
+    client.call("simulator/enable_lidar", SetBool, data=False)
+    client.wait_for_controller("fault", "scan is silent")
+    stopped_at = client.wait_for_standstill()
+
+    for node in ("arbiter", "navigator", "arbiter"):
+        replace(stack, client, node)
+    client.wait_for_controller("fault", "scan is silent")
+    assert_stands_for(client, 10, stopped_at.position.x)
+
+    client.call("simulator/enable_lidar", SetBool, data=True)
     client.wait_for_motion()
 
 

@@ -2,7 +2,7 @@
 
 use super::geometry::*;
 use super::missions::{failure_name, plan_error};
-use crate::drive::{Controller, Decision, Failure, Localization, Steering, Wish};
+use crate::drive::{Controller, Decision, Failure, Localization, Restrictions, Steering, Wish};
 use crate::plan::{Leg, LegPlan, Recovery};
 use crate::robot::Estimate;
 use crate::space::Path;
@@ -130,6 +130,16 @@ pub(crate) fn decision_message(header: Header, decision: &Decision) -> msg::Cont
         reason: decision.reason.clone(),
         command: twist_message(decision.command),
     }
+}
+
+pub(crate) fn restrictions(message: msg::Restrictions) -> Restrictions {
+    let msg::Restrictions { emergency_stop, operator_stop, required_sensors } = message;
+    Restrictions { emergency_stop, operator_stop, required_sensors }
+}
+
+pub(crate) fn restrictions_message(restrictions: Restrictions) -> msg::Restrictions {
+    let Restrictions { emergency_stop, operator_stop, required_sensors } = restrictions;
+    msg::Restrictions { emergency_stop, operator_stop, required_sensors }
 }
 
 pub(crate) fn wish(message: msg::Reflex) -> Result<Wish> {

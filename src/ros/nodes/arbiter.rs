@@ -1,6 +1,6 @@
 //! The `arbiter` node: the only publisher of `cmd_vel`.
 
-use crate::drive::{Arbiter, Controller, Decision, Reflex, Wish};
+use crate::drive::{Arbiter, Controller, Decision, Reflex, Restrictions, Wish};
 use crate::plan::Leg;
 use crate::ros::backup::Backup;
 use crate::ros::convert;
@@ -16,6 +16,8 @@ use std::time::{Duration, Instant};
 
 /// Discovery takes a moment, and a pressed emergency stop must be heard before the first command.
 const LISTEN_FIRST: Duration = Duration::from_secs(1);
+/// Legs from a program that keeps no copies are followed after this long.
+const HANDOVER_PATIENCE_S: f64 = 3.0;
 /// Without a mission, an unchanged status is repeated only this often.
 const IDLE_STATUS_PERIOD: Duration = Duration::from_millis(200);
 /// Each scan is answered with a command, unless it follows the last this closely.
@@ -28,6 +30,10 @@ pub(super) struct ArbiterNode {
     started: Instant,
     transforms: Transforms,
     backup: Backup,
+    /// As last published; `None` until the navigator's copy has come.
+    restrictions: Option<Restrictions>,
+    restrictions_output: Output<msg::Restrictions>,
+    first_leg: Option<Time>,
     scan_answered: Freshness,
     steering_heard: Freshness,
     leg: Option<Leg>,
@@ -59,6 +65,16 @@ impl Node for ArbiterNode {
             node.step(now);
             Ok(())
         })?;
+        let known_sensors = [&ros.scan_topics[..], &ros.range_topics].concat();
+        ports.input("restrictions_backup", qos::LATCHED, move |node, _, copy| {
+            if node.restrictions.is_none() {
+                let mut earlier = convert::restrictions(copy);
+                earlier.required_sensors.retain(|topic| known_sensors.contains(topic));
+                node.arbiter.inherit(&earlier);
+                node.publish_restrictions();
+            }
+            Ok(())
+        })?;
         ports.input("base_fault", qos::LATCHED, |node, _, cause: Text| {
             node.arbiter.on_base_fault(cause.data);
             Ok(())
@@ -85,6 +101,9 @@ impl Node for ArbiterNode {
             started: Instant::now(),
             transforms: Transforms::listen(ports, ros.tf_timeout_s, |node| &mut node.transforms)?,
             backup: Backup::open(ports, config.navigator.patience_s, |node| &mut node.backup)?,
+            restrictions: None,
+            restrictions_output: ports.output("restrictions", qos::LATCHED)?,
+            first_leg: None,
             scan_answered: Freshness::default(),
             steering_heard: Freshness::default(),
             leg: None,
@@ -134,7 +153,13 @@ impl ArbiterNode {
 
     /// A cancel or a pause does not wait for the next cycle.
     fn on_leg(&mut self, now: Time, leg: msg::Leg) -> Result<()> {
-        let leg = convert::leg(&leg)?;
+        let mut leg = convert::leg(&leg)?;
+        let waited_s = now.seconds_since(*self.first_leg.get_or_insert(now));
+        if self.restrictions.is_none()
+            && (self.backup.has_heard_navigator() || waited_s < HANDOVER_PATIENCE_S)
+        {
+            leg.iter_mut().for_each(|leg| leg.paused = true);
+        }
         self.arbiter.on_leg(now, leg);
         self.backup.navigator_heard.mark(now);
         let may_drive = |leg: Option<Leg>| leg.is_some_and(|leg| !leg.paused);
@@ -164,7 +189,7 @@ impl ArbiterNode {
     }
 
     fn step_unless_steered(&mut self, now: Time) {
-        self.backup.review(now);
+        self.backup.review(now, self.restrictions.is_some());
         if !self.steering_heard.is_fresh(now, self.period_s) {
             self.step(now);
         }
@@ -177,7 +202,15 @@ impl ArbiterNode {
         }
     }
 
+    fn publish_restrictions(&mut self) {
+        let restrictions = self.restrictions.insert(self.arbiter.restrictions()).clone();
+        self.restrictions_output.publish(&convert::restrictions_message(restrictions));
+    }
+
     fn publish(&mut self, now: Time, decision: Decision) {
+        if self.restrictions.as_ref().is_some_and(|published| *published != self.arbiter.restrictions()) {
+            self.publish_restrictions();
+        }
         self.command.publish(now, decision.command);
         self.arbiter.on_command_sent(decision.command);
         if self.leg.is_some() || decision != self.decision || self.idle_status.take(now) {

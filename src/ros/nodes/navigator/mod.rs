@@ -3,7 +3,7 @@
 mod actions;
 mod succession;
 
-use crate::drive::{Mission, MissionState, Navigator, Target};
+use crate::drive::{Mission, MissionState, Navigator, Restrictions, Target};
 use crate::ros::convert;
 use crate::ros::runtime::{
     Ending, Exit, Health, Node, Output, Parameters, Ports, Schedule, qos, system_time,
@@ -32,6 +32,9 @@ pub(super) struct NavigatorNode {
     last_pose: Option<Pose>,
     is_paused: bool,
     is_emergency_stopped: bool,
+    /// The arbiter's; `None` until it has been heard.
+    restrictions: Option<Restrictions>,
+    restrictions_backup: Output<msg::Restrictions>,
     reported: (MissionState, usize),
     status_schedule: Schedule,
     leg: Output<msg::Leg>,
@@ -65,10 +68,20 @@ impl Node for NavigatorNode {
         // A stop that is not latched would be lost with the arbiter, so it pauses the mission too.
         for qos in [qos::SENSOR, qos::LATCHED] {
             ports.input("emergency_stop", qos, |node, _, stop: Bool| {
-                node.is_emergency_stopped = stop.data;
+                if std::mem::replace(&mut node.is_emergency_stopped, stop.data) != stop.data
+                    || node.restrictions().emergency_stop != stop.data
+                {
+                    node.restrictions.iter_mut().for_each(|kept| kept.emergency_stop &= stop.data);
+                    node.back_up_restrictions();
+                }
                 Ok(())
             })?;
         }
+        ports.input("restrictions", qos::LATCHED, |node, _, restrictions| {
+            node.restrictions = Some(convert::restrictions(restrictions));
+            node.back_up_restrictions();
+            node.take_over()
+        })?;
         // Releasing the operator's stop must move nothing, so the pause outlasts it.
         ports.input("operator_stop", qos::LATCHED, |node, _, stop: Bool| {
             node.is_paused |= stop.data;
@@ -78,8 +91,12 @@ impl Node for NavigatorNode {
         ports.service::<SetBool::Service>("pause", Self::on_pause)?;
         ports.service::<Trigger::Service>("cancel", Self::on_cancel)?;
         ports.every(config.robot.control_period(), Self::step);
+        let restrictions_backup = ports.output("restrictions_backup", qos::LATCHED)?;
+        restrictions_backup.publish(&msg::Restrictions::default());
         Ok(Self {
             navigator,
+            restrictions: None,
+            restrictions_backup,
             map_frame: config.ros.map_frame.clone(),
             transforms: Transforms::listen(ports, config.ros.tf_timeout_s, |node| &mut node.transforms)?,
             actions: Actions::open(ports, config)?,
@@ -113,6 +130,16 @@ impl Node for NavigatorNode {
 }
 
 impl NavigatorNode {
+    /// With a stop that the arbiter may have missed.
+    fn restrictions(&self) -> Restrictions {
+        let kept = self.restrictions.clone().unwrap_or_default();
+        Restrictions { emergency_stop: kept.emergency_stop || self.is_emergency_stopped, ..kept }
+    }
+
+    fn back_up_restrictions(&self) {
+        self.restrictions_backup.publish(&convert::restrictions_message(self.restrictions()));
+    }
+
     fn on_pose(&mut self, now: Time, pose: msg::Localization) -> Result<()> {
         let localization = convert::localization(pose)?;
         self.last_pose = localization.as_ref().ok().map(|estimate| estimate.pose).or(self.last_pose);
@@ -182,7 +209,7 @@ impl NavigatorNode {
 
     /// Returns its id.
     fn publish_leg(&mut self, now: Time) -> Option<u64> {
-        self.navigator.set_paused(self.is_paused || self.is_emergency_stopped);
+        self.navigator.set_paused(self.is_paused || self.restrictions().emergency_stop);
         let leg = self.navigator.step(now);
         let header = convert::header(now, &self.map_frame);
 

@@ -14,6 +14,8 @@ pub(super) struct Succession {
     route_file: String,
     /// Begun only if no earlier navigator had it.
     route: Option<Mission>,
+    /// The arbiter's copy, until it is taken over.
+    backup: Option<KeptMission>,
     /// The arbiter has answered, or a user has said what to do.
     is_settled: bool,
     /// The leg, waypoint and pause at the last copy; `None` if one is due anyway.
@@ -29,6 +31,7 @@ impl Succession {
         Ok(Self {
             route: route.transpose().context("`ros.route_file`")?,
             route_file: request.file,
+            backup: None,
             is_settled: false,
             copied_at: None,
             output: ports.output(MISSION, qos::LATCHED)?,
@@ -42,9 +45,14 @@ impl Succession {
 
 impl NavigatorNode {
     fn on_backup(&mut self, _now: Time, kept: KeptMission) -> Result<()> {
-        if self.succession.is_settled {
-            return Ok(());
-        }
+        self.succession.backup = Some(kept);
+        self.take_over()
+    }
+
+    /// A mission is taken over only together with the restrictions on it.
+    pub(super) fn take_over(&mut self) -> Result<()> {
+        let is_due = !self.succession.is_settled && self.restrictions.is_some();
+        let Some(kept) = self.succession.backup.take_if(|_| is_due) else { return Ok(()) };
         self.succession.settle();
         if !kept.is_known || kept.route_file != self.succession.route_file {
             return Ok(self.succession.route.take().map_or(Ok(()), |route| self.navigator.start(route))?);
