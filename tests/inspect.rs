@@ -92,6 +92,70 @@ fn a_scenario_gives_its_goals() {
 }
 
 #[test]
+fn yaml_is_read_alike_in_block_style_in_flow_style_and_as_json() {
+    let image = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&image, "P2\n2 1\n255\n0 254\n").unwrap();
+    let place = |lat: f64| json!({"lat": lat, "lon": 11.5, "type": "stop"});
+    let settings = json!({"dvs.mode": "mission", "datum": {"latitude_deg": 48.5, "longitude_deg": 9}});
+    let goals = [[3, -4], [5, 6], [7, 8]];
+    let map = json!({
+        "image": image.path(), "resolution": 0.5, "origin": [1, 2, 0],
+        "negate": 0, "occupied_thresh": 0.65, "free_thresh": 0.196,
+    });
+    for (kind, content) in [
+        ("scenario", json!({"config": "lidar", "goals": goals, "settings": settings, "start": [0, 0]})),
+        ("parameters", json!({"/**": {"ros__parameters": settings}})),
+        ("parameters", settings.clone()),
+        ("map", map),
+        ("route", json!({"waypoints": [place(48.1), place(48.2)]})),
+        ("route", json!({"image": "yard.png", "start": [1, 2], "waypoints": [place(48.1)]})),
+    ] {
+        let summary_of = |text: &str| {
+            let output = inspect(text.as_bytes(), &["--json"], Stdio::piped());
+            assert!(output.status.success(), "{text}\n{output:?}");
+            let mut summary: Value = serde_json::from_slice(&output.stdout).unwrap();
+            // A scenario is named after its file.
+            summary.as_object_mut().unwrap().remove("name");
+            summary
+        };
+        let block = |write: fn(&Value) -> String| -> String {
+            let entries = content.as_object().unwrap().iter();
+            entries.map(|(key, value)| format!("{key}: {}\n", write(value).replace('\n', "\n  "))).collect()
+        };
+        let expected = summary_of(&block(Value::to_string));
+        assert_eq!(expected["kind"], kind);
+        let (json, indented) = (content.to_string(), format!("{content:#}"));
+        let flow = json.replace("\":", ": ").replace('"', "").replace("mission", "\"mission\"");
+        for text in [
+            block(|value| format!("{value:#}")),
+            indented.replace("  ", "\t"),
+            format!("# saved\n---\n{flow}\n"),
+            format!("%YAML 1.2\n--- {flow}\n...\n"),
+            flow.replace("type:", "\"type\":"),
+            flow,
+            indented,
+            json,
+        ] {
+            assert_eq!(summary_of(&text), expected, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_mistake_in_flow_style_is_named_as_one_in_block_style_is() {
+    for (text, cause) in [
+        ("{start: [0, 0], gaols: [[1, 1]]}", "the nearest is `goals`"),
+        ("{robot: {widht_m: 1}}", "the nearest is `robot.width_m`"),
+        ("{image: a.pgm}", "`resolution` is missing"),
+        ("{start: [0, 0], goals: [[1, 1]}", "not valid YAML"),
+        (r#"{"type": "Point", "coordinates": [11.5, 48.1],}"#, "not valid JSON"),
+    ] {
+        let message = String::from_utf8(inspect(text.as_bytes(), &[], Stdio::piped()).stderr).unwrap();
+        assert!(message.contains(cause), "{text}: {message}");
+    }
+}
+
+#[test]
 fn shipped_files_go_by_name_from_any_folder() {
     let folder = tempfile::tempdir().unwrap();
     let inspect_name = |name| {

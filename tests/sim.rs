@@ -67,6 +67,24 @@ fn a_route_across_the_date_line_is_driven() {
 }
 
 #[test]
+fn a_scenario_its_map_its_config_and_a_route_may_be_in_flow_style_or_json() {
+    let folder = TempDir::new().unwrap();
+    write(&folder, "yard.pgm", &format!("P2\n8 4\n255\n{}", "254 ".repeat(32)));
+    let keys = "resolution: 1, origin: [-2, -2, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.196";
+    let map = write(&folder, "yard.yaml", &format!("{{image: yard.pgm, {keys}}}"));
+    write(&folder, "slow.json", r#"{"robot":{"max_speed_mps":0.2}}"#);
+    let flow = "{map: yard.yaml, config: slow.json, start: [0, 0], goals: [[4, 0]]}";
+    let json = r#"{"map":"yard.yaml","config":"slow.json","start":[0,0],"goals":[[4,0]]}"#;
+    for text in [flow, json] {
+        let runs = sim(&[&write(&folder, "scenario", text)]);
+        assert!(runs[0]["reached"] == true && mean(&runs, "time_s") > 3.5 / 0.2, "{runs:?}");
+    }
+    assert_eq!(sim(&[&map, "--start", "0,0", "--goal", "4,0"])[0]["reached"], true);
+    let route = write(&folder, "route", "{route: [{lat: 48, lon: 11}, {lat: 48.0001, lon: 11}]}");
+    assert!((mean(&sim(&[&route]), "distance_m") - 11.1).abs() < 0.6);
+}
+
+#[test]
 fn bad_input_is_refused_by_place_and_cause() {
     let folder = TempDir::new().unwrap();
     assert!(refusal(&["prak"]).contains("park-lawn"));

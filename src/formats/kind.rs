@@ -19,7 +19,10 @@ pub(crate) enum Kind {
 /// The notation that a text is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Syntax<'a> {
-    Xml { root: &'a str },
+    Xml {
+        root: &'a str,
+    },
+    /// Opens with a brace or a bracket: JSON, or YAML in flow style.
     Json,
     Yaml,
     MovingAi,
@@ -31,7 +34,8 @@ pub(super) fn syntax_of(text: &str) -> Syntax<'_> {
     if let Some(root) = xml::root_name(text) {
         return Syntax::Xml { root };
     }
-    let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let is_content = |line: &&str| !line.is_empty() && !line.starts_with('#') && !line.starts_with("%YAML");
+    let lines = || text.lines().map(|line| line.trim_start_matches("---").trim()).filter(is_content);
     let first = lines().next().unwrap_or_default();
     let first_word = first.split_whitespace().next().unwrap_or_default().to_ascii_lowercase();
     let is_yaml_line = |line: &str| {
@@ -44,6 +48,8 @@ pub(super) fn syntax_of(text: &str) -> Syntax<'_> {
                 !key.contains([',', ';']) && (!value.contains(": ") || value.contains(['{', '#', '"', '\'']))
             })
     };
+    // The lines of a list or mapping in flow style need not look like YAML.
+    let leaves_open = |line: &str| line.matches(['[', '{']).count() > line.matches([']', '}']).count();
     let opens_json = first
         .strip_prefix('[')
         .is_some_and(|rest| rest.is_empty() || rest.trim_start().starts_with(['{', '[']));
@@ -57,6 +63,7 @@ pub(super) fn syntax_of(text: &str) -> Syntax<'_> {
         Syntax::MovingAi
     } else if lines().take(40).filter(|line| is_yaml_line(line)).count() * 2 > lines().take(40).count()
         || (first.ends_with(':') && lines().nth(1).is_some_and(is_yaml_line))
+        || (is_yaml_line(first) && lines().take(40).any(leaves_open))
     {
         Syntax::Yaml
     } else {
@@ -75,23 +82,19 @@ pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
         },
         Syntax::MovingAi => return Ok(Kind::Map),
         Syntax::MissionList => return Ok(Kind::Route),
-        Syntax::Json if text.contains("\"image\"") && text.contains("\"resolution\"") => {
-            return Ok(Kind::Map);
-        }
-        Syntax::Json if graph::is_graph(text, file) => return Ok(Kind::Graph),
-        Syntax::Json => return Ok(Kind::Route),
-        Syntax::Yaml => match super::yaml::parse(text, file)? {
-            root if map::is_description(&root) => return Ok(Kind::Map),
+        Syntax::Json | Syntax::Table if graph::is_graph(text, file) => return Ok(Kind::Graph),
+        Syntax::Json if route::is_plan_or_geojson(text) => return Ok(Kind::Route),
+        Syntax::Json | Syntax::Yaml => match super::yaml::parse(text, file)? {
+            root if map::is_description(&root) && root.get("waypoints").is_none() => return Ok(Kind::Map),
             root if route::is_waypoint_yaml(&root) => return Ok(Kind::Route),
             root if ["world", "start", "goals", "route"].iter().any(|key| root.get(key).is_some()) => {
                 return Ok(Kind::Scenario);
             }
             root if parameters::is_parameter_file(&root) => return Ok(Kind::Parameters),
-            _ => "YAML with no `image`, `waypoints`, `goals` or `ros__parameters`".to_owned(),
+            _ => "YAML or JSON with no `image`, `waypoints`, `goals` or `ros__parameters`".to_owned(),
         },
         Syntax::Table if text.trim().is_empty() => return Err(Error::new(file, "the file is empty")),
         Syntax::Table if queries::is_scen(text) => "a list of queries for `plan --queries`".to_owned(),
-        Syntax::Table if graph::is_graph(text, file) => return Ok(Kind::Graph),
         Syntax::Table if route::is_route_table(text, file) => return Ok(Kind::Route),
         Syntax::Table if imu_log::is_imu_table(text, file) => return Ok(Kind::ImuLog),
         Syntax::Table if map::is_grid_of_numbers(text, file) => return Ok(Kind::Map),
@@ -138,6 +141,8 @@ mod tests {
         assert!(kind("version 1\n0 a.map 9 9 1 2 3 4 2.8").unwrap_err().contains("--queries"));
         assert!(kind("speed: 1\n").unwrap_err().contains("no `image`"));
         assert_eq!(kind("start: [0, 0]\nsettings:\n  datum.latitude_deg: 5\n"), Ok(Kind::Scenario));
+        assert_eq!(kind("{start: [0, 0], props: {waypoints: {}}}"), Ok(Kind::Scenario));
+        assert_eq!(kind("planner: {to_waypoints: line}"), Ok(Kind::Parameters));
         assert_eq!(kind("datum:\n  latitude_deg: 5\n  longitude_deg: 6\n"), Ok(Kind::Parameters));
         assert_eq!(kind("time,ax,ay,az\n0.00,0.1,0,9.8\n0.01,0.2,0,9.7\n"), Ok(Kind::ImuLog));
         assert!(kind(" \n").unwrap_err().contains("empty"));

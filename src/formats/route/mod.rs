@@ -56,8 +56,8 @@ fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
         Syntax::Xml { root } if kml::is_root(root) => {
             xml::with_root(text, file, |root| kml::read(root, file))
         }
-        Syntax::Json => parse_json(text, file),
-        Syntax::Yaml => waypoint_yaml::read(&yaml::parse(text, file)?, file),
+        Syntax::Json if is_plan_or_geojson(text) => parse_plan_or_geojson(text, file),
+        Syntax::Json | Syntax::Yaml => waypoint_yaml::read(&yaml::parse(text, file)?, file),
         Syntax::MissionList => mission::parse_list(text, file),
         Syntax::Table => columns::parse(text, file),
         Syntax::Xml { .. } | Syntax::MovingAi => Err(not_a_route()),
@@ -66,23 +66,23 @@ fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
     Ok(waypoints)
 }
 
-fn parse_json(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
-    let as_yaml = || waypoint_yaml::read(&yaml::parse(text, file)?, file);
-    let root: serde_json::Value = match serde_json::from_str(text) {
-        Ok(root) => root,
-        // Braces also open YAML's flow style.
-        Err(error) if text.contains("\"type\"") || text.contains("\"mission\"") => {
-            return Err(Error::new(file, format!("not valid JSON: {error}")));
-        }
-        Err(_) => return as_yaml(),
-    };
-    if root["mission"]["items"].is_array() || root["items"][0]["command"].is_number() {
-        mission::read_plan(&root, file)
-    } else if geojson::is_geojson(&root) {
-        geojson::read(&root, file)
-    } else {
-        as_yaml()
+/// Any other text in braces is read as YAML, of which JSON is a part.
+pub(super) fn is_plan_or_geojson(text: &str) -> bool {
+    let is_meant_as_json = || text.trim_start_matches(['{', '[', ' ', '\t', '\n']).starts_with('"');
+    match serde_json::from_str(text) {
+        Ok(root) => is_plan(&root) || geojson::is_geojson(&root),
+        Err(_) => is_meant_as_json() && (text.contains("\"type\"") || text.contains("\"mission\":")),
     }
+}
+
+fn is_plan(root: &serde_json::Value) -> bool {
+    root["mission"]["items"].is_array() || root["items"][0]["command"].is_number()
+}
+
+fn parse_plan_or_geojson(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    let root =
+        serde_json::from_str(text).map_err(|why| Error::new(file, format!("not valid JSON: {why}")))?;
+    if is_plan(&root) { mission::read_plan(&root, file) } else { geojson::read(&root, file) }
 }
 
 fn check(waypoints: &[Waypoint]) -> Result<(), String> {

@@ -8,9 +8,11 @@ use std::collections::HashMap;
 use std::path::Path;
 
 pub(in crate::formats) fn is_waypoint_yaml(root: &Node) -> bool {
-    // A datum has a latitude too, but is no place to drive to.
-    children(root).filter(|(key, _)| !key.to_lowercase().starts_with("datum")).any(|(key, child)| {
-        Axis::named(key) == Some(Axis::Latitude) || names_waypoints(key) || is_waypoint_yaml(child)
+    // A datum has a latitude too, but is no place to drive to; and a scenario's things may have any name.
+    let is_other = |key: &str| key.starts_with("datum") || ["props", "ground"].contains(&key);
+    children(root).filter(|(key, _)| !is_other(&key.to_lowercase())).any(|(key, child)| {
+        let lists_waypoints = names_waypoints(key) && child.as_text().is_none();
+        Axis::named(key) == Some(Axis::Latitude) || lists_waypoints || is_waypoint_yaml(child)
     })
 }
 

@@ -9,7 +9,7 @@ use super::terrain::Surface;
 use crate::config::shipped;
 use crate::drive::Target;
 use crate::formats::yaml::{self, Node};
-use crate::formats::{Error, flatten_parameters};
+use crate::formats::{Error, Kind, flatten_parameters, kind_of_text};
 use crate::settings::{Setting, nearest};
 use crate::space::{Point, Pose};
 use std::path::{Path, PathBuf};
@@ -33,11 +33,7 @@ const MOST_REPEATS: f64 = 1000.0;
 
 /// `None` if the text is some other kind of file.
 pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
-    let begins_entry = |line: &str| {
-        let key = line.split_once(':').map_or("", |(key, _)| key.trim_matches([' ', '\t', '{', '"', '\'']));
-        ["world", "start", "goals", "route"].iter().any(|known| known.eq_ignore_ascii_case(key))
-    };
-    if text.trim_start().starts_with('<') || !text.lines().any(begins_entry) {
+    if kind_of_text(text, file)? != Kind::Scenario {
         return Ok(None);
     }
     let root = yaml::parse(text, file)?;
