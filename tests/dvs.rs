@@ -11,24 +11,47 @@ fn assert_all_succeed(runs: &[Value]) {
     }
 }
 
+/// The default floor's grain turns the robot aside, so that it misses most single blocks without seeing them.
+/// Only on a floor with no grain does it head for them.
+const PLAIN_FLOOR: [&str; 2] = ["--set", "sim.ground_grain=0"];
+const INVISIBLE: [&str; 2] = ["--set", "sim.contrast=0"];
+const NO_NOISE: [&str; 4] = ["--set", "emulator.noise_hz=0", "--set", "emulator.hot_share=0"];
+
+fn eight_runs(scenario: &str, flags: &[&[&str]]) -> Vec<Value> {
+    sim(&[&[scenario, "--runs", "8"], &flags.concat()[..]].concat())
+}
+
 #[test]
 fn blocks_are_passed_slowly_and_fast_but_not_without_the_camera() {
     for scenario in ["dvs-block", "dvs-pair", "dvs-moving"] {
         for speed_mps in [0.35, 1.0] {
-            let runs = sim(&[scenario, "--runs", "8", "--set", &format!("robot.max_speed_mps={speed_mps}")]);
+            let speed = ["--set", &format!("robot.max_speed_mps={speed_mps}")];
+            let runs = eight_runs(scenario, &[&speed]);
             assert_all_succeed(&runs);
             assert!(mean(&runs, "mean_speed_mps") > 0.7 * speed_mps, "{runs:?}");
+
+            let seen = eight_runs(scenario, &[&speed, &PLAIN_FLOOR]);
+            assert!(mean(&seen, "mean_speed_mps") > 0.7 * speed_mps, "{seen:?}");
+            let unseen = eight_runs(scenario, &[&speed, &PLAIN_FLOOR, &INVISIBLE]);
+            assert!(mean(&seen, "collisions") < 0.5 * mean(&unseen, "collisions"), "{seen:?}, {unseen:?}");
+            // What moves can come back into the robot's way from outside its view.
+            if scenario != "dvs-moving" {
+                assert_all_succeed(&seen);
+            }
         }
     }
-    let invisible =
-        sim(&["dvs-block", "--runs", "4", "--set", "sim.contrast=0", "--set", "sim.ground_grain=0"]);
-    assert!(mean(&invisible, "collisions") > 0.5, "{invisible:?}");
+    assert_eq!(mean(&eight_runs("dvs-block", &[&PLAIN_FLOOR, &INVISIBLE, &NO_NOISE]), "collisions"), 1.0);
 }
 
 #[test]
 fn a_block_is_passed_in_low_contrast_and_in_dim_light() {
     for config in ["low-contrast", "dim-light"] {
-        assert_all_succeed(&sim(&["dvs-block", "--runs", "8", "--config", config]));
+        for floor in [&[][..], &PLAIN_FLOOR] {
+            let runs = eight_runs("dvs-block", &[&["--config", config], floor]);
+            assert_all_succeed(&runs);
+            // The block stands at most 1.3 m ahead.
+            assert!(runs.chunks(1).all(|run| mean(run, "distance_m") > 1.3), "{runs:?}");
+        }
     }
 }
 
@@ -55,8 +78,10 @@ fn a_jackal_passes_an_unmapped_barrel_by_events_alone() {
 
 #[test]
 fn a_barrel_on_the_goal_is_waited_for_and_not_touched() {
+    // The barrel stands up to 1 m before the goal, and the robot keeps a good metre from its centre.
     for run in sim(&["dvs-mission", "--goal", "8,0", "--runs", "4"]) {
-        assert!(run["collisions"] == 0, "{run}");
+        assert!(run["collisions"] == 0 && run["goal_error_m"].as_f64().unwrap() < 3.0, "{run}");
+        assert!(run["error"].as_str().unwrap().starts_with("stuck"), "{run}");
     }
 }
 
