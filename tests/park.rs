@@ -37,37 +37,41 @@ fn experiment(label: &str, seeds: &str, flags: &[&str]) -> Vec<Vec<Value>> {
     cells
 }
 
-fn assert_all_arrive(cells: &[Vec<Value>]) {
-    for run in cells.iter().flatten() {
-        assert!(run["reached"] == true, "{run}");
-    }
-}
-
-fn assert_closer_than_the_papers_follower(gps: &str, allowed_m: f64) {
-    let ours = experiment(gps, "20", &["--config", gps]);
-    // The paper's robot was steered round obstacles by hand, so here they do not hold it up.
-    // Nor did it plan again when it had strayed.
-    let settings = ["follower.rule=paper", "sim.contact=pass", "planner.replan_offset_m=1e4"];
-    let flags = [vec!["--config", gps], settings.map(|setting| ["--set", setting]).concat()].concat();
-    let papers = experiment(&format!("{gps} with the paper's follower"), "20", &flags);
-    assert_all_arrive(&ours);
-    for (ours, papers) in ours.iter().zip(&papers) {
-        assert!(ours.iter().all(|run| run["collisions"] == 0), "{ours:?}");
-        assert!(mean(ours, "frechet_m") <= allowed_m.min(mean(papers, "frechet_m")), "{ours:?}");
+/// Every run arrives untouched, and on each route the mean Fréchet distance is at most `allowed_m`.
+fn assert_keeps_to_its_plans(config: &str, allowed_m: f64) {
+    for runs in experiment(config, "20", &["--config", config]) {
+        assert!(runs.iter().all(|run| run["reached"] == true && run["collisions"] == 0), "{runs:?}");
+        assert!(mean(&runs, "frechet_m") <= allowed_m, "{runs:?}");
     }
 }
 
 #[test]
 fn with_a_phone_the_track_stays_within_four_metres() {
-    assert_closer_than_the_papers_follower("phone", 4.0);
+    assert_keeps_to_its_plans("phone", 4.0);
 }
 
 #[test]
 fn with_rtk_the_track_stays_within_thirty_centimetres() {
-    assert_closer_than_the_papers_follower("rtk", 0.3);
+    assert_keeps_to_its_plans("rtk", 0.3);
 }
 
 #[test]
-fn without_a_compass_it_still_arrives() {
-    assert_all_arrive(&experiment("phone without a compass", "20", &["--config", "no-compass"]));
+fn without_a_compass_the_track_stays_within_four_metres() {
+    assert_keeps_to_its_plans("no-compass", 4.0);
+}
+
+/// So its figure is no measure of tracking, and no bound for the other follower.
+#[test]
+fn the_papers_follower_is_off_by_its_stop_radius_whatever_the_gps() {
+    // The paper's robot was steered round obstacles by hand, so here they do not hold it up.
+    // Nor did it plan again when it had strayed.
+    let settings = ["follower.rule=paper", "sim.contact=pass", "planner.replan_offset_m=1e4"];
+    for gps in ["phone", "rtk"] {
+        let flags = [vec!["--config", gps], settings.map(|setting| ["--set", setting]).concat()].concat();
+        for runs in experiment(&format!("{gps} with the paper's follower"), "20", &flags) {
+            for field in ["frechet_m", "goal_error_m"] {
+                assert!((mean(&runs, field) - 10.0).abs() < 1.0, "{field}: {runs:?}");
+            }
+        }
+    }
 }
