@@ -167,7 +167,11 @@ fn shipped_files_go_by_name_from_any_folder() {
     {
         assert_eq!(serde_json::from_slice::<Value>(&inspect_name(name).stdout).unwrap()["kind"], kind);
     }
-    assert!(String::from_utf8_lossy(&inspect_name("prak").stderr).contains(" park, "));
+    let refusal = String::from_utf8(inspect_name("prak").stderr).unwrap();
+    assert!(
+        refusal.split_once("not one of").is_some_and(|(_, names)| names.contains(" park, ")),
+        "{refusal}"
+    );
 }
 
 #[test]

@@ -21,6 +21,17 @@ fn numbers(run: &Value, field: &str) -> Vec<f64> {
     serde_json::from_value(run[field].clone()).unwrap()
 }
 
+fn was_shaken(run: &Value, place: &str) -> bool {
+    run["shaken_by"].as_array().unwrap().contains(&place.into())
+}
+
+fn assert_avoids_the_new_flag(run: &Value) {
+    assert!(
+        run["reached"] == true && was_shaken(run, "first_place") && !was_shaken(run, "new_place"),
+        "{run}"
+    );
+}
+
 #[test]
 fn a_light_comes_to_be_feared_only_by_pairing_and_is_remembered() {
     let folder = tempfile::tempdir().unwrap();
@@ -33,8 +44,11 @@ fn a_light_comes_to_be_feared_only_by_pairing_and_is_remembered() {
         assert!((2..=5).contains(&run["pairings_to_learn"].as_u64().unwrap()), "{run}");
         assert!(run["trials_to_extinguish"].as_u64().unwrap() >= 2, "{run}");
     }
-    let weights = &json(&["inspect", &memory])["weights"];
-    assert!(weights["white"].as_f64().unwrap() > 0.5 && weights["blue"].as_f64().unwrap_or(0.0) < 0.01);
+    // A cue that has no weight is left out.
+    let weights = json(&["inspect", &memory])["weights"].take();
+    let mut others = weights.as_object().unwrap().iter().filter(|(cue, _)| !cue.starts_with("white"));
+    assert!(weights["white"].as_f64().unwrap() > 0.5, "{weights}");
+    assert!(others.all(|(_, weight)| weight.as_f64().unwrap() < 0.01), "{weights}");
     assert_eq!(sim(&["conditioning", "--memory", &memory])[0]["responded_before"], true);
 }
 
@@ -54,15 +68,9 @@ fn by_the_fifth_trip_the_robot_goes_round_the_stones() {
 
 #[test]
 fn a_flag_that_has_meant_shaking_is_avoided_at_a_new_place() {
-    let was_shaken = |run: &Value, place: &str| run["shaken_by"].as_array().unwrap().contains(&place.into());
     let runs = sim(&["warning-sign", "--runs", "3"]);
     assert_eq!(mean(&runs, "collisions"), 0.0);
-    for run in runs {
-        assert!(
-            run["reached"] == true && was_shaken(&run, "first_place") && !was_shaken(&run, "new_place"),
-            "{run}"
-        );
-    }
+    runs.iter().for_each(assert_avoids_the_new_flag);
     let naive = &sim(&["warning-sign", "--set", "fear.learning_rate_per_s=0"])[0];
     assert!(naive["reached"] == true && was_shaken(naive, "new_place"), "{naive}");
 }
@@ -83,6 +91,7 @@ fn mud_is_learned_from_slip_alone() {
         "--set",
         "learning.context=fastest",
     ]);
+    assert!(runs.iter().all(|run| run["reached"] == true), "{runs:?}");
     // One trip may try the mud's other side.
     let faster = runs.chunks(1).filter(|run| mean(run, "time_s") < 0.9 * mean(&runs[..1], "time_s"));
     assert!(faster.count() >= 4, "{runs:?}");
@@ -98,6 +107,7 @@ fn learned_costs_outlast_a_restart_and_export_as_a_map() {
     let [memory, map] =
         ["my memory.json", "learned map.yaml"].map(|name| folder.path().join(name).display().to_string());
     let runs = sim(&["rough-ground", "--memory", &memory, "--runs", "2"]);
+    assert!(runs.iter().all(|run| run["reached"] == true), "{runs:?}");
     assert!(numbers(&runs[1], "vibration_per_trip")[0] < 0.5 * numbers(&runs[0], "vibration_per_trip")[0]);
     let summary = json(&["inspect", &memory]);
     assert!(summary["kind"] == "memory" && summary["datum"]["lat"] == 33.6455, "{summary}");
@@ -125,8 +135,8 @@ fn a_dictionary_is_learned_from_a_folder_and_used() {
     let stripes = |x: u32, y: u32| if (x + y) % 90 < 20 { [230, 120, 10] } else { [40, 70, 60] }.into();
     image::RgbImage::from_fn(320, 240, stripes).save(folder.path().join("stripes.jpg")).unwrap();
     let fit = json(&["dictionary", source, "--out", &atoms]);
-    assert!(fit["objective"].as_f64() < fit["objective_built_in"].as_f64(), "{fit}");
+    assert!(fit["objective"].as_f64().unwrap() < fit["objective_built_in"].as_f64().unwrap(), "{fit}");
     assert_eq!(json(&["inspect", &atoms])["atoms"], 80);
     let run = &sim(&["warning-sign", "--set", &format!("brightness.dictionary={atoms}")])[0];
-    assert!(!run["shaken_by"].as_array().unwrap().contains(&"new_place".into()), "{run}");
+    assert_avoids_the_new_flag(run);
 }
