@@ -40,6 +40,7 @@ fn bash_completes_commands_and_flags() {
 
 #[test]
 fn every_link_leads_to_a_file_and_a_heading() {
+    let mut followed = 0;
     for (page, text) in pages() {
         let links = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
         for link in links.filter(|link| !link.starts_with("https:")) {
@@ -54,6 +55,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
                 anchor.is_empty() || String::from_utf8_lossy(&content).lines().any(is_heading),
                 "{page:?}: {link}"
             );
+            followed += 1;
         }
     }
+    assert!(followed > 0);
 }

@@ -7,6 +7,8 @@ use serde_json::Value;
 use std::fs;
 use std::process::Command;
 
+const NO_LIDAR: [&str; 4] = ["--set", "sim.lidar_rate_hz=0", "--set", "arbiter.required_sensors=[]"];
+
 fn assert_untouched(runs: &[Value]) {
     for run in runs {
         assert!(run["reached"] == true && run["collisions"] == 0, "{run}");
@@ -40,21 +42,11 @@ fn a_dead_end_and_a_blocked_corridor_are_entered_and_left_again_without_ditherin
 
 #[test]
 fn a_walker_is_let_pass_whom_a_blind_robot_would_hit() {
-    assert_untouched(&[sim(&["walker", "--runs", "12"]), sim(&["oncoming", "--runs", "12"])].concat());
-    assert!(
-        mean(
-            &sim(&[
-                "walker",
-                "--runs",
-                "12",
-                "--set",
-                "sim.lidar_rate_hz=0",
-                "--set",
-                "arbiter.required_sensors=[]"
-            ]),
-            "collisions"
-        ) > 0.3
-    );
+    for scenario in ["walker", "oncoming"] {
+        assert_untouched(&sim(&[scenario, "--runs", "12"]));
+        let blind = sim(&[&[scenario, "--runs", "12"][..], &NO_LIDAR].concat());
+        assert!(mean(&blind, "collisions") > 0.3, "{blind:?}");
+    }
 }
 
 #[test]
@@ -117,7 +109,9 @@ fn a_folder_of_worlds_is_scored_by_the_formula_and_bad_input_is_named() {
             && (mean(&scored[1..], "score") * mean(&scored[1..], "time_s") - 1.0).abs() < 1e-9
     );
     assert!((0.95..=1.0).contains(&mean(&scored, "goal_error_m")));
-    for run in runs(&["--json", "--set", "sim.lidar_rate_hz=0", "--set", "arbiter.required_sensors=[]"]) {
+    let blind = runs(&[&["--json"][..], &NO_LIDAR].concat());
+    assert_eq!(blind.len(), 2);
+    for run in blind {
         assert!(run["score"] == 0.0 && run["error"] == "it has collided", "{run}");
     }
 }

@@ -52,7 +52,7 @@ fn cut_sensors_stop_the_robot_by_name_and_it_resumes_when_they_return() {
     let cut = "start: [0, 0, 0]\ngoals: [[30, 0]]\nhappenings:\n- {at_s: 10, cut: gps}\n- {at_s: 10, cut: odometry}\n";
     let stopped = sim(&[&write(&folder, "cut.yaml", cut)]);
     assert_eq!(stopped[0]["error"], "no fix: gps/fix is silent and odom is silent");
-    assert!(mean(&stopped, "distance_m") < 10.0);
+    assert!((5.0..10.0).contains(&mean(&stopped, "distance_m")), "{stopped:?}");
     let resumed = sim(&[&write(&folder, "back.yaml", &format!("{cut}- {{at_s: 40, restore: gps}}\n"))]);
     assert!(resumed[0]["reached"] == true && mean(&resumed, "time_s") > 59.0);
 }
@@ -106,7 +106,10 @@ fn awkward_robots_arrive_or_say_why_not() {
         sim(&[&["--start", "0,0,3", "--goal", "20,0"], &flags[..]].concat()).remove(0)
     };
     let slow_odometry = run(&["sim.odometry_rate_hz=2", "localizer.source=odometry", "sim.turn_slip=0"]);
-    assert!(slow_odometry["time_s"].as_f64().unwrap() < 35.0, "{slow_odometry}");
+    assert!(
+        slow_odometry["reached"] == true && slow_odometry["time_s"].as_f64().unwrap() < 35.0,
+        "{slow_odometry}"
+    );
     let creeping = run(&["robot.max_speed_mps=0.1", "sim.compass_rate_hz=0", "sim.gps_sigma_m=1.5"]);
     assert!(creeping["reached"] == true, "{creeping}");
     assert!(run(&["sim.gps_latency_s=1.8"])["error"].as_str().unwrap().contains("late"));
@@ -124,8 +127,8 @@ fn routes_across_the_equator_and_the_edge_of_a_utm_zone_are_driven() {
 }
 
 #[test]
-fn a_sample_of_the_campaign_of_faults_touches_nothing() {
+fn a_sample_of_the_campaign_of_faults_arrives_untouched() {
     for run in sim(&["campaign", "--runs", "30"]) {
-        assert!(run["collisions"] == 0 && run["distance_m"].as_f64().unwrap() > 1.0, "{run}");
+        assert!(run["reached"] == true && run["collisions"] == 0, "{run}");
     }
 }

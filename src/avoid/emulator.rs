@@ -216,6 +216,7 @@ mod tests {
         assert!((0.028..0.052).contains(&sigma), "{sigma}");
 
         let resting = ramp(&EmulatorSettings { refractory_s: 0.025, ..quiet() }, 20.0);
+        assert!(times_us(&resting, 0).len() >= 33);
         assert!(times_us(&resting, 0).windows(2).all(|pair| (29_900..30_100).contains(&(pair[1] - pair[0]))));
         assert!(ramp(&quiet(), 0.0).is_empty());
         assert!(

@@ -16,6 +16,8 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 WORLDS = sorted((ROOT / "worlds").glob("*.world"))
+# With none, pytest would skip the tests of each world.
+assert WORLDS
 METRES_PER_DEGREE = 111_000
 
 # By sensor type: the system that runs it, and its message in Gazebo and in ROS.
@@ -175,7 +177,9 @@ def test_no_part_of_the_jackal_is_in_its_lidars_plane() -> None:
     jackal = urdf("jackal")
     height = place(jackal, "scan_link")[2]
     assert height > span(jackal, 2)[1]
-    for visual in jackal.findall("link[@name='base_link']/visual"):
+    visuals = jackal.findall("link[@name='base_link']/visual")
+    assert visuals
+    for visual in visuals:
         middle = numbers(one(visual, "origin").get("xyz"))[2]
         assert abs(middle - height) > numbers(one(visual, "geometry/box").get("size"))[2] / 2 + 0.005
 

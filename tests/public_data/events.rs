@@ -23,6 +23,7 @@ const KNOWN: [Known; 9] = [
 ];
 
 fn each_recording_gives_its_events(data: &Path) {
+    let mut passed_in_all = 0;
     for (name, size, count, sums) in KNOWN {
         let file = data.join("events").join(name);
         let found = inspect(&file).unwrap();
@@ -39,10 +40,9 @@ fn each_recording_gives_its_events(data: &Path) {
             .output()
             .unwrap();
         let watched: serde_json::Value = serde_json::from_slice(&replay.stdout).unwrap();
-        assert!(
-            watched["events"] == found["count"]
-                && watched["events_passed"].as_u64() < found["count"].as_u64(),
-            "{watched}"
-        );
+        let passed = watched["events_passed"].as_u64().unwrap();
+        assert!(watched["events"] == found["count"] && passed < number("count"), "{name}: {watched}");
+        passed_in_all += passed;
     }
+    assert!(passed_in_all > 0, "the filter passes nothing");
 }

@@ -21,8 +21,10 @@ fn onsets_s(rows: impl Iterator<Item = [f64; 4]>, config: &str) -> Vec<f64> {
 
 fn driving_is_no_shock_and_shaking_is(data: &Path) {
     let mut slowest_s = 0f64;
-    for file in files_in(&data.join("imu")).iter().filter(|file| !file.to_string_lossy().contains("_wheels"))
-    {
+    let mut logs = files_in(&data.join("imu"));
+    logs.retain(|file| !file.file_name().unwrap().to_string_lossy().contains("_wheels"));
+    assert!(!logs.is_empty());
+    for file in &logs {
         let text = std::fs::read_to_string(file).unwrap();
         let row = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect::<Vec<f64>>();
         let rows: Vec<Vec<f64>> = text.lines().skip(1).map(row).collect();

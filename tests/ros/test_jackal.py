@@ -62,7 +62,7 @@ def test_the_doctor_passes_a_sound_robot_and_names_each_fault_of_another(
 ) -> None:
     jackal = Jackal(client)
     status, words = consult(stack, client, {**JACKAL, "ros.stamped_cmd_vel": False})
-    assert status == 1
+    assert (status, "PROBLEM" in words) == (1, True)
     assert f"remap gps/fix to {stack.namespace}/sensors/gps_0/fix" in words
     assert "as a geometry_msgs/msg/TwistStamped" in words
     assert "Set ros.stamped_cmd_vel to true" in words

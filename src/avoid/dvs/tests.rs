@@ -155,12 +155,10 @@ fn the_field_picks_one_target_and_its_middle_does_not_steer() {
     };
     bench.drive(300, |time_us| lamp(20, time_us));
     assert!(bench.drive(500, two_lamps).turn_radps > 0.5);
-    assert!(
-        bench.spikes["target"].iter().all(|neuron| (17..25).contains(neuron)),
-        "{:?}",
-        bench.spikes["target"]
-    );
+    let bump = &bench.spikes["target"];
+    assert!(!bump.is_empty() && bump.iter().all(|neuron| (17..25).contains(neuron)), "{bump:?}");
     assert!(bench.drive(1000, |time_us| lamp(63, time_us)).turn_radps.abs() < 0.05);
+    assert!(bench.spikes["target"].iter().any(|neuron| (56..72).contains(neuron)), "the lamp is not seen");
 }
 
 #[test]

@@ -48,9 +48,9 @@ fn the_comfort_band_keeps_a_plan_off_the_wall() {
 
 #[test]
 fn a_start_inside_the_margin_moves_straight_away_from_the_wall() {
-    let (map, start) = (beside_a_wall(), Point::new(1.05, 0.35));
-    let plan = plan(&map, 0.6, start, Point::new(9.0, 0.95)).unwrap();
-    assert!(plan.path[0].distance_m(start) < 1e-9);
+    let (map, start, goal) = (beside_a_wall(), Point::new(1.05, 0.35), Point::new(9.0, 0.95));
+    let plan = plan(&map, 0.6, start, goal).unwrap();
+    assert!(plan.path[0].distance_m(start) + plan.path[plan.path.len() - 1].distance_m(goal) < 1e-9);
     let mut least_m = 0.05;
     for (point, _) in samples(&plan.path, 0.01) {
         let clearance_m = clearance_m(&map, point).min(0.6);

@@ -64,6 +64,7 @@ fn smoothing_never_raises_the_cost() {
         let cost: f64 = samples(&plan.path, 0.0005)
             .map(|(point, length_m)| length_m * f64::from(map.costs[map.cell_of(point).unwrap()]))
             .sum();
+        assert!(cost >= start.distance_m(goal) - 1e-6, "seed {seed}: the path falls short");
         assert!(cost <= plan.cost * 1.001, "seed {seed}: {cost} and {}", plan.cost);
     }
 }
@@ -78,6 +79,7 @@ fn a_bending_road_is_not_cut_short_across_the_grass() {
         assert!(plan.cells.iter().all(|cell| is_road(*cell)));
         let on_grass = samples(&plan.path, 0.01).filter(|(point, _)| !is_road(map.cell_of(*point).unwrap()));
         assert_eq!(on_grass.count(), 0, "grass of cost {grass_cost}");
+        assert!(length(&plan.path) > 20.0 * std::f64::consts::SQRT_2, "the path falls short");
         assert!(length(&plan.path) < 0.98 * plan.length_m, "the staircase is still there");
     }
 }

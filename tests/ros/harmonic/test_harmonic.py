@@ -77,6 +77,7 @@ def drive(stack: Stack, client: Client, world: str, goal: tuple[float, float]) -
     while client.mission[-1].state not in ("arrived", "failed"):
         assert seconds(let_pass(client, 1)[-1]) < LONGEST_MISSION_S, client.control[-1]
     assert client.mission[-1].state == "arrived"
+    assert client.control
     assert not [status for status in client.control if "disagree" in status.reason]
     assert math.dist(place_of(client.truth[-1].pose.pose), goal) < 1.5
 
