@@ -78,6 +78,7 @@ const _NEURO: fn() = || {
     implement!(Population, Projection, Weights: Clone + Debug + Send + Sync);
     implement!(Hebbian: Copy + Debug + Send + Sync);
 
+    let _: f32 = const { spikenav::neuro::STEP_S };
     let _: fn(&mut Network, Population) -> PopulationId = Network::add;
     let _: fn(&mut Network, Projection) -> ProjectionId = Network::connect;
     let _: fn(&mut Network, PopulationId) -> &mut [f32] = Network::input;
