@@ -13,6 +13,7 @@ mod commands;
 mod json;
 mod ros;
 mod settings;
+mod stored;
 
 #[path = "ca2b5db/library.rs"]
 mod library_ca2b5db;
