@@ -1,7 +1,12 @@
 //! Spiking navigation for ground robots.
+//!
+//! The robot's software is a [`Graph`] of [`Behaviour`]s that exchange [messages](msg). A [`Simulation`] runs a graph
+//! in one process; with the feature `ros`, `ros::run_node` runs one of its rows as a ROS 2 node. `examples/surveyor.rs`
+//! adds a behaviour of its own.
 
 // Parts of the cores serve only the nodes; the build with `ros` still reports what is dead.
 #![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
+#![warn(missing_docs)]
 
 // A module imports only those above it, so the order is kept by blank lines.
 mod settings;
@@ -13,9 +18,11 @@ pub mod space;
 
 pub mod neuro;
 
+pub mod msg;
+
 mod robot;
 
-mod ranging;
+mod sense;
 
 pub mod plan;
 
@@ -25,25 +32,41 @@ mod avoid;
 
 mod fear;
 
+mod interfaces;
+
 pub mod formats;
 
 mod config;
 
-mod stack;
+mod wire;
 
-mod sim;
+mod setup;
+
+mod behaviour;
+
+mod behaviours;
+
+mod graph;
+
+mod record;
+
+mod view;
+
+pub mod sim;
 
 #[cfg(feature = "ros")]
 mod base;
 
-mod view;
+mod run;
 
 #[doc(hidden)]
 pub mod workloads;
 
-#[cfg(feature = "ros")]
-#[doc(hidden)]
-pub mod ros;
-
 #[doc(hidden)]
 pub mod cli;
+
+pub use behaviour::{Behaviour, Context};
+pub use graph::{Graph, Row};
+pub use run::Simulation;
+#[cfg(feature = "ros")]
+pub use run::ros;

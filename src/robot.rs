@@ -1,7 +1,7 @@
-//! What every part of the stack must know of the robot: its size, its limits and its pose.
+//! What every part of the stack must know of the robot: its size, its limits and its cameras.
 
 use crate::settings::settings;
-use crate::space::{Base, Point, Pose, Twist};
+use crate::space::{Base, Point};
 use nalgebra::Vector3;
 use std::time::Duration;
 
@@ -35,7 +35,7 @@ impl RobotSettings {
     }
 
     /// The radius that the footprint sweeps when the robot turns on the spot.
-    pub fn turning_radius_m(&self) -> f64 {
+    pub fn circumscribed_radius_m(&self) -> f64 {
         self.length_m.hypot(self.width_m) / 2.0
     }
 
@@ -72,29 +72,5 @@ impl CameraSettings {
         let (left, up) = ((0.5 - across) * width, (0.5 - down) * width / aspect);
         let (sin, cos) = self.pitch_deg.to_radians().sin_cos();
         Vector3::new(cos + up * sin, left, up * cos - sin)
-    }
-}
-
-/// Where the robot believes it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Estimate {
-    pub pose: Pose,
-    pub twist: Twist,
-    /// One standard deviation, per axis.
-    pub position_sigma_m: f64,
-    pub yaw_sigma_rad: f64,
-}
-
-impl Estimate {
-    /// False until a compass, or some driving under GPS, has told which way the robot faces.
-    pub fn knows_heading(&self) -> bool {
-        self.yaw_sigma_rad < 0.6
-    }
-
-    pub fn is_finite(&self) -> bool {
-        self.pose.is_finite()
-            && self.twist.is_finite()
-            && self.position_sigma_m.is_finite()
-            && self.yaw_sigma_rad.is_finite()
     }
 }

@@ -3,7 +3,7 @@
 //! Each pixel holds the log intensity L of its last event, and fires whenever L has moved by its own
 //! threshold. L is taken to move evenly between two pictures, which gives each event its time.
 
-use crate::drive::{Event, SensorSize};
+use crate::msg::{Event, SensorSize};
 use crate::settings::settings;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

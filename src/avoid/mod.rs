@@ -4,6 +4,6 @@ mod dvs;
 mod emulator;
 mod openspace;
 
-pub(crate) use dvs::{DvsAvoider, DvsMode, DvsSettings, EventSource};
+pub(crate) use dvs::{DvsAvoider, DvsMode, DvsSettings};
 pub(crate) use emulator::{Emulator, EmulatorSettings};
 pub(crate) use openspace::{OpenspaceAvoider, OpenspaceSettings};

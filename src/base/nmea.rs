@@ -1,6 +1,6 @@
 //! Fixes from NMEA 0183's GGA sentences.
 
-use crate::drive::Fix;
+use crate::msg::Fix;
 use crate::space::{GeoPoint, Time};
 use anyhow::{Result, anyhow};
 use nmea::sentences::FixType;

@@ -3,8 +3,10 @@
 use super::feeds::Feed;
 use super::nmea;
 use crate::config::PhoneSettings;
-use crate::drive::{Fix, ImuSample, Lateness, Reading};
+use crate::msg::{Fix, ImuSample};
+use crate::sense::Lateness;
 use crate::space::{GeoPoint, Time};
+use crate::wire::Reading;
 use anyhow::{Context, Result, ensure};
 use nalgebra::{Matrix3, Vector3};
 use serde::Deserialize;
@@ -68,12 +70,12 @@ impl Phone {
                 None
             }
             Feed::Accelerometer => Some(Reading::Imu(ImuSample {
-                acceleration_mps2: self.vector(now, feed, text)?,
+                acceleration_mps2: self.vector(now, feed, text)?.into(),
                 rotation_radps: (self
                     .gyro
                     .filter(|(came, _)| now.seconds_since(*came).abs() < GYRO_TIMEOUT_S))
-                .map(|(_, rotation_radps)| rotation_radps),
-                yaw_rad: None,
+                .map(|(_, rotation_radps)| rotation_radps.into()),
+                ..ImuSample::default()
             })),
         })
     }

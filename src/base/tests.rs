@@ -2,9 +2,9 @@ use super::feeds::Feed;
 use super::roboclaw::Drive;
 use super::*;
 use crate::config::{Facing, Motor, MotorMode, PhoneSettings, RoboclawSettings};
-use crate::drive::Reading;
 use crate::mutation::fuzz;
 use crate::space::{Time, Twist};
+use crate::wire::Reading;
 use proptest::prelude::*;
 use std::io::{Cursor, Read, Write};
 

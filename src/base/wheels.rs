@@ -2,7 +2,7 @@
 
 use super::roboclaw::Drive;
 use crate::config::{Motor, MotorMode, RoboclawSettings};
-use crate::drive::WheelOdometry;
+use crate::msg::WheelOdometry;
 use crate::space::{Odom, Pose, Time, Twist};
 
 /// Slower than this is standing, and gets no `least_duty`.

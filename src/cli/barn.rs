@@ -1,9 +1,12 @@
 //! `spikenav barn`: scores a folder of worlds by the rules of the BARN challenge.
 
 use super::options::ConfigArgs;
-use crate::formats::{self, Memory};
-use crate::sim::{self, Figures, Scenario, ScenarioRequest};
-use crate::stack::Knowledge;
+use crate::formats;
+use crate::graph::Graph;
+use crate::record::Figures;
+use crate::run::Simulation;
+use crate::setup::Setup;
+use crate::sim::{Scenario, ScenarioRequest};
 use anyhow::{Context, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
@@ -60,11 +63,10 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
             config.load("barn")?;
             args.config.apply(config)
         })?;
-        let (map, dictionary) = (scenario.config.read_map()?, scenario.config.read_dictionary()?);
-        let knowledge = Knowledge { map: map.as_ref(), dictionary: &dictionary, memory: &Memory::default() };
         let began = Instant::now();
-        let figures =
-            sim::run(&scenario, knowledge, args.seed.wrapping_add(index as u64), None, |_| ())?.0.figures;
+        let (setup, _) = Setup::load(&scenario.config, &["map", "brightness"])?;
+        let setup = Setup { seed: args.seed.wrapping_add(index as u64), ..setup };
+        let figures = Simulation::with_setup(&scenario, &Graph::standard(), setup)?.run()?.figures;
         progress.inc(1);
         let score = optimal_times_s.as_ref().map(|times_s| score(&figures, times_s[index]));
         Ok(Scored { figures: Figures { wall_s: began.elapsed().as_secs_f64(), ..figures }, score })

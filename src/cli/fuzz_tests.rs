@@ -1,10 +1,13 @@
 //! Every reader of files, fed spoiled ones through the command line.
 
 use super::Cli;
-use crate::config::shipped;
-use crate::formats::events::PacketDecoder;
+use crate::config::{Config, shipped};
 use crate::formats::{Bag, recording};
+use crate::interfaces::{self as ros, Wire};
 use crate::mutation::fuzz;
+use crate::run::recorded_channels;
+use crate::space::Time;
+use crate::wire::Checks;
 use clap::Parser;
 use rayon::prelude::*;
 use std::path::Path;
@@ -78,21 +81,26 @@ fn no_spoiled_memory_recording_or_message_panics() {
     fuzz_file("file", &read("memory.json"), "inspect @/file");
     fuzz_file("file", &read("run.mcap"), "inspect @/file");
 
-    let bag = Bag::open(&folder.path().join("run.mcap")).unwrap();
-    let mut topics = bag.topics().unwrap();
-    assert!(topics.len() > 12);
-    bag.read_all(&topics.clone(), |topic, _, message| {
-        if topics.extract_if(.., |unseen| unseen == topic).count() > 0 {
-            fuzz(&topic.name, message, |bytes| match recording::decode(&topic.kind, bytes) {
-                Ok(recording::Heard::Text(text)) => {
-                    recording::parse_mission(&text).is_ok()
-                        || recording::Setup::parse(&text, folder.path()).is_ok()
-                }
-                Ok(recording::Heard::Ranges(_, ranges)) => ranges.seen_from_pose(Default::default()).is_ok(),
-                heard => heard.is_ok() || PacketDecoder::default().open(&topic.kind, bytes).is_ok(),
-            });
-        }
+    let (bag, mut config) = (Bag::open(&folder.path().join("run.mcap")).unwrap().unwrap(), Config::default());
+    config.load("every-sensor").unwrap();
+    let (topics, channels, mut seen) = (bag.topics().unwrap(), recorded_channels(&config.ros), Vec::new());
+    bag.read_all(&topics, |index, _, message| {
+        let (topic, is_new) = (&topics[index], !seen.contains(&index));
+        seen.extend(is_new.then_some(index));
+        let channel = channels.iter().find(|channel| topic.is_named(&channel.name));
+        let accepts = |bytes: &[u8]| match (Wire::decode(&topic.kind, bytes), channel) {
+            (Ok(Wire::Text(ros::Text { data })), None) => {
+                recording::Preamble::parse(&data, folder.path()).is_ok()
+            }
+            (wire, channel) => {
+                let is_decoded = wire.is_ok();
+                channel.map(|channel| Checks::new(&config).read(Time::ZERO, channel, wire));
+                is_decoded
+            }
+        };
+        is_new.then(|| fuzz(&topic.name, message, accepts));
         Ok(())
     })
     .unwrap();
+    assert!(seen.len() > 20);
 }

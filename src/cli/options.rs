@@ -1,8 +1,6 @@
 //! Options that several commands share.
 
 use crate::config::Config;
-use crate::formats::yaml;
-use anyhow::{Context, anyhow};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -20,17 +18,7 @@ impl ConfigArgs {
         for file in &self.config {
             config.load(file)?;
         }
-        for assignment in &self.set {
-            let place = || format!("--set {assignment}");
-            let (name, text) =
-                assignment.split_once('=').context("expected KEY=VALUE").with_context(place)?;
-            let value = yaml::parse(text, place().as_ref())?.to_value();
-            let value = value.context("expected a value or a list").with_context(place)?;
-            // ROS writes `name:=value`.
-            let name = name.trim().trim_end_matches(':');
-            config.set(name, &value).map_err(|cause| anyhow!(cause)).with_context(place)?;
-        }
-        config.check().map_err(|cause| anyhow!(cause))
+        config.assign(self.set.iter().map(String::as_str))
     }
 }
 

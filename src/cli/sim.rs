@@ -2,12 +2,14 @@
 
 use super::options::ConfigArgs;
 use crate::config::shipped;
-use crate::drive::{MissionStatus, Target};
 use crate::formats::Memory;
-use crate::formats::recording::{Recorder, Setup};
-use crate::sim::{self, Figures, Record, Scenario, ScenarioRequest};
+use crate::graph::Graph;
+use crate::msg::{Message, Target};
+use crate::record::{Figures, Record};
+use crate::run::Simulation;
+use crate::setup::Setup;
+use crate::sim::{Scenario, ScenarioRequest};
 use crate::space::{Point, Pose};
-use crate::stack::Knowledge;
 use crate::view;
 use anyhow::{Context, bail};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -88,31 +90,23 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         args.memory.iter().for_each(|file| config.memory.file.clone_from(file));
         Ok(())
     })?;
-    let (map, dictionary) = (scenario.config.read_map()?, scenario.config.read_dictionary()?);
-    let (mut store, mut memory) = scenario.config.open_memory(map.as_ref())?;
+    let (mut setup, mut store) = Setup::load(&scenario.config, &["map", "brightness", "memory"])?;
     if args.serve {
-        let knowledge = Knowledge { map: map.as_ref(), dictionary: &dictionary, memory: &memory };
-        return super::serve::run(&scenario, knowledge, args.seed, store, out);
+        return super::serve::run(&scenario, Setup { seed: args.seed, ..setup }, store);
     }
     args.report.iter().try_for_each(|file| super::options::check_report(file, &scenario.config))?;
 
     let style = ProgressStyle::with_template("{wide_bar} {percent}% {elapsed}")?;
     let progress = ProgressBar::new(args.runs * STEPS_PER_RUN).with_style(style);
-    let timed_run = |index: u64, memory: &Memory| -> anyhow::Result<(Record, Memory)> {
+    let timed_run = |index: u64, setup: &Setup| -> anyhow::Result<(Record, Memory)> {
         let (began, mut share) = (Instant::now(), Share::default());
-        let watch = |status: &MissionStatus| share.advance(status, &progress);
-        let knowledge = Knowledge { map: map.as_ref(), dictionary: &dictionary, memory };
-        let (name, seed) = (scenario.name.clone(), args.seed.wrapping_add(index));
-        let setup = || Setup {
-            name,
-            seed: Some(seed),
-            settings: scenario.config.values(),
-            map: map.clone(),
-            memory: memory.clone(),
-        };
-        let mut bag = args.record.as_ref().map(|file| Recorder::create(file, &setup())).transpose()?;
-        let (mut record, learned) = sim::run(&scenario, knowledge, seed, bag.as_mut(), watch)?;
-        bag.map(Recorder::finish).transpose()?;
+        let setup = Setup { seed: args.seed.wrapping_add(index), ..setup.clone() };
+        let mut simulation = Simulation::with_setup(&scenario, &Graph::standard(), setup)?;
+        args.record.iter().try_for_each(|file| simulation.record(file))?;
+        while !simulation.is_over() {
+            simulation.tick().iter().for_each(|message| share.advance(message, &progress));
+        }
+        let (mut record, learned) = simulation.conclude()?;
         record.figures.wall_s = began.elapsed().as_secs_f64();
         progress.inc(STEPS_PER_RUN - share.steps);
         Ok((record, learned))
@@ -121,11 +115,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     let batch_size = if store.is_some() { 1 } else { BATCH };
     for first in (0..args.runs).step_by(batch_size as usize) {
         let batch =
-            (first..args.runs.min(first + batch_size)).into_par_iter().map(|index| timed_run(index, &memory));
+            (first..args.runs.min(first + batch_size)).into_par_iter().map(|index| timed_run(index, &setup));
         for (record, learned) in batch.collect::<anyhow::Result<Vec<_>>>()? {
             if let Some(store) = &mut store {
                 store.save(|stored| stored.clone_from(&learned))?;
-                memory = learned;
+                setup.memory = learned;
             }
             let line =
                 if args.json { serde_json::to_string(&record.figures)? } else { describe(&record.figures) };
@@ -156,7 +150,8 @@ struct Share {
 }
 
 impl Share {
-    fn advance(&mut self, status: &MissionStatus, progress: &ProgressBar) {
+    fn advance(&mut self, message: &Message, progress: &ProgressBar) {
+        let Message::MissionStatus(status) = message else { return };
         self.longest_m = self.longest_m.max(status.distance_remaining_m);
         let steps = ((1.0 - status.distance_remaining_m / self.longest_m) * STEPS_PER_RUN as f64) as u64;
         if steps > self.steps {

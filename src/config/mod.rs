@@ -25,6 +25,7 @@ use crate::plan::{LearningSettings, ObstacleSettings, PlannerSettings};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::settings::{Entry, Group, Value, nearest};
 use crate::space::{CostMap, Datum, GeoPoint};
+use anyhow::Context;
 use site::{DatumSettings, MapSettings, MemorySettings};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -92,6 +93,22 @@ impl Config {
         }
         let meant = nearest(name, entries.iter().map(|(known, _)| known.as_str())).unwrap_or_default();
         Err(format!("`{name}` is not a setting; the nearest is `{meant}`"))
+    }
+
+    /// Applies each `KEY=VALUE`, and then checks all settings together.
+    pub fn assign<'a>(&mut self, assignments: impl IntoIterator<Item = &'a str>) -> anyhow::Result<()> {
+        for assignment in assignments {
+            let place = || format!("--set {assignment}");
+            let (name, text) =
+                assignment.split_once('=').context("expected KEY=VALUE").with_context(place)?;
+            let value = formats::yaml::parse(text, place().as_ref())?.to_value();
+            let value = value.context("expected a value or a list").with_context(place)?;
+            // ROS writes `name:=value`.
+            self.set(name.trim().trim_end_matches(':'), &value)
+                .map_err(anyhow::Error::msg)
+                .with_context(place)?;
+        }
+        self.check().map_err(anyhow::Error::msg)
     }
 
     /// Every setting but the dashboard's, whose token must not leave with a recording.

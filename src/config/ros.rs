@@ -35,3 +35,13 @@ settings! {
         shared_costs_topic: String = String::new();
     }
 }
+
+impl RosSettings {
+    /// The x, y and yaw on the base of a topic's range sensor, if the settings give them.
+    pub fn mounting(&self, topic: &str) -> Option<[f64; 3]> {
+        let lists = [(&self.scan_topics, &self.scan_mountings), (&self.range_topics, &self.range_mountings)];
+        let mut given =
+            lists.into_iter().flat_map(|(topics, mountings)| topics.iter().zip(mountings.as_chunks().0));
+        given.find(|(known, _)| *known == topic).map(|(_, mounting)| *mounting)
+    }
+}

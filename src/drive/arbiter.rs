@@ -1,12 +1,13 @@
 //! The `arbiter` behaviour: the only source of `cmd_vel`. Picks by priority, then guards.
 
 use super::guard::{Guard, Sighting};
-use super::messages::{Controller, Decision, Latest, Localization, Steering, Wish};
-use super::restrictions::Restrictions;
-use super::watch::{RangerWatch, RivalWatch};
-use crate::plan::Leg;
-use crate::ranging::Obstacles;
+use super::watch::{RangerWatch, RivalWatch, SensorFault};
+use crate::msg::{
+    Controller, Decision, Leg, Localization, Obstacles, Reflex, ReflexRequest, Refusal, Restrictions,
+    Steering,
+};
 use crate::robot::RobotSettings;
+use crate::sense::Latest;
 use crate::settings::settings;
 use crate::space::{Freshness, Time, Twist};
 use std::collections::BTreeMap;
@@ -30,14 +31,20 @@ settings! {
 /// In m/s or rad/s: enough to change any scan.
 const MOVING: f64 = 0.02;
 
-pub(crate) const OPERATOR_STOP: &str = "the operator has pressed Stop";
-
-/// The behaviours that may override the follower, highest priority first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Reflex {
-    Retreat,
-    Dvs,
-    Openspace,
+/// A required input that is stale or invalid.
+#[derive(thiserror::Error, Debug)]
+enum Fault<'a> {
+    /// The base, the localizer or a reflex has said why.
+    #[error("{0}")]
+    Reported(&'a str),
+    #[error("another node publishes on cmd_vel")]
+    Rival,
+    #[error("{0} {1}")]
+    Sensor(&'a str, SensorFault<'a>),
+    #[error("leg is silent: is the navigator running?")]
+    NoLeg,
+    #[error("steering is silent: is the waypoint_follower running?")]
+    NoSteering,
 }
 
 #[derive(Default)]
@@ -65,7 +72,8 @@ pub(crate) struct Arbiter {
     rangers: BTreeMap<String, RangerWatch>,
     rivals: RivalWatch,
     last_command: Twist,
-    last_objection: Option<&'static str>,
+    /// The command from which the newest was ramped, and over how long.
+    ramp: (Twist, f64),
     last_step: Option<Time>,
     dropped: u64,
 }
@@ -93,7 +101,7 @@ impl Arbiter {
                 .map(|topic| (topic.clone(), RangerWatch::default()))
                 .collect(),
             last_command: Twist::ZERO,
-            last_objection: None,
+            ramp: (Twist::ZERO, 0.0),
             last_step: None,
             dropped: 0,
         }
@@ -153,38 +161,39 @@ impl Arbiter {
         }
     }
 
-    /// A wish to drive holds until another comes or the reflex falls silent; a halt until another comes.
-    pub fn on_reflex(&mut self, now: Time, reflex: Reflex, wish: Wish) {
-        self.halts.remove(&reflex);
-        match wish {
-            Wish::Drive(twist) if twist.is_finite() => {
+    /// A request to drive holds until another comes or the reflex falls silent; a halt until another comes.
+    /// Returns whether the reflex was asking for anything before.
+    pub fn on_reflex(&mut self, now: Time, reflex: Reflex, request: ReflexRequest) -> bool {
+        let was_asking = self.halts.remove(&reflex).is_some() || self.requests.contains_key(&reflex);
+        match request {
+            ReflexRequest::Drive(twist) if twist.is_finite() => {
                 self.requests.entry(reflex).or_default().twist.set(now, twist)
             }
-            Wish::Drive(_) => self.dropped += 1,
-            Wish::Nothing => _ = self.requests.remove(&reflex),
-            Wish::Halt(cause) => _ = self.halts.insert(reflex, cause),
+            ReflexRequest::Drive(_) => self.dropped += 1,
+            ReflexRequest::Nothing => _ = self.requests.remove(&reflex),
+            ReflexRequest::Halt(cause) => _ = self.halts.insert(reflex, cause),
         }
+        was_asking
     }
 
-    /// With the times at which they were measured, and arrived.
-    pub fn on_obstacles(&mut self, [measured, now]: [Time; 2], topic: &str, obstacles: Obstacles) {
+    pub fn on_obstacles(&mut self, now: Time, obstacles: Obstacles) {
         if !obstacles.points.iter().all(|point| point.is_finite()) {
             self.dropped += 1;
-            return self.on_unusable(now, topic, "its echoes are not numbers");
+            return self.on_refusal(now, &obstacles.source, &Refusal::Implausible);
         }
-        let ranger = self.rangers.entry(topic.to_owned()).or_default();
+        let ranger = self.rangers.entry(obstacles.source.clone()).or_default();
         let is_moving = self.last_command.speed_mps.hypot(self.last_command.turn_radps) > MOVING;
         // The same scan again shows the world from where it was first taken.
         if obstacles.cone_rad.is_none() && ranger.is_repeat(now, &obstacles.points, is_moving) {
             ranger.sighting.renew(now);
         } else {
-            ranger.sighting.set(now, self.guard.sight([measured, now], obstacles));
+            ranger.sighting.set(now, self.guard.sight(now, obstacles));
         }
     }
 
     /// A range sensor's message that had to be refused. A sensor that sends only such stops the robot.
-    pub fn on_unusable(&mut self, now: Time, topic: &str, cause: &str) {
-        self.rangers.entry(topic.to_owned()).or_default().refusal.set(now, cause.to_owned());
+    pub fn on_refusal(&mut self, now: Time, topic: &str, cause: &Refusal) {
+        self.rangers.entry(topic.to_owned()).or_default().refusal.set(now, cause.clone());
     }
 
     /// What this arbiter has put on `cmd_vel`.
@@ -215,18 +224,19 @@ impl Arbiter {
         );
         self.requests.retain(|_, request| request.twist.fresh(now, timeout_s).is_some());
 
-        // A step of no time only repeats the restrained command, to which the guard has no new objection.
-        let standing_objection = self.last_objection.take().filter(|_| elapsed_s == 0.0);
+        // A second step at one instant decides anew, so the order in which its news came does not matter.
+        if elapsed_s > 0.0 {
+            self.ramp = (self.last_command, elapsed_s);
+        }
         let mut decision = self.choose(now);
         // Stops are not ramped: the base brakes as hard as it can.
         if (Controller::Retreat..=Controller::Follower).contains(&decision.controller) {
             let sightings: Vec<&Sighting> =
                 self.rangers.values().filter_map(|ranger| ranger.sighting.last()).collect();
-            let limited = self.guard.limit(decision.command, self.last_command, elapsed_s);
+            let limited = self.guard.limit(decision.command, self.ramp.0, self.ramp.1);
             let (command, objection) = self.guard.restrain(limited, &sightings);
             decision.command = command;
-            self.last_objection = objection.or(standing_objection);
-            if let Some(objection) = self.last_objection {
+            if let Some(objection) = objection {
                 let verb = if command == Twist::ZERO { "stopped" } else { "slowed" };
                 decision.reason = format!("{verb} by the guard: {objection}");
             }
@@ -239,14 +249,14 @@ impl Arbiter {
         let decide =
             |controller, command, reason: &str| Decision { command, controller, reason: reason.to_owned() };
         if self.is_operator_stopped == Some(true) {
-            return decide(Controller::EmergencyStop, Twist::ZERO, OPERATOR_STOP);
+            return decide(Controller::EmergencyStop, Twist::ZERO, "the operator has pressed Stop");
         }
         if self.is_emergency_stopped == Some(true) {
             return decide(Controller::EmergencyStop, Twist::ZERO, "emergency_stop is pressed");
         }
         let leg = self.leg.last().copied().flatten();
         if let Some(cause) = self.fault(now, leg.is_some()) {
-            return decide(Controller::Fault, Twist::ZERO, &cause);
+            return decide(Controller::Fault, Twist::ZERO, &cause.to_string());
         }
         if leg.is_some_and(|leg| leg.paused) {
             return decide(Controller::Paused, Twist::ZERO, "the mission is paused");
@@ -290,31 +300,30 @@ impl Arbiter {
     }
 
     /// The first required input that is missing.
-    fn fault(&self, now: Time, has_mission: bool) -> Option<String> {
+    fn fault(&self, now: Time, has_mission: bool) -> Option<Fault<'_>> {
         let timeout_s = self.timeout_s;
         if !self.base_fault.is_empty() {
-            return Some(self.base_fault.clone());
+            return Some(Fault::Reported(&self.base_fault));
         }
         if let Err(cause) = self.localization.estimate(now, timeout_s) {
-            return Some(cause.to_owned());
+            return Some(Fault::Reported(cause));
         }
         if self.rivals.has_rival(now) {
-            return Some("another node publishes on cmd_vel".to_owned());
+            return Some(Fault::Rival);
         }
         for (topic, ranger) in &self.rangers {
             if let Some(fault) = ranger.fault(now, timeout_s) {
-                return Some(format!("{topic} {fault}"));
+                return Some(Fault::Sensor(topic, fault));
             }
         }
         if let Some(cause) = self.halts.values().next() {
-            return Some(cause.clone());
+            return Some(Fault::Reported(cause));
         }
         if has_mission && self.leg.fresh(now, timeout_s).is_none() {
-            return Some("leg is silent: is the navigator running?".to_owned());
+            return Some(Fault::NoLeg);
         }
         let follower_is_due = has_mission && !self.leg_began.is_fresh(now, timeout_s);
-        (follower_is_due && self.steering.fresh(now, timeout_s).is_none())
-            .then(|| "steering is silent: is the waypoint_follower running?".to_owned())
+        (follower_is_due && self.steering.fresh(now, timeout_s).is_none()).then_some(Fault::NoSteering)
     }
 }
 

@@ -1,10 +1,9 @@
 //! The `waypoint_follower` behaviour: turns a plan into a wanted heading and speed.
 
 use super::manoeuvres::{Trail, Turn, turn_toward};
-use super::messages::Steering;
-use crate::plan::{Leg, LegPlan};
-use crate::ranging::{Obstacles, Surroundings};
-use crate::robot::{Estimate, RobotSettings};
+use crate::msg::{Estimate, Leg, LegPlan, Obstacles, Steering};
+use crate::robot::RobotSettings;
+use crate::sense::Surroundings;
 use crate::settings::{choice, settings};
 use crate::space::{Path, Point, Pose, Time, Twist, wrap_angle};
 
@@ -106,8 +105,8 @@ impl Follower {
         });
     }
 
-    pub fn on_obstacles(&mut self, now: Time, seen: &Obstacles) {
-        self.around.on_obstacles(now, seen);
+    pub fn on_obstacles(&mut self, seen: &Obstacles) {
+        self.around.on_obstacles(seen);
     }
 
     /// Call with each new pose. Without a plan for this leg, it asks the robot to stand.

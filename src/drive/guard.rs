@@ -1,7 +1,8 @@
 //! The last check before the wheels: limits, the stopping path, and blind reversing.
 
-use crate::ranging::{Obstacles, Surroundings};
-use crate::robot::{Estimate, RobotSettings};
+use crate::msg::{Estimate, Obstacles};
+use crate::robot::RobotSettings;
+use crate::sense::Surroundings;
 use crate::space::{Base, Odom, Point, Pose, Time, Twist};
 use std::collections::VecDeque;
 
@@ -51,9 +52,9 @@ impl Guard {
         }
     }
 
-    pub fn sight(&mut self, [measured, now]: [Time; 2], obstacles: Obstacles) -> Sighting {
-        self.around.on_obstacles(measured, &obstacles);
-        Sighting { obstacles, from: self.pose.advanced(self.twist, measured.seconds_since(now)) }
+    pub fn sight(&mut self, now: Time, obstacles: Obstacles) -> Sighting {
+        self.around.on_obstacles(&obstacles);
+        Sighting { from: self.pose.advanced(self.twist, obstacles.measured.seconds_since(now)), obstacles }
     }
 
     /// Without an `estimate`, the robot is taken to do as it was told.
@@ -101,7 +102,7 @@ impl Guard {
             return (command, None);
         }
         let reach_m = command.speed_mps.abs() * self.stopping_time_s(command)
-            + self.robot.turning_radius_m()
+            + self.robot.circumscribed_radius_m()
             + self.margin_m;
         let near = self.points_within(reach_m, sightings);
         let is_blind =
@@ -146,8 +147,8 @@ impl Guard {
 
     fn meets_obstacle(&self, twist: Twist, near: &[(Point<Base>, f64)]) -> bool {
         let duration_s = self.stopping_time_s(twist);
-        let sweep_m =
-            (twist.speed_mps.abs() + twist.turn_radps.abs() * self.robot.turning_radius_m()) * duration_s;
+        let sweep_m = (twist.speed_mps.abs() + twist.turn_radps.abs() * self.robot.circumscribed_radius_m())
+            * duration_s;
         let steps = (sweep_m / CHECK_STEP_M).ceil() as u32;
         (1..=steps).any(|step| {
             let pose = Pose::<Base>::default()

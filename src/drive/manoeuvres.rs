@@ -1,7 +1,7 @@
 //! What the follower does where there is little room: turning on the spot, and backing out.
 
-use crate::ranging::Surroundings;
 use crate::robot::RobotSettings;
+use crate::sense::Surroundings;
 use crate::space::{Base, Point, Pose, Twist};
 use std::collections::VecDeque;
 use std::f64::consts::TAU;

@@ -1,9 +1,11 @@
 //! The `navigator` behaviour: owns the mission, and deals it out one leg at a time.
 
-use super::messages::{Controller, Decision, Latest, Localization, Steering};
-use super::mission::{Failure, Mission, MissionState, MissionStatus, Target};
 use super::progress::Progress;
-use crate::plan::{Leg, LegPlan, PlanError, Recovery};
+use crate::msg::{
+    Controller, Decision, Failure, Leg, LegPlan, Localization, Mission, MissionState, MissionStatus,
+    PlanError, Recovery, Steering, Target,
+};
+use crate::sense::Latest;
 use crate::settings::settings;
 use crate::space::{Datum, Point, Pose, Time};
 
@@ -96,22 +98,11 @@ impl Navigator {
 
     /// Replaces any current mission. An invalid one is refused and changes nothing.
     pub fn start(&mut self, mission: Mission) -> Result<(), Failure> {
-        let count = mission.targets.len();
-        if mission.first_index >= count {
-            return Err(Failure::InvalidGoal(format!(
-                "there is no waypoint {} among {count}",
-                mission.first_index
-            )));
-        }
-        if let Some(index) = mission.targets.iter().position(|target| !target.is_valid()) {
-            return Err(Failure::InvalidGoal(format!(
-                "waypoint {index} is not a number, off the earth or at 0, 0"
-            )));
-        }
+        mission.check()?;
         self.status = MissionStatus {
             state: MissionState::Waiting("a plan".into()),
             waypoint_index: mission.first_index,
-            waypoint_count: count,
+            waypoint_count: mission.targets.len(),
             ..MissionStatus::default()
         };
         self.mission = Some(mission);
@@ -138,10 +129,9 @@ impl Navigator {
         self.datum
     }
 
-    pub fn cancel(&mut self) {
-        if self.mission.is_some() {
-            self.finish(MissionState::Cancelled);
-        }
+    /// Returns whether there was a mission.
+    pub fn cancel(&mut self) -> bool {
+        self.mission.take().map(|_| self.finish(MissionState::Cancelled)).is_some()
     }
 
     /// A pause holds until it is lifted, also for missions that start meanwhile.

@@ -1,8 +1,8 @@
 //! The arbiter's watch over one range sensor, and over who else commands the wheels.
 
 use super::guard::Sighting;
-use super::messages::Latest;
-use super::timeliness::Repetition;
+use crate::msg::Refusal;
+use crate::sense::{Latest, Repetition};
 use crate::space::{Base, Freshness, Point, Time, Twist};
 use std::collections::VecDeque;
 
@@ -15,11 +15,22 @@ const MOST_ECHOES_OWED: usize = 64;
 /// The robot stands for this long after another's command.
 const RIVAL_LIFE_S: f64 = 1.5;
 
+/// What is wrong with a range sensor, in words that follow its topic.
+#[derive(thiserror::Error, Debug)]
+pub(super) enum SensorFault<'a> {
+    #[error("is silent")]
+    Silent,
+    #[error("is unusable ({0})")]
+    Refused(&'a Refusal),
+    #[error("is unusable (it stayed the same while the robot moved)")]
+    Frozen,
+}
+
 #[derive(Default)]
 pub(super) struct RangerWatch {
     pub sighting: Latest<Sighting>,
     /// Why its last message could not be used.
-    pub refusal: Latest<String>,
+    pub refusal: Latest<Refusal>,
     echoes: Repetition<Vec<Point<Base>>>,
     unchanged_in_motion_s: f64,
     heard: Freshness,
@@ -37,14 +48,13 @@ impl RangerWatch {
         is_repeat
     }
 
-    /// What is wrong with it, in words that follow its topic.
-    pub fn fault(&self, now: Time, timeout_s: f64) -> Option<String> {
+    pub fn fault(&self, now: Time, timeout_s: f64) -> Option<SensorFault<'_>> {
         if self.sighting.fresh(now, timeout_s).is_none() {
-            let refusal = self.refusal.fresh(now, timeout_s);
-            return Some(refusal.map_or("is silent".to_owned(), |cause| format!("is unusable ({cause})")));
+            return Some(
+                self.refusal.fresh(now, timeout_s).map_or(SensorFault::Silent, SensorFault::Refused),
+            );
         }
-        (self.unchanged_in_motion_s > FROZEN_AFTER_S)
-            .then(|| "is unusable (it stayed the same while the robot moved)".to_owned())
+        (self.unchanged_in_motion_s > FROZEN_AFTER_S).then_some(SensorFault::Frozen)
     }
 }
 

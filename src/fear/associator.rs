@@ -9,14 +9,13 @@
 //! While a mission is already going round a feared place the robot *copes*: fear then neither makes
 //! it retreat again, nor wears off for want of a shock.
 
+use super::Model;
 use super::marks::Marks;
-use super::{Cue, Cues, Model};
+use crate::msg::{CostSample, Cue, Cues, Estimate};
 use crate::neuro::{
     Hebbian, Network, NeuralClock, Population, PopulationId, Projection, ProjectionId, STEP_S, SpikeQueue,
     SpikeTrain, Weights,
 };
-use crate::plan::CostSample;
-use crate::robot::Estimate;
 use crate::settings::settings;
 use crate::space::{Base, Freshness, Point, Time, Twist};
 use std::collections::BTreeMap;

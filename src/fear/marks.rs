@@ -1,6 +1,6 @@
 //! The places that the associator has asked the planner to keep away from.
 
-use crate::plan::{CostKind, CostSample};
+use crate::msg::{CostKind, CostSample};
 use crate::space::{Freshness, Point, Time};
 use std::collections::VecDeque;
 

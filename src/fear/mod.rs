@@ -11,7 +11,7 @@ mod vision;
 mod tests;
 
 pub(crate) use associator::{Associator, CueWeights, FearSettings};
-pub(crate) use vibration::{Vibration, VibrationDetector, VibrationSettings};
-pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Cue, Cues, Dictionary, DictionaryLearner};
+pub(crate) use vibration::{VibrationDetector, VibrationSettings};
+pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Dictionary, DictionaryLearner};
 
 use crate::neuro::Model;

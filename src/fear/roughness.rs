@@ -3,8 +3,8 @@
 //! Vibration grows with speed, so roughness is the one over the other. That is also the vibration
 //! that each metre adds up to, which is what a planner needs.
 
-use crate::plan::{CostKind, CostSample};
-use crate::robot::{Estimate, RobotSettings};
+use crate::msg::{CostKind, CostSample, Estimate};
+use crate::robot::RobotSettings;
 
 const SAMPLE_EVERY_M: f64 = 0.25;
 /// Slower than this, the ground tells too little.

@@ -1,6 +1,8 @@
+use super::vibration::Felt;
 use super::*;
+use crate::msg::{Cue, Cues, Estimate};
 use crate::neuro::{Network, Population, SpikeTrain};
-use crate::robot::{Estimate, RobotSettings};
+use crate::robot::RobotSettings;
 use crate::space::{Base, Point, Time, Twist};
 use crate::workloads::ask_peer;
 use nalgebra::{UnitQuaternion, Vector3};
@@ -16,7 +18,7 @@ fn feel(
     duration_s: u32,
     speed_mps: f64,
     upward_mps2: impl Fn(f64) -> f64,
-) -> Vec<Vibration> {
+) -> Vec<Felt> {
     let mut detector = VibrationDetector::new(settings, &RobotSettings::default());
     let estimate = Estimate { twist: Twist::new(speed_mps, 0.0), ..Estimate::default() };
     let mut samples = (0..).map(|index| f64::from(index) / f64::from(rate_hz)).peekable();
@@ -36,8 +38,8 @@ fn feel(
     (1..=10 * duration_s).map(tenth).collect()
 }
 
-fn shocked_tenths(felt: &[Vibration]) -> Vec<usize> {
-    (0..felt.len()).filter(|tenth| !felt[*tenth].shock.spikes.is_empty()).collect()
+fn shocked_tenths(felt: &[Felt]) -> Vec<usize> {
+    (0..felt.len()).filter(|tenth| !felt[*tenth].vibration.shock.spikes.is_empty()).collect()
 }
 
 fn shaking_mps2(time_s: f64) -> f64 {
@@ -54,7 +56,7 @@ proptest! {
         let felt = feel(&VibrationSettings::default(), mounting, rate_hz, 7, 0.0, table);
         let shocked = shocked_tenths(&felt);
         prop_assert!(shocked[0] <= 32 && shocked.len() >= 18 && shocked.iter().all(|tenth| (30..52).contains(tenth)), "{shocked:?}");
-        prop_assert!(felt[10..].iter().map(|felt| felt.shock.steps).sum::<u32>().abs_diff(6000) <= 20);
+        prop_assert!(felt[10..].iter().map(|felt| felt.vibration.shock.steps).sum::<u32>().abs_diff(6000) <= 20);
     }
 
     #[test]

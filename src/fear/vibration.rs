@@ -9,12 +9,12 @@
 
 use super::Model;
 use super::roughness::RoughnessSampler;
-use crate::drive::Repetition;
+use crate::msg::{CostSample, Estimate, Vibration};
 use crate::neuro::{
     Network, NeuralClock, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights, kept_per_step,
 };
-use crate::plan::CostSample;
-use crate::robot::{Estimate, RobotSettings};
+use crate::robot::RobotSettings;
+use crate::sense::Repetition;
 use crate::settings::settings;
 use crate::space::Time;
 use nalgebra::Vector3;
@@ -44,10 +44,8 @@ const LONGEST_GAP_S: f64 = 0.25;
 const GREATEST_MPS2: f64 = 1e4;
 
 /// What the robot has felt since the last step.
-pub(crate) struct Vibration {
-    /// The mean size of the acceleration along gravity.
-    pub vibration_mps2: f64,
-    pub shock: SpikeTrain,
+pub(crate) struct Felt {
+    pub vibration: Vibration,
     pub motion: SpikeTrain,
     pub roughness: Option<CostSample>,
 }
@@ -140,8 +138,13 @@ impl VibrationDetector {
         true
     }
 
+    /// The next sample is taken to show which way is up.
+    pub fn forget_gravity(&mut self) {
+        self.samples = 0;
+    }
+
     /// Call every control cycle. Without a pose, nothing is said of the ground.
-    pub fn step(&mut self, estimate: Option<&Estimate>) -> Vibration {
+    pub fn step(&mut self, estimate: Option<&Estimate>) -> Felt {
         let [motion, shock] = self.network.take_logs();
         let duration_s = f64::from(motion.steps) * f64::from(STEP_S);
         let vibration_mps2 = motion.spikes.len() as f64 / f64::from(HZ_PER_MPS2) / duration_s.max(1e-9);
@@ -150,7 +153,7 @@ impl VibrationDetector {
         let is_frozen = !std::mem::take(&mut self.has_news) && motion.steps > 0;
         let estimate = estimate.filter(|_| !is_frozen);
         let roughness = self.sampler.step(duration_s, vibration_mps2, is_shocked, estimate);
-        Vibration { vibration_mps2, shock, motion, roughness }
+        Felt { vibration: Vibration { vibration_mps2, shock }, motion, roughness }
     }
 
     /// The size of the steady acceleration, which should be the earth's; `None` before any sample.

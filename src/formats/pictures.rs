@@ -1,10 +1,10 @@
 //! Frames from image files, folders of them, and bags.
 
-use super::bag::{Bag, Cdr};
-use super::recording::kinds::{COMPRESSED_IMAGE, IMAGE};
+use super::bag::Bag;
 use super::text::read_bytes;
 use super::{Error, RawImage};
-use crate::drive::Frame;
+use crate::interfaces::{self as ros, Interface, Wire};
+use crate::msg::Image;
 use std::path::{Path, PathBuf};
 
 const ENDINGS: [&str; 7] = ["png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm"];
@@ -15,11 +15,11 @@ const DEEPEST_FOLDER: usize = 8;
 pub(crate) fn read_pictures(
     source: &Path,
     topic: Option<&str>,
-    mut visit: impl FnMut(Frame),
+    mut visit: impl FnMut(Image),
 ) -> Result<(), Error> {
-    if let Some(bag) = Bag::open(source) {
-        let topic = bag.choose(&[IMAGE, COMPRESSED_IMAGE], topic)?;
-        return bag.read(&topic, |message| frame_of_message(&topic.kind, message).map(&mut visit));
+    if let Some(bag) = Bag::open(source)? {
+        let topic = bag.choose(&[ros::Image::KIND, ros::CompressedImage::KIND], topic)?;
+        return bag.read(&topic, |message| image_of_message(&message).map(&mut visit));
     }
     let files = if source.is_dir() { image_files(source, DEEPEST_FOLDER) } else { vec![source.to_owned()] };
     if files.is_empty() {
@@ -56,23 +56,20 @@ fn image_files(folder: &Path, depth: usize) -> Vec<PathBuf> {
     paths.into_iter().flat_map(files_of).collect()
 }
 
-pub(crate) fn decode_picture(bytes: &[u8]) -> Result<Frame, String> {
+fn decode_picture(bytes: &[u8]) -> Result<Image, String> {
     let image = image::load_from_memory(bytes)
         .map_err(|cause| format!("not a readable PNG, JPEG, BMP or PNM image: {cause}"))?;
     let (width, height, image) = (image.width() as usize, image.height() as usize, image.into_rgb8());
-    Ok(RawImage::new("rgb8", [width, height, 3 * width], false, &image)?.to_frame())
+    Ok(RawImage::new("rgb8", [width, height, 3 * width], false, &image)?.to_image())
 }
 
-pub(super) fn frame_of_message(kind: &str, message: &[u8]) -> Result<Frame, String> {
-    let mut fields = Cdr::new(message)?;
-    fields.skip_header()?;
-    if kind == COMPRESSED_IMAGE {
-        fields.text()?;
-        return decode_picture(fields.bytes()?);
+/// Without OpenCV.
+pub(crate) fn image_of_message(message: &Wire) -> Result<Image, String> {
+    match message {
+        Wire::Image(image) => Ok(RawImage::of_message(image)?.to_image()),
+        Wire::CompressedImage(image) => decode_picture(&image.data),
+        _ => Err("it is no image".to_owned()),
     }
-    let (height, width, encoding) = (fields.count()?, fields.count()?, fields.text()?);
-    let (is_big_endian, step) = (fields.number(1)? != 0, fields.count()?);
-    Ok(RawImage::new(encoding, [width, height, step], is_big_endian, fields.bytes()?)?.to_frame())
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! The layouts of `sensor_msgs/Image`.
 
-use crate::drive::Frame;
+use crate::interfaces as ros;
+use crate::msg::Image;
 
 /// 64 megapixels.
 const MOST_PIXELS: usize = 1 << 26;
@@ -112,6 +113,11 @@ impl<'a> RawImage<'a> {
         Ok(Self { width, height, step, pixels, sample_bytes, is_big_endian, data })
     }
 
+    pub fn of_message(message: &'a ros::Image) -> Result<Self, String> {
+        let size = [message.width, message.height, message.step].map(|count| count as usize);
+        Self::new(&message.encoding, size, message.is_bigendian != 0, &message.data)
+    }
+
     pub fn sample(&self, row: usize, index: usize) -> u16 {
         match self.data[row * self.step + index * self.sample_bytes..][..self.sample_bytes] {
             [high, low] if self.is_big_endian => u16::from_be_bytes([high, low]),
@@ -143,21 +149,25 @@ impl<'a> RawImage<'a> {
     }
 
     /// Without OpenCV, for the command line.
-    pub fn to_frame(&self) -> Frame {
+    pub fn to_image(&self) -> Image {
+        let aspect = self.width as f64 / self.height as f64;
+        let rgb8 = (Pixels::Colour { channels: 3, red_at: 0 }, 1);
+        if (self.width, self.height) == (Image::WIDTH, Image::HEIGHT)
+            && (self.pixels, self.sample_bytes) == rgb8
+        {
+            return Image::from_fn(aspect, |column, row| self.data[row * self.step..].as_chunks().0[column]);
+        }
         let span = |bin: usize, bins: usize, pixels: usize| {
             bin * pixels / bins..((bin + 1) * pixels / bins).max(bin * pixels / bins + 1)
         };
         let mean = |bin: usize| {
-            let across = span(bin % Frame::WIDTH, Frame::WIDTH, self.width);
-            let down = span(bin / Frame::WIDTH, Frame::HEIGHT, self.height);
+            let across = span(bin % Image::WIDTH, Image::WIDTH, self.width);
+            let down = span(bin / Image::WIDTH, Image::HEIGHT, self.height);
             let count = (across.len() * down.len()) as f32;
             let pixels = down.flat_map(|row| across.clone().map(move |column| self.rgb(column, row)));
             pixels.fold([0.0; 3], |sums, rgb| [0, 1, 2].map(|channel| sums[channel] + rgb[channel] / count))
         };
-        Frame::from_levels(
-            self.width as f64 / self.height as f64,
-            &(0..Frame::WIDTH * Frame::HEIGHT).map(mean).collect::<Vec<_>>(),
-        )
+        Image::from_levels(aspect, &(0..Image::WIDTH * Image::HEIGHT).map(mean).collect::<Vec<_>>())
     }
 }
 

@@ -32,7 +32,8 @@ pub use network::{Network, PopulationId, ProjectionId};
 pub use plasticity::Hebbian;
 pub use population::Population;
 pub use projection::{Projection, Weights};
-pub(crate) use spike_train::{Spike, SpikeQueue, SpikeTrain};
+pub(crate) use spike_train::SpikeQueue;
+pub use spike_train::{Spike, SpikeTrain};
 
 /// The time that [`Network::step`] covers, whatever the rate of the messages that feed a network.
 pub const STEP_S: f32 = 0.001;

@@ -8,29 +8,34 @@ const MOST_SPIKES: usize = 1 << 18;
 /// A queue plays no spike later than this after it came.
 const LONGEST_WAIT_STEPS: u32 = 250;
 
+/// One neuron's firing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Spike {
+pub struct Spike {
     /// Counted from the train's beginning.
     pub step: u32,
+    /// Its index in the population.
     pub neuron: u32,
 }
 
 /// What one population did over some steps.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct SpikeTrain {
+pub struct SpikeTrain {
+    /// The population's name.
     pub population: Cow<'static, str>,
+    /// How many neurons it has.
     pub size: usize,
+    /// How many steps of 1 ms the train spans.
     pub steps: u32,
     /// In order of time.
     pub spikes: Vec<Spike>,
 }
 
 impl SpikeTrain {
-    pub fn new(population: &'static str, size: usize) -> Self {
+    pub(crate) fn new(population: &'static str, size: usize) -> Self {
         Self { population: population.into(), size, steps: 0, spikes: Vec::new() }
     }
 
-    pub fn add_step(&mut self, neurons: impl Iterator<Item = usize>) {
+    pub(crate) fn add_step(&mut self, neurons: impl Iterator<Item = usize>) {
         if self.spikes.len() < MOST_SPIKES {
             let step = self.steps;
             neurons.for_each(|neuron| self.spikes.push(Spike { step, neuron: neuron as u32 }));
@@ -39,7 +44,7 @@ impl SpikeTrain {
     }
 
     /// Leaves an empty train in its place.
-    pub fn take(&mut self) -> Self {
+    pub(crate) fn take(&mut self) -> Self {
         let (steps, spikes) = (std::mem::take(&mut self.steps), std::mem::take(&mut self.spikes));
         Self { population: self.population.clone(), size: self.size, steps, spikes }
     }

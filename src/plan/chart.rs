@@ -1,10 +1,11 @@
 //! The ground that the planner plans on: its map, or else a window that follows the robot, with what has
 //! been learned and sensed laid over it.
 
-use super::grid_planner::{GridPlanner, PlanError};
+use super::grid_planner::GridPlanner;
 use super::ground::Experience;
 use super::sensed::{Berth, Extent, SensedMap};
 use super::settings::{PlannerSettings, WaveModel};
+use crate::msg::PlanError;
 use crate::robot::RobotSettings;
 use crate::space::{Cell, CostMap, Grid, Path, Placement, Point, Pose};
 

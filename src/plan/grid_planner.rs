@@ -11,6 +11,7 @@ use super::sensed::{Berth, Extent};
 use super::settings::{PlannerSettings, WaveModel};
 use super::smoothing;
 use super::wave::Wave;
+use crate::msg::PlanError;
 use crate::space::{Cell, CostMap, Grid, Path, Point, Raster};
 use std::f64::consts::SQRT_2;
 
@@ -21,30 +22,6 @@ const ROUNDING_REACH_M: f64 = 1.0;
 pub(super) const WORTH_SWITCHING: f64 = 0.9;
 /// For sensed obstacles a saving of this much will do, or a long plan would never change its side.
 const AMPLE_SAVING_M: f64 = 2.0;
-
-/// Why there is no plan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum PlanError {
-    /// The map does not reach the start.
-    #[error("start outside the map")]
-    StartOutsideMap,
-    /// The map does not reach the goal.
-    #[error("goal outside the map")]
-    GoalOutsideMap,
-    /// The start is on an obstacle or an unknown cell, or hemmed in by them.
-    #[error("start blocked: it is on an obstacle or unknown cell, or too tightly enclosed")]
-    StartBlocked,
-    /// The goal is on an obstacle or an unknown cell, or nearer to one than the margin.
-    #[error("goal blocked: it is on an obstacle or unknown cell, or too near one for the robot")]
-    GoalBlocked,
-    /// The wave died out before it reached the goal.
-    #[error("no path: obstacles or unknown cells cut the goal off")]
-    NoPath,
-    /// The map has a way, but what the sensors have found closes it.
-    #[error("way blocked: sensed obstacles cut the goal off")]
-    WayBlocked,
-}
 
 /// A cheapest way from a start to a goal. On a map with no scale, read cells for metres.
 #[derive(Clone, Debug)]

@@ -10,7 +10,6 @@ mod graph;
 mod grid_planner;
 mod ground;
 mod landmarks;
-mod leg;
 mod planner;
 mod preparation;
 mod regions;
@@ -24,13 +23,10 @@ mod wheel;
 #[cfg(test)]
 mod tests;
 
+pub use crate::msg::PlanError;
 pub(crate) use graph::{Edge, GraphPlanner};
-pub use grid_planner::{GridPlanner, Plan, PlanError};
-pub(crate) use ground::{
-    Context, CostKind, CostSample, Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS, Paint,
-    Stroke,
-};
-pub(crate) use leg::{Leg, LegPlan, Recovery};
+pub use grid_planner::{GridPlanner, Plan};
+pub(crate) use ground::{Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS};
 pub(crate) use planner::Planner;
 pub(crate) use sensed::{Berth, Extent, ObstacleSettings};
 pub(crate) use settings::{PlannerSettings, WaveModel};

@@ -1,13 +1,12 @@
 //! The `wavefront_planner` behaviour: keeps a valid plan for the navigator's current leg.
 
 use super::chart::{Chart, Query};
-use super::grid_planner::{GridPlanner, PlanError, WORTH_SWITCHING};
-use super::ground::{Context, CostSample, Experience, SlipMeter, Stroke};
-use super::leg::{Leg, LegPlan, Recovery};
+use super::grid_planner::{GridPlanner, WORTH_SWITCHING};
+use super::ground::{Experience, SlipMeter};
 use super::sensed::{ObstacleSettings, SensedMap};
 use super::settings::PlannerSettings;
-use crate::ranging::Obstacles;
-use crate::robot::{Estimate, RobotSettings};
+use crate::msg::{CostContext, CostSample, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery, Stroke};
+use crate::robot::RobotSettings;
 use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
 
 /// While sensed obstacles change, a plan that is still clear is reviewed this often; a large wave less often.
@@ -81,8 +80,8 @@ impl Planner {
         }
     }
 
-    pub fn on_obstacles(&mut self, now: Time, topic: &str, seen: &Obstacles) {
-        self.chart.sensed.on_obstacles(now, topic, seen);
+    pub fn on_obstacles(&mut self, seen: &Obstacles) {
+        self.chart.sensed.on_obstacles(seen.measured, &seen.source, seen);
     }
 
     pub fn on_datum(&mut self, datum: Datum) {
@@ -90,7 +89,7 @@ impl Planner {
         self.note_learning(false);
     }
 
-    pub fn set_context(&mut self, context: Context) {
+    pub fn set_context(&mut self, context: CostContext) {
         self.chart.experience.set_context(context);
         self.note_learning(true);
     }

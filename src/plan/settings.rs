@@ -48,7 +48,7 @@ impl PlannerSettings {
     /// The least distance from the robot's centre to any obstacle on a plan.
     pub fn margin_m(&self, robot: &RobotSettings) -> f64 {
         match self.model {
-            WaveModel::Exact => (robot.turning_radius_m() + self.padding_m).max(0.0),
+            WaveModel::Exact => (robot.circumscribed_radius_m() + self.padding_m).max(0.0),
             WaveModel::Paper => 0.0,
         }
     }

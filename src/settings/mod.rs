@@ -116,16 +116,31 @@ macro_rules! choice {
             $($(#[$variant_meta])* $variant,)+
         }
 
+        impl $name {
+            #[allow(dead_code, reason = "few choices are listed")]
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// The word that stands for it in settings, messages and files.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $word,)+ }
+            }
+
+            /// The choice that `word` stands for, in any case; or what is wrong with the word.
+            pub(crate) fn named(word: &str) -> Result<Self, String> {
+                match word.trim().to_lowercase().as_str() {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(format!("must be one of {}, not {word:?}", [$($word),+].join(", "))),
+                }
+            }
+        }
+
         impl $crate::settings::Setting for $name {
             fn value(&self) -> $crate::settings::Value {
-                $crate::settings::Value::Text(match self { $(Self::$variant => $word,)+ }.to_owned())
+                $crate::settings::Value::Text(self.name().to_owned())
             }
 
             fn assign(&mut self, value: &$crate::settings::Value) -> Result<(), String> {
-                *self = match value.as_text().map(|word| word.trim().to_lowercase()).as_deref() {
-                    $(Some($word) => Self::$variant,)+
-                    _ => return Err(format!("must be one of {}, not {value}", self.choices().join(", "))),
-                };
+                *self = Self::named(&value.as_text().map_or_else(|| value.to_string(), str::to_owned))?;
                 Ok(())
             }
 

@@ -2,7 +2,7 @@
 
 use super::noise::{Noise, Stream, Wander};
 use crate::config::SimSettings;
-use crate::drive::WheelOdometry;
+use crate::msg::WheelOdometry;
 use crate::space::{Time, Twist};
 use std::collections::VecDeque;
 

@@ -2,7 +2,7 @@
 
 use super::noise::{Noise, Stream, Wander};
 use super::view::View;
-use crate::drive::Frame;
+use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::space::{Body, Pose, Time};
 use std::collections::BTreeMap;
@@ -17,7 +17,7 @@ const GLOW: f32 = 2.0;
 const WHITE_LEVEL: f32 = 200.0;
 const NOISE_LEVELS: f32 = 6.0;
 const EXPOSURE_CORRELATION_S: f64 = 3.0;
-const ASPECT: f64 = Frame::WIDTH as f64 / Frame::HEIGHT as f64;
+const ASPECT: f64 = Image::WIDTH as f64 / Image::HEIGHT as f64;
 
 pub(super) struct Camera {
     settings: CameraSettings,
@@ -52,21 +52,21 @@ impl Camera {
         self.lamps.get(name).copied()
     }
 
-    pub fn take<'a>(&mut self, now: Time, pose: Pose, bodies: impl Iterator<Item = &'a Body>) -> Frame {
+    pub fn take<'a>(&mut self, now: Time, pose: Pose, bodies: impl Iterator<Item = &'a Body>) -> Image {
         let elapsed_s = now.seconds_since(std::mem::replace(&mut self.last_taken, now));
         let wander = self.exposure.advance(elapsed_s, EXPOSURE_CORRELATION_S, &mut self.noise);
         let gain = WHITE_LEVEL * (self.exposure_sigma * wander).exp() as f32;
-        let view = View::new(&self.settings, [Frame::WIDTH, Frame::HEIGHT], pose, bodies);
-        let columns: Vec<_> = (0..Frame::WIDTH).map(|column| self.column(&view, column)).collect();
-        Frame::from_fn(ASPECT, |column, row| {
+        let view = View::new(&self.settings, [Image::WIDTH, Image::HEIGHT], pose, bodies);
+        let columns: Vec<_> = (0..Image::WIDTH).map(|column| self.column(&view, column)).collect();
+        Image::from_fn(ASPECT, |column, row| {
             let (colour, grain) = (columns[column][row], self.noise.grain());
             [0, 1, 2].map(|channel| (gain * colour[channel] + NOISE_LEVELS * grain[channel]) as u8)
         })
     }
 
-    fn column(&self, view: &View, column: usize) -> [[f32; 3]; Frame::HEIGHT] {
-        let whole = |row: f64| (row.round() as usize).min(Frame::HEIGHT);
-        let (mut colours, mut hits) = ([SKY; Frame::HEIGHT], Vec::new());
+    fn column(&self, view: &View, column: usize) -> [[f32; 3]; Image::HEIGHT] {
+        let whole = |row: f64| (row.round() as usize).min(Image::HEIGHT);
+        let (mut colours, mut hits) = ([SKY; Image::HEIGHT], Vec::new());
         colours[whole(view.row_of(f64::INFINITY, 0.0))..].fill(EARTH);
         view.slice(column as f64 + 0.5, &mut hits);
         for hit in hits {

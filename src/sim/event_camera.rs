@@ -5,7 +5,7 @@ use super::props::Prop;
 use super::view::{FLAT_M, Hit, View};
 use crate::avoid::Emulator;
 use crate::config::Config;
-use crate::drive::{Event, SensorSize};
+use crate::msg::{Event, SensorSize};
 use crate::robot::CameraSettings;
 use crate::space::{Body, Point, Pose, Time};
 

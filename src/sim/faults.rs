@@ -2,10 +2,10 @@
 
 use super::noise::{Noise, Stream};
 use super::sensors::Sensor;
-use crate::drive::Reading;
-use crate::ranging::Beams;
+use crate::sense::Beams;
 use crate::settings::choice;
 use crate::space::{Datum, GeoPoint, Point, Time};
+use crate::wire::Reading;
 use nalgebra::Vector3;
 
 choice! {
@@ -168,7 +168,7 @@ impl Active {
         arriving: &mut Vec<Stamped>,
     ) {
         let Fault { kind, amount, .. } = self.fault;
-        let earlier = self.held.iter().position(|(_, (_, held))| held.topic() == reading.topic());
+        let earlier = self.held.iter().position(|(_, (_, held))| held.channel() == reading.channel());
         match (kind, earlier, &mut reading) {
             (Silent, ..) => return,
             (Late | Stall, ..) | (Shuffled, None, _) => return self.held.push((now, (stamp, reading))),
@@ -200,7 +200,7 @@ impl Active {
 }
 
 /// The same message, stamped later.
-pub(super) fn shifted((stamp, mut reading): Stamped, by_s: f64) -> Stamped {
+pub(crate) fn shifted((stamp, mut reading): Stamped, by_s: f64) -> Stamped {
     if let Reading::Fix(Some(fix)) = &mut reading {
         fix.stamp = fix.stamp.shifted(by_s);
     }

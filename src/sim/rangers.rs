@@ -3,9 +3,9 @@
 use super::noise::{Noise, Stream};
 use super::world::World;
 use crate::config::{Config, SimSettings};
-use crate::drive::Ranging;
-use crate::ranging::{Beams, Ranges};
+use crate::sense::{Beams, Ranges};
 use crate::space::{Base, Pose};
+use crate::wire::Ranging;
 
 pub(super) const LIDAR_NEAREST_M: f32 = 0.1;
 pub(super) const SONAR_NEAREST_M: f32 = 0.03;
@@ -56,7 +56,7 @@ impl Rangers {
     /// From the true ranges.
     pub fn measure_scan(&mut self, truth_m: Vec<f64>) -> Ranging {
         let SimSettings { lidar_beams, lidar_span_deg, lidar_range_m, lidar_sigma_m, .. } = self.settings;
-        let ((topic, mounting), span_rad) = (self.lidar.clone(), lidar_span_deg.to_radians());
+        let (topic, span_rad) = (self.lidar.0.clone(), lidar_span_deg.to_radians());
         let measure = |range_m: f64| match (range_m + self.noise.normal(lidar_sigma_m)) as f32 {
             _ if range_m >= lidar_range_m => f32::INFINITY,
             ..LIDAR_NEAREST_M => f32::NEG_INFINITY,
@@ -68,7 +68,7 @@ impl Rangers {
             ranges_m: truth_m.into_iter().map(measure).collect(),
         };
         let ranges = Ranges { beams, nearest_m: LIDAR_NEAREST_M, farthest_m: lidar_range_m as f32 };
-        Ranging { topic, mounting, ranges }
+        Ranging { topic, ranges }
     }
 
     pub fn ping(&mut self, pose: Pose, worlds: [&World; 2]) -> Vec<Ranging> {
@@ -90,10 +90,8 @@ impl Rangers {
         let is_heard = self.noise.between([0.0, 1.0]) >= sonar_miss_share && truth_m < sonar_range_m;
         let range_m = if is_heard { measured_m } else { f32::INFINITY };
         let beams = Beams::Cone { width_rad: sonar_cone_deg.to_radians() as f32, range_m };
-        let (topic, mounting) = self.sonars[sonar].clone();
         Ranging {
-            topic,
-            mounting,
+            topic: self.sonars[sonar].0.clone(),
             ranges: Ranges { beams, nearest_m: SONAR_NEAREST_M, farthest_m: sonar_range_m as f32 },
         }
     }

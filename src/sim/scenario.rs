@@ -8,8 +8,8 @@ use super::terrain::Surface;
 use super::world::World;
 use crate::avoid::DvsMode;
 use crate::config::{Config, shipped};
-use crate::drive::{Mission, Target};
 use crate::formats::{self, Error, Kind};
+use crate::msg::{Mission, Target};
 use crate::space::{Datum, GeoPoint, Path as Line, Point, Pose};
 use anyhow::{bail, ensure};
 use std::path::{Path, PathBuf};
@@ -72,13 +72,14 @@ pub(super) struct Draft {
     pub models: Vec<(String, Error)>,
 }
 
-pub(crate) struct Scenario {
-    pub name: String,
+/// A world, a robot and a mission.
+pub struct Scenario {
+    pub(crate) name: String,
     /// What the robot is told: its settings, its prior map and the datum.
-    pub config: Config,
+    pub(crate) config: Config,
     /// It has no targets where the robot roams.
-    pub mission: Mission,
-    pub time_limit_s: f64,
+    pub(crate) mission: Mission,
+    pub(crate) time_limit_s: f64,
     pub(super) world: Arc<World>,
     pub(super) world_file: Option<PathBuf>,
     /// In order of time.
@@ -92,19 +93,25 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
-    pub fn load(request: &ScenarioRequest) -> anyhow::Result<Self> {
+    /// Reads a scenario file, or a shipped scenario by its name. Each of `settings` is `KEY=VALUE`, as for `--set`.
+    pub fn open(source: &str, settings: &[&str]) -> anyhow::Result<Self> {
+        let request = ScenarioRequest { source: Some(source.to_owned()), ..ScenarioRequest::default() };
+        Self::load_with(&request, |config| config.assign(settings.iter().copied()))
+    }
+
+    pub(crate) fn load(request: &ScenarioRequest) -> anyhow::Result<Self> {
         Self::load_with(request, |_| Ok(()))
     }
 
     /// `adjust` changes the settings before the world is built from them.
-    pub fn load_with(
+    pub(crate) fn load_with(
         request: &ScenarioRequest,
         adjust: impl FnOnce(&mut Config) -> anyhow::Result<()>,
     ) -> anyhow::Result<Self> {
         let mut draft = request.source.as_deref().map_or_else(|| Ok(Draft::default()), Draft::read)?;
         draft.start = request.start.or(draft.start);
         if let Some(route) = &request.route {
-            draft.targets = route_targets(route)?;
+            draft.targets = formats::read_targets(route)?;
         } else if let Some(goal) = request.goal {
             draft.targets = vec![goal];
         }
@@ -115,12 +122,12 @@ impl Scenario {
     }
 
     /// Without a goal, a reflex drives the robot until the time is up or its target is caught.
-    pub fn roams(&self) -> bool {
+    pub(crate) fn roams(&self) -> bool {
         self.mission.targets.is_empty()
     }
 
     /// Whether it holds up the robot's software or sets its clock, which only a run in one process can.
-    pub fn has_computer_faults(&self) -> bool {
+    pub(crate) fn has_computer_faults(&self) -> bool {
         let kinds = [FaultKind::ClockJump, FaultKind::Stall, FaultKind::Random];
         self.happenings
             .iter()
@@ -169,7 +176,7 @@ impl Draft {
         match formats::kind_of_text(&text, &file)? {
             Kind::World => draft.world = Some(file),
             Kind::Map => draft.config.map.file = file.display().to_string(),
-            Kind::Route => draft.targets = route_targets(&file)?,
+            Kind::Route => draft.targets = formats::read_targets(&file)?,
             _ => bail!("{source}: expected a scenario, an SDF world, a map or a route"),
         }
         Ok(draft)
@@ -244,9 +251,4 @@ impl Draft {
         }
         Ok(scenario)
     }
-}
-
-pub(super) fn route_targets(file: &Path) -> Result<Vec<Target>, Error> {
-    let waypoints = formats::read_route(file)?.into_iter();
-    Ok(waypoints.map(|waypoint| Target::Earth { place: waypoint.place, yaw_rad: waypoint.yaw_rad }).collect())
 }

@@ -1,11 +1,11 @@
 //! GPS, compass, IMU and encoders, with their errors.
 
 use super::noise::{Noise, Stream, Wander};
-use crate::config::Config;
-use crate::config::SimSettings;
-use crate::drive::{Fix, ImuSample, Reading, WheelOdometry};
+use crate::config::{Config, SimSettings};
+use crate::msg::{Fix, ImuSample, WheelOdometry};
 use crate::settings::choice;
 use crate::space::{Base, Datum, GeoPoint, Point, Pose, Time, Twist, decimal_year, magnetic_field_enu_t};
+use crate::wire::Reading;
 use nalgebra::{Rotation3, Vector3};
 use std::collections::VecDeque;
 
@@ -15,7 +15,9 @@ const GPS_JITTER_SHARE: f64 = 0.2;
 
 choice! {
     /// A sensor that can be cut off.
-    pub(crate) enum Sensor {
+    #[non_exhaustive]
+    #[allow(missing_docs, reason = "the names say it all")]
+    pub enum Sensor {
         Gps = "gps",
         Compass = "compass",
         Imu = "imu",
@@ -121,11 +123,12 @@ impl Sensors {
     pub fn imu(&mut self, felt_mps2: Vector3<f64>, rotation_radps: Vector3<f64>) -> Reading {
         let (noise, settings) = (&mut self.imu_noise, &self.settings);
         Reading::Imu(ImuSample {
-            acceleration_mps2: felt_mps2 + noise.normal_vector(settings.accelerometer_sigma_mps2),
+            acceleration_mps2: (felt_mps2 + noise.normal_vector(settings.accelerometer_sigma_mps2)).into(),
             rotation_radps: Some(
-                rotation_radps + self.gyro_bias_radps + noise.normal_vector(settings.gyro_sigma_radps),
+                (rotation_radps + self.gyro_bias_radps + noise.normal_vector(settings.gyro_sigma_radps))
+                    .into(),
             ),
-            yaw_rad: None,
+            ..ImuSample::default()
         })
     }
 

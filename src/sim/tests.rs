@@ -1,6 +1,7 @@
 use super::*;
-use crate::drive::Target;
+use crate::msg::Target;
 use crate::space::{Point, Pose, Twist};
+use crate::wire::Reading;
 
 fn simulator(source: Option<&str>, start: Pose) -> Simulator {
     let goal = Some(Target::Map { point: Point::default(), yaw_rad: None });
@@ -11,7 +12,7 @@ fn simulator(source: Option<&str>, start: Pose) -> Simulator {
 }
 
 /// The wheels' odometry after holding `command` for `ticks`.
-fn hold(simulator: &mut Simulator, command: Option<Twist>, ticks: u32) -> crate::drive::WheelOdometry {
+fn hold(simulator: &mut Simulator, command: Option<Twist>, ticks: u32) -> crate::msg::WheelOdometry {
     let mut last = None;
     for _ in 0..ticks {
         command.into_iter().for_each(|command| simulator.on_command(command));
@@ -42,18 +43,4 @@ fn a_tree_holds_the_robot_and_counts_once() {
     hold(&mut simulator, Some(Twist::new(1.0, 0.0)), 800);
     assert_eq!(simulator.collisions(), 1);
     assert!((simulator.truth().position.x - (27.5 - 0.6 - 0.254)).abs() < 0.011);
-}
-
-#[test]
-fn every_shipped_scenario_loads_and_repeats_exactly_for_a_seed() {
-    for name in crate::config::shipped::names("worlds") {
-        let mut scenario =
-            Scenario::load(&ScenarioRequest { source: Some(name.into()), ..Default::default() }).unwrap();
-        scenario.time_limit_s = 20.0;
-        let map = scenario.config.read_map().unwrap();
-        let (dictionary, memory) = &Default::default();
-        let knowledge = crate::stack::Knowledge { map: map.as_ref(), dictionary, memory };
-        let samples = |seed| run(&scenario, knowledge, seed, None, |_| ()).unwrap().0.samples;
-        assert!(samples(1) == samples(1) && samples(1) != samples(2), "{name}");
-    }
 }

@@ -47,7 +47,7 @@ impl World {
     /// Whether the robot's footprint at `pose` overlaps anything.
     pub fn touches(&self, robot: &RobotSettings, pose: Pose) -> bool {
         let footprint = Cuboid::new(Vector::new(robot.length_m, robot.width_m) / 2.0);
-        let radius_m = robot.turning_radius_m();
+        let radius_m = robot.circumscribed_radius_m();
         let overlaps = |other: Pose, shape: &dyn Shape| {
             intersection_test(&isometry(pose), &footprint, &isometry(other), shape)
                 .is_ok_and(|test| test.intersecting)

@@ -80,9 +80,16 @@ impl CostMap {
 
 /// A placed grid of values from 0 to 100, with −1 for none: a `nav_msgs/OccupancyGrid`.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Raster {
-    pub values: Grid<i8>,
-    pub placement: Placement,
+pub struct Raster {
+    pub(crate) values: Grid<i8>,
+    pub(crate) placement: Placement,
+}
+
+impl Raster {
+    /// The value of the cell that holds `point`, if the grid reaches there.
+    pub fn value_at(&self, point: Point) -> Option<i8> {
+        self.placement.cell_of(&self.values, point).map(|cell| self.values[cell])
+    }
 }
 
 #[cfg(test)]

@@ -42,7 +42,7 @@ impl GeoPoint {
 /// bearing (azimuthal equidistant). That is the usual east-north plane to 4 mm at 10 km, but it
 /// has no zones or edges, and stays invertible for a goal at any distance.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Datum {
+pub struct Datum {
     /// Where the map's (0, 0) is.
     pub origin: GeoPoint,
     /// The direction of the map's x axis, anticlockwise from east.
@@ -55,6 +55,7 @@ impl Datum {
         Self { origin, yaw_rad: 0.0 }
     }
 
+    /// Where a place lies in the map frame.
     pub fn to_map(self, place: GeoPoint) -> Point {
         let (origin, place) = (self.origin.to_geo(), place.to_geo());
         let range_m = Geodesic.distance(origin, place);
@@ -62,6 +63,7 @@ impl Datum {
         Point::new(range_m * direction_rad.cos(), range_m * direction_rad.sin())
     }
 
+    /// Where a point of the map lies on the earth.
     pub fn to_earth(self, point: Point) -> GeoPoint {
         let bearing_rad = FRAC_PI_2 - point.y.atan2(point.x) - self.yaw_rad;
         let place =
@@ -70,13 +72,13 @@ impl Datum {
     }
 
     /// The map yaw that points east at `point`. Far from the origin the meridians converge.
-    pub fn east_yaw_rad(self, point: Point) -> f64 {
+    pub(crate) fn east_yaw_rad(self, point: Point) -> f64 {
         let one_metre_east = Geodesic.destination(self.to_earth(point).to_geo(), 90.0, 1.0);
         point.direction_rad(self.to_map(GeoPoint::new(one_metre_east.y(), one_metre_east.x())))
     }
 
     /// The same pose on the earth, in the map frame of `other`.
-    pub fn transfer(self, pose: Pose, other: Self) -> Pose {
+    pub(crate) fn transfer(self, pose: Pose, other: Self) -> Pose {
         let position = other.to_map(self.to_earth(pose.position));
         let turn_rad = other.east_yaw_rad(position) - self.east_yaw_rad(pose.position);
         Pose { position, yaw_rad: wrap_angle(pose.yaw_rad + turn_rad) }

@@ -9,7 +9,7 @@ pub struct Map;
 
 /// The frame of wheel odometry: smooth, but it drifts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Odom;
+pub struct Odom;
 
 /// A body's own frame: x forward, y left.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -68,12 +68,12 @@ impl<F: Copy> Pose<F> {
     }
 
     /// Where a point of the body lies in `F`.
-    pub(crate) fn place(self, point: Point<Base>) -> Point<F> {
+    pub fn place(self, point: Point<Base>) -> Point<F> {
         self.axes().place(point)
     }
 
     /// Where a point of `F` lies as the body sees it.
-    pub(crate) fn locate(self, point: Point<F>) -> Point<Base> {
+    pub fn locate(self, point: Point<F>) -> Point<Base> {
         self.axes().locate(point)
     }
 
@@ -141,26 +141,29 @@ impl<F: Copy> Axes<F> {
 
 /// The velocity of a body that cannot move sideways.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Twist {
+pub struct Twist {
+    /// Forwards.
     pub speed_mps: f64,
     /// Anticlockwise.
     pub turn_radps: f64,
 }
 
 impl Twist {
+    /// Standing still.
     pub const ZERO: Self = Self::new(0.0, 0.0);
 
+    /// The velocity of this speed and turn rate.
     pub const fn new(speed_mps: f64, turn_radps: f64) -> Self {
         Self { speed_mps, turn_radps }
     }
 
     /// From the speeds of the left and the right wheels.
-    pub fn of_wheels([left_mps, right_mps]: [f64; 2], track_m: f64) -> Self {
+    pub(crate) fn of_wheels([left_mps, right_mps]: [f64; 2], track_m: f64) -> Self {
         Self::new((left_mps + right_mps) / 2.0, (right_mps - left_mps) / track_m)
     }
 
     /// Left and right.
-    pub fn wheel_speeds_mps(self, track_m: f64) -> [f64; 2] {
+    pub(crate) fn wheel_speeds_mps(self, track_m: f64) -> [f64; 2] {
         [-0.5, 0.5].map(|side| self.speed_mps + side * track_m * self.turn_radps)
     }
 
@@ -169,7 +172,7 @@ impl Twist {
         Self::new(self.speed_mps * factor, self.turn_radps * factor)
     }
 
-    pub fn is_finite(self) -> bool {
+    pub(crate) fn is_finite(self) -> bool {
         self.speed_mps.is_finite() && self.turn_radps.is_finite()
     }
 }

@@ -8,16 +8,10 @@ pub(crate) fn prefer_huge_pages<T>(memory: &[T]) {
     let length = memory.as_ptr_range().end.addr().saturating_sub(start) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
     #[cfg(target_os = "linux")]
     if length > 0 {
-        const MADV_HUGEPAGE: std::ffi::c_int = 14;
-        unsafe extern "C" {
-            fn madvise(
-                address: *const std::ffi::c_void,
-                length: usize,
-                advice: std::ffi::c_int,
-            ) -> std::ffi::c_int;
-        }
         // SAFETY: the range lies within `memory`, and this advice changes no content. A refusal does no harm.
-        unsafe { madvise(memory.as_ptr().with_addr(start).cast(), length, MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(memory.as_ptr().with_addr(start).cast_mut().cast(), length, libc::MADV_HUGEPAGE)
+        };
     }
 }
 

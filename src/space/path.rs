@@ -5,7 +5,7 @@ use geo::line_measures::FrechetDistance;
 
 /// A polyline of at least one point.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Path {
+pub struct Path {
     points: Vec<Point>,
     /// The distance along the path to each point.
     stations_m: Vec<f64>,
@@ -32,14 +32,17 @@ impl Path {
         Some(Self { points, stations_m })
     }
 
+    /// Its corners, in order.
     pub fn points(&self) -> &[Point] {
         &self.points
     }
 
+    /// From end to end.
     pub fn length_m(&self) -> f64 {
         self.stations_m[self.stations_m.len() - 1]
     }
 
+    /// Its last point.
     pub fn end(&self) -> Point {
         self.points[self.points.len() - 1]
     }
@@ -54,7 +57,7 @@ impl Path {
 
     /// The nearest place to `point` between two stations. The limits keep a follower from
     /// skipping to where the path comes back past it.
-    pub fn project(&self, point: Point, from_m: f64, to_m: f64) -> Projection {
+    pub(crate) fn project(&self, point: Point, from_m: f64, to_m: f64) -> Projection {
         let from_m = from_m.clamp(0.0, self.length_m());
         let mut best = Projection { station_m: from_m, offset_m: point.distance_m(self.point_at(from_m)) };
         for index in self.segment_at(from_m)..self.points.len() - 1 {
@@ -75,13 +78,13 @@ impl Path {
     }
 
     /// Evenly spaced points from end to end: `spacing_m` apart, or as near as `max_points` allows.
-    pub fn resampled(&self, spacing_m: f64, max_points: usize) -> Vec<Point> {
+    pub(crate) fn resampled(&self, spacing_m: f64, max_points: usize) -> Vec<Point> {
         let steps = ((self.length_m() / spacing_m).ceil() as usize).clamp(1, max_points - 1);
         (0..=steps).map(|step| self.point_at(self.length_m() * step as f64 / steps as f64)).collect()
     }
 
     /// The part of the path from `station_m` on.
-    pub fn points_from(&self, station_m: f64) -> Vec<Point> {
+    pub(crate) fn points_from(&self, station_m: f64) -> Vec<Point> {
         let later = &self.points[self.segment_at(station_m) + 1..];
         std::iter::once(self.point_at(station_m)).chain(later.iter().copied()).collect()
     }

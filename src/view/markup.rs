@@ -52,6 +52,20 @@ pub(super) fn path_data(points: impl IntoIterator<Item = [f64; 2]>) -> String {
     data
 }
 
+/// A table of text whose last column is wide. Each row says whether it is bad news.
+pub(super) fn table<const N: usize>(
+    headings: [&str; N],
+    rows: impl Iterator<Item = (bool, [String; N])>,
+) -> String {
+    let mut html =
+        format!("<div class='scrolls'><table class='turns'><tr><th>{}</th></tr>", headings.join("</th><th>"));
+    for (is_bad, cells) in rows {
+        let (class, cells) = (if is_bad { " class='bad'" } else { "" }, cells.map(|cell| escaped(&cell)));
+        put!(html, "<tr{class}><td>{}</td></tr>", cells.join("</td><td>"));
+    }
+    html + "</table></div>"
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

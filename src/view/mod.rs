@@ -12,7 +12,7 @@ mod plan;
 mod report;
 mod style;
 
-pub(crate) use dashboard::{Dashboard, Layer, Order};
+pub(crate) use dashboard::dashboard_row;
 pub(crate) use graph::graph_svg;
 pub(crate) use plan::plan_svg;
 pub(crate) use report::report_html;

@@ -2,9 +2,11 @@
 
 use crate::avoid::{DvsAvoider, Emulator};
 use crate::config::Config;
-use crate::drive::{SensorSize, Wish};
-use crate::formats::events::{EVENT_PACKET, PacketDecoder, Recording};
+use crate::formats::events::Recording;
+use crate::interfaces::{EventPacket, Wire};
+use crate::msg::{Message, ReflexRequest, SensorSize};
 use crate::space::Time;
+use crate::wire::{Channel, Checks};
 use std::path::Path;
 
 fn pushbot() -> Config {
@@ -29,19 +31,22 @@ pub fn packet(
     time_base_ns: u64,
     events: &[u8],
 ) -> Vec<u8> {
-    // The header: a stamp of 0, and an empty frame with its padding.
-    let mut bytes =
-        [&[0, 1, 0, 0][..], &[0; 8], &[1, 0, 0, 0, 0, 0, 0, 0], &height.to_le_bytes(), &width.to_le_bytes()]
-            .concat();
-    bytes.extend([number, time_base_ns].map(u64::to_le_bytes).as_flattened());
-    bytes.extend([&(encoding.len() as u32 + 1).to_le_bytes(), encoding.as_bytes(), &[0, 0]].concat());
-    bytes.resize(bytes.len().next_multiple_of(4), 0);
-    [&bytes[..], &(events.len() as u32).to_le_bytes(), events].concat()
+    let (encoding, events) = (encoding.to_owned(), events.to_vec().into());
+    let packet = EventPacket {
+        width,
+        height,
+        seq: number,
+        time_base: time_base_ns,
+        encoding,
+        events,
+        ..Default::default()
+    };
+    Wire::from(packet).encode()
 }
 
 /// What the node does with each packet: decoding, filter and network.
 pub struct Pipeline {
-    decoder: PacketDecoder,
+    checks: Checks,
     avoider: DvsAvoider,
 }
 
@@ -50,7 +55,7 @@ impl Default for Pipeline {
         let mut config = pushbot();
         config.dvs.max_events_per_s = 1e9;
         Self {
-            decoder: PacketDecoder::default(),
+            checks: Checks::new(&config),
             avoider: DvsAvoider::new(&config.dvs, &config.robot, &config.event_camera, 0),
         }
     }
@@ -59,9 +64,11 @@ impl Default for Pipeline {
 impl Pipeline {
     /// Returns how many events it has taken in all.
     pub fn feed(&mut self, now_s: f64, message: &[u8]) -> u64 {
-        let (now, packet) =
-            (Time::from_seconds(now_s), self.decoder.open(EVENT_PACKET, message).expect("it is sound"));
-        self.avoider.on_events(now, packet.size, packet);
+        let (now, wire) = (Time::from_seconds(now_s), Wire::decode(Channel::EVENTS.kind, message));
+        let Some(Message::Events(packet)) = self.checks.read(now, &Channel::EVENTS, wire) else {
+            panic!("it is unsound")
+        };
+        self.avoider.on_events(now, packet.size, &packet.events);
         std::hint::black_box(self.avoider.step(now));
         self.avoider.counts().seen
     }
@@ -86,7 +93,7 @@ pub fn reaction_ms(seed: u64) -> Option<u32> {
             size,
             &emulator.show(now.nanos() / 1000, &pictures[usize::from(time_ms > APPEARS_MS)])[..],
         );
-        let Wish::Drive(twist) = avoider.step(now).0 else { return None };
+        let ReflexRequest::Drive(twist) = avoider.step(now).0 else { return None };
         let before = *cruising.get_or_insert(twist);
         cruising = Some(if time_ms <= APPEARS_MS { twist } else { before });
         let change = ((twist.speed_mps - before.speed_mps) / config.robot.max_speed_mps)

@@ -5,8 +5,8 @@ pub mod obstacles;
 pub mod planning;
 
 use crate::config::Config;
-use crate::drive::Frame;
 use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector};
+use crate::msg::Image;
 use crate::space::Time;
 use nalgebra::Vector3;
 use serde_json::Value;
@@ -36,12 +36,12 @@ pub fn thesis_network(duration_s: u32) -> usize {
     let mut brightness = BrightnessDetector::new(&config.brightness, &config.camera, &Dictionary::default());
     let mut associator = Associator::new(&config.fear, Default::default());
     let is_lit = |column, row| (48..80).contains(&column) && (24..72).contains(&row);
-    let frame = Frame::from_fn(2.0, |column, row| [if is_lit(column, row) { 255 } else { 102 }; 3]);
+    let frame = Image::from_fn(2.0, |column, row| [if is_lit(column, row) { 255 } else { 102 }; 3]);
     let mut cue_spikes = 0;
     for cycle in 0..=20 * duration_s {
         let now = Time::from_seconds(f64::from(cycle) / 20.0);
         vibration.on_acceleration(now, now, Vector3::z() * (9.8 + 6.8));
-        associator.on_shock(&vibration.step(None).shock);
+        associator.on_shock(&vibration.step(None).vibration.shock);
         if cycle % 2 == 0 {
             brightness.on_frame(now, frame.clone());
         }

@@ -142,7 +142,7 @@ def write_camera_bag(folder: str, storage: str, width: int, rgb: list[int], png:
 
 
 def copy_bag(file: str, folder: str, storage: str, compression: str) -> dict[str, object]:
-    """Decodes and encodes each message. Returns the counts by topic, and the last true position."""
+    """Decodes and encodes each message. Returns counts and durabilities by topic, and the last true position."""
     store = get_typestore(Stores.ROS2_JAZZY)
     counts: dict[str, int] = {}
     place = None
@@ -150,6 +150,7 @@ def copy_bag(file: str, folder: str, storage: str, compression: str) -> dict[str
     copy.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
     with Reader(Path(file)) as bag, copy:
         copies = {}
+        durability = {one.topic: one.ext.offered_qos_profiles[0].durability.name for one in bag.connections}
         for connection in bag.connections:
             # It refuses a definition that differs from Jazzy's.
             store.register(get_types_from_msg(connection.msgdef.data, connection.msgtype))
@@ -160,7 +161,7 @@ def copy_bag(file: str, folder: str, storage: str, compression: str) -> dict[str
             counts[connection.topic] = counts.get(connection.topic, 0) + 1
             if connection.topic == "/ground_truth":
                 place = [message.pose.pose.position.x, message.pose.pose.position.y]
-    return {"counts": counts, "place": place}
+    return {"counts": counts, "durability": durability, "place": place}
 
 
 def time_pyastar2d(file: str, width: int, queries: list[list[list[int]]]) -> list[tuple[float, float]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped, TransformStamped
+from geometry_msgs.msg import PoseStamped, TransformStamped, Twist
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
@@ -159,7 +159,7 @@ class Client:
 
     def wait_for_standstill(self) -> Message:
         """Returns the true pose."""
-        return self.next(self.truth, lambda truth: truth.twist.twist.linear.x == 0, "a standstill").pose.pose
+        return self.next(self.truth, lambda truth: truth.twist.twist == Twist(), "a standstill").pose.pose
 
     def _answer(self, future: Any, what: str) -> Message:
         self.wait_until(future.done, f"an answer to {what}")

@@ -1,6 +1,5 @@
 """Faults of the sensors, of the processes and of the graph, with the real nodes."""
 
-import json
 import signal
 from pathlib import Path
 
@@ -14,29 +13,6 @@ from client import LATCHED, Client, place_of
 from stack import OPEN_GROUND, ROBOT_NODES, Stack
 
 PATIENT = {**OPEN_GROUND, "navigator.patience_s": 1e4, "navigator.stuck_after_s": 1e4}
-
-
-@pytest.mark.parametrize(
-    ("fault", "cause"),
-    [("frozen", "stamps stand still"), ("stuck", "stayed the same"), ("late", "late"), ("nan", "no valid")],
-)
-def test_a_spoiled_lidar_stops_the_robot_by_name_until_it_heals(
-    stack: Stack, client: Client, tmp_path: Path, fault: str, cause: str
-) -> None:
-    scenario = tmp_path / "fault.yaml"
-    happening = {"at_s": 4, "for_s": 6, "times": 100, "every_s": 12, "fault": fault, "sensor": "lidar"}
-    wall = {"size_m": [1, 1], "height_m": 1, "count": 60, "within": [0, 4, 300, 6], "apart_m": 2}
-    scenario.write_text(
-        f"config: lidar\nstart: [0, 0]\nprops: {json.dumps({'wall': wall})}\ngoals: [[300, 0]]\n"
-        f"happenings: {json.dumps(happening)}\n"
-    )
-    stack.simulate({"scenario": str(scenario)})
-    client.drive_off()
-    status = client.wait_for_controller("fault", cause)
-    assert status.reason.startswith("scan is unusable")
-    assert status.command == Twist()
-    client.wait_for_standstill()
-    client.wait_for_motion()
 
 
 def test_a_second_publisher_on_cmd_vel_is_named(stack: Stack, client: Client) -> None:
@@ -95,7 +71,10 @@ def test_a_route_file_is_begun_once_however_often_the_navigator_starts(
 
     stack.stop("navigator", signal.SIGKILL)
     stack.restart("navigator")
-    assert not client.next(missions, lambda _: True, "the new navigator's mission").waypoints
+    seen = len(missions)
+    end_s = client.next(missions, bool, "the new navigator's mission") and client.truth[-1].header.stamp.sec + 5
+    client.next(client.truth, lambda truth: truth.header.stamp.sec > end_s, "time to pass")
+    assert not any(mission.waypoints for mission in missions[seen:])
 
 
 def test_a_mission_comes_back_paused_after_a_long_absence(stack: Stack, client: Client) -> None:

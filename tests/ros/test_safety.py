@@ -1,4 +1,4 @@
-"""Whatever goes wrong, the robot stops and the cause is named."""
+"""What only ROS can do wrong: qualities of service, frames, signals and malformed messages."""
 
 import math
 import signal
@@ -7,28 +7,10 @@ import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, Range
-from spikenav.msg import KeptMission, Restrictions
 from std_msgs.msg import Bool
-from std_srvs.srv import SetBool
 
-from client import LATCHED, Client, pose_at, transform
+from client import Client, pose_at, transform
 from stack import OPEN_GROUND, Stack
-
-
-def test_losing_gps_and_odometry_stops_the_robot_until_they_return(stack: Stack, client: Client) -> None:
-    stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4})
-    client.drive_off()
-    for sensor in ("gps", "odometry"):
-        client.call(f"simulator/enable_{sensor}", SetBool, data=False)
-
-    status = client.wait_for_controller("fault", "gps/fix is silent and odom is silent")
-    assert status.command == Twist()
-    client.wait_for_standstill()
-    assert "gps/fix is silent" in client.wait_for_mission("waiting").reason
-
-    for sensor in ("gps", "odometry"):
-        client.call(f"simulator/enable_{sensor}", SetBool, data=True)
-    client.wait_for_motion()
 
 
 @pytest.mark.parametrize("is_latched", [True, False])
@@ -51,58 +33,6 @@ def test_an_emergency_stop_holds_even_across_a_restart(
     assert client.wait_for_standstill().position.x == pytest.approx(stopped_at.position.x, abs=0.1)
 
     client.repeat("emergency_stop", Bool(data=False))
-    client.wait_for_motion()
-
-
-def replace(stack: Stack, client: Client, node: str) -> None:
-    """Kills the navigator or the arbiter, and waits until its successor has the mission."""
-    copies = client.record("mission" if node == "navigator" else "mission_backup", KeptMission, LATCHED)
-    client.wait_until(lambda: copies and copies[-1].waypoints, f"the old {node}'s copy")
-    stack.stop(node, signal.SIGKILL)
-    copies.clear()
-    stack.restart(node)
-    client.wait_until(lambda: copies and copies[-1].waypoints, f"the new {node}'s copy")
-
-
-def assert_stands_for(client: Client, duration_s: float, x_m: float) -> None:
-    begin_s = client.next(client.control, bool, "the arbiter").header.stamp.sec
-    client.next(client.control, lambda status: status.header.stamp.sec > begin_s + duration_s, "time to pass")
-    assert client.truth[-1].pose.pose.position.x == pytest.approx(x_m, abs=0.02)
-
-
-@pytest.mark.parametrize("step", [1, -1], ids=["arbiter first", "navigator first"])
-def test_a_stop_that_was_sent_once_outlasts_both_nodes(stack: Stack, client: Client, step: int) -> None:
-    stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4})
-    client.drive_off()
-    pressing = client.repeat("emergency_stop", Bool(data=True))
-    client.wait_for_controller("emergency_stop")
-    pressing.cancel()
-    stopped_at = client.wait_for_standstill()
-
-    for node in ("arbiter", "navigator")[::step]:
-        replace(stack, client, node)
-    assert_stands_for(client, 10, stopped_at.position.x)
-    client.wait_for_controller("emergency_stop")
-
-    client.repeat("emergency_stop", Bool(data=False))
-    client.wait_for_motion()
-
-
-def test_a_new_arbiter_misses_the_lidar_that_the_old_one_had(stack: Stack, client: Client) -> None:
-    stack.simulate({**OPEN_GROUND, "config": "lidar", "navigator.patience_s": 1e4})
-    client.drive_off()
-    copies = client.record("restrictions_backup", Restrictions, LATCHED)
-    client.wait_until(lambda: copies and copies[-1].required_sensors == ["scan"], "the lidar to be known")
-    client.call("simulator/enable_lidar", SetBool, data=False)
-    client.wait_for_controller("fault", "scan is silent")
-    stopped_at = client.wait_for_standstill()
-
-    for node in ("arbiter", "navigator", "arbiter"):
-        replace(stack, client, node)
-    client.wait_for_controller("fault", "scan is silent")
-    assert_stands_for(client, 10, stopped_at.position.x)
-
-    client.call("simulator/enable_lidar", SetBool, data=True)
     client.wait_for_motion()
 
 
@@ -131,36 +61,6 @@ def test_the_guard_stops_for_an_obstacle_and_for_a_sensor_it_cannot_use(
     client.wait_for_motion()
     sensing.cancel()
     client.wait_for_controller("fault", f"{kind} is silent")
-
-
-def test_any_node_may_be_killed_and_come_back(stack: Stack, client: Client) -> None:
-    copies = client.record("mission_backup", KeptMission, LATCHED)
-    stack.simulate({**OPEN_GROUND, "navigator.patience_s": 1e4, "navigator.stuck_after_s": 1e4})
-    client.drive_off()
-    client.wait_until(lambda: copies and copies[-1].waypoints, "the first arbiter's copy")
-    for node in ("waypoint_follower", "localizer"):
-        stack.stop(node, signal.SIGKILL)
-        client.wait_for_controller("fault", node)
-        client.wait_for_standstill()
-        stack.restart(node)
-        client.wait_for_motion()
-
-    stack.stop("arbiter", signal.SIGKILL)
-    client.wait_for_standstill()
-    copies.clear()
-    stack.restart("arbiter")
-    client.wait_for_motion()
-    # Each topic is discovered on its own, so the robot may drive before the copy has come.
-    client.wait_until(lambda: copies and copies[-1].waypoints, "the new arbiter's copy")
-
-    # A new navigator takes the mission from the arbiter, and needs a plan from the new planner.
-    stack.stop("wavefront_planner", signal.SIGKILL)
-    stack.stop("navigator", signal.SIGKILL)
-    client.wait_for_controller("fault", "navigator")
-    client.wait_for_standstill()
-    stack.restart("wavefront_planner")
-    stack.restart("navigator")
-    client.wait_for_motion()
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM], ids=lambda how: how.name)

@@ -1,8 +1,8 @@
 //! Steps one of the two networks through a packet of events.
 
 use super::vehicle::{FULL_HZ, LEFT, RIGHT, Vehicle};
-use super::{Build, EventSource, Motion, Sight};
-use crate::drive::SensorSize;
+use super::{Build, Motion, Sight};
+use crate::msg::{Event, SensorSize};
 use crate::neuro::{Network, STEP_S, SpikeTrain};
 
 const STEP_US: i64 = 1000;
@@ -45,14 +45,14 @@ impl<S: Sight> Brain<S> {
 
     /// Takes exactly `steps`, whatever the sensor's own clock does: its times only spread the events
     /// over them. Returns how many events there were, and how many were let through.
-    pub fn run(&mut self, mut steps: u32, motion: Motion, events: impl EventSource) -> (u64, u64) {
+    pub fn run(&mut self, mut steps: u32, motion: Motion, events: &[Event]) -> (u64, u64) {
         let Self { sight, body, size } = self;
         body.motion = Motion { pose: body.motion.pose, ..motion };
         for (side, pull) in [(LEFT, motion.pull), (RIGHT, -motion.pull)] {
             body.network.input(body.vehicle.drives[side]).fill(ROUTE_PULL * FULL_HZ * pull.max(0.0));
         }
         let (mut seen, mut passed, mut step_ends_us) = (0, 0, i64::MIN);
-        events.for_each(
+        events.iter().copied().for_each(
             #[inline(always)]
             |event| {
                 if event.time_us >= step_ends_us {

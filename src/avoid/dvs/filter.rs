@@ -1,6 +1,6 @@
 //! Tells a scene's events from a sensor's own, in constant time and without dropping any by chance.
 
-use crate::drive::{Event, SensorSize};
+use crate::msg::{Event, SensorSize};
 
 /// An edge fires its neighbours within this time; noise seldom does.
 const COINCIDENCE_US: u32 = 10_000;

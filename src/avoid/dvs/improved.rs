@@ -9,7 +9,7 @@ use super::search::Search;
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use super::zones::Zones;
 use super::{Build, DvsMode, Motion, Sight};
-use crate::drive::Event;
+use crate::msg::Event;
 use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, Weights};
 use crate::space::{Base, Point};
 use std::f64::consts::FRAC_PI_2;

@@ -16,9 +16,10 @@ mod zones;
 #[cfg(test)]
 mod tests;
 
-use crate::drive::{Event, ImuSample, Repetition, SensorSize, Steering, Timeliness, Wish};
+use crate::msg::{Event, ImuSample, ReflexRequest, Refusal, SensorSize, Steering};
 use crate::neuro::{Model, Network, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
+use crate::sense::Repetition;
 use crate::settings::{choice, settings};
 use crate::space::{Base, Freshness, Odom, Point, Pose, Time, Twist};
 use brain::Brain;
@@ -116,17 +117,6 @@ trait Sight {
     }
 }
 
-/// Is given a packet's events in order of time.
-pub(crate) trait EventSource {
-    fn for_each(self, visit: impl FnMut(Event));
-}
-
-impl EventSource for &[Event] {
-    fn for_each(self, visit: impl FnMut(Event)) {
-        self.iter().copied().for_each(visit);
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct EventCounts {
     pub seen: u64,
@@ -160,7 +150,7 @@ pub(crate) struct DvsAvoider {
     last_packet: Freshness,
     /// When a packet was last refused, and why.
     refusal: (Freshness, String),
-    imu: (Timeliness, Repetition<ImuSample>),
+    imu: Repetition<ImuSample>,
     budget: f64,
     counts: EventCounts,
     up: Vector3<f64>,
@@ -194,14 +184,12 @@ impl DvsAvoider {
     }
 
     /// In any axes: gravity shows which way is up. Without a gyro, the commanded turn stands in.
-    pub fn on_imu(&mut self, now: Time, stamp: Time, imu: &ImuSample) {
-        if self.imu.0.admit(now, stamp).is_err() || self.imu.1.is_repeat(imu) {
+    pub fn on_imu(&mut self, now: Time, imu: &ImuSample) {
+        if self.imu.is_repeat(&imu.unstamped()) {
             return;
         }
-        if let Some(rotation_radps) =
-            imu.rotation_radps.filter(|rotation| (rotation + imu.acceleration_mps2).norm() < 1e4)
-        {
-            self.up = self.up.lerp(&imu.acceleration_mps2, self.gyro.0.age_s(now).min(1.0));
+        if let Some(rotation_radps) = imu.rotation_radps.map(Vector3::from) {
+            self.up = self.up.lerp(&imu.acceleration_mps2.into(), self.gyro.0.age_s(now).min(1.0));
             self.gyro.0.mark(now);
             self.gyro.1 = rotation_radps.dot(&self.up.try_normalize(1e-6).unwrap_or_default());
         }
@@ -219,13 +207,13 @@ impl DvsAvoider {
     }
 
     /// A packet that was late, out of order or unreadable.
-    pub fn on_unusable(&mut self, now: Time, cause: &str) {
+    pub fn on_refusal(&mut self, now: Time, cause: &Refusal) {
         self.refusal.0.mark(now);
-        cause.clone_into(&mut self.refusal.1);
+        self.refusal.1 = cause.to_string();
     }
 
     /// Returns false if the packet was shed unread.
-    pub fn on_events(&mut self, now: Time, size: SensorSize, events: impl EventSource) -> bool {
+    pub fn on_events(&mut self, now: Time, size: SensorSize, events: &[Event]) -> bool {
         let rate_per_s = self.settings.max_events_per_s;
         self.budget = (self.budget + rate_per_s * self.last_packet.age_s(now)).min(rate_per_s * BURST_S);
         self.last_packet.mark(now);
@@ -283,36 +271,43 @@ impl DvsAvoider {
     }
 
     /// Call every control cycle, or after every packet. Also gives the spikes since the last call.
-    pub fn step(&mut self, now: Time) -> (Wish, Vec<SpikeTrain>) {
+    pub fn step(&mut self, now: Time) -> (ReflexRequest, Vec<SpikeTrain>) {
         // Packets bring their own time, so steps are left to them unless they are overdue.
         let age_s = self.last_packet.age_s(now);
         let steps = if age_s > BURST_S || self.budget <= 0.0 { self.clock.steps_until(now) } else { 0 };
         let (motion, mission) = (self.motion(now), self.mission(now));
         let unusable = (age_s > self.settings.timeout_s
             && self.refusal.0.is_fresh(now, self.settings.timeout_s))
-        .then(|| Wish::Halt(format!("events is unusable ({})", self.refusal.1)));
-        let Some((_, any)) = &mut self.brain else { return (unusable.unwrap_or(Wish::Nothing), Vec::new()) };
+        .then(|| ReflexRequest::Halt(format!("events is unusable ({})", self.refusal.1)));
+        let Some((_, any)) = &mut self.brain else {
+            return (unusable.unwrap_or(ReflexRequest::Nothing), Vec::new());
+        };
         let (verdict, spikes, is_goal_taken) = with_brain!(any, brain => {
-            brain.run(steps, motion, &[][..]);
+            brain.run(steps, motion, &[]);
             (brain.verdict(), brain.take_spikes(), brain.sight.take_goal_taken())
         });
         if let Some(steering) = mission.filter(|_| is_goal_taken) {
             self.held_leg = Some(steering.leg_id);
         }
         let drive = |top_mps: f64| {
-            Wish::Drive(Twist::new(verdict.speed * top_mps, verdict.turn * self.robot.max_turn_radps))
+            ReflexRequest::Drive(Twist::new(
+                verdict.speed * top_mps,
+                verdict.turn * self.robot.max_turn_radps,
+            ))
         };
-        let wish = match (self.settings.mode, mission) {
-            _ if age_s > self.settings.timeout_s => Wish::Halt("events is silent".to_owned()),
+        let request = match (self.settings.mode, mission) {
+            _ if age_s > self.settings.timeout_s => ReflexRequest::Halt("events is silent".to_owned()),
             (DvsMode::Wander | DvsMode::Chase, _) => drive(self.robot.max_speed_mps),
-            (_, Some(steering)) if steering.twist.speed_mps < 0.0 => Wish::Nothing,
-            (_, Some(steering)) if self.held_leg == Some(steering.leg_id) => Wish::Drive(Twist::ZERO),
+            (_, Some(steering)) if steering.twist.speed_mps < 0.0 => ReflexRequest::Nothing,
+            (_, Some(steering)) if self.held_leg == Some(steering.leg_id) => {
+                ReflexRequest::Drive(Twist::ZERO)
+            }
             (_, Some(steering)) if verdict.sees_obstacle => {
                 drive(steering.twist.speed_mps.max(LEAST_PACE * self.robot.max_speed_mps))
             }
-            _ => Wish::Nothing,
+            _ => ReflexRequest::Nothing,
         };
-        (unusable.unwrap_or(wish), spikes)
+        (unusable.unwrap_or(request), spikes)
     }
 
     pub fn counts(&self) -> EventCounts {

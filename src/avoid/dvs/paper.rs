@@ -4,7 +4,7 @@
 
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use super::{Build, DvsMode, Motion, Sight, field};
-use crate::drive::Event;
+use crate::msg::Event;
 use crate::neuro::{Network, PopulationId};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -6,7 +6,7 @@
 //! spot, which goes on firing for some seconds, also when the spot has left the narrow view.
 
 use super::zones::Zones;
-use crate::drive::{Event, SensorSize};
+use crate::msg::{Event, SensorSize};
 use crate::neuro::{Network, Population, PopulationId, Projection, Weights};
 use crate::robot::CameraSettings;
 use crate::space::{Base, Odom, Point, Pose};

@@ -27,33 +27,37 @@ impl Bench {
         Self { avoider, size, now: Time::ZERO, turn_radps: 0.0, spikes: BTreeMap::new() }
     }
 
-    /// Shows, in packets of 5 ms, the events that `scene` gives for each. Returns the last wish.
-    fn show(&mut self, duration_ms: u32, scene: impl Fn(i64) -> Vec<Event>) -> Wish {
+    /// Shows, in packets of 5 ms, the events that `scene` gives for each. Returns the last request.
+    fn show(&mut self, duration_ms: u32, scene: impl Fn(i64) -> Vec<Event>) -> ReflexRequest {
         self.spikes.clear();
-        let wishes = (0..duration_ms / 5).map(|_| {
+        let requests = (0..duration_ms / 5).map(|_| {
             let events = scene(self.now.nanos() / 1000);
             self.now = self.now + Duration::from_millis(5);
-            let rotation_radps = Some(Vector3::y() * -self.turn_radps);
+            let rotation_radps = Some([0.0, -self.turn_radps, 0.0]);
             self.avoider.on_imu(
                 self.now,
-                self.now,
-                &ImuSample { acceleration_mps2: Vector3::y() * -9.8, rotation_radps, yaw_rad: None },
+                &ImuSample {
+                    stamp: self.now,
+                    acceleration_mps2: [0.0, -9.8, 0.0],
+                    rotation_radps,
+                    ..Default::default()
+                },
             );
             self.avoider.on_events(self.now, self.size, &events[..]);
-            let (wish, trains) = self.avoider.step(self.now);
+            let (request, trains) = self.avoider.step(self.now);
             for train in trains {
                 self.spikes
                     .entry(train.population.into())
                     .or_default()
                     .extend(train.spikes.iter().map(|spike| spike.neuron));
             }
-            wish
+            request
         });
-        wishes.last().unwrap()
+        requests.last().unwrap()
     }
 
     fn drive(&mut self, duration_ms: u32, scene: impl Fn(i64) -> Vec<Event>) -> Twist {
-        let Wish::Drive(twist) = self.show(duration_ms, scene) else { panic!("it does not drive") };
+        let ReflexRequest::Drive(twist) = self.show(duration_ms, scene) else { panic!("it does not drive") };
         twist
     }
 }
@@ -184,10 +188,11 @@ fn a_command_changes_within_20_ms_of_an_obstacles_first_event() {
 
 #[test]
 fn under_a_mission_it_steers_only_for_what_is_before_the_goal() {
-    let wish = |remaining_m: Option<f64>, scene: &dyn Fn(i64) -> Vec<Event>| {
+    let request = |remaining_m: Option<f64>, scene: &dyn Fn(i64) -> Vec<Event>| {
         let mut bench = Bench::new(EDVS, |config| config.dvs.mode = DvsMode::Mission);
         if remaining_m.is_some() {
             let steering = Steering {
+                stamp: Time::ZERO,
                 leg_id: 1,
                 twist: Twist::new(0.3, 0.0),
                 bearing_rad: 0.0,
@@ -200,22 +205,22 @@ fn under_a_mission_it_steers_only_for_what_is_before_the_goal() {
         bench.show(200, scene)
     };
     let ahead = block(58..70, 64..85);
-    assert!(matches!(wish(Some(5.0), &ahead), Wish::Drive(_)));
+    assert!(matches!(request(Some(5.0), &ahead), ReflexRequest::Drive(_)));
     assert_eq!(
-        [wish(Some(5.0), &|_| Vec::new()), wish(Some(0.1), &ahead), wish(None, &ahead)],
-        [const { Wish::Nothing }; 3]
+        [request(Some(5.0), &|_| Vec::new()), request(Some(0.1), &ahead), request(None, &ahead)],
+        [const { ReflexRequest::Nothing }; 3]
     );
 }
 
 #[test]
 fn an_overload_is_shed_and_a_silent_camera_halts_the_robot() {
     let mut bench = Bench::new(EDVS, |config| config.dvs.max_events_per_s = 1e5);
-    assert_eq!(bench.avoider.step(Time::ZERO).0, Wish::Nothing);
+    assert_eq!(bench.avoider.step(Time::ZERO).0, ReflexRequest::Nothing);
     assert!(bench.drive(2000, block(20..60, 64..114)).turn_radps < -0.5);
     let counts = bench.avoider.counts();
     assert!(counts.seen.abs_diff(200_000) < 10_000 && counts.shed_packets.abs_diff(300) < 5, "{counts:?}");
     assert_eq!(
         bench.avoider.step(bench.now + Duration::from_millis(410)).0,
-        Wish::Halt("events is silent".into())
+        ReflexRequest::Halt("events is silent".into())
     );
 }

@@ -28,7 +28,7 @@ pub(super) struct Zones {
 
 impl Zones {
     pub fn new(robot: &RobotSettings) -> Self {
-        let (radius_m, speed_mps) = (robot.turning_radius_m(), robot.max_speed_mps);
+        let (radius_m, speed_mps) = (robot.circumscribed_radius_m(), robot.max_speed_mps);
         let stopping_m =
             speed_mps * (robot.command_latency_s + 0.05) + speed_mps * speed_mps / (2.0 * robot.braking_mps2);
         let stop_m = STOP_RADII * radius_m;

@@ -8,10 +8,10 @@ mod rates;
 #[cfg(test)]
 mod tests;
 
-use crate::drive::{Steering, Wish};
+use crate::msg::{DirectionScores, Estimate, Obstacles, ReflexRequest, Steering};
 use crate::neuro::{Model, NeuralClock, STEP_S, Spike, SpikeTrain};
-use crate::ranging::{Obstacles, Surroundings};
-use crate::robot::{Estimate, RobotSettings};
+use crate::robot::RobotSettings;
+use crate::sense::Surroundings;
 use crate::settings::{choice, settings};
 use crate::space::{Pose, Time, Twist, wrap_angle};
 use field::{Field, Lane};
@@ -51,7 +51,7 @@ const GENTLE: f64 = 0.5;
 
 /// What one cycle gave.
 pub(crate) struct Choice {
-    pub wish: Wish,
+    pub request: ReflexRequest,
     pub spikes: Vec<SpikeTrain>,
 }
 
@@ -85,9 +85,9 @@ impl OpenspaceAvoider {
         }
     }
 
-    pub fn on_obstacles(&mut self, now: Time, seen: &Obstacles) {
+    pub fn on_obstacles(&mut self, seen: &Obstacles) {
         if self.settings.enabled {
-            self.around.on_obstacles(now, seen);
+            self.around.on_obstacles(seen);
         }
     }
 
@@ -95,7 +95,7 @@ impl OpenspaceAvoider {
         self.around.has_sensor()
     }
 
-    /// Call with each of the follower's wishes, and the pose behind it.
+    /// Call with each of the follower's requests, and the pose behind it.
     pub fn step(&mut self, now: Time, steering: &Steering, estimate: &Estimate) -> Choice {
         self.around.on_pose(now, estimate);
         let (steps, habit_rad) = (self.clock.steps_until(now), self.habit_rad.take());
@@ -103,7 +103,7 @@ impl OpenspaceAvoider {
         let is_driving = steering.twist.speed_mps > 0.0 || habit_rad.is_some();
         if !(self.has_sensor() && is_driving && steering.straight_m > 0.0 && steering.bearing_rad.is_finite())
         {
-            return Choice { wish: Wish::Nothing, spikes: Vec::new() };
+            return Choice { request: ReflexRequest::Nothing, spikes: Vec::new() };
         }
         let is_paper = self.settings.model == Model::Paper;
         // Once it has left the plan, that plan's bends say nothing of how far to look.
@@ -120,28 +120,33 @@ impl OpenspaceAvoider {
         self.field.excite(steering.bearing_rad, habit_rad);
         self.field.inhibit(self.around.points(), horizon_m);
         let (winner, spikes) = self.compete(steps, horizon_m);
-        let Some(winner) = winner else { return Choice { wish: Wish::Drive(Twist::ZERO), spikes } };
+        let Some(winner) = winner else {
+            return Choice { request: ReflexRequest::Drive(Twist::ZERO), spikes };
+        };
 
         let bends = winner.abs_diff(self.field.neuron(steering.bearing_rad)) > 1;
-        let wish = if bends {
+        let request = if bends {
             self.habit_rad = Some(estimate.pose.yaw_rad + self.field.bearing_rad(winner));
             self.steer(winner, steering).into()
         } else {
             let share = self.free_speed_mps(winner) / steering.twist.speed_mps;
             (share < 1.0).then(|| steering.twist.scaled(share)).into()
         };
-        Choice { wish, spikes }
+        Choice { request, spikes }
     }
 
-    /// The first neuron's bearing, the step to the next, and how near each came to winning the last
-    /// race: the winner's latency over its own.
-    pub fn scores(&self) -> (f64, f64, Vec<f32>) {
+    /// How near each neuron came to winning the last race: the winner's latency over its own.
+    pub fn scores(&self) -> DirectionScores {
         let threshold = Field::threshold(self.horizon_m);
         let latencies_s = || self.field.runners.iter().map(|runner| runner.latency_s(threshold));
         let least_s = latencies_s().flatten().fold(f64::INFINITY, f64::min);
         let scores =
             latencies_s().map(|latency_s| latency_s.map_or(0.0, |latency_s| (least_s / latency_s) as f32));
-        (self.field.bearing_rad(0), self.field.spacing_rad(), scores.collect())
+        DirectionScores {
+            first_rad: self.field.bearing_rad(0),
+            step_rad: self.field.spacing_rad(),
+            scores: scores.collect(),
+        }
     }
 
     fn compete(&mut self, steps: u32, horizon_m: f64) -> (Option<usize>, Vec<SpikeTrain>) {

@@ -1,6 +1,6 @@
 use super::race::{Inhibition, Runner};
 use super::*;
-use crate::ranging::tests::{lidar_among, wall};
+use crate::sense::tests::{lidar_among, wall};
 use crate::space::Point;
 use proptest::prelude::*;
 
@@ -77,18 +77,19 @@ impl Stand {
             remaining_m: Some(9.0),
             ..Steering::default()
         };
-        let seen = lidar_among(Pose::default(), posts);
+        let mut seen = lidar_among(Pose::default(), posts);
         let cycles = (0..6).map(|_| {
             self.now = self.now + std::time::Duration::from_millis(50);
-            self.avoider.on_obstacles(self.now, &seen);
+            seen.measured = self.now;
+            self.avoider.on_obstacles(&seen);
             self.avoider.step(self.now, &steering, &Estimate::default())
         });
         cycles.reduce(|_, next| next).unwrap()
     }
 
     fn twist(&mut self, posts: &[[f64; 3]]) -> Twist {
-        match self.show(posts).wish {
-            Wish::Drive(twist) => twist,
+        match self.show(posts).request {
+            ReflexRequest::Drive(twist) => twist,
             _ => Twist::new(1.0, 0.0),
         }
     }
@@ -122,7 +123,9 @@ fn the_winner_is_pushed_aside_and_then_jumps_across_an_obstacle_that_moves_throu
 #[test]
 fn the_one_spike_of_a_race_is_the_direction_that_is_steered() {
     let choice = Stand::new(Model::Improved, Coding::Latency).show(&[[1.5, -0.1, 0.2]]);
-    let ([Spike { neuron, .. }], Wish::Drive(twist)) = (&choice.spikes[0].spikes[..], choice.wish) else {
+    let ([Spike { neuron, .. }], ReflexRequest::Drive(twist)) =
+        (&choice.spikes[0].spikes[..], choice.request)
+    else {
         panic!()
     };
     let bearing_rad = (f64::from(*neuron) * 3.0 - 90.0).to_radians();

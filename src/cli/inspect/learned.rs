@@ -3,7 +3,7 @@
 use super::Place;
 use crate::fear::{CueWeights, Dictionary};
 use crate::formats::{ImuLog, MEMORY_VERSION, Memory};
-use crate::plan::CostKind;
+use crate::msg::CostKind;
 use serde::Serialize;
 use std::fmt;
 

@@ -1,15 +1,17 @@
 //! `spikenav inspect`: says what a file holds.
 
+mod bag;
 mod learned;
 
 use crate::config::{self, Config, shipped};
-use crate::drive::Target;
-use crate::formats::events::{Recording, Survey};
-use crate::formats::{self, Kind, SdfWorld, Waypoint};
+use crate::formats::events::{self, Recording, Survey};
+use crate::formats::{self, Bag, Kind, SdfWorld, Waypoint};
+use crate::msg::Target;
 use crate::settings::Value;
 use crate::sim::{Scenario, ScenarioRequest};
 use crate::space::{Body, CostMap, Datum, Outline};
 use anyhow::{anyhow, ensure};
+use bag::BagSummary;
 use learned::{DictionarySummary, ImuSummary, MemorySummary};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -30,7 +32,7 @@ const MAX_LISTED: usize = 50;
 pub(super) struct Args {
     /// A map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint YAML, GPX, KML,
     /// GeoJSON, CSV, .plan, QGC WPL), a graph, an SDF world, a scenario, a parameter file, a memory, a
-    /// dictionary, an IMU log, events (RAW, DAT, AEDAT, text, a bag), or a shipped name
+    /// dictionary, an IMU log, a ROS 2 bag, events (RAW, DAT, AEDAT, text), or a shipped name
     file: PathBuf,
     /// The event camera's topic, in a bag that has several
     #[arg(long)]
@@ -42,9 +44,12 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
     let file = find(&args.file)?;
-    let summary = match Recording::open(&file, args.topic.as_deref())? {
-        Some(recording) => Summary::Events(recording.survey()?),
-        None => summarize_text(&file)?,
+    let summary = match Bag::open(&file)? {
+        Some(bag) => summarize_bag(bag, args.topic.as_deref())?,
+        None => match Recording::open(&file, None)? {
+            Some(recording) => Summary::Events { survey: recording.survey()?, topics: None },
+            None => summarize_text(&file)?,
+        },
     };
     match summary {
         _ if args.json => writeln!(out, "{}", serde_json::to_string(&summary)?),
@@ -59,9 +64,20 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         Summary::Memory(memory) => write!(out, "{memory}"),
         Summary::Dictionary(dictionary) => write!(out, "{dictionary}"),
         Summary::Imu(log) => write!(out, "{log}"),
-        Summary::Events(survey) => describe_events(&survey, out),
+        Summary::Events { survey, topics } => describe_events(&survey, out)
+            .and(topics.map_or(Ok(()), |topics| write!(out, "Topics:\n{topics}"))),
+        Summary::Bag { duration_s, topics } => write!(out, "Bag of {duration_s:.1} s\n{topics}"),
     }?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// The events are counted too, if it is clear which camera's.
+fn summarize_bag(bag: Bag, camera: Option<&str>) -> anyhow::Result<Summary> {
+    let (topics, duration_s) = BagSummary::of(&bag)?;
+    if camera.is_none() && bag.choose(&events::KINDS, None).is_err() {
+        return Ok(Summary::Bag { duration_s, topics });
+    }
+    Ok(Summary::Events { survey: Recording::of_bag(bag, camera)?.survey()?, topics: Some(topics) })
 }
 
 fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
@@ -112,14 +128,26 @@ fn find(name: &Path) -> anyhow::Result<PathBuf> {
 enum Summary {
     Map(MapSummary),
     Route(RouteSummary),
-    Graph { places: usize, edges: usize },
+    Graph {
+        places: usize,
+        edges: usize,
+    },
     World(WorldSummary),
     Scenario(ScenarioSummary),
     Parameters(ChangedSettings),
     Memory(MemorySummary),
     Dictionary(DictionarySummary),
     Imu(ImuSummary),
-    Events(Survey),
+    Events {
+        #[serde(flatten)]
+        survey: Survey,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        topics: Option<BagSummary>,
+    },
+    Bag {
+        duration_s: f64,
+        topics: BagSummary,
+    },
 }
 
 #[derive(Serialize)]

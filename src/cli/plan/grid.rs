@@ -3,7 +3,8 @@
 use super::{Args, parse_pair, write_route, write_spikes, write_text};
 use crate::config::{self, Config};
 use crate::formats::{self, Queries};
-use crate::plan::{GridPlanner, Plan, PlanError, WaveModel};
+use crate::msg::PlanError;
+use crate::plan::{GridPlanner, Plan, WaveModel};
 use crate::space::{CostMap, Path, Point};
 use crate::view::plan_svg;
 use anyhow::{anyhow, ensure};

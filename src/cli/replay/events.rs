@@ -2,8 +2,8 @@
 
 use crate::avoid::{DvsAvoider, DvsMode, DvsSettings};
 use crate::config::Config;
-use crate::drive::{Event, SensorSize, Wish};
 use crate::formats::{Error, events::Recording};
+use crate::msg::{Event, ReflexRequest, SensorSize};
 use crate::space::Time;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -53,8 +53,8 @@ pub(super) fn watch(
         watched.duration_s += elapsed_s;
         let now = Time::from_seconds(watched.duration_s);
         avoider.on_events(now, size, &packet[..]);
-        let (wish, trains) = avoider.step(now);
-        if let Wish::Drive(twist) = wish {
+        let (request, trains) = avoider.step(now);
+        if let ReflexRequest::Drive(twist) = request {
             watched.mean_speed_mps += twist.speed_mps * elapsed_s;
             watched.mean_turn_radps += twist.turn_radps * elapsed_s;
         }

@@ -50,7 +50,7 @@ pub(super) fn feel(config: &Config, log: &ImuLog) -> Felt {
         } else {
             &mut felt.skipped
         } += 1;
-        let vibration = detector.step(None);
+        let vibration = detector.step(None).vibration;
         steps += f64::from(vibration.shock.steps);
         sum_mps2 += f64::from(vibration.shock.steps) * vibration.vibration_mps2;
         if !vibration.shock.spikes.is_empty()

@@ -1,18 +1,15 @@
 //! `spikenav replay`: runs the behaviours whose inputs a recording holds.
 
-mod drive;
 mod events;
-mod gaps;
 mod imu;
-mod mountings;
-mod player;
-mod topics;
 
 use super::options::ConfigArgs;
 use crate::config::Config;
 use crate::formats::{self, Bag, events::Recording};
+use crate::run::{self, Gap};
 use crate::view;
 use anyhow::{Context, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use std::fmt::Display;
 use std::io::Write;
@@ -34,8 +31,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
     /// Keep a bag's fixes from the localizer for these seconds, and say how far off it ends; may be repeated
-    #[arg(long, value_name = "FROM,TO", value_parser = gaps::Gap::parse)]
-    withhold_gps: Vec<gaps::Gap>,
+    #[arg(long, value_name = "FROM,TO", value_parser = Gap::parse)]
+    withhold_gps: Vec<Gap>,
     #[command(flatten)]
     config: ConfigArgs,
     /// Print one JSON object
@@ -46,12 +43,16 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
     let mut config = Config::default();
     args.config.apply(&mut config)?;
-    if let Some(bag) = Bag::open(&args.file)
-        && let all = bag.topics()?
-        && topics::is_a_drive(&all)
+    if let Some(bag) = Bag::open(&args.file)?
+        && run::is_a_drive(&bag.topics()?)
     {
         args.report.iter().try_for_each(|file| super::options::check_report(file, &config))?;
-        let (outcome, record) = drive::replay(args, &bag, &all)?;
+        let style = ProgressStyle::with_template("{spinner} {human_pos} s of the recording")?;
+        let progress = ProgressBar::no_length().with_style(style);
+        let (adjust, watch) =
+            (|config: &mut Config| args.config.apply(config), |time_s| progress.set_position(time_s as u64));
+        let (outcome, record) = run::replay(&bag, &args.topic, args.withhold_gps.clone(), adjust, watch)?;
+        progress.finish_and_clear();
         if let Some(file) = &args.report {
             std::fs::write(file, view::report_html(&[record])).with_context(|| file.display().to_string())?;
         }

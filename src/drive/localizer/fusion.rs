@@ -4,9 +4,8 @@ use super::bank::Bank;
 use super::filter::{Motion, Observation};
 use super::outliers::Outliers;
 use super::settings::LocalizerSettings;
-use crate::drive::messages::Latest;
-use crate::drive::sensors::Fix;
-use crate::drive::timeliness::{OTHER_CLOCK_S, Repetition};
+use crate::msg::Fix;
+use crate::sense::{Latest, OTHER_CLOCK_S, Repetition};
 use crate::space::{
     Datum, Freshness, GeoPoint, Point, Pose, Time, Twist, decimal_year, magnetic_declination_deg,
 };
@@ -48,7 +47,7 @@ pub(super) struct Fusion {
     heard: Freshness,
     used: Freshness,
     fix_period_s: f64,
-    why_unused: &'static str,
+    why_unused: String,
     outliers: Option<Outliers>,
     magnetic_yaw_rad: Latest<f64>,
     /// When the compass last fitted; never, if the filters do not know its offset yet.
@@ -70,7 +69,7 @@ impl Fusion {
             heard: Freshness::default(),
             used: Freshness::default(),
             fix_period_s: 1.0,
-            why_unused: "",
+            why_unused: String::new(),
             outliers: None,
             magnetic_yaw_rad: Latest::default(),
             compass_fitted: Freshness::default(),
@@ -103,10 +102,10 @@ impl Fusion {
         }
     }
 
-    pub fn refuse_fix(&mut self, now: Time, why: &'static str) {
+    pub fn refuse_fix(&mut self, now: Time, why: &str) {
         self.heard.mark(now);
         self.counts.rejected += 1;
-        self.why_unused = why;
+        why.clone_into(&mut self.why_unused);
     }
 
     fn try_fix(&mut self, now: Time, fix: &Fix, twist: Twist) -> Result<(), &'static str> {

@@ -7,7 +7,6 @@ mod fusion;
 mod outliers;
 mod reckoning;
 mod scan_matching;
-mod screen;
 mod settings;
 
 #[cfg(test)]
@@ -15,23 +14,25 @@ mod tests;
 
 pub(crate) use settings::{CompassSource, LocalizerSettings, PoseSource};
 
-use super::messages::{Latest, Localization};
-use super::sensors::{Fix, ImuSample, Reading};
-use crate::ranging::Obstacles;
-use crate::robot::Estimate;
+use crate::msg::{Estimate, Fix, ImuSample, Localization, Message, Obstacles, Refusal, Topic};
+use crate::sense::{Latest, Repetition};
 use crate::space::{Datum, Freshness, Pose, Time, Twist};
 use attitude::Attitude;
 use fusion::{FixCounts, Fusion};
 use reckoning::Reckoning;
 use scan_matching::ScanMatcher;
-use screen::{GREATEST_RATE, Screen};
 
+/// Far beyond any ground robot, in m/s or rad/s.
+const GREATEST_RATE: f64 = 100.0;
+const REFUSAL_LIFE_S: f64 = 1.25;
 /// The node renews the pose every cycle for as long as tf is fresh, so this only spans a cycle.
 const EXTERNAL_POSE_TIMEOUT_S: f64 = 0.21;
 
 pub(crate) struct Localizer {
     settings: LocalizerSettings,
-    screen: Screen,
+    imu_values: Repetition<ImuSample>,
+    compass_values: Repetition<[f64; 3]>,
+    wheels_refusal: Latest<Refusal>,
     attitude: Attitude,
     imu_heard: Freshness,
     reckoning: Reckoning,
@@ -47,7 +48,9 @@ impl Localizer {
     pub fn new(settings: &LocalizerSettings, datum: Option<Datum>) -> Self {
         Self {
             settings: settings.clone(),
-            screen: Screen::default(),
+            imu_values: Repetition::default(),
+            compass_values: Repetition::default(),
+            wheels_refusal: Latest::default(),
             attitude: Attitude::default(),
             imu_heard: Freshness::default(),
             reckoning: Reckoning::default(),
@@ -58,34 +61,34 @@ impl Localizer {
         }
     }
 
-    /// An error says why the message was refused. A fix is judged by its own stamp, and counted apart.
-    pub fn on_reading(&mut self, now: Time, stamp: Time, reading: &Reading) -> Result<(), &'static str> {
-        if matches!(reading, Reading::Ranging(_) | Reading::Camera(_) | Reading::Events(..)) {
-            return Ok(());
-        }
-        let verdict = self.screen.is_news(now, stamp, reading);
-        self.admit(now, verdict.is_ok());
-        match reading {
-            _ if !verdict? => {}
-            Reading::Fix(fix) => self.on_fix(now, fix.as_ref()),
-            Reading::Imu(imu) => self.on_imu(now, imu),
-            Reading::MagneticField(field) => {
-                self.on_compass(now, CompassSource::Magnetometer, self.attitude.magnetic_yaw_rad(*field));
+    /// Takes in the sensors' messages and the commands. Many drivers send faster than they measure, so
+    /// a value that only repeats the last is passed over.
+    pub fn on_message(&mut self, now: Time, message: &Message) {
+        self.reckoning.advance(now);
+        match message {
+            Message::Fix(fix) => self.on_fix(now, fix.as_ref()),
+            Message::Imu(imu) if !self.imu_values.is_repeat(&imu.unstamped()) => self.on_imu(now, imu),
+            Message::MagneticField(field_t) if !self.compass_values.is_repeat(field_t) => {
+                self.on_compass(
+                    now,
+                    CompassSource::Magnetometer,
+                    self.attitude.magnetic_yaw_rad((*field_t).into()),
+                );
             }
-            Reading::Odometry(odometry) => self.reckoning.on_wheels(now, *odometry),
+            Message::Odometry(wheels) => self.reckoning.on_wheels(now, *wheels),
+            Message::Obstacles(seen) => self.on_obstacles(now, seen),
+            // It stands in for odometry on a robot that has none.
+            Message::Command(command) if is_sane(*command) => self.reckoning.command.set(now, *command),
+            Message::Refused { topic: Topic::Fix, cause, .. } => {
+                self.fusion.refuse_fix(now, &cause.to_string())
+            }
+            Message::Refused { topic: Topic::Odometry, cause, .. } => {
+                self.wheels_refusal.set(now, cause.clone());
+                self.dropped += 1;
+            }
+            Message::Refused { .. } | Message::Command(_) => self.dropped += 1,
             _ => {}
         }
-        Ok(())
-    }
-
-    /// A message on `odom` that could not even be read.
-    pub fn on_unusable_odometry(&mut self, now: Time, cause: String) {
-        self.screen.wheels_refusal.set(now, cause);
-    }
-
-    /// The same on `gps/fix`.
-    pub fn on_unusable_fix(&mut self, now: Time) {
-        self.fusion.refuse_fix(now, screen::ABSURD);
     }
 
     /// `None` is a message in which the receiver says that it has no fix.
@@ -97,16 +100,21 @@ impl Localizer {
     }
 
     fn on_imu(&mut self, now: Time, imu: &ImuSample) {
-        self.attitude.update(imu.acceleration_mps2, imu.rotation_radps, self.imu_heard.age_s(now).min(0.25));
+        let rotation_radps = imu.rotation_radps.map(Into::into);
+        self.attitude.update(
+            imu.acceleration_mps2.into(),
+            rotation_radps,
+            self.imu_heard.age_s(now).min(0.25),
+        );
         self.imu_heard.mark(now);
-        if let Some(rotation_radps) = imu.rotation_radps {
+        if let Some(rotation_radps) = rotation_radps {
             self.reckoning.on_gyro(now, self.attitude.turn_radps(rotation_radps));
         }
         self.on_compass(now, CompassSource::ImuOrientation, imu.yaw_rad);
     }
 
-    /// With the times at which they were measured, and arrived.
-    pub fn on_obstacles(&mut self, [measured, now]: [Time; 2], topic: &str, seen: &Obstacles) {
+    fn on_obstacles(&mut self, now: Time, seen: &Obstacles) {
+        let (topic, measured) = (&seen.source, seen.measured);
         if self.settings.uses_scans()
             && seen.cone_rad.is_none()
             && let Some(wheels) = self.reckoning.wheel_pose(now)
@@ -120,24 +128,9 @@ impl Localizer {
         }
     }
 
-    /// What was sent to the wheels; it stands in for odometry on a robot that has none.
-    pub fn on_command(&mut self, now: Time, command: Twist) {
-        if self.admit(now, is_sane(command)) {
-            self.reckoning.command.set(now, command);
-        }
-    }
-
     /// With `source: tf`: the base's pose in the map, whenever tf has a new one.
     pub fn on_external_pose(&mut self, now: Time, pose: Pose) {
-        if self.admit(now, pose.is_finite()) {
-            self.external_pose.set(now, pose);
-        }
-    }
-
-    fn admit(&mut self, now: Time, is_valid: bool) -> bool {
-        self.reckoning.advance(now);
-        self.dropped += u64::from(!is_valid);
-        is_valid
+        self.external_pose.set(now, pose);
     }
 
     fn on_compass(&mut self, now: Time, source: CompassSource, magnetic_yaw_rad: Option<f64>) {
@@ -160,11 +153,12 @@ impl Localizer {
         // Without GPS no filter learns the gyro's bias, which would turn a standing robot in the guard's reckoning.
         let unbiased =
             if self.reckoning.gyro_at_standstill_radps(now).is_some() { Twist::ZERO } else { twist };
-        let exact = |pose| Estimate { pose, twist: unbiased, position_sigma_m: 0.0, yaw_sigma_rad: 0.0 };
+        let exact =
+            |pose| Estimate { stamp: now, pose, twist: unbiased, position_sigma_m: 0.0, yaw_sigma_rad: 0.0 };
         match self.settings.source {
             PoseSource::Gps => self.fused(now, twist),
             PoseSource::Odometry => {
-                self.on_wheels_alone(now).map(exact).ok_or_else(|| self.screen.wheels_trouble(now))
+                self.on_wheels_alone(now).map(exact).ok_or_else(|| self.wheels_trouble(now))
             }
             PoseSource::Tf => (self.external_pose.fresh(now, EXTERNAL_POSE_TIMEOUT_S).copied().map(exact))
                 .ok_or_else(|| "tf has no fresh transform from the map to the base".to_owned()),
@@ -177,17 +171,23 @@ impl Localizer {
         {
             bank.filters().for_each(|filter| filter.observe_standstill(rate_radps));
         }
-        let bank = self
-            .fusion
-            .trusted(now, self.reckoning.wheels(now).is_none().then(|| self.screen.wheels_trouble(now)))?;
+        let wheels_trouble = self.reckoning.wheels(now).is_none().then(|| self.wheels_trouble(now));
+        let bank = self.fusion.trusted(now, wheels_trouble)?;
         let best = bank.best();
         twist.turn_radps -= if self.reckoning.has_gyro(now) { best.gyro_bias_radps() } else { 0.0 };
         Ok(Estimate {
+            stamp: now,
             pose: best.pose(),
             twist,
             position_sigma_m: best.position_variance_m2().sqrt(),
             yaw_sigma_rad: bank.yaw_sigma_rad(),
         })
+    }
+
+    /// Why there is no odometry.
+    fn wheels_trouble(&self, now: Time) -> String {
+        let refusal = self.wheels_refusal.fresh(now, REFUSAL_LIFE_S);
+        refusal.map_or("odom is silent".to_owned(), |cause| format!("odom is unusable ({cause})"))
     }
 
     fn on_wheels_alone(&self, now: Time) -> Option<Pose> {
@@ -218,7 +218,7 @@ impl Localizer {
         Some(self.fusion.bank.as_ref()?.best().compass_offset_rad())
     }
 
-    /// How many IMU, compass, odometry, command and pose inputs were refused.
+    /// How many of the messages other than fixes were refused.
     pub fn dropped(&self) -> u64 {
         self.dropped
     }

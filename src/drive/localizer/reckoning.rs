@@ -1,8 +1,8 @@
 //! Dead reckoning from the best source at hand: gyro, then wheels, then commands.
 
 use super::filter::Motion;
-use crate::drive::messages::Latest;
-use crate::drive::sensors::WheelOdometry;
+use crate::msg::WheelOdometry;
+use crate::sense::Latest;
 use crate::space::{Freshness, Odom, Pose, Time, Twist};
 
 /// A rate is held for at most this long after its last message.

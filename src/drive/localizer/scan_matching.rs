@@ -4,7 +4,7 @@
 //! are the nearest surface of the earlier scan. The prior P leaves to the wheels what the scans cannot
 //! tell, such as progress along a smooth corridor.
 
-use crate::ranging::Obstacles;
+use crate::msg::Obstacles;
 use crate::space::{Base, Odom, Point, Pose, wrap_angle};
 use nalgebra::{Matrix3, Vector2, Vector3};
 
@@ -139,7 +139,7 @@ impl Keyframe {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ranging::tests::{lidar_among, wall};
+    use crate::sense::tests::{lidar_among, wall};
     use crate::space::Twist;
 
     /// The errors in position and yaw of the wheels and of the matcher, after a curve with slip.

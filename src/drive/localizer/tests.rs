@@ -1,10 +1,12 @@
 //! The localizer on the simulator's sensors, driven open loop and judged against the truth.
 
 use super::*;
-use crate::drive::{Reading, Target, WheelOdometry};
+use crate::config::Config;
+use crate::msg::{Target, WheelOdometry};
 use crate::settings::Value;
 use crate::sim::{Scenario, ScenarioRequest, Sensor, Simulator};
 use crate::space::{GeoPoint, Point, wrap_angle};
+use crate::wire::{Checks, Drivers, Reading};
 use nalgebra::Vector3;
 
 const CURVE: Twist = Twist::new(1.0, 0.05);
@@ -12,8 +14,15 @@ const CURVE: Twist = Twist::new(1.0, 0.05);
 struct Rig {
     simulator: Simulator,
     localizer: Localizer,
+    checks: Checks,
     /// Added to every fix.
     jump_deg: f64,
+}
+
+fn show(localizer: &mut Localizer, checks: &mut Checks, now: Time, reading: Reading) {
+    Drivers::new(&checks.settings).write(now, reading, |channel, wire| {
+        checks.read(now, channel, Ok(wire)).iter().for_each(|message| localizer.on_message(now, message))
+    });
 }
 
 impl Rig {
@@ -26,7 +35,12 @@ impl Rig {
         }
         let config = &scenario.config;
         let localizer = Localizer::new(&config.localizer, config.datum());
-        Self { simulator: Simulator::new(&scenario, config, seed), localizer, jump_deg: 0.0 }
+        Self {
+            simulator: Simulator::new(&scenario, config, seed),
+            localizer,
+            checks: Checks::new(config),
+            jump_deg: 0.0,
+        }
     }
 
     fn drive(&mut self, command: Twist, duration_s: f64) -> Localization {
@@ -38,10 +52,10 @@ impl Rig {
                 if let Reading::Fix(Some(fix)) = &mut reading {
                     fix.place.latitude_deg += self.jump_deg;
                 }
-                self.localizer.on_reading(now, now, &reading).unwrap();
+                show(&mut self.localizer, &mut self.checks, now, reading);
             }
             if tick % 5 == 0 {
-                self.localizer.on_command(now, command);
+                self.localizer.on_message(now, &Message::Command(command));
                 drop(self.localizer.step(now));
             }
         }
@@ -147,7 +161,7 @@ fn nonsense_is_counted_and_never_becomes_a_pose_or_a_datum() {
     }
     let wheels = WheelOdometry { pose: Pose::default(), twist: Twist::new(f64::INFINITY, 0.0) };
     for reading in [Reading::MagneticField(Vector3::repeat(f64::NAN)), Reading::Odometry(wheels)] {
-        assert!(localizer.on_reading(now, now, &reading).is_err());
+        show(&mut localizer, &mut Checks::new(&Config::default()), now, reading);
     }
     assert!(localizer.step(now).unwrap_err().contains("gps/fix is unusable"));
     assert_eq!((localizer.datum(), localizer.fix_counts().rejected, localizer.dropped()), (None, 3, 2));

@@ -1,5 +1,5 @@
 use super::*;
-use crate::robot::Estimate;
+use crate::msg::Estimate;
 use crate::space::{Base, Point, Pose};
 use proptest::prelude::*;
 
@@ -16,7 +16,7 @@ struct Rig {
     /// How much too fast the odometry reads; the sign changes each cycle.
     jitter_mps: f64,
     leg: Option<Option<Leg>>,
-    wish: Option<Twist>,
+    desired: Option<Twist>,
     reflexes: Vec<(Reflex, Twist)>,
     posts: Option<Vec<Point<Base>>>,
 }
@@ -31,7 +31,7 @@ impl Rig {
             has_pose: true,
             jitter_mps: 0.0,
             leg: Some(Some(LEG)),
-            wish: Some(AHEAD),
+            desired: Some(AHEAD),
             reflexes: Vec::new(),
             posts: None,
         }
@@ -39,6 +39,11 @@ impl Rig {
 
     fn run(&mut self, cycles: u32) -> Decision {
         (0..cycles).map(|_| self.cycle()).reduce(|_, next| next).unwrap()
+    }
+
+    fn drive_off(&mut self) {
+        self.run(50);
+        assert!(self.pose.position.x > 1.5, "{:?}", self.pose);
     }
 
     fn cycle(&mut self) -> Decision {
@@ -53,18 +58,18 @@ impl Rig {
         if let Some(leg) = self.leg {
             arbiter.on_leg(now, leg);
         }
-        if let Some(twist) = self.wish {
+        if let Some(twist) = self.desired {
             let steering = Steering { leg_id: 1, twist, remaining_m: Some(9.0), ..Steering::default() };
             arbiter.on_steering(now, steering);
         }
         for (reflex, twist) in &self.reflexes {
-            arbiter.on_reflex(now, *reflex, Wish::Drive(*twist));
+            arbiter.on_reflex(now, *reflex, ReflexRequest::Drive(*twist));
         }
         if let Some(posts) = &self.posts {
             let points = posts.iter().map(|post| self.pose.locate(*post)).collect();
             let mut seen = Obstacles::default();
-            seen.points = points;
-            arbiter.on_obstacles([now; 2], "scan", seen);
+            (seen.points, seen.source, seen.measured) = (points, "scan".to_owned(), now);
+            arbiter.on_obstacles(now, seen);
         }
         let decision = arbiter.step(now);
         self.command = decision.command;
@@ -123,7 +128,7 @@ fn each_silent_input_stops_the_robot_by_name_until_it_returns() {
         let speak = |rig: &mut Rig, silent: &str| {
             rig.has_pose = silent != "pose";
             rig.leg = (silent != "leg").then_some(Some(LEG));
-            rig.wish = (silent != "steering").then_some(AHEAD);
+            rig.desired = (silent != "steering").then_some(AHEAD);
             rig.posts = (silent != "scan").then(Vec::new);
         };
         speak(&mut rig, "");
@@ -147,10 +152,10 @@ fn a_cancel_stops_follower_and_reflex_in_one_cycle() {
 }
 
 #[test]
-fn a_wish_that_is_no_number_is_counted_and_never_passed_on() {
+fn a_desired_velocity_that_is_no_number_is_counted_and_never_passed_on() {
     let mut rig = Rig::new();
     rig.run(30);
-    rig.wish = Some(Twist::new(f64::NAN, f64::INFINITY));
+    rig.desired = Some(Twist::new(f64::NAN, f64::INFINITY));
     assert!((0..20).all(|_| rig.cycle().command.is_finite()));
     assert_eq!((rig.command, rig.arbiter.dropped()), (Twist::ZERO, 20));
 }
@@ -158,13 +163,13 @@ fn a_wish_that_is_no_number_is_counted_and_never_passed_on() {
 #[test]
 fn blind_reversing_ends_where_the_driven_ground_ends() {
     let mut rig = Rig::new();
-    rig.wish = Some(Twist::new(-0.3, 0.0));
+    rig.desired = Some(Twist::new(-0.3, 0.0));
     assert!(rig.run(20).reason.contains("reverse blind"));
     assert!(rig.arbiter.step(rig.now).reason.contains("reverse blind"), "news within one tick of the clock");
     assert_eq!(rig.pose, Pose::default());
-    rig.wish = Some(AHEAD);
-    rig.run(50);
-    rig.wish = Some(Twist::new(-0.3, 0.0));
+    rig.desired = Some(AHEAD);
+    rig.drive_off();
+    rig.desired = Some(Twist::new(-0.3, 0.0));
     assert_eq!(rig.run(400).command, Twist::ZERO);
     assert!(rig.pose.position.x.abs() < 0.12, "{:?}", rig.pose);
 }
@@ -172,18 +177,19 @@ fn blind_reversing_ends_where_the_driven_ground_ends() {
 #[test]
 fn noisy_odometry_lets_no_robot_creep_off_the_driven_ground() {
     let mut rig = Rig { jitter_mps: 0.01, ..Rig::new() };
-    rig.run(50);
-    rig.wish = Some(Twist::new(-0.3, 0.0));
+    rig.drive_off();
+    rig.desired = Some(Twist::new(-0.3, 0.0));
     rig.run(800);
     assert!(rig.pose.position.x.abs() < 0.12, "{:?}", rig.pose);
 }
 
 proptest! {
     #[test]
-    fn commands_keep_to_the_limits(wishes in prop::collection::vec((0.0..9.0, -9.0..9.0), 1..60)) {
+    fn commands_keep_to_the_limits(requests in prop::collection::vec((0.0..9.0, -9.0..9.0), 1..60)) {
         let (mut rig, robot) = (Rig::new(), RobotSettings::default());
-        for (speed_mps, turn_radps) in wishes {
-            rig.wish = Some(Twist::new(speed_mps, turn_radps));
+        rig.drive_off();
+        for (speed_mps, turn_radps) in requests {
+            rig.desired = Some(Twist::new(speed_mps, turn_radps));
             let (last, next) = (rig.command, rig.cycle().command);
             prop_assert!(next.speed_mps <= robot.max_speed_mps + 1e-9);
             prop_assert!(next.turn_radps.abs() <= robot.max_turn_radps + 1e-9);
@@ -193,10 +199,10 @@ proptest! {
     }
 
     #[test]
-    fn no_wish_drives_the_robot_into_a_sensed_wall(turn_radps in -1.5..1.5, wall_m in 0.5..3.0) {
+    fn no_desired_velocity_drives_the_robot_into_a_sensed_wall(turn_radps in -1.5..1.5, wall_m in 0.5..3.0) {
         let (mut rig, robot) = (Rig::new(), RobotSettings::default());
         let wall: Vec<Point<Base>> = (-150..150).map(|step| Point::new(wall_m, f64::from(step) * 0.03)).collect();
-        (rig.wish, rig.posts) = (Some(Twist::new(1.0, turn_radps)), Some(wall.clone()));
+        (rig.desired, rig.posts) = (Some(Twist::new(1.0, turn_radps)), Some(wall.clone()));
         let mut fastest_mps = 0f64;
         for _ in 0..120 {
             fastest_mps = fastest_mps.max(rig.cycle().command.speed_mps);
@@ -209,11 +215,11 @@ proptest! {
 #[test]
 fn after_a_quarter_turn_the_ground_behind_has_not_been_driven() {
     let mut rig = Rig::new();
-    rig.run(50);
-    for (wish, cycles) in [(Twist::ZERO, 20), (Twist::new(0.0, 1.0), 31), (Twist::ZERO, 10)] {
-        rig.wish = Some(wish);
+    rig.drive_off();
+    for (desired, cycles) in [(Twist::ZERO, 20), (Twist::new(0.0, 1.0), 31), (Twist::ZERO, 10)] {
+        rig.desired = Some(desired);
         rig.run(cycles);
     }
-    rig.wish = Some(Twist::new(-0.3, 0.0));
+    rig.desired = Some(Twist::new(-0.3, 0.0));
     assert!(rig.run(40).reason.contains("reverse blind") && rig.pose.position.y > -0.05, "{:?}", rig.pose);
 }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::ranging::tests::{lidar_among, wall};
+use crate::sense::tests::{lidar_among, wall};
 use proptest::prelude::*;
 
 /// The track of an ideal robot, and whether it arrived within two minutes.
@@ -65,12 +65,12 @@ fn another_legs_plan_is_not_followed() {
 }
 
 /// What it asks for at the origin, facing along x, on a straight plan to `goal`.
-fn wish_among(posts: &[[f64; 3]], goal: Point) -> Twist {
+fn twist_among(posts: &[[f64; 3]], goal: Point) -> Twist {
     let mut follower = Follower::new(&FollowerSettings::default(), &RobotSettings::default());
     let leg = Leg::to(1, goal);
     follower.on_plan(&LegPlan { leg_id: 1, path: Ok(Path::new(vec![Point::default(), goal]).unwrap()) });
     follower.step(Time::ZERO, &leg, &Estimate::default());
-    follower.on_obstacles(Time::ZERO, &lidar_among(Pose::default(), posts));
+    follower.on_obstacles(&lidar_among(Pose::default(), posts));
     follower.step(Time::ZERO, &leg, &Estimate::default()).twist
 }
 
@@ -81,7 +81,7 @@ fn corridor(width_m: f64, [from_m, to_m]: [f64; 2]) -> Vec<[f64; 3]> {
 #[test]
 fn it_is_slower_the_narrower_the_gap() {
     let [wide, narrow, tight] = [2.0, 0.9, 0.6]
-        .map(|width_m| wish_among(&corridor(width_m, [-1.0, 5.0]), Point::new(9.0, 0.0)).speed_mps);
+        .map(|width_m| twist_among(&corridor(width_m, [-1.0, 5.0]), Point::new(9.0, 0.0)).speed_mps);
     assert!(
         wide == 1.0 && (narrow - (0.2 + 0.235 / 0.5)).abs() < 0.03 && (0.2..0.4).contains(&tight),
         "{narrow}, {tight}"
@@ -91,8 +91,8 @@ fn it_is_slower_the_narrower_the_gap() {
 #[test]
 fn it_turns_on_the_spot_only_where_its_corners_are_free() {
     // The footprint is 0.43 m wide, and 0.67 m across its corners.
-    let wish = |width_m, ends_m| wish_among(&corridor(width_m, ends_m), Point::new(-9.0, 0.0));
-    assert!(matches!(wish(0.76, [-2.0, 2.0]), Twist { speed_mps: 0.0, turn_radps: 1.5 | -1.5 }));
-    assert_eq!(wish(0.62, [-2.0, 2.0]), Twist::new(-0.3, 0.0));
-    assert_eq!(wish(0.62, [-2.0, -0.1]), Twist::new(0.3, 0.0), "there is room just ahead");
+    let request = |width_m, ends_m| twist_among(&corridor(width_m, ends_m), Point::new(-9.0, 0.0));
+    assert!(matches!(request(0.76, [-2.0, 2.0]), Twist { speed_mps: 0.0, turn_radps: 1.5 | -1.5 }));
+    assert_eq!(request(0.62, [-2.0, 2.0]), Twist::new(-0.3, 0.0));
+    assert_eq!(request(0.62, [-2.0, -0.1]), Twist::new(0.3, 0.0), "there is room just ahead");
 }

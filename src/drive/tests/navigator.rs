@@ -1,5 +1,5 @@
 use super::*;
-use crate::robot::Estimate;
+use crate::msg::Estimate;
 use crate::space::{GeoPoint, Path, Twist};
 
 struct Rig {
@@ -35,6 +35,7 @@ impl Rig {
         self.navigator.on_plan(&LegPlan { leg_id: leg.id, path });
         let arrived = outcome == Ok(true);
         let steering = Steering {
+            stamp: Time::ZERO,
             leg_id: leg.id,
             twist: Twist::ZERO,
             bearing_rad: 0.0,

@@ -1,11 +1,11 @@
 //! The default network: retina → sparse features → each patch's colours → cues.
 
+use super::Eye;
 use super::dictionary::{CHANNELS, COLOURS, Dictionary, Patch, WHITE, direction, dot};
 use super::lca::{HZ_PER_UNIT, Lca, rivalry};
 use super::locate::Locator;
 use super::retina::{PATCH_COLUMNS, PATCHES, Retina};
-use super::{Cue, Cues, Eye};
-use crate::drive::Frame;
+use crate::msg::{Cue, Cues, Image};
 use crate::neuro::{Network, Population, PopulationId, Projection, Spike, SpikeTrain, Weights};
 use crate::robot::CameraSettings;
 
@@ -29,7 +29,7 @@ pub(super) struct ColourNetwork {
     network: Network,
     lca: Lca,
     retina: Retina,
-    frame: Option<Frame>,
+    frame: Option<Image>,
     locator: Locator,
 }
 
@@ -90,7 +90,7 @@ fn pooling(parts: usize) -> Weights {
 }
 
 impl Eye for ColourNetwork {
-    fn show(&mut self, frame: Frame, since_last_s: f64) {
+    fn show(&mut self, frame: Image, since_last_s: f64) {
         self.lca.show(&mut self.network, &self.retina.look(&frame, since_last_s));
         self.frame = Some(frame);
     }

@@ -3,7 +3,7 @@
 use super::dictionary::{Dictionary, Patch, dot, normalized};
 use super::lca::{self, SPARSITY};
 use super::retina::Retina;
-use crate::drive::Frame;
+use crate::msg::Image;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -28,7 +28,7 @@ impl DictionaryLearner {
     }
 
     /// Keeps the patches that are strong enough to fire a neuron.
-    pub fn add(&mut self, frame: &Frame) {
+    pub fn add(&mut self, frame: &Image) {
         let patches = Retina::default().look(frame, f64::INFINITY);
         for patch in patches.into_iter().filter(|patch| dot(patch, patch).sqrt() > SPARSITY) {
             self.offered += 1;

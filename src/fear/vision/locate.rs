@@ -3,7 +3,7 @@
 use super::colour_network::LEAST_COLOUR;
 use super::dictionary::{PATCH_SIDE, direction, dot};
 use super::retina::{COLUMNS, PATCH_COLUMNS, ROWS, Retina, STRIDE};
-use crate::drive::Frame;
+use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::space::{Base, Point};
 
@@ -23,7 +23,7 @@ impl Locator {
     /// `is_lit` says in which patches the colour's neurons fired; `patch` is one of the lowest.
     pub fn place(
         &self,
-        frame: &Frame,
+        frame: &Image,
         retina: &Retina,
         colour: usize,
         is_lit: &[bool],
@@ -36,10 +36,10 @@ impl Locator {
         let first = (0..patch_column).rev().take_while(is_column_lit).last().unwrap_or(patch_column);
         let last = (patch_column..PATCH_COLUMNS).take_while(is_column_lit).last().unwrap_or(patch_column);
         let columns =
-            STRIDE * first * Frame::WIDTH / COLUMNS..(STRIDE * last + PATCH_SIDE) * Frame::WIDTH / COLUMNS;
+            STRIDE * first * Image::WIDTH / COLUMNS..(STRIDE * last + PATCH_SIDE) * Image::WIDTH / COLUMNS;
         // The edge may lie in the next patch down, which held too little of the colour to fire.
-        let rows = STRIDE * patch_row * Frame::HEIGHT / ROWS
-            ..((STRIDE * patch_row + PATCH_SIDE + 1) * Frame::HEIGHT / ROWS).min(Frame::HEIGHT);
+        let rows = STRIDE * patch_row * Image::HEIGHT / ROWS
+            ..((STRIDE * patch_row + PATCH_SIDE + 1) * Image::HEIGHT / ROWS).min(Image::HEIGHT);
 
         let direction = direction(colour);
         let has_colour = |row: &usize| {
@@ -48,8 +48,8 @@ impl Locator {
                 .any(|column| dot(&retina.pixel(frame, column, *row), &direction) > 2.0 * LEAST_COLOUR)
         };
         let lower_edge = rows.clone().rfind(has_colour).map_or(rows.start.midpoint(rows.end), |row| row + 1);
-        let across = columns.start.midpoint(columns.end) as f64 / Frame::WIDTH as f64;
-        let sight = self.camera.line_of_sight(across, lower_edge as f64 / Frame::HEIGHT as f64, frame.aspect);
+        let across = columns.start.midpoint(columns.end) as f64 / Image::WIDTH as f64;
+        let sight = self.camera.line_of_sight(across, lower_edge as f64 / Image::HEIGHT as f64, frame.aspect);
         let level = sight.x.hypot(sight.y);
         let range_m = if sight.z / level < HORIZON_RAD {
             self.camera.height_m * level / (-sight.z).max(1e-3)

@@ -15,14 +15,13 @@ pub(crate) use dictionary::Dictionary;
 pub(crate) use learning::DictionaryLearner;
 
 use super::Model;
-use crate::drive::Frame;
+use crate::msg::{Cues, Image};
 use crate::neuro::{NeuralClock, SpikeTrain};
 use crate::robot::CameraSettings;
 use crate::settings::settings;
-use crate::space::{Base, Freshness, Point, Time};
+use crate::space::{Freshness, Time};
 use colour_network::ColourNetwork;
 use paper_network::PaperNetwork;
-use std::borrow::Cow;
 
 settings! {
     /// The brightness detector.
@@ -39,24 +38,9 @@ settings! {
 /// The newest frame is looked at until the next, or for this long.
 const FRAME_LIFE_S: f64 = 1.0;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Cue {
-    pub name: Cow<'static, str>,
-    /// While it is in view.
-    pub place: Option<Point<Base>>,
-}
-
-/// What a detector has seen since its last step.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Cues {
-    pub cues: Vec<Cue>,
-    /// One neuron for each cue.
-    pub spikes: SpikeTrain,
-}
-
 /// A network that looks at frames.
 trait Eye {
-    fn show(&mut self, frame: Frame, since_last_s: f64);
+    fn show(&mut self, frame: Image, since_last_s: f64);
 
     /// Returns the cues, and the spikes of the layers before them.
     fn run(&mut self, steps: u32) -> (Cues, Vec<SpikeTrain>);
@@ -77,7 +61,7 @@ impl BrightnessDetector {
         Self { eye, clock: NeuralClock::default(), last_frame: Freshness::default() }
     }
 
-    pub fn on_frame(&mut self, now: Time, frame: Frame) {
+    pub fn on_frame(&mut self, now: Time, frame: Image) {
         self.eye.show(frame, self.last_frame.age_s(now));
         self.last_frame.mark(now);
     }

@@ -1,8 +1,8 @@
 //! The thesis's network (its §2.3, Tables 2.4 and 2.5): 48 × 24 pixels, a light and a dark feature for
 //! each patch of 3 × 3, and a neuron for each of nine regions. The middle region is the cue.
 
-use super::{Cue, Cues, Eye};
-use crate::drive::Frame;
+use super::Eye;
+use crate::msg::{Cue, Cues, Image};
 use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights};
 use crate::space::Point;
 
@@ -49,7 +49,7 @@ impl PaperNetwork {
 }
 
 impl Eye for PaperNetwork {
-    fn show(&mut self, frame: Frame, _since_last_s: f64) {
+    fn show(&mut self, frame: Image, _since_last_s: f64) {
         let inputs = self.network.input(self.pixels);
         for (index, rgb) in frame.binned(COLUMNS, ROWS).into_iter().enumerate() {
             let (column, row) = (index % COLUMNS, index / COLUMNS);

@@ -4,7 +4,7 @@
 //! own brightness. What its row has long looked like, such as sky or grass, is then taken away.
 
 use super::dictionary::{CHANNELS, PATCH_SIDE, Patch};
-use crate::drive::Frame;
+use crate::msg::Image;
 
 pub(super) const COLUMNS: usize = 33;
 pub(super) const ROWS: usize = 25;
@@ -30,7 +30,7 @@ pub(super) struct Retina {
 
 impl Retina {
     /// The patches row by row from the top. After an endless wait, the frame is its own background.
-    pub fn look(&mut self, frame: &Frame, since_last_s: f64) -> Vec<Patch> {
+    pub fn look(&mut self, frame: &Image, since_last_s: f64) -> Vec<Patch> {
         let levels = frame.binned(COLUMNS, ROWS);
         self.median_level = median(levels.iter().map(|rgb| rgb.iter().sum::<f32>() / 3.0)).max(DARK_LEVEL);
         let mut receptors: Vec<Opponent> = levels.into_iter().map(|rgb| self.opponent(rgb)).collect();
@@ -52,10 +52,10 @@ impl Retina {
     }
 
     /// One pixel of the last frame, as a receptor there would give it.
-    pub fn pixel(&self, frame: &Frame, column: usize, row: usize) -> Opponent {
+    pub fn pixel(&self, frame: &Image, column: usize, row: usize) -> Opponent {
         against(
             self.opponent(frame.pixel(column, row).map(f32::from)),
-            self.background[row * ROWS / Frame::HEIGHT],
+            self.background[row * ROWS / Image::HEIGHT],
         )
     }
 

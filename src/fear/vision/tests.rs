@@ -1,6 +1,7 @@
 use super::dictionary::Patch;
 use super::retina::Retina;
 use super::*;
+use crate::space::{Base, Point};
 use crate::workloads::ask_peer;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -10,8 +11,8 @@ use std::ops::Range;
 const RED: [u8; 3] = [160, 20, 20];
 
 /// Sky over grass, with a block of colour in it.
-fn lawn(colour: [u8; 3], columns: Range<usize>, rows: Range<usize>, exposure: f32) -> Frame {
-    Frame::from_fn(4.0 / 3.0, |column, row| {
+fn lawn(colour: [u8; 3], columns: Range<usize>, rows: Range<usize>, exposure: f32) -> Image {
+    Image::from_fn(4.0 / 3.0, |column, row| {
         let ground = if row < 48 { [70, 85, 110] } else { [40, 75, 30] };
         let levels = if columns.contains(&column) && rows.contains(&row) { colour } else { ground };
         levels.map(|level| (f32::from(level) * exposure) as u8)
@@ -22,7 +23,7 @@ fn lawn(colour: [u8; 3], columns: Range<usize>, rows: Range<usize>, exposure: f3
 fn cues_in(
     model: Model,
     dictionary: &Dictionary,
-    frame: &Frame,
+    frame: &Image,
 ) -> BTreeMap<String, (usize, Option<Point<Base>>)> {
     let settings = BrightnessSettings { model, ..Default::default() };
     let mut detector = BrightnessDetector::new(&settings, &CameraSettings::default(), dictionary);
@@ -41,7 +42,7 @@ fn cues_in(
     seen
 }
 
-fn names_in(frame: &Frame) -> Vec<String> {
+fn names_in(frame: &Image) -> Vec<String> {
     cues_in(Model::Improved, &Dictionary::default(), frame).into_keys().collect()
 }
 
@@ -102,10 +103,10 @@ fn a_cue_is_placed_where_a_pinhole_says() {
 }
 
 /// Overlapping blocks of random colours.
-fn collage(seed: u64) -> Frame {
+fn collage(seed: u64) -> Image {
     let random = &mut ChaCha8Rng::seed_from_u64(seed);
     let blocks: Vec<([u8; 2], [u8; 3])> = (0..40).map(|_| random.random()).collect();
-    Frame::from_fn(4.0 / 3.0, |column, row| {
+    Image::from_fn(4.0 / 3.0, |column, row| {
         let covers =
             |[x, y]: [u8; 2]| column.abs_diff(usize::from(x) / 2) < 9 && row.abs_diff(usize::from(y) / 3) < 7;
         blocks.iter().find(|block| covers(block.0)).map_or([90; 3], |block| block.1)

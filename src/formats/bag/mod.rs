@@ -1,99 +1,108 @@
 //! ROS 2 bags in MCAP or SQLite storage, read message by message.
 
-mod cdr;
+mod folder;
 mod mcap;
 mod packed;
 mod sqlite;
+mod storage;
 
-pub(super) use cdr::Cdr;
-pub(crate) use cdr::stamp_of;
+pub(crate) use storage::BagTopic;
 
 use super::Error;
+use crate::interfaces::Wire;
 use crate::space::Time;
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use storage::{Storage, Visit};
 
-/// No image or event packet comes near this.
-const MOST_MESSAGE_BYTES: usize = 256 << 20;
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Topic {
-    pub name: String,
-    /// Such as `sensor_msgs/msg/Image`.
-    pub kind: String,
-}
-
-/// Is given each message's topic, when it was recorded, and its bytes. An error says what is wrong with the message.
-type Visit<'a> = &'a mut dyn FnMut(&Topic, Time, &[u8]) -> Result<(), String>;
-
-#[derive(Clone, Copy)]
-enum Storage {
-    Mcap,
-    Sqlite,
+/// How many messages a topic has, and when its first and its last were recorded.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    pub count: u64,
+    pub span: Option<(Time, Time)>,
 }
 
 pub(crate) struct Bag {
     path: PathBuf,
     files: Vec<(PathBuf, Storage)>,
     /// Kept for as long as `files` names them.
-    _unpacked: Vec<tempfile::NamedTempFile>,
+    unpacked: Vec<tempfile::NamedTempFile>,
+    tallies: OnceCell<BTreeMap<BagTopic, Tally>>,
 }
 
 impl Bag {
-    /// One file, or a folder of them. `None` if it is neither.
-    pub fn open(path: &Path) -> Option<Self> {
-        let is_storage = |file: &PathBuf| {
-            file.extension()
-                .is_some_and(|ending| ["mcap", "db3", "zstd"].iter().any(|known| ending == *known))
-        };
-        let mut files: Vec<PathBuf> = match std::fs::read_dir(path) {
-            Ok(entries) => entries.flatten().map(|entry| entry.path()).filter(is_storage).collect(),
-            Err(_) => vec![path.to_owned()],
-        };
-        // By length first, so that part 10 follows part 9.
-        files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
-        let mut unpacked = Vec::new();
-        for file in files
-            .iter_mut()
-            .filter(|file| start_of(file).is_some_and(|start| start.starts_with(&packed::MAGIC)))
-        {
-            match packed::unpack_file(file) {
-                Ok(plain) => {
-                    *file = plain.path().to_owned();
-                    unpacked.push(plain);
+    /// One file, a folder of them, or that folder's `metadata.yaml`. `None` if it is no bag.
+    pub fn open(path: &Path) -> Result<Option<Self>, Error> {
+        let is_metadata = path.ends_with(folder::METADATA)
+            && super::read_text(path).is_ok_and(|text| text.contains("rosbag2_bagfile_information"));
+        let folder = if is_metadata { path.parent() } else { Some(path).filter(|path| path.is_dir()) };
+        let mut bag =
+            Self { path: path.to_owned(), files: Vec::new(), unpacked: Vec::new(), tallies: OnceCell::new() };
+        for mut file in folder.map_or_else(|| Ok(vec![path.to_owned()]), folder::files)? {
+            if start_of(&file).is_some_and(|start| start.starts_with(&packed::MAGIC)) {
+                let plain = packed::unpack_file(&file)
+                    .map_err(|cause| Error::new(&file, format!("cannot be unpacked: {cause}")))?;
+                file = plain.path().to_owned();
+                bag.unpacked.push(plain);
+            }
+            match start_of(&file).as_ref().and_then(Storage::of) {
+                Some(storage) => bag.files.push((file, storage)),
+                None if folder.is_some() => {
+                    tracing::warn!("{}: it is empty or no bag, and is left out", file.display())
                 }
-                Err(error) => tracing::warn!("{}: cannot be unpacked: {error}", file.display()),
+                None => {}
             }
         }
-        let files: Vec<_> = files
-            .into_iter()
-            .filter_map(|file| storage_named(&start_of(&file)?).map(|storage| (file, storage)))
-            .collect();
-        (!files.is_empty()).then(|| Self { path: path.to_owned(), files, _unpacked: unpacked })
+        Ok((!bag.files.is_empty()).then_some(bag))
     }
 
-    pub fn topics(&self) -> Result<Vec<Topic>, Error> {
-        let mut topics = Vec::new();
-        for (file, storage) in &self.files {
-            let found = match storage {
-                Storage::Mcap => mcap::topics(file),
-                Storage::Sqlite => sqlite::topics(file),
-            };
-            topics.extend(found.map_err(|cause| Error::new(file, cause))?);
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Reads the bag through, once.
+    pub fn tallies(&self) -> Result<&BTreeMap<BagTopic, Tally>, Error> {
+        if self.tallies.get().is_none() {
+            let mut tallies = BTreeMap::<BagTopic, Tally>::new();
+            self.visit(&mut |topic, message| {
+                match (tallies.get_mut(topic), message) {
+                    (Some(Tally { count, span }), Some((time, _))) => {
+                        *count += 1;
+                        // What comes before a simulated clock has started has no time.
+                        let (first, last) = span.unwrap_or((time, time));
+                        *span = (time != Time::ZERO).then_some((first.min(time), last.max(time))).or(*span);
+                    }
+                    _ => drop(tallies.entry(topic.clone()).or_default()),
+                }
+                Ok(())
+            })?;
+            self.tallies.get_or_init(|| tallies);
         }
-        topics.sort();
-        topics.dedup();
-        Ok(topics)
+        Ok(self.tallies.get().expect("it was just set"))
+    }
+
+    /// Those that have messages.
+    pub fn topics(&self) -> Result<Vec<BagTopic>, Error> {
+        Ok(self
+            .tallies()?
+            .iter()
+            .filter(|(_, tally)| tally.count > 0)
+            .map(|(topic, _)| topic.clone())
+            .collect())
     }
 
     /// The topic that is `wanted`, or else the only one of these kinds.
-    pub fn choose(&self, kinds: &[&str], wanted: Option<&str>) -> Result<Topic, Error> {
-        let topics: Vec<Topic> =
+    pub fn choose(&self, kinds: &[&str], wanted: Option<&str>) -> Result<BagTopic, Error> {
+        let topics: Vec<BagTopic> =
             self.topics()?.into_iter().filter(|topic| kinds.contains(&&*topic.kind)).collect();
         let names = topics.iter().map(|topic| &*topic.name).collect::<Vec<_>>().join(", ");
-        let is_wanted =
-            |topic: &&Topic| wanted.is_none_or(|name| name.trim_matches('/') == topic.name.trim_matches('/'));
-        let cause = match topics.iter().filter(is_wanted).collect::<Vec<_>>()[..] {
+        let cause = match topics
+            .iter()
+            .filter(|topic| wanted.is_none_or(|name| topic.is_named(name)))
+            .collect::<Vec<_>>()[..]
+        {
             [only] => return Ok(only.clone()),
             _ if topics.is_empty() => format!("the bag has no topic of type {}", kinds.join(" or ")),
             _ => format!("choose one of {names} with --topic"),
@@ -104,33 +113,40 @@ impl Bag {
     /// Visits the topic's messages in order.
     pub fn read(
         &self,
-        topic: &Topic,
-        mut visit: impl FnMut(&[u8]) -> Result<(), String>,
+        topic: &BagTopic,
+        mut visit: impl FnMut(Wire) -> Result<(), String>,
     ) -> Result<(), Error> {
-        self.read_all(std::slice::from_ref(topic), |_, _, message| visit(message))
+        self.read_all(std::slice::from_ref(topic), |_, _, bytes| visit(Wire::decode(&topic.kind, bytes)?))
     }
 
-    /// Visits these topics' messages as they were recorded.
+    /// Visits these topics' messages as they were recorded, each with its topic's index.
     pub fn read_all(
         &self,
-        topics: &[Topic],
-        mut visit: impl FnMut(&Topic, Time, &[u8]) -> Result<(), String>,
+        topics: &[BagTopic],
+        mut visit: impl FnMut(usize, Time, &[u8]) -> Result<(), String>,
     ) -> Result<(), Error> {
         let mut counts = vec![0u64; topics.len()];
-        for (file, storage) in &self.files {
-            let mut visit = |topic: &Topic, time, bytes: &[u8]| {
-                let Some(index) = topics.iter().position(|wanted| wanted == topic) else { return Ok(()) };
-                counts[index] += 1;
-                let outcome = packed::unpack_message(bytes).and_then(|message| visit(topic, time, &message));
-                outcome.map_err(|cause| format!("message {} on {}: {cause}", counts[index], topic.name))
+        let mut visit = |topic: &BagTopic, message: Option<(Time, &[u8])>| {
+            let Some((index, (time, bytes))) = topics.iter().position(|wanted| wanted == topic).zip(message)
+            else {
+                return Ok(());
             };
+            counts[index] += 1;
+            let outcome = packed::unpack_message(bytes).and_then(|message| visit(index, time, &message));
+            outcome.map_err(|cause| format!("message {} on {}: {cause}", counts[index], topic.name))
+        };
+        if topics.is_empty() { Ok(()) } else { self.visit(&mut visit) }
+    }
+
+    fn visit(&self, visit: Visit) -> Result<(), Error> {
+        self.files.iter().try_for_each(|(file, storage)| {
             let read = match storage {
-                Storage::Mcap => mcap::read(file, &mut visit),
-                Storage::Sqlite => sqlite::read(file, &mut visit),
+                // Only the first reading warns of a cut.
+                Storage::Mcap => mcap::read(file, self.tallies.get().is_none(), visit),
+                Storage::Sqlite => sqlite::read(file, visit),
             };
-            read.map_err(|cause| Error::new(file, cause))?;
-        }
-        Ok(())
+            read.map_err(|cause| Error::new(if self.unpacked.is_empty() { file } else { &self.path }, cause))
+        })
     }
 }
 
@@ -139,12 +155,4 @@ fn start_of(file: &Path) -> Option<[u8; 6]> {
     // Reading from a pipe would use up its beginning.
     std::fs::File::open(Some(file).filter(|file| file.is_file())?).ok()?.read_exact(&mut start).ok()?;
     Some(start)
-}
-
-fn storage_named(start: &[u8; 6]) -> Option<Storage> {
-    match start {
-        b"\x89MCAP0" => Some(Storage::Mcap),
-        b"SQLite" => Some(Storage::Sqlite),
-        _ => None,
-    }
 }

@@ -1,6 +1,6 @@
 //! rosbag2's own zstd compression, of whole files or of each message.
 
-use super::MOST_MESSAGE_BYTES;
+use super::storage::{MOST_MESSAGE_BYTES, Storage};
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
@@ -18,7 +18,7 @@ pub(super) fn unpack_file(file: &Path) -> std::io::Result<NamedTempFile> {
         (file.metadata()?.len().saturating_mul(GREATEST_RATIO).max(1 << 26), [0; 6]);
     let mut plain = zstd::Decoder::new(File::open(file)?)?.take(most_bytes);
     plain.read_exact(&mut start)?;
-    if super::storage_named(&start).is_none() {
+    if Storage::of(&start).is_none() {
         return Err(std::io::Error::other("it holds no bag"));
     }
     std::io::copy(&mut start.chain(&mut plain), &mut unpacked)?;

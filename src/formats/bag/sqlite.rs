@@ -1,6 +1,6 @@
 //! rosbag2's SQLite storage.
 
-use super::{Topic, Visit};
+use super::storage::{BagTopic, Visit};
 use crate::space::Time;
 use rusqlite::{Connection, OpenFlags};
 use std::collections::HashMap;
@@ -26,26 +26,22 @@ fn open(file: &Path) -> Result<Connection, String> {
         .map_err(damaged)
 }
 
-pub(super) fn topics(file: &Path) -> Result<Vec<Topic>, String> {
-    let bag = open(file)?;
-    let mut query = bag.prepare("SELECT name, type FROM topics").map_err(damaged)?;
-    let topics = query.query_map([], |row| Ok(Topic { name: row.get(0)?, kind: row.get(1)? }));
-    topics.and_then(Iterator::collect).map_err(damaged)
-}
-
 pub(super) fn read(file: &Path, visit: Visit) -> Result<(), String> {
     let bag = open(file)?;
     let mut query = bag.prepare("SELECT id, name, type FROM topics").map_err(damaged)?;
-    let topics = query.query_map([], |row| Ok((row.get(0)?, Topic { name: row.get(1)?, kind: row.get(2)? })));
-    let topics: HashMap<i64, Topic> = topics.and_then(Iterator::collect).map_err(damaged)?;
-    let mut query =
-        bag.prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY id").map_err(damaged)?;
+    let topics =
+        query.query_map([], |row| Ok((row.get(0)?, BagTopic { name: row.get(1)?, kind: row.get(2)? })));
+    let topics: HashMap<i64, BagTopic> = topics.and_then(Iterator::collect).map_err(damaged)?;
+    topics.values().try_for_each(|topic| visit(topic, None))?;
+    let mut query = bag
+        .prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY timestamp, id")
+        .map_err(damaged)?;
     let mut rows = query.query([]).map_err(damaged)?;
     while let Some(row) = rows.next().map_err(damaged)? {
         let topic =
             topics.get(&row.get(0).map_err(damaged)?).ok_or_else(|| damaged("a message has no topic"))?;
         let time = Time::from_nanos(row.get(1).map_err(damaged)?);
-        visit(topic, time, row.get_ref(2).map_err(damaged)?.as_blob().map_err(damaged)?)?;
+        visit(topic, Some((time, row.get_ref(2).map_err(damaged)?.as_blob().map_err(damaged)?)))?;
     }
     Ok(())
 }

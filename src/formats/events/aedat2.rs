@@ -3,7 +3,7 @@
 
 use super::words::HighTime;
 use super::{Heading, Source, for_each_block, header_lines};
-use crate::drive::{Event, SensorSize};
+use crate::msg::{Event, SensorSize};
 
 const CHIPS: [(&str, (usize, usize)); 7] = [
     ("davis240", (240, 180)),

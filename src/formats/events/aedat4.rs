@@ -2,7 +2,7 @@
 //! FlatBuffer that may be compressed.
 
 use super::{Heading, Source, unreadable};
-use crate::drive::Event;
+use crate::msg::Event;
 use std::io::{ErrorKind, Read};
 
 pub(super) const SIGNATURE: &[u8] = b"#!AER-DAT4.0\r\n";

@@ -10,12 +10,11 @@ mod words;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use packet::{EVENT_ARRAY, EVENT_PACKET, PacketDecoder, encode_libcaer};
+pub(crate) use packet::{KINDS, PacketDecoder, encode_libcaer, sensor_size};
 
 use super::Error;
-use super::bag::{Bag, Topic};
-use crate::avoid::EventSource;
-use crate::drive::{Event, SensorSize};
+use super::bag::{Bag, BagTopic};
+use crate::msg::{Event, SensorSize};
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -44,7 +43,7 @@ enum Body {
     Aedat2(Source, SensorSize),
     Aedat4(Source, aedat4::Layout),
     Text(Source, text::Layout),
-    Bag(Bag, Topic),
+    Bag(Bag, BagTopic),
 }
 
 pub(crate) struct Recording {
@@ -56,11 +55,21 @@ pub(crate) struct Recording {
 impl Recording {
     /// `None` if it is some other kind of file, or none. `topic` chooses among a bag's cameras.
     pub fn open(path: &Path, topic: Option<&str>) -> Result<Option<Self>, Error> {
-        let opened = match Bag::open(path) {
-            Some(bag) => Some(open_bag(bag, topic)?),
-            None => open_file(path).map_err(|cause| Error::new(path, cause))?,
-        };
+        if let Some(bag) = Bag::open(path)? {
+            return Self::of_bag(bag, topic).map(Some);
+        }
+        let opened = open_file(path).map_err(|cause| Error::new(path, cause))?;
         Ok(opened.map(|(body, heading)| Self { heading, path: path.to_owned(), body }))
+    }
+
+    pub fn of_bag(bag: Bag, topic: Option<&str>) -> Result<Self, Error> {
+        let (topic, mut size) = (bag.choose(&KINDS, topic)?, None);
+        bag.read(&topic, |message| sensor_size(&message).map(|stated| _ = size.get_or_insert(stated)))?;
+        Ok(Self {
+            heading: Heading { format: "ROS 2 bag", size },
+            path: bag.path().to_owned(),
+            body: Body::Bag(bag, topic),
+        })
     }
 
     /// Visits every event that lies on the sensor. Returns how many did not.
@@ -74,9 +83,7 @@ impl Recording {
             Body::Text(mut source, layout) => text::read(&mut source, &layout, &mut visit),
             Body::Bag(bag, topic) => {
                 let mut decoder = PacketDecoder::default();
-                bag.read(&topic, |message| {
-                    decoder.open(&topic.kind, message).map(|packet| packet.for_each(&mut visit))
-                })?;
+                bag.read(&topic, |message| decoder.decode(&message, &mut visit))?;
                 Ok(())
             }
         };
@@ -118,17 +125,6 @@ pub(crate) struct Survey {
     pub sum_y: u64,
     /// Events beyond the sensor's edge, which are in no other figure.
     pub astray: u64,
-}
-
-fn open_bag(bag: Bag, topic: Option<&str>) -> Result<(Body, Heading), Error> {
-    let (topic, mut size) = (bag.choose(&packet::KINDS, topic)?, None);
-    bag.read(&topic, |message| {
-        if size.is_none() {
-            size = Some(PacketDecoder::default().open(&topic.kind, message)?.size);
-        }
-        Ok(())
-    })?;
-    Ok((Body::Bag(bag, topic), Heading { format: "ROS 2 bag", size }))
 }
 
 fn open_file(path: &Path) -> Result<Option<(Body, Heading)>, String> {

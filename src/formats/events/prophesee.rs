@@ -2,7 +2,7 @@
 
 use super::words::{Evt3, HighTime};
 use super::{Heading, Source, for_each_block, header_lines};
-use crate::drive::Event;
+use crate::msg::Event;
 use std::io::Read;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,6 +1,9 @@
 use super::*;
+use crate::interfaces::{EventArray, EventPacket, Interface, Wire};
 use crate::workloads::events::packet;
 use proptest::prelude::*;
+
+const EVENT_PACKET: &str = EventPacket::KIND;
 
 fn event(time_us: i64, x: u16, y: u16, is_on: bool) -> Event {
     Event { time_us, x, y, is_on }
@@ -12,7 +15,7 @@ fn bytes(words: &[u16]) -> Vec<u8> {
 
 fn decode(decoder: &mut PacketDecoder, kind: &str, message: &[u8]) -> Result<Vec<Event>, String> {
     let mut events = Vec::new();
-    decoder.open(kind, message)?.for_each(|event| events.push(event));
+    decoder.decode(&Wire::decode(kind, message)?, |event| events.push(event))?;
     Ok(events)
 }
 
@@ -102,15 +105,15 @@ proptest! {
     fn libcaer_packets_come_back_as_they_were_sent(steps in prop::collection::vec((0..999i64, 0..4096u16, 0..4096u16, any::<bool>()), 0..50)) {
         let mut time_us = 1_700_000_000_000_000;
         let events: Vec<Event> = steps.into_iter().map(|(gap_us, x, y, is_on)| { time_us += gap_us; event(time_us, x, y, is_on) }).collect();
-        let (base_ns, bytes) = encode_libcaer(&events);
-        prop_assert_eq!(decode(&mut PacketDecoder::default(), EVENT_PACKET, &packet("libcaer", [4096; 2], 0, base_ns, &bytes)), Ok(events));
+        let message = Wire::from(encode_libcaer(SensorSize::LARGEST, &events)).encode();
+        prop_assert_eq!(decode(&mut PacketDecoder::default(), EVENT_PACKET, &message), Ok(events));
     }
 
     #[test]
     fn no_bytes_panic_a_decoder_or_make_more_events_than_they_can_hold(junk: Vec<u8>, base_ns: u64, cut in 0..200usize) {
         for encoding in ["evt3", "libcaer", "libcaer_cmp", "mono"] {
             let message = packet(encoding, [64, 64], 0, base_ns, &junk);
-            for kind in [EVENT_PACKET, EVENT_ARRAY] {
+            for kind in [EVENT_PACKET, EventArray::KIND] {
                 let events = decode(&mut PacketDecoder::default(), kind, &message[..message.len().min(30 + cut)]);
                 prop_assert!(events.unwrap_or_default().len() <= 6 * junk.len() + 2);
             }

@@ -1,9 +1,9 @@
 //! Events as lines of time, x, y and polarity, or in the order that a header gives.
 
 use super::{Heading, Source, unreadable};
-use crate::drive::{Event, SensorSize};
 use crate::formats::error::quoted;
 use crate::formats::text::parse_number;
+use crate::msg::{Event, SensorSize};
 use encoding_rs::{Encoding, UTF_8};
 use std::io::BufRead;
 

@@ -1,6 +1,6 @@
 //! The encodings that pack events into 16-bit words: Prophesee's EVT3, and libcaer_cmp.
 
-use crate::drive::Event;
+use crate::msg::Event;
 
 /// No sensor has this coordinate, so events are dropped until the true one has been heard.
 const UNKNOWN: u16 = 0x8000;

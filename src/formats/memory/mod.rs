@@ -9,7 +9,8 @@ pub(crate) use store::{Site, Store};
 
 use super::{Error, json, read_text};
 use crate::fear::CueWeights;
-use crate::plan::{Ground, Learned, MOST_LEARNED_CELLS, Paint};
+use crate::msg::Paint;
+use crate::plan::{Ground, Learned, MOST_LEARNED_CELLS};
 use crate::space::{Datum, GeoPoint};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -25,6 +26,12 @@ pub(crate) struct Memory {
     pub map: Option<String>,
     pub ground: Option<Ground>,
     pub weights: CueWeights,
+}
+
+/// What one behaviour remembers. Each saves its own part.
+pub(crate) enum MemoryPart {
+    Ground(Option<Ground>),
+    Weights(CueWeights),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -121,6 +128,13 @@ fn ground_of(stored: StoredGround) -> Result<Ground, &'static str> {
 }
 
 impl Memory {
+    pub fn take_in(&mut self, part: &MemoryPart) {
+        match part {
+            MemoryPart::Ground(ground) => self.ground.clone_from(ground),
+            MemoryPart::Weights(weights) => self.weights.clone_from(weights),
+        }
+    }
+
     pub(super) fn to_json(&self) -> String {
         let ground = self.ground.as_ref().map(|ground| StoredGround {
             datum: ground.datum.map(|Datum { origin, yaw_rad }| StoredDatum {

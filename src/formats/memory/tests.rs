@@ -13,7 +13,7 @@ fn memory() -> Memory {
         cell_size_m: 0.5,
         datum,
         cells: [((-3, 7), kinds)].into(),
-        painted: [((2, -1), crate::plan::Paint::Forbidden)].into(),
+        painted: [((2, -1), crate::msg::Paint::Forbidden)].into(),
     };
     Memory { map: None, ground: Some(ground), weights: [("red".to_owned(), 0.5)].into() }
 }

@@ -1,7 +1,7 @@
 //! An MCAP file that is only ever appended to, a second at a time, so that a cut loses no more than that.
 
-use super::schemas::definition;
 use crate::formats::Error;
+use crate::interfaces::Wire;
 use crate::space::Time;
 use mcap::records::MessageHeader;
 use std::collections::{BTreeMap, HashMap};
@@ -43,22 +43,35 @@ impl BagWriter {
         })
     }
 
-    /// `message` is serialized CDR.
-    pub fn write(&mut self, now: Time, topic: &str, kind: &str, message: &[u8]) -> Result<(), Error> {
-        self.try_write(now, topic, kind, message)
+    /// `message` is serialized CDR. A `latched` topic keeps so many messages for a listener that comes late.
+    pub fn write(
+        &mut self,
+        now: Time,
+        topic: &str,
+        kind: &str,
+        latched: Option<usize>,
+        message: &[u8],
+    ) -> Result<(), Error> {
+        self.try_write(now, topic, kind, latched, message)
             .map_err(|cause| Error::new(&self.path, format!("cannot record: {cause}")))
     }
 
-    fn try_write(&mut self, now: Time, topic: &str, kind: &str, message: &[u8]) -> mcap::McapResult<()> {
+    fn try_write(
+        &mut self,
+        now: Time,
+        topic: &str,
+        kind: &str,
+        latched: Option<usize>,
+        message: &[u8],
+    ) -> mcap::McapResult<()> {
         let channel_id = match self.channels.get(topic) {
             Some(known) => *known,
             None => {
-                let schema = self.writer.add_schema(
-                    kind,
-                    "ros2msg",
-                    definition(kind).unwrap_or_default().as_bytes(),
-                )?;
-                let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), String::new())]);
+                let definition =
+                    Wire::KINDS.iter().find(|(known, _)| *known == kind).map(|(_, definition)| definition());
+                let schema =
+                    self.writer.add_schema(kind, "ros2msg", definition.unwrap_or_default().as_bytes())?;
+                let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), offered_qos(latched))]);
                 let channel = self.writer.add_channel(
                     schema,
                     &format!("/{}", topic.trim_start_matches('/')),
@@ -87,4 +100,16 @@ impl BagWriter {
             self.writer.finish().and_then(|_| Ok(std::io::Write::flush(&mut self.writer.into_inner())?));
         outcome.map_err(|cause| Error::new(&self.path, format!("cannot record: {cause}")))
     }
+}
+
+/// Reliable, and transient local if `latched`. rosbag2 plays a topic without this as volatile, so that
+/// `tf_static` would reach nobody. Every ROS 2 reads the policies by their numbers, but only newer ones by name.
+fn offered_qos(latched: Option<usize>) -> String {
+    let (depth, durability) = latched.map_or((100, 2), |depth| (depth, 1));
+    let never = "\n    sec: 9223372036\n    nsec: 854775807";
+    format!(
+        "- history: 1\n  depth: {depth}\n  reliability: 1\n  durability: {durability}\n  deadline:{never}\n  \
+         lifespan:{never}\n  liveliness: 1\n  liveliness_lease_duration:{never}\n  \
+         avoid_ros_namespace_conventions: false"
+    )
 }

@@ -17,6 +17,7 @@ pub(super) use waypoint_yaml::is_waypoint_yaml;
 
 use super::kind::{Syntax, syntax_of};
 use super::{Error, read_text, xml, yaml};
+use crate::msg::Target;
 use crate::space::{GeoPoint, wrap_angle};
 use std::path::Path;
 
@@ -134,4 +135,10 @@ fn is_compact(waypoints: &[Waypoint]) -> bool {
 
 fn yaw_of_bearing_rad(bearing_deg: f64) -> f64 {
     wrap_angle((90.0 - bearing_deg).to_radians())
+}
+
+/// A route's waypoints, as a mission has them.
+pub(crate) fn read_targets(file: &Path) -> Result<Vec<Target>, Error> {
+    let waypoints = read_route(file)?.into_iter();
+    Ok(waypoints.map(|waypoint| Target::Earth { place: waypoint.place, yaw_rad: waypoint.yaw_rad }).collect())
 }

@@ -15,30 +15,12 @@ mod surcharges;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use paint::{Paint, Stroke};
 pub(super) use slip::SlipMeter;
 
-use crate::settings::{choice, settings};
+use crate::msg::{CostContext, CostKind, CostSample, Paint};
+use crate::settings::settings;
 use crate::space::{Datum, Placement, Point, Pose};
 use std::collections::BTreeMap;
-
-choice! {
-    /// What can make ground costly.
-    pub(crate) enum CostKind {
-        Roughness = "roughness",
-        Slip = "slip",
-        Fear = "fear",
-    }
-}
-
-choice! {
-    /// What matters on this drive.
-    pub(crate) enum Context {
-        Fastest = "fastest",
-        Balanced = "balanced",
-        Smoothest = "smoothest",
-    }
-}
 
 settings! {
     /// How the planner learns what the ground costs.
@@ -46,7 +28,7 @@ settings! {
         /// δ, the share of its way to each sample that a cost goes. With 0 nothing new is learned.
         rate: f64 = 0.5, 0.0..=1.0;
         /// `fastest` minds slip but not roughness; `smoothest` minds roughness most.
-        context: Context = Context::Balanced;
+        context: CostContext = CostContext::Balanced;
         /// How much less a metre of unvisited ground costs than the same ground once driven. Below
         /// 0, the robot keeps to ground that it knows.
         curiosity: f64 = 0.0, -10.0..=10.0;
@@ -65,16 +47,6 @@ pub(crate) const MOST_LEARNED_CELLS: usize = 500_000;
 const GREATEST_RADIUS_CELLS: f64 = 200.0;
 /// A smaller change of fear is not worth a new plan.
 const NOTABLE_FEAR: f32 = 0.05;
-
-/// What a disc of ground has been found to be like.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct CostSample {
-    pub kind: CostKind,
-    /// Vibration over speed, the share of travel lost, or fear from 0 to 1.
-    pub value: f64,
-    pub position: Point,
-    pub radius_m: f64,
-}
 
 /// One kind of cost in one cell: D = `sampled` + (1 − `trust`)·guess.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -151,11 +123,11 @@ impl Experience {
         self.samples
     }
 
-    pub fn context(&self) -> Context {
+    pub fn context(&self) -> CostContext {
         self.settings.context
     }
 
-    pub(super) fn set_context(&mut self, context: Context) {
+    pub(super) fn set_context(&mut self, context: CostContext) {
         self.settings.context = context;
     }
 

@@ -1,27 +1,10 @@
 //! What the operator says of the ground. Driving over it changes nothing of that.
 
 use super::{Experience, MOST_LEARNED_CELLS};
-use crate::settings::choice;
-use crate::space::Point;
-
-choice! {
-    /// What a brush does.
-    pub(crate) enum Paint {
-        Costly = "costly",
-        Forbidden = "forbidden",
-        Clear = "clear",
-    }
-}
+use crate::msg::{Paint, Stroke};
 
 /// What a metre of ground adds that is painted costly, or lies beside forbidden ground.
 pub(super) const PAINTED_COST: f32 = 8.0;
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Stroke {
-    pub paint: Paint,
-    pub points: Vec<Point>,
-    pub radius_m: f64,
-}
 
 impl Experience {
     pub(in crate::plan) fn paint(&mut self, Stroke { paint, points, radius_m }: &Stroke) {

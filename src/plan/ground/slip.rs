@@ -1,7 +1,6 @@
 //! Measures slip: how much less far the robot got than its wheels say.
 
-use super::{CostKind, CostSample};
-use crate::robot::Estimate;
+use crate::msg::{CostKind, CostSample, Estimate};
 use crate::space::{Odom, Point, Pose, Time};
 
 const STRETCH_M: f64 = 2.0;

@@ -4,7 +4,8 @@
 //! over, the robot does not shun its own tracks.
 
 use super::paint::PAINTED_COST;
-use super::{Context, CostKind, Experience, Learned, Paint};
+use super::{Experience, Learned};
+use crate::msg::{CostContext, CostKind, Paint};
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
 use std::ops::Range;
 
@@ -19,7 +20,7 @@ const WARINESS: f32 = 0.5;
 const THIN_EVIDENCE: f32 = 0.015;
 const MOST_RASTER_SIDE: f64 = 2000.0;
 
-impl Context {
+impl CostContext {
     /// The cost per metre of one unit of excess roughness, and of excess slip.
     fn weights(self) -> [(CostKind, f32); 2] {
         let (roughness, slip) = match self {

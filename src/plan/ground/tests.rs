@@ -1,6 +1,7 @@
 use super::*;
+use crate::msg::{Estimate, Stroke};
 use crate::plan::{Planner, PlannerSettings};
-use crate::robot::{Estimate, RobotSettings};
+use crate::robot::RobotSettings;
 use crate::space::{CostMap, GeoPoint, Time, Twist};
 
 fn sample(kind: CostKind, value: f64, x: f64, y: f64, radius_m: f64) -> CostSample {
@@ -79,9 +80,9 @@ fn the_context_decides_which_kind_of_cost_is_driven_round() {
         let path = planner.plan_between(Point::new(0.0, 0.25), Point::new(40.0, 0.25), 0.0).unwrap();
         path.points().iter().map(|point| (point.y - 0.25).abs()).fold(0.0, f64::max)
     };
-    assert!(detour_m(CostKind::Roughness, 1.0, Context::Fastest) < 0.01);
-    assert!(detour_m(CostKind::Roughness, 1.0, Context::Smoothest) > 3.0);
-    assert!(detour_m(CostKind::Slip, 0.5, Context::Fastest) > 2.0);
+    assert!(detour_m(CostKind::Roughness, 1.0, CostContext::Fastest) < 0.01);
+    assert!(detour_m(CostKind::Roughness, 1.0, CostContext::Smoothest) > 3.0);
+    assert!(detour_m(CostKind::Slip, 0.5, CostContext::Fastest) > 2.0);
 }
 
 #[test]
@@ -114,6 +115,7 @@ fn slip_is_the_share_of_the_wheels_travel_that_was_lost() {
         let (mut meter, twist) = (SlipMeter::default(), Twist::new(1.0, 0.0));
         let samples = (0..200).map(|cycle| f64::from(cycle) / 20.0).flat_map(move |time_s| {
             let estimate = Estimate {
+                stamp: Time::ZERO,
                 pose: Pose::new(0.7 * time_s, 0.0, 0.0),
                 twist,
                 position_sigma_m,

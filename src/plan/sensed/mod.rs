@@ -5,8 +5,9 @@ mod layer;
 pub(super) use layer::SensedLayer;
 pub(crate) use layer::{Berth, Extent};
 
-use crate::ranging::{Marks, Mover, Movers, Obstacles};
-use crate::robot::{Estimate, RobotSettings};
+use crate::msg::{Estimate, Obstacles};
+use crate::robot::RobotSettings;
+use crate::sense::{Marks, Mover, Movers};
 use crate::settings::settings;
 use crate::space::{Map, Path, Point, Time};
 use std::collections::BTreeMap;

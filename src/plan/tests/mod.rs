@@ -9,7 +9,8 @@ mod sensing;
 mod smoothing;
 mod table_one;
 
-use super::{GridPlanner, Plan, PlanError};
+use super::{GridPlanner, Plan};
+use crate::msg::PlanError;
 use crate::space::{Cell, CostMap, Grid, Placement, Point};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

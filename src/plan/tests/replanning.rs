@@ -1,8 +1,9 @@
 //! When the `wavefront_planner` behaviour plans, and when it holds on to its plan.
 
 use super::*;
-use crate::plan::{Leg, Planner, PlannerSettings};
-use crate::robot::{Estimate, RobotSettings};
+use crate::msg::{Estimate, Leg};
+use crate::plan::{Planner, PlannerSettings};
+use crate::robot::RobotSettings;
 use crate::space::{Path, Pose};
 
 const START: Point = Point::new(1.0, 5.0);

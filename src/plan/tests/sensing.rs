@@ -2,10 +2,10 @@
 
 use super::replanning::{planner, two_lanes};
 use super::*;
+use crate::msg::{Estimate, Leg};
+use crate::plan::Planner;
 use crate::plan::sensed::{Berth, Extent, SensedLayer};
-use crate::plan::{Leg, Planner};
-use crate::ranging::tests::{lidar_among, wall};
-use crate::robot::Estimate;
+use crate::sense::tests::{lidar_among, wall};
 use crate::space::{Path, Pose, Time};
 use proptest::prelude::*;
 
@@ -24,12 +24,13 @@ impl Rig {
 
     /// The last new plan of a second among these posts.
     fn show(&mut self, posts: &[[f64; 3]]) -> Option<Result<Path, PlanError>> {
-        let (seen, estimate) =
+        let (mut seen, estimate) =
             (lidar_among(self.pose, posts), Estimate { pose: self.pose, ..Estimate::default() });
         let plans = (0..10).filter_map(|_| {
             self.now = self.now + std::time::Duration::from_millis(100);
             self.planner.on_motion(self.now, &estimate);
-            self.planner.on_obstacles(self.now, "scan", &seen);
+            seen.measured = self.now;
+            self.planner.on_obstacles(&seen);
             self.planner.step(Some(&Leg::to(1, self.goal)), Some(&estimate))
         });
         plans.reduce(|_, next| next).map(|plan| plan.path)

@@ -2,8 +2,8 @@
 
 use super::{BASE_LINK, ROBOT};
 use crate::config::Config;
-use crate::drive::Frame;
 use crate::formats::xml::{child, children, with_root};
+use crate::msg::Image;
 use crate::sim::rangers::{LIDAR_NEAREST_M, SONAR_NEAREST_M};
 use crate::sim::sensors::GRAVITY_MPS2;
 use anyhow::{Context, Result, ensure};
@@ -203,8 +203,8 @@ impl Chassis {
                     "<camera><horizontal_fov>{}</horizontal_fov><clip><near>0.05</near><far>300</far></clip>
                      <image><width>{}</width><height>{}</height><format>R8G8B8</format></image></camera>",
                     camera.field_of_view_deg.to_radians(),
-                    Frame::WIDTH,
-                    Frame::HEIGHT
+                    Image::WIDTH,
+                    Image::HEIGHT
                 );
                 let pose =
                     [camera.x_m, 0.0, camera.height_m - self.height_m, camera.pitch_deg.to_radians(), 0.0];

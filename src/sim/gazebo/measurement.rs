@@ -2,7 +2,7 @@
 
 use super::chassis::Instrument;
 use super::protobuf::Reader;
-use crate::drive::Frame;
+use crate::msg::Image;
 use crate::space::GeoPoint;
 use anyhow::{Result, ensure};
 use nalgebra::Vector3;
@@ -18,7 +18,7 @@ pub(crate) enum Measurement {
     ScanM(Vec<f64>),
     /// Which sonar, and the ranges across its cone.
     EchoesM(usize, Vec<f64>),
-    Picture(Frame),
+    Picture(Image),
 }
 
 impl Measurement {
@@ -34,11 +34,11 @@ impl Measurement {
             Instrument::Camera => {
                 let (pixels, _) = message.message(2)?.bytes(5)?.as_chunks();
                 ensure!(
-                    pixels.len() == Frame::WIDTH * Frame::HEIGHT,
+                    pixels.len() == Image::WIDTH * Image::HEIGHT,
                     "a picture is not of the size asked for"
                 );
-                let aspect = Frame::WIDTH as f64 / Frame::HEIGHT as f64;
-                Self::Picture(Frame::from_fn(aspect, |column, row| pixels[row * Frame::WIDTH + column]))
+                let aspect = Image::WIDTH as f64 / Image::HEIGHT as f64;
+                Self::Picture(Image::from_fn(aspect, |column, row| pixels[row * Image::WIDTH + column]))
             }
         })
     }

@@ -3,13 +3,13 @@
 mod faults;
 mod props;
 
-use super::scenario::{Change, Draft, Happening, route_targets};
+use super::scenario::{Change, Draft, Happening};
 use super::sensors::Sensor;
 use super::terrain::Surface;
 use crate::config::shipped;
-use crate::drive::Target;
 use crate::formats::yaml::{self, Node};
 use crate::formats::{Error, Kind, flatten_parameters, kind_of_text};
+use crate::msg::Target;
 use crate::settings::{Setting, nearest};
 use crate::space::{Point, Pose};
 use std::path::{Path, PathBuf};
@@ -61,7 +61,7 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
         draft.targets.push(Target::Map { point, yaw_rad });
     }
     if let Some(route) = given("route") {
-        draft.targets.extend(route_targets(&fields.path(route, "worlds")?)?);
+        draft.targets.extend(crate::formats::read_targets(&fields.path(route, "worlds")?)?);
     }
     draft.time_limit_s = given("time_limit_s").map(|limit| fields.amount(limit)).transpose()?;
     draft.trips = given("trips").map(|trips| fields.count(trips)).transpose()?;

@@ -2,12 +2,13 @@
 
 use super::Simulator;
 use crate::config::Config;
-use crate::drive::{Reading, WheelOdometry};
+use crate::msg::WheelOdometry;
 use crate::sim::camera::UNLIT_LAMP;
 use crate::sim::gazebo::{Gazebo, Measurement, Setting};
 use crate::sim::scenario::Scenario;
 use crate::sim::sensors::{Sensor, Truth};
 use crate::space::{Body, Odom, Pose, Time, Twist, wrap_angle};
+use crate::wire::Reading;
 use anyhow::{Result, ensure};
 use nalgebra::Vector3;
 use std::time::Duration;

@@ -17,9 +17,12 @@ use super::sensors::{Sensor, Sensors, Truth};
 use super::terrain::Terrain;
 use super::world::World;
 use crate::config::{Config, Contact};
-use crate::drive::{Mission, Reading, Target};
+use crate::interfaces::{Interface, LaserScan, Range};
+use crate::msg::{Mission, Target};
 use crate::robot::RobotSettings;
 use crate::space::{Body, Freshness, Point, Pose, Time, Twist};
+use crate::wire::Channel;
+use crate::wire::Reading;
 use nalgebra::Vector3;
 use std::sync::Arc;
 use std::time::Duration;
@@ -35,7 +38,7 @@ pub(crate) struct Simulator {
     contact: Contact,
     base: Base,
     sensors: Sensors,
-    pub(super) faults: Faults,
+    faults: Faults,
     terrain: Terrain,
     camera: Camera,
     camera_rate_hz: f64,
@@ -115,8 +118,34 @@ impl Simulator {
     }
 
     /// The lidar, if there is one, and the sonars.
-    pub fn range_sensors(&self) -> (Option<&Mounted>, &[Mounted]) {
-        ((self.lidar_rate_hz > 0.0).then_some(&self.rangers.lidar), &self.rangers.sonars)
+    pub fn range_sensors(&self) -> impl Iterator<Item = &Mounted> {
+        (self.lidar_rate_hz > 0.0).then_some(&self.rangers.lidar).into_iter().chain(&self.rangers.sonars)
+    }
+
+    /// All that its sensors may publish on.
+    pub fn channels(&self) -> impl Iterator<Item = Channel> {
+        let lidar =
+            (self.lidar_rate_hz > 0.0).then(|| Channel::ranges(&self.rangers.lidar.0, LaserScan::KIND));
+        let sonars = self.rangers.sonars.iter().map(|(topic, _)| Channel::ranges(topic, Range::KIND));
+        let others = [
+            Channel::FIX,
+            Channel::IMU,
+            Channel::COMPASS,
+            Channel::ODOMETRY,
+            Channel::IMAGE,
+            Channel::EVENTS,
+        ];
+        others.into_iter().chain(lidar).chain(sonars)
+    }
+
+    /// How far a fault has set the robot's clock from the simulator's.
+    pub fn clock_offset_s(&self) -> f64 {
+        self.faults.clock_offset_s()
+    }
+
+    /// Whether a fault holds the robot's software up.
+    pub fn is_stalled(&self) -> bool {
+        self.faults.is_stalled()
     }
 
     /// Cuts a sensor off, or brings it back.

@@ -1,16 +1,13 @@
 //! All that the page shows. Ages are in real time, so that a robot whose clock has stopped looks silent.
 
 use crate::config::Config;
-use crate::drive::{Controller, Decision, Fix, Frame, MissionStatus, OPERATOR_STOP, Reading};
+use crate::msg::*;
 use crate::neuro::{STEP_S, SpikeTrain};
-use crate::plan::Context;
-use crate::robot::Estimate;
-use crate::settings::Setting;
 use crate::space::{Cell, Datum, Grid, Path, Point, Raster};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, VecDeque};
 use std::f64::consts::FRAC_PI_2;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 const SILENCE: Duration = Duration::from_millis(1500);
@@ -25,16 +22,9 @@ const MOST_PER_TRAIN: usize = 3;
 const MOST_PER_RASTER: usize = 600;
 const MOST_RASTERS: usize = 20;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Layer {
-    Costs,
-    Wave,
-    Learned,
-}
-
 pub(super) enum Picture {
     Grid(Raster),
-    Camera(Frame),
+    Camera(Image),
 }
 
 impl Picture {
@@ -44,7 +34,7 @@ impl Picture {
 
     fn describe(&self, version: u64) -> Value {
         let Self::Grid(raster @ Raster { values, placement }) = self else {
-            return json!({"version": version, "width": Frame::WIDTH, "height": Frame::HEIGHT});
+            return json!({"version": version, "width": Image::WIDTH, "height": Image::HEIGHT});
         };
         let (step, origin) = (Self::coarseness(raster), placement.origin);
         json!({
@@ -76,18 +66,21 @@ struct Spikes {
 }
 
 #[derive(Clone)]
-pub(crate) struct Board {
+pub(super) struct Board {
     pub datum: Option<Datum>,
-    pub context: Context,
-    pub mission: MissionStatus,
+    context: CostContext,
+    mission: MissionStatus,
     pub(super) is_stop_held: bool,
+    /// The arbiter also knows of a Stop from before this dashboard's start.
+    has_arbiter_stopped: bool,
     size_m: [f64; 2],
     estimate: Option<(Instant, Estimate)>,
     decision: Option<(Instant, Decision)>,
     plan: Vec<Point>,
     track: Vec<Point>,
     fix: Option<Fix>,
-    heard: BTreeMap<String, Instant>,
+    /// By sensor: when its last message came, and whether that was usable.
+    heard: BTreeMap<String, (Instant, bool)>,
     rasters: BTreeMap<String, Spikes>,
     pictures: BTreeMap<&'static str, (u64, Arc<Picture>)>,
     notice: (u64, String),
@@ -100,6 +93,7 @@ impl Board {
             context: config.learning.context,
             mission: MissionStatus::default(),
             is_stop_held: false,
+            has_arbiter_stopped: false,
             size_m: [config.robot.length_m, config.robot.width_m],
             estimate: None,
             decision: None,
@@ -113,7 +107,7 @@ impl Board {
         }
     }
 
-    pub fn on_pose(&mut self, estimate: Option<&Estimate>) {
+    fn on_pose(&mut self, estimate: Option<&Estimate>) {
         self.estimate = estimate.map(|estimate| (Instant::now(), *estimate));
         let is_new =
             |point: &Point| self.track.last().is_none_or(|last| last.distance_m(*point) > self.size_m[0]);
@@ -121,18 +115,51 @@ impl Board {
         self.track.drain(..self.track.len().saturating_sub(MOST_LINE_POINTS));
     }
 
-    pub fn on_decision(&mut self, decision: Decision) {
-        self.decision = Some((Instant::now(), decision));
+    pub fn on_message(&mut self, message: &Message) {
+        match message {
+            Message::Pose(pose) => self.on_pose(pose.as_ref().ok()),
+            Message::Decision(decision) => self.decision = Some((Instant::now(), decision.clone())),
+            Message::MissionStatus(status) => self.mission.clone_from(status),
+            Message::Restrictions(restrictions) => self.has_arbiter_stopped = restrictions.operator_stop,
+            Message::Plan(plan) => self.on_plan(plan.path.as_ref().ok()),
+            Message::Datum(datum) => self.datum = Some(*datum),
+            Message::Spikes(train) => self.on_spikes(train),
+            Message::Layer(layer, raster) => {
+                self.put(["costs", "wave", "learned"][*layer as usize], Picture::Grid(raster.clone()))
+            }
+            Message::Image(image) => self.put("camera", Picture::Camera(image.clone())),
+            Message::Fix(fix) => self.fix = *fix,
+            Message::OrderResult(OrderResult { order: Order::SetContext(context), .. }) => {
+                self.context = *context
+            }
+            Message::Diagnostics(nodes) => {
+                let planners = nodes.iter().filter(|(name, _)| name.ends_with("/wavefront_planner"));
+                let said = planners.flat_map(|(_, health)| &health.values).find(|(key, _)| key == "context");
+                self.context =
+                    said.and_then(|(_, name)| CostContext::named(name).ok()).unwrap_or(self.context);
+            }
+            _ => {}
+        }
+        let sensor = match (message, message.topic()) {
+            (
+                Message::Obstacles(Obstacles { source, .. }) | Message::Refused { source, .. },
+                Topic::Obstacles,
+            ) => source,
+            (_, Topic::Fix) => GPS,
+            (_, Topic::Imu) => "IMU",
+            (_, Topic::MagneticField) => "compass",
+            (_, Topic::Odometry) => "odometry",
+            (_, Topic::Image) => "camera",
+            (_, Topic::Events) => "events",
+            _ => return,
+        };
+        self.heard.insert(sensor.to_owned(), (Instant::now(), !matches!(message, Message::Refused { .. })));
     }
 
-    pub fn on_plan(&mut self, path: Option<&Path>) {
+    fn on_plan(&mut self, path: Option<&Path>) {
         let points = path.map_or(&[][..], Path::points);
         let thinned = points.iter().step_by(points.len().div_ceil(MOST_LINE_POINTS).max(1));
         self.plan = thinned.chain(points.last()).copied().collect();
-    }
-
-    pub fn on_layer(&mut self, layer: Layer, raster: Raster) {
-        self.put(["costs", "wave", "learned"][layer as usize], Picture::Grid(raster));
     }
 
     fn put(&mut self, name: &'static str, picture: Picture) {
@@ -141,28 +168,7 @@ impl Board {
         self.pictures.insert(name, (version, Arc::new(picture)));
     }
 
-    pub fn on_heard(&mut self, sensor: &str) {
-        self.heard.insert(sensor.to_owned(), Instant::now());
-    }
-
-    pub fn on_reading(&mut self, reading: &Reading) {
-        self.on_heard(match reading {
-            Reading::Fix(_) => GPS,
-            Reading::Imu(_) => "IMU",
-            Reading::MagneticField(_) => "compass",
-            Reading::Odometry(_) => "odometry",
-            Reading::Ranging(ranging) => &ranging.topic,
-            Reading::Camera(_) => "camera",
-            Reading::Events(..) => "events",
-        });
-        match reading {
-            Reading::Fix(fix) => self.fix = *fix,
-            Reading::Camera(frame) => self.put("camera", Picture::Camera(frame.clone())),
-            _ => {}
-        }
-    }
-
-    pub fn on_spikes(&mut self, train: &SpikeTrain) {
+    fn on_spikes(&mut self, train: &SpikeTrain) {
         if train.spikes.is_empty()
             || (self.rasters.len() >= MOST_RASTERS && !self.rasters.contains_key(&*train.population))
         {
@@ -186,9 +192,8 @@ impl Board {
         self.pictures.get(name).map(|(_, picture)| Arc::clone(picture))
     }
 
-    /// The arbiter also knows of a Stop from before this dashboard's start.
     pub(super) fn is_stopped(&self) -> bool {
-        self.is_stop_held || fresh(&self.decision).is_some_and(|decision| decision.reason == OPERATOR_STOP)
+        self.is_stop_held || self.has_arbiter_stopped
     }
 
     pub(super) fn state(&self) -> Value {
@@ -211,10 +216,10 @@ impl Board {
                 "state": mission.state.name(), "reason": mission.state.reason(), "waypoint": mission.waypoint_index + 1,
                 "waypoints": mission.waypoint_count, "remaining_m": mission.distance_remaining_m,
             },
-            "context": self.context.value().as_text(),
+            "context": self.context.name(),
             "plan": line(&self.plan),
             "track": line(&self.track),
-            "sensors": self.heard.iter().map(|(name, heard)| self.health(name, heard.elapsed())).collect::<Value>(),
+            "sensors": self.heard.iter().map(|(name, (heard, is_usable))| self.health(name, heard.elapsed(), *is_usable)).collect::<Value>(),
             "rasters": self.rasters.iter().map(|(name, Spikes { size, fired })| {
                 let recent = fired.iter().filter(|(time, _)| time.elapsed() < RASTER_SPAN);
                 let spikes: Value = recent.map(|(time, neuron)| json!([rounded(time.elapsed().as_secs_f64()), neuron])).collect();
@@ -225,11 +230,12 @@ impl Board {
         })
     }
 
-    fn health(&self, name: &str, age: Duration) -> Value {
+    fn health(&self, name: &str, age: Duration, is_usable: bool) -> Value {
         let (is_well, detail) = match (name, self.fix) {
             _ if age > if name == GPS { GPS_SILENCE } else { SILENCE } => {
                 (false, format!("silent for {} s", age.as_secs()))
             }
+            _ if !is_usable => (false, "unusable".to_owned()),
             (GPS, None) => (false, "has no fix".to_owned()),
             (GPS, Some(Fix { sigma_m: Some(sigma_m), .. })) => {
                 (true, format!("±{sigma_m:.*} m", if sigma_m < 1.0 { 2 } else { 1 }))
@@ -238,6 +244,10 @@ impl Board {
         };
         json!({"name": name, "is_well": is_well, "detail": detail})
     }
+}
+
+pub(super) fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn fresh<T>(latest: &Option<(Instant, T)>) -> Option<&T> {

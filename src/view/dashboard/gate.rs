@@ -1,32 +1,35 @@
 //! Who may see and drive the robot, and how often.
 
-use super::http::{Request, Response};
-use super::locked;
+use super::board::locked;
 use crate::config::DashboardSettings;
 use anyhow::{Result, ensure};
+use axum::http::{HeaderMap, StatusCode};
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 const LEAST_TOKEN_CHARACTERS: usize = 16;
 
-/// Lets one thing pass in each period, and a burst of them after a rest.
-pub(super) struct Allowance {
+/// With the words that the page shows.
+pub(super) type Refusal = (StatusCode, String);
+
+/// Lets one request pass in each period, and a burst of them after a rest.
+pub(super) struct RateLimit {
     period: Duration,
     spent_until: Mutex<Instant>,
 }
 
-impl Allowance {
+impl RateLimit {
     const BURST: Duration = Duration::from_secs(2);
 
     fn per_second(count: u32) -> Self {
         Self { period: Duration::from_secs(1) / count, spent_until: Mutex::new(Instant::now()) }
     }
 
-    pub fn spend(&self) -> Result<(), Response> {
+    pub fn spend(&self) -> Result<(), Refusal> {
         let (mut spent_until, now) = (locked(&self.spent_until), Instant::now());
         if *spent_until > now + Self::BURST {
-            return Err(Response::text(429, "Too many requests: wait a moment."));
+            return Err((StatusCode::TOO_MANY_REQUESTS, "Too many requests: wait a moment.".to_owned()));
         }
         *spent_until = now.max(*spent_until) + self.period;
         Ok(())
@@ -38,8 +41,8 @@ pub(super) struct Gate {
     /// The names that it answers to, besides any numeric address. The first is the link's.
     names: Vec<String>,
     token: Option<String>,
-    pub looks: Allowance,
-    pub orders: Allowance,
+    pub looks: RateLimit,
+    pub orders: RateLimit,
 }
 
 impl Gate {
@@ -64,8 +67,8 @@ impl Gate {
                 .chain(["localhost".to_owned()])
                 .collect(),
             token: Some(given.clone()).filter(|token| !token.is_empty()).or(drawn),
-            looks: Allowance::per_second(200),
-            orders: Allowance::per_second(10),
+            looks: RateLimit::per_second(200),
+            orders: RateLimit::per_second(10),
         })
     }
 
@@ -81,36 +84,44 @@ impl Gate {
     }
 
     /// Another site's page could otherwise give orders, directly or by pointing its own name at the robot.
-    pub fn check_origin(&self, request: &Request) -> Result<(), Response> {
-        let host = request.header("host").unwrap_or_default();
+    pub fn check_origin(&self, headers: &HeaderMap) -> Result<(), Refusal> {
+        let host = header(headers, "host").unwrap_or_default();
         let name = host
             .rsplit_once(':')
             .filter(|(_, port)| port.parse::<u16>().is_ok())
             .map_or(host, |(name, _)| name);
         let is_numeric = name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
         if !is_numeric && !self.names.iter().any(|known| known.eq_ignore_ascii_case(name)) {
-            return Err(Response::text(403, "This host name is not in `dashboard.host_names`."));
+            return Err((
+                StatusCode::FORBIDDEN,
+                "This host name is not in `dashboard.host_names`.".to_owned(),
+            ));
         }
-        match request.header("origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host)) {
+        match header(headers, "origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host)) {
             true => Ok(()),
-            false => Err(Response::text(403, "Other sites' pages are refused.")),
+            false => Err((StatusCode::FORBIDDEN, "Other sites' pages are refused.".to_owned())),
         }
     }
 
     /// The header is needed even with no token: no other site's page can send it unasked.
-    pub fn check_token(&self, request: &Request) -> Result<(), Response> {
+    pub fn check_token(&self, headers: &HeaderMap) -> Result<(), Refusal> {
         let shown =
-            request.header("authorization").and_then(|value| value.strip_prefix("Bearer")).map(str::trim);
+            header(headers, "authorization").and_then(|value| value.strip_prefix("Bearer")).map(str::trim);
         // In constant time, so that the answer's delay tells nothing.
         let is_same = |a: &str, b: &str| {
             a.len() == b.len() && a.bytes().zip(b.bytes()).fold(0, |bits, (a, b)| bits | (a ^ b)) == 0
         };
         match shown.is_some_and(|shown| self.token.as_ref().is_none_or(|token| is_same(token, shown))) {
             true => Ok(()),
-            false => Err(Response::text(
-                401,
-                "Open the link that the robot printed as it started: it holds the token.",
+            false => Err((
+                StatusCode::UNAUTHORIZED,
+                "Open the link that the robot printed as it started: it holds the token.".to_owned(),
             )),
         }
     }
+}
+
+/// One that is not text is empty, and so matches nothing.
+fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    headers.get(name).map(|value| value.to_str().unwrap_or_default())
 }

@@ -1,58 +1,30 @@
-//! The operator's page. The robot's thread only writes to a board and takes orders from a queue, so no browser can hold it up.
+//! The operator's page. It sees the graph only through its messages, so it is the same under both runners.
 
 mod board;
 mod gate;
 mod http;
 mod orders;
+mod relay;
 mod routes;
 #[cfg(test)]
 mod tests;
 
-use board::Board;
-pub(crate) use board::Layer;
-pub(crate) use orders::Order;
+use crate::graph::Row;
+use crate::msg::Layer::{Costs, Learned, Wave};
+use crate::msg::Topic::*;
+use relay::Relay;
 
-use crate::config::{Config, DashboardSettings};
-use anyhow::{Context, Result};
-use gate::Gate;
-use routes::Routes;
-use std::net::TcpListener;
-use std::sync::mpsc::{Receiver, sync_channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-const MOST_WAITING_ORDERS: usize = 256;
-
-pub(crate) struct Dashboard {
-    board: Arc<Mutex<Board>>,
-    orders: Receiver<Order>,
-    /// What the operator opens, token included.
-    pub link: String,
-}
-
-impl Dashboard {
-    pub fn start(config: &Config) -> Result<Self> {
-        let DashboardSettings { address, port, .. } = &config.dashboard;
-        let listener = TcpListener::bind((address.as_str(), *port as u16)).with_context(|| {
-            format!("cannot listen on {address}:{port}; see `dashboard.address` and `dashboard.port`")
-        })?;
-        let gate = Gate::new(&config.dashboard, listener.local_addr()?)?;
-        let (board, (sender, orders)) =
-            (Arc::new(Mutex::new(Board::new(config))), sync_channel(MOST_WAITING_ORDERS));
-        let link = gate.link();
-        let routes = Routes { gate, board: Arc::clone(&board), orders: sender };
-        std::thread::spawn(move || http::serve(&listener, move |request| routes.answer(request)));
-        Ok(Self { board, orders, link })
-    }
-
-    pub fn board(&self) -> MutexGuard<'_, Board> {
-        locked(&self.board)
-    }
-
-    pub fn next_order(&self) -> Option<Order> {
-        self.orders.try_recv().ok()
-    }
-}
-
-fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
+/// The dashboard's place in the graph. When it starts, it prints the link to open.
+pub(crate) fn dashboard_row() -> Row {
+    let start = |setup: &crate::setup::Setup| {
+        Relay::start(&setup.config).inspect(|relay| println!("Open {}", relay.link))
+    };
+    let mut row = Row::built_in("dashboard", start)
+        .reads(&["dashboard.address", "dashboard.port", "dashboard.host_names", "ros"])
+        .hears(&[Fix, Imu, MagneticField, Odometry, Obstacles, Image, Events])
+        .hears(&[Pose, Datum, Decision, MissionStatus, Restrictions, Plan, OrderResult, Spikes, Diagnostics])
+        .hears(&[Layer(Costs), Layer(Wave), Layer(Learned)])
+        .publishes(&[Order, OperatorStop, Paint]);
+    row.viewer_period_s = Some(0.02);
+    row
 }

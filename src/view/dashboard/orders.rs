@@ -1,8 +1,6 @@
 //! What the operator can ask for.
 
-use crate::drive::{Mission, Target};
-use crate::plan::{Context, Paint, Stroke};
-use crate::settings::{Setting, Value};
+use crate::msg::{CostContext, Mission, Order, Paint, Stroke, Target};
 use crate::space::Point;
 use serde::Deserialize;
 
@@ -11,15 +9,11 @@ const FARTHEST_M: f64 = 1e7;
 const WIDEST_BRUSH_M: f64 = 10.0;
 
 #[derive(Debug, PartialEq)]
-pub(crate) enum Order {
-    Stop,
-    /// The mission stays paused, so that letting go of Stop moves nothing.
-    Release,
-    /// Lifts the pause, after starting this mission if there is one.
-    Auto(Option<Mission>),
-    Pause,
-    Cancel,
-    Context(Context),
+pub(super) enum Request {
+    /// Presses Stop, or releases it. The mission stays paused, so that letting go moves nothing.
+    Stop(bool),
+    /// One after the other.
+    Orders(Vec<Order>),
     Paint(Stroke),
 }
 
@@ -35,33 +29,33 @@ enum Sent {
     Paint { kind: String, points: Vec<[f64; 2]>, radius_m: f64 },
 }
 
-impl Order {
-    pub(super) fn parse(json: &[u8]) -> Result<Self, String> {
+impl Request {
+    pub fn parse(json: &[u8]) -> Result<Self, String> {
+        let no_choice = |cause| format!("That choice {cause}");
         Ok(match serde_json::from_slice(json).map_err(|error| format!("Not an order: {error}"))? {
-            Sent::Stop => Self::Stop,
-            Sent::Release => Self::Release,
-            Sent::Pause => Self::Pause,
-            Sent::Cancel => Self::Cancel,
-            Sent::Context { name } => Self::Context(chosen(name, Context::Balanced)?),
+            Sent::Stop => Self::Stop(true),
+            Sent::Release => Self::Stop(false),
+            Sent::Pause => Self::Orders(vec![Order::Pause]),
+            Sent::Cancel => Self::Orders(vec![Order::Cancel]),
+            Sent::Context { name } => {
+                Self::Orders(vec![Order::SetContext(CostContext::named(&name).map_err(no_choice)?)])
+            }
             Sent::Auto { points } => {
                 let targets: Vec<_> =
                     checked(&points)?.into_iter().map(|point| Target::Map { point, yaw_rad: None }).collect();
-                Self::Auto((!targets.is_empty()).then(|| Mission::through(targets)))
+                let start = (!targets.is_empty()).then(|| Order::Start(Mission::through(targets)));
+                Self::Orders(start.into_iter().chain([Order::Resume]).collect())
             }
             Sent::Paint { radius_m, .. } if !(0.0..=WIDEST_BRUSH_M).contains(&radius_m) => {
                 return Err("Zoom in to paint.".to_owned());
             }
             Sent::Paint { kind, points, radius_m } => Self::Paint(Stroke {
-                paint: chosen(kind, Paint::Clear)?,
+                paint: Paint::named(&kind).map_err(no_choice)?,
                 points: checked(&points)?,
                 radius_m,
             }),
         })
     }
-}
-
-fn chosen<T: Setting>(word: String, mut slot: T) -> Result<T, String> {
-    slot.assign(&Value::Text(word)).map(|()| slot).map_err(|cause| format!("That choice {cause}"))
 }
 
 fn checked(points: &[[f64; 2]]) -> Result<Vec<Point>, String> {

@@ -1,4 +1,6 @@
-use super::*;
+use super::{gate::Gate, orders::Request, relay::Relay};
+use crate::config::Config;
+use crate::msg::Order;
 use crate::space::{Datum, GeoPoint};
 use std::io::{Read, Write};
 use std::net::TcpStream;
@@ -8,7 +10,7 @@ const STOP: &str = r#"{"order":"stop"}"#;
 const PAUSE: &str = r#"{"order":"pause"}"#;
 
 struct Rig {
-    dashboard: Dashboard,
+    dashboard: Relay,
     host: String,
 }
 
@@ -17,16 +19,25 @@ impl Rig {
         let mut config = Config::default();
         (config.dashboard.port, config.dashboard.token) = (0, TOKEN.to_owned());
         config.set_datum(Datum::at(GeoPoint::new(47.0, 8.0)));
-        let dashboard = Dashboard::start(&config).unwrap();
+        let dashboard = Relay::start(&config).unwrap();
         Self { host: dashboard.link.split('/').nth(2).unwrap().to_owned(), dashboard }
     }
 
-    /// The earlier of two like headers counts.
+    /// `headers` replace the usual ones of their names.
     fn post(&self, path: &str, headers: &str, body: &str) -> (u16, String) {
         let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), String::new());
+        let usual = [
+            ("Host", self.host.clone()),
+            ("Authorization", format!("Bearer {TOKEN}")),
+            ("Content-Length", body.len().to_string()),
+        ];
         let usual =
-            format!("Host: {}\r\nAuthorization: Bearer {TOKEN}\r\nContent-Length: {}", self.host, body.len());
-        write!(stream, "POST {path} HTTP/1.1\r\n{headers}{usual}\r\n\r\n{body}").unwrap();
+            usual.map(
+                |(name, value)| {
+                    if headers.contains(name) { String::new() } else { format!("{name}: {value}\r\n") }
+                },
+            );
+        write!(stream, "POST {path} HTTP/1.1\r\n{headers}{}\r\n{body}", usual.concat()).unwrap();
         stream.read_to_string(&mut answer).unwrap();
         (answer[9..12].parse().unwrap(), answer.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
@@ -42,14 +53,16 @@ fn strangers_other_sites_and_bad_orders_are_refused() {
         ("Origin: null\r\n", PAUSE, 403),
         ("Host: example.org\r\nOrigin: http://example.org\r\n", PAUSE, 403),
         ("Content-Length: 99000000\r\n", PAUSE, 413),
+        ("Transfer-Encoding: chunked\r\n", "0\r\n\r\n", 413),
+        (&format!("Cookie: {}\r\n", "a".repeat(20_000)), PAUSE, 431),
         ("", r#"{"order":"auto","points":[[1e300,0]]}"#, 400),
         ("", r#"{"order":"context","name":"wildest"}"#, 400),
     ] {
         assert_eq!(rig.post("/order", headers, body).0, status, "{headers}{body}");
     }
-    assert_eq!(rig.dashboard.next_order(), None);
+    assert_eq!(rig.dashboard.requests.try_recv().ok(), None);
     assert_eq!(rig.post("/order", &format!("Origin: http://{}\r\n", rig.host), PAUSE).0, 202);
-    assert_eq!(rig.dashboard.next_order(), Some(Order::Pause));
+    assert_eq!(rig.dashboard.requests.try_recv().ok(), Some(Request::Orders(vec![Order::Pause])));
 }
 
 #[test]
@@ -66,7 +79,10 @@ fn stop_passes_a_flood_and_a_stalled_browser_and_then_holds() {
     let _stalled: Vec<TcpStream> = (0..6).map(|_| TcpStream::connect(&rig.host).unwrap()).collect();
     assert!((0..200).any(|_| rig.post("/order", "", PAUSE).0 == 429));
     assert_eq!(rig.post("/order", "", STOP).0, 202);
-    assert_eq!(std::iter::from_fn(|| rig.dashboard.next_order()).last(), Some(Order::Stop));
+    assert_eq!(
+        std::iter::from_fn(|| rig.dashboard.requests.try_recv().ok()).last(),
+        Some(Request::Stop(true))
+    );
 
     let rig = Rig::new();
     let auto = r#"{"order":"auto","points":[[1,2]]}"#;
@@ -82,11 +98,11 @@ fn a_route_file_comes_back_in_the_map_frame_and_moves_nothing() {
     let points: Vec<[f64; 2]> =
         serde_json::from_str(&rig.post("/route", "", "lat;lon\r\n47,001;8\r\n").1).unwrap();
     assert!(points[0][0].abs() + (points[0][1] - 111.2).abs() < 0.1);
-    assert_eq!((rig.post("/route", "", "<html/>").0, rig.dashboard.next_order()), (400, None));
+    assert_eq!((rig.post("/route", "", "<html/>").0, rig.dashboard.requests.try_recv().ok()), (400, None));
 }
 
 #[test]
 fn no_spoiled_order_panics() {
     let paint = br#"{"order": "paint", "kind": "costly", "points": [[1.5, 2], [3, 4]], "radius_m": 0.5}"#;
-    crate::mutation::fuzz("an order", paint, |bytes| Order::parse(bytes).is_ok());
+    crate::mutation::fuzz("an order", paint, |bytes| Request::parse(bytes).is_ok());
 }

@@ -1,7 +1,7 @@
 //! The verdict and the numbers.
 
 use super::{Runs, Section, went_wrong};
-use crate::sim::Figures;
+use crate::record::Figures;
 use crate::view::markup::{escaped, put};
 
 const MAX_TABLE_ROWS: usize = 200;
@@ -59,7 +59,13 @@ pub(super) fn header(runs: &Runs) -> String {
     let reached = runs.all.iter().filter(|record| record.figures.reached).count();
     let collided = runs.all.iter().any(|record| record.figures.collisions > 0);
     let verdict = match (count, reached) {
-        _ if runs.featured.is_replay => "Replay".to_owned(),
+        _ if runs.featured.is_replay => {
+            match runs.featured.missions.iter().filter(|mission| mission.outcome == "failed").count() {
+                0 => "Replay".to_owned(),
+                1 => "Replay: a mission failed".to_owned(),
+                failed => format!("Replay: {failed} missions failed"),
+            }
+        }
         (1, 1) => "Reached".to_owned(),
         (1, _) => "Not reached".to_owned(),
         _ => format!("{reached} of {count} reached"),
@@ -67,7 +73,11 @@ pub(super) fn header(runs: &Runs) -> String {
     let mut html = format!(
         "<header><div class='headline'><h1>{}</h1><span class='verdict{}'>{verdict}{}</span></div>",
         escaped(&featured.scenario),
-        if went_wrong(runs.featured) { " bad" } else { "" },
+        match went_wrong(runs.featured) {
+            true => " bad",
+            false if runs.featured.is_replay => " neutral",
+            false => "",
+        },
         if collided { ", with collisions" } else { "" }
     );
     let note = if runs.featured.is_replay {

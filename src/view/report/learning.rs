@@ -2,7 +2,7 @@
 
 use super::maps::{MAX_LINE_POINTS, extent_of, track};
 use super::{Runs, Section};
-use crate::sim::Record;
+use crate::record::Record;
 use crate::space::CostMap;
 use crate::view::chart::TimeChart;
 use crate::view::map_drawing::MapDrawing;

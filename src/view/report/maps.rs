@@ -1,7 +1,7 @@
 //! The runs seen from above.
 
 use super::{Runs, Section, thinned, went_wrong};
-use crate::sim::Record;
+use crate::record::Record;
 use crate::space::{Path, Point, Raster};
 use crate::view::extent::Extent;
 use crate::view::map_drawing::{MapDrawing, Mark};

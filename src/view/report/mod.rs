@@ -4,18 +4,20 @@ mod events;
 mod figures;
 mod learning;
 mod maps;
+mod missions;
 mod timeline;
 
 #[cfg(test)]
 mod tests;
 
 use super::markup::{escaped, put};
-use crate::sim::Record;
+use crate::record::Record;
 
 /// The page from top to bottom. A section with nothing to show returns `None`.
 const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     maps::all_tracks,
     figures::table,
+    missions::outcomes,
     learning::outcome,
     learning::networks,
     maps::route,
@@ -23,6 +25,7 @@ const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     learning::learned_map,
     timeline::motion,
     timeline::control,
+    missions::warnings,
 ];
 
 struct Section {

@@ -1,6 +1,6 @@
 use super::*;
-use crate::drive::Controller;
-use crate::sim::{Figures, Sample};
+use crate::msg::Controller;
+use crate::record::{Figures, Sample};
 use crate::space::{Grid, Path, Placement, Point, Pose, Raster};
 use rand::{RngExt, SeedableRng};
 

@@ -1,10 +1,10 @@
 //! A run over time.
 
 use super::{Runs, Section};
-use crate::drive::Controller;
-use crate::sim::Sample;
+use crate::msg::Controller;
+use crate::record::Sample;
 use crate::view::chart::TimeChart;
-use crate::view::markup::{escaped, put};
+use crate::view::markup::table;
 use crate::view::style::{self, Colour, Pen};
 
 /// The strip of controllers has at most this many pieces.
@@ -56,24 +56,15 @@ pub(super) fn control(runs: &Runs) -> Option<Section> {
         .iter()
         .zip(ends_s)
         .filter(|(turn, end_s)| has_room || turn.is_stop || end_s - turn.time_s >= 1.0);
-    let mut html = String::from(
-        "<div class='scrolls'><table class='turns'><tr><th>From</th><th>For</th><th>In control</th><th>Why</th></tr>",
-    );
-    for (turn, end_s) in shown.take(MAX_TURN_ROWS) {
-        let (class, name) =
-            (if turn.is_stop { " class='bad'" } else { "" }, turn.controller.replace('_', " "));
-        let (from_s, reason) = (turn.time_s, escaped(&turn.reason));
-        put!(
-            html,
-            "<tr{class}><td>{from_s:.1} s</td><td>{:.1} s</td><td>{name}</td><td>{reason}</td></tr>",
-            end_s - from_s
-        );
-    }
+    let rows = shown.take(MAX_TURN_ROWS).map(|(turn, end_s)| {
+        let (from, lasting) = (format!("{:.1} s", turn.time_s), format!("{:.1} s", end_s - turn.time_s));
+        (turn.is_stop, [from, lasting, turn.controller.replace('_', " "), turn.reason.clone()])
+    });
     let note = format!("Stops are in red.{}", if has_room { "" } else { " Brief turns are left out." });
     (!turns.is_empty()).then(|| Section {
         title: runs.title("Who was in control"),
         note,
-        html: html + "</table></div>",
+        html: table(["From", "For", "In control", "Why"], rows),
     })
 }
 

@@ -1,0 +1,107 @@
+//! Says in every cycle where the robot is, and places the odometry frame in the map.
+
+use crate::behaviour::{Behaviour, Context};
+use crate::config::RosSettings;
+use crate::drive::{Localizer, PoseSource};
+use crate::msg::{ChildFrame, Estimate, Health, Localization, Message};
+use crate::setup::Setup;
+use crate::space::{Datum, Time, flatten};
+
+/// A robot that has sent no odometry by then is taken to have none.
+const ODOMETRY_PATIENCE_S: f64 = 3.0;
+
+pub(crate) struct State {
+    localizer: Localizer,
+    source: PoseSource,
+    ros: RosSettings,
+    first_step: Option<Time>,
+    is_imu_placed: bool,
+    localization: Localization,
+    published_datum: Option<Datum>,
+}
+
+pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
+    Ok(State {
+        localizer: Localizer::new(&config.localizer, config.datum()),
+        source: config.localizer.source,
+        ros: config.ros.clone(),
+        first_step: None,
+        is_imu_placed: false,
+        localization: Err("it has only just started".to_owned()),
+        published_datum: None,
+    })
+}
+
+impl Behaviour for State {
+    fn on_message(&mut self, now: Time, message: &Message, _: &mut Context) {
+        if let Message::Imu(imu) = message {
+            self.is_imu_placed = imu.is_placed;
+        }
+        self.localizer.on_message(now, message);
+    }
+
+    fn step(&mut self, now: Time, context: &mut Context) {
+        self.first_step.get_or_insert(now);
+        if self.source == PoseSource::Tf
+            && let Ok(base) =
+                context.transforms.lookup(now, &self.ros.map_frame, &self.ros.base_frame, Time::ZERO)
+        {
+            self.localizer.on_external_pose(now, flatten(&base));
+        }
+        let localization = self.localizer.step(now);
+        match (&self.localization, &localization) {
+            (Err(_), Ok(_)) => tracing::info!("localized"),
+            (Ok(_), Err(cause)) => tracing::info!("no pose: {cause}"),
+            _ => {}
+        }
+        if let Some(datum) = self.localizer.datum().filter(|datum| self.published_datum != Some(*datum)) {
+            tracing::info!(
+                "the datum is {:.7}, {:.7}",
+                datum.origin.latitude_deg,
+                datum.origin.longitude_deg
+            );
+            context.publish(Message::Datum(*self.published_datum.insert(datum)));
+        }
+        context.publish(Message::Pose(localization.clone()));
+        if let Ok(estimate) = &localization
+            && self.ros.publish_tf
+            && self.source != PoseSource::Tf
+        {
+            self.publish_transform(now, estimate, context);
+        }
+        self.localization = localization;
+    }
+
+    fn health(&self) -> Health {
+        let health = match &self.localization {
+            Ok(estimate) if estimate.knows_heading() => Health::ok("localized"),
+            Ok(_) => Health::warning("the heading is unknown until the robot has driven a little"),
+            Err(cause) => Health::error(cause),
+        };
+        let fixes = self.localizer.fix_counts();
+        let offset_deg =
+            self.localizer.compass_offset_rad().map(|offset| format!("{:.1}", offset.to_degrees()));
+        (health.with("fixes_used", fixes.used).with("fixes_rejected", fixes.rejected))
+            .with("implausible_inputs", self.localizer.dropped())
+            .with("compass_offset_deg", offset_deg.as_deref().unwrap_or("unknown"))
+            .with("imu_mounting", if self.is_imu_placed { "from tf" } else { "taken to be the base's axes" })
+    }
+}
+
+impl State {
+    /// On a robot without odometry the base hangs from the map, unless it has another parent.
+    fn publish_transform(&self, now: Time, estimate: &Estimate, context: &mut Context) {
+        let (child, pose) = match self.localizer.odom_in_map(estimate) {
+            Some(odom) => (ChildFrame::Odom, odom),
+            None if self
+                .first_step
+                .is_some_and(|first| now.seconds_since(first).abs() < ODOMETRY_PATIENCE_S) =>
+            {
+                return;
+            }
+            None if context.transforms.has_other_parent(&self.ros.base_frame, &self.ros.map_frame) => return,
+            None => (ChildFrame::Base, estimate.pose),
+        };
+        context.publish(Message::Transform(child, pose));
+    }
+}

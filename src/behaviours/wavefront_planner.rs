@@ -1,0 +1,230 @@
+//! Keeps a plan for the navigator's leg, learns what the ground costs, and draws its grids for viewers.
+
+use crate::behaviour::{Behaviour, Context};
+use crate::drive::PoseSource;
+use crate::formats::MemoryPart;
+use crate::msg::*;
+use crate::plan::{Experience, Planner};
+use crate::sense::Latest;
+use crate::setup::Setup;
+use crate::space::{CostMap, Datum, Path, Point, Raster, Schedule, Time};
+
+const PICTURE_PERIOD_S: f64 = 0.25;
+const LEARNED_PICTURE_PERIOD_S: f64 = 1.0;
+const PREPARATION_PERIOD_S: f64 = 0.5;
+const NO_DATUM: &str = "there is no datum yet";
+
+pub(crate) struct State {
+    planner: Planner,
+    pose: Latest<Localization>,
+    unanswered: Option<Option<Leg>>,
+    planned_leg: Option<u64>,
+    last_failure: Option<PlanError>,
+    last_map: Option<Raster>,
+    datum: Option<Datum>,
+    /// Until it comes, the remembered cells have no place in the map frame.
+    awaits_datum: bool,
+    /// This robot's name, if it shares what it learns.
+    sharing_as: Option<String>,
+    /// A grid may be large, so it is drawn only when it has changed and somebody looks.
+    outdated: Vec<Layer>,
+    pictures: Schedule,
+    learned_pictures: Schedule,
+    preparation: Option<Schedule>,
+    /// `None` without a memory file.
+    saving: Option<Schedule>,
+    /// How many samples had been learned at the last save.
+    saved: u64,
+}
+
+pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<State> {
+    let experience = Experience::new(&config.learning, setup.memory.ground.clone());
+    let mut planner =
+        Planner::new((&config.planner, &config.obstacles), &config.robot, config.map.required, experience);
+    config.datum().into_iter().for_each(|datum| planner.on_datum(datum));
+    map.iter().for_each(|map| planner.set_map(map));
+    let (is_adrift, is_kept) = (
+        config.localizer.source == PoseSource::Gps && config.datum().is_none(),
+        !config.memory.file.is_empty(),
+    );
+    if is_adrift && (planner.has_map() || config.map.required) {
+        tracing::warn!(
+            "the map has no datum, so its (0, 0) is taken to be the first GPS fix and its x axis east: \
+             set datum.latitude_deg and datum.longitude_deg"
+        );
+    }
+    Ok(State {
+        planner,
+        pose: Latest::default(),
+        unanswered: None,
+        planned_leg: None,
+        last_failure: None,
+        last_map: None,
+        datum: config.datum(),
+        awaits_datum: is_kept && is_adrift,
+        sharing_as: (!config.ros.shared_costs_topic.is_empty()).then(|| setup.full_name.clone()),
+        outdated: vec![Layer::Costs, Layer::Wave, Layer::Learned],
+        pictures: Schedule::every(PICTURE_PERIOD_S),
+        learned_pictures: Schedule::every(LEARNED_PICTURE_PERIOD_S),
+        preparation: setup.may_use_threads.then(|| Schedule::every(PREPARATION_PERIOD_S)),
+        saving: is_kept.then(|| Schedule::every(config.memory.save_every_s)),
+        saved: 0,
+    })
+}
+
+impl Behaviour for State {
+    fn on_message(&mut self, now: Time, message: &Message, context: &mut Context) {
+        let samples = self.planner.experience().samples();
+        match message {
+            Message::Obstacles(seen) => self.planner.on_obstacles(seen),
+            Message::Pose(pose) => {
+                self.pose.set(now, pose.clone());
+                pose.iter()
+                    .filter(|_| !self.awaits_datum)
+                    .for_each(|estimate| self.planner.on_motion(now, estimate));
+            }
+            Message::Leg(leg) => {
+                self.unanswered = Some(*leg);
+                context.step_now();
+            }
+            Message::Map(map) if self.last_map.as_ref() != Some(map) => {
+                self.planner.set_map(&CostMap::from_occupancy(self.last_map.insert(map.clone())));
+                self.outdate(&[Layer::Costs, Layer::Wave]);
+            }
+            Message::Datum(datum) => {
+                self.planner.on_datum(*self.datum.insert(*datum));
+                self.awaits_datum = false;
+                self.outdate(&[Layer::Learned]);
+            }
+            Message::CostSample(_) | Message::SharedCost(_) | Message::Paint(_) if self.awaits_datum => {
+                context.refuse(NO_DATUM)
+            }
+            Message::CostSample(sample) => self.on_sample(sample, context),
+            Message::SharedCost(shared) => self.on_shared_cost(shared, context),
+            Message::Paint(stroke) => self.planner.on_stroke(stroke),
+            Message::Order(id, order @ Order::SetContext(weighting)) => {
+                self.planner.set_context(*weighting);
+                self.outdate(&[Layer::Learned]);
+                let outcome = Ok(weighting.name().to_owned());
+                context.publish(Message::OrderResult(OrderResult { id: *id, order: order.clone(), outcome }));
+            }
+            Message::PathRequest(start, goal) => {
+                context.publish(Message::PathResult(self.plan_between(now, *start, *goal)));
+                self.outdate(&[Layer::Costs, Layer::Wave]);
+                self.draw(&[Layer::Costs, Layer::Wave], context);
+            }
+            _ => {}
+        }
+        if samples != self.planner.experience().samples() {
+            self.outdate(&[Layer::Learned]);
+        }
+    }
+
+    fn step(&mut self, now: Time, context: &mut Context) {
+        let plan =
+            self.unanswered.take().and_then(|leg| self.planner.step(leg.as_ref(), self.pose.recent(now)));
+        let is_first = plan.is_some_and(|plan| self.publish_plan(plan, context));
+        if self.pictures.take(now) || is_first {
+            self.draw(&[Layer::Costs, Layer::Wave], context);
+        }
+        if self.learned_pictures.take(now) {
+            self.draw(&[Layer::Learned], context);
+        }
+        if self.preparation.as_mut().is_some_and(|preparation| preparation.take(now)) {
+            self.planner.prepare();
+        }
+        if self.saving.as_mut().is_some_and(|saving| saving.take(now)) {
+            self.save(false, context);
+        }
+    }
+
+    fn health(&self) -> Health {
+        let health = match self.last_failure {
+            _ if self.planner.is_waiting_for_map() => Health::warning("waiting for the map topic"),
+            Some(failure) => Health::warning(failure),
+            None if self.planner.has_map() => Health::ok("planning on the map"),
+            None => Health::ok("no map: planning over open ground"),
+        };
+        let experience = self.planner.experience();
+        (health.with("spikes", self.planner.last_spikes()).with("context", experience.context().name()))
+            .with("learned_cells", experience.ground().cells.len())
+    }
+
+    /// It saves also what is unchanged, in case the file has been lost meanwhile.
+    fn stop(&mut self, _now: Time, context: &mut Context) {
+        self.draw(&[Layer::Learned], context);
+        self.save(!self.planner.experience().ground().is_empty(), context);
+    }
+}
+
+impl State {
+    /// Returns whether it is its leg's first.
+    fn publish_plan(&mut self, plan: LegPlan, context: &mut Context) -> bool {
+        let is_first = self.planned_leg.replace(plan.leg_id) != Some(plan.leg_id);
+        self.last_failure = plan.path.as_ref().err().copied();
+        match &plan.path {
+            Ok(path) if is_first => tracing::info!("planned {:.1} m", path.length_m()),
+            // Among obstacles there is a new one several times a second.
+            Ok(_) => {}
+            Err(failure) => tracing::info!("{failure}"),
+        }
+        context.publish(Message::Plan(plan));
+        self.outdate(&[Layer::Costs, Layer::Wave]);
+        is_first
+    }
+
+    fn plan_between(&mut self, now: Time, start: Option<Point>, goal: Point) -> Result<Path, Failure> {
+        if self.planner.is_waiting_for_map() {
+            return Err(Failure::Fault("no map has come yet".to_owned()));
+        }
+        let robot = self.pose.recent(now).map(|estimate| (estimate.pose.position, estimate.position_sigma_m));
+        let (start, sigma_m) = (start.map(|start| (start, 0.0)).or(robot))
+            .ok_or_else(|| Failure::NoFix("the robot has no pose to start from".to_owned()))?;
+        self.planner.plan_between(start, goal, sigma_m).map_err(Failure::Plan)
+    }
+
+    fn on_sample(&mut self, sample: &CostSample, context: &mut Context) {
+        self.planner.on_sample(sample);
+        if let Some(robot) = self.sharing_as.clone() {
+            let place = match self.datum {
+                Some(datum) => Target::Earth { place: datum.to_earth(sample.position), yaw_rad: None },
+                None => Target::Map { point: sample.position, yaw_rad: None },
+            };
+            context.publish(Message::SharedCost(SharedCost { robot, sample: *sample, place }));
+        }
+    }
+
+    fn on_shared_cost(&mut self, SharedCost { robot, sample, place }: &SharedCost, context: &mut Context) {
+        let position = match (*place, self.datum) {
+            _ if self.sharing_as.as_ref() == Some(robot) => return,
+            (Target::Map { point, .. }, _) => point,
+            (Target::Earth { place, .. }, Some(datum)) => datum.to_map(place),
+            (Target::Earth { .. }, None) => return context.refuse(NO_DATUM),
+        };
+        self.planner.on_sample(&CostSample { position, ..*sample });
+    }
+
+    fn outdate(&mut self, layers: &[Layer]) {
+        self.outdated.retain(|layer| !layers.contains(layer));
+        self.outdated.extend(layers);
+    }
+
+    fn draw(&mut self, layers: &[Layer], context: &mut Context) {
+        self.outdated.retain(|&layer| {
+            let raster = match layer {
+                _ if !(layers.contains(&layer) && context.is_wanted(Topic::Layer(layer))) => None,
+                Layer::Costs => self.planner.cost_raster(),
+                Layer::Wave => self.planner.wave_raster(),
+                Layer::Learned => self.planner.experience().raster(),
+            };
+            raster.map(|raster| context.publish(Message::Layer(layer, raster))).is_none()
+        });
+    }
+
+    fn save(&mut self, even_if_unchanged: bool, context: &mut Context) {
+        let experience = self.planner.experience();
+        if std::mem::replace(&mut self.saved, experience.samples()) != self.saved || even_if_unchanged {
+            context.save(MemoryPart::Ground(experience.to_keep()));
+        }
+    }
+}

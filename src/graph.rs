@@ -1,0 +1,141 @@
+//! Which behaviour hears which message. It is written here once, and both runners follow it.
+
+use crate::behaviour::Behaviour;
+use crate::behaviours;
+use crate::config::Config;
+use crate::msg::Topic::{self, *};
+use crate::msg::{Layer as Grid, Reflex as Override};
+use crate::setup::Setup;
+use std::sync::Arc;
+
+impl Graph {
+    /// The robot's own behaviours.
+    #[rustfmt::skip]
+    pub fn standard() -> Self {
+        use behaviours::*;
+        // Within a cycle they step from the top, so that a pose becomes a command without delay.
+        let rows = vec![
+            Row::built_in("localizer", localizer::new)
+                .reads(&["localizer", "datum", "robot.control_rate_hz", "ros"])
+                .hears(&[Fix, Imu, MagneticField, Odometry, Command])
+                .hears_if(Obstacles, |config| config.localizer.uses_scans())
+                .publishes(&[Pose, Datum, Transform]),
+            Row::built_in("navigator", navigator::new)
+                .reads(&["navigator", "datum", "robot.control_rate_hz", "robot.max_speed_mps", "ros"])
+                .hears(&[Goal, Order, EmergencyStop, OperatorStop, Datum, Pose, Plan, Steering, Decision])
+                .hears(&[MissionBackup, Restrictions])
+                .publishes(&[Leg, MissionStatus, OrderResult, Mission, RestrictionsBackup]),
+            Row::built_in("vibration_detector", vibration_detector::new)
+                .reads(&["vibration", "robot.width_m", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
+                .hears(&[Imu, Pose])
+                .publishes(&[Vibration, CostSample, Spikes]),
+            Row::built_in("brightness_detector", brightness_detector::new)
+                .reads(&["brightness", "camera", "robot.control_rate_hz", "ros.base_frame", "ros.compressed_image"])
+                .hears(&[Image])
+                .publishes(&[Cues, Spikes]),
+            Row::built_in("fear_associator", fear_associator::new)
+                .reads(&["fear", "memory", "map", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
+                .hears(&[Vibration, Cues, Pose, Leg])
+                .publishes(&[Reflex(Override::Retreat), CostSample, CueWeights, Spikes]),
+            Row::built_in("wavefront_planner", wavefront_planner::new)
+                .reads(&["planner", "obstacles", "learning", "memory", "map", "datum", "robot", "ros"])
+                .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest])
+                .hears_if(Map, |config| config.map.file.is_empty())
+                .publishes(&[Plan, PathResult, OrderResult, SharedCost])
+                .publishes(&[Layer(Grid::Costs), Layer(Grid::Wave), Layer(Grid::Learned)]),
+            Row::built_in("waypoint_follower", waypoint_follower::new)
+                .reads(&["follower", "robot", "ros"])
+                .hears(&[Leg, Plan, Pose, Obstacles])
+                .publishes(&[Steering]),
+            Row::built_in("openspace_avoider", openspace_avoider::new)
+                .reads(&["openspace", "robot", "ros"])
+                .hears(&[Steering, Pose, Obstacles])
+                .publishes(&[Reflex(Override::Openspace), DirectionScores, Spikes]),
+            Row::built_in("dvs_avoider", dvs_avoider::new)
+                .reads(&["dvs", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"])
+                .hears(&[Events, Imu, Steering, Command])
+                .publishes(&[Reflex(Override::Dvs), Spikes]),
+            Row::built_in("arbiter", arbiter::new)
+                .reads(&["arbiter", "navigator.patience_s", "robot", "ros"])
+                .hears(&[EmergencyStop, OperatorStop, BaseFault, Pose, Obstacles, Leg, Steering, Command])
+                .hears(&[Reflex(Override::Retreat), Reflex(Override::Dvs), Reflex(Override::Openspace)])
+                .hears(&[Mission, RestrictionsBackup])
+                .publishes(&[Command, Decision, MissionBackup, Restrictions]),
+        ];
+        Self { rows }
+    }
+
+    /// Puts `row` in place of the row of that name, or else just before the last, which is the arbiter's.
+    pub fn with(mut self, row: Row) -> Self {
+        match self.rows.iter().position(|known| known.name == row.name) {
+            Some(index) => self.rows[index] = row,
+            None => self.rows.insert(self.rows.len() - 1, row),
+        }
+        self
+    }
+}
+
+/// The behaviours of one robot.
+#[derive(Clone)]
+pub struct Graph {
+    pub(crate) rows: Vec<Row>,
+}
+
+type Make = dyn Fn(&Setup) -> anyhow::Result<Box<dyn Behaviour>> + Send + Sync;
+type Condition = fn(&Config) -> bool;
+
+/// A behaviour's place in the graph.
+#[derive(Clone)]
+pub struct Row {
+    pub(crate) name: &'static str,
+    /// The settings that its node lists as parameters, by group or by name. A node opens only the files that these name.
+    pub(crate) settings: &'static [&'static str],
+    hears: Vec<(Topic, Condition)>,
+    pub(crate) publishes: Vec<Topic>,
+    /// For one that serves people: it steps this often in real time, and needs only a few of a sensor's messages.
+    pub(crate) viewer_period_s: Option<f64>,
+    pub(crate) make: Arc<Make>,
+}
+
+impl Row {
+    /// `name` is also its node's. `make` is called whenever the behaviour starts.
+    pub fn new<B: Behaviour + 'static>(
+        name: &'static str,
+        make: impl Fn() -> B + Send + Sync + 'static,
+    ) -> Self {
+        Self::built_in(name, move |_| Ok(make())).reads(&["robot.control_rate_hz", "ros"])
+    }
+
+    pub(crate) fn built_in<B: Behaviour + 'static>(
+        name: &'static str,
+        make: impl Fn(&Setup) -> anyhow::Result<B> + Send + Sync + 'static,
+    ) -> Self {
+        let make = Arc::new(move |setup: &Setup| Ok(Box::new(make(setup)?) as Box<dyn Behaviour>));
+        Self { name, settings: &[], hears: Vec::new(), publishes: Vec::new(), viewer_period_s: None, make }
+    }
+
+    /// Adds topics whose messages the behaviour gets.
+    pub fn hears(self, topics: &[Topic]) -> Self {
+        topics.iter().fold(self, |row, topic| row.hears_if(*topic, |_| true))
+    }
+
+    /// Adds topics on which it may publish.
+    pub fn publishes(mut self, topics: &[Topic]) -> Self {
+        self.publishes.extend(topics);
+        self
+    }
+
+    pub(crate) fn reads(self, settings: &'static [&'static str]) -> Self {
+        Self { settings, ..self }
+    }
+
+    fn hears_if(mut self, topic: Topic, condition: Condition) -> Self {
+        self.hears.retain(|(known, _)| *known != topic);
+        self.hears.push((topic, condition));
+        self
+    }
+
+    pub(crate) fn topics_heard(&self, config: &Config) -> impl Iterator<Item = Topic> {
+        self.hears.iter().filter(|(_, condition)| condition(config)).map(|(topic, _)| *topic)
+    }
+}

@@ -1,0 +1,9 @@
+//! ROS 2's message types as plain structs, and their serialized form. It needs no ROS, so topics and bags share it.
+
+mod cdr;
+mod definition;
+mod types;
+
+pub(crate) use cdr::{Wire, decode, encode, stamp_of};
+pub(crate) use definition::Interface;
+pub(crate) use types::*;

@@ -1,0 +1,52 @@
+//! A behaviour's word on its own state.
+
+/// How much a [`Health`] should worry the operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// All is well.
+    Ok,
+    /// It works, but somebody should look.
+    Warning,
+    /// It cannot do its job.
+    Error,
+}
+
+/// One line for the operator, with figures behind it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Health {
+    /// How grave it is.
+    pub level: Level,
+    /// The line.
+    pub summary: String,
+    /// The figures, each with its name.
+    pub values: Vec<(String, String)>,
+}
+
+impl Health {
+    /// All is well.
+    pub fn ok(summary: impl ToString) -> Self {
+        Self { level: Level::Ok, summary: summary.to_string(), values: Vec::new() }
+    }
+
+    /// It works, but somebody should look.
+    pub fn warning(summary: impl ToString) -> Self {
+        Self { level: Level::Warning, ..Self::ok(summary) }
+    }
+
+    /// It cannot do its job.
+    pub fn error(summary: impl ToString) -> Self {
+        Self { level: Level::Error, ..Self::ok(summary) }
+    }
+
+    /// Adds a figure.
+    pub fn with(mut self, key: &str, value: impl ToString) -> Self {
+        self.values.push((key.to_owned(), value.to_string()));
+        self
+    }
+
+    /// Replaces a summary that says all is well.
+    pub(crate) fn at_least_warning(self, summary: impl ToString) -> Self {
+        if self.level == Level::Ok { Self { values: self.values, ..Self::warning(summary) } } else { self }
+    }
+}

@@ -1,0 +1,29 @@
+//! What behaviours say to each other. A [`Message`] is a checked value in the robot's own frames.
+
+mod driving;
+mod events;
+mod health;
+mod image;
+mod learning;
+mod leg;
+mod message;
+mod mission;
+mod obstacles;
+mod orders;
+mod sensors;
+
+pub use driving::{
+    Controller, Decision, DirectionScores, Estimate, Localization, Reflex, ReflexRequest, Restrictions,
+    Steering,
+};
+pub use events::{Event, EventPacket, SensorSize};
+pub use health::{Health, Level};
+pub use image::Image;
+pub use learning::{CostContext, CostKind, CostSample, Cue, Cues, Paint, SharedCost, Stroke, Vibration};
+pub use leg::{Leg, LegPlan, PlanError, Recovery};
+pub use message::{ChildFrame, Layer, Message, Topic};
+pub use mission::{Failure, KeptMission, Mission, MissionState, MissionStatus, Target};
+pub use obstacles::Obstacles;
+pub(crate) use obstacles::Ray;
+pub use orders::{Order, OrderResult};
+pub use sensors::{Fix, ImuSample, Refusal, WheelOdometry};

@@ -1,0 +1,87 @@
+//! The figures of a run, and all that its report shows.
+
+use super::activity::Activity;
+use super::conditioning::{Conditioning, Stimulus};
+use super::glimpses::Glimpses;
+use super::missions::MissionSummary;
+use super::sample::Sample;
+use super::turns::Turn;
+use crate::space::{Body, Path, Point, Raster};
+use serde::Serialize;
+
+/// How a run went, by the simulator's truth. It is the line that `sim --json` prints.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Figures {
+    /// The scenario's name.
+    pub scenario: String,
+    /// The seed of all noise.
+    pub seed: u64,
+    /// The navigator reported arrival, and the robot truly stands at the goal. Without a goal:
+    /// it has driven without a collision, and caught its target if it had one.
+    pub reached: bool,
+    /// How often it touched something.
+    pub collisions: u32,
+    /// Simulated time.
+    pub time_s: f64,
+    /// How far it drove.
+    pub distance_m: f64,
+    /// That distance over that time.
+    pub mean_speed_mps: f64,
+    /// Between the first plan to each waypoint and the true track; `None` without a plan.
+    pub frechet_m: Option<f64>,
+    /// From where the robot truly ended to the last goal.
+    pub goal_error_m: f64,
+    /// How many plans replaced an earlier one.
+    pub replans: u32,
+    pub(crate) wall_s: f64,
+    /// The shaking ground that the robot was on, in order of first contact.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shaken_by: Vec<String>,
+    /// ∫ |vertical acceleration| dt, in m/s.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub vibration_per_trip: Vec<f64>,
+    /// Where the scenario has several trips.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub distance_per_trip_m: Vec<f64>,
+    #[serde(flatten)]
+    pub(crate) conditioning: Option<Conditioning>,
+    /// Why the goal was not reached.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+/// Everything that the report shows of one run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Record {
+    pub figures: Figures,
+    pub bodies: Vec<Body>,
+    pub goals: Vec<Point>,
+    /// The planner's costs and wave when it made its first plan.
+    pub costs: Option<Raster>,
+    pub wave: Option<Raster>,
+    /// The first plan to each waypoint, and those that replaced one.
+    pub plans: Vec<Path>,
+    pub replans: Vec<Path>,
+    pub samples: Vec<Sample>,
+    pub turns: Vec<Turn>,
+    pub missions: Vec<MissionSummary>,
+    /// When a node began to warn, its name, and its words.
+    pub warnings: Vec<(f64, String, String)>,
+    /// What a replay has refused and assumed.
+    pub remarks: Vec<String>,
+    pub is_replay: bool,
+    /// The samples have the localizer's pose in place of the true one.
+    pub lacks_truth: bool,
+    /// Where each collision began.
+    pub collisions: Vec<Point>,
+    /// The names of the bodies that the scenario gives a surface.
+    pub notable_ground: Vec<String>,
+    pub stimuli: Vec<Stimulus>,
+    pub activity: Activity,
+    pub glimpses: Glimpses,
+    /// Where the prop that blinks has been.
+    pub target_track: Vec<Point>,
+    /// What the planner had learned by the end.
+    pub learned: Option<Raster>,
+}

@@ -1,0 +1,18 @@
+//! What happened in a run or a replay, gathered from its messages for the figures and the report.
+
+mod activity;
+mod conditioning;
+mod data;
+mod glimpses;
+mod missions;
+mod observer;
+mod sample;
+mod turns;
+
+pub(crate) use conditioning::{Stimulus, judge_conditioning};
+pub use data::Figures;
+pub(crate) use data::Record;
+pub(crate) use missions::MissionSummary;
+pub(crate) use observer::Observer;
+pub(crate) use sample::Sample;
+pub(crate) use turns::Turn;

@@ -1,0 +1,136 @@
+//! Follows a run through its messages, so it sees the same under either runner and in a replay.
+
+use super::data::Record;
+use super::missions::MissionLog;
+use super::sample::Sample;
+use super::turns;
+use crate::msg::*;
+use crate::space::{Path, Pose, Time, Twist};
+use std::collections::HashMap;
+
+/// Samples start this far apart; whenever there are too many, every other one is dropped.
+const FIRST_SAMPLE_PERIOD_S: f64 = 0.1;
+const MOST_SAMPLES: usize = 40_000;
+const MOST_REPLANS: usize = 200;
+const MOST_WARNINGS: usize = 300;
+
+#[derive(Default)]
+pub(crate) struct Observer {
+    pub record: Record,
+    pub estimate: Option<Estimate>,
+    pub decision: Option<Decision>,
+    pub status: MissionStatus,
+    missions: MissionLog,
+    /// Each node's last word on its state.
+    health: HashMap<String, String>,
+    sample_halvings: i32,
+}
+
+impl Observer {
+    /// All that it makes use of, but for the events, which only the simulator and a replay have at hand.
+    pub const TOPICS: [Topic; 10] = [
+        Topic::Pose,
+        Topic::Decision,
+        Topic::MissionStatus,
+        Topic::OrderResult,
+        Topic::Plan,
+        Topic::Spikes,
+        Topic::CueWeights,
+        Topic::Layer(Layer::Costs),
+        Topic::Layer(Layer::Wave),
+        Topic::Layer(Layer::Learned),
+    ];
+
+    /// The grids are costly. A report shows the first wave on its costs, and what had been learned by the end.
+    pub fn wants(&self, topic: Topic, is_at_end: bool) -> bool {
+        match topic {
+            Topic::Layer(Layer::Learned) => is_at_end,
+            Topic::Layer(_) => self.record.wave.is_none(),
+            topic => Self::TOPICS.contains(&topic),
+        }
+    }
+
+    /// `now` counts from the run's beginning.
+    pub fn on_message(&mut self, now: Time, message: &Message) {
+        let (record, time_s) = (&mut self.record, now.seconds());
+        match message {
+            Message::Pose(pose) => self.estimate = pose.as_ref().ok().copied(),
+            Message::Decision(decision) => {
+                turns::note(&mut record.turns, time_s, self.decision.insert(decision.clone()))
+            }
+            Message::MissionStatus(status) => {
+                self.missions.on_status(time_s, status);
+                self.status.clone_from(status);
+            }
+            Message::OrderResult(OrderResult { order: Order::Start(_), outcome: Ok(_), .. }) => {
+                self.missions.on_start_order(time_s)
+            }
+            Message::OrderResult(OrderResult { outcome: Err(cause), .. }) => {
+                self.on_health(time_s, "an order", &Health::warning(format!("refused: {cause}")))
+            }
+            Message::Plan(LegPlan { path: Ok(path), .. }) => self.on_path(path),
+            Message::Spikes(train) => record.activity.on_spikes(now, train),
+            Message::CueWeights(weights) => record.activity.on_weights(now, weights),
+            Message::Events(packet) => record.glimpses.on_events(now, packet.size, &packet.events),
+            Message::Layer(Layer::Learned, learned) => record.learned = Some(learned.clone()),
+            Message::Layer(Layer::Costs, costs) if record.wave.is_none() || record.costs.is_none() => {
+                record.costs = Some(costs.clone())
+            }
+            Message::Layer(Layer::Wave, wave) if record.wave.is_none() => {
+                record.wave =
+                    wave.values.values().iter().any(|first_spike| *first_spike >= 0).then(|| wave.clone())
+            }
+            Message::Diagnostics(nodes) => {
+                nodes.iter().for_each(|(node, health)| self.on_health(time_s, node, health))
+            }
+            _ => {}
+        }
+    }
+
+    fn on_health(&mut self, time_s: f64, node: &str, health: &Health) {
+        let is_news =
+            self.health.insert(node.to_owned(), health.summary.clone()).as_ref() != Some(&health.summary);
+        if is_news && health.level > Level::Ok && self.record.warnings.len() < MOST_WARNINGS {
+            self.record.warnings.push((time_s, node.to_owned(), health.summary.clone()));
+        }
+    }
+
+    fn on_path(&mut self, path: &Path) {
+        let record = &mut self.record;
+        if record.plans.last().is_none_or(|last| last.end().distance_m(path.end()) > 1e-6) {
+            return record.plans.push(path.clone());
+        }
+        record.figures.replans += 1;
+        if record.replans.len() < MOST_REPLANS {
+            record.replans.push(path.clone());
+        }
+    }
+
+    /// Call every control cycle. Without the `truth`, the track is the localizer's. Returns whether a sample was due.
+    pub fn sample(&mut self, time_s: f64, truth: Option<(Pose, Twist)>) -> bool {
+        let believed = self.estimate.map(|estimate| (estimate.pose, estimate.twist));
+        let (Some((pose, twist)), Some(decision)) = (truth.or(believed), &self.decision) else {
+            return false;
+        };
+        let (samples, period_s) =
+            (&mut self.record.samples, FIRST_SAMPLE_PERIOD_S * 2f64.powi(self.sample_halvings));
+        let is_due = samples.last().is_none_or(|last| time_s - last.time_s > period_s - 1e-6);
+        samples.extend(is_due.then(|| Sample {
+            time_s,
+            truth: pose,
+            believed: truth.and(believed).map(|(pose, _)| pose.position),
+            speed_mps: twist.speed_mps,
+            commanded_mps: decision.command.speed_mps,
+            controller: decision.controller,
+        }));
+        if samples.len() > MOST_SAMPLES {
+            *samples = samples.iter().copied().step_by(2).collect();
+            self.sample_halvings += 1;
+        }
+        is_due
+    }
+
+    pub fn finish(self) -> Record {
+        Record { missions: self.missions.summaries(), ..self.record }
+    }
+}

@@ -1,0 +1,18 @@
+//! The two runners of the graph. They deliver messages, and decide nothing.
+
+mod lockstep;
+mod recording;
+mod replay;
+#[cfg(feature = "ros")]
+pub mod ros;
+mod running;
+mod simulation;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use lockstep::Lockstep;
+#[cfg(test)]
+pub(crate) use recording::recorded_channels;
+pub(crate) use replay::{Gap, is_a_drive, replay};
+pub use simulation::Simulation;

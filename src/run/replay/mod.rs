@@ -1,0 +1,87 @@
+//! The whole graph on a recorded drive.
+
+mod gaps;
+mod outcome;
+mod player;
+mod topics;
+
+pub(crate) use gaps::Gap;
+use outcome::Replayed;
+pub(crate) use topics::is_a_drive;
+
+use crate::config::Config;
+use crate::drive::PoseSource;
+use crate::formats::recording::Preamble;
+use crate::formats::{Bag, BagTopic};
+use crate::interfaces::Wire;
+use crate::msg::{Message, Topic};
+use crate::record::Record;
+use crate::setup::Setup;
+use crate::space::{Datum, Time};
+use crate::wire::{Channel, Checks};
+use anyhow::{Context, Result, anyhow};
+use player::Player;
+
+/// `wanted` settles each choice between topics of one type, and `adjust` changes the recorded settings.
+/// `watch` is told the seconds played.
+pub(crate) fn replay(
+    bag: &Bag,
+    wanted: &[String],
+    gaps: Vec<Gap>,
+    adjust: impl FnOnce(&mut Config) -> Result<()>,
+    mut watch: impl FnMut(f64),
+) -> Result<(Replayed, Record)> {
+    let file = bag.path();
+    let mut chosen = topics::choose(&bag.topics()?, wanted).with_context(|| file.display().to_string())?;
+    let (preamble, datum) = read_beginning(bag, &chosen)?;
+    let mut config = Config::default();
+    for (name, value) in preamble.iter().flat_map(|preamble| &preamble.settings) {
+        config.set(name, value).map_err(|cause| anyhow!("{}: {cause}", file.display()))?;
+    }
+    let has = |topic| chosen.iter().any(|(_, channel)| channel.topic == Some(topic));
+    if preamble.is_none() && !has(Topic::Fix) && has(Topic::Odometry) {
+        config.localizer.source = PoseSource::Odometry;
+    }
+    // The run took its datum from a fix that may have come before the recording began.
+    config.datum().or(datum).into_iter().for_each(|datum| config.set_datum(datum));
+    adjust(&mut config)?;
+    topics::name_rangers(&mut chosen, &config.ros);
+
+    let (mut setup, _) =
+        Setup::load(&config, if preamble.is_some() { &["brightness"] } else { &["brightness", "map"] })?;
+    let mut clock = player::Clock::System;
+    let mut name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    if let Some(preamble) = preamble {
+        (name, setup.map, setup.memory) = (preamble.name, preamble.map, preamble.memory);
+        setup.seed = preamble.seed.unwrap_or_default();
+        clock = player::Clock::of(preamble.seed.is_some(), preamble.has_simulated_clock);
+    }
+    let mut player = Player::new(setup, clock, &chosen, gaps)?;
+    let topics: Vec<BagTopic> = chosen.iter().map(|(topic, _)| topic.clone()).collect();
+    bag.read_all(&topics, |index, time, bytes| {
+        player.play(&chosen[index].1, time, bytes);
+        watch(player.time_s());
+        Ok(())
+    })?;
+    Ok(player.finish(name, &chosen))
+}
+
+fn read_beginning(bag: &Bag, chosen: &[(BagTopic, Channel)]) -> Result<(Option<Preamble>, Option<Datum>)> {
+    let is_early = |(_, channel): &&(BagTopic, Channel)| {
+        *channel == Channel::SETUP || channel.topic == Some(Topic::Datum)
+    };
+    let (topics, channels): (Vec<BagTopic>, Vec<Channel>) = chosen.iter().filter(is_early).cloned().unzip();
+    let (mut text, mut datum, mut checks) = (None, None, Checks::new(&Config::default()));
+    bag.read_all(&topics, |index, _, bytes| {
+        match Wire::decode(&topics[index].kind, bytes) {
+            Ok(Wire::Text(preamble)) => drop(text.get_or_insert(preamble.data)),
+            Err(cause) if channels[index] == Channel::SETUP => return Err(cause),
+            wire => match checks.read(Time::ZERO, &channels[index], wire) {
+                Some(Message::Datum(first)) if datum.is_none() => datum = Some(first),
+                _ => {}
+            },
+        }
+        Ok(())
+    })?;
+    Ok((text.map(|text| Preamble::parse(&text, bag.path())).transpose()?, datum))
+}

@@ -1,0 +1,82 @@
+//! What `spikenav replay` says of a drive.
+
+use super::gaps::Gap;
+use crate::record::{MissionSummary, Turn};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::fmt;
+
+const MOST_LISTED: usize = 20;
+
+#[derive(Default, Serialize)]
+pub(crate) struct Replayed {
+    pub topics: Vec<String>,
+    pub duration_s: f64,
+    pub distance_m: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fixes_used: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fixes_rejected: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vibration_onsets_s: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commands: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commands_differing: Option<u64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub gaps: Vec<Gap>,
+    pub missions: Vec<MissionSummary>,
+    pub stops: Vec<Turn>,
+    /// By topic: how many messages were unusable, and why the first was.
+    pub dropped: BTreeMap<String, (u64, String)>,
+    /// By topic: what was taken for granted.
+    pub assumed: BTreeMap<String, String>,
+}
+
+impl fmt::Display for Replayed {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            out,
+            "{:.1} s and {:.1} m, from {}",
+            self.duration_s,
+            self.distance_m,
+            self.topics.join(", ")
+        )?;
+        for MissionSummary { from_s, to_s, outcome, reason, .. } in self.missions.iter().take(MOST_LISTED) {
+            writeln!(out, "Mission from {from_s:.1} to {to_s:.1} s, {outcome}: {reason}")?;
+        }
+        if let Some((used, rejected)) = self.fixes_used.zip(self.fixes_rejected) {
+            writeln!(out, "Fixes: {used} used, {rejected} rejected")?;
+        }
+        match self.vibration_onsets_s.as_deref() {
+            Some([]) => writeln!(out, "Shocks: none")?,
+            Some(onsets_s) => writeln!(out, "Shocks: at {onsets_s:.1?} s")?,
+            None => {}
+        }
+        if let Some((commands, differing)) = self.commands.zip(self.commands_differing) {
+            writeln!(out, "Commands: {differing} of {commands} differ from the run's")?;
+        }
+        let metres = |error_m: Option<f64>| {
+            error_m.map_or("an unknown way".to_owned(), |error_m| format!("{error_m:.2} m"))
+        };
+        for Gap { from_s, to_s, error_m, odometry_error_m, .. } in &self.gaps {
+            let (ours, wheels) = (metres(*error_m), metres(*odometry_error_m));
+            writeln!(
+                out,
+                "Without GPS from {from_s} to {to_s} s: {ours} off, and {wheels} by the wheels alone"
+            )?;
+        }
+        for Turn { time_s, controller, reason, .. } in self.stops.iter().take(MOST_LISTED) {
+            writeln!(out, "Stop at {time_s:.1} s, {controller}: {reason}")?;
+        }
+        for (count, what) in [(self.missions.len(), "missions"), (self.stops.len(), "stops")] {
+            if count > MOST_LISTED {
+                writeln!(out, "{} more {what}: see --report", count - MOST_LISTED)?;
+            }
+        }
+        for (topic, (count, cause)) in &self.dropped {
+            writeln!(out, "Dropped {count} messages on {topic}: {cause}")?;
+        }
+        self.assumed.iter().try_for_each(|(topic, note)| writeln!(out, "On {topic}, {note}"))
+    }
+}

@@ -1,0 +1,308 @@
+//! Feeds a bag's inputs to the graph, and holds what comes out against what the robot did.
+
+use super::gaps::Gap;
+use super::outcome::Replayed;
+use super::topics::VERSION_1_MISSIONS;
+use crate::formats::{BagTopic, recording};
+use crate::graph::Graph;
+use crate::interfaces::{Wire, stamp_of};
+use crate::msg::*;
+use crate::record::{Observer, Record};
+use crate::run::lockstep::Lockstep;
+use crate::run::recording::INPUTS;
+use crate::setup::Setup;
+use crate::space::{Odom, Path, Pose, Schedule, Time, Twist};
+use crate::wire::{self, Channel};
+
+/// Shock spikes with less than this between them are one shock.
+const ONE_SHOCK_S: f64 = 1.0;
+/// A longer silence is not stepped through.
+const LONGEST_PAUSE_S: f64 = 10.0;
+/// An order that is older was latched before the recording began. The mission's copy says what is left of it.
+const STALE_ORDER_S: f64 = 1.0;
+/// A smaller step back in a bag's times is only disorder; a greater one means that the clock was set.
+const CLOCK_SET_S: f64 = 0.25;
+/// Where the recording has these, the report shows the robot's own and not the replay's.
+const AS_RECORDED: [Topic; 5] =
+    [Topic::Plan, Topic::Decision, Topic::MissionStatus, Topic::OrderResult, Topic::Diagnostics];
+
+/// The clock of the recorded run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Clock {
+    /// Simulated, in one process.
+    Lockstep,
+    /// It moved only by the messages on `/clock`.
+    Simulated,
+    System,
+}
+
+impl Clock {
+    pub fn of(is_lockstep: bool, is_simulated: bool) -> Self {
+        [Self::System, Self::Simulated, Self::Lockstep]
+            [if is_lockstep { 2 } else { usize::from(is_simulated) }]
+    }
+
+    /// Commands that are nearer than this are the same. Among nodes, messages never race alike twice.
+    fn tolerance(self) -> Twist {
+        if self == Self::Lockstep { Twist::new(1e-6, 1e-6) } else { Twist::new(0.05, 0.1) }
+    }
+}
+
+pub(super) struct Player {
+    graph: Lockstep,
+    observer: Observer,
+    outcome: Replayed,
+    clock: Clock,
+    cycle: Schedule,
+    recorded_topics: Vec<Topic>,
+    /// `None` before the first message that has a time.
+    now: Option<Time>,
+    played: Time,
+    /// What the robot said at this instant. It is held back until the graph has had its turn.
+    said: Vec<Message>,
+    has_had_mission: bool,
+    own_command: Twist,
+    wheels: Option<Pose<Odom>>,
+    datum: Option<crate::space::Datum>,
+    truth: Option<(Pose, Twist)>,
+    shock_s: Option<f64>,
+}
+
+impl Player {
+    pub fn new(
+        setup: Setup,
+        clock: Clock,
+        chosen: &[(BagTopic, Channel)],
+        gaps: Vec<Gap>,
+    ) -> anyhow::Result<Self> {
+        let recorded_topics: Vec<Topic> = chosen.iter().filter_map(|(_, channel)| channel.topic).collect();
+        let (cycle, datum) =
+            (Schedule::every(1.0 / setup.config.robot.control_rate_hz), setup.config.datum());
+        let mut graph = Lockstep::new(&Graph::standard(), setup)?;
+        graph.replaced = recorded_topics.contains(&Topic::Command).then_some(Topic::Command);
+        let vibration_onsets_s = recorded_topics.contains(&Topic::Imu).then(Vec::new);
+        let topics = chosen.iter().map(|(topic, _)| topic.name.clone()).collect();
+        Ok(Self {
+            graph,
+            observer: Observer::default(),
+            outcome: Replayed { topics, gaps, vibration_onsets_s, ..Replayed::default() },
+            clock,
+            cycle,
+            recorded_topics,
+            now: (clock == Clock::Lockstep).then_some(Time::ZERO),
+            played: Time::ZERO,
+            said: Vec::new(),
+            has_had_mission: false,
+            own_command: Twist::ZERO,
+            wheels: None,
+            datum,
+            truth: None,
+            shock_s: None,
+        })
+    }
+
+    pub fn time_s(&self) -> f64 {
+        self.played.seconds()
+    }
+
+    pub fn play(&mut self, channel: &Channel, time: Time, bytes: &[u8]) {
+        // What comes before a simulated clock has started has no time.
+        if time != Time::ZERO {
+            self.advance_to(time);
+        }
+        let now = self.now.unwrap_or_default();
+        let message = match Wire::decode(channel.kind, bytes) {
+            _ if *channel == Channel::SETUP => None,
+            Ok(Wire::Odometry(truth)) if *channel == Channel::GROUND_TRUTH => {
+                return self.truth = wire::truth(&truth);
+            }
+            Ok(Wire::Text(json)) if *channel == VERSION_1_MISSIONS => {
+                match recording::parse_mission(&json.data) {
+                    Ok(mission) => Some(Message::Order(0, Order::Start(mission))),
+                    Err(cause) => self.graph.checks.read(now, channel, Err(cause)),
+                }
+            }
+            wire => self.graph.checks.read(now, channel, wire),
+        };
+        match message {
+            Some(Message::Fix(fix)) if self.is_withheld(now, fix) => {}
+            Some(Message::OrderResult(result)) => {
+                self.on_order(now, now.seconds_since(stamp_of(bytes)), result)
+            }
+            Some(Message::Mission(Some(kept))) if !self.has_had_mission => self.join(now, kept),
+            Some(Message::Restrictions(held)) if held.emergency_stop => {
+                self.graph.send(now, Message::EmergencyStop(true))
+            }
+            Some(input @ Message::Order(..)) => self.graph.send(now, input),
+            Some(input) if INPUTS.contains(&input.topic()) => self.graph.send(now, input),
+            Some(Message::Refused { .. }) | None => {}
+            Some(output) => self.said.push(output),
+        }
+    }
+
+    fn on_order(&mut self, now: Time, age_s: f64, result: OrderResult) {
+        if age_s < STALE_ORDER_S || matches!(result.order, Order::SetContext(_)) {
+            self.has_had_mission |= matches!(result.order, Order::Start(_));
+            self.graph.send(now, Message::Order(result.id, result.order.clone()));
+            self.said.push(Message::OrderResult(result));
+        }
+    }
+
+    /// Takes up a mission that was under way when the recording began.
+    fn join(&mut self, now: Time, KeptMission { remainder, paused, .. }: KeptMission) {
+        self.has_had_mission = remainder.is_some();
+        for order in remainder.map(Order::Start).into_iter().chain(paused.then_some(Order::Pause)) {
+            self.graph.send(now, Message::Order(0, order));
+        }
+    }
+
+    fn is_withheld(&mut self, now: Time, fix: Option<Fix>) -> bool {
+        let believed =
+            self.observer.estimate.map(|last| last.pose.advanced(last.twist, now.seconds_since(last.stamp)));
+        let (time_s, point) =
+            (self.time_s(), self.datum.zip(fix).map(|(datum, fix)| datum.to_map(fix.place)));
+        self.outcome
+            .gaps
+            .iter_mut()
+            .fold(false, |any, gap| any | gap.on_fix(time_s, point, believed, self.wheels))
+    }
+
+    fn advance_to(&mut self, time: Time) {
+        let mut now = *self.now.get_or_insert(time);
+        if (0.0..=CLOCK_SET_S).contains(&now.seconds_since(time))
+            && (self.clock != Clock::Lockstep || now == time)
+        {
+            return;
+        }
+        if now != Time::ZERO {
+            self.run(now);
+        }
+        // A real clock also runs between the messages.
+        while self.clock == Clock::System
+            && self.cycle.next(now) < time
+            && time.seconds_since(now) < LONGEST_PAUSE_S
+        {
+            now = self.set_time(self.cycle.next(now));
+            self.run(now);
+        }
+        self.set_time(time);
+    }
+
+    fn set_time(&mut self, time: Time) -> Time {
+        let step_ns = time.nanos().saturating_sub(self.now.replace(time).unwrap_or(time).nanos());
+        self.played = Time::from_nanos(self.played.nanos().saturating_add(step_ns.max(0)));
+        time
+    }
+
+    /// Lets the graph answer all that has come at `now`.
+    fn run(&mut self, now: Time) {
+        self.cycle.take(now);
+        self.graph.watched =
+            Observer::TOPICS.into_iter().filter(|topic| self.observer.wants(*topic, false)).collect();
+        self.graph.run(now);
+        for message in std::mem::take(&mut self.graph.delivered) {
+            self.on_own(message);
+        }
+        let mut command = None;
+        for message in std::mem::take(&mut self.said) {
+            match message {
+                Message::Command(recorded) => command = Some(recorded),
+                output if AS_RECORDED.contains(&output.topic()) => {
+                    self.observer.on_message(self.played, &output)
+                }
+                _ => {}
+            }
+        }
+        if let Some(recorded) = command {
+            self.compare(recorded);
+            self.graph.send(now, Message::Command(recorded));
+            self.graph.delivered.clear();
+            self.observer.decision.iter_mut().for_each(|decision| decision.command = recorded);
+        }
+        self.observer.sample(self.time_s(), self.truth);
+    }
+
+    fn on_own(&mut self, message: Message) {
+        let (topic, time_s) = (message.topic(), self.time_s());
+        match &message {
+            Message::Command(command) => self.own_command = *command,
+            Message::Odometry(wheels) => self.wheels = Some(wheels.pose),
+            Message::Datum(datum) => self.datum = Some(*datum),
+            Message::Vibration(felt)
+                if !felt.shock.spikes.is_empty()
+                    && self.shock_s.replace(time_s).is_none_or(|last_s| time_s - last_s > ONE_SHOCK_S) =>
+            {
+                self.outcome.vibration_onsets_s.get_or_insert_default().push(time_s)
+            }
+            _ => {}
+        }
+        if !(AS_RECORDED.contains(&topic) && self.recorded_topics.contains(&topic)) {
+            self.observer.on_message(self.played, &message);
+        }
+    }
+
+    /// Without its orders a run cannot be repeated.
+    fn compare(&mut self, recorded: Twist) {
+        if self.clock == Clock::Lockstep || self.recorded_topics.contains(&Topic::MissionStatus) {
+            let (ours, tolerance) = (self.own_command, self.clock.tolerance());
+            let is_same = (ours.speed_mps - recorded.speed_mps).abs() <= tolerance.speed_mps
+                && (ours.turn_radps - recorded.turn_radps).abs() <= tolerance.turn_radps;
+            tracing::debug!(
+                "at {:.3} s the robot commanded {recorded:?}, and the replay {ours:?}",
+                self.time_s()
+            );
+            *self.outcome.commands.get_or_insert_default() += 1;
+            *self.outcome.commands_differing.get_or_insert_default() += u64::from(!is_same);
+        }
+    }
+
+    pub fn finish(mut self, name: String, chosen: &[(BagTopic, Channel)]) -> (Replayed, Record) {
+        let now = self.now.unwrap_or_default();
+        self.run(now);
+        let localizer = self.graph.health("localizer").filter(|_| self.recorded_topics.contains(&Topic::Fix));
+        let count =
+            |key: &str| localizer.as_ref()?.values.iter().find(|(known, _)| known == key)?.1.parse().ok();
+        self.graph.watched.push(Topic::Layer(Layer::Learned));
+        self.graph.stop(now);
+        for learned in self.graph.delivered.iter().filter(|message| matches!(message, Message::Layer(..))) {
+            self.observer.on_message(self.played, learned);
+        }
+
+        let (duration_s, mut record) = (self.time_s(), self.observer.finish());
+        let steps_m =
+            record.samples.windows(2).map(|pair| pair[1].speed_mps.abs() * (pair[1].time_s - pair[0].time_s));
+        let distance_m = steps_m.fold(0.0, |sum_m, step_m| sum_m + step_m);
+        let figures = &mut record.figures;
+        (figures.scenario, figures.time_s, figures.distance_m) = (name, duration_s, distance_m);
+        figures.reached = record.missions.iter().all(|mission| mission.outcome != "failed");
+        (record.is_replay, record.lacks_truth) = (true, self.truth.is_none());
+        record.goals = record.plans.iter().map(Path::end).collect();
+
+        let in_bag = |source: String| {
+            chosen.iter().find(|(_, on)| on.name == source).map_or(source, |(topic, _)| topic.name.clone())
+        };
+        let checks = self.graph.checks;
+        let dropped = checks
+            .refusals
+            .into_iter()
+            .map(|(source, all)| (in_bag(source), (all.count, all.first.to_string())));
+        let outcome = Replayed {
+            duration_s,
+            distance_m,
+            fixes_used: count("fixes_used"),
+            fixes_rejected: count("fixes_rejected"),
+            missions: record.missions.clone(),
+            stops: record.turns.iter().filter(|turn| turn.is_stop).cloned().collect(),
+            dropped: dropped.collect(),
+            assumed: checks.assumptions.into_iter().map(|(source, note)| (in_bag(source), note)).collect(),
+            ..self.outcome
+        };
+        let dropped = outcome
+            .dropped
+            .iter()
+            .map(|(topic, (count, cause))| format!("{topic}: {count} dropped, because {cause}."));
+        record.remarks =
+            dropped.chain(outcome.assumed.iter().map(|(topic, note)| format!("{topic}: {note}."))).collect();
+        (outcome, record)
+    }
+}

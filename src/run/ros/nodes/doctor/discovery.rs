@@ -1,0 +1,140 @@
+//! Who publishes and reads what. It asks rcl through a node of its own, because r2r lists no subscribers,
+//! resolves no names, and reads out of bounds when a topic has two types.
+
+use anyhow::{Result, ensure};
+use r2r::QosProfile;
+use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
+use r2r_rcl::*;
+use std::ffi::{CStr, CString, c_char};
+
+const OK: rcl_ret_t = RCL_RET_OK as rcl_ret_t;
+/// The stack's own outputs of types that sensors have.
+const OWN_TOPICS: [&str; 3] = ["/odometry/global", "/ground_truth", "/openspace_scores"];
+
+pub(super) struct Endpoint {
+    pub node: String,
+    pub kind: String,
+    pub is_latched: bool,
+}
+
+/// Its methods take a topic's name as a node would write it.
+pub(super) struct Discovery(Box<rcl_node_t>, Box<rcl_context_t>);
+
+impl Drop for Discovery {
+    fn drop(&mut self) {
+        // SAFETY: `open` has initialized both, and neither is used again.
+        unsafe {
+            rcl_node_fini(&mut *self.0);
+            rcl_shutdown(&mut *self.1);
+            rcl_context_fini(&mut *self.1);
+        }
+    }
+}
+
+impl Discovery {
+    /// Discovery begins now. The node has this process's namespace and remappings.
+    pub fn open() -> Result<Self> {
+        let words = std::env::args().map(CString::new).collect::<Result<Vec<_>, _>>()?;
+        let pointers: Vec<*const c_char> = words.iter().map(|word| word.as_ptr()).collect();
+        // SAFETY: rcl copies the words and the options, and the boxes keep the context and the node in place.
+        unsafe {
+            let mut context = Box::new(rcl_get_zero_initialized_context());
+            let mut node = Box::new(rcl_get_zero_initialized_node());
+            let mut options = rcl_get_zero_initialized_init_options();
+            let node_options = rcl_node_options_t { enable_rosout: false, ..rcl_node_get_default_options() };
+            ensure!(
+                rcl_init_options_init(&mut options, rcutils_get_default_allocator()) == OK
+                    && rcl_init(pointers.len() as i32, pointers.as_ptr(), &options, &mut *context) == OK
+                    && rcl_node_init(
+                        &mut *node,
+                        c"doctor_probe".as_ptr(),
+                        c"".as_ptr(),
+                        &mut *context,
+                        &node_options
+                    ) == OK,
+                "cannot make a node to list the topics"
+            );
+            Ok(Self(node, context))
+        }
+    }
+
+    /// The full name, after remapping.
+    pub fn resolve(&self, topic: &str) -> String {
+        let (name, mut full) = (CString::new(topic).unwrap_or_default(), std::ptr::null_mut());
+        // SAFETY: on success `full` is a string, which is left to the end of the process.
+        unsafe {
+            let status = rcl_node_resolve_name(
+                &*self.0,
+                name.as_ptr(),
+                rcutils_get_default_allocator(),
+                false,
+                false,
+                &mut full,
+            );
+            if status == OK { text(full) } else { topic.to_owned() }
+        }
+    }
+
+    pub fn publishers(&self, topic: &str) -> Vec<Endpoint> {
+        self.endpoints(&self.resolve(topic), true)
+    }
+
+    pub fn subscribers(&self, topic: &str) -> Vec<Endpoint> {
+        self.endpoints(&self.resolve(topic), false)
+    }
+
+    fn endpoints(&self, full_name: &str, of_publishers: bool) -> Vec<Endpoint> {
+        let name = CString::new(full_name).unwrap_or_default();
+        let ask = if of_publishers {
+            rcl_get_publishers_info_by_topic
+        } else {
+            rcl_get_subscriptions_info_by_topic
+        };
+        // SAFETY: the array holds `size` entries, none after a failure, and they are copied before it is freed.
+        unsafe {
+            let (mut allocator, mut found) =
+                (rcutils_get_default_allocator(), rmw_get_zero_initialized_topic_endpoint_info_array());
+            ask(&*self.0, &mut allocator, name.as_ptr(), false, &mut found);
+            let endpoints = (0..found.size).map(|index| {
+                let info = &*found.info_array.add(index);
+                let qos = QosProfile::from(info.qos_profile);
+                Endpoint {
+                    node: format!(
+                        "{}/{}",
+                        text(info.node_namespace).trim_end_matches('/'),
+                        text(info.node_name)
+                    ),
+                    kind: text(info.topic_type),
+                    is_latched: qos.durability == DurabilityPolicy::TransientLocal
+                        && (!of_publishers || qos.reliability == ReliabilityPolicy::Reliable),
+                }
+            });
+            let endpoints = endpoints.collect();
+            rmw_topic_endpoint_info_array_fini(&mut found, &mut allocator);
+            endpoints
+        }
+    }
+
+    /// The topics on which the robot publishes this type.
+    pub fn published_as(&self, kind: &str) -> Vec<String> {
+        // SAFETY: as above.
+        let mut names: Vec<String> = unsafe {
+            let mut found = rmw_get_zero_initialized_names_and_types();
+            rcl_get_topic_names_and_types(&*self.0, &mut rcutils_get_default_allocator(), false, &mut found);
+            let names = (0..found.names.size).map(|index| text(*found.names.data.add(index))).collect();
+            rmw_names_and_types_fini(&mut found);
+            names
+        };
+        names.retain(|name| {
+            !OWN_TOPICS.iter().any(|own| name.ends_with(own))
+                && self.endpoints(name, true).iter().any(|publisher| publisher.kind == kind)
+        });
+        names
+    }
+}
+
+/// # Safety
+/// `string` ends in a zero.
+unsafe fn text(string: *const c_char) -> String {
+    unsafe { CStr::from_ptr(string) }.to_string_lossy().into_owned()
+}

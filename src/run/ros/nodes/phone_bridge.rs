@@ -1,0 +1,96 @@
+//! The `phone_bridge` node: an Android phone as GPS, IMU and compass.
+
+use crate::base::{Feeds, News, Phone};
+use crate::msg::Health;
+use crate::run::ros::runtime::{self, Node, Parameters, Ports, Topics, system_time};
+use crate::wire::{Channel, Drivers};
+use std::collections::BTreeMap;
+use std::process::ExitCode;
+
+const POLL_PERIOD_S: f64 = 0.01;
+
+#[derive(Default)]
+struct Tally {
+    used: u64,
+    dropped: u64,
+    last_drop: String,
+    /// Why there is no connection.
+    lost: Option<String>,
+}
+
+struct PhoneNode {
+    phone: Phone,
+    feeds: Feeds,
+    drivers: Drivers,
+    tallies: BTreeMap<&'static str, Tally>,
+}
+
+pub(super) fn run(name: &str) -> ExitCode {
+    runtime::run(
+        name,
+        &["phone", "ros.base_frame"],
+        |ports: &mut Ports<_>, Parameters::<()> { config, .. }| {
+            ports.every_real(POLL_PERIOD_S, PhoneNode::poll);
+            [Channel::FIX, Channel::IMU, Channel::COMPASS]
+                .into_iter()
+                .try_for_each(|channel| ports.topics.advertise(channel))?;
+            let (phone, feeds) = (Phone::new(&config.phone)?, Feeds::open(&config.phone)?);
+            Ok(PhoneNode { phone, feeds, drivers: Drivers::new(&config.ros), tallies: BTreeMap::new() })
+        },
+    )
+}
+
+impl Node for PhoneNode {
+    fn health(&self) -> Health {
+        let lost = self
+            .tallies
+            .iter()
+            .find_map(|(name, tally)| Some(format!("no {name} from {}", tally.lost.as_ref()?)));
+        let health = match lost {
+            Some(lost) => Health::warning(lost),
+            None if self.tallies.is_empty() => Health::warning("nothing has come from the phone"),
+            None => Health::ok("connected"),
+        };
+        self.tallies.iter().fold(health, |health, (name, Tally { used, dropped, last_drop, .. })| {
+            match dropped {
+                0 => health.with(name, format!("{used} used")),
+                _ => {
+                    health.with(name, format!("{used} used, {dropped} dropped, the last because {last_drop}"))
+                }
+            }
+        })
+    }
+}
+
+impl PhoneNode {
+    fn poll(&mut self, topics: &mut Topics) {
+        let now = system_time();
+        while let Some((feed, news)) = self.feeds.next() {
+            let tally = self.tallies.entry(feed.name()).or_default();
+            match news {
+                News::Connected => {
+                    tracing::info!("{} is connected", feed.name());
+                    tally.lost = None;
+                    self.phone.on_connection(feed);
+                }
+                News::Lost(cause) => {
+                    if tally.lost.as_ref() != Some(&cause) {
+                        tracing::warn!("no {} from {cause}", feed.name());
+                    }
+                    tally.lost = Some(cause);
+                }
+                News::Text(text) => match self.phone.read(now, feed, &text) {
+                    Ok(reading) => {
+                        tally.used += 1;
+                        reading.into_iter().for_each(|reading| {
+                            self.drivers.write(now, reading, |channel, wire| topics.send(channel, wire))
+                        });
+                    }
+                    Err(cause) => {
+                        (tally.dropped, tally.last_drop) = (tally.dropped + 1, format!("{cause:#}"))
+                    }
+                },
+            }
+        }
+    }
+}

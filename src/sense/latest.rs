@@ -1,0 +1,52 @@
+//! The newest value of an input, which lapses when no other follows.
+
+use crate::msg::{Estimate, Localization};
+use crate::space::{Freshness, Time};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Latest<T> {
+    value: Option<T>,
+    arrival: Freshness,
+}
+
+impl<T> Default for Latest<T> {
+    fn default() -> Self {
+        Self { value: None, arrival: Freshness::default() }
+    }
+}
+
+impl<T> Latest<T> {
+    pub fn set(&mut self, now: Time, value: T) {
+        self.value = Some(value);
+        self.arrival.mark(now);
+    }
+
+    /// The same value has come again.
+    pub fn renew(&mut self, now: Time) {
+        self.arrival.mark(now);
+    }
+
+    pub fn fresh(&self, now: Time, timeout_s: f64) -> Option<&T> {
+        self.value.as_ref().filter(|_| self.arrival.is_fresh(now, timeout_s))
+    }
+
+    pub fn last(&self) -> Option<&T> {
+        self.value.as_ref()
+    }
+}
+
+impl Latest<Localization> {
+    /// For a behaviour that only learns or advises, and so can be more forgiving than the arbiter.
+    pub fn recent(&self, now: Time) -> Option<&Estimate> {
+        self.estimate(now, 1.0).ok()
+    }
+
+    pub fn estimate(&self, now: Time, timeout_s: f64) -> Result<&Estimate, &str> {
+        match self.fresh(now, timeout_s) {
+            Some(Ok(estimate)) if estimate.is_finite() => Ok(estimate),
+            Some(Ok(_)) => Err("pose is not a number"),
+            Some(Err(cause)) => Err(cause),
+            None => Err("pose is silent: is the localizer running?"),
+        }
+    }
+}

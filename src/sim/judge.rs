@@ -1,0 +1,163 @@
+//! Judges a run by the simulator's truth, whichever runner drives it.
+
+use super::scenario::{Change, Happening, Scenario};
+use super::simulator::Simulator;
+use crate::msg::{Mission, MissionState, Target};
+use crate::record::{Figures, Observer, Record, Stimulus, judge_conditioning};
+use crate::space::{Path, Twist, frechet_distance_m};
+
+const MOST_TARGET_POINTS: usize = 40_000;
+
+pub(crate) struct Judge {
+    pub observer: Observer,
+    time_limit_s: f64,
+    roams: bool,
+    /// How far from the goal a robot may truly be when it believes that it has arrived.
+    arrival_radius_m: f64,
+    waypoints_per_trip: Option<usize>,
+    /// The simulator's vibration and distance at the last sample.
+    totals: [f64; 2],
+}
+
+impl Judge {
+    pub fn new(scenario: &Scenario, seed: u64) -> Self {
+        let (config, mut observer) = (&scenario.config, Observer::default());
+        observer.record = Record {
+            figures: Figures { scenario: scenario.name.clone(), seed, ..Figures::default() },
+            bodies: scenario.world.bodies.clone(),
+            goals: scenario.goals(config),
+            notable_ground: scenario.surfaces.iter().map(|surface| surface.name.clone()).collect(),
+            stimuli: stimuli(&scenario.happenings),
+            ..Record::default()
+        };
+        Self {
+            observer,
+            time_limit_s: scenario.time_limit_s,
+            roams: scenario.roams(),
+            // No robot can know better than its GPS: 4.5 σ is exceeded once in 25,000 arrivals.
+            arrival_radius_m: config.follower.arrival_radius_m() + (4.5 * config.sim.gps_sigma_m).max(0.8),
+            waypoints_per_trip: scenario.waypoints_per_trip,
+            totals: [0.0; 2],
+        }
+    }
+
+    /// The run is judged by the last place that the robot was sent to.
+    pub fn on_errand(&mut self, errand: &Mission) {
+        for target in &errand.targets {
+            if let Target::Map { point, .. } = target
+                && self.observer.record.goals.last() != Some(point)
+            {
+                self.observer.record.goals.push(*point);
+            }
+        }
+    }
+
+    /// Call at least every control cycle.
+    pub fn sample(&mut self, simulator: &Simulator) {
+        self.add_to_trip(simulator);
+        let is_due = self
+            .observer
+            .sample(simulator.now().seconds(), Some((simulator.truth(), simulator.true_twist())));
+        let record = &mut self.observer.record;
+        let shaken_by = &mut record.figures.shaken_by;
+        if let Some(name) = simulator.shaken_by().filter(|name| !shaken_by.iter().any(|known| known == name))
+        {
+            shaken_by.push(name.to_owned());
+        }
+        record.collisions.resize(simulator.collisions() as usize, simulator.truth().position);
+        if is_due && record.target_track.len() < MOST_TARGET_POINTS {
+            record.target_track.extend(simulator.target());
+        }
+    }
+
+    fn add_to_trip(&mut self, simulator: &Simulator) {
+        let Some(trip) = self.waypoints_per_trip.map(|count| self.observer.status.waypoint_index / count)
+        else {
+            return;
+        };
+        let Figures { vibration_per_trip, distance_per_trip_m, .. } = &mut self.observer.record.figures;
+        let totals = [simulator.vibration_mps(), simulator.distance_m()];
+        let before = std::mem::replace(&mut self.totals, totals);
+        for (index, per_trip) in [vibration_per_trip, distance_per_trip_m].into_iter().enumerate() {
+            per_trip.resize(per_trip.len().max(trip + 1), 0.0);
+            per_trip[trip] += totals[index] - before[index];
+        }
+    }
+
+    /// Whether the mission is over and the robot stands, or the run's own rules end it.
+    pub fn is_decided(&self, simulator: &Simulator) -> bool {
+        let has_ended = self.observer.status.state.is_over()
+            && simulator.true_twist() == Twist::ZERO
+            && !simulator.has_more_to_show();
+        has_ended || simulator.is_decided() || (self.roams && simulator.has_caught_target())
+    }
+
+    pub fn is_out_of_time(&self, simulator: &Simulator) -> bool {
+        simulator.now().seconds() >= self.time_limit_s
+    }
+
+    pub fn finish(self, simulator: &Simulator) -> Record {
+        let state = self.observer.status.state.clone();
+        let (mut record, end) = (self.observer.finish(), simulator.truth().position);
+        record.bodies.extend(simulator.props().cloned());
+        let goal_error_m =
+            record.goals.last().copied().or(simulator.target()).map_or(0.0, |goal| goal.distance_m(end));
+        let error = match &state {
+            _ if record.goals.is_empty() => match simulator.target() {
+                _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
+                Some(_) if !simulator.has_caught_target() => Some("out of time".to_owned()),
+                _ if simulator.distance_m() == 0.0 => Some("it has not moved".to_owned()),
+                _ => None,
+            },
+            _ if simulator.is_disqualified() => Some("it has collided".to_owned()),
+            _ if simulator.has_finished() == Some(true) => None,
+            MissionState::Arrived
+                if goal_error_m <= self.arrival_radius_m && simulator.has_finished().is_none() =>
+            {
+                None
+            }
+            MissionState::Arrived => {
+                Some(format!("lost: it believes it has arrived, but is {goal_error_m:.1} m away"))
+            }
+            MissionState::Failed(failure) => Some(failure.to_string()),
+            MissionState::Cancelled => Some("cancelled".to_owned()),
+            MissionState::Waiting(reason) => Some(format!("out of time, waiting for {reason}")),
+            _ => Some("out of time".to_owned()),
+        };
+        let planned = Path::new(record.plans.iter().flat_map(Path::points).copied().collect());
+        let driven =
+            Path::new(record.samples.iter().map(|sample| sample.truth.position).chain([end]).collect());
+        record.figures = Figures {
+            reached: error.is_none(),
+            collisions: simulator.collisions(),
+            time_s: simulator.now().seconds(),
+            distance_m: simulator.distance_m(),
+            mean_speed_mps: simulator.distance_m() / simulator.now().seconds().max(1e-9),
+            frechet_m: planned.zip(driven).map(|(planned, driven)| frechet_distance_m(&planned, &driven)),
+            goal_error_m,
+            conditioning: judge_conditioning(&record.stimuli, &record.samples),
+            error,
+            ..record.figures
+        };
+        record
+    }
+}
+
+fn stimuli(happenings: &[Happening]) -> Vec<Stimulus> {
+    let mut stimuli: Vec<Stimulus> = Vec::new();
+    for Happening { at_s, change } in happenings {
+        let (Change::Light { name, is_on } | Change::Shake { name, is_on }) = change else { continue };
+        let is_shaking = matches!(change, Change::Shake { .. });
+        let is_running = |one: &&mut Stimulus| {
+            one.name == *name && one.is_shaking == is_shaking && one.span_s.end.is_infinite()
+        };
+        match (stimuli.iter_mut().rfind(is_running), is_on) {
+            (Some(running), false) => running.span_s.end = *at_s,
+            (None, true) => {
+                stimuli.push(Stimulus { name: name.clone(), is_shaking, span_s: *at_s..f64::INFINITY })
+            }
+            _ => {}
+        }
+    }
+    stimuli
+}

@@ -1,0 +1,45 @@
+//! How each mission ended, and what the robot had to complain of.
+
+use super::{Runs, Section};
+use crate::record::MissionSummary;
+use crate::view::markup::{escaped, table};
+
+const MOST_ROWS: usize = 300;
+
+/// A simulated run with one mission has its verdict in the header.
+pub(super) fn outcomes(runs: &Runs) -> Option<Section> {
+    let missions = &runs.featured.missions;
+    let rows = missions.iter().take(MOST_ROWS).map(
+        |MissionSummary { from_s, to_s, outcome, reason, waypoint, waypoints, .. }| {
+            let cells = [
+                format!("{from_s:.1} s"),
+                format!("{to_s:.1} s"),
+                format!("{waypoint} of {waypoints}"),
+                outcome.to_string(),
+                reason.clone(),
+            ];
+            (*outcome == "failed", cells)
+        },
+    );
+    (missions.len() > usize::from(!runs.featured.is_replay)).then(|| Section {
+        title: runs.title("Missions"),
+        note: "Missions that failed are in red.".to_owned(),
+        html: table(["From", "To", "Waypoint", "Outcome", "Why"], rows),
+    })
+}
+
+pub(super) fn warnings(runs: &Runs) -> Option<Section> {
+    let (warnings, remarks) = (&runs.featured.warnings, &runs.featured.remarks);
+    let rows = warnings
+        .iter()
+        .map(|(time_s, node, words)| (false, [format!("{time_s:.1} s"), node.clone(), words.clone()]));
+    let mut html: String = remarks.iter().map(|remark| format!("<p>{}</p>", escaped(remark))).collect();
+    if !warnings.is_empty() {
+        html += &table(["From", "Who", "What"], rows);
+    }
+    (!html.is_empty()).then(|| Section {
+        title: runs.title("Warnings"),
+        note: "Messages that could not be used, what was assumed, and what the nodes warned of.".to_owned(),
+        html,
+    })
+}

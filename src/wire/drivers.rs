@@ -1,0 +1,192 @@
+//! What our own sensors send: the simulator's, the phone's, the RoboClaw's encoders and the emulated event camera.
+
+use super::channels::Channel;
+use super::geometry::{odometry_message, transform_message, vector_message, yaw_message};
+use super::sensors::NOT_MEASURED;
+use super::write::fan_message;
+use crate::config::RosSettings;
+use crate::formats::events::encode_libcaer;
+use crate::interfaces::{self as ros, Header, Interface, Wire};
+use crate::msg::{Event, Fix, Image, ImuSample, SensorSize, WheelOdometry};
+use crate::sense::{Beams, Ranges};
+use crate::space::{Base, Pose, Time, Twist};
+use nalgebra::Vector3;
+
+/// Best effort loses large messages, so no packet holds more.
+const MOST_EVENTS_PER_PACKET: usize = 4096;
+
+/// A lidar's or a sonar's reading, in its own frame.
+#[derive(Clone, Debug)]
+pub(crate) struct Ranging {
+    pub topic: String,
+    pub ranges: Ranges,
+}
+
+/// One measurement. All but the ranges are in the base's axes.
+#[derive(Clone, Debug)]
+pub(crate) enum Reading {
+    /// `None` when the receiver has no fix.
+    Fix(Option<Fix>),
+    Imu(ImuSample),
+    /// In tesla.
+    MagneticField(Vector3<f64>),
+    Odometry(WheelOdometry),
+    Ranging(Ranging),
+    Camera(Image),
+    Events(SensorSize, Vec<Event>),
+}
+
+impl Reading {
+    pub fn channel(&self) -> Channel {
+        match self {
+            Self::Fix(_) => Channel::FIX,
+            Self::Imu(_) => Channel::IMU,
+            Self::MagneticField(_) => Channel::COMPASS,
+            Self::Odometry(_) => Channel::ODOMETRY,
+            Self::Ranging(Ranging { topic, ranges }) => match ranges.beams {
+                Beams::Scan { .. } => Channel::ranges(topic, ros::LaserScan::KIND),
+                Beams::Cone { .. } => Channel::ranges(topic, ros::Range::KIND),
+            },
+            Self::Camera(_) => Channel::IMAGE,
+            Self::Events(..) => Channel::EVENTS,
+        }
+    }
+}
+
+pub(crate) struct Drivers {
+    pub frames: RosSettings,
+    /// Whether odometry also goes out as a transform, as a base publishes it.
+    pub sends_tf: bool,
+    packets: u64,
+}
+
+impl Drivers {
+    pub fn new(frames: &RosSettings) -> Self {
+        Self { frames: frames.clone(), sends_tf: true, packets: 0 }
+    }
+
+    /// For `tf_static`: each range sensor's topic, with its pose on the base.
+    pub fn mountings<'a>(&self, sensors: impl Iterator<Item = &'a (String, Pose<Base>)>) -> Wire {
+        let place = |(topic, pose): &(String, _)| {
+            transform_message(Time::ZERO, &self.frames.base_frame, &frame_of(topic), *pose)
+        };
+        ros::TfMessage { transforms: sensors.map(place).collect() }.into()
+    }
+
+    /// For `ground_truth`.
+    pub fn truth(&self, now: Time, pose: Pose, twist: Twist) -> Wire {
+        odometry_message(Header::new(now, &self.frames.map_frame), &self.frames.base_frame, pose, twist)
+            .into()
+    }
+
+    pub fn write(&mut self, stamp: Time, reading: Reading, mut send: impl FnMut(&Channel, Wire)) {
+        let RosSettings { base_frame, odom_frame, .. } = &self.frames;
+        let (channel, header) = (reading.channel(), Header::new(stamp, base_frame));
+        let wire = match reading {
+            Reading::Fix(fix) => fix_message(header, fix).into(),
+            Reading::Imu(sample) => imu_message(header, sample).into(),
+            Reading::MagneticField(field_t) => ros::MagneticField {
+                header,
+                magnetic_field: vector_message(field_t.into()),
+                ..Default::default()
+            }
+            .into(),
+            Reading::Odometry(WheelOdometry { pose, twist, .. }) => {
+                if self.sends_tf {
+                    let transforms = vec![transform_message(stamp, odom_frame, base_frame, pose)];
+                    send(&Channel::TF, ros::TfMessage { transforms }.into());
+                }
+                odometry_message(Header::new(stamp, odom_frame), base_frame, pose, twist).into()
+            }
+            Reading::Ranging(Ranging { topic, ranges }) => {
+                ranges_message(Header::new(stamp, &frame_of(&topic)), ranges)
+            }
+            Reading::Camera(image) => {
+                let (width, height, data) =
+                    (Image::WIDTH as u32, Image::HEIGHT as u32, image.bytes().to_vec().into());
+                ros::Image {
+                    header,
+                    width,
+                    height,
+                    encoding: "rgb8".into(),
+                    is_bigendian: 0,
+                    step: 3 * width,
+                    data,
+                }
+                .into()
+            }
+            // An empty packet shows that the camera is alive.
+            Reading::Events(size, events) => {
+                for events in
+                    events.chunks(MOST_EVENTS_PER_PACKET).chain(events.is_empty().then_some(&[][..]))
+                {
+                    send(
+                        &channel,
+                        ros::EventPacket {
+                            header: header.clone(),
+                            seq: self.packets,
+                            ..encode_libcaer(size, events)
+                        }
+                        .into(),
+                    );
+                    self.packets += 1;
+                }
+                return;
+            }
+        };
+        send(&channel, wire);
+    }
+}
+
+fn frame_of(topic: &str) -> String {
+    format!("{}_link", topic.trim_start_matches('/').replace('/', "_"))
+}
+
+fn fix_message(header: Header, fix: Option<Fix>) -> ros::NavSatFix {
+    let status = ros::NavSatStatus { status: if fix.is_some() { 0 } else { -1 }, service: 1 };
+    let mut message = ros::NavSatFix { header, status, altitude: f64::NAN, ..Default::default() };
+    let Some(fix) = fix else { return message };
+    message.header.stamp = ros::Stamp::at(fix.stamp);
+    (message.latitude, message.longitude) = (fix.place.latitude_deg, fix.place.longitude_deg);
+    if let Some(variance_m2) = fix.sigma_m.map(|sigma_m| sigma_m * sigma_m) {
+        message.position_covariance =
+            [variance_m2, 0.0, 0.0, 0.0, variance_m2, 0.0, 0.0, 0.0, 4.0 * variance_m2];
+        message.position_covariance_type = 1;
+    }
+    message
+}
+
+fn imu_message(header: Header, sample: ImuSample) -> ros::Imu {
+    let mut message = ros::Imu {
+        header,
+        linear_acceleration: vector_message(sample.acceleration_mps2),
+        ..Default::default()
+    };
+    match sample.rotation_radps {
+        Some(rotation_radps) => message.angular_velocity = vector_message(rotation_radps),
+        None => message.angular_velocity_covariance[0] = NOT_MEASURED,
+    }
+    match sample.yaw_rad {
+        Some(yaw_rad) => message.orientation = yaw_message(yaw_rad),
+        None => message.orientation_covariance[0] = NOT_MEASURED,
+    }
+    message
+}
+
+fn ranges_message(header: Header, Ranges { beams, nearest_m, farthest_m }: Ranges) -> Wire {
+    match beams {
+        Beams::Scan { first_rad, step_rad, ranges_m } => {
+            let fan = fan_message(header, first_rad, step_rad, ranges_m);
+            ros::LaserScan { range_min: nearest_m, range_max: farthest_m, ..fan }.into()
+        }
+        Beams::Cone { width_rad: field_of_view, range_m: range } => ros::Range {
+            header,
+            field_of_view,
+            min_range: nearest_m,
+            max_range: farthest_m,
+            range,
+            ..Default::default()
+        }
+        .into(),
+    }
+}

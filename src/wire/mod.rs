@@ -1,0 +1,21 @@
+//! Between ROS 2's messages and the behaviours' own. Topics, bags and the simulator all come this one way.
+
+mod channels;
+mod checks;
+mod drivers;
+mod geometry;
+mod missions;
+mod read;
+mod sensors;
+mod write;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use channels::{Channel, Delivery, channels, mirror};
+pub(crate) use checks::Checks;
+pub(crate) use drivers::{Drivers, Ranging, Reading};
+pub(crate) use geometry::{pose_message, rotation, yaw_message};
+pub(crate) use missions::{failure_name, target};
+pub(crate) use sensors::truth;
+pub(crate) use write::{path_message, write};

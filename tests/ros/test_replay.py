@@ -1,0 +1,57 @@
+"""A recording of the nodes replays to the commands that they gave."""
+
+import json
+import signal
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from client import Client
+from robots import Nodes
+from stack import Stack
+from test_demo import demo
+
+
+def replay(file: Path) -> Any:
+    replayed = json.loads(subprocess.run(["spikenav", "replay", file, "--json"], capture_output=True, check=True).stdout)
+    print(replayed)
+    assert replayed["commands"] > 15 * replayed["duration_s"]
+    assert replayed["commands_differing"] <= 0.05 * replayed["commands"]
+    return replayed
+
+
+@pytest.mark.parametrize(("scenario", "least_m"), [("park", 80), ("walker", 15)])
+def test_the_demos_recording_replays(tmp_path: Path, scenario: str, least_m: float) -> None:
+    assert demo(tmp_path, scenario, "--speed", "10", "--record", "my run.mcap") == 0
+    replayed = replay(tmp_path / "my run.mcap")
+    assert [mission["outcome"] for mission in replayed["missions"]] == ["arrived"]
+    assert replayed["distance_m"] > least_m
+    assert demo(tmp_path, scenario, "--record", "my run.mcap") == 2
+
+
+def test_an_emergency_stop_and_a_cut_sensor_replay(stack: Stack, client: Client, tmp_path: Path) -> None:
+    scenario, file, robot = tmp_path / "field.yaml", tmp_path / "run.mcap", Nodes(stack, client)
+    scenario.write_text("{start: [0, 0], goals: [[300, 0]], config: lidar}")
+    stack.start("recorder", {"scenario": str(scenario), "file": str(file), "use_sim_time": True})
+    robot.start(scenario)
+    client.wait_for_nodes(*stack.processes)
+    robot.drive_off()
+    robot.hold("emergency_stop", True)
+    robot.wait_for_standstill()
+    robot.hold("emergency_stop", False)
+    robot.wait_for_motion()
+    robot.enable("lidar", False)
+    robot.wait_for_standstill()
+    robot.enable("lidar", True)
+    robot.wait_for_motion()
+    robot.order("cancel")
+    robot.let_pass(2)
+    assert stack.stop("recorder", signal.SIGINT) == 0
+
+    replayed = replay(file)
+    assert [mission["outcome"] for mission in replayed["missions"]] == ["cancelled"]
+    stops = [(stop["controller"], stop["reason"]) for stop in replayed["stops"]]
+    assert stops[-1] == ("fault", "scan is silent")
+    assert "emergency_stop" in dict(stops)
