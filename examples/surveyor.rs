@@ -45,7 +45,9 @@ impl Behaviour for Surveyor {
 }
 
 fn row() -> Row {
-    Row::new("surveyor", Surveyor::default).hears(&[Topic::Pose, Topic::MissionStatus]).publishes(&[Topic::Order])
+    Row::new("surveyor", Surveyor::default)
+        .hears(&[Topic::Pose, Topic::MissionStatus])
+        .publishes(&[Topic::Order])
 }
 
 /// Returns whether the robot arrived, and how often it truly came to a stand on the way.

@@ -5,10 +5,10 @@ mod common;
 
 use common::{replay, sim, sim_output};
 use serde_json::{Value, json};
-use spikenav::workloads::ask_peer;
 use spikenav::msg::{Message, Mission, Order, Target};
 use spikenav::sim::Scenario;
 use spikenav::space::Point;
+use spikenav::workloads::ask_peer;
 use spikenav::{Graph, Simulation};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -70,7 +70,9 @@ fn a_recording_opens_up_to_a_cut_and_is_never_overwritten() {
         let replayed = replay(&cut, &[]);
         let lost_s = share * run["time_s"].as_f64().unwrap() - replayed["duration_s"].as_f64().unwrap();
         assert!(lost_s.abs() < 2.0 && replayed["commands_differing"] == 0, "{share}: {replayed}");
-        assert!(replayed["commands"].as_u64().unwrap() > 40 && replayed["missions"][0]["outcome"] == "unfinished");
+        assert!(
+            replayed["commands"].as_u64().unwrap() > 40 && replayed["missions"][0]["outcome"] == "unfinished"
+        );
     }
     let again = sim_output(&[&SHORT_DRIVE[..], &["--record", file.to_str().unwrap()]].concat());
     assert!(again.status.code() == Some(2) && std::fs::read(&file).unwrap() == whole);
@@ -80,13 +82,16 @@ fn a_recording_opens_up_to_a_cut_and_is_never_overwritten() {
 fn a_replay_says_how_each_mission_ended_and_why() {
     let folder = tempfile::tempdir().unwrap();
     let (file, report) = (folder.path().join("run.mcap"), folder.path().join("run.html"));
-    let mut simulation = Simulation::new(&Scenario::open("park", &[]).unwrap(), &Graph::standard(), 0).unwrap();
+    let mut simulation =
+        Simulation::new(&Scenario::open("park", &[]).unwrap(), &Graph::standard(), 0).unwrap();
     simulation.record(&file).unwrap();
     let start = simulation.truth().0.position;
     let drive_to = |point| Order::Start(Mission::through(vec![Target::Map { point, yaw_rad: None }]));
     // A tree stands at 27.5, 77.5.
     let [in_tree, afar] = [Point::new(27.5, 77.5), Point::new(24.0, 77.5)].map(drive_to);
-    for (ticks, order) in [(300, Order::Cancel), (200, in_tree), (300, afar.clone()), (300, drive_to(start)), (6000, afar)] {
+    for (ticks, order) in
+        [(300, Order::Cancel), (200, in_tree), (300, afar.clone()), (300, drive_to(start)), (6000, afar)]
+    {
         (0..ticks).for_each(|_| _ = simulation.tick());
         simulation.send(Message::Order(0, order));
     }
@@ -97,7 +102,9 @@ fn a_replay_says_how_each_mission_ended_and_why() {
     let missions = replayed["missions"].as_array().unwrap();
     let outcomes: Vec<&str> = missions.iter().map(|mission| mission["outcome"].as_str().unwrap()).collect();
     assert_eq!(outcomes, ["cancelled", "failed", "cancelled", "arrived", "unfinished"]);
-    assert!(missions[1]["failure"] == "goal_blocked" && missions[2]["reason"] == "pre-empted by a newer goal");
+    assert!(
+        missions[1]["failure"] == "goal_blocked" && missions[2]["reason"] == "pre-empted by a newer goal"
+    );
     assert_eq!(replayed["commands_differing"], 0);
     let page = std::fs::read_to_string(report).unwrap();
     assert!(page.contains("verdict bad'>Replay: a mission failed") && page.contains("goal blocked"));
@@ -107,31 +114,53 @@ fn a_replay_says_how_each_mission_ended_and_why() {
 fn a_replay_says_why_messages_were_refused() {
     let folder = tempfile::tempdir().unwrap();
     let (scenario, report) = (folder.path().join("nan.yaml"), folder.path().join("run.html"));
-    let faults = "[{at_s: 2, for_s: 1, fault: nan, sensor: gps}, {at_s: 4, for_s: 1, fault: frozen, sensor: lidar}]";
-    std::fs::write(&scenario, format!("{{start: [0, 0], goals: [[8, 0]], config: lidar, happenings: {faults}}}")).unwrap();
+    let faults =
+        "[{at_s: 2, for_s: 1, fault: nan, sensor: gps}, {at_s: 4, for_s: 1, fault: frozen, sensor: lidar}]";
+    std::fs::write(
+        &scenario,
+        format!("{{start: [0, 0], goals: [[8, 0]], config: lidar, happenings: {faults}}}"),
+    )
+    .unwrap();
     let (file, _) = record(folder.path(), &[scenario.to_str().unwrap()]);
     let dropped = &replay(&file, &["--report", report.to_str().unwrap()])["dropped"];
-    assert_eq!(*dropped, json!({"/gps/fix": [5, "its position is not a number"], "/scan": [10, "its stamps stand still"]}));
-    assert!(std::fs::read_to_string(report).unwrap().contains("/scan: 10 dropped, because its stamps stand still"));
+    assert_eq!(
+        *dropped,
+        json!({"/gps/fix": [5, "its position is not a number"], "/scan": [10, "its stamps stand still"]})
+    );
+    assert!(
+        std::fs::read_to_string(report)
+            .unwrap()
+            .contains("/scan: 10 dropped, because its stamps stand still")
+    );
 }
 
 #[test]
 fn inspect_lists_the_topics_of_the_files_that_the_metadata_names() {
     let folder = tempfile::tempdir().unwrap();
     let (file, run) = record(folder.path(), &SHORT_DRIVE);
-    let inspect = || Command::new(env!("CARGO_BIN_EXE_spikenav")).arg("inspect").arg(folder.path()).arg("--json").output().unwrap();
+    let inspect = || {
+        Command::new(env!("CARGO_BIN_EXE_spikenav"))
+            .arg("inspect")
+            .arg(folder.path())
+            .arg("--json")
+            .output()
+            .unwrap()
+    };
     let scans = || {
         let summary: Value = serde_json::from_slice(&inspect().stdout).unwrap();
         summary["topics"].as_array().unwrap().iter().find(|topic| topic["name"] == "/scan").unwrap().clone()
     };
     let (scan, time_s) = (scans(), run["time_s"].as_f64().unwrap());
-    assert!(scan["type"] == "sensor_msgs/msg/LaserScan" && (scan["rate_hz"].as_f64().unwrap() - 10.0).abs() < 0.1);
+    assert!(
+        scan["type"] == "sensor_msgs/msg/LaserScan" && (scan["rate_hz"].as_f64().unwrap() - 10.0).abs() < 0.1
+    );
     assert!((scan["count"].as_f64().unwrap() - 10.0 * time_s).abs() <= 1.0, "{scan}");
 
     std::fs::copy(&file, folder.path().join("stray.mcap")).unwrap();
     assert_eq!(scans()["count"], 2 * scan["count"].as_u64().unwrap());
     let list = |name: &str| {
-        let metadata = format!("rosbag2_bagfile_information:\n  version: 9\n  relative_file_paths:\n    - {name}\n");
+        let metadata =
+            format!("rosbag2_bagfile_information:\n  version: 9\n  relative_file_paths:\n    - {name}\n");
         std::fs::write(folder.path().join("metadata.yaml"), metadata).unwrap();
     };
     list("my run.mcap");
@@ -155,7 +184,10 @@ fn rosbags_reads_a_recording_and_its_copies_replay_alike_however_compressed() {
             &json!({"file": file, "folder": copy, "storage": storage, "compression": compression}),
         );
         assert_eq!(read["counts"]["/cmd_vel"], expected["commands"]);
-        assert_eq!([&read["durability"]["/tf_static"], &read["durability"]["/scan"]], ["TRANSIENT_LOCAL", "VOLATILE"]);
+        assert_eq!(
+            [&read["durability"]["/tf_static"], &read["durability"]["/scan"]],
+            ["TRANSIENT_LOCAL", "VOLATILE"]
+        );
         let [x, y] = [0, 1].map(|axis| read["place"][axis].as_f64().unwrap());
         assert!((x - 12.0).hypot(y - 3.0) < 5.0, "{read}");
         assert_eq!(replay(&copy, &[]), expected, "{storage} {compression}");

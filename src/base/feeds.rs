@@ -71,7 +71,7 @@ impl Outlet {
 }
 
 impl Feeds {
-    /// An error is a mistake in the settings. A phone that is not there yet is none.
+    /// Fails only on bad settings. A phone that is not reachable yet is retried.
     pub fn open(PhoneSettings { sensor_server, nmea_udp, nmea_tcp, .. }: &PhoneSettings) -> Result<Self> {
         let server = host_and_port("phone.sensor_server", sensor_server)?;
         let (udp, tcp) =

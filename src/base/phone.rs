@@ -15,7 +15,7 @@ use serde::Deserialize;
 const RADIUS_PER_SIGMA: f64 = 1.51;
 const TESLA_PER_MICROTESLA: f64 = 1e-6;
 const GYRO_TIMEOUT_S: f64 = 0.5;
-/// What a stalled network delivers later than this is history.
+/// A sample that the network has delayed by more than this is stale.
 const OLDEST_SAMPLE_S: f64 = 0.5;
 const OLDEST_FIX_S: f64 = 2.0;
 

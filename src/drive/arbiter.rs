@@ -1,7 +1,7 @@
 //! The `arbiter` behaviour: the only source of `cmd_vel`. Picks by priority, then guards.
 
 use super::guard::{Guard, Sighting};
-use super::watch::{RangerWatch, RivalWatch, SensorFault};
+use super::watchdog::{CommandWatchdog, RangeSensorWatchdog, SensorFault};
 use crate::msg::{
     Controller, Decision, Leg, Localization, Obstacles, Reflex, ReflexRequest, Refusal, Restrictions,
     Steering,
@@ -69,8 +69,8 @@ pub(crate) struct Arbiter {
     steering: Latest<Steering>,
     requests: BTreeMap<Reflex, Request>,
     halts: BTreeMap<Reflex, String>,
-    rangers: BTreeMap<String, RangerWatch>,
-    rivals: RivalWatch,
+    rangers: BTreeMap<String, RangeSensorWatchdog>,
+    rivals: CommandWatchdog,
     last_command: Twist,
     /// The command from which the newest was ramped, and over how long.
     ramp: (Twist, f64),
@@ -94,11 +94,11 @@ impl Arbiter {
             steering: Latest::default(),
             requests: BTreeMap::new(),
             halts: BTreeMap::new(),
-            rivals: RivalWatch::default(),
+            rivals: CommandWatchdog::default(),
             rangers: settings
                 .required_sensors
                 .iter()
-                .map(|topic| (topic.clone(), RangerWatch::default()))
+                .map(|topic| (topic.clone(), RangeSensorWatchdog::default()))
                 .collect(),
             last_command: Twist::ZERO,
             ramp: (Twist::ZERO, 0.0),

@@ -1,6 +1,6 @@
 //! The `waypoint_follower` behaviour: turns a plan into a wanted heading and speed.
 
-use super::manoeuvres::{Trail, Turn, turn_toward};
+use super::manoeuvres::{Trail, TurnManoeuvre, turn_toward};
 use crate::msg::{Estimate, Leg, LegPlan, Obstacles, Steering};
 use crate::robot::RobotSettings;
 use crate::sense::Surroundings;
@@ -47,18 +47,18 @@ impl FollowerSettings {
     }
 }
 
-/// Turn on the spot from this far off the wanted direction, until this near to it.
+/// Hysteresis for turning on the spot: the heading errors at which it starts and stops.
 const PIVOT_FROM_RAD: f64 = 0.8;
 const PIVOT_UNTIL_RAD: f64 = 0.2;
-/// The share of a heading error that is turned away in the time that the robot takes to respond.
+/// The share of a heading error that is corrected within the robot's response time.
 const HEADING_GAIN: f64 = 0.3;
 /// The follower plans with this share of the robot's limits, and keeps the rest for corrections.
-const GENTLE: f64 = 0.5;
+const LIMIT_SHARE: f64 = 0.5;
 /// The least speed that a narrow gap calls for.
 const CRAWL_MPS: f64 = 0.2;
-/// A nearer aim is taken, by these shares, where the arc to the farther one would cut a corner too closely.
+/// Shorter lookaheads to try where the full one would cut a corner too near an obstacle.
 const AIM_SHARES: [f64; 3] = [1.0, 0.7, 0.45];
-/// In widths of the robot: what is too close, and how far a plan is looked along for its straight part.
+/// In robot widths: the clearance that is too small, and how far ahead a straight stretch is measured.
 const TOO_CLOSE_WIDTHS: f64 = 0.25;
 const FARTHEST_STRAIGHT_WIDTHS: u32 = 12;
 
@@ -78,7 +78,7 @@ pub(crate) struct Follower {
     settings: FollowerSettings,
     robot: RobotSettings,
     track: Option<Track>,
-    around: Surroundings,
+    surroundings: Surroundings,
     trail: Trail,
 }
 
@@ -88,7 +88,7 @@ impl Follower {
             settings: settings.clone(),
             robot: robot.clone(),
             track: None,
-            around: Surroundings::new(robot),
+            surroundings: Surroundings::new(robot),
             trail: Trail::default(),
         }
     }
@@ -106,13 +106,13 @@ impl Follower {
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
-        self.around.on_obstacles(seen);
+        self.surroundings.on_obstacles(seen);
     }
 
     /// Call with each new pose. Without a plan for this leg, it asks the robot to stand.
     pub fn step(&mut self, now: Time, leg: &Leg, estimate: &Estimate) -> Steering {
         let mut steering = Steering { leg_id: leg.id, ..Steering::default() };
-        self.around.on_pose(now, estimate);
+        self.surroundings.on_pose(now, estimate);
         self.trail.extend(estimate.pose.position, estimate.twist.speed_mps);
         if let Some(mut track) = self.track.take_if(|track| track.leg_id == leg.id && estimate.is_finite()) {
             let has_room = match self.settings.rule {
@@ -127,8 +127,8 @@ impl Follower {
                     (self.trail.back_out(estimate.pose, &self.robot), 0.0);
             }
             if !estimate.knows_heading() && !track.is_at_goal {
-                // Only driving shows the heading to a GPS.
-                steering.twist = Twist::new(GENTLE * self.robot.max_speed_mps.min(1.0), 0.0);
+                // A GPS gives the heading only while the robot drives.
+                steering.twist = Twist::new(LIMIT_SHARE * self.robot.max_speed_mps.min(1.0), 0.0);
                 steering.straight_m = 0.0;
             }
             self.track = Some(track);
@@ -140,7 +140,7 @@ impl Follower {
     /// Returns false if the robot must turn and has no room to.
     fn pursue(&self, track: &mut Track, leg: &Leg, estimate: &Estimate, steering: &mut Steering) -> bool {
         let pose = estimate.pose;
-        // A coarse GPS shifts the pose with every fix, and a near aim would swing with it.
+        // The lookahead grows with the position error, or each noisy fix would swing the steering.
         let lookahead_m = 0.6 * self.robot.length_m
             + self.settings.lookahead_s * estimate.twist.speed_mps.abs()
             + estimate.position_sigma_m;
@@ -157,8 +157,8 @@ impl Follower {
             steering.bearing_rad = leg.goal_yaw_rad.map_or(0.0, |yaw_rad| wrap_angle(yaw_rad - pose.yaw_rad));
             steering.arrived = steering.bearing_rad.abs() <= self.settings.yaw_tolerance_rad;
             if !steering.arrived
-                && let Turn::OnTheSpot(angle_rad) =
-                    turn_toward(steering.bearing_rad, &self.around, &self.robot, &mut track.long_way)
+                && let TurnManoeuvre::OnTheSpot(angle_rad) =
+                    turn_toward(steering.bearing_rad, &self.surroundings, &self.robot, &mut track.long_way)
             {
                 steering.twist = self.pivot(angle_rad);
             }
@@ -171,20 +171,20 @@ impl Follower {
         track.is_pivoting =
             bearing_rad.abs() > if track.is_pivoting { PIVOT_UNTIL_RAD } else { PIVOT_FROM_RAD };
         if track.is_pivoting {
-            let turn = turn_toward(bearing_rad, &self.around, &self.robot, &mut track.long_way);
+            let turn = turn_toward(bearing_rad, &self.surroundings, &self.robot, &mut track.long_way);
             let is_arc_free = bearing_rad.abs() < PIVOT_FROM_RAD && gap_m > 0.0;
             match turn {
-                Turn::OnTheSpot(angle_rad) if angle_rad == bearing_rad => {
+                TurnManoeuvre::OnTheSpot(angle_rad) if angle_rad == bearing_rad => {
                     steering.twist = self.pivot(angle_rad)
                 }
                 _ if is_arc_free => (track.is_pivoting, track.long_way) = (false, 0.0),
-                Turn::OnTheSpot(angle_rad) => {
+                TurnManoeuvre::OnTheSpot(angle_rad) => {
                     (steering.twist, steering.straight_m) = (self.pivot(angle_rad), 0.0)
                 }
-                Turn::Shift(speed_mps) => {
+                TurnManoeuvre::Shift(speed_mps) => {
                     (steering.twist, steering.straight_m) = (Twist::new(speed_mps, 0.0), 0.0)
                 }
-                Turn::NoRoom => return false,
+                TurnManoeuvre::NoRoom => return false,
             }
             if track.is_pivoting {
                 return true;
@@ -202,10 +202,10 @@ impl Follower {
         true
     }
 
-    /// The point to steer for, and how near the footprint comes to anything on the arc to it.
+    /// The lookahead point, and the footprint's clearance on the arc to it.
     fn aim(&self, track: &Track, pose: Pose, lookahead_m: f64) -> (Point, f64) {
         let mut best = (track.path.point_at(track.station_m + lookahead_m), f64::INFINITY);
-        if !self.around.has_sensor() {
+        if !self.surroundings.has_sensor() {
             return best;
         }
         best.1 = f64::NEG_INFINITY;
@@ -215,7 +215,7 @@ impl Follower {
             // An arc turns through twice the bearing of its end.
             let bend_rad = bearing_rad.clamp(-PIVOT_FROM_RAD, PIVOT_FROM_RAD);
             let arc = Twist::new(chord_m.min(lookahead_m), 2.0 * bend_rad);
-            let gap_m = self.around.least_gap_m(Pose::default(), arc, self.free_gap_m());
+            let gap_m = self.surroundings.least_gap_m(Pose::default(), arc, self.free_gap_m());
             let is_first = best.1 == f64::NEG_INFINITY;
             if is_first || (gap_m > best.1 + 0.01 && bend_rad == bearing_rad) {
                 best = (aim, gap_m);
@@ -240,7 +240,7 @@ impl Follower {
         distances_m.take_while(stays_on_plan).last().unwrap_or(aim_m)
     }
 
-    /// A wider gap calls for no slowing.
+    /// The clearance above which the robot need not slow down.
     fn free_gap_m(&self) -> f64 {
         ((self.robot.max_speed_mps - CRAWL_MPS) * self.settings.gap_s).max(self.robot.width_m / 2.0)
     }
@@ -251,12 +251,13 @@ impl Follower {
 
     fn speed_before_gaps(&self, track: &Track, pose: Pose) -> f64 {
         let (step_m, axes) = (self.robot.width_m / 2.0, pose.axes());
-        let horizon_m =
-            self.robot.max_speed_mps.powi(2) / (2.0 * GENTLE * self.robot.braking_mps2) + self.robot.length_m;
+        let horizon_m = self.robot.max_speed_mps.powi(2) / (2.0 * LIMIT_SHARE * self.robot.braking_mps2)
+            + self.robot.length_m;
         let speed_for = |ahead_m: f64| {
             let place = axes.locate(track.path.point_at(track.station_m + ahead_m));
             let square_m2 = |point: &Point<_>| (point.x - place.x).powi(2) + (point.y - place.y).powi(2);
-            let room_m = self.around.points().iter().map(square_m2).fold(f64::INFINITY, f64::min).sqrt();
+            let room_m =
+                self.surroundings.points().iter().map(square_m2).fold(f64::INFINITY, f64::min).sqrt();
             self.speed_to_reach(self.speed_in_gap(room_m - step_m), (ahead_m - self.robot.length_m).max(0.0))
         };
         (1..=(horizon_m / step_m).min(100.0) as u32)
@@ -265,7 +266,8 @@ impl Follower {
     }
 
     fn pivot(&self, bearing_rad: f64) -> Twist {
-        let can_stop_radps = (2.0 * GENTLE * self.robot.turn_acceleration_radps2 * bearing_rad.abs()).sqrt();
+        let can_stop_radps =
+            (2.0 * LIMIT_SHARE * self.robot.turn_acceleration_radps2 * bearing_rad.abs()).sqrt();
         let response_s = self.robot.command_latency_s + 1.0 / self.robot.control_rate_hz;
         let rate_radps = (HEADING_GAIN / response_s * bearing_rad.abs())
             .min(can_stop_radps)
@@ -275,18 +277,18 @@ impl Follower {
 
     /// v = ω / κ
     fn speed_on_curve(&self, curvature_per_m: f64) -> f64 {
-        GENTLE * self.robot.max_turn_radps / curvature_per_m.abs()
+        LIMIT_SHARE * self.robot.max_turn_radps / curvature_per_m.abs()
     }
 
     /// v² = v_then² + 2·b·s: slow enough now to be at `then_mps` after `distance_m`.
     fn speed_to_reach(&self, then_mps: f64, distance_m: f64) -> f64 {
-        (then_mps.powi(2) + 2.0 * GENTLE * self.robot.braking_mps2 * distance_m).sqrt()
+        (then_mps.powi(2) + 2.0 * LIMIT_SHARE * self.robot.braking_mps2 * distance_m).sqrt()
     }
 
     fn speed_before_bends(&self, track: &Track) -> f64 {
         let chord_m = 0.6 * self.robot.length_m;
         let horizon_m =
-            self.robot.max_speed_mps.powi(2) / (2.0 * GENTLE * self.robot.braking_mps2) + 2.0 * chord_m;
+            self.robot.max_speed_mps.powi(2) / (2.0 * LIMIT_SHARE * self.robot.braking_mps2) + 2.0 * chord_m;
         let horizon_m = horizon_m.min(track.path.length_m() - track.station_m - chord_m);
         (1..)
             .map(|step| f64::from(step) * chord_m / 2.0)
@@ -306,7 +308,7 @@ impl Follower {
 
     fn speed_before_goal(&self, remaining_m: f64, leg: &Leg) -> f64 {
         let (then_mps, tolerance_m) = if leg.passes_through {
-            (GENTLE * self.robot.max_speed_mps, self.settings.waypoint_tolerance_m)
+            (LIMIT_SHARE * self.robot.max_speed_mps, self.settings.waypoint_tolerance_m)
         } else {
             (0.15, self.settings.goal_tolerance_m)
         };
@@ -336,8 +338,8 @@ impl Follower {
 }
 
 impl Track {
-    /// Moves the station up to the robot, and returns how far aside the robot is. The farther
-    /// away it is, the farther ahead it may be found: a restarted follower begins at station 0.
+    /// Advances `station_m` to the robot, and returns the cross-track error. The search reaches farther the
+    /// farther off the robot is, because a restarted follower begins at the path's start.
     fn advance(&mut self, pose: Pose, reach_m: f64) -> f64 {
         let away_m = pose.position.distance_m(self.path.point_at(self.station_m));
         let nearest =

@@ -13,7 +13,7 @@ const SLOWDOWNS: [f64; 8] = [1.0, 0.85, 0.7, 0.55, 0.4, 0.25, 0.15, 0.05];
 /// Echoes from deeper inside the footprint are the robot's own masts and cables.
 const OWN_BODY_DEPTH_M: f64 = 0.03;
 
-/// "Just driven over" is the last 6 m, for a minute; reversing may stray 8 cm from it.
+/// Without a rear sensor, the robot may reverse only along its own recent trail, give or take the slack.
 const TRAIL_STEP_M: f64 = 0.05;
 const TRAIL_POINTS: usize = 120;
 const TRAIL_LIFE_S: f64 = 60.0;
@@ -32,15 +32,15 @@ pub(super) struct Guard {
     pose: Pose<Odom>,
     twist: Twist,
     trail: VecDeque<(Time, Pose<Odom>)>,
-    /// How far it has got forwards since the trail's last point, or since it last reversed.
+    /// The distance driven forwards since the trail's last point, or since the last reversing.
     advance_m: f64,
-    /// A sonar misses echoes, and every sensor loses sight of what comes alongside or behind.
-    around: Surroundings,
+    /// Remembered obstacles, since sonars miss echoes and all sensors have blind spots.
+    surroundings: Surroundings,
 }
 
 impl Guard {
     pub fn new(robot: &RobotSettings, margin_m: f64) -> Self {
-        let around = Surroundings::new(robot);
+        let surroundings = Surroundings::new(robot);
         Self {
             robot: robot.clone(),
             margin_m,
@@ -48,19 +48,19 @@ impl Guard {
             twist: Twist::ZERO,
             trail: VecDeque::new(),
             advance_m: 0.0,
-            around,
+            surroundings,
         }
     }
 
     pub fn sight(&mut self, now: Time, obstacles: Obstacles) -> Sighting {
-        self.around.on_obstacles(&obstacles);
+        self.surroundings.on_obstacles(&obstacles);
         Sighting { from: self.pose.advanced(self.twist, obstacles.measured.seconds_since(now)), obstacles }
     }
 
-    /// Without an `estimate`, the robot is taken to do as it was told.
+    /// Without an `estimate`, the robot is assumed to follow `command`.
     pub fn track_motion(&mut self, now: Time, estimate: Option<&Estimate>, command: Twist, elapsed_s: f64) {
         let twist = estimate.map_or(command, |estimate| estimate.twist);
-        estimate.into_iter().for_each(|estimate| self.around.on_pose(now, estimate));
+        estimate.into_iter().for_each(|estimate| self.surroundings.on_pose(now, estimate));
         (self.pose, self.twist) = (self.pose.advanced(twist, elapsed_s), twist);
         // By distance, not by the speed's sign: noise at a standstill would add the slack again and again.
         self.advance_m = (self.advance_m + twist.speed_mps * elapsed_s).max(0.0);
@@ -128,11 +128,11 @@ impl Guard {
         robot.command_latency_s + 1.0 / robot.control_rate_hz + braking_s / 2.0
     }
 
-    /// Each near point in today's base frame, with the gap that must be kept to it. A robot that
-    /// is already too near may still move along or away.
+    /// Each nearby obstacle in the current base frame, with the clearance to keep. A robot that is already
+    /// too near may still move along or away.
     fn points_within(&self, reach_m: f64, sightings: &[&Sighting]) -> Vec<(Point<Base>, f64)> {
         let is_near = |point: &Point<Base>| point.distance_m(Point::default()) <= reach_m;
-        let mut near: Vec<Point<Base>> = self.around.points().iter().copied().filter(is_near).collect();
+        let mut near: Vec<Point<Base>> = self.surroundings.points().iter().copied().filter(is_near).collect();
         for sighting in sightings {
             let then = self.pose.relative(sighting.from);
             let (sensed_reach_m, then) = (reach_m + then.position.distance_m(Point::default()), then.axes());
@@ -158,7 +158,7 @@ impl Guard {
         })
     }
 
-    /// Whether its whole rear edge would stop on ground that the footprint has covered.
+    /// Whether the robot's whole rear edge would stop on ground that the footprint has covered.
     fn stays_on_trail(&self, twist: Twist) -> bool {
         let (stop, robot) = (self.pose.advanced(twist, self.stopping_time_s(twist)), &self.robot);
         [-0.5, 0.0, 0.5]

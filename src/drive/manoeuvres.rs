@@ -6,7 +6,7 @@ use crate::space::{Base, Point, Pose, Twist};
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-/// A turn keeps the footprint's corners this far from what is sensed.
+/// The clearance that a turn on the spot needs.
 const TURN_GAP_M: f64 = 0.03;
 /// A place to turn is looked for in so many steps, up to a robot's length ahead and behind.
 const SHIFTS: u32 = 8;
@@ -16,7 +16,7 @@ const TRAIL_POINTS: usize = 120;
 
 /// How to come to face a bearing.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Turn {
+pub(super) enum TurnManoeuvre {
     /// By this angle, which may be the long way round.
     OnTheSpot(f64),
     /// First drive straight at this speed.
@@ -24,13 +24,13 @@ pub(super) enum Turn {
     NoRoom,
 }
 
-/// `way` holds the sign of a turn the long way round from cycle to cycle, so that such a turn is not given up halfway.
+/// `way` latches the direction of a turn the long way round, so that the turn is not abandoned halfway.
 pub(super) fn turn_toward(
     bearing_rad: f64,
     around: &Surroundings,
     robot: &RobotSettings,
     way: &mut f64,
-) -> Turn {
+) -> TurnManoeuvre {
     let is_free = |from: Pose<Base>, motion| around.least_gap_m(from, motion, TURN_GAP_M) >= TURN_GAP_M;
     let mut angles_rad = [bearing_rad, bearing_rad - TAU.copysign(bearing_rad)];
     if angles_rad[1] * *way > 0.0 && bearing_rad.abs() > 0.5 {
@@ -40,7 +40,7 @@ pub(super) fn turn_toward(
         angles_rad.into_iter().find(|angle_rad| is_free(Pose::default(), Twist::new(0.0, *angle_rad)))
     {
         *way = if angle_rad == bearing_rad { 0.0 } else { angle_rad };
-        return Turn::OnTheSpot(angle_rad);
+        return TurnManoeuvre::OnTheSpot(angle_rad);
     }
     *way = 0.0;
     let mut shifts_m = (1..=SHIFTS)
@@ -49,7 +49,9 @@ pub(super) fn turn_toward(
         is_free(Pose::default(), Twist::new(*shift_m, 0.0))
             && is_free(Pose::new(*shift_m, 0.0, 0.0), Twist::new(0.0, bearing_rad))
     };
-    shifts_m.find(gives_room).map_or(Turn::NoRoom, |shift_m| Turn::Shift(creep_mps(robot).copysign(shift_m)))
+    shifts_m
+        .find(gives_room)
+        .map_or(TurnManoeuvre::NoRoom, |shift_m| TurnManoeuvre::Shift(creep_mps(robot).copysign(shift_m)))
 }
 
 fn creep_mps(robot: &RobotSettings) -> f64 {
@@ -68,7 +70,7 @@ impl Trail {
         }
     }
 
-    /// Pure pursuit in reverse. It goes straight back where the trail does not lie behind.
+    /// Pure pursuit in reverse along the trail; straight back if the trail is not behind the robot.
     pub fn back_out(&mut self, pose: Pose, robot: &RobotSettings) -> Twist {
         while self.0.back().is_some_and(|last| last.distance_m(pose.position) < 0.6 * robot.length_m) {
             self.0.pop_back();

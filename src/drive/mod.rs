@@ -7,7 +7,7 @@ mod localizer;
 mod manoeuvres;
 mod navigator;
 mod progress;
-mod watch;
+mod watchdog;
 
 pub(crate) use arbiter::{Arbiter, ArbiterSettings};
 pub(crate) use follower::{Follower, FollowerSettings};

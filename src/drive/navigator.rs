@@ -1,4 +1,4 @@
-//! The `navigator` behaviour: owns the mission, and deals it out one leg at a time.
+//! The `navigator` behaviour: owns the mission, and issues it one leg at a time.
 
 use super::progress::Progress;
 use crate::msg::{
@@ -27,16 +27,16 @@ settings! {
     }
 }
 
-/// The navigator stops nothing itself, so it can be more forgiving than the arbiter.
+/// Longer than the arbiter's time-out, because stopping the robot is the arbiter's job.
 const INPUT_TIMEOUT_S: f64 = 1.0;
-/// Time spent retreating counts this much toward being stuck, so that an endless retreat is named too.
+/// Time spent retreating counts this much toward being stuck, so that an endless retreat fails too.
 const RETREAT_SHARE: f64 = 0.25;
 /// The farthest that the robot drives straight ahead to find its heading.
 const HEADING_SEARCH_M: f64 = 20.0;
 
 /// Backing out is given up when it falls 1.5 s behind this speed.
 const SLOWEST_BACKING_MPS: f64 = 0.15;
-/// A robot that has come this much nearer since its last retry is at a new place, with new tries.
+/// The count of retries is reset once the robot is this much nearer to the waypoint.
 const NEW_PLACE_M: f64 = 3.0;
 
 /// The attempt at the current waypoint.
@@ -48,8 +48,8 @@ struct Attempt {
     beyond_m: f64,
     progress: Progress,
     blocked_s: f64,
-    /// How long and how far it has backed out.
-    backed: (f64, f64),
+    backed_out_s: f64,
+    backed_out_m: f64,
     without_heading_m: f64,
 }
 
@@ -66,8 +66,8 @@ pub(crate) struct Navigator {
     retries: u32,
     /// The least straight distance to the waypoint at which the robot has had to try again.
     retried_at_m: f64,
-    /// For the next attempt, with whether it begins by backing out.
-    recovery: (Recovery, bool),
+    /// For the next attempt.
+    recovery: Recovery,
     waited_s: f64,
     last_leg_id: u64,
     last_step: Option<Time>,
@@ -89,7 +89,7 @@ impl Navigator {
             misses_in_a_row: 0,
             retries: 0,
             retried_at_m: f64::INFINITY,
-            recovery: (Recovery::None, false),
+            recovery: Recovery::None,
             waited_s: 0.0,
             last_leg_id: first_leg_id,
             last_step: None,
@@ -217,11 +217,10 @@ impl Navigator {
         };
         let away_m = estimate.pose.position.distance_m(attempt.leg.goal);
         if attempt.leg.backs_out {
-            let (backed_s, backed_m) = &mut attempt.backed;
-            (*backed_s, *backed_m) =
-                (*backed_s + elapsed_s, *backed_m - estimate.twist.speed_mps.min(0.0) * elapsed_s);
-            attempt.leg.backs_out =
-                *backed_m < self.settings.back_out_m && *backed_s < 1.5 + *backed_m / SLOWEST_BACKING_MPS;
+            attempt.backed_out_s += elapsed_s;
+            attempt.backed_out_m -= estimate.twist.speed_mps.min(0.0) * elapsed_s;
+            attempt.leg.backs_out = attempt.backed_out_m < self.settings.back_out_m
+                && attempt.backed_out_s < 1.5 + attempt.backed_out_m / SLOWEST_BACKING_MPS;
             attempt.progress.start_afresh();
         }
         match attempt.plan {
@@ -243,7 +242,7 @@ impl Navigator {
             self.next_waypoint();
             return Ok(());
         }
-        // A robot that has been stuck here lost its heading by spinning its wheels, and must not push on to find it.
+        // After being stuck, the heading was lost to wheel spin, and driving on to find it would only push harder.
         let is_seeking_heading =
             self.retries == 0 && !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
         attempt.progress.pass(
@@ -280,9 +279,9 @@ impl Navigator {
             return Err(failure);
         }
         self.recovery = match (failure, self.retries) {
-            (Failure::Stuck, 0) => (Recovery::Again, true),
-            (Failure::Stuck, _) => (Recovery::Detour, true),
-            _ => (Recovery::SecondLook, false),
+            (Failure::Stuck, 0) => Recovery::Again,
+            (Failure::Stuck, _) => Recovery::Detour,
+            _ => Recovery::SecondLook,
         };
         self.retries += 1;
         self.status.recoveries += 1;
@@ -342,7 +341,7 @@ impl Navigator {
 
     fn begin_waypoint(&mut self) {
         self.attempt = None;
-        (self.retries, self.retried_at_m, self.recovery) = (0, f64::INFINITY, (Recovery::None, false));
+        (self.retries, self.retried_at_m, self.recovery) = (0, f64::INFINITY, Recovery::None);
         self.waited_s = 0.0;
     }
 
@@ -364,8 +363,9 @@ impl Navigator {
             leg: Leg {
                 goal_yaw_rad: goal_yaw_rad.filter(|_| !passes_through),
                 passes_through,
-                recovery: self.recovery.0,
-                backs_out: self.recovery.1 && self.settings.back_out_m > 0.0,
+                recovery: self.recovery,
+                backs_out: matches!(self.recovery, Recovery::Again | Recovery::Detour)
+                    && self.settings.back_out_m > 0.0,
                 ..Leg::to(self.last_leg_id, goal)
             },
             plan: None,
@@ -373,7 +373,8 @@ impl Navigator {
             beyond_m: later.windows(2).map(|pair| pair[0].distance_m(pair[1])).sum(),
             progress: Progress::default(),
             blocked_s: 0.0,
-            backed: (0.0, 0.0),
+            backed_out_s: 0.0,
+            backed_out_m: 0.0,
             without_heading_m: 0.0,
         });
     }

@@ -1,8 +1,8 @@
-//! Tells a robot that is on its way from one that stands or goes in circles, while its plan keeps changing.
+//! The progress checker: detects a robot that stands or goes in circles, even while its plan keeps changing.
 
 use std::f64::consts::TAU;
 
-/// Turning faster than this is no standstill, for one full turn.
+/// Turning faster than this does not count as standing, for up to one full turn.
 const TURNING_RADPS: f64 = 0.2;
 /// Getting this much nearer counts as progress.
 const PROGRESS_M: f64 = 0.2;
@@ -19,8 +19,8 @@ pub(super) struct Progress {
     idle_s: f64,
     turned_rad: f64,
     longest_m: f64,
-    /// The least that has remained of any plan, and what has happened since.
-    record_m: Option<f64>,
+    /// The shortest remaining distance so far, and the driving and retreats since then.
+    least_remaining_m: Option<f64>,
     driven_m: f64,
     retreats: u32,
     is_retreating: bool,
@@ -39,11 +39,12 @@ impl Progress {
             u32::from(!std::mem::replace(&mut self.is_retreating, is_retreating) && is_retreating);
     }
 
-    /// Returns whether that is progress.
+    /// Returns whether the robot has made progress.
     pub fn on_remaining(&mut self, remaining_m: f64) -> bool {
         self.gained_m += std::mem::replace(&mut self.remaining_m, remaining_m) - remaining_m;
-        if self.record_m.is_none_or(|record_m| remaining_m < record_m - PROGRESS_M) {
-            (self.record_m, self.driven_m, self.retreats) = (Some(remaining_m), 0.0, 0);
+        if self.least_remaining_m.is_none_or(|least_remaining_m| remaining_m < least_remaining_m - PROGRESS_M)
+        {
+            (self.least_remaining_m, self.driven_m, self.retreats) = (Some(remaining_m), 0.0, 0);
         }
         let has_gained = self.gained_m > PROGRESS_M;
         if has_gained {
@@ -53,7 +54,7 @@ impl Progress {
         has_gained
     }
 
-    /// Ground that is given up on purpose need not be regained to count as progress.
+    /// Call while backing out on purpose, so that the lost distance does not count against the robot.
     pub fn start_afresh(&mut self) {
         (self.gained_m, self.idle_s) = (0.0, 0.0);
     }

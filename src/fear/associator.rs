@@ -1,4 +1,4 @@
-//! The `fear_associator` behaviour: learns which cues foretell a shock, and answers both by retreating.
+//! The `fear_associator` behaviour: learns which cues predict a shock, and retreats from both.
 //!
 //! ```text
 //! cue ── plastic ──► fear ──► response ◄── shock ──┤ safety
@@ -9,12 +9,11 @@
 //! While a mission is already going round a feared place the robot *copes*: fear then neither makes
 //! it retreat again, nor wears off for want of a shock.
 
-use super::Model;
-use super::marks::Marks;
+use super::feared_places::FearedPlaces;
 use crate::msg::{CostSample, Cue, Cues, Estimate};
 use crate::neuro::{
-    Hebbian, Network, NeuralClock, Population, PopulationId, Projection, ProjectionId, STEP_S, SpikeQueue,
-    SpikeTrain, Weights,
+    Hebbian, Model, Network, NeuralClock, Population, PopulationId, Projection, ProjectionId, STEP_S,
+    SpikeQueue, SpikeTrain, Weights,
 };
 use crate::settings::settings;
 use crate::space::{Base, Freshness, Point, Time, Twist};
@@ -39,7 +38,7 @@ settings! {
     }
 }
 
-/// Each cue's weight by its name, as a share of the bound.
+/// Each cue's weight by its name, as a share of the maximum.
 pub(crate) type CueWeights = BTreeMap<String, f32>;
 
 /// How fast a cue in plain view, and a strong shock, fire.
@@ -55,13 +54,13 @@ const COPING_CURRENT: f32 = -15.0;
 const SHOCK_WEIGHT: f32 = 0.5;
 /// Coping outlasts the sight of its cue, as the fear neuron's excitation does.
 const COPING_S: f64 = 1.0;
-/// Near the horizon one pixel is many metres, so a farther cue is not marked, nor in a mission's way yet.
+/// Farther cues are neither marked nor counted as in a mission's way: near the horizon one pixel is many metres.
 const FARTHEST_MARK_M: f64 = 12.0;
-/// While the robot turns faster, a picture is too old by the time its cue is placed.
+/// In a faster turn, the camera's latency would misplace a cue.
 const STEADY_TURN_RADPS: f64 = 0.5;
 /// The thesis's stimuli are on or off: here, on for this many steps after each spike.
 const PAPER_HOLD_STEPS: u32 = 100;
-/// The thesis does not give it. With this, learning takes the few cycles that it describes.
+/// Not given in the thesis; chosen so that learning takes the few cycles that the thesis describes.
 const PAPER_SHOCK_WEIGHT: f32 = 0.025;
 
 /// The network for one list of cues.
@@ -97,7 +96,7 @@ impl Wiring {
         Self { network, cue, shock, response, safety: Some(safety), plastic }
     }
 
-    /// Its Table 2.2 and equation 8.
+    /// The thesis's Table 2.2 and equation 8.
     fn paper(learns: bool, cues: usize) -> Self {
         let mut network = Network::default();
         let [cue, shock, response] =
@@ -130,18 +129,18 @@ pub(crate) struct Associator {
     wiring: Wiring,
     clock: NeuralClock,
     cues: Vec<Cue>,
-    /// Also of cues that today's detector does not have.
+    /// The stored weights, including those of cues that the current detector lacks.
     remembered: CueWeights,
     cue_spikes: SpikeQueue,
     shock_spikes: SpikeQueue,
     /// For the `paper` model: how long each cue, and then the shock, stays on.
     held_steps: Vec<u32>,
-    /// Of the cues last seen, where the one that drives the fear neuron most lies.
+    /// The position of the most feared of the cues last seen.
     most_feared: Option<Point<Base>>,
     retreat_left_s: f64,
     coping: Freshness,
     met_on_mission: Freshness,
-    marks: Marks,
+    feared_places: FearedPlaces,
 }
 
 impl Associator {
@@ -159,7 +158,7 @@ impl Associator {
             retreat_left_s: 0.0,
             coping: Freshness::default(),
             met_on_mission: Freshness::default(),
-            marks: Marks::new(settings.radius_m),
+            feared_places: FearedPlaces::new(settings.radius_m),
         }
     }
 
@@ -200,7 +199,7 @@ impl Associator {
         let cue_place = estimate.zip(self.most_feared).map(|(estimate, place)| estimate.pose.place(place));
         let is_far =
             self.most_feared.is_some_and(|place| place.distance_m(Point::default()) > FARTHEST_MARK_M);
-        if is_far || cue_place.is_some_and(|place| self.marks.is_settled(now, place)) {
+        if is_far || cue_place.is_some_and(|place| self.feared_places.is_settled(now, place)) {
             self.coping.mark(now);
         }
         // A cue that a mission has met stays the mission's, so that an arrival or a cancel starts no retreat.
@@ -225,13 +224,13 @@ impl Associator {
                     !fear.spikes.is_empty() && estimate.twist.turn_radps.abs() < STEADY_TURN_RADPS
                 })
             } else {
-                // Shaking is first felt at its edge, so most of it lies ahead.
+                // The robot first feels shaking ground at its edge, so most of that ground lies ahead.
                 Some(estimate.pose.place(Point::new(self.settings.radius_m / 2.0, 0.0)))
             }
         });
         Response {
             retreat: is_retreating.then_some(Twist::new(-self.settings.retreat_speed_mps, 0.0)),
-            mark: feared_place.and_then(|place| self.marks.mark(now, place)),
+            mark: feared_place.and_then(|place| self.feared_places.mark(now, place)),
             spikes: if self.wiring.safety.is_some() { vec![fear, response] } else { vec![response] },
         }
     }
@@ -263,7 +262,7 @@ impl Associator {
         }
     }
 
-    /// Today's cues in their detector's order, each with its share of the bound.
+    /// The current cues in their detector's order, each with its weight as a share of the maximum.
     pub fn weights(&mut self) -> Vec<(String, f32)> {
         let weights = self.wiring.network.weights(self.wiring.plastic);
         self.cues

@@ -2,7 +2,7 @@
 //! cues that come before it, and the association of the two.
 
 mod associator;
-mod marks;
+mod feared_places;
 mod roughness;
 mod vibration;
 mod vision;
@@ -13,5 +13,3 @@ mod tests;
 pub(crate) use associator::{Associator, CueWeights, FearSettings};
 pub(crate) use vibration::{VibrationDetector, VibrationSettings};
 pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Dictionary, DictionaryLearner};
-
-use crate::neuro::Model;

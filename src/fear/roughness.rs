@@ -1,17 +1,17 @@
 //! From vibration over time to roughness over ground.
 //!
-//! Vibration grows with speed, so roughness is the one over the other. That is also the vibration
-//! that each metre adds up to, which is what a planner needs.
+//! Vibration grows with speed, so roughness is vibration divided by speed. That equals the vibration
+//! accumulated per metre, which is the cost that a planner needs.
 
 use crate::msg::{CostKind, CostSample, Estimate};
 use crate::robot::RobotSettings;
 
 const SAMPLE_EVERY_M: f64 = 0.25;
-/// Slower than this, the ground tells too little.
+/// Below this speed, vibration says too little about the ground.
 const SLOWEST_MPS: f64 = 0.1;
 const STANDING_MPS: f64 = 0.01;
 const IDLE_MEMORY_S: f64 = 2.0;
-/// A shock is feared, not averaged; nor is its wake.
+/// A shock, and this long after it, is left out of the roughness: fear handles shocks.
 const AFTER_SHOCK_S: f64 = 1.0;
 
 #[derive(Default)]

@@ -1,7 +1,7 @@
-use super::vibration::Felt;
+use super::vibration::VibrationOutput;
 use super::*;
 use crate::msg::{Cue, Cues, Estimate};
-use crate::neuro::{Network, Population, SpikeTrain};
+use crate::neuro::{Model, Network, Population, SpikeTrain};
 use crate::robot::RobotSettings;
 use crate::space::{Base, Point, Time, Twist};
 use crate::workloads::ask_peer;
@@ -18,7 +18,7 @@ fn feel(
     duration_s: u32,
     speed_mps: f64,
     upward_mps2: impl Fn(f64) -> f64,
-) -> Vec<Felt> {
+) -> Vec<VibrationOutput> {
     let mut detector = VibrationDetector::new(settings, &RobotSettings::default());
     let estimate = Estimate { twist: Twist::new(speed_mps, 0.0), ..Estimate::default() };
     let mut samples = (0..).map(|index| f64::from(index) / f64::from(rate_hz)).peekable();
@@ -38,7 +38,7 @@ fn feel(
     (1..=10 * duration_s).map(tenth).collect()
 }
 
-fn shocked_tenths(felt: &[Felt]) -> Vec<usize> {
+fn shocked_tenths(felt: &[VibrationOutput]) -> Vec<usize> {
     (0..felt.len()).filter(|tenth| !felt[*tenth].vibration.shock.spikes.is_empty()).collect()
 }
 
@@ -117,7 +117,7 @@ struct Rat {
     now: Time,
     has_mission: bool,
     lamp_place: Point<Base>,
-    marks: Vec<Point>,
+    feared_places: Vec<Point>,
 }
 
 impl Rat {
@@ -128,7 +128,7 @@ impl Rat {
             now: Time::ZERO,
             has_mission: false,
             lamp_place: Point::new(6.0, 1.0),
-            marks: Vec::new(),
+            feared_places: Vec::new(),
         }
     }
 
@@ -151,7 +151,7 @@ impl Rat {
             let response = self.associator.step(self.now, Some(&Estimate::default()), self.has_mission);
             assert!(response.retreat.is_none_or(|twist| twist == Twist::new(-0.3, 0.0)));
             retreat_s += if response.retreat.is_some() { 0.05 } else { 0.0 };
-            self.marks.extend(response.mark.map(|mark| mark.position));
+            self.feared_places.extend(response.mark.map(|mark| mark.position));
         }
         retreat_s
     }
@@ -166,7 +166,9 @@ fn the_retreat_lasts_until_a_second_after_the_shock() {
     let mut rat = Rat::new(&FearSettings::default(), &[]);
     let retreat_s = rat.undergo(2, None, true) + rat.undergo(3, None, false);
     assert!((retreat_s - 3.0).abs() < 0.11, "{retreat_s}");
-    assert!(rat.marks.len() >= 8 && rat.marks.iter().all(|mark| *mark == Point::new(1.25, 0.0)));
+    assert!(
+        rat.feared_places.len() >= 8 && rat.feared_places.iter().all(|mark| *mark == Point::new(1.25, 0.0))
+    );
 }
 
 #[test]
@@ -191,9 +193,11 @@ fn on_a_mission_a_feared_cue_is_marked_and_then_coped_with() {
     let mut rat = Rat::new(&FearSettings::default(), &[("red", 0.9)]);
     rat.has_mission = true;
     assert_eq!(rat.undergo(3, Some(1), false), 0.0);
-    assert!(rat.marks.is_empty());
+    assert!(rat.feared_places.is_empty());
     assert!((1.0..2.0).contains(&rat.undergo(3, Some(0), false)));
-    assert!(!rat.marks.is_empty() && rat.marks.iter().all(|mark| *mark == Point::new(6.0, 1.0)));
+    assert!(
+        !rat.feared_places.is_empty() && rat.feared_places.iter().all(|mark| *mark == Point::new(6.0, 1.0))
+    );
     assert_eq!(rat.undergo(60, Some(0), false), 0.0);
     assert!(rat.weight("red") > 0.85, "avoiding a place does not show it to be safe");
     rat.has_mission = false;
@@ -205,5 +209,5 @@ fn on_a_mission_a_feared_cue_is_marked_and_then_coped_with() {
 fn a_feared_cue_far_off_is_not_in_a_missions_way() {
     let mut rat = Rat::new(&FearSettings::default(), &[("red", 0.9)]);
     (rat.has_mission, rat.lamp_place) = (true, Point::new(40.0, 0.0));
-    assert!(rat.undergo(3, Some(0), false) == 0.0 && rat.marks.is_empty());
+    assert!(rat.undergo(3, Some(0), false) == 0.0 && rat.feared_places.is_empty());
 }

@@ -7,14 +7,14 @@
 //! vibration over 0.2 s  >  shock_mps2 + 0.9 · vibration over 20 s
 //! ```
 
-use super::Model;
 use super::roughness::RoughnessSampler;
 use crate::msg::{CostSample, Estimate, Vibration};
 use crate::neuro::{
-    Network, NeuralClock, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights, kept_per_step,
+    Model, Network, NeuralClock, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights,
+    kept_per_step,
 };
 use crate::robot::RobotSettings;
-use crate::sense::Repetition;
+use crate::sense::{Receipt, Repetition};
 use crate::settings::settings;
 use crate::space::Time;
 use nalgebra::Vector3;
@@ -35,7 +35,7 @@ const HZ_PER_MPS2: f32 = 1.0 / (12.0 * STEP_S);
 const ENVELOPE_S: f32 = 0.2;
 const HABITUATION_S: f32 = 20.0;
 const HABITUATION: f32 = 0.9;
-/// Until the robot has felt its ride, it expects a rough one.
+/// The assumed background vibration at the start. It is high, so that setting off is no shock.
 const EXPECTED_RIDE_MPS2: f32 = 1.0;
 const SHOCK_GAIN: f32 = 5.0;
 const GRAVITY_S: f64 = 1.0;
@@ -44,7 +44,7 @@ const LONGEST_GAP_S: f64 = 0.25;
 const GREATEST_MPS2: f64 = 1e4;
 
 /// What the robot has felt since the last step.
-pub(crate) struct Felt {
+pub(crate) struct VibrationOutput {
     pub vibration: Vibration,
     pub motion: SpikeTrain,
     pub roughness: Option<CostSample>,
@@ -55,15 +55,14 @@ pub(crate) struct VibrationDetector {
     network: Network,
     motion: PopulationId,
     shock: PopulationId,
-    /// What reaches the shock neuron other than by spikes: the expected ride, or the thesis's input.
+    /// The shock neuron's non-spiking input: the expected background vibration, or the thesis's input.
     direct_input: f32,
     gravity_mps2: Vector3<f64>,
     samples: u64,
     values: Repetition<Vector3<f64>>,
-    /// Whether any sample since the last step was not the one before it again.
-    has_news: bool,
-    /// The last sample's stamp and arrival.
-    last: Option<(Time, Time)>,
+    /// Whether any sample since the last step differed from the one before it.
+    has_new_value: bool,
+    last: Option<Receipt>,
     felt_until: Time,
     clock: NeuralClock,
     sampler: RoughnessSampler,
@@ -96,7 +95,7 @@ impl VibrationDetector {
             gravity_mps2: Vector3::zeros(),
             samples: 0,
             values: Repetition::default(),
-            has_news: false,
+            has_new_value: false,
             last: None,
             felt_until: Time::ZERO,
             clock: NeuralClock::default(),
@@ -104,20 +103,20 @@ impl VibrationDetector {
         }
     }
 
-    /// In any axes. Samples may arrive in bursts, so their stamps space them where those make sense.
-    /// Returns false for a sample that is not a sane number, which is ignored.
+    /// Takes a sample in any axes. Samples may arrive in bursts, so they are timed by their stamps if those
+    /// are plausible. Returns false, and ignores the sample, if it is not a sane number.
     pub fn on_acceleration(&mut self, now: Time, stamp: Time, acceleration_mps2: Vector3<f64>) -> bool {
         let is_sane = acceleration_mps2.norm() < GREATEST_MPS2;
         if !is_sane {
             return false;
         }
-        let elapsed_s = self.last.replace((stamp, now)).map_or(0.0, |(last_stamp, last_arrival)| {
-            Some(stamp.seconds_since(last_stamp))
+        let elapsed_s = self.last.replace(Receipt { stamp, received: now }).map_or(0.0, |last| {
+            Some(stamp.seconds_since(last.stamp))
                 .filter(|by_stamps_s| *by_stamps_s > 0.0 && *by_stamps_s <= LONGEST_GAP_S)
-                .unwrap_or(now.seconds_since(last_arrival).clamp(0.0, LONGEST_GAP_S))
+                .unwrap_or(now.seconds_since(last.received).clamp(0.0, LONGEST_GAP_S))
         });
         self.samples += 1;
-        self.has_news |= !self.values.is_repeat(&acceleration_mps2);
+        self.has_new_value |= !self.values.is_repeat(&acceleration_mps2);
         let share = (elapsed_s / GRAVITY_S).max(1.0 / self.samples as f64);
         self.gravity_mps2 = self.gravity_mps2.lerp(&acceleration_mps2, share);
         let up = self.gravity_mps2.try_normalize(1e-6).unwrap_or_default();
@@ -144,16 +143,16 @@ impl VibrationDetector {
     }
 
     /// Call every control cycle. Without a pose, nothing is said of the ground.
-    pub fn step(&mut self, estimate: Option<&Estimate>) -> Felt {
+    pub fn step(&mut self, estimate: Option<&Estimate>) -> VibrationOutput {
         let [motion, shock] = self.network.take_logs();
         let duration_s = f64::from(motion.steps) * f64::from(STEP_S);
         let vibration_mps2 = motion.spikes.len() as f64 / f64::from(HZ_PER_MPS2) / duration_s.max(1e-9);
         let is_shocked = self.model == Model::Improved && !shock.spikes.is_empty();
         // A frozen accelerometer must not teach that the ground is smooth.
-        let is_frozen = !std::mem::take(&mut self.has_news) && motion.steps > 0;
+        let is_frozen = !std::mem::take(&mut self.has_new_value) && motion.steps > 0;
         let estimate = estimate.filter(|_| !is_frozen);
         let roughness = self.sampler.step(duration_s, vibration_mps2, is_shocked, estimate);
-        Felt { vibration: Vibration { vibration_mps2, shock }, motion, roughness }
+        VibrationOutput { vibration: Vibration { vibration_mps2, shock }, motion, roughness }
     }
 
     /// The size of the steady acceleration, which should be the earth's; `None` before any sample.

@@ -1,6 +1,9 @@
 //! The file that `spikenav dictionary` writes.
 
-use super::{Error, json, read_text, write_atomically};
+use super::error::Error;
+use super::json;
+use super::output::write_atomically;
+use super::text::read_text;
 use crate::fear::Dictionary;
 use serde::{Deserialize, Serialize};
 use std::path::Path;

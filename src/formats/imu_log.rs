@@ -1,8 +1,8 @@
 //! Tables of accelerometer readings, as loggers, phones and `rostopic echo` write them.
 
-use super::error::quoted;
+use super::error::{Error, quoted};
 use super::table::{Row, Table};
-use super::{Error, read_text};
+use super::text::read_text;
 use nalgebra::Vector3;
 use std::path::Path;
 

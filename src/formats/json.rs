@@ -1,6 +1,6 @@
 //! spikenav's own JSON files, which begin with their format's name and version.
 
-use super::Error;
+use super::error::Error;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use std::path::Path;

@@ -18,6 +18,7 @@ mod queries;
 mod raw_image;
 pub(crate) mod recording;
 mod route;
+mod syntax;
 mod table;
 mod text;
 mod world;

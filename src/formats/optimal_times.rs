@@ -1,8 +1,8 @@
 //! BARN's table of each world's optimal time.
 
-use super::error::quoted;
+use super::error::{Error, quoted};
 use super::table::Table;
-use super::{Error, read_text};
+use super::text::read_text;
 use std::collections::BTreeMap;
 use std::path::Path;
 

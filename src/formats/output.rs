@@ -1,6 +1,6 @@
 //! Writing files so that a crash or a full disk leaves the old one whole.
 
-use super::Error;
+use super::error::Error;
 use crate::space::{Grid, Raster};
 use std::fs::{self, File};
 use std::io::{self, Write};

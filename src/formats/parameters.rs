@@ -1,6 +1,6 @@
 //! ROS 2 parameter files.
 
-use super::Error;
+use super::error::Error;
 use super::yaml::{self, Node};
 use crate::settings::Value;
 use std::path::Path;

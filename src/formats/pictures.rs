@@ -1,8 +1,9 @@
 //! Frames from image files, folders of them, and bags.
 
 use super::bag::Bag;
+use super::error::Error;
+use super::raw_image::RawImage;
 use super::text::read_bytes;
-use super::{Error, RawImage};
 use crate::interfaces::{self as ros, Interface, Wire};
 use crate::msg::Image;
 use std::path::{Path, PathBuf};

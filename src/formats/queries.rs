@@ -1,8 +1,8 @@
 //! Lists of planning problems: Moving AI `.scen` files, or rows of x0, y0, x1, y1.
 
-use super::error::quoted;
+use super::error::{Error, quoted};
 use super::table::{Row, Table};
-use super::{Error, read_text};
+use super::text::read_text;
 use std::path::Path;
 
 const COLUMN_NAMES: [[&str; 4]; 4] = [

@@ -1,6 +1,6 @@
 //! Rows of cells from CSV and its relatives, whatever separates them.
 
-use super::Error;
+use super::error::Error;
 use super::text::parse_number;
 use csv::StringRecord;
 use std::path::Path;

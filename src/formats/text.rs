@@ -1,6 +1,6 @@
 //! The one place where files are opened and bytes become text and numbers.
 
-use super::Error;
+use super::error::Error;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
 use std::io::Read;

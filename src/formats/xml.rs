@@ -1,6 +1,6 @@
 //! XML documents, read by local names so that no namespace or version matters.
 
-use super::Error;
+use super::error::Error;
 use roxmltree::{Document, Node, ParsingOptions};
 use std::borrow::Cow;
 use std::path::Path;

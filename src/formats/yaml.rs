@@ -1,6 +1,6 @@
 //! YAML as a small tree that remembers its line numbers.
 
-use super::Error;
+use super::error::Error;
 use super::text::parse_number;
 use crate::settings::Value;
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput};

@@ -27,27 +27,14 @@ mod spike_train;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use clock::NeuralClock;
-pub use network::{Network, PopulationId, ProjectionId};
+pub use clock::STEP_S;
+pub(crate) use clock::{NeuralClock, kept_per_step};
+pub use network::{Network, ProjectionId};
 pub use plasticity::Hebbian;
-pub use population::Population;
+pub use population::{Population, PopulationId};
 pub use projection::{Projection, Weights};
 pub(crate) use spike_train::SpikeQueue;
 pub use spike_train::{Spike, SpikeTrain};
-
-/// The time that [`Network::step`] covers, whatever the rate of the messages that feed a network.
-pub const STEP_S: f32 = 0.001;
-
-/// The share of a low-pass filter's value that outlasts one step: e^(−Δt/τ).
-pub(crate) fn kept_per_step(tau_s: f32) -> f32 {
-    if tau_s > 0.0 { (-STEP_S / tau_s).exp() } else { 0.0 }
-}
-
-/// A decaying value ends at zero, because denormal numbers are slow on many processors.
-#[inline]
-fn flushed(value: f32) -> f32 {
-    if value.abs() < 1e-20 { 0.0 } else { value }
-}
 
 crate::settings::choice! {
     /// Whether a network is ours or its paper's.

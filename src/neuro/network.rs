@@ -1,16 +1,12 @@
 //! Populations and projections, stepped together.
 
-use super::STEP_S;
-use super::population::{Neurons, Population, set_flags};
+use super::clock::STEP_S;
+use super::population::{Neurons, Population, PopulationId, set_flags};
 use super::projection::{Projection, Synapses, Weights};
 use super::spike_train::SpikeTrain;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-
-/// Names a population of the network that gave it out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PopulationId(pub(super) usize);
 
 /// Names a projection of the network that gave it out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +69,7 @@ impl Network {
         }
     }
 
-    /// Advances by [`super::STEP_S`].
+    /// Advances by [`STEP_S`].
     pub fn step(&mut self) {
         self.populations.iter_mut().for_each(Neurons::step);
         for projection in &mut self.projections {

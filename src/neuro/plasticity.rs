@@ -7,8 +7,8 @@
 //! Each r is a spike train, low-pass filtered, in hertz. With the target as its own teacher, no
 //! bound and no extinction, this is equation 8 of Zins, Δw = η·r_i·r_j.
 
-use super::population::Neurons;
-use super::{PopulationId, STEP_S, flushed, kept_per_step};
+use super::clock::{STEP_S, flushed, kept_per_step};
+use super::population::{Neurons, PopulationId};
 
 /// A learning rule for a [`super::Projection`].
 #[derive(Clone, Copy, Debug)]

@@ -1,10 +1,14 @@
 //! Groups of like neurons. Each has the current J = gain · x + bias, and fires when its voltage passes 1.
 
-use super::{STEP_S, kept_per_step};
+use super::clock::{STEP_S, kept_per_step};
 
 /// The share of its way back to the floor that a voltage goes in a step. A hard floor would swallow
 /// part of a volley of inhibition, and two groups that excite each other could then fire for ever.
 const RECOVERY: f32 = 0.1;
+
+/// Names a population of the network that gave it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PopulationId(pub(super) usize);
 
 #[derive(Clone, Copy, Debug)]
 enum Neuron {

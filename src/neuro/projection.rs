@@ -4,9 +4,9 @@
 //! w·r to its target's x on average. The impulse passes a low-pass filter, h(t) = e^(−t/τ) / τ,
 //! and is felt from the next step on.
 
+use super::clock::{STEP_S, flushed, kept_per_step};
 use super::plasticity::{Hebbian, Traces};
-use super::population::{Neurons, set_flags};
-use super::{PopulationId, STEP_S, flushed, kept_per_step};
+use super::population::{Neurons, PopulationId, set_flags};
 
 /// Who is wired to whom. A matrix has one row for each sending neuron.
 #[derive(Clone, Debug)]

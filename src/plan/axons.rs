@@ -1,9 +1,7 @@
 //! The networks that a grid of costs makes: one neuron per cell, wired to its eight neighbours.
 
-use super::delay_map::DelayMap;
-use super::landmarks::Bearing;
-use super::wave::{Bundle, NEVER, Network, PORTS};
-use crate::space::{Cell, Grid, prefetch};
+use super::wave::{Bundle, NEVER, PORTS, WaveNetwork};
+use crate::space::{Cell, Grid};
 
 /// The delay of one straight step over ground of cost 1. Delays are whole ticks, so this sets how nearly
 /// two routes may tie and still be told apart: a few parts in a million. 1393/985 is √2 to three parts in
@@ -13,7 +11,7 @@ const DIAGONAL_TICKS_PER_COST: f64 = 1393.0 * 256.0;
 
 /// By port, right and up: the sides, and then the corners. `port ^ 1` is the opposite one.
 const STEPS: [[i32; 2]; PORTS] = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1], [-1, 1], [1, -1]];
-const SIDES: usize = 4;
+pub(super) const SIDES: usize = 4;
 /// The two sides that each corner lies between.
 const FLANKS: [[usize; 2]; PORTS - SIDES] = [[0, 2], [1, 3], [1, 2], [0, 3]];
 
@@ -22,7 +20,7 @@ const ONWARD: [&[usize]; PORTS] = [&[0], &[1], &[2], &[3], &[0, 2, 4], &[1, 3, 5
 
 /// A step crosses half of each of its two cells.
 #[inline(always)]
-fn step_ticks(cost_a: f32, cost_b: f32, port: usize) -> u64 {
+pub(super) fn step_ticks(cost_a: f32, cost_b: f32, port: usize) -> u64 {
     let half_step = if port < SIDES { TICKS_PER_COST } else { DIAGONAL_TICKS_PER_COST } / 2.0;
     let ticks = (f64::from(cost_a) + f64::from(cost_b)) * half_step;
     // Adding 2⁵² leaves the rounded number in the low bits, and unlike a cast it is done for several at once.
@@ -48,7 +46,7 @@ pub(super) fn neighbour_of<T: Copy>(grid: &Grid<T>, neuron: u32, port: usize) ->
 
 /// Each port's neuron and its cost. Beyond the edge, the neuron itself stands in at an infinite cost.
 #[inline(always)]
-fn around<T: Copy>(
+pub(super) fn around<T: Copy>(
     grid: &Grid<T>,
     neuron: u32,
     cost_of: impl Fn(Cell) -> f32,
@@ -64,7 +62,7 @@ fn around<T: Copy>(
 
 /// A diagonal is √2 long and may not cut a corner.
 #[inline(always)]
-fn delays_to(mut costs: [f32; PORTS], own_cost: impl Fn(usize) -> f32) -> [u64; PORTS] {
+pub(super) fn delays_to(mut costs: [f32; PORTS], own_cost: impl Fn(usize) -> f32) -> [u64; PORTS] {
     for (corner, [one, other]) in FLANKS.into_iter().enumerate() {
         let penalty = if costs[one] + costs[other] < f32::INFINITY { 0.0 } else { f32::INFINITY };
         costs[SIDES + corner] += penalty;
@@ -122,95 +120,14 @@ pub(super) fn bundle_of(costs: &Grid<f32>, neuron: u32) -> Bundle {
     Bundle { targets, delays: delays_to(near, |_| own_cost) }
 }
 
-/// The default network, with a potential that draws its wave to one cell: the least time that a spike could
-/// need from each neuron, judged by the map's cheapest ground, and by remembered waves where there are any.
-pub(super) struct DrawnAxons<'a> {
-    pub costs: &'a Grid<f32>,
-    end: Cell,
-    /// Over the cheapest ground: straight, and diagonally.
-    least_ticks: [u64; 2],
-    bearing: Option<Bearing<'a>>,
-}
-
-impl<'a> DrawnAxons<'a> {
-    pub fn new(map: &'a DelayMap, end: Cell, bearing: Option<Bearing<'a>>) -> Self {
-        let least = map.least_cost();
-        Self {
-            costs: map.costs(),
-            end,
-            least_ticks: [0, SIDES].map(|port| step_ticks(least, least, port)),
-            bearing,
-        }
-    }
-}
-
-impl Network for DrawnAxons<'_> {
-    #[inline(always)]
-    fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
-        visit(&bundle_of(self.costs, neuron));
-    }
-
-    #[inline(always)]
-    fn for_each_onward(&self, neuron: u32, port: usize, visit: impl FnMut(u32, u64, usize)) -> bool {
-        for_each_onward(self.costs, neuron, port, visit)
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, neuron: u32, words: &[u64]) {
-        let (at, width) = (neuron as usize, self.costs.width());
-        for at in [at.wrapping_sub(width), at + width] {
-            prefetch(words, at);
-            prefetch(self.costs.values(), at);
-            self.bearing.iter().for_each(|bearing| bearing.prefetch(at));
-        }
-    }
-
-    #[inline(always)]
-    fn potential(&self, neuron: u32) -> u64 {
-        let (cell, [straight_ticks, diagonal_ticks]) = (cell_of(self.costs, neuron), self.least_ticks);
-        let (across, up) =
-            (cell.column.abs_diff(self.end.column) as u64, cell.row.abs_diff(self.end.row) as u64);
-        let ticks = across.min(up) * diagonal_ticks + across.abs_diff(up) * straight_ticks;
-        self.bearing.as_ref().map_or(ticks, |bearing| ticks.max(bearing.least_ticks(neuron)))
-    }
-}
-
 /// The paper's network: all eight axons of a neuron have its cell's cost as their delay D
 /// (equation 5 with δ = 1), and equations 1 and 3 add one step to each hop.
 pub(super) struct PaperAxons<'a>(pub &'a Grid<f32>);
 
-impl Network for PaperAxons<'_> {
+impl WaveNetwork for PaperAxons<'_> {
     fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
         let (targets, costs) = around(self.0, neuron, |cell| self.0[cell]);
         let delay = self.0.values()[neuron as usize].round() as u64 + 1;
         visit(&Bundle { targets, delays: costs.map(|cost| if cost.is_finite() { delay } else { NEVER }) });
-    }
-}
-
-/// The way out of the margin: never nearer to an obstacle than the robot is already, and slower
-/// the deeper in.
-pub(super) struct EscapeAxons<'a> {
-    pub map: &'a DelayMap,
-    pub start: Cell,
-    /// A robot that seems to be inside an obstacle may truly be this far from there.
-    pub doubt_cells: f64,
-}
-
-impl Network for EscapeAxons<'_> {
-    fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
-        let (map, cell) = (self.map, cell_of(self.map.costs(), neuron));
-        let is_open = |other: Cell| {
-            if map.is_obstacle(other) {
-                let (across, up) =
-                    (other.column.abs_diff(self.start.column), other.row.abs_diff(self.start.row));
-                map.is_obstacle(cell) && (across as f64).hypot(up as f64) <= self.doubt_cells
-            } else {
-                map.depth_in_margin(other) <= map.depth_in_margin(self.start)
-            }
-        };
-        let cost_of =
-            |other| if is_open(other) { 1.0 + 10.0 * map.depth_in_margin(other) } else { f32::INFINITY };
-        let (targets, costs) = around(map.costs(), neuron, cost_of);
-        visit(&Bundle { targets, delays: delays_to(costs, |port| costs[port]) });
     }
 }

@@ -1,7 +1,7 @@
-//! The ground along a plan, to which a wave can be held so that it mends that plan and finds no other.
+//! A corridor along the current plan. A wave confined to it adjusts that plan and cannot switch to another route.
 
 use super::axons::cell_of;
-use super::wave::{Bundle, Network};
+use super::wave::{Bundle, WaveNetwork};
 use crate::space::{Cell, Grid, Path, Placement, Point};
 
 /// The corridor is made of squares about this wide: those on the plan, and their neighbours.
@@ -51,7 +51,7 @@ pub(super) struct Confined<'a, N> {
     pub corridor: &'a Corridor,
 }
 
-impl<N: Network> Network for Confined<'_, N> {
+impl<N: WaveNetwork> WaveNetwork for Confined<'_, N> {
     #[inline]
     fn for_each_bundle(&self, neuron: u32, visit: impl FnMut(&Bundle)) {
         if self.corridor.holds(cell_of(self.costs, neuron)) {

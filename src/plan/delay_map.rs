@@ -3,25 +3,32 @@
 use super::axons::neuron_of;
 use super::clearance::{Spot, clearance_cells, keeps_margin};
 use super::ground::Experience;
-use super::preparation::Edition;
 use super::regions::Regions;
-use super::sensed::{Berth, Extent, SensedLayer};
+use super::sensed::{Bounds, Inflation, SensedLayer};
 use super::settings::{PlannerSettings, UnknownCells};
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Raster};
 use std::ops::Range;
 
 /// Ground at the margin's edge costs this many times more than the same ground in the open.
 const COMFORT_SURCHARGE: f32 = 3.0;
-/// The same, on top, where the robot only just fits past a sensed obstacle.
+/// A further surcharge where the robot only just fits past a sensed obstacle.
 const SQUEEZE_SURCHARGE: f32 = 8.0;
 
 /// When more than one cell in this many changes, mending a wave is no quicker than a new one.
 const CELLS_PER_CHANGE: usize = 16;
 
-/// The ground's costs with the robot's margin and comfort band laid over them.
+/// Identifies a state of the map, to tell whether landmarks are out of date.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Revision {
+    pub number: u64,
+    /// Bounds how far delays have fallen: the sum, over all changes, of ln(least ratio of new to old delay).
+    pub log_trust: f64,
+}
+
+/// Terrain costs with inflation: an impassable margin round obstacles, and a costly comfort band beyond it.
 pub(super) struct DelayMap {
     placement: Placement,
-    /// Unknown cells are settled: each cost is finite or impassable.
+    /// Has no unknown cells: each cost is finite or impassable.
     terrain: Grid<f32>,
     /// The terrain without what has been learned; kept only while the two differ.
     prior: Option<Grid<f32>>,
@@ -33,10 +40,10 @@ pub(super) struct DelayMap {
     /// What the wave sees. Impassable inside the margin.
     costs: Grid<f32>,
     least_cost: f32,
-    /// Of the map's own open cells, which neither learning nor sensing opens.
+    /// The static map's connected components. Neither learning nor sensing can join two.
     regions: Regions,
-    edition: Edition,
-    /// The neurons whose costs have changed since a wave last took note; `None` if they are many.
+    revision: Revision,
+    /// The neurons whose costs have changed since the last wave; `None` if there are too many to repair.
     pub changed: Option<Vec<u32>>,
 }
 
@@ -60,7 +67,7 @@ impl DelayMap {
             comfort_cells: 0.0,
             costs: Grid::filled(1, 1, 1.0),
             regions: Regions::default(),
-            edition: Edition { number: 0, log_trust: 0.0 },
+            revision: Revision { number: 0, log_trust: 0.0 },
             changed: None,
             least_cost: 1.0,
             terrain,
@@ -110,8 +117,8 @@ impl DelayMap {
         // A closed cell gives ∞/∞, which is never the lesser.
         let shares = after.values().iter().zip(before.values()).map(|(after, before)| after / before);
         let least_share = shares.fold(1.0, |least, share| if share < least { share } else { least });
-        let log_trust = self.edition.log_trust + f64::from(least_share.max(f32::MIN_POSITIVE)).ln();
-        self.edition = Edition { number: self.edition.number + 1, log_trust };
+        let log_trust = self.revision.log_trust + f64::from(least_share.max(f32::MIN_POSITIVE)).ln();
+        self.revision = Revision { number: self.revision.number + 1, log_trust };
         // Sensed obstacles only raise costs, so this stays a lower bound as they come and go.
         self.least_cost = least(&after);
         self.reload_all();
@@ -147,11 +154,16 @@ impl DelayMap {
         }
     }
 
-    /// `points` are all the sensed obstacles; only those within `extent` have changed since the last call.
-    pub fn set_sensed(&mut self, extent: Extent, points: impl Iterator<Item = (Point, bool)>, berth: Berth) {
+    /// `points` are all the sensed obstacles; only those within `bounds` have changed since the last call.
+    pub fn set_sensed(
+        &mut self,
+        bounds: Bounds,
+        points: impl Iterator<Item = (Point, bool)>,
+        inflation: Inflation,
+    ) {
         let (placement, size) = (self.placement, [self.costs.width(), self.costs.height()]);
-        let layer = self.sensed.get_or_insert_with(|| SensedLayer::new(placement, size, berth));
-        let renewed = layer.renew(extent, points);
+        let layer = self.sensed.get_or_insert_with(|| SensedLayer::new(placement, size, inflation));
+        let renewed = layer.renew(bounds, points);
         self.reload(renewed);
     }
 
@@ -203,8 +215,8 @@ impl DelayMap {
         &self.regions
     }
 
-    pub fn edition(&self) -> Edition {
-        self.edition
+    pub fn revision(&self) -> Revision {
+        self.revision
     }
 
     pub fn least_cost(&self) -> f32 {

@@ -1,6 +1,6 @@
 //! The same wave on a graph of places with directed costs (the paper's §IV.D): a neuron for each place.
 
-use super::wave::{Bundle, NEVER, Network, PORTS, Spike, Wave};
+use super::wave::{Bundle, FirstSpike, NEVER, PORTS, Wave, WaveNetwork};
 
 /// All edges together take this long, so no route runs out of ticks, and the costs may have any unit.
 const TOTAL_TICKS: f64 = (NEVER / 2) as f64;
@@ -33,7 +33,7 @@ impl Axons {
     }
 }
 
-impl Network for Axons {
+impl WaveNetwork for Axons {
     fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
         for edges in self.outgoing[neuron as usize].chunks(PORTS) {
             visit(&Bundle {
@@ -80,7 +80,7 @@ impl GraphPlanner {
     }
 
     /// The edge along which this spike came.
-    fn cause(&self, neuron: u32, spike: Spike) -> Option<&Edge> {
+    fn cause(&self, neuron: u32, spike: FirstSpike) -> Option<&Edge> {
         self.axons.incoming[neuron as usize].iter().find(|edge| {
             self.wave
                 .spike(edge.from)

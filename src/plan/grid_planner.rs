@@ -1,13 +1,15 @@
 //! One query on one map: leave the margin, spread the wave, read it out, smooth.
 
-use super::axons::{DrawnAxons, EscapeAxons, PaperAxons, TICKS_PER_COST, cell_of, neighbour_of, neuron_of};
+use super::axons::{PaperAxons, TICKS_PER_COST, cell_of, neighbour_of, neuron_of};
 use super::clearance::Spot;
 use super::corridor::{Confined, Corridor};
 use super::delay_map::DelayMap;
+use super::escape::EscapeAxons;
 use super::ground::Experience;
+use super::guided::GuidedAxons;
 use super::preparation::Preparation;
 use super::repair::Repair;
-use super::sensed::{Berth, Extent};
+use super::sensed::{Bounds, Inflation};
 use super::settings::{PlannerSettings, WaveModel};
 use super::smoothing;
 use super::wave::Wave;
@@ -18,9 +20,9 @@ use std::f64::consts::SQRT_2;
 /// How far before a corner its rounding may begin.
 const ROUNDING_REACH_M: f64 = 1.0;
 
-/// After a change of costs, a plan gives way only to one that costs at most this share of it.
+/// Hysteresis: after a change of costs, a new plan must cost at most this share of the current one.
 pub(super) const WORTH_SWITCHING: f64 = 0.9;
-/// For sensed obstacles a saving of this much will do, or a long plan would never change its side.
+/// Round sensed obstacles this saving is enough, or a long plan would never switch sides.
 const AMPLE_SAVING_M: f64 = 2.0;
 
 /// A cheapest way from a start to a goal. On a map with no scale, read cells for metres.
@@ -96,11 +98,11 @@ impl GridPlanner {
 
     pub(crate) fn set_sensed(
         &mut self,
-        extent: Extent,
+        bounds: Bounds,
         points: impl Iterator<Item = (Point, bool)>,
-        berth: Berth,
+        inflation: Inflation,
     ) {
-        self.map.set_sensed(extent, points, berth);
+        self.map.set_sensed(bounds, points, inflation);
     }
 
     pub(super) fn centre(&self, cell: Cell) -> Point {
@@ -116,11 +118,16 @@ impl GridPlanner {
         cell.map_or(f64::INFINITY, |cell| self.map.sensed_clearance_m(cell))
     }
 
-    /// As if nothing had been sensed.
-    pub(super) fn plan_by_map(&mut self, start: Point, goal: Point, doubt_m: f64) -> Result<Plan, PlanError> {
+    /// Plans without the sensed obstacles.
+    pub(super) fn plan_by_map(
+        &mut self,
+        start: Point,
+        goal: Point,
+        uncertainty_m: f64,
+    ) -> Result<Plan, PlanError> {
         let mut layer = None;
         self.map.swap_sensed(&mut layer);
-        let plan = self.plan_in_doubt(start, goal, doubt_m);
+        let plan = self.plan_with_uncertainty(start, goal, uncertainty_m);
         self.map.swap_sensed(&mut layer);
         plan
     }
@@ -143,33 +150,33 @@ impl GridPlanner {
 
     /// Finds a cheapest path. A start inside the margin first takes the nearest way out.
     pub fn plan(&mut self, start: Point, goal: Point) -> Result<Plan, PlanError> {
-        self.plan_in_doubt(start, goal, 0.0)
+        self.plan_with_uncertainty(start, goal, 0.0)
     }
 
-    /// As [`Self::plan`], for a robot that may truly be up to `doubt_m` from `start`.
-    pub(crate) fn plan_in_doubt(
+    /// As [`Self::plan`], for a robot that may truly be up to `uncertainty_m` from `start`.
+    pub(crate) fn plan_with_uncertainty(
         &mut self,
         start: Point,
         goal: Point,
-        doubt_m: f64,
+        uncertainty_m: f64,
     ) -> Result<Plan, PlanError> {
-        self.replan(start, goal, doubt_m, None)
+        self.replan(start, goal, uncertainty_m, None)
     }
 
-    /// The same, but keeps near a `habit`, a path from some station on, unless another way is clearly cheaper.
-    /// A goal that is too near a sensed obstacle is replaced by the nearest place that is not.
+    /// As [`Self::plan_with_uncertainty`], but follows `keep_near` unless another way is clearly cheaper. A
+    /// goal too near a sensed obstacle is moved to the nearest clear place.
     pub(super) fn replan(
         &mut self,
         start: Point,
         mut goal: Point,
-        doubt_m: f64,
-        habit: Option<(&Path, f64)>,
+        uncertainty_m: f64,
+        keep_near: Option<(&Path, f64)>,
     ) -> Result<Plan, PlanError> {
         let placement = self.map.placement();
         let start_cell = placement.cell_of(self.map.costs(), start).ok_or(PlanError::StartOutsideMap)?;
         let mut goal_cell = placement.cell_of(self.map.costs(), goal).ok_or(PlanError::GoalOutsideMap)?;
         let spikes_before = self.wave.spikes;
-        let mut cells = self.way_out(start_cell, doubt_m)?;
+        let mut cells = self.way_out(start_cell, uncertainty_m)?;
         let exit = cells.pop().unwrap_or(start_cell);
         if self.map.is_closed_by_map(goal_cell) {
             return Err(PlanError::GoalBlocked);
@@ -178,12 +185,12 @@ impl GridPlanner {
             goal_cell = self.way_out(goal_cell, 0.0)?.pop().unwrap_or(goal_cell);
             goal = placement.centre(goal_cell);
         }
-        let open_cells = match (self.model, habit) {
+        let open_cells = match (self.model, keep_near) {
             (WaveModel::Paper, _) => self.spread_as_the_paper(exit, goal_cell)?,
             (WaveModel::Exact, None) => self.spread(exit, goal_cell)?,
-            (WaveModel::Exact, Some(habit)) => {
+            (WaveModel::Exact, Some(keep_near)) => {
                 let cheapest = self.spread(exit, goal_cell)?;
-                let corridor = Corridor::along(self.map.costs(), placement, start, habit);
+                let corridor = Corridor::along(self.map.costs(), placement, start, keep_near);
                 self.keep_to(&corridor, [exit, goal_cell], &cheapest).unwrap_or(cheapest)
             }
         };
@@ -201,22 +208,23 @@ impl GridPlanner {
     }
 
     /// The cells from `start` to the nearest open one.
-    fn way_out(&mut self, start: Cell, doubt_m: f64) -> Result<Vec<Cell>, PlanError> {
+    fn way_out(&mut self, start: Cell, uncertainty_m: f64) -> Result<Vec<Cell>, PlanError> {
         let map = &self.map;
         if map.is_open(start) {
             return Ok(vec![start]);
         }
-        if map.is_obstacle(start) && doubt_m < map.placement().cell_size_m / 2.0 {
+        if map.is_obstacle(start) && uncertainty_m < map.placement().cell_size_m / 2.0 {
             return Err(PlanError::StartBlocked);
         }
         self.repair.give_up();
-        let axons = EscapeAxons { map, start, doubt_cells: doubt_m / map.placement().cell_size_m };
+        let axons =
+            EscapeAxons { map, start, uncertainty_cells: uncertainty_m / map.placement().cell_size_m };
         let is_out = |neuron| map.is_open(cell_of(map.costs(), neuron));
         let exit = self.wave.spread(&axons, neuron_of(map.costs(), start), is_out);
         Ok(self.read_back(exit.ok_or(PlanError::StartBlocked)?).rev().collect())
     }
 
-    /// From the goal, which stays where it is, so that the wave still serves when the robot has moved.
+    /// Spreads from the goal, so that the wave can be reused after the robot has moved.
     fn spread(&mut self, start: Cell, goal: Cell) -> Result<Vec<Cell>, PlanError> {
         let ends @ [_, end] = [goal, start].map(|cell| neuron_of(self.map.costs(), cell));
         if !self.joins([start, goal]) {
@@ -224,7 +232,7 @@ impl GridPlanner {
             self.wave.rest();
             return Err(PlanError::NoPath);
         }
-        let network = DrawnAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
+        let network = GuidedAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
         let has_fired = self.repair.reach(&mut self.wave, &network, ends, self.map.changed.as_deref());
         self.map.changed.get_or_insert_default().clear();
         has_fired.then(|| self.read_back(end).collect()).ok_or(PlanError::NoPath)
@@ -251,7 +259,7 @@ impl GridPlanner {
         }
         let costs = self.map.costs();
         let [source, end] = [goal, start].map(|cell| neuron_of(costs, cell));
-        let network = DrawnAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
+        let network = GuidedAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
         self.repair.give_up();
         self.wave.spread(&Confined { network: &network, costs, corridor }, source, |neuron| neuron == end)?;
         let kept: Vec<Cell> = self.read_back(end).collect();
@@ -297,7 +305,7 @@ impl GridPlanner {
 
     /// The length and the cost of a chain of cells, in cells.
     fn measure(&self, cells: &[Cell]) -> (f64, f64) {
-        // Only a start in doubt lies on an obstacle; its true ground is taken to be cheap.
+        // Only an uncertain start can lie on an obstacle; its true ground is assumed to be cheap.
         let cost_of = |cell| {
             Some(f64::from(self.map.grazing_cost(cell))).filter(|cost| cost.is_finite()).unwrap_or(1.0)
         };
@@ -341,7 +349,7 @@ impl GridPlanner {
             .map(move |(neuron, tick)| (cell_of(self.map.costs(), neuron), tick as f64 * cost_per_tick))
     }
 
-    /// The same from 0 (first) to 100 (last); −1 where no neuron fired.
+    /// The firing times, scaled from 0 (first) to 100 (last); −1 where no neuron fired.
     pub(crate) fn wave_raster(&self) -> Raster {
         let last = self.spike_table().map(|(_, time)| time).fold(f64::MIN_POSITIVE, f64::max);
         let mut values = self.map.costs().map(|_| -1);

@@ -1,8 +1,8 @@
-//! Remembered waves. If one reached a neuron at t and the wave's end at t′, no spike can pass between the
-//! two in less than |t − t′|, and that is a potential (Goldberg and Harrelson's landmarks).
+//! The landmark heuristic (Goldberg and Harrelson). If a stored wave reached a neuron at t and the target at
+//! t′, no spike can pass between the two in less than |t − t′|.
 
 use super::axons::{bundle_of, for_each_onward};
-use super::wave::{Bundle, Network, Wave};
+use super::wave::{Bundle, Wave, WaveNetwork};
 use crate::space::{Grid, prefer_huge_pages, prefetch};
 
 const WAVES: usize = 4;
@@ -14,16 +14,16 @@ const LEAST_SHIFT: u32 = 8;
 const MOST_PRUNED_SHIFT: u32 = 14;
 
 /// One neuron's time in each wave.
-type Record = [u8; WAVES * BITS / 8];
+type PackedTimes = [u8; WAVES * BITS / 8];
 
 #[inline(always)]
-fn times(record: &Record) -> [u64; WAVES] {
+fn times(record: &PackedTimes) -> [u64; WAVES] {
     let half = |bytes: Option<&[u8; 8]>| bytes.map_or(0, |bytes| u64::from_le_bytes(*bytes));
     let (low, high) = (half(record.first_chunk()), half(record.last_chunk()) >> (64 - 2 * BITS));
     [low & LATEST, low >> BITS & LATEST, high & LATEST, high >> BITS]
 }
 
-fn record(times: [u64; WAVES]) -> Record {
+fn record(times: [u64; WAVES]) -> PackedTimes {
     let bytes = times.iter().rev().fold(0, |word, time| word << BITS | u128::from(*time)).to_le_bytes();
     std::array::from_fn(|index| bytes[index])
 }
@@ -34,7 +34,7 @@ struct CoarseAxons<'a> {
     shift: u32,
 }
 
-impl Network for CoarseAxons<'_> {
+impl WaveNetwork for CoarseAxons<'_> {
     #[inline(always)]
     fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
         let mut bundle = bundle_of(self.costs, neuron);
@@ -50,7 +50,7 @@ impl Network for CoarseAxons<'_> {
 }
 
 pub(super) struct Landmarks {
-    records: Vec<Record>,
+    records: Vec<PackedTimes>,
     shift: u32,
 }
 
@@ -61,7 +61,7 @@ impl Landmarks {
         wave.spread(&CoarseAxons { costs, shift: LEAST_SHIFT }, seed, |_| false);
         let (mut source, span) = wave.table().max_by_key(|(_, tick)| *tick).unwrap_or_default();
         let shift = LEAST_SHIFT + ((span >> LEAST_SHIFT) / LATEST + 1).next_power_of_two().ilog2();
-        let mut records = vec![Record::default(); costs.values().len()];
+        let mut records = vec![PackedTimes::default(); costs.values().len()];
         prefer_huge_pages(&records);
         for index in 0..WAVES {
             wave.spread(&CoarseAxons { costs, shift }, source, |_| false);
@@ -78,21 +78,25 @@ impl Landmarks {
     }
 
     /// For a map on which no delay has fallen below `trust` times what it was.
-    pub fn toward(&self, end: u32, trust: f64) -> Bearing<'_> {
+    pub fn toward(&self, end: u32, trust: f64) -> LandmarkHeuristic<'_> {
         // A little less again, for the rounding of the new delays.
         let share = if trust < 1.0 { trust * (1.0 - 1e-5) } else { 1.0 };
         let ticks_per_unit = (share * (1u64 << self.shift) as f64) as u64;
-        Bearing { records: &self.records, end_times: times(&self.records[end as usize]), ticks_per_unit }
+        LandmarkHeuristic {
+            records: &self.records,
+            end_times: times(&self.records[end as usize]),
+            ticks_per_unit,
+        }
     }
 }
 
-pub(super) struct Bearing<'a> {
-    records: &'a [Record],
+pub(super) struct LandmarkHeuristic<'a> {
+    records: &'a [PackedTimes],
     end_times: [u64; WAVES],
     ticks_per_unit: u64,
 }
 
-impl Bearing<'_> {
+impl LandmarkHeuristic<'_> {
     #[inline(always)]
     pub fn prefetch(&self, neuron: usize) {
         prefetch(self.records, neuron);

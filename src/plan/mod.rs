@@ -2,14 +2,16 @@
 //! Planning Using a Spiking Neuron Algorithm with Axonal Delays".
 
 mod axons;
-mod chart;
 mod clearance;
 mod corridor;
 mod delay_map;
+mod escape;
 mod graph;
 mod grid_planner;
 mod ground;
+mod guided;
 mod landmarks;
+mod layered_costmap;
 mod planner;
 mod preparation;
 mod regions;
@@ -17,8 +19,8 @@ mod repair;
 mod sensed;
 mod settings;
 mod smoothing;
+mod timing_wheel;
 mod wave;
-mod wheel;
 
 #[cfg(test)]
 mod tests;
@@ -28,5 +30,5 @@ pub(crate) use graph::{Edge, GraphPlanner};
 pub use grid_planner::{GridPlanner, Plan};
 pub(crate) use ground::{Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS};
 pub(crate) use planner::Planner;
-pub(crate) use sensed::{Berth, Extent, ObstacleSettings};
+pub(crate) use sensed::{Bounds, Inflation, ObstacleSettings};
 pub(crate) use settings::{PlannerSettings, WaveModel};

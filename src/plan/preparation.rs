@@ -1,40 +1,32 @@
-//! Keeps the remembered waves valid as delays change, and renews them beside the planning.
+//! Keeps the landmark heuristic admissible as delays change, and recomputes it in a background thread.
 
-use super::delay_map::DelayMap;
-use super::landmarks::{Bearing, Landmarks};
+use super::delay_map::{DelayMap, Revision};
+use super::landmarks::{LandmarkHeuristic, Landmarks};
 use std::thread::JoinHandle;
-
-/// How the map stood when waves were run on it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Edition {
-    pub number: u64,
-    /// ln of the least share that any delay has kept, summed over all changes.
-    pub log_trust: f64,
-}
 
 #[derive(Default)]
 pub(super) struct Preparation {
-    ready: Option<(Landmarks, Edition)>,
-    running: Option<(JoinHandle<Landmarks>, Edition)>,
+    ready: Option<(Landmarks, Revision)>,
+    running: Option<(JoinHandle<Landmarks>, Revision)>,
 }
 
 impl Preparation {
-    /// Takes up finished waves, and starts new ones if the map has changed. Returns whether none are to come.
+    /// Collects finished landmarks, and starts new ones if the map has changed. Returns whether none are pending.
     pub fn advance(&mut self, map: &DelayMap) -> bool {
-        if let Some((thread, edition)) = self.running.take_if(|(thread, _)| thread.is_finished()) {
-            self.ready = thread.join().ok().map(|landmarks| (landmarks, edition));
+        if let Some((thread, revision)) = self.running.take_if(|(thread, _)| thread.is_finished()) {
+            self.ready = thread.join().ok().map(|landmarks| (landmarks, revision));
         }
-        let is_current = self.ready.as_ref().is_some_and(|(_, edition)| *edition == map.edition());
+        let is_current = self.ready.as_ref().is_some_and(|(_, revision)| *revision == map.revision());
         if let Some(seed) = map.regions().largest().filter(|_| !is_current && self.running.is_none()) {
             let costs = map.unsensed_costs();
             let thread = std::thread::Builder::new().spawn(move || Landmarks::remember(&costs, seed));
-            self.running = thread.ok().map(|thread| (thread, map.edition()));
+            self.running = thread.ok().map(|thread| (thread, map.revision()));
         }
         self.running.is_none()
     }
 
-    pub fn toward(&self, map: &DelayMap, end: u32) -> Option<Bearing<'_>> {
-        let (landmarks, edition) = self.ready.as_ref()?;
-        Some(landmarks.toward(end, (map.edition().log_trust - edition.log_trust).exp()))
+    pub fn toward(&self, map: &DelayMap, end: u32) -> Option<LandmarkHeuristic<'_>> {
+        let (landmarks, revision) = self.ready.as_ref()?;
+        Some(landmarks.toward(end, (map.revision().log_trust - revision.log_trust).exp()))
     }
 }

@@ -1,4 +1,4 @@
-//! Which open cells hang together, so that no wave need flood a map to find a goal cut off.
+//! The connected components of the open cells, which show an unreachable goal without flooding the map.
 
 use crate::space::Grid;
 use std::ops::Range;
@@ -6,7 +6,7 @@ use std::ops::Range;
 /// Open cells side by side in one row.
 struct Run {
     neurons: Range<u32>,
-    /// An earlier run of its region, or itself; in the end, the first.
+    /// The union-find parent: an earlier run of the region, or itself. Finally, the region's first run.
     root: u32,
 }
 
@@ -14,7 +14,7 @@ struct Run {
 pub(super) struct Regions(Vec<Run>);
 
 impl Regions {
-    /// No step cuts a corner, so cells hang together by their sides alone.
+    /// No step cuts a corner, so cells are 4-connected.
     pub fn of(costs: &Grid<f32>) -> Self {
         let (mut regions, mut below, width) = (Self::default(), 0, costs.width() as u32);
         let mut start = 0;

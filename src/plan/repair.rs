@@ -1,17 +1,18 @@
-//! A wave from the goal that is kept, and mended when delays change or the robot moves.
+//! Incremental replanning: the wave from the goal is kept, and repaired when delays change or the robot moves.
 //!
 //! Only the neurons whose spikes came through a changed cell are put back to rest. Their neighbours
 //! send to them anew, and the wave goes on from the spikes that were in flight when it stopped.
 
-use super::axons::{DrawnAxons, bundle_of, neighbour_of};
+use super::axons::{bundle_of, neighbour_of};
+use super::guided::GuidedAxons;
 use super::wave::{NEVER, PORTS, Wave};
 use crate::space::Grid;
 
 #[derive(Default)]
 pub(super) struct Repair {
-    /// Of the wave that the spike table holds, if that is one to mend.
+    /// The source of the wave in the spike table, if that wave can be repaired.
     source: Option<u32>,
-    /// Kept for their memory.
+    /// Scratch buffers, kept to avoid allocation.
     rested: Vec<u32>,
     in_flight: Vec<u32>,
 }
@@ -27,7 +28,7 @@ impl Repair {
     pub fn reach(
         &mut self,
         wave: &mut Wave,
-        network: &DrawnAxons,
+        network: &GuidedAxons,
         [source, end]: [u32; 2],
         changed: Option<&[u32]>,
     ) -> bool {

@@ -14,7 +14,7 @@
 //! It departs from the paper in one way: a neuron stays refractory for the rest of the wave.
 //! There are then no echoes, and the spikes that fired each neuron trace a cheapest path.
 
-use super::wheel::{Delivery, Wheel};
+use super::timing_wheel::{PendingSpike, TimingWheel};
 use crate::space::prefer_huge_pages;
 
 pub(super) const PORTS: usize = 8;
@@ -28,7 +28,7 @@ pub(super) struct Bundle {
 }
 
 /// Neurons, and the delays in ticks of the axons between them.
-pub(super) trait Network {
+pub(super) trait WaveNetwork {
     fn for_each_bundle(&self, neuron: u32, visit: impl FnMut(&Bundle));
 
     /// Where a spike that came by `port` need go on along only a few axons, visits those and returns true.
@@ -50,9 +50,9 @@ pub(super) trait Network {
 /// The first spike sent to a neuron. From the top: the wave's number, the ticks that are left of its time,
 /// the sender's port, and whether it has arrived. So the greater word wins, and a new wave need clear nothing.
 #[derive(Clone, Copy)]
-pub(super) struct Spike(u64);
+pub(super) struct FirstSpike(u64);
 
-impl Spike {
+impl FirstSpike {
     const TICK_SHIFT: u32 = 4;
     const NUMBER_SHIFT: u32 = 57;
     const LAST_TICK: u64 = (1 << (Self::NUMBER_SHIFT - Self::TICK_SHIFT)) - 1;
@@ -79,7 +79,7 @@ impl Spike {
 
 /// The state of every neuron, reused from wave to wave.
 pub(super) struct Wave {
-    wheel: Wheel,
+    wheel: TimingWheel,
     /// The spike table.
     words: Vec<u64>,
     /// Less than any word of this wave, and more than any of an earlier one.
@@ -92,23 +92,23 @@ impl Wave {
     pub fn new(neuron_count: usize) -> Self {
         let words = vec![0; neuron_count];
         prefer_huge_pages(&words);
-        Self { wheel: Wheel::new(), words, floor: 1 << Spike::NUMBER_SHIFT, spikes: 0 }
+        Self { wheel: TimingWheel::new(), words, floor: 1 << FirstSpike::NUMBER_SHIFT, spikes: 0 }
     }
 
     /// Puts every neuron to rest.
     pub fn rest(&mut self) {
-        if self.floor >> Spike::NUMBER_SHIFT == Spike::LAST_NUMBER {
+        if self.floor >> FirstSpike::NUMBER_SHIFT == FirstSpike::LAST_NUMBER {
             self.words.fill(0);
             self.floor = 0;
         }
-        self.floor += 1 << Spike::NUMBER_SHIFT;
+        self.floor += 1 << FirstSpike::NUMBER_SHIFT;
         self.wheel.reset(0);
     }
 
     /// Fires `source`, and lets the wave spread until a goal neuron fires or it dies out.
     pub fn spread(
         &mut self,
-        network: &impl Network,
+        network: &impl WaveNetwork,
         source: u32,
         is_goal: impl Fn(u32) -> bool,
     ) -> Option<u32> {
@@ -121,13 +121,13 @@ impl Wave {
     /// Goes on delivering spikes, but none from `end_tick` on. It can be run again from where it stops.
     pub fn run(
         &mut self,
-        network: &impl Network,
+        network: &impl WaveNetwork,
         end_tick: u64,
         is_goal: impl Fn(u32) -> bool,
     ) -> Option<u32> {
-        while let Some(delivery @ Delivery { tick, neuron }) = self.wheel.next() {
+        while let Some(delivery @ PendingSpike { tick, neuron }) = self.wheel.next() {
             self.wheel.soon().into_iter().for_each(|next| network.prefetch(next, &self.words));
-            let spike = Spike(self.words[neuron as usize]);
+            let spike = FirstSpike(self.words[neuron as usize]);
             if spike.has_fired() {
                 continue; // Refractory: an earlier spike has fired it.
             }
@@ -150,21 +150,26 @@ impl Wave {
 
     /// A spike that would arrive after another can have no effect, so it is never scheduled.
     #[inline(always)]
-    fn wins(&self, cause: Spike, target: u32, delay: u64) -> bool {
-        (delay < (Spike::LAST_TICK - cause.tick()).min(NEVER))
+    fn wins(&self, cause: FirstSpike, target: u32, delay: u64) -> bool {
+        (delay < (FirstSpike::LAST_TICK - cause.tick()).min(NEVER))
             & (cause.after(delay) > self.words[target as usize])
     }
 
     #[inline(always)]
-    fn send(&mut self, network: &impl Network, cause: Spike, target: u32, delay: u64, port: usize) {
+    fn send(&mut self, network: &impl WaveNetwork, cause: FirstSpike, target: u32, delay: u64, port: usize) {
         if self.wins(cause, target, delay) {
             self.schedule(network, cause, target, delay, port);
         }
     }
 
-    /// First a bit for each winner: eight branches that cannot be foreseen would cost more than all the rest.
+    /// Collects the winners in a bit mask first, because eight mispredicted branches would dominate the time.
     #[inline(always)]
-    fn send_bundle(&mut self, network: &impl Network, cause: Spike, Bundle { targets, delays }: &Bundle) {
+    fn send_bundle(
+        &mut self,
+        network: &impl WaveNetwork,
+        cause: FirstSpike,
+        Bundle { targets, delays }: &Bundle,
+    ) {
         let bit = |port: usize| u32::from(self.wins(cause, targets[port], delays[port])) << port;
         let mut winners = (0..PORTS).fold(0, |winners, port| winners | bit(port));
         while winners != 0 {
@@ -176,15 +181,22 @@ impl Wave {
     }
 
     #[inline(always)]
-    fn schedule(&mut self, network: &impl Network, cause: Spike, neuron: u32, delay: u64, port: usize) {
+    fn schedule(
+        &mut self,
+        network: &impl WaveNetwork,
+        cause: FirstSpike,
+        neuron: u32,
+        delay: u64,
+        port: usize,
+    ) {
         self.words[neuron as usize] = cause.after(delay) | (port as u64) << 1;
-        self.wheel.schedule(Delivery { tick: cause.tick() + delay + network.potential(neuron), neuron });
+        self.wheel.schedule(PendingSpike { tick: cause.tick() + delay + network.potential(neuron), neuron });
     }
 
     /// Gives a neuron a spike in flight, which is yet to be launched.
     pub fn inject(&mut self, neuron: u32, tick: u64, port: usize) {
-        let left = Spike::LAST_TICK - tick.min(Spike::LAST_TICK);
-        self.words[neuron as usize] = self.floor | left << Spike::TICK_SHIFT | (port as u64) << 1;
+        let left = FirstSpike::LAST_TICK - tick.min(FirstSpike::LAST_TICK);
+        self.words[neuron as usize] = self.floor | left << FirstSpike::TICK_SHIFT | (port as u64) << 1;
     }
 
     /// The neurons that have a spike in flight.
@@ -193,10 +205,13 @@ impl Wave {
     }
 
     /// Puts these neurons' spikes on the wheel, in place of all that it holds.
-    pub fn launch(&mut self, network: &impl Network, neurons: &[u32]) {
-        let tick_of = |neuron: u32| Spike(self.words[neuron as usize]).tick() + network.potential(neuron);
+    pub fn launch(&mut self, network: &impl WaveNetwork, neurons: &[u32]) {
+        let tick_of =
+            |neuron: u32| FirstSpike(self.words[neuron as usize]).tick() + network.potential(neuron);
         self.wheel.reset(neurons.iter().map(|neuron| tick_of(*neuron)).min().unwrap_or_default());
-        neurons.iter().for_each(|&neuron| self.wheel.schedule(Delivery { tick: tick_of(neuron), neuron }));
+        neurons
+            .iter()
+            .for_each(|&neuron| self.wheel.schedule(PendingSpike { tick: tick_of(neuron), neuron }));
     }
 
     pub fn forget(&mut self, neuron: u32) {
@@ -205,12 +220,12 @@ impl Wave {
 
     /// `None` for a neuron at rest, or for one that does not exist.
     #[inline]
-    pub fn spike(&self, neuron: u32) -> Option<Spike> {
-        self.words.get(neuron as usize).copied().filter(|word| *word >= self.floor).map(Spike)
+    pub fn spike(&self, neuron: u32) -> Option<FirstSpike> {
+        self.words.get(neuron as usize).copied().filter(|word| *word >= self.floor).map(FirstSpike)
     }
 
     /// The neurons from `end` back to the source, along the spikes that fired them.
-    pub fn read_out(&self, end: u32, sender_of: impl Fn(u32, Spike) -> Option<u32>) -> Vec<u32> {
+    pub fn read_out(&self, end: u32, sender_of: impl Fn(u32, FirstSpike) -> Option<u32>) -> Vec<u32> {
         let sender = |&neuron: &u32| sender_of(neuron, self.spike(neuron).filter(|spike| spike.tick() > 0)?);
         std::iter::successors(Some(end), sender).collect()
     }

@@ -82,8 +82,8 @@ impl Simulation {
         let (true_now, now) = (self.simulator.now(), self.robot_time());
         let readings =
             self.simulator.spoil(readings.into_iter().map(|reading| (true_now, reading)).collect());
-        if let Some(errand) = self.simulator.take_errand() {
-            self.judge.on_errand(&errand);
+        if let Some(errand) = self.simulator.take_mission() {
+            self.judge.on_mission(&errand);
             self.send(Message::Order(0, Order::Start(errand)));
         }
         self.graph.delivered.clear();

@@ -1,4 +1,4 @@
-//! The newest value of an input, which lapses when no other follows.
+//! The newest value of an input, with a time-out.
 
 use crate::msg::{Estimate, Localization};
 use crate::space::{Freshness, Time};
@@ -21,7 +21,7 @@ impl<T> Latest<T> {
         self.arrival.mark(now);
     }
 
-    /// The same value has come again.
+    /// Restarts the time-out and keeps the value.
     pub fn renew(&mut self, now: Time) {
         self.arrival.mark(now);
     }
@@ -30,13 +30,17 @@ impl<T> Latest<T> {
         self.value.as_ref().filter(|_| self.arrival.is_fresh(now, timeout_s))
     }
 
+    pub fn age_s(&self, now: Time) -> f64 {
+        self.arrival.age_s(now)
+    }
+
     pub fn last(&self) -> Option<&T> {
         self.value.as_ref()
     }
 }
 
 impl Latest<Localization> {
-    /// For a behaviour that only learns or advises, and so can be more forgiving than the arbiter.
+    /// The estimate under a lenient time-out, for behaviours that only learn or advise.
     pub fn recent(&self, now: Time) -> Option<&Estimate> {
         self.estimate(now, 1.0).ok()
     }

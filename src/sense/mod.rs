@@ -1,8 +1,8 @@
-//! Whether a sensor's message is news, what lidars and sonars say, and what is remembered of it.
+//! Checks that sensor messages are fresh, turns ranges into obstacles, and remembers those obstacles.
 
 mod latest;
-mod marks;
 mod movers;
+mod obstacle_memory;
 mod surroundings;
 mod sweep;
 mod timeliness;
@@ -11,8 +11,8 @@ mod timeliness;
 pub(crate) mod tests;
 
 pub(crate) use latest::Latest;
-pub(crate) use marks::Marks;
 pub(crate) use movers::{Mover, Movers};
+pub(crate) use obstacle_memory::ObstacleMemory;
 pub(crate) use surroundings::Surroundings;
 pub(crate) use sweep::{Beams, Ranges};
-pub(crate) use timeliness::{Lateness, OTHER_CLOCK_S, Repetition, Timeliness};
+pub(crate) use timeliness::{Lateness, OTHER_CLOCK_S, Receipt, Repetition, Timeliness};

@@ -1,4 +1,4 @@
-//! Finds what walks through a lidar's view: a small cluster of echoes where the lidar lately saw nothing.
+//! Detects moving obstacles: small clusters of echoes in space that the lidar recently saw as free.
 
 use crate::msg::Obstacles;
 use crate::space::{Point, Pose, Time};
@@ -9,11 +9,11 @@ const SPAN_S: f64 = 0.5;
 /// Scans that come faster than this are skipped.
 const PERIOD_S: f64 = 0.095;
 const RANGE_M: f64 = 8.0;
-/// Echoes this near to each other are one thing.
+/// Echoes this near to each other form one cluster.
 const LINK_M: f64 = 0.25;
 const LARGEST_M: f64 = 1.2;
 const FEWEST_ECHOES: usize = 4;
-/// The older scan must have seen this far past most of its echoes.
+/// A cluster has moved if the older scan saw this far past most of its echoes.
 const BEYOND_M: f64 = 0.15;
 const SPEEDS_MPS: std::ops::Range<f64> = 0.3..3.0;
 
@@ -31,17 +31,17 @@ impl Mover {
     }
 }
 
-struct Past {
+struct PastScan {
     time: Time,
     pose: Pose,
     seen: Obstacles,
     centres: Vec<Point>,
 }
 
-/// For one lidar.
+/// Tracks the moving obstacles that one lidar sees.
 #[derive(Default)]
 pub(crate) struct Movers {
-    past: VecDeque<Past>,
+    past: VecDeque<PastScan>,
     movers: Vec<Mover>,
 }
 
@@ -75,7 +75,7 @@ impl Movers {
             let span_s = now.seconds_since(older.time);
             if SPEEDS_MPS.contains(&(before.distance_m(position) / span_s)) {
                 let velocity_mps = [(position.x - before.x) / span_s, (position.y - before.y) / span_s];
-                // A mean with the last scan's, since a walker's echoes sway.
+                // Low-pass filtered, since a walker's echoes sway.
                 let known = last_movers.iter().find(|last| last.position.distance_m(position) < 2.0 * LINK_M);
                 let velocity_mps = known.map_or(velocity_mps, |last| {
                     [0, 1].map(|axis| 0.6 * last.velocity_mps[axis] + 0.4 * velocity_mps[axis])
@@ -83,10 +83,10 @@ impl Movers {
                 self.movers.push(Mover { position, velocity_mps, radius_m: size_m / 2.0 });
             }
         }
-        self.past.push_back(Past { time: now, pose, seen: seen.clone(), centres });
+        self.past.push_back(PastScan { time: now, pose, seen: seen.clone(), centres });
     }
 
-    /// As of the last scan, unless that is long ago.
+    /// The moving obstacles in the last scan; none once that scan is stale.
     pub fn current(&self, now: Time) -> &[Mover] {
         let is_fresh = self.past.back().is_some_and(|last| now.seconds_since(last.time).abs() < SPAN_S);
         if is_fresh { &self.movers } else { &[] }

@@ -1,6 +1,6 @@
-//! What stands near the robot, also where its sensors no longer look.
+//! The local obstacle map, which also covers what has left the sensors' view.
 
-use super::marks::Marks;
+use super::obstacle_memory::ObstacleMemory;
 use crate::msg::{Estimate, Obstacles};
 use crate::robot::RobotSettings;
 use crate::space::{Base, Odom, Point, Pose, Time, Twist, wrap_angle};
@@ -8,16 +8,16 @@ use crate::space::{Base, Odom, Point, Pose, Time, Twist, wrap_angle};
 const SQUARE_M: f64 = 0.04;
 const RANGE_M: f64 = 4.0;
 const LIFE_S: f64 = 30.0;
-/// A pose is carried on by its twist for at most this long.
+/// A pose is extrapolated for at most this long.
 const LONGEST_GAP_S: f64 = 0.25;
-/// A yaw that is this far from what the twist foretold has been corrected, not turned.
+/// A yaw this far from the twist's prediction is a correction by the localizer, not a turn.
 const JUMP_RAD: f64 = 0.1;
 /// A motion is checked at poses no farther apart than this.
 const CHECK_STEP_M: f64 = 0.04;
 
 pub(crate) struct Surroundings {
     robot: RobotSettings,
-    marks: Marks<Odom>,
+    marks: ObstacleMemory<Odom>,
     /// Dead reckoning of its own, because the map pose may jump.
     pose: Pose<Odom>,
     last: Option<(Time, Estimate)>,
@@ -27,7 +27,7 @@ pub(crate) struct Surroundings {
 
 impl Surroundings {
     pub fn new(robot: &RobotSettings) -> Self {
-        let marks = Marks::new(SQUARE_M, RANGE_M);
+        let marks = ObstacleMemory::new(SQUARE_M, RANGE_M);
         Self {
             robot: robot.clone(),
             marks,
@@ -56,16 +56,16 @@ impl Surroundings {
         }
         if let Some((then, before)) = self.last.replace((now, *estimate)) {
             let elapsed_s = now.seconds_since(then).clamp(1e-9, LONGEST_GAP_S);
-            let foretold_rad = elapsed_s * (before.twist.turn_radps + estimate.twist.turn_radps) / 2.0;
+            let predicted_rad = elapsed_s * (before.twist.turn_radps + estimate.twist.turn_radps) / 2.0;
             let turned_rad = wrap_angle(estimate.pose.yaw_rad - before.pose.yaw_rad);
             let turn_rad =
-                if (turned_rad - foretold_rad).abs() < JUMP_RAD { turned_rad } else { foretold_rad };
+                if (turned_rad - predicted_rad).abs() < JUMP_RAD { turned_rad } else { predicted_rad };
             let driven_m = elapsed_s * (before.twist.speed_mps + estimate.twist.speed_mps) / 2.0;
             self.pose = self.pose.advanced(Twist::new(driven_m, turn_rad), 1.0);
         }
         let (here, axes) = (self.pose.position, self.pose.axes());
-        let is_over = |point: Point<Odom>, heard| {
-            point.distance_m(here) > RANGE_M + 0.5 || now.seconds_since(heard).abs() > LIFE_S
+        let is_over = |point: Point<Odom>, last_echo| {
+            point.distance_m(here) > RANGE_M + 0.5 || now.seconds_since(last_echo).abs() > LIFE_S
         };
         self.marks.forget(is_over, drop);
         self.points.clear();
@@ -76,13 +76,13 @@ impl Surroundings {
         self.has_sensor
     }
 
-    /// As the base saw them at its last pose.
+    /// The obstacles in the base frame, as of the last pose.
     pub fn points(&self) -> &[Point<Base>] {
         &self.points
     }
 
-    /// How near the footprint comes to anything on the arc of `motion` for one second, from `start`; at
-    /// most `enough_m`. What it only moves away from does not count.
+    /// The footprint's least clearance while it drives `motion` for one second from `start`, capped at
+    /// `enough_m`. Obstacles that it only moves away from are ignored.
     pub fn least_gap_m(&self, start: Pose<Base>, motion: Twist, enough_m: f64) -> f64 {
         let radius_m = self.robot.circumscribed_radius_m();
         let (reach_m, first) = (motion.speed_mps.abs() + radius_m + enough_m, start.axes());

@@ -4,7 +4,7 @@ use crate::msg::{Obstacles, Ray};
 use crate::space::Point;
 use nalgebra::{Isometry3, Vector3};
 
-/// A ray this near to straight back watches the rear.
+/// A sensor covers the rear if it has a ray this near to straight back.
 const REARWARD_RAD: f64 = 0.2;
 /// An echo may come from anywhere in a sonar's cone, so it counts as this many across it.
 const RAYS_PER_CONE: usize = 15;

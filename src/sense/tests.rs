@@ -50,7 +50,7 @@ fn sonar(range_m: f32) -> Obstacles {
 }
 
 /// How many marks there are after `times` such readings.
-fn show(marks: &mut Marks<Map>, seen: &Obstacles, times: usize) -> usize {
+fn show(marks: &mut ObstacleMemory<Map>, seen: &Obstacles, times: usize) -> usize {
     (0..times).for_each(|_| {
         marks.observe(Time::ZERO, (Pose::default(), &RobotSettings::default()), seen, |_, _| ())
     });
@@ -59,7 +59,7 @@ fn show(marks: &mut Marks<Map>, seen: &Obstacles, times: usize) -> usize {
 
 #[test]
 fn a_mark_goes_when_it_is_seen_to_be_gone_but_not_when_it_is_hidden_or_the_reading_fails() {
-    let (marks, origin) = (&mut Marks::new(0.05, 8.0), Pose::default());
+    let (marks, origin) = (&mut ObstacleMemory::new(0.05, 8.0), Pose::default());
     let of_post = show(marks, &lidar_among(origin, &[[3.0, 0.0, 0.2]]), 1);
     assert!(of_post > 5);
     let failed = scan_of((0..720).map(|ray| if ray == 0 { f32::INFINITY } else { f32::NAN }).collect());
@@ -71,7 +71,7 @@ fn a_mark_goes_when_it_is_seen_to_be_gone_but_not_when_it_is_hidden_or_the_readi
 
 #[test]
 fn a_sonars_mark_outlasts_two_missed_echoes_in_a_row_but_not_three() {
-    let marks = &mut Marks::new(0.05, 8.0);
+    let marks = &mut ObstacleMemory::new(0.05, 8.0);
     assert_eq!(show(marks, &sonar(3.9), 1), 0, "so wide an arc says too little");
     let of_arc = show(marks, &sonar(1.0), 1);
     assert_eq!(show(marks, &lidar_among(Pose::default(), &[]), 9), of_arc, "it may be glass");
@@ -95,7 +95,7 @@ fn an_upside_down_lidar_sees_and_clears_the_mirror_image() {
 proptest! {
     #[test]
     fn no_ray_clears_a_square_that_a_ray_ends_in(ranges_m in prop::collection::vec(0.5f32..7.0, 200..720), square_m in 0.02..0.5) {
-        let (seen, marks) = (scan_of(ranges_m).seen_from(&Isometry3::identity()).unwrap(), &mut Marks::new(square_m, 8.0));
+        let (seen, marks) = (scan_of(ranges_m).seen_from(&Isometry3::identity()).unwrap(), &mut ObstacleMemory::new(square_m, 8.0));
         let square = |x: f64, y: f64| [x, y].map(|at_m| (at_m / square_m).floor() as i64);
         let hit: std::collections::HashSet<_> = seen.points.iter().map(|echo| square(echo.x, echo.y)).collect();
         prop_assert_eq!(show(marks, &seen, 5), hit.len());

@@ -1,54 +1,62 @@
-//! Whether a sensor's message is news: not late, not out of order, and not the last one again.
+//! Rejects sensor messages that are late, out of order or repeated.
 
 use crate::msg::Refusal;
 use crate::space::Time;
 
-/// A message may be this much later than its sensor's quickest.
+/// The latency allowed beyond the lowest that the sensor has shown.
 const LATEST_S: f64 = 0.25;
-/// What shows obstacles must not be older than this, even if it always has been.
+/// The greatest age of obstacle data, even from a sensor that is always late.
 const OLDEST_SIGHT_S: f64 = 0.5;
 /// A stamp that is older by far is from another clock, and says nothing of the message's age.
 pub(crate) const OTHER_CLOCK_S: f64 = 60.0;
-/// A step this long is no delay: one of the clocks was set.
+/// A jump this long is not latency: one of the clocks was set.
 const CLOCK_SET_S: f64 = 30.0;
-/// How quickly a lasting delay is put down to the clocks, in seconds per second.
+/// The clock drift that is tolerated, in seconds per second.
 const CLOCK_DRIFT: f64 = 0.01;
 /// Messages that leave together may share a stamp.
 const BURST_S: f64 = 0.03;
 /// Some drivers put one made-up stamp on everything, so stamps count only once they have advanced this often.
 const ADVANCES_TO_TRUST: u8 = 3;
-/// A pose is carried back to a message's stamp by no more than this.
+/// The most latency that is compensated for.
 const LONGEST_DELAY_S: f64 = 0.2;
-/// A value that has changed this often has noise in it, and does not repeat by chance for long.
+/// After this many changes a sensor is known to be noisy, so an exact repeat is not a new measurement.
 const CHANGES_OF_A_LIVE_SENSOR: u8 = 10;
 
-/// Finds how late a message is, though the sender's clock is not ours: the quickest so far was on time.
+/// A message's two times: by the sender's clock, and by ours.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Receipt {
+    pub stamp: Time,
+    pub received: Time,
+}
+
+/// Estimates latency between unsynchronized clocks, taking the quickest message so far as on time.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Lateness {
-    /// The sender's last stamp, and the least lead of our clock over its own.
-    last: Option<(f64, f64)>,
+    last_sent_s: Option<f64>,
+    /// The least lead of our clock over the sender's.
+    least_lead_s: f64,
 }
 
 impl Lateness {
     pub fn age_s(&mut self, now: Time, sent_s: f64) -> f64 {
         let lead_s = now.seconds() - sent_s;
-        let known = self.last.map(|(last_s, least_s)| least_s + CLOCK_DRIFT * (sent_s - last_s).max(0.0));
+        let known =
+            self.last_sent_s.map(|last_s| self.least_lead_s + CLOCK_DRIFT * (sent_s - last_s).max(0.0));
         let least_s =
             known.filter(|least_s| lead_s - least_s < CLOCK_SET_S).map_or(lead_s, |known| known.min(lead_s));
-        self.last = Some((sent_s, least_s));
+        (self.last_sent_s, self.least_lead_s) = (Some(sent_s), least_s);
         lead_s - least_s
     }
 
     pub fn was_last(&self, sent_s: f64) -> bool {
-        self.last.is_some_and(|(last_s, _)| last_s == sent_s)
+        self.last_sent_s == Some(sent_s)
     }
 }
 
 /// Judges the stamps of one topic.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Timeliness {
-    /// The newest stamp, and when it first came.
-    newest: Option<(Time, Time)>,
+    newest: Option<Receipt>,
     advances: u8,
     lateness: Lateness,
 }
@@ -61,8 +69,8 @@ impl Timeliness {
         }
         let age_s = now.seconds_since(stamp);
         let is_punctual = age_s.abs() <= LATEST_S;
-        let was_clock_set = |(newest, came): (Time, Time)| {
-            now < came
+        let was_clock_set = |Receipt { stamp: newest, received }| {
+            now < received
                 || newest.seconds_since(stamp) > CLOCK_SET_S
                 || (is_punctual && newest.seconds_since(stamp) > 2.0 * LATEST_S)
         };
@@ -71,15 +79,18 @@ impl Timeliness {
         }
         let is_trusted = self.advances >= ADVANCES_TO_TRUST;
         match self.newest {
-            Some((newest, _)) if is_trusted && stamp < newest => {
+            Some(newest) if is_trusted && stamp < newest.stamp => {
                 return Err(Refusal::OutOfOrder);
             }
-            Some((newest, came)) if stamp == newest => {
-                if is_trusted && now.seconds_since(came) > BURST_S {
+            Some(newest) if stamp == newest.stamp => {
+                if is_trusted && now.seconds_since(newest.received) > BURST_S {
                     return Err(Refusal::FrozenStamp);
                 }
             }
-            _ => (self.newest, self.advances) = (Some((stamp, now)), self.advances.saturating_add(1)),
+            _ => {
+                self.newest = Some(Receipt { stamp, received: now });
+                self.advances = self.advances.saturating_add(1);
+            }
         }
         if self.lateness.age_s(now, stamp.seconds()) > LATEST_S && is_trusted && !is_punctual {
             return Err(Refusal::Late);
@@ -91,7 +102,7 @@ impl Timeliness {
         })
     }
 
-    /// The same, for a sensor that shows obstacles.
+    /// As [`Self::admit`], with an absolute age limit for sensors that detect obstacles.
     pub fn admit_sight(&mut self, now: Time, stamp: Time) -> Result<Time, Refusal> {
         let measured = self.admit(now, stamp)?;
         let is_old = self.advances > 1 && (OLDEST_SIGHT_S..OTHER_CLOCK_S).contains(&now.seconds_since(stamp));

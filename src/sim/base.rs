@@ -1,6 +1,6 @@
 //! A skid-steer base: latency, acceleration limits and slip.
 
-use super::noise::{Noise, Stream, Wander};
+use super::noise::{GaussMarkov, Noise, NoiseStream};
 use crate::config::SimSettings;
 use crate::msg::WheelOdometry;
 use crate::space::{Time, Twist};
@@ -16,7 +16,7 @@ const GRIP_MPS2: f64 = 7.8;
 /// How long one patch of grip lasts.
 const SLIP_CORRELATION_S: f64 = 2.0;
 
-pub(super) struct Base {
+pub(super) struct SkidSteer {
     settings: SimSettings,
     /// Commands on their way, each with the time at which it was sent.
     in_flight: VecDeque<(Time, Twist)>,
@@ -26,19 +26,19 @@ pub(super) struct Base {
     /// The speed that the grip has allowed, before the usual slip.
     speed_mps: f64,
     noise: Noise,
-    slips: [Wander; 2],
+    slips: [GaussMarkov; 2],
 }
 
-impl Base {
+impl SkidSteer {
     pub fn new(settings: &SimSettings, seed: u64) -> Self {
-        let mut noise = Noise::new(seed, Stream::Slip);
+        let mut noise = Noise::new(seed, NoiseStream::Slip);
         Self {
             settings: settings.clone(),
             in_flight: VecDeque::new(),
             obeyed: None,
             wheels: WheelOdometry { pose: Default::default(), twist: Twist::ZERO },
             speed_mps: 0.0,
-            slips: [Wander::new(&mut noise), Wander::new(&mut noise)],
+            slips: [GaussMarkov::new(&mut noise), GaussMarkov::new(&mut noise)],
             noise,
         }
     }

@@ -1,6 +1,6 @@
 //! A pinhole camera that draws the world's bodies in their flat colours, with noise and a wandering exposure.
 
-use super::noise::{Noise, Stream, Wander};
+use super::noise::{GaussMarkov, Noise, NoiseStream};
 use super::view::View;
 use crate::msg::Image;
 use crate::robot::CameraSettings;
@@ -25,14 +25,14 @@ pub(super) struct Camera {
     /// The bodies that are lamps, by name, and whether each is lit.
     lamps: BTreeMap<String, bool>,
     noise: Noise,
-    exposure: Wander,
+    exposure: GaussMarkov,
     last_taken: Time,
 }
 
 impl Camera {
     pub fn new(settings: &CameraSettings, exposure_sigma: f64, seed: u64) -> Self {
-        let mut noise = Noise::new(seed, Stream::Camera);
-        let exposure = Wander::new(&mut noise);
+        let mut noise = Noise::new(seed, NoiseStream::Camera);
+        let exposure = GaussMarkov::new(&mut noise);
         Self {
             settings: settings.clone(),
             exposure_sigma,

@@ -1,6 +1,6 @@
 //! An event camera: the world in textured greys, drawn every tick and shown to the emulator.
 
-use super::noise::{Noise, Stream};
+use super::noise::{Noise, NoiseStream};
 use super::props::Prop;
 use super::view::{FLAT_M, Hit, View};
 use crate::avoid::Emulator;
@@ -48,7 +48,7 @@ impl EventCamera {
             settings: config.event_camera.clone(),
             contrast: config.sim.contrast as f32,
             ground_grain: config.sim.ground_grain as f32,
-            texture: texture(&mut Noise::new(seed, Stream::Texture)),
+            texture: texture(&mut Noise::new(seed, NoiseStream::Texture)),
             texels_per_m: TEXELS_PER_SPOT as f64 / (SPOT_SHARE * config.event_camera.height_m),
             emulator: Emulator::new(&config.emulator, size, seed),
             picture: vec![0.0; size.pixels()],

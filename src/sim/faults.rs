@@ -1,6 +1,6 @@
 //! What goes wrong between a sensor and the robot's software, and in its computer.
 
-use super::noise::{Noise, Stream};
+use super::noise::{Noise, NoiseStream};
 use super::sensors::Sensor;
 use crate::sense::Beams;
 use crate::settings::choice;
@@ -38,7 +38,7 @@ impl FaultKind {
     const DRAWN: [Self; 13] =
         [Silent, Frozen, Stuck, Late, Shuffled, Nan, Flood, Jump, NoFix, NullIsland, Motor, ClockJump, Stall];
 
-    /// The sensors that it can befall; none for a fault of the computer.
+    /// The sensors that this fault can affect; none for a fault of the computer.
     pub fn sensors(self) -> &'static [Sensor] {
         const ALL: [Sensor; 8] = [
             Sensor::Gps,
@@ -70,7 +70,7 @@ impl FaultKind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fault {
+pub(super) struct InjectedFault {
     pub kind: FaultKind,
     pub sensor: Option<Sensor>,
     pub amount: f64,
@@ -81,9 +81,9 @@ pub(super) struct Fault {
 pub(crate) type Stamped = (Time, Reading);
 
 struct Active {
-    fault: Fault,
+    fault: InjectedFault,
     began: Time,
-    /// Messages that it keeps back, each with when it came.
+    /// The messages that the fault delays, each with its arrival time.
     held: Vec<(Time, Stamped)>,
 }
 
@@ -96,17 +96,17 @@ pub(super) struct Faults {
 
 impl Faults {
     pub fn new(seed: u64) -> Self {
-        Self { active: Vec::new(), fitted: Vec::new(), noise: Noise::new(seed, Stream::Faults) }
+        Self { active: Vec::new(), fitted: Vec::new(), noise: Noise::new(seed, NoiseStream::Faults) }
     }
 
-    pub fn begin(&mut self, now: Time, fault: Fault) {
+    pub fn begin(&mut self, now: Time, fault: InjectedFault) {
         let fault = if fault.kind == Random { self.draw(fault.for_s) } else { fault };
         tracing::debug!("at {:.2} s: {fault:?}", now.seconds());
         self.active.push(Active { fault, began: now, held: Vec::new() });
     }
 
     /// Every fault of every fitted sensor is as likely as any other.
-    fn draw(&mut self, longest_s: f64) -> Fault {
+    fn draw(&mut self, longest_s: f64) -> InjectedFault {
         let cases = |kind: FaultKind| match kind.sensors() {
             [] => vec![(kind, None)],
             sensors => {
@@ -117,7 +117,7 @@ impl Faults {
         let (kind, sensor) = cases[self.noise.between([0.0, cases.len() as f64]) as usize % cases.len()];
         let least = if matches!(kind, Jump | ClockJump) { -2.0 } else { 0.0 };
         let amount = kind.usual_amount() * self.noise.between([least, 2.0]);
-        Fault { kind, sensor, amount, for_s: longest_s * self.noise.between([0.05, 1.0]) }
+        InjectedFault { kind, sensor, amount, for_s: longest_s * self.noise.between([0.05, 1.0]) }
     }
 
     /// How far the robot's clock is from the simulator's.
@@ -142,7 +142,7 @@ impl Faults {
             }
         }
         for active in &mut self.active {
-            let (Fault { kind, sensor, amount, .. }, mut arriving) = (active.fault, Vec::new());
+            let (InjectedFault { kind, sensor, amount, .. }, mut arriving) = (active.fault, Vec::new());
             for message in messages {
                 if kind == Stall || sensor == Some(sensor_of(&message.1)) {
                     active.spoil(now, speed_mps, message, &mut arriving);
@@ -167,7 +167,7 @@ impl Active {
         (stamp, mut reading): Stamped,
         arriving: &mut Vec<Stamped>,
     ) {
-        let Fault { kind, amount, .. } = self.fault;
+        let InjectedFault { kind, amount, .. } = self.fault;
         let earlier = self.held.iter().position(|(_, (_, held))| held.channel() == reading.channel());
         match (kind, earlier, &mut reading) {
             (Silent, ..) => return,

@@ -1,6 +1,7 @@
-//! Judges a run by the simulator's truth, whichever runner drives it.
+//! Scores a run against the simulator's ground truth, in one process or under ROS.
 
-use super::scenario::{Change, Happening, Scenario};
+use super::draft::{Change, Happening};
+use super::scenario::Scenario;
 use super::simulator::Simulator;
 use crate::msg::{Mission, MissionState, Target};
 use crate::record::{Figures, Observer, Record, Stimulus, judge_conditioning};
@@ -42,8 +43,8 @@ impl Judge {
     }
 
     /// The run is judged by the last place that the robot was sent to.
-    pub fn on_errand(&mut self, errand: &Mission) {
-        for target in &errand.targets {
+    pub fn on_mission(&mut self, mission: &Mission) {
+        for target in &mission.targets {
             if let Target::Map { point, .. } = target
                 && self.observer.record.goals.last() != Some(point)
             {

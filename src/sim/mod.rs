@@ -2,6 +2,7 @@
 
 mod base;
 mod camera;
+mod draft;
 mod event_camera;
 mod faults;
 #[cfg(feature = "ros")]
@@ -9,7 +10,7 @@ mod gazebo;
 mod judge;
 mod noise;
 mod props;
-mod rangers;
+mod range_sensors;
 mod scenario;
 mod scenario_file;
 mod sensors;
@@ -27,6 +28,6 @@ pub(crate) use judge::Judge;
 pub use scenario::Scenario;
 pub(crate) use scenario::ScenarioRequest;
 pub use sensors::Sensor;
-#[cfg(feature = "ros")]
-pub(crate) use simulator::InGazebo;
 pub(crate) use simulator::Simulator;
+#[cfg(feature = "ros")]
+pub(crate) use simulator::in_gazebo::InGazebo;

@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 /// Each source of noise has a stream of its own, so that changing one leaves the others as they
 /// were, and two settings can be compared under the very same GPS errors.
 #[derive(Clone, Copy)]
-pub(super) enum Stream {
+pub(super) enum NoiseStream {
     Slip,
     Gps,
     Compass,
@@ -24,7 +24,7 @@ pub(super) enum Stream {
 pub(super) struct Noise(ChaCha8Rng);
 
 impl Noise {
-    pub fn new(seed: u64, stream: Stream) -> Self {
+    pub fn new(seed: u64, stream: NoiseStream) -> Self {
         let mut generator = ChaCha8Rng::seed_from_u64(seed);
         generator.set_stream(stream as u64);
         Self(generator)
@@ -51,9 +51,9 @@ impl Noise {
 }
 
 /// A first-order Gauss-Markov process of unit variance: x′ = a·x + √(1 − a²)·w, a = e^(−Δt/τ).
-pub(super) struct Wander(f64);
+pub(super) struct GaussMarkov(f64);
 
-impl Wander {
+impl GaussMarkov {
     /// Starts anywhere in its steady state, not at zero.
     pub fn new(noise: &mut Noise) -> Self {
         Self(noise.normal(1.0))
@@ -71,9 +71,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_wander_has_unit_variance_and_forgets_in_its_correlation_time() {
-        let mut noise = Noise::new(1, Stream::Gps);
-        let mut wander = Wander::new(&mut noise);
+    fn gauss_markov_noise_has_unit_variance_and_forgets_in_its_correlation_time() {
+        let mut noise = Noise::new(1, NoiseStream::Gps);
+        let mut wander = GaussMarkov::new(&mut noise);
         let values: Vec<f64> = (0..400_000).map(|_| wander.advance(1.0, 20.0, &mut noise)).collect();
         let covariance = |lag| values.iter().zip(&values[lag..]).map(|(a, b)| a * b).sum::<f64>() / 4e5;
         assert!((covariance(0) - 1.0).abs() < 0.04);

@@ -1,6 +1,6 @@
-//! Things that a scenario puts in its world by chance, and that may move.
+//! Obstacles and targets that a scenario places at random, and that may move.
 
-use super::noise::{Noise, Stream};
+use super::noise::{Noise, NoiseStream};
 use crate::space::{Body, Outline, Point, Pose};
 use std::f64::consts::PI;
 
@@ -9,7 +9,7 @@ const MOST_TRIES: u32 = 1000;
 /// From one corner to the other.
 pub(super) type Area = [Point; 2];
 
-/// What a scenario says of some like things.
+/// A scenario's description of a group of similar props.
 #[derive(Clone, Debug)]
 pub(super) struct Props {
     pub name: String,
@@ -22,13 +22,13 @@ pub(super) struct Props {
     pub within: Area,
     /// The least distance from the robot's start and from any earlier prop.
     pub apart_m: f64,
-    pub route: Option<Route>,
+    pub route: Option<PropRoute>,
     /// It carries a lamp just above its top.
     pub blinks_hz: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Route {
+pub(super) struct PropRoute {
     pub to: Area,
     pub speed_mps: f64,
     /// It sets off when the robot could reach it in this time.
@@ -40,7 +40,7 @@ pub(super) struct Route {
 pub(super) struct Prop {
     pub body: Body,
     pub blinks_hz: Option<f64>,
-    route: Option<Route>,
+    route: Option<PropRoute>,
     /// Once it has set off.
     heading_for: Option<Point>,
 }
@@ -58,7 +58,7 @@ pub(super) struct Stage {
 
 impl Stage {
     pub fn new(kinds: &[Props], start: Point, seed: u64) -> Self {
-        let mut stage = Self { props: Vec::new(), noise: Noise::new(seed, Stream::Props) };
+        let mut stage = Self { props: Vec::new(), noise: Noise::new(seed, NoiseStream::Props) };
         for kind in kinds {
             for _ in 0..stage.noise.between([kind.count[0], kind.count[1] + 1.0]) as usize {
                 stage.place(kind, start);
@@ -92,7 +92,7 @@ impl Stage {
         let mut has_moved = false;
         for prop in &mut self.props {
             let position = &mut prop.body.pose.position;
-            let is_due = |route: &Route| {
+            let is_due = |route: &PropRoute| {
                 prop.heading_for.is_some() || position.distance_m(robot) <= route.lead_s * robot_speed_mps
             };
             let Some(route) = prop.route.filter(is_due) else { continue };

@@ -1,14 +1,14 @@
 //! A world, a robot and a mission: a demo and a test at once.
 
-use super::faults::{Fault, FaultKind};
+use super::draft::{Change, Draft, Happening};
+use super::faults::FaultKind;
 use super::props::Props;
 use super::scenario_file;
-use super::sensors::Sensor;
 use super::terrain::Surface;
 use super::world::World;
 use crate::avoid::DvsMode;
 use crate::config::{Config, shipped};
-use crate::formats::{self, Error, Kind};
+use crate::formats::{self, Kind};
 use crate::msg::{Mission, Target};
 use crate::space::{Datum, GeoPoint, Path as Line, Point, Pose};
 use anyhow::{bail, ensure};
@@ -38,38 +38,6 @@ impl ScenarioRequest {
             route: None,
         }
     }
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Change {
-    Sensor { sensor: Sensor, is_working: bool },
-    Light { name: String, is_on: bool },
-    Shake { name: String, is_on: bool },
-    GoTo(Target),
-    Fault(Fault),
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Happening {
-    pub at_s: f64,
-    pub change: Change,
-}
-
-/// A scenario's parts as they are gathered from files and flags.
-#[derive(Default)]
-pub(super) struct Draft {
-    pub config: Config,
-    pub world: Option<PathBuf>,
-    pub start: Option<Pose>,
-    pub targets: Vec<Target>,
-    pub time_limit_s: Option<f64>,
-    pub happenings: Vec<Happening>,
-    pub surfaces: Vec<Surface>,
-    pub props: Vec<Props>,
-    /// How often to drive the way to the goals, back and forth.
-    pub trips: Option<usize>,
-    /// Each name of a model that the file uses, with the refusal to give if the world lacks it.
-    pub models: Vec<(String, Error)>,
 }
 
 /// A world, a robot and a mission.
@@ -126,7 +94,7 @@ impl Scenario {
         self.mission.targets.is_empty()
     }
 
-    /// Whether it holds up the robot's software or sets its clock, which only a run in one process can.
+    /// Whether a fault stalls the software or sets its clock, which only a run in one process can simulate.
     pub(crate) fn has_computer_faults(&self) -> bool {
         let kinds = [FaultKind::ClockJump, FaultKind::Stall, FaultKind::Random];
         self.happenings

@@ -1,6 +1,6 @@
 //! GPS, compass, IMU and encoders, with their errors.
 
-use super::noise::{Noise, Stream, Wander};
+use super::noise::{GaussMarkov, Noise, NoiseStream};
 use crate::config::{Config, SimSettings};
 use crate::msg::{Fix, ImuSample, WheelOdometry};
 use crate::settings::choice;
@@ -40,11 +40,11 @@ pub(super) struct Truth {
 
 /// Says when a sensor with a rate is next due.
 #[derive(Default)]
-pub(super) struct Metronome {
+pub(super) struct RateTimer {
     beats: u64,
 }
 
-impl Metronome {
+impl RateTimer {
     pub fn is_due(&mut self, now: Time, rate_hz: f64) -> bool {
         let beats = (now.seconds() * rate_hz - 1e-9).ceil() as u64;
         std::mem::replace(&mut self.beats, beats) < beats
@@ -59,7 +59,7 @@ pub(super) struct Sensors {
     compass_noise: Noise,
     imu_noise: Noise,
     gyro_bias_radps: Vector3<f64>,
-    metronomes: [Metronome; 8],
+    metronomes: [RateTimer; 8],
     is_cut: [bool; 8],
 }
 
@@ -67,12 +67,12 @@ impl Sensors {
     pub fn new(config: &Config, datum: Datum, start: Point, seed: u64) -> Self {
         let field_enu_t =
             magnetic_field_enu_t(datum.to_earth(start), decimal_year(Time::ZERO)).unwrap_or_default();
-        let mut imu_noise = Noise::new(seed, Stream::Imu);
+        let mut imu_noise = Noise::new(seed, NoiseStream::Imu);
         Self {
             settings: config.sim.clone(),
             gps: Gps::new(config, datum, seed),
             field_t: about_z(datum.east_yaw_rad(start)) * field_enu_t,
-            compass_noise: Noise::new(seed, Stream::Compass),
+            compass_noise: Noise::new(seed, NoiseStream::Compass),
             gyro_bias_radps: imu_noise.normal_vector(config.sim.gyro_bias_radps),
             imu_noise,
             metronomes: Default::default(),
@@ -157,18 +157,18 @@ struct Gps {
     datum: Datum,
     antenna: Point<Base>,
     noise: Noise,
-    drifts: [Wander; 2],
+    drifts: [GaussMarkov; 2],
     last_measured: Time,
     in_flight: VecDeque<Fix>,
 }
 
 impl Gps {
     fn new(config: &Config, datum: Datum, seed: u64) -> Self {
-        let mut noise = Noise::new(seed, Stream::Gps);
+        let mut noise = Noise::new(seed, NoiseStream::Gps);
         Self {
             datum,
             antenna: Point::new(config.localizer.antenna_x_m, config.localizer.antenna_y_m),
-            drifts: [Wander::new(&mut noise), Wander::new(&mut noise)],
+            drifts: [GaussMarkov::new(&mut noise), GaussMarkov::new(&mut noise)],
             noise,
             last_measured: Time::ZERO,
             in_flight: VecDeque::new(),

@@ -1,6 +1,6 @@
 //! What the ground does to the robot that is on it.
 
-use super::noise::{Noise, Stream};
+use super::noise::{Noise, NoiseStream};
 use crate::space::{Body, Point, Time};
 use std::f64::consts::TAU;
 
@@ -38,7 +38,7 @@ impl Terrain {
             surfaces: surfaces.to_vec(),
             patches: bodies.iter().filter_map(patch).collect(),
             usual_roughness_per_s,
-            noise: Noise::new(seed, Stream::Ground),
+            noise: Noise::new(seed, NoiseStream::Ground),
             underfoot: None,
         }
     }

@@ -1,6 +1,5 @@
 //! What the robot can run into, and what its range sensors see.
 
-use super::rangers::Fan;
 use crate::robot::RobotSettings;
 use crate::space::{Body, CostMap, Outline, Point, Pose};
 use parry2d_f64::math::{Pose as Isometry, Vector};
@@ -11,6 +10,13 @@ use std::f64::consts::{PI, TAU};
 /// The robot drives over what is lower than its wheels can climb, and under what clears its mast.
 const CLIMBABLE_M: f64 = 0.03;
 const ROBOT_HEIGHT_M: f64 = 0.45;
+
+/// Rays at even steps from one place.
+pub(super) struct Fan {
+    /// Faces along the first ray.
+    pub first: Pose,
+    pub step_rad: f64,
+}
 
 struct Solid {
     pose: Pose,

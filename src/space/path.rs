@@ -13,7 +13,7 @@ pub struct Path {
 
 /// The place on a path nearest to some point.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Projection {
+pub(crate) struct NearestPoint {
     pub station_m: f64,
     pub offset_m: f64,
 }
@@ -57,9 +57,9 @@ impl Path {
 
     /// The nearest place to `point` between two stations. The limits keep a follower from
     /// skipping to where the path comes back past it.
-    pub(crate) fn project(&self, point: Point, from_m: f64, to_m: f64) -> Projection {
+    pub(crate) fn project(&self, point: Point, from_m: f64, to_m: f64) -> NearestPoint {
         let from_m = from_m.clamp(0.0, self.length_m());
-        let mut best = Projection { station_m: from_m, offset_m: point.distance_m(self.point_at(from_m)) };
+        let mut best = NearestPoint { station_m: from_m, offset_m: point.distance_m(self.point_at(from_m)) };
         for index in self.segment_at(from_m)..self.points.len() - 1 {
             let (start_m, end_m) = (self.stations_m[index], self.stations_m[index + 1]);
             if start_m > to_m {
@@ -71,7 +71,7 @@ impl Path {
             let station_m = (start_m + along_m).min(end_m.min(to_m)).max(start_m.max(from_m));
             let offset_m = point.distance_m(a.toward(b, (station_m - start_m) / span_m));
             if offset_m < best.offset_m {
-                best = Projection { station_m, offset_m };
+                best = NearestPoint { station_m, offset_m };
             }
         }
         best
@@ -125,8 +125,8 @@ mod tests {
     fn projection_keeps_to_its_stations_on_a_hairpin() {
         let hairpin = path(&[(0.0, 0.0), (10.0, 0.0), (10.0, 0.0), (10.0, 1.0), (0.0, 1.0)]);
         let point = Point::new(2.0, 0.75);
-        assert_eq!(hairpin.project(point, 0.0, 5.0), Projection { station_m: 2.0, offset_m: 0.75 });
-        assert_eq!(hairpin.project(point, 0.0, 99.0), Projection { station_m: 19.0, offset_m: 0.25 });
+        assert_eq!(hairpin.project(point, 0.0, 5.0), NearestPoint { station_m: 2.0, offset_m: 0.75 });
+        assert_eq!(hairpin.project(point, 0.0, 99.0), NearestPoint { station_m: 19.0, offset_m: 0.25 });
         assert_eq!(hairpin.point_at(-1.0), Point::new(0.0, 0.0));
         assert_eq!(hairpin.point_at(99.0), Point::new(0.0, 1.0));
         assert_eq!(hairpin.points_from(10.5).len(), 3);

@@ -17,7 +17,7 @@ const CLOCK_SET_S: f64 = 1.0;
 const DISCOVERY_S: f64 = 1.5;
 
 #[derive(Default)]
-struct Edge {
+struct FrameLink {
     parent: String,
     /// The child's pose in the parent, in order of time.
     samples: VecDeque<(Time, Isometry3<f64>)>,
@@ -27,7 +27,7 @@ struct Edge {
 
 /// The tree, by child frame.
 pub(crate) struct Transforms {
-    edges: HashMap<String, Edge>,
+    edges: HashMap<String, FrameLink>,
     timeout_s: f64,
     needs_moving: Cell<bool>,
 }
@@ -50,7 +50,7 @@ impl Transforms {
         let edge = self.edges.entry(plain(child).to_owned()).or_default();
         let is_set_back = edge.samples.back().is_some_and(|last| last.0.seconds_since(stamp) > CLOCK_SET_S);
         if arrival.is_none() || is_set_back || edge.parent != plain(parent) {
-            *edge = Edge { parent: plain(parent).to_owned(), ..Edge::default() };
+            *edge = FrameLink { parent: plain(parent).to_owned(), ..FrameLink::default() };
         }
         arrival.into_iter().for_each(|now| edge.arrival.mark(now));
         match edge.samples.binary_search_by_key(&stamp, |sample| sample.0) {
@@ -117,7 +117,7 @@ impl Transforms {
     }
 }
 
-impl Edge {
+impl FrameLink {
     fn at(&self, stamp: Time) -> Option<Isometry3<f64>> {
         let next = self.samples.partition_point(|sample| sample.0 <= stamp);
         let (to, after) = *self.samples.get(next).filter(|_| stamp != Time::ZERO)?;

@@ -8,7 +8,7 @@ const ROW_HEIGHT_PX: f64 = 22.0;
 const LETTER_WIDTH_PX: f64 = 6.8;
 
 #[derive(PartialEq)]
-struct Entry {
+struct LegendEntry {
     label: String,
     /// SVG that starts at x = 0 and is centred on y = 0.
     swatch: String,
@@ -17,7 +17,7 @@ struct Entry {
 
 #[derive(Default)]
 pub(super) struct Legend {
-    entries: Vec<Entry>,
+    entries: Vec<LegendEntry>,
 }
 
 impl Legend {
@@ -55,7 +55,7 @@ impl Legend {
     /// A label is listed once, however often it is drawn.
     fn add(&mut self, label: &str, swatch: String, swatch_width_px: f64) {
         if !label.is_empty() && !self.entries.iter().any(|entry| entry.label == label) {
-            self.entries.push(Entry { label: label.to_owned(), swatch, swatch_width_px });
+            self.entries.push(LegendEntry { label: label.to_owned(), swatch, swatch_width_px });
         }
     }
 
@@ -68,7 +68,7 @@ impl Legend {
     /// A list that wraps with the page.
     pub fn html(&self) -> String {
         let mut html = String::from("<ul class='legend'>");
-        for Entry { label, swatch, swatch_width_px: width } in &self.entries {
+        for LegendEntry { label, swatch, swatch_width_px: width } in &self.entries {
             put!(
                 html,
                 "<li><svg width='{width}' height='18' viewBox='0 -9 {width} 18' aria-hidden='true'>{swatch}</svg>{}</li>",
@@ -81,7 +81,7 @@ impl Legend {
     /// Rows no wider than `width_px`, and the height that they take.
     pub fn svg(&self, width_px: f64) -> (String, f64) {
         let (mut svg, mut x, mut y) = (String::new(), 0.0, ROW_HEIGHT_PX / 2.0);
-        for Entry { label, swatch, swatch_width_px } in &self.entries {
+        for LegendEntry { label, swatch, swatch_width_px } in &self.entries {
             let text_x = swatch_width_px + 6.0;
             let entry_width_px = text_x + label.chars().count() as f64 * LETTER_WIDTH_PX;
             if x > 0.0 && x + entry_width_px > width_px {

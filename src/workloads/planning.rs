@@ -1,6 +1,6 @@
 //! Maps, queries and obstacles for the planning benchmark.
 
-use crate::plan::{Berth, Extent, GridPlanner, PlannerSettings};
+use crate::plan::{Bounds, GridPlanner, Inflation, PlannerSettings};
 use crate::robot::RobotSettings;
 use crate::space::{Cell, CostMap, Grid, Point};
 use rand::{RngExt, SeedableRng};
@@ -57,7 +57,7 @@ pub fn queries(map: &CostMap, count: usize) -> Vec<[Cell; 2]> {
 
 /// A lidar's view of a barrel, which comes and goes as it would on the robot.
 #[derive(Default)]
-pub struct Barrel(Option<Extent>);
+pub struct Barrel(Option<Bounds>);
 
 impl Barrel {
     pub fn put_at(&mut self, planner: &mut GridPlanner, centre: Point) {
@@ -65,7 +65,7 @@ impl Barrel {
         let echoes = (0..36)
             .map(echo)
             .map(|(y, x)| Point::new(centre.x + BARREL_RADIUS_M * x, centre.y + BARREL_RADIUS_M * y));
-        echoes.clone().for_each(|point| Extent::grow(&mut self.0, point));
+        echoes.clone().for_each(|point| Bounds::grow(&mut self.0, point));
         self.show(planner, echoes);
     }
 
@@ -76,13 +76,13 @@ impl Barrel {
 
     fn show(&self, planner: &mut GridPlanner, echoes: impl Iterator<Item = Point>) {
         let (settings, robot) = (PlannerSettings::default(), RobotSettings::default());
-        let berth = Berth {
-            side_m: robot.width_m / 2.0,
+        let inflation = Inflation {
+            half_width_m: robot.width_m / 2.0,
             margin_m: settings.margin_m(&robot),
             comfort_m: settings.comfort_m,
         };
         if let Some(extent) = self.0 {
-            planner.set_sensed(extent, echoes.map(|point| (point, true)), berth);
+            planner.set_sensed(extent, echoes.map(|point| (point, true)), inflation);
         }
     }
 }

@@ -23,11 +23,13 @@ fn main() -> Result<()> {
         for message in simulation.tick() {
             match message {
                 Message::Decision(decision) => {
-                    (state["controller"], state["reason"]) = (decision.controller.name().into(), decision.reason.clone().into());
+                    (state["controller"], state["reason"]) =
+                        (decision.controller.name().into(), decision.reason.clone().into());
                     state["command"] = json!([decision.command.speed_mps, decision.command.turn_radps]);
                 }
                 Message::MissionStatus(status) => {
-                    (state["mission"], state["mission_reason"]) = (status.state.name().into(), status.state.reason().into());
+                    (state["mission"], state["mission_reason"]) =
+                        (status.state.name().into(), status.state.reason().into());
                 }
                 _ => {}
             }
@@ -48,7 +50,9 @@ fn act(simulation: &mut Simulation, (verb, name, value): (String, String, Value)
         ("kill", _) => simulation.kill(&name)?,
         ("restart", _) => simulation.restart(&name)?,
         ("order", "drive") => simulation.send(Message::Order(0, Order::Start(Mission::through(vec![goal])))),
-        ("order", "pause") => simulation.send(Message::Order(0, if flag { Order::Pause } else { Order::Resume })),
+        ("order", "pause") => {
+            simulation.send(Message::Order(0, if flag { Order::Pause } else { Order::Resume }))
+        }
         ("order", "cancel") => simulation.send(Message::Order(0, Order::Cancel)),
         ("send", "emergency_stop") => simulation.send(Message::EmergencyStop(flag)),
         ("send", "operator_stop") => simulation.send(Message::OperatorStop(flag)),

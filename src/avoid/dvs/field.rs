@@ -7,7 +7,7 @@ use crate::robot::CameraSettings;
 use crate::space::wrap_angle;
 
 pub(super) const NEURONS: usize = 128;
-/// So many in the middle do not steer.
+/// This many neurons in the middle do not steer.
 const DEAD_BAND: usize = 16;
 pub(super) const TAU_S: f32 = 0.02;
 /// A bump's neurons together fire about this fast.
@@ -45,8 +45,8 @@ pub(super) fn add_to(network: &mut Network, vehicle: &Vehicle, pull: f32) -> Pop
     field
 }
 
-/// A neuron that takes over for some 15 s when the field falls silent. The gyro keeps its address,
-/// the direction in which the bump last pointed, true while the robot turns.
+/// Remembers the target for some 15 s after the field falls silent. The gyro keeps the remembered bearing
+/// right while the robot turns.
 pub(super) struct TargetMemory {
     pub neuron: PopulationId,
     field: PopulationId,
@@ -64,8 +64,8 @@ impl TargetMemory {
             network.connect(Projection::new(field, neuron, Weights::AllToAll(weight)).filtered(tau_s));
         }
         let bearing_rad = |index: usize| {
-            let sight = camera.line_of_sight((index as f64 + 0.5) / NEURONS as f64, 0.5, 1.0);
-            sight.y.atan2(sight.x)
+            let front_end = camera.line_of_sight((index as f64 + 0.5) / NEURONS as f64, 0.5, 1.0);
+            front_end.y.atan2(front_end.x)
         };
         Self {
             neuron,
@@ -77,7 +77,7 @@ impl TargetMemory {
         }
     }
 
-    /// While the bump stands.
+    /// The target's bearing, while the field is active.
     pub fn bearing_rad(&self, yaw_rad: f64) -> Option<f64> {
         (self.unseen_steps < 100).then(|| wrap_angle(self.direction_rad - yaw_rad))
     }

@@ -1,4 +1,4 @@
-//! Tells a scene's events from a sensor's own, in constant time and without dropping any by chance.
+//! Removes sensor noise from the events, deterministically and in constant time per event.
 
 use crate::msg::{Event, SensorSize};
 
@@ -35,7 +35,7 @@ impl CoincidenceFilter {
         Self { shift, columns, squares: vec![silent; 2 * columns * rows] }
     }
 
-    /// Whether another pixel of its square has just changed the same way. It must lie on the sensor.
+    /// Whether a nearby pixel has just fired with the same polarity. The event must lie on the sensor.
     #[inline]
     pub fn passes(&mut self, event: Event) -> bool {
         let (x, y, within) = (usize::from(event.x), usize::from(event.y), (1 << self.shift) - 1);

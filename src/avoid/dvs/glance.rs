@@ -9,7 +9,7 @@ use crate::neuro::{Network, Population, PopulationId, STEP_S};
 use crate::robot::RobotSettings;
 
 const ANGLE_RAD: f64 = 0.4;
-/// It fires when a drive falls this share of its range below its mean over the last half second.
+/// The trigger neuron fires when a drive falls this share of its range below its mean over the last half second.
 const FALL: f32 = 0.18;
 const REFRACTORY_S: f32 = 0.8;
 
@@ -18,7 +18,7 @@ pub(super) struct Glance {
     /// How long the two halves of the motion are commanded, in steps.
     out_steps: u32,
     back_steps: u32,
-    /// The side of the one that is under way, 1 for left, and its steps so far.
+    /// The current glance's side, 1 for left, and its steps so far.
     running: Option<(f64, u32)>,
 }
 

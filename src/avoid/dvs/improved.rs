@@ -4,11 +4,12 @@
 use super::field::{self, TargetMemory};
 use super::filter::{BlinkFilter, CoincidenceFilter};
 use super::glance::Glance;
+use super::pipeline::{EgoMotion, FrontEnd, NetworkSpec};
 use super::places::{PLACE_HZ, Places};
 use super::search::Search;
+use super::settings::DvsMode;
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use super::zones::Zones;
-use super::{Build, DvsMode, Motion, Sight};
 use crate::msg::Event;
 use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, Weights};
 use crate::space::{Base, Point};
@@ -29,9 +30,9 @@ const GYRO_INHIBITION: f32 = 0.1;
 /// The startle neuron fires on edge spikes that come within this time and add up to this much threat.
 const STARTLE_TAU_S: f32 = 0.003;
 const STARTLE_THREAT: f32 = 3.0;
-/// One of its spikes holds the speed neurons back for about this long.
+/// A startle spike inhibits the speed neurons for about this long.
 const STARTLE_S: f32 = 0.05;
-/// The robot cannot stand on a goal with an obstacle this near. It takes two place neurons to say so.
+/// A goal counts as occupied when two place neurons report an obstacle within this many robot radii.
 const GOAL_RADII: f64 = 1.1;
 const GOAL_CHARGE: f32 = 0.008;
 
@@ -69,9 +70,9 @@ pub(super) struct Improved {
 }
 
 impl Improved {
-    pub fn new(network: &mut Network, build: &Build) -> (Self, Vehicle) {
-        let zones = Zones::new(build.robot);
-        let places = Places::add_to(network, build.camera, build.size, &zones);
+    pub fn new(network: &mut Network, spec: &NetworkSpec) -> (Self, Vehicle) {
+        let zones = Zones::new(spec.robot);
+        let places = Places::add_to(network, spec.camera, spec.size, &zones);
         let vehicle =
             Vehicle::add_to(network, 0.0, |neuron| STEERING * (1.0 - 0.6 * neuron as f32 / SIZE as f32));
         let [looming, turning] = ["looming", "turning"].map(|name| network.add(vehicle::population(name)));
@@ -97,32 +98,33 @@ impl Improved {
             vehicle.drives[RIGHT],
             vehicle.speed,
         ]);
-        let glance = (build.settings.mode != DvsMode::Mission).then(|| {
-            // With no route to follow, it keeps to a turn for a second, or it would dither in a corner.
+        let glance = (spec.settings.mode != DvsMode::Mission).then(|| {
+            // Hysteresis: with no route to follow, a turn is held for a second, or the robot would dither in
+            // a corner.
             for (side, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
                 vehicle::connect(network, vehicle.drives[side], vehicle.drives[other], -3.0, 1.0);
             }
-            Glance::add_to(network, &vehicle, build.robot)
+            Glance::add_to(network, &vehicle, spec.robot)
         });
-        let chase = (build.settings.mode == DvsMode::Chase).then(|| {
+        let chase = (spec.settings.mode == DvsMode::Chase).then(|| {
             let field = field::add_to(network, &vehicle, TARGET_PULL);
-            let memory = TargetMemory::add_to(network, field, build.camera, MEMORY_PULL);
+            let memory = TargetMemory::add_to(network, field, spec.camera, MEMORY_PULL);
             network.log(&[field, memory.neuron]);
-            let blink_hz = build.settings.target_hz;
+            let blink_hz = spec.settings.target_hz;
             Chase {
-                blinks: BlinkFilter::new(build.size, blink_hz),
+                blinks: BlinkFilter::new(spec.size, blink_hz),
                 field,
                 memory,
-                search: Search::add_to(network, field, build.robot),
-                horizon_row: build.horizon_row(),
-                width: build.size.width.into(),
+                search: Search::add_to(network, field, spec.robot),
+                horizon_row: spec.horizon_row(),
+                width: spec.size.width.into(),
                 // One blinking pixel drives its neuron to three times the threshold.
                 charge: 3.0 / blink_hz as f32,
             }
         });
         (
             Self {
-                filter: CoincidenceFilter::new(build.size),
+                filter: CoincidenceFilter::new(spec.size),
                 zones,
                 places,
                 looming,
@@ -135,7 +137,7 @@ impl Improved {
                 spots: Vec::new(),
                 lone_events: 0,
                 noise_hz: 0.0,
-                pixels: build.size.pixels() as f32,
+                pixels: spec.size.pixels() as f32,
                 steps: 0.0,
                 gain: 0.0,
             },
@@ -144,7 +146,7 @@ impl Improved {
     }
 }
 
-impl Sight for Improved {
+impl FrontEnd for Improved {
     #[inline]
     fn on_event(&mut self, network: &mut Network, event: Event) -> bool {
         if let Some(chase) = &mut self.chase
@@ -156,12 +158,12 @@ impl Sight for Improved {
         }
         let (passes, (neuron, charge)) = (self.filter.passes(event), self.places.synapse(event));
         self.lone_events += u32::from(!passes);
-        // Half of all events pass, so a branch here would be guessed wrong all the time.
+        // Branchless: half of all events pass, so a branch would often be mispredicted.
         network.charge(self.places.edges, neuron, f32::from(passes) * charge * self.gain);
         passes
     }
 
-    fn after_step(&mut self, network: &mut Network, vehicle: &Vehicle, motion: &Motion) {
+    fn after_step(&mut self, network: &mut Network, vehicle: &Vehicle, motion: &EgoMotion) {
         self.steps = (self.steps + 1.0).min(NOISE_STEPS);
         self.noise_hz += (std::mem::take(&mut self.lone_events) as f32 / (self.pixels * STEP_S)
             - self.noise_hz)
@@ -181,7 +183,7 @@ impl Sight for Improved {
             if motion.goal.is_some_and(|goal| goal.distance_m(*spot) < GOAL_RADII * self.zones.radius_m) {
                 network.charge(self.goal_taken, 0, GOAL_CHARGE);
             }
-            // The target's own body must not drive the robot off, though it still stops it.
+            // The robot must not steer away from the target itself, though it still brakes for it.
             let is_target = target_rad
                 .is_some_and(|bearing_rad| (spot.y - spot.x * bearing_rad).abs() < 1.5 * self.zones.radius_m);
             let [steers, brakes] = if is_target { [0.1, 0.3] } else { [1.0; 2] };

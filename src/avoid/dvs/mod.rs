@@ -2,120 +2,37 @@
 //! "Obstacle Avoidance and Target Acquisition for Robot Navigation Using a Mixed Signal
 //! Analog/Digital Neuromorphic Processing System".
 
-mod brain;
 mod field;
 mod filter;
 mod glance;
 mod improved;
 mod paper;
+mod pipeline;
 mod places;
 mod search;
+mod settings;
 mod vehicle;
 mod zones;
 
 #[cfg(test)]
 mod tests;
 
+pub(crate) use settings::{DvsMode, DvsSettings};
+
 use crate::msg::{Event, ImuSample, ReflexRequest, Refusal, SensorSize, Steering};
-use crate::neuro::{Model, Network, NeuralClock, SpikeTrain};
+use crate::neuro::{Model, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
-use crate::sense::Repetition;
-use crate::settings::{choice, settings};
-use crate::space::{Base, Freshness, Odom, Point, Pose, Time, Twist};
-use brain::Brain;
+use crate::sense::{Latest, Repetition};
+use crate::space::{Freshness, Point, Pose, Time, Twist};
 use nalgebra::Vector3;
-use vehicle::Vehicle;
+use pipeline::{EgoMotion, FrontEnd, NetworkSpec, Pipeline};
 
-choice! {
-    /// What the avoider is for.
-    pub(crate) enum DvsMode {
-        Mission = "mission",
-        Wander = "wander",
-        Chase = "chase",
-    }
-}
-
-settings! {
-    /// The DVS avoider.
-    pub(crate) struct DvsSettings {
-        /// `paper` drops events at random, and has no memory and no looming response.
-        model: Model = Model::Improved;
-        /// `mission` steers only while something is in a mission's way. `wander` and `chase` drive
-        /// the robot for as long as events come.
-        mode: DvsMode = DvsMode::Mission;
-        /// How often the target blinks.
-        target_hz: f64 = 200.0, 0.5..=2000.0;
-        /// The standard deviation of each neuron's gain, as on an analog chip.
-        mismatch: f64 = 0.0, 0.0..=0.35;
-        /// Beyond this many events a second, whole packets are shed.
-        max_events_per_s: f64 = 2e7, 1e3..=1e9;
-        /// The robot stops when events have come, and then none for this long.
-        timeout_s: f64 = 0.4, 0.02..=10.0;
-    }
-}
-
-/// A burst may use up this long a share of the budget of events at once.
+/// The event budget is a token bucket that holds this many seconds' worth.
 const BURST_S: f64 = 0.05;
-/// A gyro, a command or a mission's steering counts for this long.
+/// The time-out for the gyro, the command and the follower's steering.
 const INPUT_LIFE_S: f64 = 0.25;
 /// Under a mission the avoider moves on at this share of full speed, even if the follower would stand and turn.
 const LEAST_PACE: f64 = 0.5;
-
-/// What a network is built from.
-struct Build<'a> {
-    settings: &'a DvsSettings,
-    robot: &'a RobotSettings,
-    camera: &'a CameraSettings,
-    size: SensorSize,
-    seed: u64,
-}
-
-impl Build<'_> {
-    /// The first row that looks down.
-    fn horizon_row(&self) -> u16 {
-        let (width, height) = (f64::from(self.size.width), f64::from(self.size.height));
-        let looks_down = |row: &u16| {
-            self.camera.line_of_sight(0.5, (f64::from(*row) + 0.5) / height, width / height).z < 0.0
-        };
-        (0..self.size.height).find(looks_down).unwrap_or(self.size.height)
-    }
-}
-
-/// How the robot moves, as far as the avoider knows: by its gyro and by what it was told to do.
-#[derive(Clone, Copy, Default)]
-struct Motion {
-    pose: Pose<Odom>,
-    twist: Twist,
-    /// The turn rate's share of the greatest.
-    turning: f32,
-    /// Which way a mission pulls, from −1 (right) to 1, and how far it has to go.
-    pull: f32,
-    remaining_m: f64,
-    /// Where its goal lies, if the way there is straight.
-    goal: Option<Point<Base>>,
-}
-
-/// The part of a network in which the two models differ.
-trait Sight {
-    /// Returns whether the event was let through.
-    fn on_event(&mut self, network: &mut Network, event: Event) -> bool;
-
-    fn after_step(&mut self, network: &mut Network, vehicle: &Vehicle, motion: &Motion);
-
-    fn masked_pixels(&self) -> usize {
-        0
-    }
-
-    /// Whether something has been seen on the mission's goal since the last call.
-    fn take_goal_taken(&mut self) -> bool {
-        false
-    }
-
-    /// A turn on the spot, from −1 to 1, that overrides the vehicle.
-    fn glance(&self) -> Option<f64> {
-        None
-    }
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct EventCounts {
@@ -124,17 +41,17 @@ pub(crate) struct EventCounts {
     pub shed_packets: u64,
 }
 
-enum AnyBrain {
-    Improved(Box<Brain<improved::Improved>>),
-    Paper(Box<Brain<paper::Paper>>),
+enum AnyPipeline {
+    Improved(Box<Pipeline<improved::Improved>>),
+    Paper(Box<Pipeline<paper::Paper>>),
 }
 
 /// Each model gets its own code for the loop over events.
-macro_rules! with_brain {
-    ($any:expr, $brain:ident => $body:expr) => {
+macro_rules! with_pipeline {
+    ($any:expr, $pipeline:ident => $body:expr) => {
         match $any {
-            AnyBrain::Improved($brain) => $body,
-            AnyBrain::Paper($brain) => $body,
+            AnyPipeline::Improved($pipeline) => $body,
+            AnyPipeline::Paper($pipeline) => $body,
         }
     };
 }
@@ -145,19 +62,19 @@ pub(crate) struct DvsAvoider {
     camera: CameraSettings,
     seed: u64,
     /// Built for the sensor's size when its first events come.
-    brain: Option<(SensorSize, AnyBrain)>,
+    pipeline: Option<(SensorSize, AnyPipeline)>,
     clock: NeuralClock,
     last_packet: Freshness,
-    /// When a packet was last refused, and why.
-    refusal: (Freshness, String),
+    /// Why a packet was last refused.
+    refusal: Latest<Refusal>,
     imu: Repetition<ImuSample>,
     budget: f64,
     counts: EventCounts,
     up: Vector3<f64>,
-    gyro: (Freshness, f64),
-    command: (Freshness, Twist),
-    steering: (Freshness, Option<Steering>),
-    /// The leg whose goal is taken. A robot that stands sees nothing, so it waits for the next try.
+    gyro_radps: Latest<f64>,
+    command: Latest<Twist>,
+    steering: Latest<Steering>,
+    /// The leg whose goal is occupied. A standing event camera sees nothing, so the robot waits for a retry.
     held_leg: Option<u64>,
 }
 
@@ -168,7 +85,7 @@ impl DvsAvoider {
             robot: robot.clone(),
             camera: camera.clone(),
             seed,
-            brain: None,
+            pipeline: None,
             clock: NeuralClock::default(),
             last_packet: Freshness::default(),
             refusal: Default::default(),
@@ -176,7 +93,7 @@ impl DvsAvoider {
             budget: 0.0,
             counts: EventCounts::default(),
             up: Vector3::z(),
-            gyro: Default::default(),
+            gyro_radps: Default::default(),
             command: Default::default(),
             steering: Default::default(),
             held_leg: None,
@@ -189,27 +106,23 @@ impl DvsAvoider {
             return;
         }
         if let Some(rotation_radps) = imu.rotation_radps.map(Vector3::from) {
-            self.up = self.up.lerp(&imu.acceleration_mps2.into(), self.gyro.0.age_s(now).min(1.0));
-            self.gyro.0.mark(now);
-            self.gyro.1 = rotation_radps.dot(&self.up.try_normalize(1e-6).unwrap_or_default());
+            self.up = self.up.lerp(&imu.acceleration_mps2.into(), self.gyro_radps.age_s(now).min(1.0));
+            self.gyro_radps.set(now, rotation_radps.dot(&self.up.try_normalize(1e-6).unwrap_or_default()));
         }
     }
 
     /// What was sent to the wheels.
     pub fn on_command(&mut self, now: Time, command: Twist) {
-        self.command.0.mark(now);
-        self.command.1 = command;
+        self.command.set(now, command);
     }
 
     pub fn on_steering(&mut self, now: Time, steering: Steering) {
-        self.steering.0.mark(now);
-        self.steering.1 = Some(steering);
+        self.steering.set(now, steering);
     }
 
     /// A packet that was late, out of order or unreadable.
     pub fn on_refusal(&mut self, now: Time, cause: &Refusal) {
-        self.refusal.0.mark(now);
-        self.refusal.1 = cause.to_string();
+        self.refusal.set(now, cause.clone());
     }
 
     /// Returns false if the packet was shed unread.
@@ -221,23 +134,25 @@ impl DvsAvoider {
             self.counts.shed_packets += 1;
             return false;
         }
-        if self.brain.as_ref().is_none_or(|(known, _)| *known != size) {
-            let build = Build {
+        if self.pipeline.as_ref().is_none_or(|(known, _)| *known != size) {
+            let spec = NetworkSpec {
                 settings: &self.settings,
                 robot: &self.robot,
                 camera: &self.camera,
                 size,
                 seed: self.seed,
             };
-            let brain = match self.settings.model {
-                Model::Improved => AnyBrain::Improved(Box::new(Brain::new(&build, improved::Improved::new))),
-                Model::Paper => AnyBrain::Paper(Box::new(Brain::new(&build, paper::Paper::new))),
+            let pipeline = match self.settings.model {
+                Model::Improved => {
+                    AnyPipeline::Improved(Box::new(Pipeline::new(&spec, improved::Improved::new)))
+                }
+                Model::Paper => AnyPipeline::Paper(Box::new(Pipeline::new(&spec, paper::Paper::new))),
             };
-            self.brain = Some((size, brain));
+            self.pipeline = Some((size, pipeline));
         }
         let (steps, motion) = (self.clock.steps_until(now), self.motion(now));
-        if let Some((_, any)) = &mut self.brain {
-            let (seen, passed) = with_brain!(any, brain => brain.run(steps, motion, events));
+        if let Some((_, any)) = &mut self.pipeline {
+            let (seen, passed) = with_pipeline!(any, pipeline => pipeline.run(steps, motion, events));
             self.counts.seen += seen;
             self.counts.passed += passed;
             // One huge packet must not leave the robot blind for long.
@@ -247,17 +162,17 @@ impl DvsAvoider {
     }
 
     fn mission(&self, now: Time) -> Option<Steering> {
-        let is_live = self.settings.mode == DvsMode::Mission && self.steering.0.is_fresh(now, INPUT_LIFE_S);
-        self.steering.1.filter(|steering| is_live && steering.twist != Twist::ZERO)
+        let steering = self.steering.fresh(now, INPUT_LIFE_S).copied();
+        steering.filter(|steering| self.settings.mode == DvsMode::Mission && steering.twist != Twist::ZERO)
     }
 
-    fn motion(&self, now: Time) -> Motion {
-        let mut twist = if self.command.0.is_fresh(now, INPUT_LIFE_S) { self.command.1 } else { Twist::ZERO };
-        if self.gyro.0.is_fresh(now, INPUT_LIFE_S) {
-            twist.turn_radps = self.gyro.1;
+    fn motion(&self, now: Time) -> EgoMotion {
+        let mut twist = self.command.fresh(now, INPUT_LIFE_S).copied().unwrap_or(Twist::ZERO);
+        if let Some(turn_radps) = self.gyro_radps.fresh(now, INPUT_LIFE_S) {
+            twist.turn_radps = *turn_radps;
         }
         let mission = self.mission(now);
-        Motion {
+        EgoMotion {
             pose: Pose::default(),
             twist,
             turning: (twist.turn_radps.abs() / self.robot.max_turn_radps).min(1.0) as f32,
@@ -276,23 +191,23 @@ impl DvsAvoider {
         let age_s = self.last_packet.age_s(now);
         let steps = if age_s > BURST_S || self.budget <= 0.0 { self.clock.steps_until(now) } else { 0 };
         let (motion, mission) = (self.motion(now), self.mission(now));
-        let unusable = (age_s > self.settings.timeout_s
-            && self.refusal.0.is_fresh(now, self.settings.timeout_s))
-        .then(|| ReflexRequest::Halt(format!("events is unusable ({})", self.refusal.1)));
-        let Some((_, any)) = &mut self.brain else {
+        let refusal =
+            self.refusal.fresh(now, self.settings.timeout_s).filter(|_| age_s > self.settings.timeout_s);
+        let unusable = refusal.map(|cause| ReflexRequest::Halt(format!("events is unusable ({cause})")));
+        let Some((_, any)) = &mut self.pipeline else {
             return (unusable.unwrap_or(ReflexRequest::Nothing), Vec::new());
         };
-        let (verdict, spikes, is_goal_taken) = with_brain!(any, brain => {
-            brain.run(steps, motion, &[]);
-            (brain.verdict(), brain.take_spikes(), brain.sight.take_goal_taken())
+        let (readout, spikes, is_goal_taken) = with_pipeline!(any, pipeline => {
+            pipeline.run(steps, motion, &[]);
+            (pipeline.readout(), pipeline.take_spikes(), pipeline.front_end.take_goal_taken())
         });
         if let Some(steering) = mission.filter(|_| is_goal_taken) {
             self.held_leg = Some(steering.leg_id);
         }
         let drive = |top_mps: f64| {
             ReflexRequest::Drive(Twist::new(
-                verdict.speed * top_mps,
-                verdict.turn * self.robot.max_turn_radps,
+                readout.speed * top_mps,
+                readout.turn * self.robot.max_turn_radps,
             ))
         };
         let request = match (self.settings.mode, mission) {
@@ -302,7 +217,7 @@ impl DvsAvoider {
             (_, Some(steering)) if self.held_leg == Some(steering.leg_id) => {
                 ReflexRequest::Drive(Twist::ZERO)
             }
-            (_, Some(steering)) if verdict.sees_obstacle => {
+            (_, Some(steering)) if readout.sees_obstacle => {
                 drive(steering.twist.speed_mps.max(LEAST_PACE * self.robot.max_speed_mps))
             }
             _ => ReflexRequest::Nothing,
@@ -315,6 +230,8 @@ impl DvsAvoider {
     }
 
     pub fn masked_pixels(&self) -> usize {
-        self.brain.as_ref().map_or(0, |(_, any)| with_brain!(any, brain => brain.sight.masked_pixels()))
+        self.pipeline
+            .as_ref()
+            .map_or(0, |(_, any)| with_pipeline!(any, pipeline => pipeline.front_end.masked_pixels()))
     }
 }

@@ -2,8 +2,10 @@
 //! lower half go straight to the obstacle neurons, and those of the upper half to the field.
 //! The paper gives no weights, so these are the best of a short search on the same scenarios.
 
+use super::field;
+use super::pipeline::{EgoMotion, FrontEnd, NetworkSpec};
+use super::settings::DvsMode;
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
-use super::{Build, DvsMode, Motion, Sight, field};
 use crate::msg::Event;
 use crate::neuro::{Network, PopulationId};
 use rand::{RngExt, SeedableRng};
@@ -32,7 +34,7 @@ pub(super) struct Paper {
 }
 
 impl Paper {
-    pub fn new(network: &mut Network, build: &Build) -> (Self, Vehicle) {
+    pub fn new(network: &mut Network, spec: &NetworkSpec) -> (Self, Vehicle) {
         let vehicle = Vehicle::add_to(network, -NOISE_HZ, |neuron| {
             STEERING * (1.0 - 0.6 * neuron as f32 / SIZE as f32)
         });
@@ -52,22 +54,22 @@ impl Paper {
             vehicle.drives[RIGHT],
             vehicle.speed,
         ]);
-        let field = (build.settings.mode == DvsMode::Chase).then(|| field::add_to(network, &vehicle, 0.6));
+        let field = (spec.settings.mode == DvsMode::Chase).then(|| field::add_to(network, &vehicle, 0.6));
         network.log(field.as_slice());
-        let sight = Self {
+        let front_end = Self {
             obstacles: vehicle.obstacles,
             turning,
             field,
-            horizon_row: build.horizon_row(),
-            width: build.size.width.into(),
-            pixel_share: 128.0 * 128.0 / build.size.pixels() as f32,
-            random: ChaCha8Rng::seed_from_u64(build.seed),
+            horizon_row: spec.horizon_row(),
+            width: spec.size.width.into(),
+            pixel_share: 128.0 * 128.0 / spec.size.pixels() as f32,
+            random: ChaCha8Rng::seed_from_u64(spec.seed),
         };
-        (sight, vehicle)
+        (front_end, vehicle)
     }
 }
 
-impl Sight for Paper {
+impl FrontEnd for Paper {
     #[inline]
     fn on_event(&mut self, network: &mut Network, event: Event) -> bool {
         if !self.random.random_bool(KEPT_SHARE) {
@@ -88,7 +90,7 @@ impl Sight for Paper {
         true
     }
 
-    fn after_step(&mut self, network: &mut Network, _vehicle: &Vehicle, motion: &Motion) {
+    fn after_step(&mut self, network: &mut Network, _vehicle: &Vehicle, motion: &EgoMotion) {
         network.input(self.turning).fill(FULL_HZ * motion.turning);
     }
 }

@@ -1,4 +1,4 @@
-//! Where obstacles stand, and stood: what the default network has between events and obstacle neurons.
+//! The default network's obstacle memory, between the events and the obstacle neurons.
 //!
 //! Plain ground gives no events, so one below the horizon comes from something that stands no farther
 //! off than where its line of sight meets the ground. An *edge* neuron sums the events of one such
@@ -12,7 +12,7 @@ use crate::robot::CameraSettings;
 use crate::space::{Base, Odom, Point, Pose};
 
 const COLUMNS: usize = 32;
-/// From near to far, each a like share farther than the last.
+/// Range bands, spaced geometrically from near to far.
 const BANDS: usize = 16;
 /// Place neurons tile the ground, and the tiling repeats after so many.
 const PLACES_ACROSS: usize = 24;
@@ -23,7 +23,7 @@ const EDGE_TAU_S: f32 = 0.05;
 pub(super) const PLACE_HZ: f32 = 85.0;
 const PLACE_TAU_S: f32 = 0.02;
 
-/// Obstacles are noted this much farther off than they matter, since the near ones are soon out of view.
+/// Obstacles are remembered from this many times the steering range, since near ones soon leave the view.
 const FORESIGHT: f64 = 1.4;
 const HIDING_WEIGHT: f32 = 0.5;
 /// A place fires for this long times the logarithm of its sightings.
@@ -51,9 +51,9 @@ impl Places {
     pub fn add_to(network: &mut Network, camera: &CameraSettings, size: SensorSize, zones: &Zones) -> Self {
         let (width, height) = (f64::from(size.width), f64::from(size.height));
         let ground = |across: f64, down: f64| {
-            let sight = camera.line_of_sight(across, down, width / height);
-            let scale = if sight.z < 0.0 { camera.height_m / -sight.z } else { f64::INFINITY };
-            Point::<Base>::new(sight.x * scale, sight.y * scale)
+            let front_end = camera.line_of_sight(across, down, width / height);
+            let scale = if front_end.z < 0.0 { camera.height_m / -front_end.z } else { f64::INFINITY };
+            Point::<Base>::new(front_end.x * scale, front_end.y * scale)
         };
         let (nearest_m, farthest_m) = (ground(0.5, 1.0).x.max(0.01), FORESIGHT * zones.reach_m - camera.x_m);
         let band_of_row = |row: u16| {
@@ -133,7 +133,7 @@ impl Places {
         }
         for neuron in self.named.drain(..) {
             network.fire(self.sources, neuron);
-            // The slow synapse alone would take some 10 ms to fire it.
+            // The slow synapse alone would take some 10 ms to fire the place neuron.
             network.charge(self.places, neuron, 2.0 * PLACE_TAU_S);
         }
     }

@@ -3,13 +3,13 @@
 use crate::robot::RobotSettings;
 use crate::space::{Base, Point};
 
-/// In radii of the circle that the robot sweeps: ahead of its centre, and then beyond that.
+/// In circumscribed radii: ahead of the robot's centre, and then beyond that.
 const STOP_RADII: f64 = 1.9;
 const BRAKE_RADII: f64 = 1.5;
 const STEER_RADII: f64 = 2.5;
 /// To either side.
 const LANE_RADII: f64 = 1.3;
-const BERTH_RADII: f64 = 2.1;
+const CLEARANCE_RADII: f64 = 2.1;
 
 /// 0 at `none`, 1 at `full`, straight in between.
 fn ramp(value: f64, none: f64, full: f64) -> f32 {
@@ -17,12 +17,12 @@ fn ramp(value: f64, none: f64, full: f64) -> f32 {
 }
 
 pub(super) struct Zones {
-    /// The circle that the robot sweeps, which is the unit of all the zones.
+    /// The circumscribed radius, which is the unit of all the zones.
     pub radius_m: f64,
     /// The robot stands still with an obstacle this far ahead of its centre.
     pub stop_m: f64,
     brake_m: f64,
-    /// Nothing farther off is steered round yet.
+    /// Obstacles beyond this distance are ignored.
     pub reach_m: f64,
 }
 
@@ -42,7 +42,7 @@ impl Zones {
 
     /// How hard to steer away: anything near the way ahead, or still beside the robot.
     pub fn threat(&self, place: Point<Base>) -> f32 {
-        let aside = ramp(place.y.abs() / self.radius_m, BERTH_RADII, 1.0);
+        let aside = ramp(place.y.abs() / self.radius_m, CLEARANCE_RADII, 1.0);
         aside * ramp(place.x, self.reach_m, self.stop_m) * ramp(place.x / self.radius_m, -1.0, 0.0)
     }
 

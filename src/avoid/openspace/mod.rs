@@ -14,7 +14,7 @@ use crate::robot::RobotSettings;
 use crate::sense::Surroundings;
 use crate::settings::{choice, settings};
 use crate::space::{Pose, Time, Twist, wrap_angle};
-use field::{Field, Lane};
+use field::{DirectionField, Lane};
 use rates::RateField;
 
 choice! {
@@ -46,8 +46,8 @@ settings! {
 /// Turn rate per radian of the winner's bearing and per m/s. From this bearing on the robot turns on the spot.
 const HEADING_GAIN_PER_M: f64 = 2.0;
 const PIVOT_FROM_RAD: f64 = 0.8;
-/// It brakes with this share of the robot's limit.
-const GENTLE: f64 = 0.5;
+/// The avoider brakes with this share of the robot's limit.
+const LIMIT_SHARE: f64 = 0.5;
 
 /// What one cycle gave.
 pub(crate) struct Choice {
@@ -58,12 +58,12 @@ pub(crate) struct Choice {
 pub(crate) struct OpenspaceAvoider {
     settings: OpenspaceSettings,
     robot: RobotSettings,
-    around: Surroundings,
-    field: Field,
+    surroundings: Surroundings,
+    field: DirectionField,
     rates: RateField,
     clock: NeuralClock,
     /// The last winner's direction in the map, while it is not the follower's.
-    habit_rad: Option<f64>,
+    last_winner_rad: Option<f64>,
     /// How far the last race looked.
     horizon_m: f64,
 }
@@ -71,54 +71,55 @@ pub(crate) struct OpenspaceAvoider {
 impl OpenspaceAvoider {
     pub fn new(settings: &OpenspaceSettings, robot: &RobotSettings) -> Self {
         let lane =
-            Lane { half_width_m: robot.width_m / 2.0 + settings.clearance_m, berth_m: settings.berth_m };
-        let field = Field::new(settings.model, lane);
+            Lane { half_width_m: robot.width_m / 2.0 + settings.clearance_m, margin_m: settings.berth_m };
+        let field = DirectionField::new(settings.model, lane);
         Self {
             settings: settings.clone(),
             robot: robot.clone(),
-            around: Surroundings::new(robot),
-            rates: RateField::new(field.runners.len()),
+            surroundings: Surroundings::new(robot),
+            rates: RateField::new(field.inputs.len()),
             field,
             clock: NeuralClock::default(),
-            habit_rad: None,
+            last_winner_rad: None,
             horizon_m: settings.range_m,
         }
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
         if self.settings.enabled {
-            self.around.on_obstacles(seen);
+            self.surroundings.on_obstacles(seen);
         }
     }
 
     pub fn has_sensor(&self) -> bool {
-        self.around.has_sensor()
+        self.surroundings.has_sensor()
     }
 
     /// Call with each of the follower's requests, and the pose behind it.
     pub fn step(&mut self, now: Time, steering: &Steering, estimate: &Estimate) -> Choice {
-        self.around.on_pose(now, estimate);
-        let (steps, habit_rad) = (self.clock.steps_until(now), self.habit_rad.take());
-        // A turn on the spot is the follower's own affair, unless it would undo the avoider's.
-        let is_driving = steering.twist.speed_mps > 0.0 || habit_rad.is_some();
+        self.surroundings.on_pose(now, estimate);
+        let (steps, last_winner_rad) = (self.clock.steps_until(now), self.last_winner_rad.take());
+        // Turns on the spot are left to the follower, unless one would undo the avoider's turn.
+        let is_driving = steering.twist.speed_mps > 0.0 || last_winner_rad.is_some();
         if !(self.has_sensor() && is_driving && steering.straight_m > 0.0 && steering.bearing_rad.is_finite())
         {
             return Choice { request: ReflexRequest::Nothing, spikes: Vec::new() };
         }
         let is_paper = self.settings.model == Model::Paper;
-        // Once it has left the plan, that plan's bends say nothing of how far to look.
-        let wanted_m = if is_paper || habit_rad.is_some() {
+        // Once the robot has left the plan, the plan's bends must not shorten the horizon.
+        let wanted_m = if is_paper || last_winner_rad.is_some() {
             steering.straight_m.max(2.0 * self.robot.length_m)
         } else {
             steering.straight_m
         };
         let horizon_m =
             wanted_m.min(self.settings.range_m).min(steering.remaining_m.unwrap_or(0.0)).max(0.01);
-        let habit_rad =
-            habit_rad.filter(|_| !is_paper).map(|habit_rad| wrap_angle(habit_rad - estimate.pose.yaw_rad));
+        let last_winner_rad = last_winner_rad
+            .filter(|_| !is_paper)
+            .map(|last_winner_rad| wrap_angle(last_winner_rad - estimate.pose.yaw_rad));
         self.horizon_m = horizon_m;
-        self.field.excite(steering.bearing_rad, habit_rad);
-        self.field.inhibit(self.around.points(), horizon_m);
+        self.field.excite(steering.bearing_rad, last_winner_rad);
+        self.field.inhibit(self.surroundings.points(), horizon_m);
         let (winner, spikes) = self.compete(steps, horizon_m);
         let Some(winner) = winner else {
             return Choice { request: ReflexRequest::Drive(Twist::ZERO), spikes };
@@ -126,7 +127,7 @@ impl OpenspaceAvoider {
 
         let bends = winner.abs_diff(self.field.neuron(steering.bearing_rad)) > 1;
         let request = if bends {
-            self.habit_rad = Some(estimate.pose.yaw_rad + self.field.bearing_rad(winner));
+            self.last_winner_rad = Some(estimate.pose.yaw_rad + self.field.bearing_rad(winner));
             self.steer(winner, steering).into()
         } else {
             let share = self.free_speed_mps(winner) / steering.twist.speed_mps;
@@ -137,8 +138,8 @@ impl OpenspaceAvoider {
 
     /// How near each neuron came to winning the last race: the winner's latency over its own.
     pub fn scores(&self) -> DirectionScores {
-        let threshold = Field::threshold(self.horizon_m);
-        let latencies_s = || self.field.runners.iter().map(|runner| runner.latency_s(threshold));
+        let threshold = DirectionField::threshold(self.horizon_m);
+        let latencies_s = || self.field.inputs.iter().map(|input| input.latency_s(threshold));
         let least_s = latencies_s().flatten().fold(f64::INFINITY, f64::min);
         let scores =
             latencies_s().map(|latency_s| latency_s.map_or(0.0, |latency_s| (least_s / latency_s) as f32));
@@ -150,12 +151,12 @@ impl OpenspaceAvoider {
     }
 
     fn compete(&mut self, steps: u32, horizon_m: f64) -> (Option<usize>, Vec<SpikeTrain>) {
-        let runners = &self.field.runners;
+        let inputs = &self.field.inputs;
         if self.settings.coding == Coding::Rate {
             let span_s = race::echo_delay_s(horizon_m);
-            return self.rates.run(steps, runners.iter().map(|runner| runner.mean_current(span_s)));
+            return self.rates.run(steps, inputs.iter().map(|input| input.mean_current(span_s)));
         }
-        let first = race::first_spike(runners, Field::threshold(horizon_m));
+        let first = race::first_spike(inputs, DirectionField::threshold(horizon_m));
         let spike = first.map(|(neuron, latency_s)| Spike {
             step: ((latency_s / f64::from(STEP_S)) as u32).min(steps.saturating_sub(1)),
             neuron: neuron as u32,
@@ -163,15 +164,15 @@ impl OpenspaceAvoider {
         let train = SpikeTrain {
             steps: steps.max(1),
             spikes: Vec::from_iter(spike),
-            ..SpikeTrain::new("openspace", runners.len())
+            ..SpikeTrain::new("openspace", inputs.len())
         };
         (first.map(|(neuron, _)| neuron), vec![train])
     }
 
-    /// `None` if it would have to turn on the spot, and has no room to.
+    /// `None` if the robot would have to turn on the spot, and has no room to.
     fn steer(&self, winner: usize, steering: &Steering) -> Option<Twist> {
         let (robot, bearing_rad) = (&self.robot, self.field.bearing_rad(winner));
-        let cruise_mps = steering.twist.speed_mps.max(GENTLE * robot.max_speed_mps);
+        let cruise_mps = steering.twist.speed_mps.max(LIMIT_SHARE * robot.max_speed_mps);
         let turn_radps = (HEADING_GAIN_PER_M * cruise_mps.max(1.0) * bearing_rad)
             .clamp(-robot.max_turn_radps, robot.max_turn_radps);
         if self.settings.model == Model::Paper {
@@ -181,7 +182,7 @@ impl OpenspaceAvoider {
             * (1.0 - (bearing_rad / PIVOT_FROM_RAD).powi(2)).max(0.0);
         let motion = Twist::new(speed_mps, turn_radps).scaled((bearing_rad / turn_radps).clamp(0.0, 1.0));
         let least_m = self.settings.clearance_m / 2.0;
-        (self.around.least_gap_m(Pose::default(), motion, least_m) >= least_m)
+        (self.surroundings.least_gap_m(Pose::default(), motion, least_m) >= least_m)
             .then_some(Twist::new(speed_mps, turn_radps))
     }
 
@@ -189,6 +190,6 @@ impl OpenspaceAvoider {
     fn free_speed_mps(&self, winner: usize) -> f64 {
         let halfway = winner.midpoint(self.field.neuron(0.0));
         let free_m = self.field.free_m[winner].min(self.field.free_m[halfway]);
-        (2.0 * GENTLE * self.robot.braking_mps2 * free_m).sqrt()
+        (2.0 * LIMIT_SHARE * self.robot.braking_mps2 * free_m).sqrt()
     }
 }

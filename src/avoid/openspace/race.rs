@@ -12,7 +12,7 @@
 
 const SOUND_MPS: f64 = 343.0;
 
-/// There and back. A lidar's range becomes a delay in the same way.
+/// The sound's round-trip time. A lidar's range becomes a delay in the same way.
 pub(super) fn echo_delay_s(range_m: f64) -> f64 {
     2.0 * range_m / SOUND_MPS
 }
@@ -25,14 +25,14 @@ pub(super) struct Inhibition {
 
 /// The inputs of one neuron.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Runner {
+pub(super) struct NeuronInput {
     pub excitation: f64,
     /// In order of time.
     pub inhibitions: Vec<Inhibition>,
 }
 
-impl Runner {
-    /// `None` if the inhibition keeps it from firing at all.
+impl NeuronInput {
+    /// The time to the first spike; `None` if inhibition keeps the neuron from firing.
     pub fn latency_s(&self, threshold: f64) -> Option<f64> {
         let (mut time_s, mut charge, mut current) = (0.0, 0.0, self.excitation);
         for step in &self.inhibitions {
@@ -53,10 +53,8 @@ impl Runner {
 }
 
 /// The neuron that fires first, and when. Its spike fires the global inhibitor, which silences the rest.
-pub(super) fn first_spike(runners: &[Runner], threshold: f64) -> Option<(usize, f64)> {
-    let spikes = runners
-        .iter()
-        .enumerate()
-        .filter_map(|(neuron, runner)| Some((neuron, runner.latency_s(threshold)?)));
+pub(super) fn first_spike(inputs: &[NeuronInput], threshold: f64) -> Option<(usize, f64)> {
+    let spikes =
+        inputs.iter().enumerate().filter_map(|(neuron, input)| Some((neuron, input.latency_s(threshold)?)));
     spikes.min_by(|a, b| a.1.total_cmp(&b.1))
 }

@@ -1,4 +1,4 @@
-use super::race::{Inhibition, Runner};
+use super::race::{Inhibition, NeuronInput};
 use super::*;
 use crate::sense::tests::{lidar_among, wall};
 use crate::space::Point;
@@ -9,7 +9,7 @@ proptest! {
     fn a_latency_equals_equation_1_2(excitation in 0.5..2.0, share in 0.0..0.99, onset_s in 0.0..0.06) {
         // As in Fig. 4, it fires at 30 ms if nothing inhibits it.
         let (threshold, current) = (0.03 * excitation, share * excitation);
-        let latency_s = Runner { excitation, inhibitions: vec![Inhibition { onset_s, current }] }.latency_s(threshold);
+        let latency_s = NeuronInput { excitation, inhibitions: vec![Inhibition { onset_s, current }] }.latency_s(threshold);
         let expected_s = if onset_s < 0.03 { (threshold - current * onset_s) / (excitation - current) } else { 0.03 };
         prop_assert!((latency_s.unwrap() - expected_s).abs() < 1e-9);
     }
@@ -23,8 +23,8 @@ proptest! {
             charge += 1e-5 * (1.0 - steps.iter().filter(|step| step.0 <= time_s).map(|step| step.1).sum::<f64>());
             time_s += 1e-5;
         }
-        let runner = Runner { excitation: 1.0, inhibitions };
-        prop_assert!((runner.latency_s(0.03).unwrap() - time_s).abs() < 1e-4);
+        let input = NeuronInput { excitation: 1.0, inhibitions };
+        prop_assert!((input.latency_s(0.03).unwrap() - time_s).abs() < 1e-4);
     }
 }
 
@@ -33,14 +33,14 @@ fn a_nearer_obstacle_inhibits_deeper_and_wider() {
     for model in [Model::Improved, Model::Paper] {
         // Fig. 16: how much later each neuron fires than with no echo.
         let profile = |range_m: f64| {
-            let mut field = Field::new(model, Lane { half_width_m: 0.3, berth_m: 0.2 });
+            let mut field = DirectionField::new(model, Lane { half_width_m: 0.3, margin_m: 0.2 });
             field.excite(0.0, None);
             let mut latencies_s = |echoes: &[Point<_>]| {
                 field.inhibit(echoes, 3.0);
                 field
-                    .runners
+                    .inputs
                     .iter()
-                    .map(|runner| runner.latency_s(Field::threshold(3.0)).unwrap())
+                    .map(|input| input.latency_s(DirectionField::threshold(3.0)).unwrap())
                     .collect::<Vec<_>>()
             };
             let delays_s: Vec<f64> =

@@ -32,7 +32,7 @@ pub(super) fn watch(
     recording: Recording,
     again: impl Fn() -> Result<Option<Recording>, Error>,
 ) -> anyhow::Result<Watched> {
-    let size = match recording.heading.size {
+    let size = match recording.header.size {
         Some(size) => size,
         None => again()?
             .map(Recording::survey)

@@ -3,18 +3,18 @@
 //! A single Kalman filter cannot recover from a heading that is wrong by a right angle. Here every
 //! direction is tried at once, and a few metres of GPS motion leave only the true one.
 
-use super::filter::{Filter, Motion, Observation};
+use super::filter::{Filter, Observation, OdometryStep};
 use crate::space::wrap_angle;
 use std::f64::consts::TAU;
 
 const DIRECTIONS: u32 = 12;
-/// A hinted heading starts this many times likelier than all others together, and this exact.
+/// The prior odds of a hinted heading against all others together, and its standard deviation.
 const HINT_ODDS: f64 = 20.0;
 const HINT_SIGMA_RAD: f64 = 0.2;
-/// A filter this much less likely than the best, in natural logarithms, is dropped.
-const HOPELESS: f64 = -25.0;
+/// A filter whose log-likelihood falls this far below the best one's is dropped.
+const PRUNE_LOG_WEIGHT: f64 = -25.0;
 /// A fix that is this far from every filter, as a squared Mahalanobis distance, is an outlier.
-const OUTLIER: f64 = 40.0;
+const OUTLIER_GATE: f64 = 40.0;
 
 struct Hypothesis {
     filter: Filter,
@@ -22,11 +22,11 @@ struct Hypothesis {
     log_weight: f64,
 }
 
-pub(super) struct Bank {
+pub(super) struct FilterBank {
     hypotheses: Vec<Hypothesis>,
 }
 
-impl Bank {
+impl FilterBank {
     /// `hint_rad` is a heading that is probably about right.
     pub fn new(fix: &Observation, hint_rad: Option<f64>) -> Self {
         let sector_rad = TAU / f64::from(DIRECTIONS);
@@ -63,13 +63,13 @@ impl Bank {
         self.hypotheses.iter_mut().map(|hypothesis| &mut hypothesis.filter)
     }
 
-    pub fn predict(&mut self, motion: &Motion) {
+    pub fn predict(&mut self, motion: &OdometryStep) {
         self.filters().for_each(|filter| filter.predict(motion));
     }
 
     /// Returns false, and changes nothing, for an outlier.
     pub fn observe_position(&mut self, fix: &Observation) -> bool {
-        if !self.filters().any(|filter| filter.fit(fix).mahalanobis_squared <= OUTLIER) {
+        if !self.filters().any(|filter| filter.fit(fix).mahalanobis_squared <= OUTLIER_GATE) {
             return false;
         }
         for hypothesis in &mut self.hypotheses {
@@ -80,7 +80,7 @@ impl Bank {
         true
     }
 
-    /// Puts the best first, and drops the hopeless and those that have come to agree with it.
+    /// Puts the best filter first, and drops those that are unlikely or have converged on it.
     fn rank(&mut self) {
         self.hypotheses.sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight));
         let (best_log_weight, best_rad) = (self.hypotheses[0].log_weight, self.best().pose().yaw_rad);
@@ -90,7 +90,7 @@ impl Bank {
             let log_weight = rival.log_weight - best_log_weight;
             let agrees = wrap_angle(rival.filter.pose().yaw_rad - best_rad).abs() < agreement_rad;
             best_weight += if agrees { log_weight.exp() } else { 0.0 };
-            !agrees && log_weight > HOPELESS
+            !agrees && log_weight > PRUNE_LOG_WEIGHT
         });
         rivals.iter_mut().for_each(|rival| rival.log_weight -= best_log_weight + best_weight.ln());
         self.hypotheses[0].log_weight = 0.0;

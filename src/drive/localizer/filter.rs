@@ -17,25 +17,25 @@ const DRIFT_Y: usize = 7;
 const STATES: usize = 8;
 
 type Covariance = SMatrix<f64, STATES, STATES>;
-type Row = SMatrix<f64, 1, STATES>;
+type JacobianRow = SMatrix<f64, 1, STATES>;
 
 /// A GPS's error is mostly a slow wander (first-order Gauss-Markov), and only a little noise.
 /// Averaging cannot remove the wander, and a filter that thought so would be overconfident.
 const DRIFT_TIME_S: f64 = 60.0;
 const WHITE_SHARE: f64 = 0.25;
 const LEAST_WHITE_M: f64 = 0.02;
-/// Beyond this squared Mahalanobis distance (99.9% for two axes), a fix counts for less.
-const SURPRISING: f64 = 13.8;
+/// Beyond this squared Mahalanobis distance (99.9% for two axes), a fix is down-weighted.
+const DOWNWEIGHT_GATE: f64 = 13.8;
 
 const COMPASS_SIGMA_RAD: f64 = 0.09;
 
-/// How the robot has moved since the last prediction, by its own account.
+/// The dead-reckoned motion since the last prediction.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Motion {
+pub(super) struct OdometryStep {
     pub elapsed_s: f64,
     pub distance_m: f64,
     pub turn_rad: f64,
-    /// For how long the turn came from the gyro, and so holds its bias.
+    /// For how long the turn came from the gyro, and so includes the gyro's bias.
     pub gyro_s: f64,
     /// For how long the distance came from commands, not from wheels.
     pub commanded_s: f64,
@@ -51,7 +51,7 @@ pub(super) struct Observation {
 }
 
 /// How well a fix fits a filter.
-pub(super) struct Fit {
+pub(super) struct FixFit {
     pub mahalanobis_squared: f64,
     pub log_likelihood: f64,
 }
@@ -98,7 +98,7 @@ impl Filter {
         wrap_angle(self.state[COMPASS_OFFSET])
     }
 
-    pub fn predict(&mut self, motion: &Motion) {
+    pub fn predict(&mut self, motion: &OdometryStep) {
         let turn_rad = motion.turn_rad - self.state[GYRO_BIAS] * motion.gyro_s;
         let distance_m = motion.distance_m * self.state[SPEED_SCALE];
         let (sin, cos) = (self.state[YAW] + turn_rad / 2.0).sin_cos();
@@ -122,7 +122,7 @@ impl Filter {
     }
 
     /// Random walks: each variance grows with the metres, radians or seconds that cause it.
-    fn add_process_noise(&mut self, motion: &Motion, forward: Vector2<f64>, decay: f64) {
+    fn add_process_noise(&mut self, motion: &OdometryStep, forward: Vector2<f64>, decay: f64) {
         let (metres, radians, seconds) = (motion.distance_m.abs(), motion.turn_rad.abs(), motion.elapsed_s);
         let walk = |sigma_per_root: f64, amount: f64| sigma_per_root * sigma_per_root * amount;
         let along = walk(0.05, metres) + walk(0.2, motion.commanded_s);
@@ -158,18 +158,18 @@ impl Filter {
         (innovation, model, (WHITE_SHARE * fix.sigma_m).max(LEAST_WHITE_M).powi(2))
     }
 
-    pub fn fit(&self, fix: &Observation) -> Fit {
+    pub fn fit(&self, fix: &Observation) -> FixFit {
         let (innovation, model, noise) = self.position_model(fix);
         let spread = model * self.covariance * model.transpose() + Matrix2::identity() * noise;
         let mahalanobis_squared =
             spread.try_inverse().map_or(f64::INFINITY, |inverse| innovation.dot(&(inverse * innovation)));
         // Capped, so that no single fix can rule a heading out.
-        let log_likelihood = -(mahalanobis_squared.min(SURPRISING) + spread.determinant().ln()) / 2.0;
-        Fit { mahalanobis_squared, log_likelihood }
+        let log_likelihood = -(mahalanobis_squared.min(DOWNWEIGHT_GATE) + spread.determinant().ln()) / 2.0;
+        FixFit { mahalanobis_squared, log_likelihood }
     }
 
     pub fn observe_position(&mut self, fix: &Observation) {
-        let doubt = (self.fit(fix).mahalanobis_squared / SURPRISING).max(1.0);
+        let doubt = (self.fit(fix).mahalanobis_squared / DOWNWEIGHT_GATE).max(1.0);
         let (innovation, model, noise) = self.position_model(fix);
         self.correct(innovation, model, noise * doubt);
     }
@@ -177,7 +177,7 @@ impl Filter {
     /// z = yaw + offset + noise. Returns false, and changes nothing, for an outlier.
     pub fn observe_compass(&mut self, heading_rad: f64) -> bool {
         let innovation = wrap_angle(heading_rad - self.state[YAW] - self.state[COMPASS_OFFSET]);
-        let mut model = Row::zeros();
+        let mut model = JacobianRow::zeros();
         (model[YAW], model[COMPASS_OFFSET]) = (1.0, 1.0);
         let spread = (model * self.covariance * model.transpose())[0] + COMPASS_SIGMA_RAD.powi(2);
         let is_plausible = innovation * innovation < 9.0 * spread;
@@ -198,7 +198,7 @@ impl Filter {
 
     /// While the robot stands, all that the gyro reports is its bias.
     pub fn observe_standstill(&mut self, gyro_radps: f64) {
-        let mut model = Row::zeros();
+        let mut model = JacobianRow::zeros();
         model[GYRO_BIAS] = 1.0;
         self.correct(SVector::from([gyro_radps - self.state[GYRO_BIAS]]), model, 0.01f64.powi(2));
     }

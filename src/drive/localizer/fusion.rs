@@ -1,24 +1,24 @@
 //! Feeds fixes and compass readings to the bank of filters, and judges whether it can be trusted.
 
-use super::bank::Bank;
-use super::filter::{Motion, Observation};
+use super::bank::FilterBank;
+use super::filter::{Observation, OdometryStep};
 use super::outliers::Outliers;
 use super::settings::LocalizerSettings;
 use crate::msg::Fix;
-use crate::sense::{Latest, OTHER_CLOCK_S, Repetition};
+use crate::sense::{Latest, OTHER_CLOCK_S, Receipt, Repetition};
 use crate::space::{
     Datum, Freshness, GeoPoint, Point, Pose, Time, Twist, decimal_year, magnetic_declination_deg,
 };
 
-/// A compass's errors last longer than this, so more readings would add only false confidence.
+/// Compass errors are correlated over this time, so more readings would make the covariance too small.
 const COMPASS_PERIOD_S: f64 = 0.19;
 /// A compass that disagrees for this long has changed, and its offset is learned anew.
-const COMPASS_PATIENCE_S: f64 = 5.0;
+const COMPASS_TIMEOUT_S: f64 = 5.0;
 /// Declination and the direction of east are looked up again after this distance.
 const NORTH_VALID_M: f64 = 1000.0;
 /// An older fix is refused.
 const GREATEST_FIX_AGE_S: f64 = 1.5;
-/// A receiver may repeat a place while the robot drives this far, and two standard deviations.
+/// A receiver counts as frozen if its position stays the same over this distance plus two standard deviations.
 const UNNOTICED_M: f64 = 0.3;
 
 /// A shorter time between fixes is a burst and a longer one a gap: neither tells the receiver's rate.
@@ -34,13 +34,12 @@ pub(crate) struct FixCounts {
 pub(super) struct Fusion {
     settings: LocalizerSettings,
     pub datum: Option<Datum>,
-    pub bank: Option<Bank>,
+    pub bank: Option<FilterBank>,
     pub counts: FixCounts,
     /// The map yaw of magnetic east, and where that was looked up.
     magnetic_east: Option<(Point, f64)>,
     last_observation: Option<Observation>,
-    /// With when it came.
-    last_stamp: Option<(Time, Time)>,
+    last_fix: Option<Receipt>,
     places: Repetition<GeoPoint>,
     /// How far the robot has driven since the place last changed.
     unnoticed_m: f64,
@@ -50,7 +49,7 @@ pub(super) struct Fusion {
     why_unused: String,
     outliers: Option<Outliers>,
     magnetic_yaw_rad: Latest<f64>,
-    /// When the compass last fitted; never, if the filters do not know its offset yet.
+    /// When a compass reading last passed the gate; never, while the compass's offset is unknown.
     compass_fitted: Freshness,
 }
 
@@ -63,7 +62,7 @@ impl Fusion {
             counts: FixCounts::default(),
             magnetic_east: None,
             last_observation: None,
-            last_stamp: None,
+            last_fix: None,
             places: Repetition::default(),
             unnoticed_m: 0.0,
             heard: Freshness::default(),
@@ -76,7 +75,7 @@ impl Fusion {
         }
     }
 
-    pub fn predict(&mut self, motion: &Motion) {
+    pub fn predict(&mut self, motion: &OdometryStep) {
         self.unnoticed_m += motion.distance_m.abs();
         if let Some(bank) = self.bank.as_mut().filter(|_| motion.elapsed_s > 0.0) {
             bank.predict(motion);
@@ -115,7 +114,7 @@ impl Fusion {
         } else if self.unnoticed_m > UNNOTICED_M + 2.0 * observation.sigma_m {
             return Err("its place stays the same while the robot drives");
         } else if self.unnoticed_m > observation.sigma_m / 10.0 {
-            // It says nothing of where the robot has got to since.
+            // A repeated position is stale once the robot has moved.
             return Ok(());
         }
         let hint_rad = match &mut self.bank {
@@ -148,8 +147,8 @@ impl Fusion {
             return Err("its accuracy is worse than localizer.max_gps_sigma_m");
         }
         // A long step back is a clock that was set, not a late message.
-        let last = self.last_stamp.filter(|(_, came)| *came <= now);
-        if last.is_some_and(|(last, _)| {
+        let last = self.last_fix.filter(|last| last.received <= now);
+        if last.is_some_and(|Receipt { stamp: last, .. }| {
             last <= now.shifted(GREATEST_FIX_AGE_S) && (1e-9..10.0).contains(&last.seconds_since(fix.stamp))
         }) {
             return Err("its fixes come out of order");
@@ -158,7 +157,7 @@ impl Fusion {
         if (GREATEST_FIX_AGE_S..OTHER_CLOCK_S).contains(&now.seconds_since(stamp)) {
             return Err("its fixes are stamped over 1.5 s ago: they are late, or the clocks differ");
         }
-        self.last_stamp = Some((fix.stamp, now));
+        self.last_fix = Some(Receipt { stamp: fix.stamp, received: now });
         let datum = *self.datum.get_or_insert(Datum::at(fix.place));
         let position = datum.to_map(fix.place);
         if self
@@ -177,7 +176,7 @@ impl Fusion {
     }
 
     fn restart(&mut self, observation: Observation, hint_rad: Option<f64>) {
-        self.bank = Some(Bank::new(&observation, hint_rad));
+        self.bank = Some(FilterBank::new(&observation, hint_rad));
         self.last_observation = Some(observation);
         self.compass_fitted = Freshness::default();
     }
@@ -200,7 +199,7 @@ impl Fusion {
             self.restart(observation, Some(yaw_rad));
         }
         let Some(bank) = &mut self.bank else { return };
-        if self.compass_fitted.is_fresh(now, COMPASS_PATIENCE_S) {
+        if self.compass_fitted.is_fresh(now, COMPASS_TIMEOUT_S) {
             let fits: Vec<bool> = bank.filters().map(|filter| filter.observe_compass(yaw_rad)).collect();
             if !fits[0] {
                 return;
@@ -212,7 +211,7 @@ impl Fusion {
     }
 
     /// The filters, if they are to be trusted; otherwise why not, naming the topics.
-    pub fn trusted(&self, now: Time, wheels_trouble: Option<String>) -> Result<&Bank, String> {
+    pub fn trusted(&self, now: Time, wheels_trouble: Option<String>) -> Result<&FilterBank, String> {
         let timeout_s = (2.5 * self.fix_period_s).max(0.4);
         let gap_s = self.used.age_s(now);
         let trouble = || match self.heard.is_fresh(now, timeout_s) {

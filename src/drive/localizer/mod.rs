@@ -19,7 +19,7 @@ use crate::sense::{Latest, Repetition};
 use crate::space::{Datum, Freshness, Pose, Time, Twist};
 use attitude::Attitude;
 use fusion::{FixCounts, Fusion};
-use reckoning::Reckoning;
+use reckoning::DeadReckoning;
 use scan_matching::ScanMatcher;
 
 /// Far beyond any ground robot, in m/s or rad/s.
@@ -35,10 +35,10 @@ pub(crate) struct Localizer {
     wheels_refusal: Latest<Refusal>,
     attitude: Attitude,
     imu_heard: Freshness,
-    reckoning: Reckoning,
+    reckoning: DeadReckoning,
     fusion: Fusion,
     external_pose: Latest<Pose>,
-    /// With the topic of its lidar.
+    /// The scan matcher, with the topic of its lidar.
     matcher: Option<(String, ScanMatcher)>,
     dropped: u64,
 }
@@ -53,7 +53,7 @@ impl Localizer {
             wheels_refusal: Latest::default(),
             attitude: Attitude::default(),
             imu_heard: Freshness::default(),
-            reckoning: Reckoning::default(),
+            reckoning: DeadReckoning::default(),
             fusion: Fusion::new(settings, datum),
             external_pose: Latest::default(),
             matcher: None,
@@ -77,7 +77,7 @@ impl Localizer {
             }
             Message::Odometry(wheels) => self.reckoning.on_wheels(now, *wheels),
             Message::Obstacles(seen) => self.on_obstacles(now, seen),
-            // It stands in for odometry on a robot that has none.
+            // The command stands in for odometry on a robot that has none.
             Message::Command(command) if is_sane(*command) => self.reckoning.command.set(now, *command),
             Message::Refused { topic: Topic::Fix, cause, .. } => {
                 self.fusion.refuse_fix(now, &cause.to_string())

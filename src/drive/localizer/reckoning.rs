@@ -1,6 +1,6 @@
 //! Dead reckoning from the best source at hand: gyro, then wheels, then commands.
 
-use super::filter::Motion;
+use super::filter::OdometryStep;
 use crate::msg::WheelOdometry;
 use crate::sense::Latest;
 use crate::space::{Freshness, Odom, Pose, Time, Twist};
@@ -15,20 +15,20 @@ const SHORTEST_GYRO_HOLD_S: f64 = 0.1;
 const GREATEST_BIAS_RADPS: f64 = 0.06;
 
 #[derive(Default)]
-pub(super) struct Reckoning {
+pub(super) struct DeadReckoning {
     gyro_radps: Latest<f64>,
     gyro_heard: Freshness,
     gyro_period_s: f64,
     pub wheels: Latest<WheelOdometry>,
     wheels_heard: Freshness,
-    /// The last two times between messages. One long one is a gap, but two are the rate.
+    /// The last two intervals between messages. One long interval is a dropout; two mean a low rate.
     wheel_periods_s: [f64; 2],
     pub command: Latest<Twist>,
     integrated_to: Option<Time>,
-    pending: Motion,
+    pending: OdometryStep,
 }
 
-impl Reckoning {
+impl DeadReckoning {
     /// Integrates the held rates up to `now`. Call before any of them changes.
     pub fn advance(&mut self, now: Time) {
         let Some(last) = self.integrated_to.replace(now) else { return };
@@ -43,7 +43,7 @@ impl Reckoning {
         self.pending.commanded_s += if self.wheels(last).is_none() { elapsed_s } else { 0.0 };
     }
 
-    pub fn take_motion(&mut self, now: Time) -> Motion {
+    pub fn take_motion(&mut self, now: Time) -> OdometryStep {
         self.advance(now);
         std::mem::take(&mut self.pending)
     }
@@ -73,7 +73,7 @@ impl Reckoning {
         self.wheels.fresh(now, (2.5 * period_s).clamp(HOLD_S, LONGEST_HOLD_S))
     }
 
-    /// Carried on from their last message to `now`.
+    /// The odometry's pose, extrapolated to `now`.
     pub fn wheel_pose(&self, now: Time) -> Option<Pose<Odom>> {
         self.wheels(now)
             .map(|wheels| wheels.pose.advanced(wheels.twist, self.wheels_heard.age_s(now).min(HOLD_S)))
@@ -83,7 +83,7 @@ impl Reckoning {
         self.gyro_radps(now).is_some()
     }
 
-    /// The gyro's bias is still in it.
+    /// The twist, not corrected for the gyro's bias.
     pub fn twist(&self, now: Time) -> Twist {
         let commanded = self.command.fresh(now, HOLD_S).copied().unwrap_or_default();
         let twist = self.wheels(now).map_or(commanded, |wheels| wheels.twist);

@@ -20,11 +20,11 @@ const ECHO_SIGMA_M: f64 = 0.02;
 const PRIOR_SIGMAS: [f64; 3] = [0.01, 0.01, 0.02];
 const ROUNDS: usize = 4;
 const FEWEST_MATCHES: usize = 12;
-/// The earlier scan is replaced after this much motion, or when less than half of a scan fits it.
+/// The keyframe is replaced after this much motion, or when less than half of a scan matches it.
 const RENEW_M: f64 = 0.7;
 const RENEW_RAD: f64 = 0.7;
 
-struct Surface {
+struct SurfacePoint {
     bearing_rad: f64,
     middle: Point<Base>,
     normal: Vector2<f64>,
@@ -32,8 +32,8 @@ struct Surface {
 
 struct Keyframe {
     pose: Pose<Odom>,
-    /// By bearing.
-    surfaces: Vec<Surface>,
+    /// Sorted by bearing.
+    surfaces: Vec<SurfacePoint>,
 }
 
 #[derive(Default)]
@@ -87,20 +87,21 @@ impl Keyframe {
                 (Vector2::new(pair[1].x - pair[0].x, pair[1].y - pair[0].y), pair[0].toward(pair[1], 0.5));
             let normal =
                 Vector2::new(-along.y, along.x).try_normalize(1e-6).filter(|_| along.norm() < LINK_M)?;
-            Some(Surface { bearing_rad: middle.y.atan2(middle.x), middle, normal })
+            Some(SurfacePoint { bearing_rad: middle.y.atan2(middle.x), middle, normal })
         };
-        let mut surfaces: Vec<Surface> = points.windows(2).filter_map(surface).collect();
+        let mut surfaces: Vec<SurfacePoint> = points.windows(2).filter_map(surface).collect();
         surfaces.sort_by(|a, b| a.bearing_rad.total_cmp(&b.bearing_rad));
         Self { pose, surfaces }
     }
 
-    fn nearest(&self, point: Point<Base>) -> Option<&Surface> {
+    fn nearest(&self, point: Point<Base>) -> Option<&SurfacePoint> {
         let bearing_rad = f64::from((point.y as f32).atan2(point.x as f32));
         let at = self.surfaces.partition_point(|surface| surface.bearing_rad < bearing_rad);
         let around =
             &self.surfaces[at.saturating_sub(NEIGHBOURS)..(at + NEIGHBOURS).min(self.surfaces.len())];
-        let square_m2 =
-            |surface: &Surface| (surface.middle.x - point.x).powi(2) + (surface.middle.y - point.y).powi(2);
+        let square_m2 = |surface: &SurfacePoint| {
+            (surface.middle.x - point.x).powi(2) + (surface.middle.y - point.y).powi(2)
+        };
         let (least_m2, surface) =
             around.iter().map(|surface| (square_m2(surface), surface)).min_by(|a, b| a.0.total_cmp(&b.0))?;
         (least_m2 < SEARCH_M * SEARCH_M).then_some(surface)
@@ -114,7 +115,7 @@ impl Keyframe {
             let (mut curvature, mut slope, axes) = (prior, prior * correction, pose.axes());
             matches = 0;
             for point in points.iter().map(|point| axes.place(*point)) {
-                let Some(Surface { middle, normal, .. }) = self.nearest(point) else { continue };
+                let Some(SurfacePoint { middle, normal, .. }) = self.nearest(point) else { continue };
                 let miss_m = normal.dot(&Vector2::new(point.x - middle.x, point.y - middle.y));
                 let lever = Vector2::new(pose.position.y - point.y, point.x - pose.position.x);
                 let gradient = Vector3::new(normal.x, normal.y, normal.dot(&lever));

@@ -1,7 +1,7 @@
 //! The default network: retina → sparse features → each patch's colours → cues.
 
-use super::Eye;
-use super::dictionary::{CHANNELS, COLOURS, Dictionary, Patch, WHITE, direction, dot};
+use super::cue_network::CueNetwork;
+use super::dictionary::{CHANNELS, COLOURS, Dictionary, LEAST_COLOUR, Patch, WHITE, direction, dot};
 use super::lca::{HZ_PER_UNIT, Lca, rivalry};
 use super::locate::Locator;
 use super::retina::{PATCH_COLUMNS, PATCHES, Retina};
@@ -19,8 +19,6 @@ const CUE_NAMES: [[&str; COLOURS]; 4] = [
 ];
 const THIRDS: usize = 3;
 
-/// A patch has a colour when its mean holds this much of it.
-pub(super) const LEAST_COLOUR: f32 = 0.2;
 const COLOUR_GAIN: f32 = 3.0;
 /// So many spikes a second from the patches bring a cue neuron to its threshold: about one full patch.
 const CUE_THRESHOLD_HZ: f32 = 150.0;
@@ -38,8 +36,8 @@ impl ColourNetwork {
         let mut network = Network::default();
         let lca = Lca::add_to(&mut network, dictionary, PATCHES);
         let colours = add_colours(&mut network, lca.features, dictionary);
-        // Both saturate, so that a cue is steady however large it is. A third's does so at half the
-        // rate, so that the colour counts for more than where it is.
+        // Both populations saturate, so that a cue's rate does not depend on its size. Those for a third of
+        // the picture saturate at half the rate, so that colour counts for more than position.
         let [anywhere, thirds] = [(1, 0.01), (THIRDS, 0.02)].map(|(parts, refractory_s)| {
             let cues = network.add(Population::leaky_with("cue", parts * COLOURS, 0.02, refractory_s));
             network.connect(Projection::new(colours, cues, pooling(parts)).filtered(0.03));
@@ -56,7 +54,7 @@ impl ColourNetwork {
     }
 }
 
-/// Each reads its colour off the patch that the features rebuild, and silences its neighbours in hue.
+/// Each colour neuron reads the patch that the features reconstruct, and inhibits its neighbours in hue.
 fn add_colours(network: &mut Network, features: PopulationId, dictionary: &Dictionary) -> PopulationId {
     let bias = -COLOUR_GAIN * LEAST_COLOUR * HZ_PER_UNIT;
     let colours = network.add(Population::integrating("colour", PATCHES * COLOURS, -2.0).tuned(1.0, bias));
@@ -89,7 +87,7 @@ fn pooling(parts: usize) -> Weights {
     Weights::Matrix(matrix)
 }
 
-impl Eye for ColourNetwork {
+impl CueNetwork for ColourNetwork {
     fn show(&mut self, frame: Image, since_last_s: f64) {
         self.lca.show(&mut self.network, &self.retina.look(&frame, since_last_s));
         self.frame = Some(frame);

@@ -10,6 +10,8 @@ const MOST_ATOMS: usize = 256;
 /// Row by row, with each receptor's channels together.
 pub(super) type Patch = [f32; PATCH_VALUES];
 
+/// A patch has a colour when its mean holds this much of it.
+pub(super) const LEAST_COLOUR: f32 = 0.2;
 /// Six hues a sixth of a turn apart, and then brightness.
 pub(super) const COLOURS: usize = 7;
 pub(super) const WHITE: usize = 6;

@@ -14,7 +14,7 @@ const LEARNING_RATE: f32 = 0.3;
 const CHECKED_PATCHES: usize = 1000;
 
 pub(crate) struct DictionaryLearner {
-    /// An even draw from all that were offered.
+    /// A uniform sample of all the patches offered.
     patches: Vec<Patch>,
     offered: usize,
     random: ChaCha8Rng,

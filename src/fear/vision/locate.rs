@@ -1,13 +1,12 @@
 //! Where on the ground a cue lies: where the line of sight to its lower edge meets level ground.
 
-use super::colour_network::LEAST_COLOUR;
-use super::dictionary::{PATCH_SIDE, direction, dot};
+use super::dictionary::{LEAST_COLOUR, PATCH_SIDE, direction, dot};
 use super::retina::{COLUMNS, PATCH_COLUMNS, ROWS, Retina, STRIDE};
 use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::space::{Base, Point};
 
-/// What ends no higher above the horizon stands on far ground.
+/// A cue whose lower edge is at most this far above the horizon counts as on distant ground.
 const HORIZON_RAD: f64 = 0.03;
 
 pub(super) struct Locator {

@@ -1,6 +1,7 @@
 //! The `brightness_detector` behaviour: camera frames into cue spikes.
 
 mod colour_network;
+mod cue_network;
 mod dictionary;
 mod lca;
 mod learning;
@@ -14,13 +15,13 @@ mod tests;
 pub(crate) use dictionary::Dictionary;
 pub(crate) use learning::DictionaryLearner;
 
-use super::Model;
 use crate::msg::{Cues, Image};
-use crate::neuro::{NeuralClock, SpikeTrain};
+use crate::neuro::{Model, NeuralClock, SpikeTrain};
 use crate::robot::CameraSettings;
 use crate::settings::settings;
 use crate::space::{Freshness, Time};
 use colour_network::ColourNetwork;
+use cue_network::CueNetwork;
 use paper_network::PaperNetwork;
 
 settings! {
@@ -38,31 +39,23 @@ settings! {
 /// The newest frame is looked at until the next, or for this long.
 const FRAME_LIFE_S: f64 = 1.0;
 
-/// A network that looks at frames.
-trait Eye {
-    fn show(&mut self, frame: Image, since_last_s: f64);
-
-    /// Returns the cues, and the spikes of the layers before them.
-    fn run(&mut self, steps: u32) -> (Cues, Vec<SpikeTrain>);
-}
-
 pub(crate) struct BrightnessDetector {
-    eye: Box<dyn Eye>,
+    network: Box<dyn CueNetwork>,
     clock: NeuralClock,
     last_frame: Freshness,
 }
 
 impl BrightnessDetector {
     pub fn new(settings: &BrightnessSettings, camera: &CameraSettings, dictionary: &Dictionary) -> Self {
-        let eye: Box<dyn Eye> = match settings.model {
+        let network: Box<dyn CueNetwork> = match settings.model {
             Model::Improved => Box::new(ColourNetwork::new(dictionary, camera, settings.raised_cue_range_m)),
             Model::Paper => Box::new(PaperNetwork::new(settings.raised_cue_range_m)),
         };
-        Self { eye, clock: NeuralClock::default(), last_frame: Freshness::default() }
+        Self { network, clock: NeuralClock::default(), last_frame: Freshness::default() }
     }
 
     pub fn on_frame(&mut self, now: Time, frame: Image) {
-        self.eye.show(frame, self.last_frame.age_s(now));
+        self.network.show(frame, self.last_frame.age_s(now));
         self.last_frame.mark(now);
     }
 
@@ -73,6 +66,6 @@ impl BrightnessDetector {
     /// Call every control cycle. `None` while there is no picture.
     pub fn step(&mut self, now: Time) -> Option<(Cues, Vec<SpikeTrain>)> {
         let steps = self.clock.steps_until(now);
-        self.is_seeing(now).then(|| self.eye.run(steps))
+        self.is_seeing(now).then(|| self.network.run(steps))
     }
 }

@@ -1,7 +1,7 @@
 //! The thesis's network (its §2.3, Tables 2.4 and 2.5): 48 × 24 pixels, a light and a dark feature for
 //! each patch of 3 × 3, and a neuron for each of nine regions. The middle region is the cue.
 
-use super::Eye;
+use super::cue_network::CueNetwork;
 use crate::msg::{Cue, Cues, Image};
 use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights};
 use crate::space::Point;
@@ -13,7 +13,7 @@ const PATCHES: usize = PATCH_COLUMNS * ROWS / 3;
 const REGIONS: usize = 9;
 const MIDDLE: u32 = 4;
 const ONCE_A_STEP_HZ: f32 = 1.0 / STEP_S;
-/// The thesis does not give it. With this, a region fires when about a third of it is white.
+/// Not given in the thesis; chosen so that a region fires when about a third of it is white.
 const REGION_WEIGHT: f32 = 0.01;
 
 pub(super) struct PaperNetwork {
@@ -48,7 +48,7 @@ impl PaperNetwork {
     }
 }
 
-impl Eye for PaperNetwork {
+impl CueNetwork for PaperNetwork {
     fn show(&mut self, frame: Image, _since_last_s: f64) {
         let inputs = self.network.input(self.pixels);
         for (index, rgb) in frame.binned(COLUMNS, ROWS).into_iter().enumerate() {

@@ -23,13 +23,13 @@ pub(super) type Opponent = [f32; CHANNELS];
 
 #[derive(Default)]
 pub(super) struct Retina {
-    /// By row.
+    /// The running mean of each row.
     background: [Opponent; ROWS],
     median_level: f32,
 }
 
 impl Retina {
-    /// The patches row by row from the top. After an endless wait, the frame is its own background.
+    /// The patches row by row from the top. If `since_last_s` is infinite, the frame is its own background.
     pub fn look(&mut self, frame: &Image, since_last_s: f64) -> Vec<Patch> {
         let levels = frame.binned(COLUMNS, ROWS);
         self.median_level = median(levels.iter().map(|rgb| rgb.iter().sum::<f32>() / 3.0)).max(DARK_LEVEL);

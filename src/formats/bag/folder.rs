@@ -1,6 +1,8 @@
 //! Which of a folder's files are the bag. rosbag2 leaves an unpacked copy beside a compressed file that it has played.
 
-use crate::formats::{Error, read_text, yaml};
+use crate::formats::error::Error;
+use crate::formats::text::read_text;
+use crate::formats::yaml;
 use std::path::{Path, PathBuf};
 
 pub(super) const METADATA: &str = "metadata.yaml";

@@ -8,7 +8,7 @@ mod storage;
 
 pub(crate) use storage::BagTopic;
 
-use super::Error;
+use super::error::Error;
 use crate::interfaces::Wire;
 use crate::space::Time;
 use std::cell::OnceCell;
@@ -36,7 +36,7 @@ impl Bag {
     /// One file, a folder of them, or that folder's `metadata.yaml`. `None` if it is no bag.
     pub fn open(path: &Path) -> Result<Option<Self>, Error> {
         let is_metadata = path.ends_with(folder::METADATA)
-            && super::read_text(path).is_ok_and(|text| text.contains("rosbag2_bagfile_information"));
+            && super::text::read_text(path).is_ok_and(|text| text.contains("rosbag2_bagfile_information"));
         let folder = if is_metadata { path.parent() } else { Some(path).filter(|path| path.is_dir()) };
         let mut bag =
             Self { path: path.to_owned(), files: Vec::new(), unpacked: Vec::new(), tallies: OnceCell::new() };

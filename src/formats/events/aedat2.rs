@@ -1,8 +1,8 @@
 //! AEDAT 2, as jAER records a DVS128 or a DAVIS: lines that start with `#`, then big-endian pairs of
 //! an address and microseconds. Its addresses count from the right and from the bottom.
 
+use super::source::{Header, Source, for_each_block, header_lines};
 use super::words::HighTime;
-use super::{Heading, Source, for_each_block, header_lines};
 use crate::msg::{Event, SensorSize};
 
 const CHIPS: [(&str, (usize, usize)); 7] = [
@@ -15,13 +15,13 @@ const CHIPS: [(&str, (usize, usize)); 7] = [
     ("tmpdiff128", (128, 128)),
 ];
 
-pub(super) fn read_heading(source: &mut Source) -> Result<Heading, String> {
+pub(super) fn read_header(source: &mut Source) -> Result<Header, String> {
     let lines = header_lines(source, b"#", "#end of ascii header")?;
     // Files from before the DAVIS do not name their chip.
     let chip = lines.iter().find_map(|line| line.strip_prefix("# aechip:")).unwrap_or("dvs128").trim();
     let (_, size) = (CHIPS.iter().find(|(name, _)| chip.contains(name)))
         .ok_or(format!("its chip {chip} is not a DVS128 or a DAVIS; DV can convert it to AEDAT 4"))?;
-    Heading::new("AEDAT 2", Some(*size))
+    Header::new("AEDAT 2", Some(*size))
 }
 
 pub(super) fn read(

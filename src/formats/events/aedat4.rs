@@ -1,7 +1,7 @@
 //! AEDAT 4, as DV records it: a header that describes the streams in XML, then packets, each a
 //! FlatBuffer that may be compressed.
 
-use super::{Heading, Source, unreadable};
+use super::source::{Header, Source, unreadable};
 use crate::msg::Event;
 use std::io::{ErrorKind, Read};
 
@@ -45,7 +45,7 @@ fn read_up_to(source: impl Read, count: u64, into: &mut Vec<u8>) -> std::io::Res
     source.take(count).read_to_end(into).map(|count| count as u64)
 }
 
-pub(super) fn read_heading(source: &mut Source) -> Result<(Layout, Heading), String> {
+pub(super) fn read_header(source: &mut Source) -> Result<(Layout, Header), String> {
     let (mut start, mut header) = ([0; SIGNATURE.len() + 4], Vec::new());
     source.read_exact(&mut start).map_err(|_| DAMAGED)?;
     let length = u32::from_le_bytes(bytes_at(&start, SIGNATURE.len()).ok_or(DAMAGED)?);
@@ -66,7 +66,7 @@ pub(super) fn read_heading(source: &mut Source) -> Result<(Layout, Heading), Str
         compression: field(&header, 0).and_then(|at| bytes_at(&header, at)).map_or(0, u32::from_le_bytes),
         packet_bytes: index_at.and_then(|at| at.checked_sub(start.len() as u64 + length)).unwrap_or(u64::MAX),
     };
-    Ok((layout, Heading::new("AEDAT 4", width.zip(height))?))
+    Ok((layout, Header::new("AEDAT 4", width.zip(height))?))
 }
 
 pub(super) fn read(source: &mut Source, layout: &Layout, mut visit: impl FnMut(Event)) -> Result<(), String> {

@@ -1,7 +1,7 @@
 //! Prophesee's files: RAW, in EVT2 or EVT3, and DAT. Each begins with lines that start with `%`.
 
+use super::source::{Header, Source, for_each_block, header_lines};
 use super::words::{Evt3, HighTime};
-use super::{Heading, Source, for_each_block, header_lines};
 use crate::msg::Event;
 use std::io::Read;
 
@@ -22,7 +22,7 @@ const SENSORS: [(&str, (usize, usize)); 5] = [
 ];
 
 /// `None` if the header is not Prophesee's: a text log may begin with `%` too.
-pub(super) fn read_heading(source: &mut Source) -> Result<Option<(Encoding, Heading)>, String> {
+pub(super) fn read_header(source: &mut Source) -> Result<Option<(Encoding, Header)>, String> {
     let lines = header_lines(source, b"% ", "% end")?;
     let words: Vec<&str> = lines
         .iter()
@@ -53,7 +53,7 @@ pub(super) fn read_heading(source: &mut Source) -> Result<Option<(Encoding, Head
             return Err("this DAT file does not hold change events of 8 bytes".to_owned());
         }
     }
-    Ok(Some((encoding, Heading::new(format, size)?)))
+    Ok(Some((encoding, Header::new(format, size)?)))
 }
 
 pub(super) fn read(

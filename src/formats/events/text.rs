@@ -1,6 +1,6 @@
 //! Events as lines of time, x, y and polarity, or in the order that a header gives.
 
-use super::{Heading, Source, unreadable};
+use super::source::{Header, Source, unreadable};
 use crate::formats::error::quoted;
 use crate::formats::text::parse_number;
 use crate::msg::{Event, SensorSize};
@@ -45,7 +45,7 @@ fn parse(line: &str, columns: [usize; 4]) -> Option<(f64, u16, u16, bool)> {
 
 /// `None` unless `start`, the file's first bytes, is such text. Other tables of four numbers are not
 /// mistaken for it, since its times never fall and a cost grid has no 0.
-pub(super) fn read_heading(start: &[u8]) -> Result<Option<(Layout, Heading)>, String> {
+pub(super) fn read_header(start: &[u8]) -> Result<Option<(Layout, Header)>, String> {
     let encoding = Encoding::for_bom(start).map_or(UTF_8, |(encoding, _)| encoding);
     let text = encoding.decode(start).0.replace("\r\n", "\n");
     let lines: Vec<&str> = text.split(['\n', '\r']).take(2 * SAMPLE_LINES).collect();
@@ -89,7 +89,7 @@ pub(super) fn read_heading(start: &[u8]) -> Result<Option<(Layout, Heading)>, St
         .checked_sub(1)
         .map_or(Vec::new(), |line| cells(lines[line]).map_while(|cell| cell.parse().ok()).collect());
     let size = <[usize; 2]>::try_from(before).ok().map(<(usize, usize)>::from);
-    Ok(Some((Layout { encoding, columns, first_line, microseconds_per_unit }, Heading::new("text", size)?)))
+    Ok(Some((Layout { encoding, columns, first_line, microseconds_per_unit }, Header::new("text", size)?)))
 }
 
 pub(super) fn read(source: &mut Source, layout: &Layout, mut visit: impl FnMut(Event)) -> Result<(), String> {

@@ -1,7 +1,7 @@
 //! A route graph as Nav2's route server keeps it: a point for each place, and a line for each edge.
 
-use super::{FROM_NAMES, PlaceGraph, TO_NAMES, plain};
-use crate::formats::Error;
+use super::place_graph::{FROM_NAMES, PlaceGraph, TO_NAMES, plain};
+use crate::formats::error::Error;
 use serde_json::Value;
 use std::path::Path;
 

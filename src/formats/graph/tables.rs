@@ -1,10 +1,10 @@
 //! Edges, places and queries as tables. Each needs a header, which may stand below a title.
 
-use super::{FROM_NAMES, PlaceGraph, TO_NAMES, plain};
-use crate::formats::error::quoted;
+use super::place_graph::{FROM_NAMES, PlaceGraph, TO_NAMES, plain};
+use crate::formats::error::{Error, quoted};
 use crate::formats::route::{Angle, Axis};
 use crate::formats::table::{Row, Table};
-use crate::formats::{Error, read_text};
+use crate::formats::text::read_text;
 use std::path::Path;
 
 const COST_NAMES: [&str; 5] = ["cost", "delay", "weight", "length", "distance"];

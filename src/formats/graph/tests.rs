@@ -1,4 +1,5 @@
 use super::*;
+use crate::plan::Edge;
 
 fn read(edges: &str, places: Option<&str>, cost_name: Option<&str>) -> Result<PlaceGraph, String> {
     let folder = tempfile::tempdir().unwrap();

@@ -1,8 +1,7 @@
 //! CSV grids of costs: 1 or more, `inf` where impassable and `nan` where unknown.
 
-use super::{check_size, grid_from_top};
-use crate::formats::Error;
-use crate::formats::error::quoted;
+use super::cells::{check_size, grid_from_top};
+use crate::formats::error::{Error, quoted};
 use crate::formats::route::names_coordinates;
 use crate::formats::table::{Row, Table};
 use crate::space::CostMap;

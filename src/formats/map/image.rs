@@ -1,7 +1,7 @@
 //! A map's image as 8-bit grey, converted as GraphicsMagick does it for Nav2.
 
-use super::check_size;
-use crate::formats::Error;
+use super::cells::check_size;
+use crate::formats::error::Error;
 use crate::formats::text::read_bytes;
 use image::{DynamicImage, ImageDecoder, ImageReader};
 use std::io::Cursor;

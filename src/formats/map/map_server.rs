@@ -1,7 +1,8 @@
 //! map_server's YAML files, by the rules of Nav2 Jazzy.
 
-use super::{grid_from_top, image};
-use crate::formats::Error;
+use super::cells::grid_from_top;
+use super::image;
+use crate::formats::error::Error;
 use crate::formats::yaml::Node;
 use crate::settings::{Setting, Value, choice};
 use crate::space::{CostMap, Placement, Pose};

@@ -1,8 +1,7 @@
 //! The `.map` files of the Moving AI grid benchmarks.
 
-use super::{check_size, grid_from_top};
-use crate::formats::Error;
-use crate::formats::error::quoted;
+use super::cells::{check_size, grid_from_top};
+use crate::formats::error::{Error, quoted};
 use crate::space::CostMap;
 use std::path::Path;
 

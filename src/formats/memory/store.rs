@@ -3,8 +3,9 @@
 //! A file that is damaged, newer or of another site is left as it is, and the next of `NAME.1.json`,
 //! `NAME.2.json`... takes its place. Two nodes share the file, each saving its own part.
 
-use super::{Memory, read_memory};
-use crate::formats::{Error, write_atomically};
+use super::file::{Memory, read_memory};
+use crate::formats::error::Error;
+use crate::formats::output::write_atomically;
 use crate::space::CostMap;
 use std::fs::File;
 use std::io::ErrorKind;

@@ -1,5 +1,6 @@
 use super::*;
-use crate::space::{CostMap, Grid};
+use crate::plan::{Ground, Learned};
+use crate::space::{CostMap, Datum, GeoPoint, Grid};
 use proptest::prelude::*;
 use std::fs;
 

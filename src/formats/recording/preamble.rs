@@ -1,7 +1,8 @@
 //! What the robot knew as a recording began.
 
+use crate::formats::error::Error;
+use crate::formats::json;
 use crate::formats::memory::{Memory, parse_memory};
-use crate::formats::{Error, json};
 use crate::msg::{Mission, Target};
 use crate::settings::Value;
 use crate::space::{CostMap, GeoPoint, Grid, Placement, Point, Pose};

@@ -1,6 +1,6 @@
 //! An MCAP file that is only ever appended to, a second at a time, so that a cut loses no more than that.
 
-use crate::formats::Error;
+use crate::formats::error::Error;
 use crate::interfaces::Wire;
 use crate::space::Time;
 use mcap::records::MessageHeader;

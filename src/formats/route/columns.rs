@@ -1,9 +1,8 @@
 //! Routes in CSV or plain text: finds which columns hold the places.
 
 use super::angle::{Angle, Axis, words_of};
-use super::{MAX_WAYPOINTS, Waypoint, is_compact, yaw_of_bearing_rad};
-use crate::formats::Error;
-use crate::formats::error::quoted;
+use super::waypoint::{MAX_WAYPOINTS, Waypoint, is_compact, yaw_of_bearing_rad};
+use crate::formats::error::{Error, quoted};
 use crate::formats::imu_log::is_imu_table;
 use crate::formats::table::{Row, Table};
 use std::f64::consts::TAU;

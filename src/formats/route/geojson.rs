@@ -1,8 +1,7 @@
 //! GeoJSON (RFC 7946): longitude first, in WGS 84.
 
-use super::{Waypoint, first_layer};
-use crate::formats::Error;
-use crate::formats::error::quoted;
+use super::waypoint::{Waypoint, first_layer};
+use crate::formats::error::{Error, quoted};
 use crate::formats::text::parse_number;
 use serde_json::Value;
 use std::path::Path;

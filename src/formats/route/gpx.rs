@@ -1,8 +1,9 @@
 //! GPX 1.0 and 1.1. Only the coordinates are read, so no odd time stamp or extension can refuse a file.
 
 use super::angle::Angle;
-use super::{Waypoint, first_layer};
-use crate::formats::{Error, xml};
+use super::waypoint::{Waypoint, first_layer};
+use crate::formats::error::Error;
+use crate::formats::xml;
 use roxmltree::Node;
 use std::path::Path;
 

@@ -1,8 +1,8 @@
 //! KML: the paths, tracks, points and polygons of placemarks, in any folder.
 
-use super::{Waypoint, first_layer};
-use crate::formats::error::quoted;
-use crate::formats::{Error, xml};
+use super::waypoint::{Waypoint, first_layer};
+use crate::formats::error::{Error, quoted};
+use crate::formats::xml;
 use roxmltree::Node;
 use std::path::Path;
 

@@ -1,8 +1,7 @@
 //! MAVLink missions: QGroundControl's `.plan` and the `QGC WPL` lists of Mission Planner.
 
-use super::{Waypoint, yaw_of_bearing_rad};
-use crate::formats::Error;
-use crate::formats::error::quoted;
+use super::waypoint::{Waypoint, yaw_of_bearing_rad};
+use crate::formats::error::{Error, quoted};
 use crate::formats::table::Table;
 use serde_json::Value;
 use std::path::Path;
@@ -24,14 +23,14 @@ struct Item {
     longitude_deg: Option<f64>,
 }
 
-struct Mission<'a> {
+struct MissionReader<'a> {
     file: &'a Path,
     waypoints: Vec<Waypoint>,
     /// Whether a waypoint had no position, which means "stay here".
     has_placeless: bool,
 }
 
-impl<'a> Mission<'a> {
+impl<'a> MissionReader<'a> {
     fn new(file: &'a Path) -> Self {
         Self { file, waypoints: Vec::new(), has_placeless: false }
     }
@@ -100,14 +99,14 @@ impl<'a> Mission<'a> {
 }
 
 pub(super) fn read_plan(root: &Value, file: &Path) -> Result<Vec<Waypoint>, Error> {
-    let mut mission = Mission::new(file);
+    let mut mission = MissionReader::new(file);
     let items = &root.get("mission").unwrap_or(root)["items"];
     mission.add_plan_items(items).map_err(|cause| Error::new(file, cause))?;
     Ok(mission.finish())
 }
 
 pub(super) fn parse_list(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
-    let mut mission = Mission::new(file);
+    let mut mission = MissionReader::new(file);
     // Tabs and spaces are mixed in lists that were edited by hand.
     let text = text.replace('\t', " ");
     let mut starts_with_home = true;

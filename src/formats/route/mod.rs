@@ -8,33 +8,23 @@ mod kml;
 mod mission;
 #[cfg(test)]
 mod tests;
+mod waypoint;
 mod waypoint_yaml;
 
 pub(super) use angle::{Angle, Axis};
 pub(super) use columns::{is_route_table, names_coordinates};
 pub(super) use kml::is_root as is_kml_root;
+pub(crate) use waypoint::Waypoint;
 pub(super) use waypoint_yaml::is_waypoint_yaml;
 
-use super::kind::{Syntax, syntax_of};
-use super::{Error, read_text, xml, yaml};
+use super::error::Error;
+use super::syntax::{Syntax, syntax_of};
+use super::text::read_text;
+use super::{xml, yaml};
 use crate::msg::Target;
-use crate::space::{GeoPoint, wrap_angle};
+use crate::space::GeoPoint;
 use std::path::Path;
-
-const MAX_WAYPOINTS: usize = 1_000_000;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Waypoint {
-    pub place: GeoPoint,
-    /// The direction to face there, anticlockwise from east.
-    pub yaw_rad: Option<f64>,
-}
-
-impl Waypoint {
-    fn at(latitude_deg: f64, longitude_deg: f64) -> Self {
-        Self { place: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad: None }
-    }
-}
+use waypoint::MAX_WAYPOINTS;
 
 /// At least one waypoint, each on the earth and none at 0, 0.
 pub(crate) fn read_route(path: &Path) -> Result<Vec<Waypoint>, Error> {
@@ -107,34 +97,6 @@ fn check(waypoints: &[Waypoint]) -> Result<(), String> {
             "waypoint {number} is not on the earth, at latitude {latitude_deg}, longitude {longitude_deg}: {hint}"
         )
     })
-}
-
-/// The first of `layers` that holds any points. A file with a path and some landmarks means the
-/// path, so the rest is left out, with a warning.
-fn first_layer<const N: usize>(layers: [(&str, Vec<Waypoint>); N], file: &Path) -> Vec<Waypoint> {
-    let mut filled = layers.into_iter().filter(|(_, points)| !points.is_empty());
-    let Some((used, route)) = filled.next() else { return Vec::new() };
-    for (name, points) in filled {
-        tracing::warn!(
-            "{}: the route is the file's {used}; its {name} ({} points) are left out",
-            file.display(),
-            points.len()
-        );
-    }
-    route
-}
-
-/// Whether the places lie within a few tens of kilometres. Metres read as degrees do not.
-fn is_compact(waypoints: &[Waypoint]) -> bool {
-    waypoints.iter().all(|waypoint| {
-        let (first, place) = (waypoints[0].place, waypoint.place);
-        let east_deg = wrap_angle((place.longitude_deg - first.longitude_deg).to_radians()).to_degrees();
-        (place.latitude_deg - first.latitude_deg).hypot(east_deg) < 0.3
-    })
-}
-
-fn yaw_of_bearing_rad(bearing_deg: f64) -> f64 {
-    wrap_angle((90.0 - bearing_deg).to_radians())
 }
 
 /// A route's waypoints, as a mission has them.

@@ -1,8 +1,8 @@
 //! Nav2's GPS waypoint YAML, and lists of latitudes and longitudes like it in YAML or JSON.
 
 use super::angle::{Angle, Axis, words_of};
-use super::{Waypoint, is_compact};
-use crate::formats::Error;
+use super::waypoint::{Waypoint, is_compact};
+use crate::formats::error::Error;
 use crate::formats::yaml::Node;
 use std::collections::HashMap;
 use std::path::Path;

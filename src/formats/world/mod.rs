@@ -5,7 +5,8 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
-use super::{Error, xml};
+use super::error::Error;
+use super::xml;
 use crate::space::{Body, Datum, GeoPoint};
 use nalgebra::{Isometry3, Vector3};
 use pose::{Frames, name_of, numbers, own_pose};
@@ -27,7 +28,7 @@ pub(crate) fn parse_world(text: &str, file: &Path) -> Result<SdfWorld, Error> {
     let world = xml::with_root(text, file, |root| {
         let world = xml::child(root, "world")
             .ok_or_else(|| Error::new(file, "not an SDF world: there is no <world>"))?;
-        let mut survey = Survey { file, bodies: Vec::new(), left_out: Vec::new() };
+        let mut survey = WorldReader { file, bodies: Vec::new(), left_out: Vec::new() };
         let origin = Placed {
             pose: Isometry3::identity(),
             scale: Vector3::repeat(1.0),
@@ -78,13 +79,13 @@ struct Placed<'a, 'i> {
     state: Option<Node<'a, 'i>>,
 }
 
-struct Survey<'a> {
+struct WorldReader<'a> {
     file: &'a Path,
     bodies: Vec<Body>,
     left_out: Vec<String>,
 }
 
-impl Survey<'_> {
+impl WorldReader<'_> {
     /// Adds the models and links inside the world or a model.
     fn add_contents(&mut self, parent: Node, prefix: &str, placed: Placed) -> Result<(), Error> {
         let frames = Frames::of(parent, self.file);

@@ -1,8 +1,8 @@
 //! SDF's numbers, poses and named frames.
 
-use crate::formats::error::quoted;
+use crate::formats::error::{Error, quoted};
 use crate::formats::text::parse_number;
-use crate::formats::{Error, xml};
+use crate::formats::xml;
 use nalgebra::{Isometry3, Quaternion, Translation3, UnitQuaternion};
 use roxmltree::Node;
 use std::collections::HashMap;

@@ -1,7 +1,8 @@
 //! SDF's solid shapes, and their outlines on the ground.
 
 use super::pose::numbers;
-use crate::formats::{Error, xml};
+use crate::formats::error::Error;
+use crate::formats::xml;
 use crate::space::{Body, Outline, Point, Pose};
 use geo::ConvexHull;
 use nalgebra::{Isometry3, Point3, Vector3};

@@ -88,7 +88,7 @@ impl Ground {
     }
 }
 
-/// The ground, placed in today's map frame and weighed by today's context.
+/// The learned ground, placed in this run's map frame and weighted by the current cost context.
 pub(crate) struct Experience {
     settings: LearningSettings,
     ground: Ground,

@@ -1,9 +1,9 @@
-//! What the operator says of the ground. Driving over it changes nothing of that.
+//! Costly and forbidden areas that the operator has painted. Learning never changes them.
 
 use super::{Experience, MOST_LEARNED_CELLS};
 use crate::msg::{Paint, Stroke};
 
-/// What a metre of ground adds that is painted costly, or lies beside forbidden ground.
+/// The extra cost per metre of ground that is painted costly, or borders on forbidden ground.
 pub(super) const PAINTED_COST: f32 = 8.0;
 
 impl Experience {

@@ -1,15 +1,15 @@
-//! Measures slip: how much less far the robot got than its wheels say.
+//! Measures wheel slip: how far the true distance falls short of the odometry's.
 
 use crate::msg::{CostKind, CostSample, Estimate};
 use crate::space::{Odom, Point, Pose, Time};
 
 const STRETCH_M: f64 = 2.0;
 const SAMPLES_PER_STRETCH: u32 = 8;
-/// A coarser position says more of the GPS than of the ground.
+/// With a larger position error, GPS noise would pass for slip.
 const COARSEST_SIGMA_M: f64 = 0.1;
 const LONGEST_GAP_S: f64 = 0.5;
 
-struct Stretch {
+struct SlipStretch {
     start: Point,
     by_wheels: Pose<Odom>,
     last: Time,
@@ -17,7 +17,7 @@ struct Stretch {
 
 #[derive(Default)]
 pub(in crate::plan) struct SlipMeter {
-    stretch: Option<Stretch>,
+    stretch: Option<SlipStretch>,
 }
 
 impl SlipMeter {
@@ -25,9 +25,9 @@ impl SlipMeter {
     pub fn step(&mut self, now: Time, estimate: &Estimate, radius_m: f64) -> Vec<CostSample> {
         let is_precise = estimate.position_sigma_m <= COARSEST_SIGMA_M && estimate.knows_heading();
         let here = estimate.pose.position;
-        let fresh = Stretch { start: here, by_wheels: Pose::default(), last: now };
+        let fresh = SlipStretch { start: here, by_wheels: Pose::default(), last: now };
         let is_unbroken =
-            |stretch: &Stretch| (0.0..=LONGEST_GAP_S).contains(&now.seconds_since(stretch.last));
+            |stretch: &SlipStretch| (0.0..=LONGEST_GAP_S).contains(&now.seconds_since(stretch.last));
         let Some(stretch) = std::mem::replace(&mut self.stretch, is_precise.then_some(fresh))
             .filter(|stretch| is_precise && is_unbroken(stretch))
         else {
@@ -36,7 +36,7 @@ impl SlipMeter {
         let by_wheels = stretch.by_wheels.advanced(estimate.twist, now.seconds_since(stretch.last));
         let wheels_m = by_wheels.position.distance_m(Point::default());
         if wheels_m < STRETCH_M {
-            self.stretch = Some(Stretch { by_wheels, last: now, ..stretch });
+            self.stretch = Some(SlipStretch { by_wheels, last: now, ..stretch });
             return Vec::new();
         }
         let value = (1.0 - stretch.start.distance_m(here) / wheels_m).max(0.0);

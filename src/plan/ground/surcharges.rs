@@ -1,7 +1,6 @@
 //! From the learned cells to what each metre of a map costs beyond its prior.
 //!
-//! Only the excess over the best ground met so far counts, so that on a site which is rough all
-//! over, the robot does not shun its own tracks.
+//! Costs are relative to the best ground that the robot has driven on, so an evenly rough site is not avoided.
 
 use super::paint::PAINTED_COST;
 use super::{Experience, Learned};
@@ -11,12 +10,12 @@ use std::ops::Range;
 
 /// Surcharges come in these steps, so that a path can be straightened over ground that is nearly alike.
 const STEP: f32 = 0.0625;
-/// The best ground is that at this share of all, from the good end.
+/// The quantile of the learned costs that counts as the best ground.
 const BEST_SHARE: f64 = 0.05;
 /// Ground far from any track is guessed to have this share of the mean excess. With 0, the robot
 /// would leave a good way that it has found for any untried one that is as short.
 const WARINESS: f32 = 0.5;
-/// Where this share of the ground around has been felt, that counts as much as the far guess.
+/// Nearby samples weigh as much as that guess once they cover this share of the surrounding ground.
 const THIN_EVIDENCE: f32 = 0.015;
 const MOST_RASTER_SIDE: f64 = 2000.0;
 
@@ -32,7 +31,7 @@ impl CostContext {
     }
 }
 
-/// The most that the best ground may measure by chance.
+/// The highest reading that is still only noise on the best ground.
 fn tolerated(kind: CostKind, best: f32) -> f32 {
     if kind == CostKind::Roughness { 2.0 * best + 0.1 } else { best + 0.06 }
 }
@@ -50,7 +49,7 @@ impl Surcharges {
 }
 
 impl Experience {
-    /// For a grid that lies so. `None` where nothing would be added.
+    /// The surcharges for a grid with this placement; `None` if all would be zero.
     pub(in crate::plan) fn surcharges(
         &self,
         on: Placement,
@@ -76,8 +75,8 @@ impl Experience {
         let (fear_cost, curiosity) = (self.settings.fear_cost as f32, self.settings.curiosity as f32);
         for ((sum, fear), visits) in blocks.values_mut().iter_mut().zip(fear.values()).zip(visits.values()) {
             // Costs cannot fall below the prior, so what should attract less is made dearer.
-            let shunned = if curiosity > 0.0 { curiosity * visits } else { -curiosity * (1.0 - visits) };
-            *sum = ((sum.max(0.0) + fear_cost * fear) / STEP).floor() * STEP + shunned;
+            let penalized = if curiosity > 0.0 { curiosity * visits } else { -curiosity * (1.0 - visits) };
+            *sum = ((sum.max(0.0) + fear_cost * fear) / STEP).floor() * STEP + penalized;
         }
         self.add_paint(on, &mut blocks);
         blocks.values().iter().any(|sum| *sum > 0.0).then_some(Surcharges { blocks, block_cells })

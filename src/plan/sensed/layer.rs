@@ -1,5 +1,4 @@
-//! How much room the sensed obstacles leave in each cell. It is measured to the echoes themselves, so
-//! that cells need not be as fine as the gaps are tight.
+//! Each cell's clearance from sensed obstacles. Measuring to the echoes themselves lets coarse cells show tight gaps.
 
 use crate::space::{Cell, Grid, Placement, Point};
 use std::f64::consts::FRAC_1_SQRT_2;
@@ -9,33 +8,32 @@ use std::ops::Range;
 /// In larger cells the margin grows by the rest.
 const SLACK_M: f64 = 0.075;
 
-/// The robot does not fit with less than this beside it.
+/// The least clearance that the robot needs on each side.
 const LEAST_GAP_M: f64 = 0.08;
 
 /// How far plans keep from a sensed obstacle.
 #[derive(Clone, Copy)]
-pub(crate) struct Berth {
-    /// Half the robot's width.
-    pub side_m: f64,
-    /// Within this it cannot turn, and goes only where there is no other way.
+pub(crate) struct Inflation {
+    pub half_width_m: f64,
+    /// Nearer than this the robot cannot turn, so plans go there only if there is no other way.
     pub margin_m: f64,
     pub comfort_m: f64,
 }
 
-impl Berth {
-    /// No plan comes nearer.
+impl Inflation {
+    /// The lethal radius: no plan comes nearer.
     pub fn core_m(self) -> f64 {
-        self.margin_m.min(self.side_m + LEAST_GAP_M)
+        self.margin_m.min(self.half_width_m + LEAST_GAP_M)
     }
 }
 
 /// A rectangle of the map frame.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Extent([Point; 2]);
+pub(crate) struct Bounds([Point; 2]);
 
-impl Extent {
-    pub fn grow(extent: &mut Option<Self>, point: Point) {
-        let Self([low, high]) = extent.get_or_insert(Self([point; 2]));
+impl Bounds {
+    pub fn grow(bounds: &mut Option<Self>, point: Point) {
+        let Self([low, high]) = bounds.get_or_insert(Self([point; 2]));
         *low = Point::new(low.x.min(point.x), low.y.min(point.y));
         *high = Point::new(high.x.max(point.x), high.y.max(point.y));
     }
@@ -43,7 +41,7 @@ impl Extent {
 
 pub(in crate::plan) struct SensedLayer {
     placement: Placement,
-    /// To the nearest echo, in cells, squared; infinite where that is beyond the comfort band.
+    /// The squared distance to the nearest echo, in cells; infinite beyond the comfort band.
     squares: Grid<f32>,
     pub core_cells: f32,
     pub margin_cells: f32,
@@ -51,17 +49,17 @@ pub(in crate::plan) struct SensedLayer {
 }
 
 impl SensedLayer {
-    pub fn new(placement: Placement, [width, height]: [usize; 2], berth: Berth) -> Self {
+    pub fn new(placement: Placement, [width, height]: [usize; 2], inflation: Inflation) -> Self {
         let cell_m = placement.cell_size_m;
-        // Any thinner, and the wave would slip between the echoes of a wall.
+        // At least one cell, or the wave would slip between the echoes of a wall.
         let cells =
             |width_m: f64| ((width_m + (cell_m * FRAC_1_SQRT_2 - SLACK_M).max(0.0)) / cell_m).max(1.0) as f32;
         Self {
             placement,
             squares: Grid::filled(width, height, f32::INFINITY),
-            core_cells: cells(berth.core_m()),
-            margin_cells: cells(berth.margin_m),
-            comfort_cells: (berth.comfort_m / cell_m) as f32,
+            core_cells: cells(inflation.core_m()),
+            margin_cells: cells(inflation.margin_m),
+            comfort_cells: (inflation.comfort_m / cell_m) as f32,
         }
     }
 
@@ -70,11 +68,11 @@ impl SensedLayer {
         self.squares[cell].sqrt()
     }
 
-    /// Measures anew where a change within `extent` can matter, and returns those columns and rows.
-    /// A point that is not certain makes the ground costly, but does not close it.
+    /// Updates the clearances that a change within `bounds` can affect, and returns those columns and rows.
+    /// An uncertain point raises costs, but blocks nothing.
     pub fn renew(
         &mut self,
-        Extent([low, high]): Extent,
+        Bounds([low, high]): Bounds,
         points: impl Iterator<Item = (Point, bool)>,
     ) -> [Range<usize>; 2] {
         let (reach, width) = (f64::from(self.margin_cells + self.comfort_cells), self.squares.width());

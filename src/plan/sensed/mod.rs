@@ -3,11 +3,11 @@
 mod layer;
 
 pub(super) use layer::SensedLayer;
-pub(crate) use layer::{Berth, Extent};
+pub(crate) use layer::{Bounds, Inflation};
 
 use crate::msg::{Estimate, Obstacles};
 use crate::robot::RobotSettings;
-use crate::sense::{Marks, Mover, Movers};
+use crate::sense::{Mover, Movers, ObstacleMemory};
 use crate::settings::settings;
 use crate::space::{Map, Path, Point, Time};
 use std::collections::BTreeMap;
@@ -28,32 +28,32 @@ settings! {
     }
 }
 
-/// A pose is carried on by its twist for at most this long.
+/// A pose is extrapolated for at most this long.
 const LONGEST_GAP_S: f64 = 0.25;
-/// Something that moves is taken to keep its course for this long.
-const FORESIGHT_S: f64 = 7.0;
-const FORESEEN_STEP_M: f64 = 0.25;
-/// The robot crosses that course at least this long before it, or after it.
+/// A moving obstacle is predicted at constant velocity for this long.
+const PREDICTION_HORIZON_S: f64 = 7.0;
+const PREDICTION_STEP_M: f64 = 0.25;
+/// The robot crosses a moving obstacle's path at least this long before the obstacle, or after it.
 const BEFORE_S: f64 = 2.5;
 const AFTER_S: f64 = 0.7;
-/// With a pose that is less sure, everything would seem to move.
+/// Moving obstacles are tracked only below this position error; above it everything seems to move.
 const STEADY_SIGMA_M: f64 = 0.2;
-const MOST_NEWS: usize = 4096;
+const MOST_NEW_POINTS: usize = 4096;
 
 pub(super) struct SensedMap {
     settings: ObstacleSettings,
     robot: RobotSettings,
-    marks: Marks<Map>,
+    marks: ObstacleMemory<Map>,
     movers: BTreeMap<String, Movers>,
-    /// The ground in the way of those, and places where the robot has been stuck.
-    foreseen: Vec<Point>,
-    shunned: Vec<Point>,
+    /// Where the moving obstacles are heading.
+    predicted: Vec<Point>,
+    stuck_places: Vec<Point>,
     pose: Option<(Time, Estimate)>,
     has_sensor: bool,
     /// Where anything has changed since the delays were last set.
-    changed: Option<Extent>,
-    /// What has come since [`Self::take_threat`].
-    news: Vec<Point>,
+    changed: Option<Bounds>,
+    /// Added since the last [`Self::take_new_obstacle_near`].
+    new_points: Vec<Point>,
 }
 
 impl SensedMap {
@@ -61,14 +61,14 @@ impl SensedMap {
         Self {
             settings: settings.clone(),
             robot: robot.clone(),
-            marks: Marks::new(settings.cell_size_m.min(0.1) / 2.0, settings.range_m),
+            marks: ObstacleMemory::new(settings.cell_size_m.min(0.1) / 2.0, settings.range_m),
             movers: BTreeMap::new(),
-            foreseen: Vec::new(),
-            shunned: Vec::new(),
+            predicted: Vec::new(),
+            stuck_places: Vec::new(),
             pose: None,
             has_sensor: false,
             changed: None,
-            news: Vec::new(),
+            new_points: Vec::new(),
         }
     }
 
@@ -89,8 +89,8 @@ impl SensedMap {
         self.pose = Some((now, *estimate)).filter(|_| estimate.is_finite());
         let (changed, memory_s) = (&mut self.changed, self.settings.memory_s);
         self.marks.forget(
-            |_, heard| now.seconds_since(heard).abs() > memory_s,
-            |point| Extent::grow(changed, point),
+            |_, last_echo| now.seconds_since(last_echo).abs() > memory_s,
+            |point| Bounds::grow(changed, point),
         );
     }
 
@@ -102,72 +102,76 @@ impl SensedMap {
         let Some((then, estimate)) = self.pose.filter(is_usable) else { return };
         let pose = estimate.pose.advanced(estimate.twist, now.seconds_since(then));
         self.marks.observe(now, (pose, &self.robot), seen, |point, has_come| {
-            Extent::grow(&mut self.changed, point);
-            self.news.extend((has_come && self.news.len() < MOST_NEWS).then_some(point));
+            Bounds::grow(&mut self.changed, point);
+            self.new_points.extend((has_come && self.new_points.len() < MOST_NEW_POINTS).then_some(point));
         });
         if seen.cone_rad.is_none() && estimate.position_sigma_m < STEADY_SIGMA_M {
             self.movers.entry(topic.to_owned()).or_default().observe(now, pose, seen);
         }
         let movers = self.movers.values().flat_map(|movers| movers.current(now));
-        let foreseen: Vec<Point> = movers
+        let predicted: Vec<Point> = movers
             .flat_map(|mover| ground_ahead_of(mover, pose.position, self.robot.max_speed_mps))
             .collect();
-        if foreseen != self.foreseen {
-            self.foreseen.iter().chain(&foreseen).for_each(|point| Extent::grow(&mut self.changed, *point));
-            self.news.extend(foreseen.iter().take(MOST_NEWS.saturating_sub(self.news.len())));
-            self.foreseen = foreseen;
+        if predicted != self.predicted {
+            self.predicted.iter().chain(&predicted).for_each(|point| Bounds::grow(&mut self.changed, *point));
+            self.new_points
+                .extend(predicted.iter().take(MOST_NEW_POINTS.saturating_sub(self.new_points.len())));
+            self.predicted = predicted;
         }
     }
 
-    /// No ray clears it, since whatever held the robot there was not seen.
-    pub fn shun(&mut self, point: Point) {
-        Extent::grow(&mut self.changed, point);
-        self.shunned.push(point);
+    /// Adds an obstacle that ray casting never clears, since the sensors missed whatever stopped the robot.
+    pub fn mark_stuck_at(&mut self, point: Point) {
+        Bounds::grow(&mut self.changed, point);
+        self.stuck_places.push(point);
     }
 
-    pub fn stop_shunning(&mut self) {
-        self.shunned.drain(..).for_each(|point| Extent::grow(&mut self.changed, point));
+    pub fn clear_stuck_places(&mut self) {
+        self.stuck_places.drain(..).for_each(|point| Bounds::grow(&mut self.changed, point));
     }
 
     /// Keeps only the marks that have had an echo within `span_s`.
     pub fn forget_older(&mut self, span_s: f64) {
         let (now, changed) = (self.now(), &mut self.changed);
-        self.marks.forget(|_, heard| now.seconds_since(heard) > span_s, |point| Extent::grow(changed, point));
+        self.marks.forget(
+            |_, last_echo| now.seconds_since(last_echo) > span_s,
+            |point| Bounds::grow(changed, point),
+        );
     }
 
-    /// Whether anything that has come since the last call lies within `reach_m` of the way ahead.
-    pub fn take_threat(&mut self, path: &Path, station_m: f64, reach_m: f64) -> bool {
+    /// Whether an obstacle added since the last call lies within `reach_m` of the path ahead.
+    pub fn take_new_obstacle_near(&mut self, path: &Path, station_m: f64, reach_m: f64) -> bool {
         let until_m = station_m + 3.0 * self.settings.range_m;
-        self.news.drain(..).any(|point| path.project(point, station_m, until_m).offset_m < reach_m)
+        self.new_points.drain(..).any(|point| path.project(point, station_m, until_m).offset_m < reach_m)
     }
 
     pub fn has_changed(&self) -> bool {
         self.changed.is_some()
     }
 
-    pub fn take_change(&mut self) -> Option<Extent> {
+    pub fn take_change(&mut self) -> Option<Bounds> {
         self.changed.take()
     }
 
-    pub fn foresees_any(&self) -> bool {
-        !self.foreseen.is_empty()
+    pub fn has_predictions(&self) -> bool {
+        !self.predicted.is_empty()
     }
 
-    /// Each with whether it is certain.
+    /// Each obstacle point, and whether it is certain rather than predicted.
     pub fn points(&self) -> impl Iterator<Item = (Point, bool)> {
-        let certain = self.marks.points().chain(self.shunned.iter().copied()).map(|point| (point, true));
-        certain.chain(self.foreseen.iter().map(|point| (*point, false)))
+        let certain = self.marks.points().chain(self.stuck_places.iter().copied()).map(|point| (point, true));
+        certain.chain(self.predicted.iter().map(|point| (*point, false)))
     }
 }
 
-/// Where its middle and its edges will be at about the time at which the robot could get there. So the
-/// plan passes behind it, unless there is ample time to pass in front.
+/// Where a moving obstacle's centre and edges will be when the robot could get there. The plan therefore
+/// passes behind the obstacle, unless there is ample time to pass in front.
 fn ground_ahead_of(mover: &Mover, robot: Point, top_mps: f64) -> impl Iterator<Item = Point> {
     let [east_mps, north_mps] = mover.velocity_mps;
     let speed_mps = east_mps.hypot(north_mps);
     let times_s = (0..)
-        .map(move |step| f64::from(step) * FORESEEN_STEP_M / speed_mps)
-        .take_while(|time_s| *time_s < FORESIGHT_S);
+        .map(move |step| f64::from(step) * PREDICTION_STEP_M / speed_mps)
+        .take_while(|time_s| *time_s < PREDICTION_HORIZON_S);
     let may_meet = move |time_s: &f64| {
         let soonest_s = robot.distance_m(mover.position_after(*time_s)) / top_mps;
         (soonest_s - AFTER_S..1.5 * soonest_s + BEFORE_S).contains(time_s)

@@ -2,9 +2,9 @@
 
 use super::optimality::dijkstra_cost;
 use super::*;
-use crate::plan::{Berth, Edge, Extent, GraphPlanner};
+use crate::plan::{Bounds, Edge, GraphPlanner, Inflation};
 
-const BERTH: Berth = Berth { side_m: 0.3, margin_m: 1.0, comfort_m: 1.5 };
+const INFLATION: Inflation = Inflation { half_width_m: 0.3, margin_m: 1.0, comfort_m: 1.5 };
 
 fn prepare(planner: &mut GridPlanner) {
     while !planner.prepare() {
@@ -13,9 +13,9 @@ fn prepare(planner: &mut GridPlanner) {
 }
 
 fn show(planner: &mut GridPlanner, changed: Point, echoes: &[Point]) {
-    let mut extent = None;
-    Extent::grow(&mut extent, changed);
-    planner.set_sensed(extent.unwrap(), echoes.iter().map(|echo| (*echo, true)), BERTH);
+    let mut bounds = None;
+    Bounds::grow(&mut bounds, changed);
+    planner.set_sensed(bounds.unwrap(), echoes.iter().map(|echo| (*echo, true)), INFLATION);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::replanning::{planner, two_lanes};
 use super::*;
 use crate::msg::{Estimate, Leg};
 use crate::plan::Planner;
-use crate::plan::sensed::{Berth, Extent, SensedLayer};
+use crate::plan::sensed::{Bounds, Inflation, SensedLayer};
 use crate::sense::tests::{lidar_among, wall};
 use crate::space::{Path, Pose, Time};
 use proptest::prelude::*;
@@ -112,15 +112,15 @@ proptest! {
         places in prop::collection::vec((-1.0..5.0, -1.0..5.0, any::<bool>()), 1..25), yaw_rad in -0.5..0.5,
     ) {
         let placement = Placement { origin: Pose::new(0.0, 0.0, yaw_rad), cell_size_m: 0.1 };
-        let (mut layer, mut points) = (SensedLayer::new(placement, [40, 30], Berth { side_m: 0.2, margin_m: 0.3, comfort_m: 0.4 }), Vec::new());
+        let (mut layer, mut points) = (SensedLayer::new(placement, [40, 30], Inflation { half_width_m: 0.2, margin_m: 0.3, comfort_m: 0.4 }), Vec::new());
         for (x, y, takes_one) in places {
-            let mut extent = None;
+            let mut bounds = None;
             points.push(Point::new(x, y));
-            Extent::grow(&mut extent, Point::new(x, y));
+            Bounds::grow(&mut bounds, Point::new(x, y));
             if takes_one {
-                Extent::grow(&mut extent, points.remove(0));
+                Bounds::grow(&mut bounds, points.remove(0));
             }
-            layer.renew(extent.unwrap(), points.iter().map(|point| (*point, true)));
+            layer.renew(bounds.unwrap(), points.iter().map(|point| (*point, true)));
         }
         for cell in Grid::filled(40, 30, ()).cells() {
             let nearest_m = points.iter().map(|point| point.distance_m(placement.centre(cell))).fold(0.7, f64::min);

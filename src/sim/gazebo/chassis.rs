@@ -1,15 +1,16 @@
 //! What a URDF says of a skid-steered robot, and that URDF with a drive and sensors for Gazebo Classic.
 
-use super::{BASE_LINK, ROBOT};
 use crate::config::Config;
 use crate::formats::xml::{child, children, with_root};
 use crate::msg::Image;
-use crate::sim::rangers::{LIDAR_NEAREST_M, SONAR_NEAREST_M};
+use crate::sim::range_sensors::{LIDAR_NEAREST_M, SONAR_NEAREST_M};
 use crate::sim::sensors::GRAVITY_MPS2;
 use anyhow::{Context, Result, ensure};
 use roxmltree::Node;
 use std::path::Path;
 
+pub(super) const ROBOT: &str = "spikenav_robot";
+const BASE_LINK: &str = "base_link";
 /// Above the base, for a range sensor that the URDF has no frame for.
 const USUAL_SENSOR_HEIGHT_M: f64 = 0.2;
 const RAYS_PER_SONAR: u32 = 21;

@@ -3,28 +3,25 @@
 mod chassis;
 mod measurement;
 mod protobuf;
+mod scene;
 mod server;
-mod setting;
 mod transport;
 
 pub(super) use measurement::Measurement;
-pub(super) use setting::Setting;
+pub(super) use scene::Scene;
 
 use crate::config::Config;
 use crate::space::{Pose, Time, Twist, wrap_angle};
 use anyhow::{Context, Result, ensure};
-use chassis::{Chassis, Instrument};
+use chassis::{Chassis, Instrument, ROBOT};
 use nalgebra::Isometry3;
 use protobuf::{Reader, Writer};
+use scene::STEP;
 use server::Server;
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 use transport::Transport;
 
-const ROBOT: &str = "spikenav_robot";
-const BASE_LINK: &str = "base_link";
-/// One step of the physics.
-const STEP: Duration = Duration::from_millis(2);
 const PATIENCE: Duration = Duration::from_secs(40);
 const MOST_STARTS: u32 = 3;
 const POLL: Duration = Duration::from_millis(100);
@@ -67,23 +64,23 @@ pub(crate) struct Gazebo {
 
 impl Gazebo {
     /// Now and then `gzserver` hangs as it starts, and is then started anew.
-    pub(super) fn start(setting: &Setting, urdf: &str, config: &Config, has_window: bool) -> Result<Self> {
+    pub(super) fn start(scene: &Scene, urdf: &str, config: &Config, has_window: bool) -> Result<Self> {
         for _ in 1..MOST_STARTS {
             let began = Instant::now();
-            match Self::start_once(setting, urdf, config, has_window) {
+            match Self::start_once(scene, urdf, config, has_window) {
                 Err(error) if began.elapsed() >= PATIENCE => tracing::warn!("trying again: {error:#}"),
                 outcome => return outcome,
             }
         }
-        Self::start_once(setting, urdf, config, has_window)
+        Self::start_once(scene, urdf, config, has_window)
     }
 
-    fn start_once(setting: &Setting, urdf: &str, config: &Config, has_window: bool) -> Result<Self> {
+    fn start_once(scene: &Scene, urdf: &str, config: &Config, has_window: bool) -> Result<Self> {
         let (chassis, mut server, deadline) =
             (Chassis::read(urdf)?, Server::prepare()?, Instant::now() + PATIENCE);
         server.write("robot.urdf", &chassis.equip(urdf, config)?)?;
         server.write("model.config", MODEL_CONFIG)?;
-        let (name, world) = setting.write(&server.folder, chassis.height_m)?;
+        let (name, world) = scene.write(&server.folder, chassis.height_m)?;
         let master = server.start(&world, has_window, deadline).map_err(|error| server.explain(error))?;
         let camera = Instrument::fitted(config).into_iter().find(|(kind, _)| *kind == Instrument::Camera);
         let camera_period = camera.map(|(_, rate_hz)| Duration::from_secs_f64(1.0 / rate_hz));
@@ -100,7 +97,7 @@ impl Gazebo {
             picture_due: camera_period.map(|period| (Time::ZERO + 2 * period, period)),
             pushes_mps: [0.0; 2],
         };
-        let Pose { position, yaw_rad } = setting.start;
+        let Pose { position, yaw_rad } = scene.start;
         let start = Isometry3::new([position.x, position.y, 0.0].into(), [0.0, 0.0, yaw_rad].into());
         gazebo.poses.insert(ROBOT.to_owned(), start);
         gazebo.connect(config, deadline).map_err(|error| gazebo.server.explain(error))?;
@@ -222,7 +219,7 @@ impl Gazebo {
         Ok(())
     }
 
-    /// For one of the setting's bodies. Gazebo takes it up within 0.2 s of real time.
+    /// For one of the scene's bodies. Gazebo takes it up within 0.2 s of real time.
     pub(super) fn place(&mut self, name: &str, Pose { position, yaw_rad }: Pose) {
         let (z, w) = (yaw_rad / 2.0).sin_cos();
         let turn = Writer::default().double(2, 0.0).double(3, 0.0).double(4, z).double(5, w);
@@ -230,11 +227,11 @@ impl Gazebo {
         self.transport.publish(&self.topic(MODIFY), &Writer::default().bytes(1, name).message(4, pose));
     }
 
-    /// Has one of the setting's bodies give off light of this colour.
+    /// Has one of the scene's bodies give off light of this colour.
     pub(super) fn set_glow(&mut self, name: &str, [red, green, blue]: [f32; 3]) {
         let glow = Writer::default().float(2, red).float(3, green).float(4, blue);
-        let link = format!("{name}::{}", setting::LINK);
-        let visual = Writer::default().bytes(1, format!("{link}::{}", setting::VISUAL)).bytes(3, link);
+        let link = format!("{name}::{}", scene::LINK);
+        let visual = Writer::default().bytes(1, format!("{link}::{}", scene::VISUAL)).bytes(3, link);
         self.transport.publish(&self.topic(VISUAL), &visual.message(10, Writer::default().message(7, glow)));
     }
 }

@@ -1,9 +1,9 @@
 //! A scenario's happenings that are faults.
 
-use super::Fields;
+use super::fields::Fields;
 use crate::formats::Error;
 use crate::formats::yaml::Node;
-use crate::sim::faults::{Fault, FaultKind};
+use crate::sim::faults::{FaultKind, InjectedFault};
 use crate::sim::sensors::Sensor;
 
 const GREATEST_AMOUNT: f64 = 1e9;
@@ -11,7 +11,12 @@ const GREATEST_AMOUNT: f64 = 1e9;
 const LONGEST_HOLD_S: f64 = 600.0;
 
 impl Fields<'_> {
-    pub(super) fn fault(&self, happening: &Node, kind: &Node, for_s: Option<f64>) -> Result<Fault, Error> {
+    pub(super) fn fault(
+        &self,
+        happening: &Node,
+        kind: &Node,
+        for_s: Option<f64>,
+    ) -> Result<InjectedFault, Error> {
         let kind = self.read_as(kind, "fault", FaultKind::Silent)?;
         let named = happening.get("sensor").map(|name| self.read_as(name, "sensor", Sensor::Gps));
         let sensor = match (named.transpose()?, kind.sensors()) {
@@ -35,7 +40,7 @@ impl Fields<'_> {
             FaultKind::Late if !(0.0..=LONGEST_HOLD_S).contains(&amount) => {
                 Err(self.refusal(happening, format!("`amount` must be from 0 to {LONGEST_HOLD_S} s")))
             }
-            _ => Ok(Fault { kind, sensor, amount, for_s }),
+            _ => Ok(InjectedFault { kind, sensor, amount, for_s }),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! A scenario's `props`.
 
-use super::{Fields, one_or_many};
+use super::fields::{Fields, one_or_many};
 use crate::formats::Error;
 use crate::formats::yaml::Node;
-use crate::sim::props::{Area, Props, Route};
+use crate::sim::props::{Area, PropRoute, Props};
 use crate::space::{Outline, Point};
 use std::ops::RangeInclusive;
 
@@ -34,7 +34,7 @@ impl Fields<'_> {
             _ => return Err(self.refusal(node, "a prop has either `size_m` or `diameter_m`")),
         };
         let route = |to: &Node| {
-            Ok(Route {
+            Ok(PropRoute {
                 to: self.area(to)?,
                 speed_mps: self.pair(self.required(node, "speed_mps")?, 0.001..=100.0)?[0],
                 lead_s: number("lead_s", 0.0..=1e6)?.unwrap_or(f64::INFINITY),

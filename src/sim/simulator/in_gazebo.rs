@@ -4,7 +4,7 @@ use super::Simulator;
 use crate::config::Config;
 use crate::msg::WheelOdometry;
 use crate::sim::camera::UNLIT_LAMP;
-use crate::sim::gazebo::{Gazebo, Measurement, Setting};
+use crate::sim::gazebo::{Gazebo, Measurement, Scene};
 use crate::sim::scenario::Scenario;
 use crate::sim::sensors::{Sensor, Truth};
 use crate::space::{Body, Odom, Pose, Time, Twist, wrap_angle};
@@ -46,7 +46,7 @@ impl Simulator {
             .bodies()
             .enumerate()
             .map(|(index, prop)| Body { name: prop_name(index), ..prop.clone() });
-        let setting = Setting {
+        let scene = Scene {
             file: scenario.world_file.as_deref(),
             datum: scenario.datum(config),
             field_t: self.sensors.field_t,
@@ -54,7 +54,7 @@ impl Simulator {
             bodies: unlit.chain(props).collect(),
         };
         Ok(InGazebo {
-            gazebo: Gazebo::start(&setting, urdf, config, has_window)?,
+            gazebo: Gazebo::start(&scene, urdf, config, has_window)?,
             odometry: Pose::default(),
             lamps: lamps.into_iter().map(|lamp| (lamp, false)).collect(),
         })
@@ -120,10 +120,10 @@ impl Simulator {
             }
             Measurement::FieldT(field_t) => (Sensor::Compass, Some(self.sensors.compass(field_t))),
             Measurement::ScanM(ranges_m) => {
-                (Sensor::Lidar, Some(Reading::Ranging(self.rangers.measure_scan(ranges_m))))
+                (Sensor::Lidar, Some(Reading::Ranging(self.range_sensors.measure_scan(ranges_m))))
             }
             Measurement::EchoesM(sonar, ranges_m) => {
-                (Sensor::Sonar, Some(Reading::Ranging(self.rangers.measure_echo(sonar, ranges_m))))
+                (Sensor::Sonar, Some(Reading::Ranging(self.range_sensors.measure_echo(sonar, ranges_m))))
             }
             Measurement::Picture(frame) => (Sensor::Camera, Some(Reading::Camera(frame))),
         }

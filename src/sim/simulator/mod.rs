@@ -1,18 +1,16 @@
 //! The simulated robot in its world: commands in, sensor readings out.
 
 #[cfg(feature = "ros")]
-mod in_gazebo;
+pub(super) mod in_gazebo;
 
-#[cfg(feature = "ros")]
-pub(crate) use in_gazebo::InGazebo;
-
-use super::base::Base;
+use super::base::SkidSteer;
 use super::camera::Camera;
+use super::draft::{Change, Happening};
 use super::event_camera::EventCamera;
 use super::faults::{Faults, Stamped};
 use super::props::{Prop, Stage};
-use super::rangers::{Mounted, Rangers};
-use super::scenario::{Change, Happening, Scenario};
+use super::range_sensors::{Mounted, RangeSensors};
+use super::scenario::Scenario;
 use super::sensors::{Sensor, Sensors, Truth};
 use super::terrain::Terrain;
 use super::world::World;
@@ -21,8 +19,7 @@ use crate::interfaces::{Interface, LaserScan, Range};
 use crate::msg::{Mission, Target};
 use crate::robot::RobotSettings;
 use crate::space::{Body, Freshness, Point, Pose, Time, Twist};
-use crate::wire::Channel;
-use crate::wire::Reading;
+use crate::wire::{Channel, Reading};
 use nalgebra::Vector3;
 use std::sync::Arc;
 use std::time::Duration;
@@ -36,13 +33,13 @@ pub(crate) struct Simulator {
     world: Arc<World>,
     robot: RobotSettings,
     contact: Contact,
-    base: Base,
+    base: SkidSteer,
     sensors: Sensors,
     faults: Faults,
     terrain: Terrain,
     camera: Camera,
     camera_rate_hz: f64,
-    rangers: Rangers,
+    range_sensors: RangeSensors,
     lidar_rate_hz: f64,
     sonar_rate_hz: f64,
     /// The last goal, where coming within a distance of it ends the run.
@@ -52,7 +49,7 @@ pub(crate) struct Simulator {
     /// The props, as they can be run into.
     staged: World,
     /// Where the scenario's operator has sent the robot, until that is passed on.
-    errand: Option<Target>,
+    pending_goal: Option<Target>,
     /// Still to come, the last first.
     happenings: Vec<Happening>,
     now: Time,
@@ -89,17 +86,17 @@ impl Simulator {
             ),
             camera,
             camera_rate_hz: config.sim.camera_rate_hz,
-            rangers: Rangers::new(config, seed),
+            range_sensors: RangeSensors::new(config, seed),
             lidar_rate_hz: config.sim.lidar_rate_hz,
             sonar_rate_hz: config.sim.sonar_rate_hz,
             finish: scenario.goals(config).pop().zip(config.sim.finish_radius_m),
-            errand: None,
+            pending_goal: None,
             faults: Faults::new(seed),
             vibration_mps: 0.0,
             world: Arc::clone(&scenario.world),
             robot: config.robot.clone(),
             contact: config.sim.contact,
-            base: Base::new(&config.sim, seed),
+            base: SkidSteer::new(&config.sim, seed),
             sensors: Sensors::new(config, scenario.datum(config), pose.position, seed),
             happenings: scenario.happenings.iter().rev().cloned().collect(),
             now: Time::ZERO,
@@ -119,14 +116,17 @@ impl Simulator {
 
     /// The lidar, if there is one, and the sonars.
     pub fn range_sensors(&self) -> impl Iterator<Item = &Mounted> {
-        (self.lidar_rate_hz > 0.0).then_some(&self.rangers.lidar).into_iter().chain(&self.rangers.sonars)
+        (self.lidar_rate_hz > 0.0)
+            .then_some(&self.range_sensors.lidar)
+            .into_iter()
+            .chain(&self.range_sensors.sonars)
     }
 
     /// All that its sensors may publish on.
     pub fn channels(&self) -> impl Iterator<Item = Channel> {
         let lidar =
-            (self.lidar_rate_hz > 0.0).then(|| Channel::ranges(&self.rangers.lidar.0, LaserScan::KIND));
-        let sonars = self.rangers.sonars.iter().map(|(topic, _)| Channel::ranges(topic, Range::KIND));
+            (self.lidar_rate_hz > 0.0).then(|| Channel::ranges(&self.range_sensors.lidar.0, LaserScan::KIND));
+        let sonars = self.range_sensors.sonars.iter().map(|(topic, _)| Channel::ranges(topic, Range::KIND));
         let others = [
             Channel::FIX,
             Channel::IMU,
@@ -176,10 +176,10 @@ impl Simulator {
         let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels);
         let worlds = [&*self.world, &self.staged];
         if self.sensors.is_due(Sensor::Lidar, self.now, self.lidar_rate_hz) {
-            readings.push(Reading::Ranging(self.rangers.scan(pose, worlds)));
+            readings.push(Reading::Ranging(self.range_sensors.scan(pose, worlds)));
         }
         if self.sensors.is_due(Sensor::Sonar, self.now, self.sonar_rate_hz) {
-            readings.extend(self.rangers.ping(pose, worlds).into_iter().map(Reading::Ranging));
+            readings.extend(self.range_sensors.ping(pose, worlds).into_iter().map(Reading::Ranging));
         }
         let bodies = || self.world.bodies.iter().chain(self.stage.bodies());
         if self.sensors.is_due(Sensor::Camera, self.now, self.camera_rate_hz) {
@@ -208,7 +208,7 @@ impl Simulator {
                 Change::Light { name, is_on } => self.camera.set_lamp(&name, is_on),
                 Change::Shake { name, is_on } => self.terrain.set_shaking(&name, is_on),
                 Change::Fault(fault) => self.faults.begin(self.now, fault),
-                Change::GoTo(target) => self.errand = Some(target),
+                Change::GoTo(target) => self.pending_goal = Some(target),
             }
         }
     }
@@ -233,13 +233,13 @@ impl Simulator {
     }
 
     /// The mission that the scenario's operator now wants to give the navigator.
-    pub fn take_errand(&mut self) -> Option<Mission> {
-        self.errand.take().map(|target| Mission::through(vec![target]))
+    pub fn take_mission(&mut self) -> Option<Mission> {
+        self.pending_goal.take().map(|target| Mission::through(vec![target]))
     }
 
     /// Whether the scenario goes on even if the robot's mission is over.
     pub fn has_more_to_show(&self) -> bool {
-        self.errand.is_some()
+        self.pending_goal.is_some()
             || self
                 .happenings
                 .iter()

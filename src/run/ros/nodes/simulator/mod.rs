@@ -191,9 +191,9 @@ impl<P: Plant> SimulatorNode<P> {
 
     fn send_errand(&mut self, topics: &Topics) {
         if self.errand.is_none()
-            && let Some(mission) = self.simulator.take_errand()
+            && let Some(mission) = self.simulator.take_mission()
         {
-            self.judge.iter_mut().for_each(|judge| judge.on_errand(&mission));
+            self.judge.iter_mut().for_each(|judge| judge.on_mission(&mission));
             (self.errand, self.orders) = (Some((rand::random(), mission)), Schedule::every(ORDER_PERIOD_S));
         }
         if let Some((id, mission)) =

@@ -1,7 +1,7 @@
 //! A planar lidar and wide-beam sonars.
 
-use super::noise::{Noise, Stream};
-use super::world::World;
+use super::noise::{Noise, NoiseStream};
+use super::world::{Fan, World};
 use crate::config::{Config, SimSettings};
 use crate::sense::{Beams, Ranges};
 use crate::space::{Base, Pose};
@@ -12,24 +12,17 @@ pub(super) const SONAR_NEAREST_M: f32 = 0.03;
 /// A sonar hears the nearest thing on any of this many rays across its cone.
 const RAYS_PER_CONE: usize = 81;
 
-/// Rays at even steps from one place.
-pub(super) struct Fan {
-    /// Faces along the first ray.
-    pub first: Pose,
-    pub step_rad: f64,
-}
-
 /// A sensor's topic, and its pose on the base.
 pub(crate) type Mounted = (String, Pose<Base>);
 
-pub(super) struct Rangers {
+pub(super) struct RangeSensors {
     settings: SimSettings,
     pub lidar: Mounted,
     pub sonars: Vec<Mounted>,
     noise: Noise,
 }
 
-impl Rangers {
+impl RangeSensors {
     pub fn new(config: &Config, seed: u64) -> Self {
         let sonar = |(index, &[x, y, yaw_rad]): (usize, &[f64; 3])| {
             let topic =
@@ -43,7 +36,7 @@ impl Rangers {
                 Pose::new(config.sim.lidar_x_m, 0.0, 0.0),
             ),
             sonars: config.sim.sonars.as_chunks().0.iter().enumerate().map(sonar).collect(),
-            noise: Noise::new(seed, Stream::Ranges),
+            noise: Noise::new(seed, NoiseStream::Ranges),
         }
     }
 

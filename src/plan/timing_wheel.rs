@@ -6,13 +6,13 @@ use std::collections::BinaryHeap;
 /// A slot spans a five-hundredth of a step over the cheapest ground, and so holds a few spikes.
 const SLOT_SHIFT: u32 = 9;
 const SLOTS: usize = 16_384;
-/// What an unusually wide wave took beyond this is given back.
+/// Capacity beyond this is freed after an unusually wide wave.
 const KEPT_LINKS: usize = 1 << 16;
 const NONE: u32 = u32::MAX;
 
 /// A spike on its way to a neuron.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Delivery {
+pub(super) struct PendingSpike {
     pub tick: u64,
     pub neuron: u32,
 }
@@ -24,14 +24,14 @@ struct Link {
     next: u32,
 }
 
-pub(super) struct Wheel {
+pub(super) struct TimingWheel {
     now: u64,
     /// The neurons that are due now.
     due: Vec<u32>,
-    /// What the current slot held, the earliest last.
-    sorted: Vec<Delivery>,
-    /// What came too late for that slot, or is more than a turn of the wheel away.
-    strays: BinaryHeap<Reverse<Delivery>>,
+    /// The current slot's spikes, the earliest last.
+    sorted: Vec<PendingSpike>,
+    /// Spikes added after their slot was sorted, or due more than a turn of the wheel ahead.
+    strays: BinaryHeap<Reverse<PendingSpike>>,
     /// Each later slot is a chain of links. They share one store, so no slot keeps memory of its own.
     heads: Box<[u32; SLOTS]>,
     links: Vec<Link>,
@@ -40,7 +40,7 @@ pub(super) struct Wheel {
     occupied: [u64; SLOTS / 64],
 }
 
-impl Wheel {
+impl TimingWheel {
     pub fn new() -> Self {
         Self {
             now: 0,
@@ -73,7 +73,7 @@ impl Wheel {
     }
 
     #[inline(always)]
-    pub fn schedule(&mut self, delivery @ Delivery { tick, neuron }: Delivery) {
+    pub fn schedule(&mut self, delivery @ PendingSpike { tick, neuron }: PendingSpike) {
         debug_assert!(tick >= self.now, "a spike cannot arrive in the past");
         if tick == self.now {
             return self.due.push(neuron);
@@ -96,9 +96,9 @@ impl Wheel {
     /// The earliest delivery. Of those due together the newest comes first, which carries a
     /// wave straight across ground where many routes tie.
     #[inline(always)]
-    pub fn next(&mut self) -> Option<Delivery> {
+    pub fn next(&mut self) -> Option<PendingSpike> {
         if let Some(neuron) = self.due.pop() {
-            return Some(Delivery { tick: self.now, neuron });
+            return Some(PendingSpike { tick: self.now, neuron });
         }
         if self.sorted.is_empty() {
             self.turn();
@@ -133,7 +133,8 @@ impl Wheel {
         self.occupied[slot / 64] &= !(1 << (slot % 64));
         let mut index = std::mem::replace(&mut self.heads[slot], NONE);
         while let Some(link) = self.links.get_mut(index as usize) {
-            self.sorted.push(Delivery { tick: link.tick, neuron: std::mem::replace(&mut link.neuron, NONE) });
+            self.sorted
+                .push(PendingSpike { tick: link.tick, neuron: std::mem::replace(&mut link.neuron, NONE) });
             index = std::mem::replace(&mut link.next, std::mem::replace(&mut self.spare, index));
         }
         self.sorted.sort_unstable_by_key(|delivery| delivery.tick);
@@ -151,12 +152,12 @@ mod tests {
     proptest! {
         #[test]
         fn deliveries_come_in_a_heaps_order(steps in prop::collection::vec((0u32..28, any::<u64>(), any::<bool>()), 1..300)) {
-            let (mut wheel, mut heap, mut now) = (Wheel::new(), BinaryHeap::new(), 0);
-            wheel.schedule(Delivery { tick: 77, neuron: 0 });
+            let (mut wheel, mut heap, mut now) = (TimingWheel::new(), BinaryHeap::new(), 0);
+            wheel.schedule(PendingSpike { tick: 77, neuron: 0 });
             wheel.reset(0);
             for (bits, random, also_take) in steps {
                 let tick = now + random % (1 << bits);
-                wheel.schedule(Delivery { tick, neuron: 0 });
+                wheel.schedule(PendingSpike { tick, neuron: 0 });
                 heap.push(Reverse(tick));
                 if also_take {
                     now = heap.pop().unwrap().0;

@@ -1,4 +1,4 @@
-//! Where echoes have come from, for as long as nothing shows that the place is empty.
+//! Remembers obstacles by marking and clearing: an echo marks a place, and ray casting clears it.
 
 use crate::msg::Obstacles;
 use crate::robot::RobotSettings;
@@ -6,7 +6,7 @@ use crate::space::{Point, Pose, Time};
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
-/// A mark goes when readings since its last echo have seen past it so often. A sonar often misses an echo.
+/// A mark is cleared once two lidar scans have seen through it, or three sonar readings, as sonars miss echoes.
 const MISSES_TO_CLEAR: u8 = 6;
 const LIDAR_MISS: u8 = 3;
 const SONAR_MISS: u8 = 2;
@@ -22,28 +22,28 @@ struct Mark<F> {
     square: u64,
     /// The mean of the latest echoes in its square.
     point: Point<F>,
-    heard: Time,
-    is_sonars: bool,
+    last_echo: Time,
+    is_from_sonar: bool,
     misses: u8,
-    /// A ray of the reading at hand has ended in its square.
+    /// A ray of the current reading has ended in its square.
     is_hit: bool,
 }
 
 /// At most one mark for each square of the ground and kind of sensor.
-pub(crate) struct Marks<F> {
+pub(crate) struct ObstacleMemory<F> {
     square_m: f64,
     range_m: f64,
     marks: Vec<Mark<F>>,
     by_square: HashMap<u64, usize, BuildHasherDefault<SquareHasher>>,
 }
 
-impl<F: Copy> Marks<F> {
+impl<F: Copy> ObstacleMemory<F> {
     /// Only echoes within `range_m` of the robot are marked.
     pub fn new(square_m: f64, range_m: f64) -> Self {
         Self { square_m, range_m, marks: Vec::new(), by_square: HashMap::default() }
     }
 
-    /// Takes in what was seen from `pose`, and calls `changed` with each mark that comes (true) or goes.
+    /// Marks and clears by a reading taken at `pose`. Calls `changed` for each mark added (true) or cleared.
     pub fn observe(
         &mut self,
         now: Time,
@@ -63,7 +63,7 @@ impl<F: Copy> Marks<F> {
             }
         }
         let miss = if is_sonar { SONAR_MISS } else { LIDAR_MISS };
-        // What could not be marked again must not be cleared.
+        // Clearing reaches no farther than marking, or a distant obstacle would be lost.
         let reach_m = self.range_m;
         self.retain(|mark| {
             // A ray never clears the square that it ended in, nor one that another ray ended in.
@@ -71,10 +71,10 @@ impl<F: Copy> Marks<F> {
                 return true;
             }
             let place = axes.locate(mark.point);
-            // A lidar looks through the glass that a sonar hears.
+            // Only the same kind of sensor clears a mark: a lidar sees through glass that a sonar detects.
             mark.misses +=
-                if mark.is_sonars == is_sonar && seen.sees_past(place, BEYOND_M) { miss } else { 0 };
-            // Nothing stands where the robot does.
+                if mark.is_from_sonar == is_sonar && seen.sees_past(place, BEYOND_M) { miss } else { 0 };
+            // Marks inside the footprint are cleared too.
             let stays = mark.misses < MISSES_TO_CLEAR && robot.gap_m(place) > 0.0;
             if !stays {
                 changed(mark.point, false);
@@ -82,19 +82,19 @@ impl<F: Copy> Marks<F> {
             stays
         });
         if self.marks.len() > MOST_MARKS {
-            let mut times: Vec<Time> = self.marks.iter().map(|mark| mark.heard).collect();
+            let mut times: Vec<Time> = self.marks.iter().map(|mark| mark.last_echo).collect();
             let median = *times.select_nth_unstable(MOST_MARKS / 2).1;
-            self.forget(|_, heard| heard <= median, |point| changed(point, false));
+            self.forget(|_, last_echo| last_echo <= median, |point| changed(point, false));
         }
     }
 
     /// Returns whether the mark is new.
-    fn hit(&mut self, now: Time, point: Point<F>, is_sonars: bool) -> bool {
+    fn hit(&mut self, now: Time, point: Point<F>, is_from_sonar: bool) -> bool {
         let [column, row] = [point.x, point.y].map(|at_m| (at_m / self.square_m).floor() as i32 as u32);
         let (square, count) =
-            (u64::from(column) << 33 | u64::from(row) << 1 | u64::from(is_sonars), self.marks.len());
+            (u64::from(column) << 33 | u64::from(row) << 1 | u64::from(is_from_sonar), self.marks.len());
         let index = *self.by_square.entry(square).or_insert(count);
-        let mark = Mark { square, point, heard: now, is_sonars, misses: 0, is_hit: true };
+        let mark = Mark { square, point, last_echo: now, is_from_sonar, misses: 0, is_hit: true };
         match self.marks.get_mut(index) {
             Some(known) => *known = Mark { point: known.point.toward(point, 0.25), ..mark },
             None => self.marks.push(mark),
@@ -102,10 +102,10 @@ impl<F: Copy> Marks<F> {
         index == count
     }
 
-    /// `is_over` is asked with each mark's place and the time of its last echo.
+    /// Removes each mark for which `is_over(place, time of last echo)` holds, and passes it to `gone`.
     pub fn forget(&mut self, is_over: impl Fn(Point<F>, Time) -> bool, mut gone: impl FnMut(Point<F>)) {
         self.retain(|mark| {
-            let goes = is_over(mark.point, mark.heard);
+            let goes = is_over(mark.point, mark.last_echo);
             if goes {
                 gone(mark.point);
             }

@@ -1,4 +1,4 @@
-//! The arbiter's watch over one range sensor, and over who else commands the wheels.
+//! The arbiter's watchdogs: for range sensors, and for other publishers of velocity commands.
 
 use super::guard::Sighting;
 use crate::msg::Refusal;
@@ -6,13 +6,13 @@ use crate::sense::{Latest, Repetition};
 use crate::space::{Base, Freshness, Point, Time, Twist};
 use std::collections::VecDeque;
 
-/// A lidar that shows the very same for this long while the robot moves has frozen.
+/// A lidar counts as frozen when its scan stays identical for this long while the robot moves.
 const FROZEN_AFTER_S: f64 = 0.25;
-/// Fewer echoes may well be the robot's own masts.
+/// A scan with fewer echoes may show only the robot's own masts, which never change.
 const FEWEST_ECHOES: usize = 8;
-/// Commands that may be on their way back at once.
-const MOST_ECHOES_OWED: usize = 64;
-/// The robot stands for this long after another's command.
+/// How many sent commands may be waiting to be received back.
+const MOST_UNCONFIRMED: usize = 64;
+/// The robot stands for this long after a command from another publisher.
 const RIVAL_LIFE_S: f64 = 1.5;
 
 /// What is wrong with a range sensor, in words that follow its topic.
@@ -27,16 +27,16 @@ pub(super) enum SensorFault<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct RangerWatch {
+pub(super) struct RangeSensorWatchdog {
     pub sighting: Latest<Sighting>,
-    /// Why its last message could not be used.
+    /// Why the sensor's last message could not be used.
     pub refusal: Latest<Refusal>,
     echoes: Repetition<Vec<Point<Base>>>,
     unchanged_in_motion_s: f64,
     heard: Freshness,
 }
 
-impl RangerWatch {
+impl RangeSensorWatchdog {
     pub fn is_repeat(&mut self, now: Time, echoes: &Vec<Point<Base>>, is_moving: bool) -> bool {
         let is_repeat = self.echoes.is_repeat(echoes) && echoes.len() >= FEWEST_ECHOES;
         if !is_repeat {
@@ -58,25 +58,25 @@ impl RangerWatch {
     }
 }
 
-/// The arbiter hears its own commands come back. Any other is a rival's.
+/// Detects a second publisher: the arbiter receives its own commands back, so any other is a rival's.
 #[derive(Default)]
-pub(super) struct RivalWatch {
-    owed: VecDeque<Twist>,
+pub(super) struct CommandWatchdog {
+    unconfirmed: VecDeque<Twist>,
     rival: Freshness,
 }
 
-impl RivalWatch {
+impl CommandWatchdog {
     pub fn on_sent(&mut self, command: Twist) {
-        if self.owed.len() == MOST_ECHOES_OWED {
-            self.owed.pop_front();
+        if self.unconfirmed.len() == MOST_UNCONFIRMED {
+            self.unconfirmed.pop_front();
         }
-        self.owed.push_back(command);
+        self.unconfirmed.push_back(command);
     }
 
     pub fn on_heard(&mut self, now: Time, command: Twist) {
-        match self.owed.iter().position(|sent| *sent == command) {
-            // Those before it were lost.
-            Some(index) => drop(self.owed.drain(..=index)),
+        match self.unconfirmed.iter().position(|sent| *sent == command) {
+            // Earlier commands were lost in transit.
+            Some(index) => drop(self.unconfirmed.drain(..=index)),
             None => self.rival.mark(now),
         }
     }

@@ -1,9 +1,9 @@
-//! The ground that the planner plans on: its map, or else a window that follows the robot, with what has
-//! been learned and sensed laid over it.
+//! The planner's costmap: the static map, or else a rolling window, with learned costs and sensed obstacles
+//! as layers on top.
 
 use super::grid_planner::GridPlanner;
 use super::ground::Experience;
-use super::sensed::{Berth, Extent, SensedMap};
+use super::sensed::{Bounds, Inflation, SensedMap};
 use super::settings::{PlannerSettings, WaveModel};
 use crate::msg::PlanError;
 use crate::robot::RobotSettings;
@@ -16,21 +16,20 @@ const MOST_SUBDIVIDED_CELLS: f64 = 1e6;
 /// The window of a robot that senses no obstacles.
 const OPEN_WINDOW_M: f64 = 160.0;
 const OPEN_WINDOW_CELL_M: f64 = 0.5;
-/// The wave runs to a point this share of the window's width from its centre, and the plan goes on straight.
+/// A goal outside the window is planned for up to this share of its width from the centre, and then straight on.
 const REACH_SHARE: f64 = 0.4;
-/// A robot waits this far from a goal on which something stands, or from what closes its map's only way.
+/// The robot waits this far from an occupied goal, or from an obstacle that blocks the only way.
 const WAITING_M: f64 = 1.5;
-/// Among things that move, so much of the plan in hand is kept, or their jitter would turn the robot to and fro.
+/// Among moving obstacles, this much of the current plan is kept, so that their jitter does not make the robot weave.
 const COMMITTED_M: f64 = 0.6;
 
-/// One question to the planner.
 #[derive(Clone, Copy)]
-pub(super) struct Query<'a> {
+pub(super) struct PlanRequest<'a> {
     pub start: Point,
     pub goal: Point,
     pub sigma_m: f64,
-    /// The plan in hand and the station on it, if the answer should keep near it.
-    pub habit: Option<(&'a Path, f64)>,
+    /// For hysteresis: the current plan, and the robot's distance along it.
+    pub keep_near: Option<(&'a Path, f64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,22 +46,22 @@ impl Window {
     }
 }
 
-pub(super) struct Chart {
+pub(super) struct LayeredCostmap {
     settings: PlannerSettings,
-    pub berth: Berth,
+    pub inflation: Inflation,
     pub grid: Option<GridPlanner>,
-    /// Where the grid lies, unless it is a map's.
+    /// `None` with a static map.
     window: Option<Window>,
     pub experience: Experience,
     /// Something has been learned since the grid's delays were set.
     pub has_learned: bool,
     pub sensed: SensedMap,
     pub last_spikes: usize,
-    /// The last plan leads up to sensed obstacles that seem to close it: from afar they may be misplaced.
+    /// The last plan runs up to obstacles that seem to block it, since distant echoes may be misplaced.
     pub is_approaching: bool,
 }
 
-impl Chart {
+impl LayeredCostmap {
     pub fn new(
         settings: &PlannerSettings,
         robot: &RobotSettings,
@@ -71,8 +70,8 @@ impl Chart {
     ) -> Self {
         Self {
             settings: settings.clone(),
-            berth: Berth {
-                side_m: robot.width_m / 2.0,
+            inflation: Inflation {
+                half_width_m: robot.width_m / 2.0,
                 margin_m: settings.margin_m(robot),
                 comfort_m: settings.comfort_m,
             },
@@ -93,7 +92,7 @@ impl Chart {
 
     fn load(&mut self, map: &CostMap, window: Option<Window>) {
         self.grid = None; // Two at once would double the peak of memory.
-        let mut grid = GridPlanner::with_settings(map, &self.settings, self.berth.margin_m);
+        let mut grid = GridPlanner::with_settings(map, &self.settings, self.inflation.margin_m);
         grid.set_comfort(self.settings.comfort_m);
         (self.grid, self.window, self.has_learned) = (Some(grid), window, true);
     }
@@ -121,7 +120,7 @@ impl Chart {
             (OPEN_WINDOW_M, OPEN_WINDOW_CELL_M)
         };
         let half = (width_m / cell_size_m / 2.0).ceil();
-        // On whole cells, so that what is learned or sensed falls on the same ones wherever the robot stands.
+        // Snapped to whole cells, so that learned and sensed costs do not shift as the window moves.
         let edge_m = |centre_m: f64| ((centre_m / cell_size_m).floor() - half) * cell_size_m;
         let (origin, cells) = (Pose::new(edge_m(centre.x), edge_m(centre.y), 0.0), 2 * half as usize + 1);
         let open_ground = CostMap {
@@ -132,19 +131,22 @@ impl Chart {
         self.load(&open_ground, Some(Window { centre, reach_m: REACH_SHARE * width_m, goal, has_sensor }));
     }
 
-    /// Lets the sensed obstacles that have come or gone change the delays.
+    /// Applies the changes in sensed obstacles to the delays.
     pub fn take_in_sensed(&mut self) {
         let Some(grid) = &mut self.grid else { return };
-        let mut extent = self.sensed.take_change();
+        let mut bounds = self.sensed.take_change();
         if !grid.has_sensed() {
-            self.sensed.points().for_each(|(point, _)| Extent::grow(&mut extent, point));
+            self.sensed.points().for_each(|(point, _)| Bounds::grow(&mut bounds, point));
         }
-        if let Some(extent) = extent {
-            grid.set_sensed(extent, self.sensed.points(), self.berth);
+        if let Some(bounds) = bounds {
+            grid.set_sensed(bounds, self.sensed.points(), self.inflation);
         }
     }
 
-    pub fn plan(&mut self, Query { start, goal, sigma_m, habit }: Query) -> Result<Path, PlanError> {
+    pub fn plan(
+        &mut self,
+        PlanRequest { start, goal, sigma_m, keep_near }: PlanRequest,
+    ) -> Result<Path, PlanError> {
         if !start.is_finite() {
             return Err(PlanError::StartOutsideMap);
         }
@@ -155,52 +157,54 @@ impl Chart {
         self.take_in_sensed();
         let grid = self.grid.as_mut().ok_or(PlanError::StartOutsideMap)?;
         // Reloading every delay is too slow for each passing obstacle.
-        if (habit.is_none() || is_new_window) && std::mem::take(&mut self.has_learned) {
+        if (keep_near.is_none() || is_new_window) && std::mem::take(&mut self.has_learned) {
             grid.set_learned(&self.experience);
         }
         // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
         grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
-        if start.distance_m(goal) < WAITING_M && grid.sensed_clearance_m(goal) < self.berth.side_m / 2.0 {
+        if start.distance_m(goal) < WAITING_M
+            && grid.sensed_clearance_m(goal) < self.inflation.half_width_m / 2.0
+        {
             return Err(PlanError::WayBlocked);
         }
-        let (wave_goal, doubt_m) = (self.window.map_or(goal, Window::wave_goal), 3.0 * sigma_m);
-        let committed = habit.filter(|_| self.sensed.foresees_any()).and_then(|(path, station_m)| {
+        let (wave_goal, uncertainty_m) = (self.window.map_or(goal, Window::wave_goal), 3.0 * sigma_m);
+        let committed = keep_near.filter(|_| self.sensed.has_predictions()).and_then(|(path, station_m)| {
             let ahead = path.point_at(station_m + COMMITTED_M);
             (path.length_m() > station_m + WAITING_M)
                 .then(|| grid.cost_along(&[start, ahead]).and(Some(ahead)))?
         });
         self.is_approaching = false;
-        let mut plan = match grid.replan(committed.unwrap_or(start), wave_goal, doubt_m, habit) {
+        let mut plan = match grid.replan(committed.unwrap_or(start), wave_goal, uncertainty_m, keep_near) {
             Err(PlanError::StartBlocked | PlanError::NoPath) if self.window.is_some() => {
                 Err(PlanError::WayBlocked)
             }
             Err(PlanError::StartBlocked | PlanError::NoPath) if grid.has_sensed() => {
-                let plan = grid.plan_by_map(start, goal, doubt_m)?;
+                let plan = grid.plan_by_map(start, goal, uncertainty_m)?;
                 let mut near = plan
                     .cells
                     .iter()
                     .map(|cell| grid.centre(*cell))
                     .take_while(|point| point.distance_m(start) < WAITING_M);
                 self.is_approaching =
-                    near.all(|point| grid.sensed_clearance_m(point) >= self.berth.side_m / 2.0);
+                    near.all(|point| grid.sensed_clearance_m(point) >= self.inflation.half_width_m / 2.0);
                 if self.is_approaching { Ok(plan) } else { Err(PlanError::WayBlocked) }
             }
             outcome => outcome,
         }?;
         plan.path.splice(..0, committed.and(Some(start)));
         self.last_spikes = plan.spikes;
-        // A plan ends on the goal to the last bit, because that is how others tell whose it is.
+        // A plan ends exactly on its goal, because other nodes match plans to goals by that point.
         plan.path.pop_if(|end| end.distance_m(goal) < 1e-6);
         plan.path.push(goal);
         Path::new(plan.path).ok_or(PlanError::GoalOutsideMap)
     }
 
-    /// Of the rest of a plan, as far as its wave ran; `None` if that is blocked.
+    /// The cost of `path` from `station_m` to where its wave ended; `None` if that part is blocked.
     pub fn cost_along(&self, path: &Path, station_m: f64) -> Option<f64> {
         let (mut points, grid) = (path.points_from(station_m), self.grid.as_ref()?);
         let is_beyond_wave =
             self.window.is_some_and(|window| window.wave_goal().distance_m(path.end()) > 1e-6);
-        if is_beyond_wave || grid.sensed_clearance_m(path.end()) < self.berth.core_m() {
+        if is_beyond_wave || grid.sensed_clearance_m(path.end()) < self.inflation.core_m() {
             points.pop();
         }
         grid.cost_along(&points)

@@ -1,13 +1,16 @@
 //! The world as `gzserver` gets it: the scenario's own, with our physics, its place on the earth, props and robot.
 
-use super::{ROBOT, STEP};
+use super::chassis::ROBOT;
 use crate::config::shipped;
 use crate::formats::xml::{child, with_root};
 use crate::space::{Body, Datum, Outline, Pose};
 use anyhow::{Context, Result};
 use nalgebra::Vector3;
 use std::path::Path;
+use std::time::Duration;
 
+/// One step of the physics.
+pub(super) const STEP: Duration = Duration::from_millis(2);
 /// Steps per real second, at most. The sensors run in threads of their own, which must keep up.
 const STEP_RATE_HZ: u32 = 2000;
 const OPEN_GROUND: &str = "<sdf version='1.6'><world name='open_ground'>
@@ -22,7 +25,7 @@ const OURS: [&str; 3] = ["physics", "spherical_coordinates", "magnetic_field"];
 pub(super) const LINK: &str = "body";
 pub(super) const VISUAL: &str = "look";
 
-pub(crate) struct Setting<'a> {
+pub(crate) struct Scene<'a> {
     pub file: Option<&'a Path>,
     pub datum: Datum,
     /// In the map's axes.
@@ -32,7 +35,7 @@ pub(crate) struct Setting<'a> {
     pub bodies: Vec<Body>,
 }
 
-impl Setting<'_> {
+impl Scene<'_> {
     /// The world's name and its text. `robot` is a model's folder.
     pub(super) fn write(&self, robot: &Path, height_m: f64) -> Result<(String, String)> {
         let text = self.file.map_or(Ok(OPEN_GROUND.to_owned()), shipped::read)?;

@@ -5,23 +5,23 @@ use crate::space::{Freshness, Point, Time};
 use std::collections::VecDeque;
 
 const MARK_PERIOD_S: f64 = 0.2;
-/// By then the planner has heard of a place often enough to go round it.
+/// After this long, the planner has had enough samples of a place to avoid it.
 const SETTLING_S: f64 = 0.5;
 const MOST_PLACES: usize = 256;
 
-pub(super) struct Marks {
+pub(super) struct FearedPlaces {
     radius_m: f64,
     /// Each with the time at which it was first marked.
     places: VecDeque<(Time, Point)>,
     last: Freshness,
 }
 
-impl Marks {
+impl FearedPlaces {
     pub fn new(radius_m: f64) -> Self {
         Self { radius_m, places: VecDeque::new(), last: Freshness::default() }
     }
 
-    /// The sample that says so, unless one has only just been sent.
+    /// Marks `position` as feared, and returns the cost sample for the planner. Rate-limited.
     pub fn mark(&mut self, now: Time, position: Point) -> Option<CostSample> {
         if self.last.age_s(now) < MARK_PERIOD_S {
             return None;

@@ -1,0 +1,47 @@
+//! The waypoint, and the rules that several route formats share.
+
+use crate::space::{GeoPoint, wrap_angle};
+use std::path::Path;
+
+pub(super) const MAX_WAYPOINTS: usize = 1_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Waypoint {
+    pub place: GeoPoint,
+    /// The direction to face there, anticlockwise from east.
+    pub yaw_rad: Option<f64>,
+}
+
+impl Waypoint {
+    pub(super) fn at(latitude_deg: f64, longitude_deg: f64) -> Self {
+        Self { place: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad: None }
+    }
+}
+
+/// The first of `layers` that holds any points. A file with a path and some landmarks means the
+/// path, so the rest is left out, with a warning.
+pub(super) fn first_layer<const N: usize>(layers: [(&str, Vec<Waypoint>); N], file: &Path) -> Vec<Waypoint> {
+    let mut filled = layers.into_iter().filter(|(_, points)| !points.is_empty());
+    let Some((used, route)) = filled.next() else { return Vec::new() };
+    for (name, points) in filled {
+        tracing::warn!(
+            "{}: the route is the file's {used}; its {name} ({} points) are left out",
+            file.display(),
+            points.len()
+        );
+    }
+    route
+}
+
+/// Whether the places lie within a few tens of kilometres. Metres read as degrees do not.
+pub(super) fn is_compact(waypoints: &[Waypoint]) -> bool {
+    waypoints.iter().all(|waypoint| {
+        let (first, place) = (waypoints[0].place, waypoint.place);
+        let east_deg = wrap_angle((place.longitude_deg - first.longitude_deg).to_radians()).to_degrees();
+        (place.latitude_deg - first.latitude_deg).hypot(east_deg) < 0.3
+    })
+}
+
+pub(super) fn yaw_of_bearing_rad(bearing_deg: f64) -> f64 {
+    wrap_angle((90.0 - bearing_deg).to_radians())
+}
