@@ -1,6 +1,7 @@
 //! The connections to a phone. Each has a thread, which connects again whenever it has lost the other end.
 
 use crate::config::PhoneSettings;
+use crate::settings::choice;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::net::{TcpStream, ToSocketAddrs, UdpSocket};
@@ -16,27 +17,15 @@ const NMEA_SILENCE: Duration = Duration::from_secs(5);
 const LONGEST_MESSAGE_BYTES: usize = 65_536;
 const MOST_WAITING: usize = 1000;
 
-/// One stream of data. SensorServer refuses a request for several if the phone lacks one, so each has its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Feed {
-    Location,
-    Nmea,
-    Accelerometer,
-    Gyroscope,
-    Magnetometer,
-}
-
-impl Feed {
-    pub const COUNT: usize = 5;
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Location => "gps",
-            Self::Nmea => "nmea",
-            Self::Accelerometer => "accelerometer",
-            Self::Gyroscope => "gyroscope",
-            Self::Magnetometer => "magnetic_field",
-        }
+choice! {
+    /// One stream of data. SensorServer refuses a request for several if the phone lacks one, so each has its own.
+    #[derive(PartialOrd, Ord)]
+    pub(crate) enum Feed {
+        Location = "gps",
+        Nmea = "nmea",
+        Accelerometer = "accelerometer",
+        Gyroscope = "gyroscope",
+        Magnetometer = "magnetic_field",
     }
 }
 

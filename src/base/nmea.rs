@@ -23,14 +23,9 @@ pub(super) fn fix(now: Time, line: &str) -> Result<Option<Option<Fix>>> {
         Some(FixType::Rtk) => 0.02,
         _ => return Ok(Some(None)),
     };
-    Ok(Some(
-        gga.latitude.zip(gga.longitude).map(|(latitude_deg, longitude_deg)| Fix {
-            stamp: now,
-            place: GeoPoint::new(latitude_deg, longitude_deg),
-            sigma_m: gga
-                .hdop
-                .filter(|hdop| hdop.is_normal() && *hdop > 0.0)
-                .map(|hdop| unit_sigma_m * f64::from(hdop)),
-        }),
-    ))
+    let hdop = gga.hdop.filter(|hdop| hdop.is_normal() && *hdop > 0.0);
+    let sigma_m = hdop.map(|hdop| unit_sigma_m * f64::from(hdop));
+    let place =
+        gga.latitude.zip(gga.longitude).map(|(north_deg, east_deg)| GeoPoint::new(north_deg, east_deg));
+    Ok(Some(place.map(|place| Fix { stamp: now, place, sigma_m })))
 }

@@ -41,7 +41,7 @@ pub(crate) struct Phone {
     /// Its columns are Android's axes: to the screen's right, to its top, and out of it.
     to_base: Matrix3<f64>,
     gyro: Option<(Time, Vector3<f64>)>,
-    lateness: [Lateness; Feed::COUNT],
+    lateness: [Lateness; Feed::ALL.len()],
 }
 
 impl Phone {

@@ -8,6 +8,8 @@ use crate::wire::Reading;
 use proptest::prelude::*;
 use std::io::{Cursor, Read, Write};
 
+const GGA: &str = "$GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47";
+
 struct Line {
     answers: Cursor<Vec<u8>>,
     sent: Vec<u8>,
@@ -119,10 +121,7 @@ fn cached_repeated_and_late_fixes_are_dropped() {
 #[test]
 fn gga_gives_a_fix_or_says_that_there_is_none() {
     let read = |line| nmea::fix(Time::ZERO, line);
-    let fix = read("$GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47\r\n")
-        .unwrap()
-        .unwrap()
-        .unwrap();
+    let fix = nmea::fix(Time::ZERO, &format!("{GGA}\r\n")).unwrap().unwrap().unwrap();
     assert!((fix.place.latitude_deg - 48.1173).abs() + (fix.sigma_m.unwrap() - 2.25).abs() < 1e-6);
     assert!(matches!(read("$GPGGA,,,,,,0,,,,,,,,*66"), Ok(Some(None))));
     assert!(matches!(read("$GPGSV,1,1,00*79"), Ok(None)));
@@ -132,9 +131,8 @@ fn gga_gives_a_fix_or_says_that_there_is_none() {
 #[test]
 fn no_spoiled_message_makes_the_phone_panic() {
     let fix = r#"{"latitude": 48.1, "longitude": 11.5, "accuracy": 3.0, "time": 1700000000000}"#;
-    let gga = "$GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47";
     for (feed, text) in
-        [(Feed::Accelerometer, &*sample(1.0, [0.1, 0.2, 9.8])), (Feed::Location, fix), (Feed::Nmea, gga)]
+        [(Feed::Accelerometer, &*sample(1.0, [0.1, 0.2, 9.8])), (Feed::Location, fix), (Feed::Nmea, GGA)]
     {
         let mut phone = Phone::new(&PhoneSettings::default()).unwrap();
         fuzz(text, text.as_bytes(), |bytes| {

@@ -2,9 +2,7 @@
 
 use crate::behaviour::{Behaviour, Context};
 use crate::drive::Arbiter;
-use crate::msg::{
-    Controller, Decision, Health, KeptMission, Leg, Message, ReflexRequest, Restrictions, Topic,
-};
+use crate::msg::{Controller, Decision, Health, KeptMission, Leg, Message, ReflexRequest, Restrictions};
 use crate::setup::Setup;
 use crate::space::{Freshness, Schedule, Time, Twist};
 
@@ -65,30 +63,18 @@ impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, context: &mut Context) {
         let arbiter = &mut self.arbiter;
         match message {
-            Message::Pose(pose) => arbiter.on_localization(now, pose.clone()),
-            Message::Command(command) => arbiter.on_command_heard(now, *command),
-            Message::BaseFault(cause) => arbiter.on_base_fault(cause.clone()),
-            Message::Refused { topic: Topic::Obstacles, source, cause } => {
-                arbiter.on_refusal(now, source, cause)
-            }
             Message::EmergencyStop(is_stopped) => {
                 self.has_news |= *is_stopped && !arbiter.restrictions().emergency_stop;
-                arbiter.on_emergency_stop(*is_stopped);
             }
-            Message::OperatorStop(is_stopped) => {
-                arbiter.on_operator_stop(*is_stopped);
-                self.has_news = true;
-            }
+            Message::OperatorStop(_) => self.has_news = true,
             Message::Obstacles(seen) => {
-                arbiter.on_obstacles(now, seen.clone());
                 let is_due = self.leg.is_some() && !self.scan_answered.is_fresh(now, SHORTEST_SCAN_PERIOD_S);
                 if is_due && seen.cone_rad.is_none() {
                     self.scan_answered.mark(now);
                     self.has_news = true;
                 }
             }
-            Message::Steering(steering) => {
-                arbiter.on_steering(now, *steering);
+            Message::Steering(_) => {
                 self.steering_heard.mark(now);
                 self.has_news = true;
             }
@@ -111,6 +97,7 @@ impl Behaviour for State {
             }
             _ => {}
         }
+        self.arbiter.on_message(now, message);
         if self.has_news {
             context.step_now();
         }
@@ -133,7 +120,7 @@ impl Behaviour for State {
             Controller::EmergencyStop => Health::warning(reason),
             _ => Health::ok(reason),
         };
-        health.with("controller", controller.name()).with("implausible_inputs", self.arbiter.dropped())
+        health.with("controller", controller.name()).with("implausible_inputs", self.arbiter.dropped)
     }
 
     fn stop(&mut self, now: Time, context: &mut Context) {

@@ -2,7 +2,7 @@
 
 use crate::avoid::DvsAvoider;
 use crate::behaviour::{Behaviour, Context};
-use crate::msg::{Health, Message, Reflex, ReflexRequest, Topic};
+use crate::msg::{Health, Message, Reflex, ReflexRequest};
 use crate::setup::Setup;
 use crate::space::{Freshness, Time};
 
@@ -34,10 +34,6 @@ pub(crate) fn new(Setup { config, seed, .. }: &Setup) -> anyhow::Result<State> {
 impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, context: &mut Context) {
         match message {
-            Message::Imu(imu) => self.avoider.on_imu(now, imu),
-            Message::Steering(steering) => self.avoider.on_steering(now, *steering),
-            Message::Command(command) => self.avoider.on_command(now, *command),
-            Message::Refused { topic: Topic::Events, cause, .. } => self.avoider.on_refusal(now, cause),
             Message::Events(packet) => {
                 let is_read = self.avoider.on_events(now, packet.size, &packet.events);
                 if std::mem::replace(&mut self.packets_lost, packet.packets_lost) < packet.packets_lost
@@ -49,7 +45,7 @@ impl Behaviour for State {
                     context.step_now();
                 }
             }
-            _ => {}
+            _ => self.avoider.on_message(now, message),
         }
     }
 

@@ -52,11 +52,6 @@ pub(crate) fn new(Setup { config, route, first_leg_id, .. }: &Setup) -> anyhow::
 impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, context: &mut Context) {
         match message {
-            Message::Pose(pose) => self.navigator.on_localization(now, pose.clone()),
-            Message::Steering(steering) => self.navigator.on_steering(steering),
-            Message::Decision(decision) => self.navigator.on_decision(now, decision.clone()),
-            Message::Plan(plan) => self.navigator.on_plan(plan),
-            Message::Datum(datum) => self.navigator.on_datum(*datum),
             Message::Goal(goal) => self.obey(0, &Order::Start(Mission::through(vec![*goal])), context),
             Message::Order(id, order) => self.obey(*id, order, context),
             // Releasing the operator's Stop must move nothing, so the pause outlasts it.
@@ -75,7 +70,7 @@ impl Behaviour for State {
                 self.inheritance = Some(kept.clone());
                 self.take_over(context);
             }
-            _ => {}
+            _ => self.navigator.on_message(now, message),
         }
     }
 
@@ -167,8 +162,8 @@ impl State {
     /// Returns its id.
     fn publish_leg(&mut self, now: Time, context: &mut Context) -> Option<u64> {
         let is_stopped = self.backed_up.as_ref().is_some_and(|copy| copy.emergency_stop);
-        self.navigator.set_paused(self.is_paused || is_stopped);
-        let (leg, status) = (self.navigator.step(now), self.navigator.status());
+        let leg = self.navigator.step(now, self.is_paused || is_stopped);
+        let status = self.navigator.status();
         let report = Some((status.state.clone(), status.waypoint_index));
         let is_news = self.reported != report;
         if is_news && status.state != MissionState::Idle {

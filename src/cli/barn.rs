@@ -1,6 +1,6 @@
 //! `spikenav barn`: scores a folder of worlds by the rules of the BARN challenge.
 
-use super::options::ConfigArgs;
+use super::shared::{ConfigArgs, progress_bar};
 use crate::formats;
 use crate::graph::Graph;
 use crate::record::Figures;
@@ -8,7 +8,6 @@ use crate::run::Simulation;
 use crate::setup::Setup;
 use crate::sim::{Scenario, ScenarioRequest};
 use anyhow::{Context, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use serde::Serialize;
 use std::io::Write;
@@ -56,8 +55,7 @@ fn score(run: &Figures, optimal_s: f64) -> f64 {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
     let worlds = worlds_in(&args.folder)?;
     let optimal_times_s = optimal_times_s(args, &worlds)?;
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} worlds, {eta} left")?;
-    let progress = ProgressBar::new(worlds.len() as u64).with_style(style);
+    let progress = progress_bar(Some(worlds.len() as u64), "{wide_bar} {pos}/{len} worlds, {eta} left");
     let drive = |(index, world): (usize, &PathBuf)| -> anyhow::Result<Scored> {
         let scenario = Scenario::load_with(&ScenarioRequest::barn(world), |config| {
             config.load("barn")?;
@@ -89,25 +87,16 @@ fn number_of(world: &Path) -> Option<u32> {
 
 /// In order of their numbers.
 fn worlds_in(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
+    let name = folder.display();
     let entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries = entries.with_context(|| name.to_string())?;
     let is_world = |file: &PathBuf| {
         let is_hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        !is_hidden
-            && file
-                .extension()
-                .is_some_and(|kind| ["world", "sdf"].iter().any(|known| kind.eq_ignore_ascii_case(known)))
+        let ending = file.extension().unwrap_or_default();
+        !is_hidden && ["world", "sdf"].iter().any(|known| ending.eq_ignore_ascii_case(known))
     };
-    let mut worlds: Vec<PathBuf> = entries
-        .with_context(|| folder.display().to_string())?
-        .iter()
-        .map(|entry| entry.path())
-        .filter(is_world)
-        .collect();
-    ensure!(
-        !worlds.is_empty(),
-        "{}: it holds no .world file; an archive must be unpacked first",
-        folder.display()
-    );
+    let mut worlds: Vec<PathBuf> = entries.iter().map(|entry| entry.path()).filter(is_world).collect();
+    ensure!(!worlds.is_empty(), "{name}: it holds no .world file; an archive must be unpacked first");
     worlds.sort_by_key(|world| (number_of(world), world.clone()));
     Ok(worlds)
 }

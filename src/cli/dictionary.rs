@@ -1,9 +1,10 @@
 //! `spikenav dictionary`: fits the brightness detector's atoms to a robot's own pictures.
 
+use super::shared::progress_bar;
 use crate::fear::{Dictionary, DictionaryLearner};
 use crate::formats;
 use anyhow::ensure;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use serde::Serialize;
 use std::io::Write;
 use std::path::PathBuf;
@@ -40,15 +41,11 @@ struct Fit {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+    let file = args.out.display();
     let is_replaceable = !args.out.exists() || formats::read_dictionary(&args.out).is_ok();
-    ensure!(
-        is_replaceable,
-        "{}: it exists and is not a dictionary, so it is left as it is",
-        args.out.display()
-    );
+    ensure!(is_replaceable, "{file}: it exists and is not a dictionary, so it is left as it is");
     let (mut learner, mut pictures) = (DictionaryLearner::new(args.seed), 0);
-    let reading =
-        ProgressBar::new_spinner().with_style(ProgressStyle::with_template("reading: {pos} pictures")?);
+    let reading = progress_bar(None, "reading: {pos} pictures");
     formats::read_pictures(&args.source, args.topic.as_deref(), |frame| {
         learner.add(&frame);
         pictures += 1;
@@ -65,17 +62,10 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     let [objective_built_in, objective] =
         [&Dictionary::default(), &dictionary].map(|atoms| learner.objective(atoms));
     if args.json {
-        writeln!(
-            out,
-            "{}",
-            serde_json::to_string(&Fit { pictures, patches, objective_built_in, objective })?
-        )?;
+        let fit = Fit { pictures, patches, objective_built_in, objective };
+        writeln!(out, "{}", serde_json::to_string(&fit)?)?;
     } else {
-        writeln!(
-            out,
-            "Learned from {patches} patches of {pictures} pictures, and wrote {}",
-            args.out.display()
-        )?;
+        writeln!(out, "Learned from {patches} patches of {pictures} pictures, and wrote {file}")?;
         writeln!(
             out,
             "Mean objective on them: {objective:.4}; with the built-in dictionary {objective_built_in:.4}"

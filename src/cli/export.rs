@@ -1,7 +1,6 @@
 //! `spikenav export`: the learned costs as a map_server map.
 
-use super::options::ConfigArgs;
-use crate::config::Config;
+use super::shared::ConfigArgs;
 use crate::formats::{self, Site};
 use crate::plan::Experience;
 use anyhow::{Context, bail, ensure};
@@ -28,8 +27,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    let mut config = Config::default();
-    args.config.apply(&mut config)?;
+    let config = args.config.load()?;
     let image = args.out.with_extension("pgm");
     ensure!(image != args.out, "{}: name the YAML file, not the image", image.display());
     let is_own = formats::read_text(&args.out).is_ok_and(|text| text.contains(REMARK));
@@ -57,13 +55,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         format!("Its (0, 0) is at {latitude_deg}, {longitude_deg}, with x {} rad from east.", datum.yaw_rad)
     });
     formats::write_map(&args.out, &map.to_occupancy(), &format!("{REMARK} {frame}"))?;
-    writeln!(
-        out,
-        "Wrote {} and {}: {} × {} cells. {frame}",
-        args.out.display(),
-        image.display(),
-        map.width(),
-        map.height()
-    )?;
+    let (description, image) = (args.out.display(), image.display());
+    writeln!(out, "Wrote {description} and {image}: {} × {} cells. {frame}", map.width(), map.height())?;
     Ok(ExitCode::SUCCESS)
 }

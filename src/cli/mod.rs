@@ -4,10 +4,9 @@ mod barn;
 mod dictionary;
 mod export;
 mod inspect;
-mod options;
 mod plan;
 mod replay;
-mod serve;
+mod shared;
 mod sim;
 
 #[cfg(test)]

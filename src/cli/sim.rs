@@ -1,18 +1,18 @@
 //! `spikenav sim`: the whole stack in the built-in simulator.
 
-use super::options::ConfigArgs;
+use super::shared::{ConfigArgs, check_report, progress_bar};
 use crate::config::shipped;
-use crate::formats::Memory;
+use crate::formats::{Memory, Store};
 use crate::graph::Graph;
-use crate::msg::{Message, Target};
+use crate::msg::{Message, Order, Target};
 use crate::record::{Figures, Record};
 use crate::run::Simulation;
 use crate::setup::Setup;
-use crate::sim::{Scenario, ScenarioRequest};
+use crate::sim::{Scenario, ScenarioRequest, Simulator};
 use crate::space::{Point, Pose};
 use crate::view;
 use anyhow::{Context, bail};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use rayon::prelude::*;
 use std::io::Write;
 use std::path::PathBuf;
@@ -92,12 +92,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     })?;
     let (mut setup, mut store) = Setup::load(&scenario.config, &["map", "brightness", "memory"])?;
     if args.serve {
-        return super::serve::run(&scenario, Setup { seed: args.seed, ..setup }, store);
+        return serve(&scenario, Setup { seed: args.seed, ..setup }, store);
     }
-    args.report.iter().try_for_each(|file| super::options::check_report(file, &scenario.config))?;
+    args.report.iter().try_for_each(|file| check_report(file, &scenario.config))?;
 
-    let style = ProgressStyle::with_template("{wide_bar} {percent}% {elapsed}")?;
-    let progress = ProgressBar::new(args.runs * STEPS_PER_RUN).with_style(style);
+    let progress = progress_bar(Some(args.runs * STEPS_PER_RUN), "{wide_bar} {percent}% {elapsed}");
     let timed_run = |index: u64, setup: &Setup| -> anyhow::Result<(Record, Memory)> {
         let (began, mut share) = (Instant::now(), Share::default());
         let setup = Setup { seed: args.seed.wrapping_add(index), ..setup.clone() };
@@ -140,6 +139,25 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         }
     }
     Ok(ExitCode::from(u8::from(!figures.iter().all(|run| run.reached))))
+}
+
+/// In real time, under the dashboard, until it is interrupted. The scenario's mission waits for Auto.
+fn serve(scenario: &Scenario, mut setup: Setup, mut store: Option<Store>) -> anyhow::Result<ExitCode> {
+    // An interrupt ends the process at once, so little may be unsaved at any time.
+    setup.config.memory.save_every_s = setup.config.memory.save_every_s.min(1.0);
+    let mut simulation =
+        Simulation::with_setup(scenario, &Graph::standard().with(view::dashboard_row()), setup)?;
+    simulation.send(Message::Order(0, Order::Pause));
+    let mut due = Instant::now();
+    loop {
+        // After a hold-up it goes on from now, and does not race to catch up.
+        due = (due + Simulator::TICK).max(Instant::now());
+        std::thread::sleep(due - Instant::now());
+        simulation.tick();
+        if let (Some(memory), Some(store)) = (simulation.take_memory(), &mut store) {
+            store.save(|stored| stored.clone_from(memory)).unwrap_or_else(|error| tracing::error!("{error}"));
+        }
+    }
 }
 
 /// How much of its share of the progress bar one run has filled.

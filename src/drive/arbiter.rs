@@ -3,8 +3,8 @@
 use super::guard::{Guard, Sighting};
 use super::watchdog::{CommandWatchdog, RangeSensorWatchdog, SensorFault};
 use crate::msg::{
-    Controller, Decision, Leg, Localization, Obstacles, Reflex, ReflexRequest, Refusal, Restrictions,
-    Steering,
+    Controller, Decision, Leg, Localization, Message, Obstacles, Reflex, ReflexRequest, Refusal,
+    Restrictions, Steering, Topic,
 };
 use crate::robot::RobotSettings;
 use crate::sense::Latest;
@@ -54,6 +54,7 @@ struct Request {
     is_muted: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Arbiter {
     timeout_s: f64,
     period_s: f64,
@@ -62,6 +63,7 @@ pub(crate) struct Arbiter {
     /// Each is `None` until it has been heard or inherited.
     is_emergency_stopped: Option<bool>,
     is_operator_stopped: Option<bool>,
+    /// Why the base cannot drive; empty while it can.
     base_fault: String,
     localization: Latest<Localization>,
     leg: Latest<Option<Leg>>,
@@ -75,46 +77,40 @@ pub(crate) struct Arbiter {
     /// The command from which the newest was ramped, and over how long.
     ramp: (Twist, f64),
     last_step: Option<Time>,
-    dropped: u64,
+    /// How many inputs were not numbers.
+    pub dropped: u64,
 }
 
 impl Arbiter {
     pub fn new(settings: &ArbiterSettings, robot: &RobotSettings) -> Self {
+        let required = settings.required_sensors.iter().cloned();
         Self {
             timeout_s: settings.input_timeout_s,
             period_s: robot.control_period().as_secs_f64(),
             dvs_needs_echo_m: settings.dvs_needs_echo_m,
             guard: Guard::new(robot, settings.guard_margin_m),
-            is_emergency_stopped: None,
-            is_operator_stopped: None,
-            base_fault: String::new(),
-            localization: Latest::default(),
-            leg: Latest::default(),
-            leg_began: Freshness::default(),
-            steering: Latest::default(),
-            requests: BTreeMap::new(),
-            halts: BTreeMap::new(),
-            rivals: CommandWatchdog::default(),
-            rangers: settings
-                .required_sensors
-                .iter()
-                .map(|topic| (topic.clone(), RangeSensorWatchdog::default()))
-                .collect(),
-            last_command: Twist::ZERO,
-            ramp: (Twist::ZERO, 0.0),
-            last_step: None,
-            dropped: 0,
+            rangers: required.map(|topic| (topic, RangeSensorWatchdog::default())).collect(),
+            ..Self::default()
         }
     }
 
-    /// Holds until it is released; it never times out.
-    pub fn on_emergency_stop(&mut self, is_stopped: bool) {
-        self.is_emergency_stopped = Some(is_stopped);
-    }
-
-    /// The same, but apart, so that neither releases the other.
-    pub fn on_operator_stop(&mut self, is_stopped: bool) {
-        self.is_operator_stopped = Some(is_stopped);
+    /// Takes in every input but the legs and the reflexes' requests.
+    pub fn on_message(&mut self, now: Time, message: &Message) {
+        match message {
+            // A stop never times out. The two are kept apart, so that neither releases the other.
+            Message::EmergencyStop(is_stopped) => self.is_emergency_stopped = Some(*is_stopped),
+            Message::OperatorStop(is_stopped) => self.is_operator_stopped = Some(*is_stopped),
+            Message::BaseFault(cause) => self.base_fault.clone_from(cause),
+            Message::Pose(pose) => self.localization.set(now, pose.clone()),
+            Message::Steering(steering) if steering.twist.is_finite() => self.steering.set(now, *steering),
+            Message::Steering(_) => self.dropped += 1,
+            Message::Obstacles(seen) => self.on_obstacles(now, seen),
+            Message::Refused { topic: Topic::Obstacles, source, cause } => {
+                self.on_refusal(now, source, cause)
+            }
+            Message::Command(command) => self.rivals.on_heard(now, *command),
+            _ => {}
+        }
     }
 
     /// Takes over from an earlier arbiter. A stop or a release that this one has heard itself is newer.
@@ -134,15 +130,6 @@ impl Arbiter {
         }
     }
 
-    /// Why the base cannot drive; empty once it can again.
-    pub fn on_base_fault(&mut self, cause: String) {
-        self.base_fault = cause;
-    }
-
-    pub fn on_localization(&mut self, now: Time, localization: Localization) {
-        self.localization.set(now, localization);
-    }
-
     /// The navigator's heartbeat: its current leg, or `None` while there is none.
     pub fn on_leg(&mut self, now: Time, leg: Option<Leg>) {
         match (self.leg.last().copied().flatten(), leg) {
@@ -151,14 +138,6 @@ impl Arbiter {
             _ => {}
         }
         self.leg.set(now, leg);
-    }
-
-    pub fn on_steering(&mut self, now: Time, steering: Steering) {
-        if steering.twist.is_finite() {
-            self.steering.set(now, steering);
-        } else {
-            self.dropped += 1;
-        }
     }
 
     /// A request to drive holds until another comes or the reflex falls silent; a halt until another comes.
@@ -176,7 +155,7 @@ impl Arbiter {
         was_asking
     }
 
-    pub fn on_obstacles(&mut self, now: Time, obstacles: Obstacles) {
+    fn on_obstacles(&mut self, now: Time, obstacles: &Obstacles) {
         if !obstacles.points.iter().all(|point| point.is_finite()) {
             self.dropped += 1;
             return self.on_refusal(now, &obstacles.source, &Refusal::Implausible);
@@ -187,12 +166,12 @@ impl Arbiter {
         if obstacles.cone_rad.is_none() && ranger.is_repeat(now, &obstacles.points, is_moving) {
             ranger.sighting.renew(now);
         } else {
-            ranger.sighting.set(now, self.guard.sight(now, obstacles));
+            ranger.sighting.set(now, self.guard.sight(now, obstacles.clone()));
         }
     }
 
     /// A range sensor's message that had to be refused. A sensor that sends only such stops the robot.
-    pub fn on_refusal(&mut self, now: Time, topic: &str, cause: &Refusal) {
+    fn on_refusal(&mut self, now: Time, topic: &str, cause: &Refusal) {
         self.rangers.entry(topic.to_owned()).or_default().refusal.set(now, cause.clone());
     }
 
@@ -201,27 +180,13 @@ impl Arbiter {
         self.rivals.on_sent(command);
     }
 
-    /// What anybody has.
-    pub fn on_command_heard(&mut self, now: Time, command: Twist) {
-        self.rivals.on_heard(now, command);
-    }
-
-    /// How many inputs were not numbers.
-    pub fn dropped(&self) -> u64 {
-        self.dropped
-    }
-
     /// Call every control cycle, and as often in between as there is news.
     pub fn step(&mut self, now: Time) -> Decision {
         let elapsed_s = self.last_step.replace(now).map_or(self.period_s, |last| now.seconds_since(last));
         let elapsed_s = elapsed_s.clamp(0.0, 2.0 * self.period_s);
         let timeout_s = self.timeout_s;
-        self.guard.track_motion(
-            now,
-            self.localization.estimate(now, timeout_s).ok(),
-            self.last_command,
-            elapsed_s,
-        );
+        let estimate = self.localization.estimate(now, timeout_s).ok();
+        self.guard.track_motion(now, estimate, self.last_command, elapsed_s);
         self.requests.retain(|_, request| request.twist.fresh(now, timeout_s).is_some());
 
         // A second step at one instant decides anew, so the order in which its news came does not matter.
@@ -274,12 +239,8 @@ impl Arbiter {
             };
         }
         let Some(leg) = leg else { return decide(Controller::Idle, Twist::ZERO, "no mission") };
-        match self
-            .steering
-            .last()
-            .filter(|steering| steering.leg_id == leg.id && steering.remaining_m.is_some())
-        {
-            Some(&Steering { twist, .. }) => {
+        match self.steering.last() {
+            Some(&Steering { leg_id, twist, remaining_m: Some(_), .. }) if leg_id == leg.id => {
                 let reason = match twist.speed_mps {
                     ..0.0 => "backing out",
                     0.0 if twist.turn_radps != 0.0 => "turning on the spot",
@@ -287,7 +248,7 @@ impl Arbiter {
                 };
                 decide(Controller::Follower, twist, reason)
             }
-            None => decide(Controller::Follower, Twist::ZERO, "waiting for a plan"),
+            _ => decide(Controller::Follower, Twist::ZERO, "waiting for a plan"),
         }
     }
 

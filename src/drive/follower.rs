@@ -74,6 +74,7 @@ struct Track {
     is_at_goal: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Follower {
     settings: FollowerSettings,
     robot: RobotSettings,
@@ -84,13 +85,8 @@ pub(crate) struct Follower {
 
 impl Follower {
     pub fn new(settings: &FollowerSettings, robot: &RobotSettings) -> Self {
-        Self {
-            settings: settings.clone(),
-            robot: robot.clone(),
-            track: None,
-            surroundings: Surroundings::new(robot),
-            trail: Trail::default(),
-        }
+        let surroundings = Surroundings::new(robot);
+        Self { settings: settings.clone(), robot: robot.clone(), surroundings, ..Self::default() }
     }
 
     pub fn on_plan(&mut self, plan: &LegPlan) {
@@ -146,13 +142,8 @@ impl Follower {
             + estimate.position_sigma_m;
         let offset_m = track.advance(pose, 2.0 * lookahead_m);
         let remaining_m = (track.path.length_m() - track.station_m).hypot(offset_m);
-        let tolerance_m = if leg.passes_through {
-            self.settings.waypoint_tolerance_m
-        } else {
-            self.settings.goal_tolerance_m
-        };
         steering.remaining_m = Some(remaining_m);
-        track.is_at_goal |= remaining_m <= tolerance_m;
+        track.is_at_goal |= remaining_m <= self.tolerance_m(leg);
         if track.is_at_goal {
             steering.bearing_rad = leg.goal_yaw_rad.map_or(0.0, |yaw_rad| wrap_angle(yaw_rad - pose.yaw_rad));
             steering.arrived = steering.bearing_rad.abs() <= self.settings.yaw_tolerance_rad;
@@ -165,7 +156,7 @@ impl Follower {
             return true;
         }
         let (aim, gap_m) = self.aim(track, pose, lookahead_m.max(offset_m));
-        let bearing_rad = wrap_angle(pose.position.direction_rad(aim) - pose.yaw_rad);
+        let bearing_rad = pose.bearing_rad(aim);
         (steering.bearing_rad, steering.straight_m) =
             (bearing_rad, self.straight_m(track, pose.position, aim));
         track.is_pivoting =
@@ -202,6 +193,15 @@ impl Follower {
         true
     }
 
+    fn tolerance_m(&self, leg: &Leg) -> f64 {
+        if leg.passes_through { self.settings.waypoint_tolerance_m } else { self.settings.goal_tolerance_m }
+    }
+
+    /// From top speed.
+    fn braking_distance_m(&self) -> f64 {
+        self.robot.max_speed_mps.powi(2) / (2.0 * LIMIT_SHARE * self.robot.braking_mps2)
+    }
+
     /// The lookahead point, and the footprint's clearance on the arc to it.
     fn aim(&self, track: &Track, pose: Pose, lookahead_m: f64) -> (Point, f64) {
         let mut best = (track.path.point_at(track.station_m + lookahead_m), f64::INFINITY);
@@ -210,8 +210,7 @@ impl Follower {
         }
         best.1 = f64::NEG_INFINITY;
         for aim in AIM_SHARES.map(|share| track.path.point_at(track.station_m + share * lookahead_m)) {
-            let (bearing_rad, chord_m) =
-                (wrap_angle(pose.position.direction_rad(aim) - pose.yaw_rad), pose.position.distance_m(aim));
+            let (bearing_rad, chord_m) = (pose.bearing_rad(aim), pose.position.distance_m(aim));
             // An arc turns through twice the bearing of its end.
             let bend_rad = bearing_rad.clamp(-PIVOT_FROM_RAD, PIVOT_FROM_RAD);
             let arc = Twist::new(chord_m.min(lookahead_m), 2.0 * bend_rad);
@@ -251,14 +250,13 @@ impl Follower {
 
     fn speed_before_gaps(&self, track: &Track, pose: Pose) -> f64 {
         let (step_m, axes) = (self.robot.width_m / 2.0, pose.axes());
-        let horizon_m = self.robot.max_speed_mps.powi(2) / (2.0 * LIMIT_SHARE * self.robot.braking_mps2)
-            + self.robot.length_m;
+        let horizon_m = self.braking_distance_m() + self.robot.length_m;
         let speed_for = |ahead_m: f64| {
             let place = axes.locate(track.path.point_at(track.station_m + ahead_m));
             let square_m2 = |point: &Point<_>| (point.x - place.x).powi(2) + (point.y - place.y).powi(2);
             let room_m =
                 self.surroundings.points().iter().map(square_m2).fold(f64::INFINITY, f64::min).sqrt();
-            self.speed_to_reach(self.speed_in_gap(room_m - step_m), (ahead_m - self.robot.length_m).max(0.0))
+            self.speed_to_reach(self.speed_in_gap(room_m - step_m), ahead_m - self.robot.length_m)
         };
         (1..=(horizon_m / step_m).min(100.0) as u32)
             .map(|step| speed_for(f64::from(step) * step_m))
@@ -282,13 +280,12 @@ impl Follower {
 
     /// v² = v_then² + 2·b·s: slow enough now to be at `then_mps` after `distance_m`.
     fn speed_to_reach(&self, then_mps: f64, distance_m: f64) -> f64 {
-        (then_mps.powi(2) + 2.0 * LIMIT_SHARE * self.robot.braking_mps2 * distance_m).sqrt()
+        (then_mps.powi(2) + 2.0 * LIMIT_SHARE * self.robot.braking_mps2 * distance_m.max(0.0)).sqrt()
     }
 
     fn speed_before_bends(&self, track: &Track) -> f64 {
         let chord_m = 0.6 * self.robot.length_m;
-        let horizon_m =
-            self.robot.max_speed_mps.powi(2) / (2.0 * LIMIT_SHARE * self.robot.braking_mps2) + 2.0 * chord_m;
+        let horizon_m = self.braking_distance_m() + 2.0 * chord_m;
         let horizon_m = horizon_m.min(track.path.length_m() - track.station_m - chord_m);
         (1..)
             .map(|step| f64::from(step) * chord_m / 2.0)
@@ -298,22 +295,15 @@ impl Follower {
                     .map(|shift_m| track.path.point_at(track.station_m + ahead_m + shift_m));
                 let bend_rad = wrap_angle(at.direction_rad(after) - before.direction_rad(at));
                 // The robot starts to turn about a chord early, so it must be slow by then.
-                self.speed_to_reach(
-                    self.speed_on_curve(bend_rad / chord_m),
-                    (ahead_m - 2.0 * chord_m).max(0.0),
-                )
+                self.speed_to_reach(self.speed_on_curve(bend_rad / chord_m), ahead_m - 2.0 * chord_m)
             })
             .fold(f64::INFINITY, f64::min)
     }
 
     fn speed_before_goal(&self, remaining_m: f64, leg: &Leg) -> f64 {
-        let (then_mps, tolerance_m) = if leg.passes_through {
-            (LIMIT_SHARE * self.robot.max_speed_mps, self.settings.waypoint_tolerance_m)
-        } else {
-            (0.15, self.settings.goal_tolerance_m)
-        };
-        let early_m = tolerance_m + self.robot.command_latency_s * self.robot.max_speed_mps;
-        self.speed_to_reach(then_mps, (remaining_m - early_m).max(0.0))
+        let then_mps = if leg.passes_through { LIMIT_SHARE * self.robot.max_speed_mps } else { 0.15 };
+        let early_m = self.tolerance_m(leg) + self.robot.command_latency_s * self.robot.max_speed_mps;
+        self.speed_to_reach(then_mps, remaining_m - early_m)
     }
 
     /// The wavefront paper's §II.G: drive on, steer the shorter way toward the waypoint's bearing,
@@ -330,7 +320,7 @@ impl Follower {
             Some(pose.position.distance_m(waypoint) + track.path.length_m() - track.station_m);
         steering.arrived = track.is_at_goal;
         if !track.is_at_goal {
-            steering.bearing_rad = wrap_angle(pose.position.direction_rad(waypoint) - pose.yaw_rad);
+            steering.bearing_rad = pose.bearing_rad(waypoint);
             steering.twist =
                 Twist::new(self.robot.max_speed_mps, self.pivot(steering.bearing_rad).turn_radps);
         }

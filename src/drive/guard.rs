@@ -25,6 +25,7 @@ pub(super) struct Sighting {
     pub from: Pose<Odom>,
 }
 
+#[derive(Default)]
 pub(super) struct Guard {
     robot: RobotSettings,
     margin_m: f64,
@@ -40,16 +41,7 @@ pub(super) struct Guard {
 
 impl Guard {
     pub fn new(robot: &RobotSettings, margin_m: f64) -> Self {
-        let surroundings = Surroundings::new(robot);
-        Self {
-            robot: robot.clone(),
-            margin_m,
-            pose: Pose::default(),
-            twist: Twist::ZERO,
-            trail: VecDeque::new(),
-            advance_m: 0.0,
-            surroundings,
-        }
+        Self { robot: robot.clone(), margin_m, surroundings: Surroundings::new(robot), ..Self::default() }
     }
 
     pub fn sight(&mut self, now: Time, obstacles: Obstacles) -> Sighting {
@@ -131,14 +123,13 @@ impl Guard {
     /// Each nearby obstacle in the current base frame, with the clearance to keep. A robot that is already
     /// too near may still move along or away.
     fn points_within(&self, reach_m: f64, sightings: &[&Sighting]) -> Vec<(Point<Base>, f64)> {
-        let is_near = |point: &Point<Base>| point.distance_m(Point::default()) <= reach_m;
+        let is_near = |point: &Point<Base>| point.norm_m() <= reach_m;
         let mut near: Vec<Point<Base>> = self.surroundings.points().iter().copied().filter(is_near).collect();
         for sighting in sightings {
             let then = self.pose.relative(sighting.from);
-            let (sensed_reach_m, then) = (reach_m + then.position.distance_m(Point::default()), then.axes());
+            let (sensed_reach_m, then) = (reach_m + then.position.norm_m(), then.axes());
             let points = sighting.obstacles.points.iter().filter(|point| {
-                point.distance_m(Point::default()) <= sensed_reach_m
-                    && self.robot.gap_m(**point) > -OWN_BODY_DEPTH_M
+                point.norm_m() <= sensed_reach_m && self.robot.gap_m(**point) > -OWN_BODY_DEPTH_M
             });
             near.extend(points.map(|point| then.place(*point)));
         }

@@ -2,7 +2,7 @@
 
 use super::progress::Progress;
 use crate::msg::{
-    Controller, Decision, Failure, Leg, LegPlan, Localization, Mission, MissionState, MissionStatus,
+    Controller, Decision, Failure, Leg, LegPlan, Localization, Message, Mission, MissionState, MissionStatus,
     PlanError, Recovery, Steering, Target,
 };
 use crate::sense::Latest;
@@ -53,6 +53,7 @@ struct Attempt {
     without_heading_m: f64,
 }
 
+#[derive(Default)]
 pub(crate) struct Navigator {
     settings: NavigatorSettings,
     datum: Option<Datum>,
@@ -61,7 +62,6 @@ pub(crate) struct Navigator {
     mission: Option<Mission>,
     attempt: Option<Attempt>,
     status: MissionStatus,
-    paused: bool,
     misses_in_a_row: usize,
     retries: u32,
     /// The least straight distance to the waypoint at which the robot has had to try again.
@@ -77,23 +77,7 @@ impl Navigator {
     /// Leg ids count up from `first_leg_id`, which must differ after each restart, so that an old
     /// plan is never taken for a new leg's.
     pub fn new(settings: &NavigatorSettings, datum: Option<Datum>, first_leg_id: u64) -> Self {
-        Self {
-            settings: settings.clone(),
-            datum,
-            localization: Latest::default(),
-            decision: Latest::default(),
-            mission: None,
-            attempt: None,
-            status: MissionStatus::default(),
-            paused: false,
-            misses_in_a_row: 0,
-            retries: 0,
-            retried_at_m: f64::INFINITY,
-            recovery: Recovery::None,
-            waited_s: 0.0,
-            last_leg_id: first_leg_id,
-            last_step: None,
-        }
+        Self { settings: settings.clone(), datum, last_leg_id: first_leg_id, ..Self::default() }
     }
 
     /// Replaces any current mission. An invalid one is refused and changes nothing.
@@ -134,25 +118,32 @@ impl Navigator {
         self.mission.take().map(|_| self.finish(MissionState::Cancelled)).is_some()
     }
 
-    /// A pause holds until it is lifted, also for missions that start meanwhile.
-    pub fn set_paused(&mut self, paused: bool) {
-        self.paused = paused;
-    }
-
     pub fn status(&self) -> &MissionStatus {
         &self.status
     }
 
-    pub fn on_localization(&mut self, now: Time, localization: Localization) {
-        self.localization.set(now, localization);
-    }
-
-    pub fn on_decision(&mut self, now: Time, decision: Decision) {
-        self.decision.set(now, decision);
+    /// Takes in what the other behaviours report.
+    pub fn on_message(&mut self, now: Time, message: &Message) {
+        match (message, &mut self.attempt) {
+            (Message::Pose(pose), _) => self.localization.set(now, pose.clone()),
+            (Message::Decision(decision), _) => self.decision.set(now, decision.clone()),
+            (Message::Datum(datum), _) => self.on_datum(*datum),
+            (Message::Plan(LegPlan { leg_id, path }), Some(attempt)) if *leg_id == attempt.leg.id => {
+                attempt.plan = Some(path.as_ref().map(drop).map_err(|error| *error));
+                if let Ok(path) = path {
+                    attempt.progress.on_plan(path.length_m());
+                    self.status.distance_remaining_m = path.length_m() + attempt.beyond_m;
+                }
+            }
+            (Message::Steering(steering), Some(attempt)) if steering.leg_id == attempt.leg.id => {
+                attempt.steering = Some(*steering);
+            }
+            _ => {}
+        }
     }
 
     /// A restarted localizer may choose another datum. Goals then stay where they are on earth.
-    pub fn on_datum(&mut self, datum: Datum) {
+    fn on_datum(&mut self, datum: Datum) {
         let Some(old) = self.datum.replace(datum).filter(|old| *old != datum) else { return };
         self.attempt = None;
         for target in self.mission.iter_mut().flat_map(|mission| &mut mission.targets) {
@@ -163,38 +154,21 @@ impl Navigator {
         }
     }
 
-    pub fn on_plan(&mut self, plan: &LegPlan) {
-        let Some(attempt) = self.attempt.as_mut().filter(|attempt| attempt.leg.id == plan.leg_id) else {
-            return;
-        };
-        attempt.plan = Some(plan.path.as_ref().map(drop).map_err(|error| *error));
-        if let Ok(path) = &plan.path {
-            attempt.progress.on_plan(path.length_m());
-            self.status.distance_remaining_m = path.length_m() + attempt.beyond_m;
-        }
-    }
-
-    pub fn on_steering(&mut self, steering: &Steering) {
-        if let Some(attempt) = self.attempt.as_mut().filter(|attempt| attempt.leg.id == steering.leg_id) {
-            attempt.steering = Some(*steering);
-        }
-    }
-
     /// The leg to drive now. Call every control cycle, and at once after a cancel or a pause.
-    pub fn step(&mut self, now: Time) -> Option<Leg> {
+    pub fn step(&mut self, now: Time, paused: bool) -> Option<Leg> {
         // Time is summed in bounded steps, so that a jump of the clock times nothing out.
         let elapsed_s =
             self.last_step.replace(now).map_or(0.0, |last| now.seconds_since(last).clamp(0.0, 1.0));
         self.mission.as_ref()?;
         self.status.elapsed_s += elapsed_s;
         self.ensure_attempt();
-        if self.paused {
+        if paused {
             self.status.state = MissionState::Paused;
         } else if let Err(failure) = self.pursue(now, elapsed_s) {
             self.give_up(failure);
         }
         self.ensure_attempt();
-        self.attempt.as_ref().map(|attempt| Leg { paused: self.paused, ..attempt.leg })
+        self.attempt.as_ref().map(|attempt| Leg { paused, ..attempt.leg })
     }
 
     fn pursue(&mut self, now: Time, elapsed_s: f64) -> Result<(), Failure> {
@@ -245,11 +219,8 @@ impl Navigator {
         // After being stuck, the heading was lost to wheel spin, and driving on to find it would only push harder.
         let is_seeking_heading =
             self.retries == 0 && !estimate.knows_heading() && estimate.twist.speed_mps > 0.005;
-        attempt.progress.pass(
-            if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s },
-            estimate.twist.turn_radps,
-            is_retreating,
-        );
+        let counted_s = if is_seeking_heading { 0.0 } else { stuck_share * elapsed_s };
+        attempt.progress.pass(counted_s, estimate.twist.turn_radps, is_retreating);
         attempt.without_heading_m +=
             if is_seeking_heading { estimate.twist.speed_mps * elapsed_s } else { 0.0 };
         if attempt.without_heading_m > HEADING_SEARCH_M {
@@ -296,19 +267,14 @@ impl Navigator {
     }
 
     fn give_up(&mut self, failure: Failure) {
+        use PlanError::{GoalBlocked, GoalOutsideMap, NoPath, WayBlocked};
         let index = self.status.waypoint_index;
         self.status.missed.retain(|(missed, _)| *missed != index);
         self.status.missed.push((index, failure.clone()));
         self.misses_in_a_row += 1;
         let is_this_waypoints_fault = matches!(
             failure,
-            Failure::Stuck
-                | Failure::Plan(
-                    PlanError::GoalOutsideMap
-                        | PlanError::GoalBlocked
-                        | PlanError::NoPath
-                        | PlanError::WayBlocked
-                )
+            Failure::Stuck | Failure::Plan(GoalOutsideMap | GoalBlocked | NoPath | WayBlocked)
         );
         let missed_a_whole_lap = self.misses_in_a_row >= self.status.waypoint_count;
         if self.settings.skip_unreachable

@@ -33,18 +33,17 @@ pub(super) struct RangeSensorWatchdog {
     pub refusal: Latest<Refusal>,
     echoes: Repetition<Vec<Point<Base>>>,
     unchanged_in_motion_s: f64,
-    heard: Freshness,
 }
 
 impl RangeSensorWatchdog {
+    /// Call before the scan renews `sighting`.
     pub fn is_repeat(&mut self, now: Time, echoes: &Vec<Point<Base>>, is_moving: bool) -> bool {
         let is_repeat = self.echoes.is_repeat(echoes) && echoes.len() >= FEWEST_ECHOES;
         if !is_repeat {
             self.unchanged_in_motion_s = 0.0;
         } else if is_moving {
-            self.unchanged_in_motion_s += self.heard.age_s(now).min(FROZEN_AFTER_S / 2.0);
+            self.unchanged_in_motion_s += self.sighting.age_s(now).min(FROZEN_AFTER_S / 2.0);
         }
-        self.heard.mark(now);
         is_repeat
     }
 

@@ -91,7 +91,7 @@ impl Wiring {
         let plastic = network.connect(Projection::new(cue, fear, naive).filtered(0.05).plastic(rule));
         network.connect(Projection::new(fear, response, Weights::OneToOne(RELAY_WEIGHT)));
         network.connect(Projection::new(shock, response, Weights::OneToOne(SHOCK_WEIGHT)));
-        network.connect(Projection::new(shock, safety, Weights::OneToOne(-SHOCK_WEIGHT)).filtered(0.1));
+        network.project(shock, safety, Weights::OneToOne(-SHOCK_WEIGHT), 0.1);
         network.log(&[fear, response, shock]);
         Self { network, cue, shock, response, safety: Some(safety), plastic }
     }
@@ -197,8 +197,7 @@ impl Associator {
     /// Call every control cycle. Without a pose the robot still retreats, but marks nothing.
     pub fn step(&mut self, now: Time, estimate: Option<&Estimate>, has_mission: bool) -> Response {
         let cue_place = estimate.zip(self.most_feared).map(|(estimate, place)| estimate.pose.place(place));
-        let is_far =
-            self.most_feared.is_some_and(|place| place.distance_m(Point::default()) > FARTHEST_MARK_M);
+        let is_far = self.most_feared.is_some_and(|place| place.norm_m() > FARTHEST_MARK_M);
         if is_far || cue_place.is_some_and(|place| self.feared_places.is_settled(now, place)) {
             self.coping.mark(now);
         }

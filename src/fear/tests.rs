@@ -27,11 +27,8 @@ fn feel(
         while let Some(time_s) = samples.next_if(|time_s| *time_s <= end_s) {
             // They all arrive at once, so only their stamps tell them apart.
             let (now, stamp) = (Time::from_seconds(end_s), Time::from_seconds(time_s));
-            assert!(detector.on_acceleration(
-                now,
-                stamp,
-                mounting * Vector3::z() * (9.8 + upward_mps2(time_s))
-            ));
+            let felt_mps2 = mounting * Vector3::z() * (9.8 + upward_mps2(time_s));
+            assert!(detector.on_acceleration(now, stamp, felt_mps2));
         }
         detector.step(Some(&estimate))
     };
@@ -81,10 +78,8 @@ fn one_knock_is_no_shock_and_endless_shaking_becomes_the_ride() {
 
 #[test]
 fn the_paper_detector_fires_for_ever_on_an_imu_that_lies_on_its_side() {
-    let (paper, on_its_side) = (
-        VibrationSettings { model: Model::Paper, ..Default::default() },
-        UnitQuaternion::from_euler_angles(PI / 2.0, 0.0, 0.0),
-    );
+    let paper = VibrationSettings { model: Model::Paper, ..Default::default() };
+    let on_its_side = UnitQuaternion::from_euler_angles(PI / 2.0, 0.0, 0.0);
     assert_eq!(shocked_tenths(&feel(&paper, Default::default(), 100, 2, 0.0, |_| 0.3)).len(), 0);
     assert_eq!(shocked_tenths(&feel(&paper, on_its_side, 100, 2, 0.0, |_| 0.0)).len(), 20);
 }

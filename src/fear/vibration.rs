@@ -10,8 +10,7 @@
 use super::roughness::RoughnessSampler;
 use crate::msg::{CostSample, Estimate, Vibration};
 use crate::neuro::{
-    Model, Network, NeuralClock, Population, PopulationId, Projection, STEP_S, SpikeTrain, Weights,
-    kept_per_step,
+    Model, Network, NeuralClock, Population, PopulationId, STEP_S, SpikeTrain, Weights, kept_per_step,
 };
 use crate::robot::RobotSettings;
 use crate::sense::{Receipt, Repetition};
@@ -80,7 +79,7 @@ impl VibrationDetector {
                     network.add(Population::leaky_with("shock", 1, 0.02, 0.01).tuned(SHOCK_GAIN, bias));
                 for (weight, tau_s) in [(1.0, ENVELOPE_S), (-HABITUATION, HABITUATION_S)] {
                     let weights = Weights::AllToAll(weight / HZ_PER_MPS2);
-                    network.connect(Projection::new(motion, shock, weights).filtered(tau_s));
+                    network.project(motion, shock, weights, tau_s);
                 }
                 (shock, -HABITUATION * EXPECTED_RIDE_MPS2)
             }

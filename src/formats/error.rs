@@ -49,3 +49,7 @@ pub(super) fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(MAX_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect();
     format!("`{shown}{}`", if text.chars().nth(MAX_CHARS).is_some() { "…" } else { "" })
 }
+
+pub(super) fn unreadable(cause: std::io::Error) -> String {
+    format!("cannot be read: {cause}")
+}

@@ -1,6 +1,6 @@
 //! Tables of accelerometer readings, as loggers, phones and `rostopic echo` write them.
 
-use super::error::{Error, quoted};
+use super::error::Error;
 use super::table::{Row, Table};
 use super::text::read_text;
 use nalgebra::Vector3;
@@ -83,11 +83,7 @@ pub(crate) fn read_imu_log(file: &Path) -> Result<ImuLog, Error> {
         }
         let number = |column: usize| match row.cell(column) {
             "" => Ok(f64::NAN),
-            cell => row.number(column).ok_or_else(|| {
-                Error::new(file, format!("{} is not a number", quoted(cell)))
-                    .at_line(row.line)
-                    .at_column(column + 1)
-            }),
+            _ => row.number(column).ok_or_else(|| row.refuse_cell(column, "is not a number", file)),
         };
         let time = number(columns.time)? + columns.nanoseconds.map_or(Ok(0.0), number)? / 1e9;
         let [x, y, z] = columns.axes.map(number);

@@ -1,9 +1,19 @@
-//! spikenav's own JSON files, which begin with their format's name and version.
+//! JSON files. spikenav's own begin with their format's name and version.
 
 use super::error::Error;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 use std::path::Path;
+
+pub(super) fn parse(text: &str, file: &Path) -> Result<Value, Error> {
+    serde_json::from_str(text).map_err(|error| Error::new(file, format!("not valid JSON: {error}")))
+}
+
+/// Empty if it is no list.
+pub(super) fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
 
 #[derive(Deserialize)]
 struct Heading {

@@ -35,7 +35,7 @@ pub(crate) use map::parse_cost_grid;
 pub use map::read_map;
 pub(crate) use memory::{MEMORY_VERSION, Memory, MemoryPart, Site, Store, read_memory};
 pub(crate) use optimal_times::{read_optimal_times, world_number};
-pub(crate) use output::{write_atomically, write_map};
+pub(crate) use output::write_map;
 pub(crate) use parameters::{Parameter, flatten_parameters, parse_parameters};
 pub(crate) use pictures::{image_of_message, read_pictures};
 pub(crate) use queries::{Queries, read_queries};

@@ -1,6 +1,6 @@
 //! BARN's table of each world's optimal time.
 
-use super::error::{Error, quoted};
+use super::error::Error;
 use super::table::Table;
 use super::text::read_text;
 use std::collections::BTreeMap;
@@ -25,19 +25,13 @@ pub(crate) fn read_optimal_times(file: &Path) -> Result<BTreeMap<u32, f64>, Erro
             }
             continue;
         }
-        let refusal = |column: usize, cause: &str| {
-            Error::new(file, format!("{} {cause}", quoted(row.cell(column))))
-                .at_line(row.line)
-                .at_column(column + 1)
-        };
-        let world = world_number(row.cell(columns[0]))
-            .ok_or_else(|| refusal(columns[0], "is not a world's number"))?;
-        let time_s = row.number(columns[1]).filter(|time_s| time_s.is_normal() && *time_s > 0.0);
-        if times_s
-            .insert(world, time_s.ok_or_else(|| refusal(columns[1], "is not a time in seconds"))?)
-            .is_some()
-        {
-            return Err(refusal(columns[0], "is listed twice"));
+        let [world_column, time_column] = columns;
+        let world = world_number(row.cell(world_column))
+            .ok_or_else(|| row.refuse_cell(world_column, "is not a world's number", file))?;
+        let time_s = row.number(time_column).filter(|time_s| time_s.is_normal() && *time_s > 0.0);
+        let time_s = time_s.ok_or_else(|| row.refuse_cell(time_column, "is not a time in seconds", file))?;
+        if times_s.insert(world, time_s).is_some() {
+            return Err(row.refuse_cell(world_column, "is listed twice", file));
         }
     }
     Ok(times_s)

@@ -3,7 +3,7 @@
 use super::bag::Bag;
 use super::error::Error;
 use super::raw_image::RawImage;
-use super::text::read_bytes;
+use super::text::{paths_in, read_bytes};
 use crate::interfaces::{self as ros, Interface, Wire};
 use crate::msg::Image;
 use std::path::{Path, PathBuf};
@@ -24,10 +24,8 @@ pub(crate) fn read_pictures(
     }
     let files = if source.is_dir() { image_files(source, DEEPEST_FOLDER) } else { vec![source.to_owned()] };
     if files.is_empty() {
-        return Err(Error::new(
-            source,
-            format!("this folder holds no bag, and no image ending in {}", ENDINGS.join(", ")),
-        ));
+        let cause = format!("this folder holds no bag, and no image ending in {}", ENDINGS.join(", "));
+        return Err(Error::new(source, cause));
     }
     for file in &files {
         match read_bytes(file, MOST_FILE_BYTES)
@@ -43,11 +41,8 @@ pub(crate) fn read_pictures(
 
 /// Hidden files are left out: macOS leaves `._name.jpg` beside each picture.
 fn image_files(folder: &Path, depth: usize) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut paths: Vec<PathBuf> = entries
-        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
-        .map(|entry| entry.path())
-        .collect();
+    let is_shown = |path: &PathBuf| !path.file_name().unwrap_or_default().to_string_lossy().starts_with('.');
+    let mut paths: Vec<PathBuf> = paths_in(folder).filter(is_shown).collect();
     paths.sort();
     let files_of = |path: PathBuf| match path.extension() {
         _ if path.is_dir() && depth > 0 => image_files(&path, depth - 1),
@@ -82,10 +77,8 @@ mod tests {
     #[ignore = "needs rosbags: run scripts/test"]
     fn a_bags_pictures_equal_the_same_picture_in_a_folder() {
         let folder = tempfile::tempdir().unwrap();
-        let (picture, file) = (
-            image::RgbImage::from_fn(50, 30, |x, y| [x as u8 * 5, y as u8 * 8, 77].into()),
-            folder.path().join("a.PNG"),
-        );
+        let file = folder.path().join("a.PNG");
+        let picture = image::RgbImage::from_fn(50, 30, |x, y| [x as u8 * 5, y as u8 * 8, 77].into());
         picture.save_with_format(&file, image::ImageFormat::Png).unwrap();
         let frames = |source: &Path, topic| {
             let mut frames = Vec::new();

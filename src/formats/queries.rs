@@ -1,8 +1,8 @@
 //! Lists of planning problems: Moving AI `.scen` files, or rows of x0, y0, x1, y1.
 
-use super::error::{Error, quoted};
+use super::error::Error;
 use super::table::{Row, Table};
-use super::text::read_text;
+use super::text::{plain, read_text};
 use std::path::Path;
 
 const COLUMN_NAMES: [[&str; 4]; 4] = [
@@ -93,10 +93,8 @@ fn table_rows(text: &str, file: &Path) -> Result<Vec<Query>, Error> {
             return Err(Error::new(file, cause).at_line(row.line));
         }
         let [x0, y0, x1, y1] = named.unwrap_or([0, 1, 2, 3]).map(|column| {
-            row.number(column).filter(|number| number.is_finite()).ok_or_else(|| {
-                let cause = format!("{} is not a coordinate", quoted(row.cell(column)));
-                Error::new(file, cause).at_line(row.line).at_column(column + 1)
-            })
+            let number = row.number(column).filter(|number| number.is_finite());
+            number.ok_or_else(|| row.refuse_cell(column, "is not a coordinate", file))
         });
         queries.push(Query { from: [x0?, y0?], to: [x1?, y1?] });
     }
@@ -104,8 +102,7 @@ fn table_rows(text: &str, file: &Path) -> Result<Vec<Query>, Error> {
 }
 
 fn named_columns(row: &Row) -> Option<[usize; 4]> {
-    let names: Vec<String> =
-        row.cells().map(|cell| cell.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")).collect();
+    let names: Vec<String> = row.cells().map(plain).collect();
     COLUMN_NAMES.iter().find_map(|wanted| {
         let [x0, y0, x1, y1] = wanted.map(|wanted| names.iter().position(|name| name == wanted));
         Some([x0?, y0?, x1?, y1?])

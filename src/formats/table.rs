@@ -1,6 +1,6 @@
 //! Rows of cells from CSV and its relatives, whatever separates them.
 
-use super::error::Error;
+use super::error::{Error, quoted};
 use super::text::parse_number;
 use csv::StringRecord;
 use std::path::Path;
@@ -47,6 +47,12 @@ impl Row {
 
     pub fn count_numbers(&self) -> usize {
         self.cells().filter_map(parse_number).count()
+    }
+
+    /// `complaint` completes a sentence that begins with what the cell holds.
+    pub fn refuse_cell(&self, column: usize, complaint: &str, file: &Path) -> Error {
+        let cause = format!("{} {complaint}", quoted(self.cell(column)));
+        Error::new(file, cause).at_line(self.line).at_column(column + 1)
     }
 }
 

@@ -1,10 +1,10 @@
 //! The one place where files are opened and bytes become text and numbers.
 
-use super::error::Error;
+use super::error::{Error, unreadable};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MAX_TEXT_BYTES: u64 = 128 << 20;
 
@@ -14,21 +14,31 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
 }
 
 pub(super) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Error> {
-    let unreadable = |error: std::io::Error| match error.kind() {
+    let refusal = |error: std::io::Error| match error.kind() {
         std::io::ErrorKind::NotFound => Error::new(path, "no such file"),
         std::io::ErrorKind::IsADirectory => Error::new(path, "this is a folder, not a file"),
-        _ => Error::new(path, format!("cannot be read: {error}")),
+        _ => Error::new(path, unreadable(error)),
     };
     let too_large = || Error::new(path, format!("the file is over the limit of {} MiB", max_bytes >> 20));
-    let file = File::open(path).map_err(unreadable)?;
-    let stated_bytes = file.metadata().map_err(unreadable)?.len();
+    let file = File::open(path).map_err(refusal)?;
+    let stated_bytes = file.metadata().map_err(refusal)?.len();
     if stated_bytes > max_bytes {
         return Err(too_large());
     }
     // A pipe states no size, so the reading is bounded too.
     let mut bytes = Vec::with_capacity(stated_bytes as usize);
-    file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(refusal)?;
     if bytes.len() as u64 > max_bytes { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// `None` for a pipe too: looking into one would use up its beginning.
+pub(super) fn open_plain_file(path: &Path) -> Option<File> {
+    if path.is_file() { File::open(path).ok() } else { None }
+}
+
+/// Those that can be listed, in no order.
+pub(super) fn paths_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
@@ -101,6 +111,11 @@ pub(super) fn parse_number(text: &str) -> Option<f64> {
         let bare = text.trim().trim_start_matches(['\'', '=']).trim_matches('"');
         bare.replace(',', ".").replace(['−', '–'], "-").replace('∞', "inf").parse().ok()
     })
+}
+
+/// A column's or a property's name, without its case and punctuation.
+pub(super) fn plain(name: &str) -> String {
+    name.to_lowercase().replace(|symbol: char| !symbol.is_alphanumeric(), "")
 }
 
 #[cfg(test)]

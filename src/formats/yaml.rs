@@ -139,10 +139,8 @@ impl<'a> Builder<'a> {
             Event::Scalar(text, style, anchor, tag) => {
                 self.grow(text.len(), depth, line)?;
                 let is_text = style != ScalarStyle::Plain || tag.is_some_and(|tag| tag.suffix == "str");
-                (
-                    Content::Scalar(if is_text { Value::Text(text.into()) } else { plain_scalar(&text) }),
-                    anchor,
-                )
+                let value = if is_text { Value::Text(text.into()) } else { plain_scalar(&text) };
+                (Content::Scalar(value), anchor)
             }
             Event::SequenceStart(anchor, _) => (self.list(depth)?, anchor),
             Event::MappingStart(anchor, _) => (self.map(depth)?, anchor),

@@ -25,6 +25,10 @@ pub(crate) trait Interface: Field {
     }
 }
 
+/// ROS tells `byte` from `uint8`, and so does the hash by which its tools compare types.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Byte(pub u8);
+
 macro_rules! primitives {
     ($($kind:ty = $name:literal),+) => {
         $(impl Field for $kind {
@@ -39,7 +43,7 @@ macro_rules! primitives {
 primitives! {
     bool = "bool", i8 = "int8", u8 = "uint8", u16 = "uint16", i32 = "int32", u32 = "uint32", u64 = "uint64",
     f32 = "float32", f64 = "float64", String = "string", ByteBuf = "uint8[]", [f64; 9] = "float64[9]",
-    [[f64; 6]; 6] = "float64[36]"
+    [[f64; 6]; 6] = "float64[36]", Byte = "byte"
 }
 
 impl<T: Field> Field for Vec<T> {

@@ -5,5 +5,5 @@ mod definition;
 mod types;
 
 pub(crate) use cdr::{Wire, decode, encode, stamp_of};
-pub(crate) use definition::Interface;
+pub(crate) use definition::{Byte, Interface};
 pub(crate) use types::*;

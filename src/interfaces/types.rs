@@ -1,6 +1,6 @@
 //! The message types that the stack reads or writes. A test holds them against the installed `.msg` files.
 
-use super::definition::{Field, Interface, interfaces};
+use super::definition::{Byte, Field, Interface, interfaces};
 use serde_bytes::ByteBuf;
 
 interfaces! {
@@ -113,15 +113,5 @@ interfaces! {
     Vibration = "spikenav/msg/Vibration" { header: Header, vibration_mps2: f64, shock: SpikeTrain }
     Waypoint = "spikenav/msg/Waypoint" {
         on_earth: bool, latitude_deg: f64, longitude_deg: f64, x_m: f64, y_m: f64, has_yaw: bool, yaw_rad: f64
-    }
-}
-
-/// ROS tells `byte` from `uint8`, and so does the hash by which its tools compare types.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Byte(pub u8);
-
-impl Field for Byte {
-    fn type_name() -> String {
-        "byte".to_owned()
     }
 }

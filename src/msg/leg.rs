@@ -40,10 +40,11 @@ impl Leg {
 }
 
 /// What the planner should do otherwise on a leg that is another try.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Recovery {
     /// It is the first try.
+    #[default]
     None,
     /// Plan anew.
     Again,

@@ -43,6 +43,11 @@ impl Network {
         ProjectionId(self.projections.len() - 1)
     }
 
+    /// Connects by fixed synapses whose filter has this time constant.
+    pub(crate) fn project(&mut self, from: PopulationId, to: PopulationId, weights: Weights, tau_s: f32) {
+        self.connect(Projection::new(from, to, weights).filtered(tau_s));
+    }
+
     /// What is added to each neuron's x in every step, until it is changed.
     pub fn input(&mut self, population: PopulationId) -> &mut [f32] {
         &mut self.populations[population.0].input

@@ -1,8 +1,10 @@
 //! A corridor along the current plan. A wave confined to it adjusts that plan and cannot switch to another route.
 
 use super::axons::cell_of;
+use super::delay_map::DelayMap;
+use super::guided::GuidedAxons;
 use super::wave::{Bundle, WaveNetwork};
-use crate::space::{Cell, Grid, Path, Placement, Point};
+use crate::space::{Cell, Grid, Path, Point};
 
 /// The corridor is made of squares about this wide: those on the plan, and their neighbours.
 const SQUARE_M: f64 = 0.5;
@@ -15,25 +17,19 @@ pub(super) struct Corridor {
 
 impl Corridor {
     /// From `robot`, along `path` beyond `station_m`, for as long as that stays on the grid.
-    pub fn along(
-        costs: &Grid<f32>,
-        placement: Placement,
-        robot: Point,
-        (path, station_m): (&Path, f64),
-    ) -> Self {
+    pub fn along(map: &DelayMap, robot: Point, (path, station_m): (&Path, f64)) -> Self {
+        let DelayMap { costs, placement, .. } = map;
         let shift = (SQUARE_M / placement.cell_size_m).log2().round().max(0.0) as u32;
         let mut squares = Grid::filled((costs.width() >> shift) + 1, (costs.height() >> shift) + 1, false);
         let step_m = placement.cell_size_m * f64::from(1 << shift) / 2.0;
         let stations_m = (0..).map(|step| station_m + f64::from(step) * step_m);
         let points =
             stations_m.take_while(|at_m| *at_m < path.length_m() + step_m).map(|at_m| path.point_at(at_m));
-        for cell in std::iter::once(robot).chain(points).map_while(|point| placement.cell_of(costs, point)) {
+        for cell in std::iter::once(robot).chain(points).map_while(|point| map.cell_of(point)) {
+            let (column, row) = ((cell.column >> shift) as i64, (cell.row >> shift) as i64);
             for index in 0..9 {
-                let (column, row) = (
-                    (cell.column >> shift) as i64 + index % 3 - 1,
-                    (cell.row >> shift) as i64 + index / 3 - 1,
-                );
-                squares.cell(column, row).into_iter().for_each(|square| squares[square] = true);
+                let neighbour = squares.cell(column + index % 3 - 1, row + index / 3 - 1);
+                neighbour.into_iter().for_each(|square| squares[square] = true);
             }
         }
         Self { shift, squares }
@@ -45,16 +41,15 @@ impl Corridor {
 }
 
 /// A network in which the neurons outside the corridor pass no spike on.
-pub(super) struct Confined<'a, N> {
-    pub network: &'a N,
-    pub costs: &'a Grid<f32>,
+pub(super) struct Confined<'a> {
+    pub network: GuidedAxons<'a>,
     pub corridor: &'a Corridor,
 }
 
-impl<N: WaveNetwork> WaveNetwork for Confined<'_, N> {
+impl WaveNetwork for Confined<'_> {
     #[inline]
     fn for_each_bundle(&self, neuron: u32, visit: impl FnMut(&Bundle)) {
-        if self.corridor.holds(cell_of(self.costs, neuron)) {
+        if self.corridor.holds(cell_of(self.network.costs, neuron)) {
             self.network.for_each_bundle(neuron, visit);
         }
     }

@@ -26,10 +26,11 @@ pub(super) struct Revision {
 }
 
 /// Terrain costs with inflation: an impassable margin round obstacles, and a costly comfort band beyond it.
+/// Only [`Self::renew`] may change the terrain, because the other fields follow from it.
 pub(super) struct DelayMap {
-    placement: Placement,
+    pub placement: Placement,
     /// Has no unknown cells: each cost is finite or impassable.
-    terrain: Grid<f32>,
+    pub terrain: Grid<f32>,
     /// The terrain without what has been learned; kept only while the two differ.
     prior: Option<Grid<f32>>,
     /// Absent for a point robot, which needs none.
@@ -38,11 +39,11 @@ pub(super) struct DelayMap {
     comfort_cells: f32,
     sensed: Option<SensedLayer>,
     /// What the wave sees. Impassable inside the margin.
-    costs: Grid<f32>,
-    least_cost: f32,
+    pub costs: Grid<f32>,
+    pub least_cost: f32,
     /// The static map's connected components. Neither learning nor sensing can join two.
-    regions: Regions,
-    revision: Revision,
+    pub regions: Regions,
+    pub revision: Revision,
     /// The neurons whose costs have changed since the last wave; `None` if there are too many to repair.
     pub changed: Option<Vec<u32>>,
 }
@@ -89,21 +90,15 @@ impl DelayMap {
 
     /// Lays what has been learned over the prior costs, in place of what was learned before.
     pub fn set_learned(&mut self, experience: &Experience) {
-        let (width, height) = (self.terrain.width(), self.terrain.height());
-        let surcharges = experience.surcharges(self.placement, width, height);
-        if surcharges.is_none() && self.prior.is_none() {
-            return;
+        let prior = self.prior.as_ref().unwrap_or(&self.terrain);
+        if let Some(terrain) = experience.added_to(prior, self.placement) {
+            self.renew(|map| {
+                let before = std::mem::replace(&mut map.terrain, terrain);
+                map.prior.get_or_insert(before);
+            });
+        } else if let Some(prior) = self.prior.take() {
+            self.renew(|map| map.terrain = prior);
         }
-        self.renew(|map| {
-            let prior = map.prior.take().unwrap_or_else(|| map.terrain.clone());
-            match surcharges {
-                None => map.terrain = prior,
-                Some(surcharges) => {
-                    map.terrain = Grid::from_fn(width, height, |cell| prior[cell] + surcharges.at(cell));
-                    map.prior = Some(prior);
-                }
-            }
-        });
     }
 
     /// Makes a change to the ground or its comfort band, and notes how far any cost has fallen.
@@ -173,11 +168,6 @@ impl DelayMap {
         self.reload_all();
     }
 
-    #[cfg(test)]
-    pub fn terrain_mut(&mut self) -> &mut Grid<f32> {
-        &mut self.terrain
-    }
-
     pub fn has_sensed(&self) -> bool {
         self.sensed.is_some()
     }
@@ -199,28 +189,8 @@ impl DelayMap {
         self.sensed.as_ref().is_some_and(|layer| layer.clearance_cells(cell) < layer.core_cells)
     }
 
-    pub fn placement(&self) -> Placement {
-        self.placement
-    }
-
-    pub fn costs(&self) -> &Grid<f32> {
-        &self.costs
-    }
-
-    pub fn terrain(&self) -> &Grid<f32> {
-        &self.terrain
-    }
-
-    pub fn regions(&self) -> &Regions {
-        &self.regions
-    }
-
-    pub fn revision(&self) -> Revision {
-        self.revision
-    }
-
-    pub fn least_cost(&self) -> f32 {
-        self.least_cost
+    pub fn cell_of(&self, point: Point) -> Option<Cell> {
+        self.placement.cell_of(&self.costs, point)
     }
 
     pub fn is_open(&self, cell: Cell) -> bool {
@@ -248,12 +218,8 @@ impl DelayMap {
             let squeeze = (-room_cells / (layer.margin_cells - layer.core_cells).max(1.0)).clamp(0.0, 1.0);
             comfort_factor(room_cells, layer.comfort_cells) + SQUEEZE_SURCHARGE * squeeze
         };
-        self.terrain[cell]
-            * self
-                .clearance_cells
-                .as_ref()
-                .map_or(1.0, factor)
-                .max(self.sensed.as_ref().map_or(1.0, sensed_factor))
+        let map_factor = self.clearance_cells.as_ref().map_or(1.0, factor);
+        self.terrain[cell] * map_factor.max(self.sensed.as_ref().map_or(1.0, sensed_factor))
     }
 
     /// Whether the robot fits all along a line that lies within `cell`.
@@ -266,12 +232,9 @@ impl DelayMap {
 
     /// For viewers, as Nav2 shows a costmap: 100 is an obstacle and 99 its margin.
     pub fn to_raster(&self) -> Raster {
+        let holds_echo = |cell| self.sensed_clearance_m(cell) < 0.7 * self.placement.cell_size_m;
         let values = Grid::from_fn(self.costs.width(), self.costs.height(), |cell| match cell {
-            _ if self.is_obstacle(cell)
-                || self.sensed_clearance_m(cell) < 0.7 * self.placement.cell_size_m =>
-            {
-                100
-            }
+            _ if self.is_obstacle(cell) || holds_echo(cell) => 100,
             _ if !self.is_open(cell) => 99,
             _ => CostMap::occupancy_of(self.costs[cell]).min(98),
         });

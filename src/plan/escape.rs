@@ -14,7 +14,7 @@ pub(super) struct EscapeAxons<'a> {
 
 impl WaveNetwork for EscapeAxons<'_> {
     fn for_each_bundle(&self, neuron: u32, mut visit: impl FnMut(&Bundle)) {
-        let (map, cell) = (self.map, cell_of(self.map.costs(), neuron));
+        let (map, cell) = (self.map, cell_of(&self.map.costs, neuron));
         let is_open = |other: Cell| {
             if map.is_obstacle(other) {
                 let (across, up) =
@@ -26,7 +26,7 @@ impl WaveNetwork for EscapeAxons<'_> {
         };
         let cost_of =
             |other| if is_open(other) { 1.0 + 10.0 * map.depth_in_margin(other) } else { f32::INFINITY };
-        let (targets, costs) = around(map.costs(), neuron, cost_of);
+        let (targets, costs) = around(&map.costs, neuron, cost_of);
         visit(&Bundle { targets, delays: delays_to(costs, |port| costs[port]) });
     }
 }

@@ -5,9 +5,8 @@ use super::clearance::Spot;
 use super::corridor::{Confined, Corridor};
 use super::delay_map::DelayMap;
 use super::escape::EscapeAxons;
-use super::ground::Experience;
 use super::guided::GuidedAxons;
-use super::preparation::Preparation;
+use super::landmarks::Preparation;
 use super::repair::Repair;
 use super::sensed::{Bounds, Inflation};
 use super::settings::{PlannerSettings, WaveModel};
@@ -92,10 +91,6 @@ impl GridPlanner {
         self.map.set_comfort(comfort_m);
     }
 
-    pub(crate) fn set_learned(&mut self, experience: &Experience) {
-        self.map.set_learned(experience);
-    }
-
     pub(crate) fn set_sensed(
         &mut self,
         bounds: Bounds,
@@ -105,16 +100,8 @@ impl GridPlanner {
         self.map.set_sensed(bounds, points, inflation);
     }
 
-    pub(super) fn centre(&self, cell: Cell) -> Point {
-        self.map.placement().centre(cell)
-    }
-
-    pub(super) fn has_sensed(&self) -> bool {
-        self.map.has_sensed()
-    }
-
     pub(super) fn sensed_clearance_m(&self, point: Point) -> f64 {
-        let cell = self.map.placement().cell_of(self.map.costs(), point);
+        let cell = self.map.cell_of(point);
         cell.map_or(f64::INFINITY, |cell| self.map.sensed_clearance_m(cell))
     }
 
@@ -127,7 +114,7 @@ impl GridPlanner {
     ) -> Result<Plan, PlanError> {
         let mut layer = None;
         self.map.swap_sensed(&mut layer);
-        let plan = self.plan_with_uncertainty(start, goal, uncertainty_m);
+        let plan = self.replan(start, goal, uncertainty_m, None);
         self.map.swap_sensed(&mut layer);
         plan
     }
@@ -139,32 +126,22 @@ impl GridPlanner {
 
     /// What the wave sees.
     pub(crate) fn costs(&self) -> &Grid<f32> {
-        self.map.costs()
+        &self.map.costs
     }
 
     /// Whether both cells are open, and the map has a way between them.
     pub(crate) fn joins(&self, ends: [Cell; 2]) -> bool {
         ends.iter().all(|cell| self.map.is_open(*cell))
-            && self.map.regions().joins(ends.map(|cell| neuron_of(self.costs(), cell)))
+            && self.map.regions.joins(ends.map(|cell| neuron_of(self.costs(), cell)))
     }
 
     /// Finds a cheapest path. A start inside the margin first takes the nearest way out.
     pub fn plan(&mut self, start: Point, goal: Point) -> Result<Plan, PlanError> {
-        self.plan_with_uncertainty(start, goal, 0.0)
+        self.replan(start, goal, 0.0, None)
     }
 
-    /// As [`Self::plan`], for a robot that may truly be up to `uncertainty_m` from `start`.
-    pub(crate) fn plan_with_uncertainty(
-        &mut self,
-        start: Point,
-        goal: Point,
-        uncertainty_m: f64,
-    ) -> Result<Plan, PlanError> {
-        self.replan(start, goal, uncertainty_m, None)
-    }
-
-    /// As [`Self::plan_with_uncertainty`], but follows `keep_near` unless another way is clearly cheaper. A
-    /// goal too near a sensed obstacle is moved to the nearest clear place.
+    /// As [`Self::plan`], for a robot that may truly be up to `uncertainty_m` from `start`. It follows `keep_near`
+    /// unless another way is clearly cheaper. A goal too near a sensed obstacle is moved to the nearest clear place.
     pub(super) fn replan(
         &mut self,
         start: Point,
@@ -172,9 +149,9 @@ impl GridPlanner {
         uncertainty_m: f64,
         keep_near: Option<(&Path, f64)>,
     ) -> Result<Plan, PlanError> {
-        let placement = self.map.placement();
-        let start_cell = placement.cell_of(self.map.costs(), start).ok_or(PlanError::StartOutsideMap)?;
-        let mut goal_cell = placement.cell_of(self.map.costs(), goal).ok_or(PlanError::GoalOutsideMap)?;
+        let placement = self.map.placement;
+        let start_cell = self.map.cell_of(start).ok_or(PlanError::StartOutsideMap)?;
+        let mut goal_cell = self.map.cell_of(goal).ok_or(PlanError::GoalOutsideMap)?;
         let spikes_before = self.wave.spikes;
         let mut cells = self.way_out(start_cell, uncertainty_m)?;
         let exit = cells.pop().unwrap_or(start_cell);
@@ -190,7 +167,7 @@ impl GridPlanner {
             (WaveModel::Exact, None) => self.spread(exit, goal_cell)?,
             (WaveModel::Exact, Some(keep_near)) => {
                 let cheapest = self.spread(exit, goal_cell)?;
-                let corridor = Corridor::along(self.map.costs(), placement, start, keep_near);
+                let corridor = Corridor::along(&self.map, start, keep_near);
                 self.keep_to(&corridor, [exit, goal_cell], &cheapest).unwrap_or(cheapest)
             }
         };
@@ -213,20 +190,19 @@ impl GridPlanner {
         if map.is_open(start) {
             return Ok(vec![start]);
         }
-        if map.is_obstacle(start) && uncertainty_m < map.placement().cell_size_m / 2.0 {
+        if map.is_obstacle(start) && uncertainty_m < map.placement.cell_size_m / 2.0 {
             return Err(PlanError::StartBlocked);
         }
         self.repair.give_up();
-        let axons =
-            EscapeAxons { map, start, uncertainty_cells: uncertainty_m / map.placement().cell_size_m };
-        let is_out = |neuron| map.is_open(cell_of(map.costs(), neuron));
-        let exit = self.wave.spread(&axons, neuron_of(map.costs(), start), is_out);
+        let axons = EscapeAxons { map, start, uncertainty_cells: uncertainty_m / map.placement.cell_size_m };
+        let is_out = |neuron| map.is_open(cell_of(&map.costs, neuron));
+        let exit = self.wave.spread(&axons, neuron_of(&map.costs, start), is_out);
         Ok(self.read_back(exit.ok_or(PlanError::StartBlocked)?).rev().collect())
     }
 
     /// Spreads from the goal, so that the wave can be reused after the robot has moved.
     fn spread(&mut self, start: Cell, goal: Cell) -> Result<Vec<Cell>, PlanError> {
-        let ends @ [_, end] = [goal, start].map(|cell| neuron_of(self.map.costs(), cell));
+        let ends @ [_, end] = [goal, start].map(|cell| neuron_of(&self.map.costs, cell));
         if !self.joins([start, goal]) {
             self.repair.give_up();
             self.wave.rest();
@@ -239,9 +215,9 @@ impl GridPlanner {
     }
 
     fn spread_as_the_paper(&mut self, start: Cell, goal: Cell) -> Result<Vec<Cell>, PlanError> {
-        let [source, end] = [start, goal].map(|cell| neuron_of(self.map.costs(), cell));
+        let [source, end] = [start, goal].map(|cell| neuron_of(&self.map.costs, cell));
         self.wave
-            .spread(&PaperAxons(self.map.costs()), source, |neuron| neuron == end)
+            .spread(&PaperAxons(&self.map.costs), source, |neuron| neuron == end)
             .ok_or(PlanError::NoPath)?;
         Ok(self.read_back(end).rev().collect())
     }
@@ -257,21 +233,20 @@ impl GridPlanner {
         if cheapest.iter().all(|cell| corridor.holds(*cell)) {
             return None;
         }
-        let costs = self.map.costs();
-        let [source, end] = [goal, start].map(|cell| neuron_of(costs, cell));
+        let [source, end] = [goal, start].map(|cell| neuron_of(&self.map.costs, cell));
         let network = GuidedAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
         self.repair.give_up();
-        self.wave.spread(&Confined { network: &network, costs, corridor }, source, |neuron| neuron == end)?;
+        self.wave.spread(&Confined { network, corridor }, source, |neuron| neuron == end)?;
         let kept: Vec<Cell> = self.read_back(end).collect();
         let cost_cells = self.measure(&kept).1;
-        let to_beat_cells = (WORTH_SWITCHING * cost_cells)
-            .max(cost_cells - AMPLE_SAVING_M / self.map.placement().cell_size_m);
+        let to_beat_cells =
+            (WORTH_SWITCHING * cost_cells).max(cost_cells - AMPLE_SAVING_M / self.map.placement.cell_size_m);
         (self.measure(cheapest).1 >= to_beat_cells).then_some(kept)
     }
 
     /// From `end` to the wave's source.
     fn read_back(&self, end: u32) -> impl DoubleEndedIterator<Item = Cell> {
-        let costs = self.map.costs();
+        let costs = &self.map.costs;
         let neurons =
             self.wave.read_out(end, |neuron, spike| Some(neighbour_of(costs, neuron, spike.port() ^ 1)));
         neurons.into_iter().map(|neuron| cell_of(costs, neuron))
@@ -294,11 +269,8 @@ impl GridPlanner {
             [_, later @ ..] => spots = [vec![start], centres(later), spots].concat(),
         }
         if self.has_scale {
-            spots = smoothing::round_corners(
-                &self.map,
-                &spots,
-                ROUNDING_REACH_M / self.map.placement().cell_size_m,
-            );
+            let reach_cells = ROUNDING_REACH_M / self.map.placement.cell_size_m;
+            spots = smoothing::round_corners(&self.map, &spots, reach_cells);
         }
         spots
     }
@@ -322,10 +294,10 @@ impl GridPlanner {
 
     /// The cost of driving through `points` on this map; `None` if the way is blocked.
     pub(crate) fn cost_along(&self, points: &[Point]) -> Option<f64> {
-        let placement = self.map.placement();
+        let placement = self.map.placement;
         let mut spots: Vec<Spot> = points.iter().map(|point| placement.coordinates(*point)).collect();
         // A goal is accepted by its cell, so the last step within that cell may enter the margin.
-        let cell_of = |point: &Point| placement.cell_of(self.map.costs(), *point);
+        let cell_of = |point: &Point| self.map.cell_of(*point);
         if let [.., before, goal] = points
             && cell_of(before) == cell_of(goal)
             && cell_of(goal).is_some_and(|cell| self.map.is_open(cell))
@@ -343,19 +315,19 @@ impl GridPlanner {
     /// Each cell that has fired in the last wave, and when: its cost from the wave's source.
     pub(crate) fn spike_table(&self) -> impl Iterator<Item = (Cell, f64)> {
         let ticks_per_cost = if self.model == WaveModel::Exact { TICKS_PER_COST } else { 1.0 };
-        let cost_per_tick = self.map.placement().cell_size_m / ticks_per_cost;
+        let cost_per_tick = self.map.placement.cell_size_m / ticks_per_cost;
         self.wave
             .table()
-            .map(move |(neuron, tick)| (cell_of(self.map.costs(), neuron), tick as f64 * cost_per_tick))
+            .map(move |(neuron, tick)| (cell_of(&self.map.costs, neuron), tick as f64 * cost_per_tick))
     }
 
     /// The firing times, scaled from 0 (first) to 100 (last); −1 where no neuron fired.
     pub(crate) fn wave_raster(&self) -> Raster {
         let last = self.spike_table().map(|(_, time)| time).fold(f64::MIN_POSITIVE, f64::max);
-        let mut values = self.map.costs().map(|_| -1);
+        let mut values = self.map.costs.map(|_| -1);
         for (cell, time) in self.spike_table() {
             values[cell] = (100.0 * time / last).round() as i8;
         }
-        Raster { values, placement: self.map.placement() }
+        Raster { values, placement: self.map.placement }
     }
 }

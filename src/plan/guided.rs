@@ -17,13 +17,8 @@ pub(super) struct GuidedAxons<'a> {
 
 impl<'a> GuidedAxons<'a> {
     pub fn new(map: &'a DelayMap, end: Cell, heuristic: Option<LandmarkHeuristic<'a>>) -> Self {
-        let least = map.least_cost();
-        Self {
-            costs: map.costs(),
-            end,
-            least_ticks: [0, SIDES].map(|port| step_ticks(least, least, port)),
-            heuristic,
-        }
+        let least_ticks = [0, SIDES].map(|port| step_ticks(map.least_cost, map.least_cost, port));
+        Self { costs: &map.costs, end, least_ticks, heuristic }
     }
 }
 

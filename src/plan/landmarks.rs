@@ -2,8 +2,10 @@
 //! t′, no spike can pass between the two in less than |t − t′|.
 
 use super::axons::{bundle_of, for_each_onward};
+use super::delay_map::{DelayMap, Revision};
 use super::wave::{Bundle, Wave, WaveNetwork};
 use crate::space::{Grid, prefer_huge_pages, prefetch};
+use std::thread::JoinHandle;
 
 const WAVES: usize = 4;
 const BITS: usize = 22;
@@ -49,14 +51,14 @@ impl WaveNetwork for CoarseAxons<'_> {
     }
 }
 
-pub(super) struct Landmarks {
+struct Landmarks {
     records: Vec<PackedTimes>,
     shift: u32,
 }
 
 impl Landmarks {
     /// Each wave starts as far as can be from the earlier ones, in the part of the map that holds `seed`.
-    pub fn remember(costs: &Grid<f32>, seed: u32) -> Self {
+    fn remember(costs: &Grid<f32>, seed: u32) -> Self {
         let mut wave = Wave::new(costs.values().len());
         wave.spread(&CoarseAxons { costs, shift: LEAST_SHIFT }, seed, |_| false);
         let (mut source, span) = wave.table().max_by_key(|(_, tick)| *tick).unwrap_or_default();
@@ -78,15 +80,12 @@ impl Landmarks {
     }
 
     /// For a map on which no delay has fallen below `trust` times what it was.
-    pub fn toward(&self, end: u32, trust: f64) -> LandmarkHeuristic<'_> {
+    fn toward(&self, end: u32, trust: f64) -> LandmarkHeuristic<'_> {
         // A little less again, for the rounding of the new delays.
         let share = if trust < 1.0 { trust * (1.0 - 1e-5) } else { 1.0 };
         let ticks_per_unit = (share * (1u64 << self.shift) as f64) as u64;
-        LandmarkHeuristic {
-            records: &self.records,
-            end_times: times(&self.records[end as usize]),
-            ticks_per_unit,
-        }
+        let end_times = times(&self.records[end as usize]);
+        LandmarkHeuristic { records: &self.records, end_times, ticks_per_unit }
     }
 }
 
@@ -107,5 +106,33 @@ impl LandmarkHeuristic<'_> {
         let own_times = times(&self.records[neuron as usize]);
         let gaps = (0..WAVES).map(|wave| own_times[wave].abs_diff(self.end_times[wave]));
         gaps.fold(0, u64::max) * self.ticks_per_unit
+    }
+}
+
+/// Keeps the heuristic admissible as delays change, and recomputes it in a background thread.
+#[derive(Default)]
+pub(super) struct Preparation {
+    ready: Option<(Landmarks, Revision)>,
+    running: Option<(JoinHandle<Landmarks>, Revision)>,
+}
+
+impl Preparation {
+    /// Collects finished landmarks, and starts new ones if the map has changed. Returns whether none are pending.
+    pub fn advance(&mut self, map: &DelayMap) -> bool {
+        if let Some((thread, revision)) = self.running.take_if(|(thread, _)| thread.is_finished()) {
+            self.ready = thread.join().ok().map(|landmarks| (landmarks, revision));
+        }
+        let is_current = self.ready.as_ref().is_some_and(|(_, revision)| *revision == map.revision);
+        if let Some(seed) = map.regions.largest().filter(|_| !is_current && self.running.is_none()) {
+            let costs = map.unsensed_costs();
+            let thread = std::thread::Builder::new().spawn(move || Landmarks::remember(&costs, seed));
+            self.running = thread.ok().map(|thread| (thread, map.revision));
+        }
+        self.running.is_none()
+    }
+
+    pub fn toward(&self, map: &DelayMap, end: u32) -> Option<LandmarkHeuristic<'_>> {
+        let (landmarks, revision) = self.ready.as_ref()?;
+        Some(landmarks.toward(end, (map.revision.log_trust - revision.log_trust).exp()))
     }
 }

@@ -107,13 +107,13 @@ impl LayeredCostmap {
             && self.window.is_none_or(|window| {
                 // Where the goal itself is in reach, the window need only keep the robot off its edge.
                 let leeway = if window.centre.distance_m(goal) > window.reach_m { 0.5 } else { 1.0 };
-                (window.goal, window.has_sensor) != (goal, self.sensed.has_sensor())
+                (window.goal, window.has_sensor) != (goal, self.sensed.has_sensor)
                     || window.centre.distance_m(start) > leeway * window.reach_m
             })
     }
 
     fn move_window(&mut self, centre: Point, goal: Point) {
-        let (has_sensor, sensing) = (self.sensed.has_sensor(), self.sensed.settings());
+        let (has_sensor, sensing) = (self.sensed.has_sensor, &self.sensed.settings);
         let (width_m, cell_size_m) = if has_sensor {
             (sensing.window_m, sensing.cell_size_m)
         } else {
@@ -123,19 +123,15 @@ impl LayeredCostmap {
         // Snapped to whole cells, so that learned and sensed costs do not shift as the window moves.
         let edge_m = |centre_m: f64| ((centre_m / cell_size_m).floor() - half) * cell_size_m;
         let (origin, cells) = (Pose::new(edge_m(centre.x), edge_m(centre.y), 0.0), 2 * half as usize + 1);
-        let open_ground = CostMap {
-            costs: Grid::filled(cells, cells, 1.0),
-            placement: Placement { origin, cell_size_m },
-            has_scale: true,
-        };
+        let open_ground = CostMap::placed(Grid::filled(cells, cells, 1.0), Placement { origin, cell_size_m });
         self.load(&open_ground, Some(Window { centre, reach_m: REACH_SHARE * width_m, goal, has_sensor }));
     }
 
     /// Applies the changes in sensed obstacles to the delays.
     pub fn take_in_sensed(&mut self) {
         let Some(grid) = &mut self.grid else { return };
-        let mut bounds = self.sensed.take_change();
-        if !grid.has_sensed() {
+        let mut bounds = self.sensed.changed.take();
+        if !grid.map.has_sensed() {
             self.sensed.points().for_each(|(point, _)| Bounds::grow(&mut bounds, point));
         }
         if let Some(bounds) = bounds {
@@ -143,10 +139,8 @@ impl LayeredCostmap {
         }
     }
 
-    pub fn plan(
-        &mut self,
-        PlanRequest { start, goal, sigma_m, keep_near }: PlanRequest,
-    ) -> Result<Path, PlanError> {
+    pub fn plan(&mut self, request: PlanRequest) -> Result<Path, PlanError> {
+        let PlanRequest { start, goal, sigma_m, keep_near } = request;
         if !start.is_finite() {
             return Err(PlanError::StartOutsideMap);
         }
@@ -158,7 +152,7 @@ impl LayeredCostmap {
         let grid = self.grid.as_mut().ok_or(PlanError::StartOutsideMap)?;
         // Reloading every delay is too slow for each passing obstacle.
         if (keep_near.is_none() || is_new_window) && std::mem::take(&mut self.has_learned) {
-            grid.set_learned(&self.experience);
+            grid.map.set_learned(&self.experience);
         }
         // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
         grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
@@ -168,23 +162,21 @@ impl LayeredCostmap {
             return Err(PlanError::WayBlocked);
         }
         let (wave_goal, uncertainty_m) = (self.window.map_or(goal, Window::wave_goal), 3.0 * sigma_m);
-        let committed = keep_near.filter(|_| self.sensed.has_predictions()).and_then(|(path, station_m)| {
-            let ahead = path.point_at(station_m + COMMITTED_M);
-            (path.length_m() > station_m + WAITING_M)
-                .then(|| grid.cost_along(&[start, ahead]).and(Some(ahead)))?
-        });
+        let committed =
+            keep_near.filter(|_| !self.sensed.predicted.is_empty()).and_then(|(path, station_m)| {
+                let ahead = path.point_at(station_m + COMMITTED_M);
+                (path.length_m() > station_m + WAITING_M)
+                    .then(|| grid.cost_along(&[start, ahead]).and(Some(ahead)))?
+            });
         self.is_approaching = false;
         let mut plan = match grid.replan(committed.unwrap_or(start), wave_goal, uncertainty_m, keep_near) {
             Err(PlanError::StartBlocked | PlanError::NoPath) if self.window.is_some() => {
                 Err(PlanError::WayBlocked)
             }
-            Err(PlanError::StartBlocked | PlanError::NoPath) if grid.has_sensed() => {
+            Err(PlanError::StartBlocked | PlanError::NoPath) if grid.map.has_sensed() => {
                 let plan = grid.plan_by_map(start, goal, uncertainty_m)?;
-                let mut near = plan
-                    .cells
-                    .iter()
-                    .map(|cell| grid.centre(*cell))
-                    .take_while(|point| point.distance_m(start) < WAITING_M);
+                let centres = plan.cells.iter().map(|cell| grid.map.placement.centre(*cell));
+                let mut near = centres.take_while(|point| point.distance_m(start) < WAITING_M);
                 self.is_approaching =
                     near.all(|point| grid.sensed_clearance_m(point) >= self.inflation.half_width_m / 2.0);
                 if self.is_approaching { Ok(plan) } else { Err(PlanError::WayBlocked) }
@@ -215,11 +207,8 @@ impl LayeredCostmap {
 fn subdivided(map: &CostMap) -> Option<CostMap> {
     let affordable = (MOST_SUBDIVIDED_CELLS / (map.width() * map.height()) as f64).sqrt().floor();
     let parts = (map.placement.cell_size_m / COARSEST_CELL_M).ceil().min(affordable) as usize;
-    (parts > 1).then(|| CostMap {
-        costs: Grid::from_fn(map.width() * parts, map.height() * parts, |cell| {
-            map.costs[Cell::new(cell.column / parts, cell.row / parts)]
-        }),
-        placement: Placement { cell_size_m: map.placement.cell_size_m / parts as f64, ..map.placement },
-        has_scale: true,
-    })
+    let placement = Placement { cell_size_m: map.placement.cell_size_m / parts as f64, ..map.placement };
+    let cost_of = |cell: Cell| map.costs[Cell::new(cell.column / parts, cell.row / parts)];
+    let costs = (parts > 1).then(|| Grid::from_fn(map.width() * parts, map.height() * parts, cost_of))?;
+    Some(CostMap::placed(costs, placement))
 }

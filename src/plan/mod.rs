@@ -13,7 +13,6 @@ mod guided;
 mod landmarks;
 mod layered_costmap;
 mod planner;
-mod preparation;
 mod regions;
 mod repair;
 mod sensed;

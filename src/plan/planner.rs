@@ -81,7 +81,7 @@ impl Planner {
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
-        self.costmap.sensed.on_obstacles(seen.measured, &seen.source, seen);
+        self.costmap.sensed.on_obstacles(seen);
     }
 
     pub fn on_datum(&mut self, datum: Datum) {
@@ -186,8 +186,8 @@ impl Planner {
         let is_cut_off = self.costmap.is_approaching || (current.plan.path.is_err() && self.has_map());
         let period_s = if is_cut_off { CUT_OFF_REVIEW_S } else { REVIEW_S }
             .max(REVIEW_S_PER_SPIKE * self.costmap.last_spikes as f64);
-        let is_review_due =
-            self.costmap.sensed.has_changed() && !self.reviewed.is_fresh(self.costmap.sensed.now(), period_s);
+        let is_review_due = self.costmap.sensed.changed.is_some()
+            && !self.reviewed.is_fresh(self.costmap.sensed.now(), period_s);
         let Ok(path) = &current.plan.path else {
             return (costs_changed || is_review_due).then(|| self.plan(request)).filter(Result::is_ok);
         };
@@ -198,11 +198,8 @@ impl Planner {
         current.station_m = station_m;
         let near_current = PlanRequest { keep_near: Some((path, station_m)), ..request };
         if self.costmap.has_outgrown_window(request.start, request.goal) {
-            return Some(self.plan(if costs_changed || !self.costmap.sensed.has_sensor() {
-                request
-            } else {
-                near_current
-            }));
+            let keeps_near = !costs_changed && self.costmap.sensed.has_sensor;
+            return Some(self.plan(if keeps_near { near_current } else { request }));
         }
         if costs_changed {
             let fresh = self.plan(request);
@@ -213,15 +210,12 @@ impl Planner {
             return Some(self.plan(request))
                 .filter(|fresh| matches!(fresh, Ok(_) | Err(PlanError::WayBlocked)));
         }
-        let is_blocked = self.costmap.sensed.take_new_obstacle_near(
-            path,
-            station_m,
-            1.5 * self.costmap.inflation.margin_m,
-        ) && !self.costmap.is_approaching
-            && {
-                self.costmap.take_in_sensed();
-                self.costmap.cost_along(path, station_m).is_none()
-            };
+        let reach_m = 1.5 * self.costmap.inflation.margin_m;
+        let has_new_obstacle = self.costmap.sensed.take_new_obstacle_near(path, station_m, reach_m);
+        let is_blocked = has_new_obstacle && !self.costmap.is_approaching && {
+            self.costmap.take_in_sensed();
+            self.costmap.cost_along(path, station_m).is_none()
+        };
         let fresh = (is_blocked || is_review_due).then(|| self.plan(near_current))?;
         if fresh == Err(PlanError::WayBlocked) {
             return Some(fresh);

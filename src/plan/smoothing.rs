@@ -47,7 +47,7 @@ fn distance(from: Spot, to: Spot) -> f64 {
 /// Walks the cells under a line. `None` if it leaves the map, enters the margin, or touches an
 /// obstacle, even at a corner.
 fn line_effort(map: &DelayMap, from: Spot, to: Spot) -> Option<Effort> {
-    let free_cell = |column, row| map.terrain().cell(column, row).filter(|cell| !map.is_obstacle(*cell));
+    let free_cell = |column, row| map.terrain.cell(column, row).filter(|cell| !map.is_obstacle(*cell));
     // The fraction of the line at which it leaves the cell `index` along one axis.
     let exit = |index: i64, from: f64, to: f64| match to - from {
         0.0 => f64::INFINITY,
@@ -62,7 +62,7 @@ fn line_effort(map: &DelayMap, from: Spot, to: Spot) -> Option<Effort> {
         let (column_exit, row_exit) = (exit(column, from.0, to.0), exit(row, from.1, to.1));
         let left = column_exit.min(row_exit).min(1.0);
         let inside = (left - entered) * effort.length;
-        effort.terrain_cost += inside * f64::from(map.terrain()[cell]);
+        effort.terrain_cost += inside * f64::from(map.terrain[cell]);
         effort.cost += inside * f64::from(map.grazing_cost(cell));
         if !map.fits_along(cell, [between(from, to, entered), between(from, to, left)]) {
             return None;
@@ -97,15 +97,15 @@ pub(super) fn straighten(map: &DelayMap, cells: &[Cell]) -> Vec<Spot> {
     for pair in cells.windows(2) {
         let length = distance(centre(pair[0]), centre(pair[1]));
         let mean = |cost_a: f32, cost_b: f32| length * (f64::from(cost_a) + f64::from(cost_b)) / 2.0;
-        let terrain_cost = mean(map.terrain()[pair[0]], map.terrain()[pair[1]]);
-        let cost = mean(map.costs()[pair[0]], map.costs()[pair[1]]);
+        let terrain_cost = mean(map.terrain[pair[0]], map.terrain[pair[1]]);
+        let cost = mean(map.costs[pair[0]], map.costs[pair[1]]);
         effort_to.push(effort_to[effort_to.len() - 1].plus(Effort { length, terrain_cost, cost }, 1.0));
     }
     let is_shortcut = |from: usize, to: usize| {
         line_effort(map, centre(cells[from]), centre(cells[to])).is_some_and(|line| {
             let run = effort_to[to].plus(effort_to[from], -1.0);
             let cheapest =
-                f64::from(cells[from..=to].iter().map(|cell| map.terrain()[*cell]).fold(f32::MAX, f32::min));
+                f64::from(cells[from..=to].iter().map(|cell| map.terrain[*cell]).fold(f32::MAX, f32::min));
             let slack = TOLERANCE * run.cost;
             line.cost <= run.cost + slack && line.surcharge(cheapest) <= run.surcharge(cheapest) + slack
         })

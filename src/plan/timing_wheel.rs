@@ -146,8 +146,6 @@ impl TimingWheel {
 mod tests {
     use super::*;
     use proptest::prelude::*;
-    use std::cmp::Reverse;
-    use std::collections::BinaryHeap;
 
     proptest! {
         #[test]

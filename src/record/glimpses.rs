@@ -25,9 +25,27 @@ impl Glimpses {
             self.pictures.push((now_s, Grid::filled(size.width.into(), size.height.into(), 0)));
         }
         if let Some((_, picture)) = self.pictures.last_mut().filter(|last| now_s < last.0 + EXPOSURE_S) {
+            // A later packet may claim a larger sensor.
             for event in events {
-                picture[Cell::new(event.x.into(), event.y.into())] = if event.is_on { 1 } else { -1 };
+                if let Some(pixel) = picture.get_mut(Cell::new(event.x.into(), event.y.into())) {
+                    *pixel = if event.is_on { 1 } else { -1 };
+                }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sensor_that_grows_during_an_exposure_keeps_its_first_size() {
+        let mut glimpses = Glimpses::default();
+        for side in [2, 9] {
+            let corner = Event { time_us: 0, x: side - 1, y: side - 1, is_on: true };
+            glimpses.on_events(Time::from_nanos(500_000_000), SensorSize { width: side, height: side }, &[corner]);
+        }
+        assert_eq!(glimpses.pictures[0].1.values(), [0, 0, 0, 1]);
     }
 }

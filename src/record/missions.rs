@@ -67,20 +67,18 @@ impl MissionLog {
                 (_, Some(_)) => ("cancelled", "pre-empted by a newer goal".to_owned()),
                 (state, None) => ("unfinished", format!("the recording ends while it is {state}")),
             };
-            let failure = if let MissionState::Failed(failure) = &status.state {
-                Some(failure_name(failure))
-            } else {
-                None
+            let failure = match &status.state {
+                MissionState::Failed(failure) => Some(failure_name(failure)),
+                _ => None,
             };
-            let (waypoint, waypoints) = (status.waypoint_index + 1, status.waypoint_count);
             summaries.push(MissionSummary {
                 from_s,
                 to_s: *to_s,
                 outcome,
                 reason,
                 failure,
-                waypoint,
-                waypoints,
+                waypoint: status.waypoint_index + 1,
+                waypoints: status.waypoint_count,
             });
         }
         summaries

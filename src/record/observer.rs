@@ -27,7 +27,7 @@ pub(crate) struct Observer {
 }
 
 impl Observer {
-    /// All that it makes use of, but for the events, which only the simulator and a replay have at hand.
+    /// All that it makes use of, but for the events and the diagnostics, which it takes only where they are at hand anyway.
     pub const TOPICS: [Topic; 10] = [
         Topic::Pose,
         Topic::Decision,

@@ -98,7 +98,7 @@ impl Simulation {
         {
             self.drivers.write(stamp, reading, &mut receive);
         }
-        if !self.simulator.is_stalled() {
+        if !self.simulator.faults.is_stalled() {
             self.waiting.drain(..).for_each(|message| self.graph.send(now, message));
             self.graph.run(now);
         }
@@ -173,7 +173,7 @@ impl Simulation {
 
     /// A fault may have set the robot's clock.
     fn robot_time(&self) -> Time {
-        self.simulator.now().shifted(self.simulator.clock_offset_s())
+        self.simulator.now().shifted(self.simulator.faults.clock_offset_s())
     }
 
     fn watch(&mut self, is_at_end: bool) {

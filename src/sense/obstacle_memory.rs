@@ -30,6 +30,7 @@ struct Mark<F> {
 }
 
 /// At most one mark for each square of the ground and kind of sensor.
+#[derive(Default)]
 pub(crate) struct ObstacleMemory<F> {
     square_m: f64,
     range_m: f64,

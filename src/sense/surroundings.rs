@@ -15,6 +15,7 @@ const JUMP_RAD: f64 = 0.1;
 /// A motion is checked at poses no farther apart than this.
 const CHECK_STEP_M: f64 = 0.04;
 
+#[derive(Default)]
 pub(crate) struct Surroundings {
     robot: RobotSettings,
     marks: ObstacleMemory<Odom>,
@@ -27,15 +28,7 @@ pub(crate) struct Surroundings {
 
 impl Surroundings {
     pub fn new(robot: &RobotSettings) -> Self {
-        let marks = ObstacleMemory::new(SQUARE_M, RANGE_M);
-        Self {
-            robot: robot.clone(),
-            marks,
-            pose: Pose::default(),
-            last: None,
-            points: Vec::new(),
-            has_sensor: false,
-        }
+        Self { robot: robot.clone(), marks: ObstacleMemory::new(SQUARE_M, RANGE_M), ..Self::default() }
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {

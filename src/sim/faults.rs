@@ -35,28 +35,15 @@ const FLOOD_COPIES: i64 = 10;
 const MOTOR_FIELD_T_PER_MPS: f64 = 100e-6;
 
 impl FaultKind {
-    const DRAWN: [Self; 13] =
-        [Silent, Frozen, Stuck, Late, Shuffled, Nan, Flood, Jump, NoFix, NullIsland, Motor, ClockJump, Stall];
-
     /// The sensors that this fault can affect; none for a fault of the computer.
     pub fn sensors(self) -> &'static [Sensor] {
-        const ALL: [Sensor; 8] = [
-            Sensor::Gps,
-            Sensor::Compass,
-            Sensor::Imu,
-            Sensor::Odometry,
-            Sensor::Lidar,
-            Sensor::Sonar,
-            Sensor::Camera,
-            Sensor::EventCamera,
-        ];
         match self {
-            Jump | NoFix | NullIsland => &ALL[..1],
-            Motor => &ALL[1..2],
+            Jump | NoFix | NullIsland => &[Sensor::Gps],
+            Motor => &[Sensor::Compass],
             // Pictures and events hold only whole numbers.
-            Nan => &ALL[..6],
+            Nan => &Sensor::ALL[..6],
             ClockJump | Stall | Random => &[],
-            _ => &ALL,
+            _ => Sensor::ALL,
         }
     }
 
@@ -87,7 +74,7 @@ struct Active {
     held: Vec<(Time, Stamped)>,
 }
 
-pub(super) struct Faults {
+pub(crate) struct Faults {
     active: Vec<Active>,
     /// The sensors that the robot has, as their messages have shown.
     fitted: Vec<Sensor>,
@@ -99,7 +86,7 @@ impl Faults {
         Self { active: Vec::new(), fitted: Vec::new(), noise: Noise::new(seed, NoiseStream::Faults) }
     }
 
-    pub fn begin(&mut self, now: Time, fault: InjectedFault) {
+    pub(super) fn begin(&mut self, now: Time, fault: InjectedFault) {
         let fault = if fault.kind == Random { self.draw(fault.for_s) } else { fault };
         tracing::debug!("at {:.2} s: {fault:?}", now.seconds());
         self.active.push(Active { fault, began: now, held: Vec::new() });
@@ -113,7 +100,8 @@ impl Faults {
                 sensors.iter().filter(|one| self.fitted.contains(one)).map(|one| (kind, Some(*one))).collect()
             }
         };
-        let cases: Vec<_> = FaultKind::DRAWN.into_iter().flat_map(cases).collect();
+        let kinds = FaultKind::ALL.iter().copied().filter(|kind| *kind != Random);
+        let cases: Vec<_> = kinds.flat_map(cases).collect();
         let (kind, sensor) = cases[self.noise.between([0.0, cases.len() as f64]) as usize % cases.len()];
         let least = if matches!(kind, Jump | ClockJump) { -2.0 } else { 0.0 };
         let amount = kind.usual_amount() * self.noise.between([least, 2.0]);
@@ -125,6 +113,7 @@ impl Faults {
         self.active.iter().filter(|one| one.fault.kind == ClockJump).map(|one| one.fault.amount).sum()
     }
 
+    /// Whether a fault holds the robot's software up.
     pub fn is_stalled(&self) -> bool {
         self.active.iter().any(|one| one.fault.kind == Stall)
     }

@@ -67,7 +67,7 @@ impl Judge {
         }
         record.collisions.resize(simulator.collisions() as usize, simulator.truth().position);
         if is_due && record.target_track.len() < MOST_TARGET_POINTS {
-            record.target_track.extend(simulator.target());
+            record.target_track.extend(simulator.stage.target().map(|target| target.body.pose.position));
         }
     }
 
@@ -77,7 +77,7 @@ impl Judge {
             return;
         };
         let Figures { vibration_per_trip, distance_per_trip_m, .. } = &mut self.observer.record.figures;
-        let totals = [simulator.vibration_mps(), simulator.distance_m()];
+        let totals = [simulator.vibration_mps, simulator.distance_m()];
         let before = std::mem::replace(&mut self.totals, totals);
         for (index, per_trip) in [vibration_per_trip, distance_per_trip_m].into_iter().enumerate() {
             per_trip.resize(per_trip.len().max(trip + 1), 0.0);
@@ -100,11 +100,12 @@ impl Judge {
     pub fn finish(self, simulator: &Simulator) -> Record {
         let state = self.observer.status.state.clone();
         let (mut record, end) = (self.observer.finish(), simulator.truth().position);
-        record.bodies.extend(simulator.props().cloned());
-        let goal_error_m =
-            record.goals.last().copied().or(simulator.target()).map_or(0.0, |goal| goal.distance_m(end));
+        record.bodies.extend(simulator.stage.bodies().cloned());
+        let target = simulator.stage.target().map(|target| target.body.pose.position);
+        let goal_error_m = record.goals.last().copied().or(target).map_or(0.0, |goal| goal.distance_m(end));
+        let is_at_goal = goal_error_m <= self.arrival_radius_m && simulator.has_finished().is_none();
         let error = match &state {
-            _ if record.goals.is_empty() => match simulator.target() {
+            _ if record.goals.is_empty() => match target {
                 _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
                 Some(_) if !simulator.has_caught_target() => Some("out of time".to_owned()),
                 _ if simulator.distance_m() == 0.0 => Some("it has not moved".to_owned()),
@@ -112,11 +113,7 @@ impl Judge {
             },
             _ if simulator.is_disqualified() => Some("it has collided".to_owned()),
             _ if simulator.has_finished() == Some(true) => None,
-            MissionState::Arrived
-                if goal_error_m <= self.arrival_radius_m && simulator.has_finished().is_none() =>
-            {
-                None
-            }
+            MissionState::Arrived if is_at_goal => None,
             MissionState::Arrived => {
                 Some(format!("lost: it believes it has arrived, but is {goal_error_m:.1} m away"))
             }

@@ -20,7 +20,7 @@ mod view;
 mod world;
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub use crate::record::Figures;
 pub(crate) use faults::shifted;

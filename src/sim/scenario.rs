@@ -199,12 +199,8 @@ impl Draft {
             waypoints_per_trip,
             start: self.start,
         };
-        scenario.time_limit_s = scenario
-            .config
-            .sim
-            .time_limit_s
-            .or(self.time_limit_s)
-            .unwrap_or_else(|| scenario.generous_time_s());
+        let given_limit_s = scenario.config.sim.time_limit_s.or(self.time_limit_s);
+        scenario.time_limit_s = given_limit_s.unwrap_or_else(|| scenario.generous_time_s());
         let start = scenario.start_pose(&scenario.config);
         ensure!(
             !scenario.world.touches(&scenario.config.robot, start),

@@ -38,19 +38,6 @@ pub(super) struct Truth {
     pub acceleration_mps2: Vector3<f64>,
 }
 
-/// Says when a sensor with a rate is next due.
-#[derive(Default)]
-pub(super) struct RateTimer {
-    beats: u64,
-}
-
-impl RateTimer {
-    pub fn is_due(&mut self, now: Time, rate_hz: f64) -> bool {
-        let beats = (now.seconds() * rate_hz - 1e-9).ceil() as u64;
-        std::mem::replace(&mut self.beats, beats) < beats
-    }
-}
-
 pub(super) struct Sensors {
     settings: SimSettings,
     gps: Gps,
@@ -59,7 +46,8 @@ pub(super) struct Sensors {
     compass_noise: Noise,
     imu_noise: Noise,
     gyro_bias_radps: Vector3<f64>,
-    metronomes: [RateTimer; 8],
+    /// How many of its periods each sensor has begun.
+    beats: [u64; 8],
     is_cut: [bool; 8],
 }
 
@@ -75,7 +63,7 @@ impl Sensors {
             compass_noise: Noise::new(seed, NoiseStream::Compass),
             gyro_bias_radps: imu_noise.normal_vector(config.sim.gyro_bias_radps),
             imu_noise,
-            metronomes: Default::default(),
+            beats: [0; 8],
             is_cut: [false; 8],
         }
     }
@@ -102,16 +90,13 @@ impl Sensors {
         readings
     }
 
-    pub fn imu_rate_hz(&self) -> f64 {
-        self.settings.imu_rate_hz
-    }
-
     pub fn is_working(&self, sensor: Sensor) -> bool {
         !self.is_cut[sensor as usize]
     }
 
     pub fn is_due(&mut self, sensor: Sensor, now: Time, rate_hz: f64) -> bool {
-        self.metronomes[sensor as usize].is_due(now, rate_hz) && self.is_working(sensor)
+        let beats = (now.seconds() * rate_hz - 1e-9).ceil() as u64;
+        std::mem::replace(&mut self.beats[sensor as usize], beats) < beats && self.is_working(sensor)
     }
 
     pub fn odometry(&mut self, now: Time, wheels: &WheelOdometry) -> Option<Reading> {
@@ -122,14 +107,10 @@ impl Sensors {
     /// From the true values, as are the compass and the fix below.
     pub fn imu(&mut self, felt_mps2: Vector3<f64>, rotation_radps: Vector3<f64>) -> Reading {
         let (noise, settings) = (&mut self.imu_noise, &self.settings);
-        Reading::Imu(ImuSample {
-            acceleration_mps2: (felt_mps2 + noise.normal_vector(settings.accelerometer_sigma_mps2)).into(),
-            rotation_radps: Some(
-                (rotation_radps + self.gyro_bias_radps + noise.normal_vector(settings.gyro_sigma_radps))
-                    .into(),
-            ),
-            ..ImuSample::default()
-        })
+        let acceleration_mps2 = (felt_mps2 + noise.normal_vector(settings.accelerometer_sigma_mps2)).into();
+        let noise_radps = noise.normal_vector(settings.gyro_sigma_radps);
+        let rotation_radps = Some((rotation_radps + self.gyro_bias_radps + noise_radps).into());
+        Reading::Imu(ImuSample { acceleration_mps2, rotation_radps, ..ImuSample::default() })
     }
 
     pub fn compass(&mut self, field_t: Vector3<f64>) -> Reading {
@@ -145,7 +126,8 @@ impl Sensors {
     }
 
     pub fn deliver_fix(&mut self, now: Time) -> Option<Reading> {
-        self.gps.deliver(now, self.settings.gps_latency_s).map(|fix| Reading::Fix(Some(fix)))
+        let age_s = now.seconds_since(self.gps.in_flight.front()?.stamp);
+        (age_s >= self.settings.gps_latency_s - 1e-9).then(|| Reading::Fix(self.gps.in_flight.pop_front()))
     }
 }
 
@@ -183,10 +165,5 @@ impl Gps {
         });
         let place = self.datum.to_earth(Point::new(antenna.x + error_x_m, antenna.y + error_y_m));
         self.in_flight.push_back(Fix { stamp: now, place, sigma_m: Some(settings.gps_sigma_m.max(0.005)) });
-    }
-
-    fn deliver(&mut self, now: Time, latency_s: f64) -> Option<Fix> {
-        let has_arrived = now.seconds_since(self.in_flight.front()?.stamp) >= latency_s - 1e-9;
-        has_arrived.then(|| self.in_flight.pop_front())?
     }
 }

@@ -3,11 +3,16 @@ use crate::msg::Target;
 use crate::space::{Point, Pose, Twist};
 use crate::wire::Reading;
 
-fn simulator(source: Option<&str>, start: Pose) -> Simulator {
+/// Its goal is the origin.
+pub(crate) fn scenario(source: Option<&str>, start: Pose) -> Scenario {
     let goal = Some(Target::Map { point: Point::default(), yaw_rad: None });
     let request =
         ScenarioRequest { source: source.map(str::to_owned), start: Some(start), goal, route: None };
-    let scenario = Scenario::load(&request).unwrap();
+    Scenario::load(&request).unwrap()
+}
+
+fn simulator(source: Option<&str>, start: Pose) -> Simulator {
+    let scenario = scenario(source, start);
     Simulator::new(&scenario, &scenario.config, 5)
 }
 

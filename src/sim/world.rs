@@ -164,15 +164,8 @@ mod tests {
     fn post(bottom_m: f64, top_m: f64) -> World {
         let outline = Outline::Circle { radius_m: 0.2 };
         let pose = Pose::default();
-        World::of_bodies(vec![Body {
-            name: "post".into(),
-            pose,
-            outline,
-            bottom_m,
-            top_m,
-            solid: true,
-            colour: None,
-        }])
+        let post = Body { name: "post".into(), pose, outline, bottom_m, top_m, solid: true, colour: None };
+        World::of_bodies(vec![post])
     }
 
     proptest! {
@@ -184,9 +177,7 @@ mod tests {
             prop_assert_eq!(post(0.0, 1.0).touches(&robot, pose), gap_m < 0.0);
             prop_assert!(!post(0.0, 0.01).touches(&robot, pose) && !post(2.0, 3.0).touches(&robot, pose));
         }
-    }
 
-    proptest! {
         #[test]
         fn rays_end_where_geometry_says(x in -3.0..-0.3f64, yaw_rad in -7.0..7.0f64) {
             let fan = Fan { first: Pose::new(x, 0.0, yaw_rad), step_rad: TAU / 100.0 };
@@ -195,7 +186,7 @@ mod tests {
             let placement = crate::space::Placement { origin: Pose::new(0.0, -20.0, 0.0), cell_size_m: 0.1 };
             let (mut to_post_m, mut to_wall_m) = ([9.0; 100], [9.0; 100]);
             post(0.0, 1.0).shorten(&fan, &mut to_post_m);
-            World::of_map(CostMap { costs, placement, has_scale: true }).shorten(&fan, &mut to_wall_m);
+            World::of_map(CostMap::placed(costs, placement)).shorten(&fan, &mut to_wall_m);
             for ray in 0..100 {
                 let (sin, cos) = (yaw_rad + ray as f64 * fan.step_rad).sin_cos();
                 let half_chord_m = (0.04 - (x * sin).powi(2)).sqrt();

@@ -52,9 +52,7 @@ impl Outline {
         match self {
             Self::Circle { radius_m } => *radius_m,
             Self::Rectangle { length_m, width_m } => (length_m * length_m + width_m * width_m).sqrt() / 2.0,
-            Self::Polygon(corners) => {
-                corners.iter().map(|corner| corner.distance_m(Point::default())).fold(0.0, f64::max)
-            }
+            Self::Polygon(corners) => corners.iter().map(|corner| corner.norm_m()).fold(0.0, f64::max),
         }
     }
 

@@ -19,6 +19,10 @@ impl CostMap {
     /// The greatest finite cost. It keeps a wave's arrival times inside 64 bits.
     pub(crate) const MAX_COST: f32 = 1e6;
 
+    pub(crate) fn placed(costs: Grid<f32>, placement: Placement) -> Self {
+        Self { costs, placement, has_scale: true }
+    }
+
     /// A map with no scale.
     pub(crate) fn unscaled(costs: Grid<f32>) -> Self {
         Self { costs, placement: Placement::UNIT, has_scale: false }
@@ -27,7 +31,7 @@ impl CostMap {
     /// Occupancy 0 to 99 is graded ground of cost 1 + value / 10, 100 is impassable, and
     /// anything else is unknown.
     pub(crate) fn from_occupancy(raster: &Raster) -> Self {
-        Self { costs: raster.values.map(Self::cost_of), placement: raster.placement, has_scale: true }
+        Self::placed(raster.values.map(Self::cost_of), raster.placement)
     }
 
     pub(crate) fn cost_of(occupancy: i8) -> f32 {

@@ -37,6 +37,11 @@ impl<F: Copy> Point<F> {
         (dx * dx + dy * dy).sqrt()
     }
 
+    /// The distance from the frame's origin.
+    pub(crate) fn norm_m(self) -> f64 {
+        (self.x * self.x + self.y * self.y).sqrt()
+    }
+
     /// The yaw that faces `other` from here.
     pub(crate) fn direction_rad(self, other: Self) -> f64 {
         (other.y - self.y).atan2(other.x - self.x)
@@ -75,6 +80,11 @@ impl<F: Copy> Pose<F> {
     /// Where a point of `F` lies as the body sees it.
     pub fn locate(self, point: Point<F>) -> Point<Base> {
         self.axes().locate(point)
+    }
+
+    /// How far the body must turn to face `point`.
+    pub(crate) fn bearing_rad(self, point: Point<F>) -> f64 {
+        wrap_angle(self.position.direction_rad(point) - self.yaw_rad)
     }
 
     pub(crate) fn axes(self) -> Axes<F> {

@@ -35,11 +35,8 @@ impl<T: Copy> Grid<T> {
 
     /// `None` unless there is at least one cell, and exactly one value for each.
     pub fn from_values(width: usize, height: usize, values: Vec<T>) -> Option<Self> {
-        (!values.is_empty() && width.checked_mul(height) == Some(values.len())).then_some(Self {
-            width,
-            height,
-            values,
-        })
+        let fits = !values.is_empty() && width.checked_mul(height) == Some(values.len());
+        fits.then_some(Self { width, height, values })
     }
 
     pub fn from_fn(width: usize, height: usize, value_of: impl FnMut(Cell) -> T) -> Self {
@@ -78,11 +75,8 @@ impl<T: Copy> Grid<T> {
     }
 
     pub fn map<U>(&self, convert: impl FnMut(T) -> U) -> Grid<U> {
-        Grid {
-            width: self.width,
-            height: self.height,
-            values: gathered(self.values.len(), self.values.iter().copied().map(convert)),
-        }
+        let values = gathered(self.values.len(), self.values.iter().copied().map(convert));
+        Grid { width: self.width, height: self.height, values }
     }
 }
 

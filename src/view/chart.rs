@@ -41,10 +41,8 @@ impl Axis {
     }
 
     fn ticks(&self) -> impl Iterator<Item = f64> {
-        let (first, last) = (
-            (self.span.start / self.step - 1e-9).ceil() as i64,
-            (self.span.end / self.step + 1e-9).floor() as i64,
-        );
+        let first = (self.span.start / self.step - 1e-9).ceil() as i64;
+        let last = (self.span.end / self.step + 1e-9).floor() as i64;
         (first..=last).map(|index| index as f64 * self.step)
     }
 }
@@ -132,13 +130,8 @@ impl TimeChart {
 
     pub fn html(&self) -> String {
         let points = || self.lines.iter().flat_map(|(points, _)| points);
-        let time = Axis::over(
-            points()
-                .map(|point| point[0])
-                .chain(self.states.iter().map(|state| state.0.end))
-                .chain([self.end_s]),
-            7.0,
-        );
+        let ends_s = self.states.iter().map(|state| state.0.end).chain([self.end_s]);
+        let time = Axis::over(points().map(|point| point[0]).chain(ends_s), 7.0);
         let value = Axis::over(points().map(|point| point[1]), 5.0).rounded();
         let y_of = |number: f64| PLOT_HEIGHT_PX * (1.0 - value.fraction(number));
         let percent_of = |time_s: f64| 100.0 * time.fraction(time_s);

@@ -11,11 +11,8 @@ pub(super) struct Extent {
 impl Extent {
     /// The box round the finite `points`, if there are any.
     pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
-        let boxes = points
-            .into_iter()
-            .filter(|point| point.is_finite())
-            .map(|point| Self { low: point, high: point });
-        boxes.reduce(Self::union)
+        let finite = points.into_iter().filter(|point| point.is_finite());
+        finite.map(|point| Self { low: point, high: point }).reduce(Self::union)
     }
 
     /// The box round the cells that have a value.

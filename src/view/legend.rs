@@ -26,11 +26,9 @@ impl Legend {
     }
 
     pub fn add_area(&mut self, label: &str, colour: Colour) {
-        self.add(
-            label,
-            format!("<rect x='.5' y='-6' width='13' height='12' rx='2' fill='{colour}' stroke='{RULE}'/>"),
-            14.0,
-        );
+        let swatch =
+            format!("<rect x='.5' y='-6' width='13' height='12' rx='2' fill='{colour}' stroke='{RULE}'/>");
+        self.add(label, swatch, 14.0);
     }
 
     /// `symbol` is SVG centred on the origin.
@@ -41,12 +39,8 @@ impl Legend {
     pub fn add_ramp(&mut self, label: &str, stops: &[Colour]) {
         let mut swatch = String::new();
         for step in 0..12 {
-            put!(
-                swatch,
-                "<rect x='{}' y='-6' width='4.5' height='12' fill='{}'/>",
-                step * 4,
-                Colour::along(stops, f64::from(step) / 11.0)
-            );
+            let colour = Colour::along(stops, f64::from(step) / 11.0);
+            put!(swatch, "<rect x='{}' y='-6' width='4.5' height='12' fill='{colour}'/>", step * 4);
         }
         put!(swatch, "<rect x='.5' y='-6' width='48' height='12' fill='none' stroke='{RULE}'/>");
         self.add(label, swatch, 49.0);

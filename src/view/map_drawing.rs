@@ -82,14 +82,6 @@ impl MapDrawing {
         self.extent.width_m() / self.extent.height_m()
     }
 
-    pub fn title(&self) -> &str {
-        &self.title
-    }
-
-    pub fn legend(&self) -> &Legend {
-        &self.legend
-    }
-
     /// A planner's costs, shaded from the cheapest ground to the costliest in the raster.
     pub fn add_costs(&mut self, costs: &Raster) {
         let graded = costs.values.values().iter().copied().filter(|value| *value < MARGIN);
@@ -138,12 +130,8 @@ impl MapDrawing {
             self.legend.add_area(label, *colour);
         }
         self.add_raster(costs, |value| {
-            Some(
-                kinds
-                    .iter()
-                    .find(|kind| kind.0 == value)
-                    .map_or_else(|| colour_of_open(value), |kind| kind.2),
-            )
+            let kind = kinds.iter().find(|kind| kind.0 == value);
+            Some(kind.map_or_else(|| colour_of_open(value), |kind| kind.2))
         });
     }
 
@@ -207,11 +195,8 @@ impl MapDrawing {
         let shape = match &body.outline {
             Outline::Circle { radius_m } => format!("circle r='{radius_m:.3}'"),
             Outline::Rectangle { length_m, width_m } => {
-                format!(
-                    "rect x='{:.3}' y='{:.3}' width='{length_m:.3}' height='{width_m:.3}'",
-                    -length_m / 2.0,
-                    -width_m / 2.0
-                )
+                let (x, y) = (-length_m / 2.0, -width_m / 2.0);
+                format!("rect x='{x:.3}' y='{y:.3}' width='{length_m:.3}' height='{width_m:.3}'")
             }
             Outline::Polygon(corners) => {
                 let corners: Vec<String> =
@@ -234,12 +219,9 @@ impl MapDrawing {
         let across = 100.0 * (point.x - self.extent.low.x) / self.extent.width_m();
         let down = 100.0 * (self.extent.high.y - point.y) / self.extent.height_m();
         if (0.0..=100.0).contains(&across) && (0.0..=100.0).contains(&down) {
-            put!(
-                self.marks,
-                "<svg x='{across:.2}%' y='{down:.2}%' overflow='visible'>{}</svg>",
-                mark.symbol()
-            );
-            self.legend.add_symbol(label, &mark.symbol());
+            let symbol = mark.symbol();
+            put!(self.marks, "<svg x='{across:.2}%' y='{down:.2}%' overflow='visible'>{symbol}</svg>");
+            self.legend.add_symbol(label, &symbol);
         }
     }
 
@@ -310,11 +292,11 @@ pub(super) fn svg_file(drawings: &[MapDrawing], unit: Unit) -> String {
             body,
             "<text x='{x}' y='{}' font-size='14' font-weight='600' fill='{INK}'>{}</text>",
             y + 14.0,
-            escaped(drawing.title())
+            escaped(&drawing.title)
         );
         body += &drawing
             .svg(&format!("x='{x}' y='{}' width='{width_px}' height='{height_px}'", y + TITLE_PX), unit);
-        legend.merge(drawing.legend());
+        legend.merge(&drawing.legend);
     }
     let (page_width, legend_y) = corner(columns, drawings.len().div_ceil(columns));
     let (legend, legend_height_px) = legend.svg(page_width - 2.0 * GAP_PX);

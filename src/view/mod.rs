@@ -3,7 +3,6 @@
 mod chart;
 mod dashboard;
 mod extent;
-mod graph;
 mod legend;
 mod map_drawing;
 mod markup;
@@ -13,6 +12,5 @@ mod report;
 mod style;
 
 pub(crate) use dashboard::dashboard_row;
-pub(crate) use graph::graph_svg;
-pub(crate) use plan::plan_svg;
+pub(crate) use plan::{graph_svg, plan_svg};
 pub(crate) use report::report_html;

@@ -1,9 +1,10 @@
-//! The picture that `spikenav plan --svg` writes.
+//! The pictures that `spikenav plan --svg` writes, of a map and of a graph of places.
 
 use super::extent::Extent;
 use super::map_drawing::{MapDrawing, Mark, Unit, svg_file};
 use super::style::{self, Pen};
-use crate::space::{Path, Placement, Raster};
+use crate::plan::Edge;
+use crate::space::{Path, Placement, Point, Raster};
 
 /// Beyond this many paths, their ends are not marked and their lines are thin.
 const MAX_MARKED_PATHS: usize = 20;
@@ -25,6 +26,24 @@ pub(crate) fn plan_svg(costs: &Raster, wave: Option<&Raster>, paths: &[Path]) ->
     svg_file(&drawings, if costs.placement == Placement::UNIT { Unit::Cell } else { Unit::Metre })
 }
 
+/// `spikes` are the places that fired, with their times.
+pub(crate) fn graph_svg(places: &[Point], edges: &[Edge], spikes: &[(u32, f64)], path: &[Point]) -> String {
+    let mut drawing =
+        MapDrawing::new("Spike wave", Extent::framing(Extent::around(places.iter().copied()), None));
+    for edge in edges {
+        let ends = [edge.from, edge.to].map(|place| places[place as usize]);
+        drawing.add_line("edge", ends, Pen::solid(style::RULE, 1.0));
+    }
+    drawing.add_line("path", path.iter().copied(), style::PATH);
+    let last = spikes.iter().map(|(_, time)| *time).fold(f64::MIN_POSITIVE, f64::max);
+    drawing.add_spikes(spikes.iter().map(|(place, time)| (places[*place as usize], time / last)));
+    if let Some((start, goal)) = path.first().zip(path.last()) {
+        drawing.add_mark("start", *start, Mark::Start);
+        drawing.add_mark("goal", *goal, Mark::Goal(None));
+    }
+    svg_file(&[drawing], Unit::Metre)
+}
+
 fn add_paths(drawing: &mut MapDrawing, paths: &[Path]) {
     let are_few = paths.len() <= MAX_MARKED_PATHS;
     for path in paths {
@@ -40,7 +59,7 @@ fn add_paths(drawing: &mut MapDrawing, paths: &[Path]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::space::{Grid, Point};
+    use crate::space::Grid;
 
     #[test]
     fn the_picture_is_svg_with_a_legend_of_what_it_shows() {

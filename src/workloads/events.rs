@@ -31,14 +31,13 @@ pub fn packet(
     time_base_ns: u64,
     events: &[u8],
 ) -> Vec<u8> {
-    let (encoding, events) = (encoding.to_owned(), events.to_vec().into());
     let packet = EventPacket {
         width,
         height,
         seq: number,
         time_base: time_base_ns,
-        encoding,
-        events,
+        encoding: encoding.to_owned(),
+        events: events.to_vec().into(),
         ..Default::default()
     };
     Wire::from(packet).encode()
@@ -88,11 +87,8 @@ pub fn reaction_ms(seed: u64) -> Option<u32> {
     let mut cruising = None;
     (0..APPEARS_MS + 200).find_map(|time_ms| {
         let now = Time::from_seconds(f64::from(time_ms) / 1e3);
-        avoider.on_events(
-            now,
-            size,
-            &emulator.show(now.nanos() / 1000, &pictures[usize::from(time_ms > APPEARS_MS)])[..],
-        );
+        let picture = &pictures[usize::from(time_ms > APPEARS_MS)];
+        avoider.on_events(now, size, &emulator.show(now.nanos() / 1000, picture)[..]);
         let ReflexRequest::Drive(twist) = avoider.step(now).0 else { return None };
         let before = *cruising.get_or_insert(twist);
         cruising = Some(if time_ms <= APPEARS_MS { twist } else { before });

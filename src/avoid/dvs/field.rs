@@ -2,7 +2,7 @@
 //! excites its neighbours and inhibits all the rest, so one bump wins.
 
 use super::vehicle::{FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
-use crate::neuro::{Network, Population, PopulationId, Projection, Weights};
+use crate::neuro::{Network, Population, PopulationId, Weights};
 use crate::robot::CameraSettings;
 use crate::space::wrap_angle;
 
@@ -23,24 +23,15 @@ pub(super) fn add_to(network: &mut Network, vehicle: &Vehicle, pull: f32) -> Pop
     let field = network.add(Population::leaky_with("target", NEURONS, TAU_S, 0.008));
     let kernel =
         |pair: usize| if (pair / NEURONS).abs_diff(pair % NEURONS) <= 2 { EXCITATION } else { -INHIBITION };
-    network.connect(
-        Projection::new(field, field, Weights::Matrix((0..NEURONS * NEURONS).map(kernel).collect()))
-            .filtered(0.02),
-    );
+    network.project(field, field, Weights::Matrix((0..NEURONS * NEURONS).map(kernel).collect()), 0.02);
     for side in [LEFT, RIGHT] {
         let weight = |pair: usize| {
             let from_edge = if side == LEFT { pair / SIZE } else { NEURONS - 1 - pair / SIZE };
             let outward = 1.0 - from_edge as f32 / ((NEURONS - DEAD_BAND) / 2) as f32;
             if outward > 0.0 { pull * (0.3 + 0.7 * outward) * FULL_HZ / BUMP_HZ } else { 0.0 }
         };
-        network.connect(
-            Projection::new(
-                field,
-                vehicle.drives[side],
-                Weights::Matrix((0..NEURONS * SIZE).map(weight).collect()),
-            )
-            .filtered(0.02),
-        );
+        let weights = Weights::Matrix((0..NEURONS * SIZE).map(weight).collect());
+        network.project(field, vehicle.drives[side], weights, 0.02);
     }
     field
 }
@@ -61,20 +52,14 @@ impl TargetMemory {
     pub fn add_to(network: &mut Network, field: PopulationId, camera: &CameraSettings, pull: f32) -> Self {
         let neuron = network.add(Population::leaky_with("target_memory", 1, 0.02, 0.01));
         for (weight, tau_s) in [(0.5, 3.0), (-2.0, 0.02)] {
-            network.connect(Projection::new(field, neuron, Weights::AllToAll(weight)).filtered(tau_s));
+            network.project(field, neuron, Weights::AllToAll(weight), tau_s);
         }
         let bearing_rad = |index: usize| {
-            let front_end = camera.line_of_sight((index as f64 + 0.5) / NEURONS as f64, 0.5, 1.0);
-            front_end.y.atan2(front_end.x)
+            let sight = camera.line_of_sight((index as f64 + 0.5) / NEURONS as f64, 0.5, 1.0);
+            sight.y.atan2(sight.x)
         };
-        Self {
-            neuron,
-            field,
-            bearings_rad: (0..NEURONS).map(bearing_rad).collect(),
-            direction_rad: 0.0,
-            unseen_steps: u32::MAX,
-            pull,
-        }
+        let bearings_rad = (0..NEURONS).map(bearing_rad).collect();
+        Self { neuron, field, bearings_rad, direction_rad: 0.0, unseen_steps: u32::MAX, pull }
     }
 
     /// The target's bearing, while the field is active.

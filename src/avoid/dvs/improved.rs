@@ -11,7 +11,7 @@ use super::settings::DvsMode;
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use super::zones::Zones;
 use crate::msg::Event;
-use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, Weights};
+use crate::neuro::{Network, Population, PopulationId, STEP_S, Weights};
 use crate::space::{Base, Point};
 use std::f64::consts::FRAC_PI_2;
 
@@ -73,15 +73,14 @@ impl Improved {
     pub fn new(network: &mut Network, spec: &NetworkSpec) -> (Self, Vehicle) {
         let zones = Zones::new(spec.robot);
         let places = Places::add_to(network, spec.camera, spec.size, &zones);
-        let vehicle =
-            Vehicle::add_to(network, 0.0, |neuron| STEERING * (1.0 - 0.6 * neuron as f32 / SIZE as f32));
+        let vehicle = Vehicle::add_to(network, 0.0, STEERING);
         let [looming, turning] = ["looming", "turning"].map(|name| network.add(vehicle::population(name)));
         vehicle::connect(network, looming, vehicle.speed, -LOOMING_BRAKE, 0.01);
         vehicle::connect(network, turning, places.edges, -GYRO_INHIBITION / FULL_HZ, 0.01);
         // Something that bursts into the way is braked for at once, before the place neurons agree on it.
         let startle = network.add(Population::leaky_with("startle", 1, STARTLE_TAU_S, STARTLE_S));
         let brake = Weights::AllToAll(-FULL_HZ * STARTLE_S);
-        network.connect(Projection::new(startle, vehicle.speed, brake).filtered(STARTLE_S / 2.0));
+        network.project(startle, vehicle.speed, brake, STARTLE_S / 2.0);
         vehicle::connect(network, turning, startle, -20.0 / FULL_HZ, 0.02);
         for side in [LEFT, RIGHT] {
             // A wall ahead pushes both ways alike. Looming feeds both drives, so whichever leads wins.
@@ -90,14 +89,7 @@ impl Improved {
             vehicle::connect(network, vehicle.drives[side], vehicle.speed, -CURVE_BRAKE, 0.01);
             vehicle::connect(network, vehicle.obstacles[side], vehicle.speed, -OBSTACLE_BRAKE, 0.01);
         }
-        network.log(&[
-            vehicle.obstacles[LEFT],
-            vehicle.obstacles[RIGHT],
-            looming,
-            vehicle.drives[LEFT],
-            vehicle.drives[RIGHT],
-            vehicle.speed,
-        ]);
+        vehicle.log(network, &[looming]);
         let glance = (spec.settings.mode != DvsMode::Mission).then(|| {
             // Hysteresis: with no route to follow, a turn is held for a second, or the robot would dither in
             // a corner.
@@ -122,27 +114,25 @@ impl Improved {
                 charge: 3.0 / blink_hz as f32,
             }
         });
-        (
-            Self {
-                filter: CoincidenceFilter::new(spec.size),
-                zones,
-                places,
-                looming,
-                startle,
-                turning,
-                goal_taken: network.add(Population::leaky("goal_taken", 1)),
-                is_goal_taken: false,
-                chase,
-                glance,
-                spots: Vec::new(),
-                lone_events: 0,
-                noise_hz: 0.0,
-                pixels: spec.size.pixels() as f32,
-                steps: 0.0,
-                gain: 0.0,
-            },
-            vehicle,
-        )
+        let front_end = Self {
+            filter: CoincidenceFilter::new(spec.size),
+            zones,
+            places,
+            looming,
+            startle,
+            turning,
+            goal_taken: network.add(Population::leaky("goal_taken", 1)),
+            is_goal_taken: false,
+            chase,
+            glance,
+            spots: Vec::new(),
+            lone_events: 0,
+            noise_hz: 0.0,
+            pixels: spec.size.pixels() as f32,
+            steps: 0.0,
+            gain: 0.0,
+        };
+        (front_end, vehicle)
     }
 }
 
@@ -190,11 +180,8 @@ impl FrontEnd for Improved {
             let (threat, looming) = (steers * self.zones.threat(*spot), brakes * self.zones.looming(*spot));
             if threat > 0.0 {
                 let neuron = ((spot.y.abs().atan2(spot.x) / FRAC_PI_2 * SIZE as f64) as usize).min(SIZE - 1);
-                network.charge(
-                    vehicle.obstacles[if spot.y > 0.0 { LEFT } else { RIGHT }],
-                    neuron,
-                    threat * FULL_HZ / PLACE_HZ,
-                );
+                let side = if spot.y > 0.0 { LEFT } else { RIGHT };
+                network.charge(vehicle.obstacles[side], neuron, threat * FULL_HZ / PLACE_HZ);
                 (0..SIZE)
                     .for_each(|neuron| network.charge(self.looming, neuron, looming * FULL_HZ / PLACE_HZ));
             }

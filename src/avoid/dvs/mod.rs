@@ -19,13 +19,13 @@ mod tests;
 
 pub(crate) use settings::{DvsMode, DvsSettings};
 
-use crate::msg::{Event, ImuSample, ReflexRequest, Refusal, SensorSize, Steering};
+use crate::msg::{Event, ImuSample, Message, ReflexRequest, Refusal, SensorSize, Steering, Topic};
 use crate::neuro::{Model, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::sense::{Latest, Repetition};
 use crate::space::{Freshness, Point, Pose, Time, Twist};
 use nalgebra::Vector3;
-use pipeline::{EgoMotion, FrontEnd, NetworkSpec, Pipeline};
+use pipeline::{EgoMotion, NetworkSpec, Pipeline};
 
 /// The event budget is a token bucket that holds this many seconds' worth.
 const BURST_S: f64 = 0.05;
@@ -41,31 +41,17 @@ pub(crate) struct EventCounts {
     pub shed_packets: u64,
 }
 
-enum AnyPipeline {
-    Improved(Box<Pipeline<improved::Improved>>),
-    Paper(Box<Pipeline<paper::Paper>>),
-}
-
-/// Each model gets its own code for the loop over events.
-macro_rules! with_pipeline {
-    ($any:expr, $pipeline:ident => $body:expr) => {
-        match $any {
-            AnyPipeline::Improved($pipeline) => $body,
-            AnyPipeline::Paper($pipeline) => $body,
-        }
-    };
-}
-
+#[derive(Default)]
 pub(crate) struct DvsAvoider {
     settings: DvsSettings,
     robot: RobotSettings,
     camera: CameraSettings,
     seed: u64,
     /// Built for the sensor's size when its first events come.
-    pipeline: Option<(SensorSize, AnyPipeline)>,
+    pipeline: Option<Pipeline>,
     clock: NeuralClock,
     last_packet: Freshness,
-    /// Why a packet was last refused.
+    /// Why a packet was last refused: it was late, out of order or unreadable.
     refusal: Latest<Refusal>,
     imu: Repetition<ImuSample>,
     budget: f64,
@@ -80,49 +66,27 @@ pub(crate) struct DvsAvoider {
 
 impl DvsAvoider {
     pub fn new(settings: &DvsSettings, robot: &RobotSettings, camera: &CameraSettings, seed: u64) -> Self {
-        Self {
-            settings: settings.clone(),
-            robot: robot.clone(),
-            camera: camera.clone(),
-            seed,
-            pipeline: None,
-            clock: NeuralClock::default(),
-            last_packet: Freshness::default(),
-            refusal: Default::default(),
-            imu: Default::default(),
-            budget: 0.0,
-            counts: EventCounts::default(),
-            up: Vector3::z(),
-            gyro_radps: Default::default(),
-            command: Default::default(),
-            steering: Default::default(),
-            held_leg: None,
+        let (settings, robot, camera) = (settings.clone(), robot.clone(), camera.clone());
+        Self { settings, robot, camera, seed, up: Vector3::z(), ..Self::default() }
+    }
+
+    /// Takes in every input but the events.
+    pub fn on_message(&mut self, now: Time, message: &Message) {
+        match message {
+            Message::Imu(imu) if !self.imu.is_repeat(&imu.unstamped()) => self.on_imu(now, imu),
+            Message::Command(command) => self.command.set(now, *command),
+            Message::Steering(steering) => self.steering.set(now, *steering),
+            Message::Refused { topic: Topic::Events, cause, .. } => self.refusal.set(now, cause.clone()),
+            _ => {}
         }
     }
 
     /// In any axes: gravity shows which way is up. Without a gyro, the commanded turn stands in.
-    pub fn on_imu(&mut self, now: Time, imu: &ImuSample) {
-        if self.imu.is_repeat(&imu.unstamped()) {
-            return;
-        }
+    fn on_imu(&mut self, now: Time, imu: &ImuSample) {
         if let Some(rotation_radps) = imu.rotation_radps.map(Vector3::from) {
             self.up = self.up.lerp(&imu.acceleration_mps2.into(), self.gyro_radps.age_s(now).min(1.0));
             self.gyro_radps.set(now, rotation_radps.dot(&self.up.try_normalize(1e-6).unwrap_or_default()));
         }
-    }
-
-    /// What was sent to the wheels.
-    pub fn on_command(&mut self, now: Time, command: Twist) {
-        self.command.set(now, command);
-    }
-
-    pub fn on_steering(&mut self, now: Time, steering: Steering) {
-        self.steering.set(now, steering);
-    }
-
-    /// A packet that was late, out of order or unreadable.
-    pub fn on_refusal(&mut self, now: Time, cause: &Refusal) {
-        self.refusal.set(now, cause.clone());
     }
 
     /// Returns false if the packet was shed unread.
@@ -134,30 +98,21 @@ impl DvsAvoider {
             self.counts.shed_packets += 1;
             return false;
         }
-        if self.pipeline.as_ref().is_none_or(|(known, _)| *known != size) {
-            let spec = NetworkSpec {
-                settings: &self.settings,
-                robot: &self.robot,
-                camera: &self.camera,
-                size,
-                seed: self.seed,
-            };
-            let pipeline = match self.settings.model {
-                Model::Improved => {
-                    AnyPipeline::Improved(Box::new(Pipeline::new(&spec, improved::Improved::new)))
-                }
-                Model::Paper => AnyPipeline::Paper(Box::new(Pipeline::new(&spec, paper::Paper::new))),
-            };
-            self.pipeline = Some((size, pipeline));
-        }
         let (steps, motion) = (self.clock.steps_until(now), self.motion(now));
-        if let Some((_, any)) = &mut self.pipeline {
-            let (seen, passed) = with_pipeline!(any, pipeline => pipeline.run(steps, motion, events));
-            self.counts.seen += seen;
-            self.counts.passed += passed;
-            // One huge packet must not leave the robot blind for long.
-            self.budget = (self.budget - seen as f64).max(-rate_per_s * BURST_S);
-        }
+        self.pipeline.take_if(|pipeline| pipeline.state.size != size);
+        let pipeline = self.pipeline.get_or_insert_with(|| {
+            let (settings, robot, camera) = (&self.settings, &self.robot, &self.camera);
+            let spec = NetworkSpec { settings, robot, camera, size, seed: self.seed };
+            match settings.model {
+                Model::Improved => Pipeline::new(&spec, improved::Improved::new),
+                Model::Paper => Pipeline::new(&spec, paper::Paper::new),
+            }
+        });
+        let (seen, passed) = pipeline.run(steps, motion, events);
+        self.counts.seen += seen;
+        self.counts.passed += passed;
+        // One huge packet must not leave the robot blind for long.
+        self.budget = (self.budget - seen as f64).max(-rate_per_s * BURST_S);
         true
     }
 
@@ -194,22 +149,16 @@ impl DvsAvoider {
         let refusal =
             self.refusal.fresh(now, self.settings.timeout_s).filter(|_| age_s > self.settings.timeout_s);
         let unusable = refusal.map(|cause| ReflexRequest::Halt(format!("events is unusable ({cause})")));
-        let Some((_, any)) = &mut self.pipeline else {
+        let Some(pipeline) = &mut self.pipeline else {
             return (unusable.unwrap_or(ReflexRequest::Nothing), Vec::new());
         };
-        let (readout, spikes, is_goal_taken) = with_pipeline!(any, pipeline => {
-            pipeline.run(steps, motion, &[]);
-            (pipeline.readout(), pipeline.take_spikes(), pipeline.front_end.take_goal_taken())
-        });
+        pipeline.run(steps, motion, &[]);
+        let (readout, is_goal_taken) = (pipeline.readout(), pipeline.front_end.take_goal_taken());
         if let Some(steering) = mission.filter(|_| is_goal_taken) {
             self.held_leg = Some(steering.leg_id);
         }
-        let drive = |top_mps: f64| {
-            ReflexRequest::Drive(Twist::new(
-                readout.speed * top_mps,
-                readout.turn * self.robot.max_turn_radps,
-            ))
-        };
+        let turn_radps = readout.turn * self.robot.max_turn_radps;
+        let drive = |top_mps: f64| ReflexRequest::Drive(Twist::new(readout.speed * top_mps, turn_radps));
         let request = match (self.settings.mode, mission) {
             _ if age_s > self.settings.timeout_s => ReflexRequest::Halt("events is silent".to_owned()),
             (DvsMode::Wander | DvsMode::Chase, _) => drive(self.robot.max_speed_mps),
@@ -222,7 +171,7 @@ impl DvsAvoider {
             }
             _ => ReflexRequest::Nothing,
         };
-        (unusable.unwrap_or(request), spikes)
+        (unusable.unwrap_or(request), pipeline.state.network.take_all_logs())
     }
 
     pub fn counts(&self) -> EventCounts {
@@ -230,8 +179,6 @@ impl DvsAvoider {
     }
 
     pub fn masked_pixels(&self) -> usize {
-        self.pipeline
-            .as_ref()
-            .map_or(0, |(_, any)| with_pipeline!(any, pipeline => pipeline.front_end.masked_pixels()))
+        self.pipeline.as_ref().map_or(0, |pipeline| pipeline.front_end.masked_pixels())
     }
 }

@@ -35,25 +35,16 @@ pub(super) struct Paper {
 
 impl Paper {
     pub fn new(network: &mut Network, spec: &NetworkSpec) -> (Self, Vehicle) {
-        let vehicle = Vehicle::add_to(network, -NOISE_HZ, |neuron| {
-            STEERING * (1.0 - 0.6 * neuron as f32 / SIZE as f32)
-        });
+        let vehicle = Vehicle::add_to(network, -NOISE_HZ, STEERING);
         let turning = network.add(vehicle::population("turning"));
         for obstacles in vehicle.obstacles {
             vehicle::connect(network, obstacles, vehicle.speed, -SLOWING, 0.02);
             vehicle::connect(network, turning, obstacles, -GYRO_INHIBITION, 0.01);
-            vehicle
-                .drives
-                .into_iter()
-                .for_each(|drive| vehicle::connect(network, drive, obstacles, -DRIVE_INHIBITION, 0.01));
+            for drive in vehicle.drives {
+                vehicle::connect(network, drive, obstacles, -DRIVE_INHIBITION, 0.01);
+            }
         }
-        network.log(&[
-            vehicle.obstacles[LEFT],
-            vehicle.obstacles[RIGHT],
-            vehicle.drives[LEFT],
-            vehicle.drives[RIGHT],
-            vehicle.speed,
-        ]);
+        vehicle.log(network, &[]);
         let field = (spec.settings.mode == DvsMode::Chase).then(|| field::add_to(network, &vehicle, 0.6));
         network.log(field.as_slice());
         let front_end = Self {
@@ -81,11 +72,8 @@ impl FrontEnd for Paper {
                 if column < SIZE { (LEFT, SIZE - 1 - column) } else { (RIGHT, column - SIZE) };
             network.charge(self.obstacles[side], neuron, self.pixel_share);
         } else if let Some(field) = self.field {
-            network.charge(
-                field,
-                usize::from(event.x) * field::NEURONS / self.width,
-                self.pixel_share * field::TAU_S * FIELD_WEIGHT,
-            );
+            let neuron = usize::from(event.x) * field::NEURONS / self.width;
+            network.charge(field, neuron, self.pixel_share * field::TAU_S * FIELD_WEIGHT);
         }
         true
     }

@@ -3,7 +3,7 @@
 use super::settings::DvsSettings;
 use super::vehicle::{FULL_HZ, LEFT, RIGHT, Vehicle};
 use crate::msg::{Event, SensorSize};
-use crate::neuro::{Network, STEP_S, SpikeTrain};
+use crate::neuro::{Network, STEP_S};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::space::{Base, Odom, Point, Pose, Twist};
 
@@ -50,7 +50,7 @@ pub(super) struct EgoMotion {
 }
 
 /// The part of a network in which the two models differ.
-pub(super) trait FrontEnd {
+pub(super) trait FrontEnd: 'static {
     /// Returns whether the event was let through.
     fn on_event(&mut self, network: &mut Network, event: Event) -> bool;
 
@@ -69,46 +69,10 @@ pub(super) trait FrontEnd {
     fn glance(&self) -> Option<f64> {
         None
     }
-}
 
-/// The decoded speed and turn rate, as shares of the robot's limits.
-pub(super) struct Readout {
-    pub speed: f64,
-    pub turn: f64,
-    pub sees_obstacle: bool,
-}
-
-/// The part of the pipeline that both models share.
-struct NetworkState {
-    network: Network,
-    vehicle: Vehicle,
-    motion: EgoMotion,
-    obstacle_spikes: f32,
-}
-
-pub(super) struct Pipeline<S> {
-    pub front_end: S,
-    state: NetworkState,
-    size: SensorSize,
-}
-
-impl<S: FrontEnd> Pipeline<S> {
-    pub fn new(spec: &NetworkSpec, wire: fn(&mut Network, &NetworkSpec) -> (S, Vehicle)) -> Self {
-        let mut network = Network::default();
-        let (front_end, vehicle) = wire(&mut network, spec);
-        network.mismatch(spec.settings.mismatch as f32, spec.seed);
-        let state = NetworkState { network, vehicle, motion: EgoMotion::default(), obstacle_spikes: 0.0 };
-        Self { front_end, state, size: spec.size }
-    }
-
-    /// Runs exactly `steps` steps; the events' timestamps only distribute the events among them. Returns how
-    /// many events there were, and how many passed the filter.
-    pub fn run(&mut self, mut steps: u32, motion: EgoMotion, events: &[Event]) -> (u64, u64) {
-        let Self { front_end, state, size } = self;
-        state.motion = EgoMotion { pose: state.motion.pose, ..motion };
-        for (side, pull) in [(LEFT, motion.pull), (RIGHT, -motion.pull)] {
-            state.network.input(state.vehicle.drives[side]).fill(ROUTE_PULL * FULL_HZ * pull.max(0.0));
-        }
+    /// The loop of [`Pipeline::run`]. Each model gets its own copy, so that no event costs a dynamic call.
+    fn run(&mut self, state: &mut NetworkState, mut steps: u32, events: &[Event]) -> (u64, u64) {
+        let size = state.size;
         let (mut seen, mut passed, mut step_ends_us) = (0, 0, i64::MIN);
         events.iter().copied().for_each(
             #[inline(always)]
@@ -121,18 +85,64 @@ impl<S: FrontEnd> Pipeline<S> {
                     };
                     // The last step is kept for the events that are still to come.
                     let taken = due.min(steps.saturating_sub(1).into());
-                    (0..taken).for_each(|_| state.step(front_end));
+                    (0..taken).for_each(|_| state.step(self));
                     steps -= taken as u32;
                     step_ends_us = (event.time_us / STEP_US).saturating_add(1).saturating_mul(STEP_US);
                 }
                 seen += 1;
                 if size.holds(event) {
-                    passed += u64::from(front_end.on_event(&mut state.network, event));
+                    passed += u64::from(self.on_event(&mut state.network, event));
                 }
             },
         );
-        (0..steps).for_each(|_| state.step(front_end));
+        (0..steps).for_each(|_| state.step(self));
         (seen, passed)
+    }
+}
+
+/// The decoded speed and turn rate, as shares of the robot's limits.
+pub(super) struct Readout {
+    pub speed: f64,
+    pub turn: f64,
+    pub sees_obstacle: bool,
+}
+
+/// The part of the pipeline that both models share.
+pub(super) struct NetworkState {
+    pub size: SensorSize,
+    pub network: Network,
+    vehicle: Vehicle,
+    motion: EgoMotion,
+    obstacle_spikes: f32,
+}
+
+pub(super) struct Pipeline {
+    pub front_end: Box<dyn FrontEnd>,
+    pub state: NetworkState,
+}
+
+impl Pipeline {
+    pub fn new<S: FrontEnd>(
+        spec: &NetworkSpec,
+        wire: fn(&mut Network, &NetworkSpec) -> (S, Vehicle),
+    ) -> Self {
+        let mut network = Network::default();
+        let (front_end, vehicle) = wire(&mut network, spec);
+        network.mismatch(spec.settings.mismatch as f32, spec.seed);
+        let (size, motion) = (spec.size, EgoMotion::default());
+        let state = NetworkState { size, network, vehicle, motion, obstacle_spikes: 0.0 };
+        Self { front_end: Box::new(front_end), state }
+    }
+
+    /// Runs exactly `steps` steps; the events' timestamps only distribute the events among them. Returns how
+    /// many events there were, and how many passed the filter.
+    pub fn run(&mut self, steps: u32, motion: EgoMotion, events: &[Event]) -> (u64, u64) {
+        let state = &mut self.state;
+        state.motion = EgoMotion { pose: state.motion.pose, ..motion };
+        for (side, pull) in [(LEFT, motion.pull), (RIGHT, -motion.pull)] {
+            state.network.input(state.vehicle.drives[side]).fill(ROUTE_PULL * FULL_HZ * pull.max(0.0));
+        }
+        self.front_end.run(state, steps, events)
     }
 
     pub fn readout(&self) -> Readout {
@@ -140,15 +150,11 @@ impl<S: FrontEnd> Pipeline<S> {
             self.front_end.glance().map_or_else(|| self.state.vehicle.read_out(), |turn| (0.0, turn));
         Readout { speed, turn, sees_obstacle: self.state.obstacle_spikes >= OBSTACLE_SPIKES }
     }
-
-    pub fn take_spikes(&mut self) -> Vec<SpikeTrain> {
-        self.state.network.take_all_logs()
-    }
 }
 
 impl NetworkState {
     #[inline(never)]
-    fn step(&mut self, front_end: &mut impl FrontEnd) {
+    fn step(&mut self, front_end: &mut (impl FrontEnd + ?Sized)) {
         self.network.step();
         self.motion.pose = self.motion.pose.advanced(self.motion.twist, STEP_S.into());
         self.vehicle.count(&self.network);

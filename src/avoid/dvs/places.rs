@@ -7,7 +7,7 @@
 
 use super::zones::Zones;
 use crate::msg::{Event, SensorSize};
-use crate::neuro::{Network, Population, PopulationId, Projection, Weights};
+use crate::neuro::{Network, Population, PopulationId, Weights};
 use crate::robot::CameraSettings;
 use crate::space::{Base, Odom, Point, Pose};
 
@@ -51,9 +51,9 @@ impl Places {
     pub fn add_to(network: &mut Network, camera: &CameraSettings, size: SensorSize, zones: &Zones) -> Self {
         let (width, height) = (f64::from(size.width), f64::from(size.height));
         let ground = |across: f64, down: f64| {
-            let front_end = camera.line_of_sight(across, down, width / height);
-            let scale = if front_end.z < 0.0 { camera.height_m / -front_end.z } else { f64::INFINITY };
-            Point::<Base>::new(front_end.x * scale, front_end.y * scale)
+            let sight = camera.line_of_sight(across, down, width / height);
+            let scale = if sight.z < 0.0 { camera.height_m / -sight.z } else { f64::INFINITY };
+            Point::<Base>::new(sight.x * scale, sight.y * scale)
         };
         let (nearest_m, farthest_m) = (ground(0.5, 1.0).x.max(0.01), FORESIGHT * zones.reach_m - camera.x_m);
         let band_of_row = |row: u16| {
@@ -81,15 +81,11 @@ impl Places {
         let edges = network.add(Population::leaky_with("edge", COLUMNS * BANDS, EDGE_TAU_S, 0.01));
         let behind =
             (0..BANDS * BANDS).map(|pair| if pair % BANDS > pair / BANDS { -HIDING_WEIGHT } else { 0.0 });
-        network
-            .connect(Projection::new(edges, edges, Weights::Tiled(COLUMNS, behind.collect())).filtered(0.05));
+        network.project(edges, edges, Weights::Tiled(COLUMNS, behind.collect()), 0.05);
         let count = PLACES_ACROSS * PLACES_ACROSS;
         let sources = network.add(Population::source("sighting", count));
         let places = network.add(Population::leaky_with("place", count, PLACE_TAU_S, 0.01));
-        let tau_s = MEMORY_S;
-        network.connect(
-            Projection::new(sources, places, Weights::OneToOne(SIGHTING_DRIVE * tau_s)).filtered(tau_s),
-        );
+        network.project(sources, places, Weights::OneToOne(SIGHTING_DRIVE * MEMORY_S), MEMORY_S);
         Self {
             edges,
             places,

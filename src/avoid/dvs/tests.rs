@@ -34,15 +34,8 @@ impl Bench {
             let events = scene(self.now.nanos() / 1000);
             self.now = self.now + Duration::from_millis(5);
             let rotation_radps = Some([0.0, -self.turn_radps, 0.0]);
-            self.avoider.on_imu(
-                self.now,
-                &ImuSample {
-                    stamp: self.now,
-                    acceleration_mps2: [0.0, -9.8, 0.0],
-                    rotation_radps,
-                    ..Default::default()
-                },
-            );
+            let imu = ImuSample { acceleration_mps2: [0.0, -9.8, 0.0], rotation_radps, ..Default::default() };
+            self.avoider.on_message(self.now, &Message::Imu(ImuSample { stamp: self.now, ..imu }));
             self.avoider.on_events(self.now, self.size, &events[..]);
             let (request, trains) = self.avoider.step(self.now);
             for train in trains {
@@ -74,15 +67,10 @@ fn block(columns: Range<u16>, rows: Range<u16>) -> impl Fn(i64) -> Vec<Event> {
 
 /// Two by two pixels that blink at 200 Hz.
 fn lamp(x: u16, time_us: i64) -> Vec<Event> {
-    let flash = |(after_us, is_on)| {
-        [(x, 40), (x, 41), (x + 1, 40), (x + 1, 41)].map(|(x, y)| Event {
-            time_us: time_us + after_us,
-            x,
-            y,
-            is_on,
-        })
+    let flash = |time_us, is_on| {
+        [(x, 40), (x, 41), (x + 1, 40), (x + 1, 41)].map(|(x, y)| Event { time_us, x, y, is_on })
     };
-    [(0, true), (3750, false)].map(flash).concat()
+    [flash(time_us, true), flash(time_us + 3750, false)].concat()
 }
 
 #[test]
@@ -191,16 +179,9 @@ fn under_a_mission_it_steers_only_for_what_is_before_the_goal() {
     let request = |remaining_m: Option<f64>, scene: &dyn Fn(i64) -> Vec<Event>| {
         let mut bench = Bench::new(EDVS, |config| config.dvs.mode = DvsMode::Mission);
         if remaining_m.is_some() {
-            let steering = Steering {
-                stamp: Time::ZERO,
-                leg_id: 1,
-                twist: Twist::new(0.3, 0.0),
-                bearing_rad: 0.0,
-                straight_m: 1.0,
-                remaining_m,
-                arrived: false,
-            };
-            bench.avoider.on_steering(Time::ZERO, steering);
+            let twist = Twist::new(0.3, 0.0);
+            let steering = Steering { leg_id: 1, twist, straight_m: 1.0, remaining_m, ..Default::default() };
+            bench.avoider.on_message(Time::ZERO, &Message::Steering(steering));
         }
         bench.show(200, scene)
     };

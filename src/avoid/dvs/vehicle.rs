@@ -9,7 +9,7 @@
 //!
 //! All are integrators, so in units of [`FULL_HZ`] a population's rate is the rectified sum of its inputs.
 
-use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, Weights};
+use crate::neuro::{Network, Population, PopulationId, STEP_S, Weights};
 
 pub(super) const SIZE: usize = 16;
 /// The rate at which a drive or speed neuron asks for all that the robot can give.
@@ -28,7 +28,7 @@ pub(super) fn population(name: &'static str) -> Population {
 
 /// From all of one population to all of another, so that their rates are in this ratio.
 pub(super) fn connect(network: &mut Network, from: PopulationId, to: PopulationId, gain: f32, tau_s: f32) {
-    network.connect(Projection::new(from, to, Weights::AllToAll(gain / SIZE as f32)).filtered(tau_s));
+    network.project(from, to, Weights::AllToAll(gain / SIZE as f32), tau_s);
 }
 
 pub(super) struct Vehicle {
@@ -43,8 +43,8 @@ pub(super) struct Vehicle {
 }
 
 impl Vehicle {
-    /// `steering` is the weight from each obstacle neuron to the opposite drive.
-    pub fn add_to(network: &mut Network, obstacle_bias_hz: f32, steering: impl Fn(usize) -> f32) -> Self {
+    /// `steering` is the weight to the opposite drive from the obstacle neuron that looks ahead. It falls off sideways.
+    pub fn add_to(network: &mut Network, obstacle_bias_hz: f32, steering: f32) -> Self {
         let obstacles = ["obstacle_left", "obstacle_right"]
             .map(|name| network.add(population(name).tuned(1.0, obstacle_bias_hz)));
         let drives = ["drive_left", "drive_right"].map(|name| network.add(population(name)));
@@ -52,13 +52,17 @@ impl Vehicle {
             (network.add(population("tonic").tuned(1.0, FULL_HZ)), network.add(population("speed")));
         connect(network, tonic, speed, 1.0, 0.005);
         for (side, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
-            let graded = (0..SIZE * SIZE).map(|pair| steering(pair / SIZE)).collect();
-            network.connect(
-                Projection::new(obstacles[side], drives[other], Weights::Matrix(graded)).filtered(0.01),
-            );
+            let weight = |pair: usize| steering * (1.0 - 0.6 * (pair / SIZE) as f32 / SIZE as f32);
+            let graded = (0..SIZE * SIZE).map(weight).collect();
+            network.project(obstacles[side], drives[other], Weights::Matrix(graded), 0.01);
             connect(network, drives[side], drives[other], -RIVALRY, 0.01);
         }
         Self { obstacles, drives, speed, window: [[0; 3]; WINDOW_STEPS], sums: [0; 3], steps: 0 }
+    }
+
+    /// Keeps the spikes for viewers, with those of `others` between the obstacle neurons' and the drives'.
+    pub fn log(&self, network: &mut Network, others: &[PopulationId]) {
+        network.log(&[&self.obstacles, others, &self.drives, &[self.speed]].concat());
     }
 
     /// Call after each step.

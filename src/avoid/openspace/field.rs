@@ -104,9 +104,9 @@ impl DirectionField {
         let effect = |step: &Inhibition| step.current * (horizon_s - step.onset_s);
         self.margins.clear();
         self.margins.resize(self.inputs.len(), Inhibition { onset_s: 0.0, current: 0.0 });
-        for echo in echoes.iter().filter(|echo| echo.distance_m(Point::default()) < horizon_m + outer_m) {
+        for echo in echoes.iter().filter(|echo| echo.norm_m() < horizon_m + outer_m) {
             let bearing_rad = echo.y.atan2(echo.x);
-            let spread_rad = (outer_m / echo.distance_m(Point::default())).min(1.0).asin();
+            let spread_rad = (outer_m / echo.norm_m()).min(1.0).asin();
             for neuron in self.neuron(bearing_rad - spread_rad)..=self.neuron(bearing_rad + spread_rad) {
                 let [ahead, left] = self.directions[neuron];
                 let (along_m, aside_m) =
@@ -141,7 +141,7 @@ impl DirectionField {
         let mut nearest_m = vec![horizon_m; self.inputs.len()];
         for echo in echoes.iter().filter(|echo| echo.x >= 0.0) {
             let range_m = &mut nearest_m[self.neuron(echo.y.atan2(echo.x))];
-            *range_m = range_m.min(echo.distance_m(Point::default()));
+            *range_m = range_m.min(echo.norm_m());
         }
         let spacing_rad = self.spacing_rad();
         for (address, range_m) in

@@ -24,10 +24,7 @@ impl RateField {
         let field = network.add(Population::integrating("openspace", size, -1.0));
         let inhibitor = network.add(Population::integrating("inhibitor", 1, 0.0));
         network.connect(Projection::new(field, inhibitor, Weights::AllToAll(INHIBITOR_GAIN / size as f32)));
-        network.connect(
-            Projection::new(inhibitor, field, Weights::AllToAll(-GLOBAL_INHIBITION / INHIBITOR_GAIN))
-                .filtered(0.02),
-        );
+        network.project(inhibitor, field, Weights::AllToAll(-GLOBAL_INHIBITION / INHIBITOR_GAIN), 0.02);
         network.log(&[field]);
         Self { network, field, counts: vec![0.0; size] }
     }
@@ -57,10 +54,8 @@ impl RateField {
             .filter(|neuron| counts[*neuron] > 0.5)?;
         let excess = |neuron: usize| counts[neuron] - 0.6 * counts[busiest];
         let is_busy = |neuron: &usize| excess(*neuron) > 0.0;
-        let (right, left) = (
-            (0..busiest).rev().take_while(is_busy).count(),
-            (busiest..counts.len()).take_while(is_busy).count(),
-        );
+        let right = (0..busiest).rev().take_while(is_busy).count();
+        let left = (busiest..counts.len()).take_while(is_busy).count();
         let group = busiest - right..busiest + left;
         let moment: f32 = group.clone().map(|neuron| neuron as f32 * excess(neuron)).sum();
         Some((moment / group.map(excess).sum::<f32>()).round() as usize)

@@ -1,8 +1,8 @@
-//! Summaries of what the robot learns, and learns from.
+//! The summary of what the robot has learned.
 
 use super::Place;
-use crate::fear::{CueWeights, Dictionary};
-use crate::formats::{ImuLog, MEMORY_VERSION, Memory};
+use crate::fear::CueWeights;
+use crate::formats::{MEMORY_VERSION, Memory};
 use crate::msg::CostKind;
 use serde::Serialize;
 use std::fmt;
@@ -61,45 +61,5 @@ impl fmt::Display for MemorySummary {
         self.weights.iter().try_for_each(|(cue, weight)| {
             writeln!(out, "  {:<14} {weight:.3}", cue.escape_debug().to_string())
         })
-    }
-}
-
-#[derive(Serialize)]
-pub(super) struct DictionarySummary {
-    atoms: usize,
-}
-
-impl DictionarySummary {
-    pub fn of(dictionary: &Dictionary) -> Self {
-        Self { atoms: dictionary.to_atoms().len() }
-    }
-}
-
-impl fmt::Display for DictionarySummary {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "Dictionary of {} atoms, for brightness.dictionary", self.atoms)
-    }
-}
-
-#[derive(Serialize)]
-pub(super) struct ImuSummary {
-    samples: usize,
-    duration_s: f64,
-}
-
-impl ImuSummary {
-    pub fn of(log: &ImuLog) -> Self {
-        Self { samples: log.samples.len(), duration_s: log.duration_s() }
-    }
-}
-
-impl fmt::Display for ImuSummary {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { samples, duration_s } = self;
-        writeln!(
-            out,
-            "IMU log of {samples} samples over {duration_s:.1} s ({:.0} Hz)",
-            (samples - 1) as f64 / duration_s
-        )
     }
 }

@@ -3,17 +3,18 @@
 mod bag;
 mod learned;
 
+use super::shared::print;
 use crate::config::{self, Config, shipped};
 use crate::formats::events::{self, Recording, Survey};
 use crate::formats::{self, Bag, Kind, SdfWorld, Waypoint};
 use crate::msg::Target;
-use crate::settings::Value;
 use crate::sim::{Scenario, ScenarioRequest};
-use crate::space::{Body, CostMap, Datum, Outline};
+use crate::space::{Body, CostMap, Datum, GeoPoint, Outline};
 use anyhow::{anyhow, ensure};
 use bag::BagSummary;
-use learned::{DictionarySummary, ImuSummary, MemorySummary};
+use learned::MemorySummary;
 use serde::Serialize;
+use serde_json::json;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
@@ -51,24 +52,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
             None => summarize_text(&file)?,
         },
     };
-    match summary {
-        _ if args.json => writeln!(out, "{}", serde_json::to_string(&summary)?),
-        Summary::Map(map) => write!(out, "{map}"),
-        Summary::Route(route) => write!(out, "{route}"),
-        Summary::Graph { places, edges } => {
-            writeln!(out, "Graph: {places} places and {edges} directed edges")
-        }
-        Summary::World(world) => write!(out, "{world}"),
-        Summary::Scenario(scenario) => write!(out, "{scenario}"),
-        Summary::Parameters(settings) => write!(out, "Parameter file, valid\n{settings}"),
-        Summary::Memory(memory) => write!(out, "{memory}"),
-        Summary::Dictionary(dictionary) => write!(out, "{dictionary}"),
-        Summary::Imu(log) => write!(out, "{log}"),
-        Summary::Events { survey, topics } => describe_events(&survey, out)
-            .and(topics.map_or(Ok(()), |topics| write!(out, "Topics:\n{topics}"))),
-        Summary::Bag { duration_s, topics } => write!(out, "Bag of {duration_s:.1} s\n{topics}"),
-    }?;
-    Ok(ExitCode::SUCCESS)
+    print(&summary, args.json, out)
 }
 
 /// The events are counted too, if it is clear which camera's.
@@ -93,12 +77,15 @@ fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
         Kind::Scenario => Summary::Scenario(ScenarioSummary::read(file)?),
         Kind::Parameters => Summary::Parameters(ChangedSettings::read(file)?),
         Kind::Memory => Summary::Memory(MemorySummary::of(formats::read_memory(file)?)),
-        Kind::Dictionary => Summary::Dictionary(DictionarySummary::of(&formats::read_dictionary(file)?)),
-        Kind::ImuLog => Summary::Imu(ImuSummary::of(&formats::read_imu_log(file)?)),
+        Kind::Dictionary => Summary::Dictionary { atoms: formats::read_dictionary(file)?.to_atoms().len() },
+        Kind::ImuLog => {
+            let log = formats::read_imu_log(file)?;
+            Summary::Imu { samples: log.samples.len(), duration_s: log.duration_s() }
+        }
     })
 }
 
-fn describe_events(survey: &Survey, out: &mut impl Write) -> std::io::Result<()> {
+fn describe_events(survey: &Survey, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     let Survey { format, count, width, height, duration_s, on, astray, .. } = survey;
     let at_least = if survey.is_size_stated { "" } else { "at least " };
     writeln!(
@@ -136,8 +123,13 @@ enum Summary {
     Scenario(ScenarioSummary),
     Parameters(ChangedSettings),
     Memory(MemorySummary),
-    Dictionary(DictionarySummary),
-    Imu(ImuSummary),
+    Dictionary {
+        atoms: usize,
+    },
+    Imu {
+        samples: usize,
+        duration_s: f64,
+    },
     Events {
         #[serde(flatten)]
         survey: Survey,
@@ -148,6 +140,34 @@ enum Summary {
         duration_s: f64,
         topics: BagSummary,
     },
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Map(map) => map.fmt(out),
+            Self::Route(route) => route.fmt(out),
+            Self::Graph { places, edges } => {
+                writeln!(out, "Graph: {places} places and {edges} directed edges")
+            }
+            Self::World(world) => world.fmt(out),
+            Self::Scenario(scenario) => scenario.fmt(out),
+            Self::Parameters(settings) => write!(out, "Parameter file, valid\n{settings}"),
+            Self::Memory(memory) => memory.fmt(out),
+            Self::Dictionary { atoms } => {
+                writeln!(out, "Dictionary of {atoms} atoms, for brightness.dictionary")
+            }
+            Self::Imu { samples, duration_s } => {
+                let rate_hz = (samples - 1) as f64 / duration_s;
+                writeln!(out, "IMU log of {samples} samples over {duration_s:.1} s ({rate_hz:.0} Hz)")
+            }
+            Self::Events { survey, topics } => {
+                describe_events(survey, out)?;
+                topics.iter().try_for_each(|topics| write!(out, "Topics:\n{topics}"))
+            }
+            Self::Bag { duration_s, topics } => write!(out, "Bag of {duration_s:.1} s\n{topics}"),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -195,13 +215,10 @@ impl fmt::Display for MapSummary {
         } else {
             writeln!(out, ", with no scale")?;
         }
-        let counts = [
-            ("free", self.free),
-            ("graded", self.graded),
-            ("occupied", self.occupied),
-            ("unknown", self.unknown),
-        ];
-        for (name, count) in counts {
+        let Self { free, graded, occupied, unknown, .. } = *self;
+        for (name, count) in
+            [("free", free), ("graded", graded), ("occupied", occupied), ("unknown", unknown)]
+        {
             let percent = 100.0 * count as f64 / (self.width * self.height) as f64;
             write!(out, "  {name:<9}{count:>10} {percent:>5.1}%")?;
             match self.max_cost {
@@ -222,8 +239,12 @@ struct Place {
 }
 
 impl Place {
-    fn of_datum(Datum { origin, yaw_rad }: Datum) -> Self {
-        Self { lat: origin.latitude_deg, lon: origin.longitude_deg, yaw_rad: Some(yaw_rad) }
+    fn new(place: GeoPoint, yaw_rad: Option<f64>) -> Self {
+        Self { lat: place.latitude_deg, lon: place.longitude_deg, yaw_rad }
+    }
+
+    fn of_datum(datum: Datum) -> Self {
+        Self::new(datum.origin, Some(datum.yaw_rad))
     }
 }
 
@@ -246,15 +267,10 @@ struct RouteSummary {
 impl RouteSummary {
     fn of(route: &[Waypoint]) -> Self {
         let legs_m: Vec<f64> = route.windows(2).map(|leg| leg[0].place.distance_m(leg[1].place)).collect();
-        let place = |point: &Waypoint| Place {
-            lat: point.place.latitude_deg,
-            lon: point.place.longitude_deg,
-            yaw_rad: point.yaw_rad,
-        };
         Self {
             length_m: legs_m.iter().fold(0.0, |sum_m, leg_m| sum_m + leg_m),
             longest_leg_m: legs_m.into_iter().fold(0.0, f64::max),
-            waypoints: route.iter().map(place).collect(),
+            waypoints: route.iter().map(|point| Place::new(point.place, point.yaw_rad)).collect(),
         }
     }
 }
@@ -348,18 +364,7 @@ impl ChangedSettings {
         let mut defaults = Config::default();
         let pairs = config.entries().into_iter().zip(defaults.entries());
         let changed = pairs.filter(|((_, entry), (_, default))| entry.value() != default.value());
-        Self { settings: changed.map(|((name, entry), _)| (name, json_of(entry.value()))).collect() }
-    }
-}
-
-fn json_of(value: Value) -> serde_json::Value {
-    match value {
-        Value::Unset => serde_json::Value::Null,
-        Value::Bool(flag) => flag.into(),
-        Value::Integer(integer) => integer.into(),
-        Value::Number(number) => number.into(),
-        Value::Text(text) => text.into(),
-        Value::List(items) => items.into_iter().map(json_of).collect(),
+        Self { settings: changed.map(|((name, entry), _)| (name, json!(entry.value()))).collect() }
     }
 }
 
@@ -402,9 +407,7 @@ impl ScenarioSummary {
         let Scenario { name, config, mission, time_limit_s, .. } = Scenario::load(&request)?;
         let goal = |target| match target {
             Target::Map { point, .. } => Goal::Map { x: point.x, y: point.y },
-            Target::Earth { place, yaw_rad } => {
-                Goal::Earth(Place { lat: place.latitude_deg, lon: place.longitude_deg, yaw_rad })
-            }
+            Target::Earth { place, yaw_rad } => Goal::Earth(Place::new(place, yaw_rad)),
         };
         let goals = mission.targets.into_iter().map(goal).collect();
         Ok(Self { name, goals, time_limit_s, settings: ChangedSettings::of(config) })

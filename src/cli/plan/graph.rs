@@ -67,17 +67,12 @@ pub(super) fn run(args: &Args, config: &Config, out: &mut impl Write) -> Result<
         writeln!(out, "{found} of {} paths found", pairs.len())?;
     }
     if let Some(file) = &args.svg {
-        write_text(
-            file,
-            &graph_svg(&graph.points, &graph.edges, &Vec::from_iter(planner.spike_table()), &path),
-        )?;
+        let spikes = Vec::from_iter(planner.spike_table());
+        write_text(file, &graph_svg(&graph.points, &graph.edges, &spikes, &path))?;
     }
     if let Some(file) = &args.spikes {
-        write_spikes(
-            file,
-            &["place"],
-            planner.spike_table().map(|(place, time)| ([name_of(&place).to_owned()], time)),
-        )?;
+        let rows = planner.spike_table().map(|(place, time)| ([name_of(&place).to_owned()], time));
+        write_spikes(file, &["place"], rows)?;
     }
     if let Some(file) = args.route.as_ref().filter(|_| !path.is_empty()) {
         write_route(file, &path, graph.datum.or(config.datum()))?;

@@ -1,6 +1,7 @@
 //! `spikenav plan` on a map.
 
 use super::{Args, parse_pair, write_route, write_spikes, write_text};
+use crate::cli::shared::progress_bar;
 use crate::config::{self, Config};
 use crate::formats::{self, Queries};
 use crate::msg::PlanError;
@@ -8,7 +9,7 @@ use crate::plan::{GridPlanner, Plan, WaveModel};
 use crate::space::{CostMap, Path, Point};
 use crate::view::plan_svg;
 use anyhow::{anyhow, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use serde::Serialize;
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
@@ -33,7 +34,11 @@ pub(super) fn run(args: &Args, config: &Config, out: &mut impl Write) -> anyhow:
     let coordinates = Coordinates { map: &map, in_cells: args.cells || queries.in_cells };
     let mut planner = planner_for(&map, config, args);
 
-    let progress = progress_bar(queries.rows.len());
+    let count = queries.rows.len();
+    let progress = match count {
+        1 => ProgressBar::hidden(),
+        _ => progress_bar(Some(count as u64), "planning {wide_bar} {pos}/{len}, {eta} left"),
+    };
     let (mut paths, mut found, mut total_ms, mut has_wave) = (Vec::new(), 0, 0.0, false);
     for (index, query) in queries.rows.iter().enumerate() {
         if index > 0 {
@@ -61,13 +66,9 @@ pub(super) fn run(args: &Args, config: &Config, out: &mut impl Write) -> anyhow:
     }
     progress.finish_and_clear();
 
-    let count = queries.rows.len();
     if args.queries.is_some() && !args.json {
-        writeln!(
-            out,
-            "{found} of {count} paths found, in {:.2} ms each on average",
-            total_ms / count as f64
-        )?;
+        let mean_ms = total_ms / count as f64;
+        writeln!(out, "{found} of {count} paths found, in {mean_ms:.2} ms each on average")?;
     }
     if let Some(file) = &args.svg {
         let wave = has_wave.then(|| planner.wave_raster());
@@ -95,14 +96,6 @@ fn planner_for(map: &CostMap, config: &Config, args: &Args) -> GridPlanner {
     }
     planner.set_smoothing(!args.no_smoothing);
     planner
-}
-
-fn progress_bar(queries: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("planning {wide_bar} {pos}/{len}, {eta} left");
-    match style {
-        Ok(style) if queries > 1 => ProgressBar::new(queries as u64).with_style(style),
-        _ => ProgressBar::hidden(),
-    }
 }
 
 /// How the user names places on the map.

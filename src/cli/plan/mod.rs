@@ -3,8 +3,7 @@
 mod graph;
 mod grid;
 
-use super::options::ConfigArgs;
-use crate::config::Config;
+use super::shared::ConfigArgs;
 use crate::formats;
 use crate::space::{Datum, Point};
 use anyhow::{Context, Result};
@@ -79,8 +78,7 @@ fn parse_radius(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
-    let mut config = Config::default();
-    args.config.apply(&mut config)?;
+    let config = args.config.load()?;
     let is_graph = formats::read_text(&args.map).is_ok_and(|text| formats::is_graph(&text, &args.map));
     if is_graph { graph::run(args, &config, out) } else { grid::run(args, &config, out) }
 }

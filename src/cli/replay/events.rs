@@ -1,11 +1,11 @@
 //! The DVS avoider on a recording, as if its robot stood still.
 
 use crate::avoid::{DvsAvoider, DvsMode, DvsSettings};
+use crate::cli::shared::progress_bar;
 use crate::config::Config;
 use crate::formats::{Error, events::Recording};
 use crate::msg::{Event, ReflexRequest, SensorSize};
 use crate::space::Time;
-use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -42,7 +42,7 @@ pub(super) fn watch(
     let mode = if config.dvs.mode == DvsMode::Mission { DvsMode::Wander } else { config.dvs.mode };
     let settings = DvsSettings { mode, max_events_per_s: 1e15, ..config.dvs.clone() };
     let mut avoider = DvsAvoider::new(&settings, &config.robot, &config.event_camera, 0);
-    let progress = ProgressBar::new_spinner().with_style(ProgressStyle::with_template("{human_pos} events")?);
+    let progress = progress_bar(None, "{human_pos} events");
     let (mut watched, mut packet, mut last_us) = (Watched::default(), Vec::<Event>::new(), None);
     let mut play = |packet: &mut Vec<Event>| {
         let (Some(first), Some(last)) = (packet.first(), packet.last()) else { return };

@@ -30,12 +30,11 @@ impl fmt::Display for Felt {
         if *skipped > 0 {
             writeln!(out, "Rows without a usable reading: {skipped}")?;
         }
-        match vibration_onsets_s.iter().map(|onset_s| format!("{onset_s:.2}")).collect::<Vec<_>>().join(", ")
-        {
-            onsets if onsets.is_empty() => writeln!(out, "No shock")?,
-            onsets => writeln!(out, "Shocks begin at {onsets} s")?,
+        let onsets: Vec<String> = vibration_onsets_s.iter().map(|onset_s| format!("{onset_s:.2}")).collect();
+        match onsets[..] {
+            [] => writeln!(out, "No shock"),
+            _ => writeln!(out, "Shocks begin at {} s", onsets.join(", ")),
         }
-        Ok(())
     }
 }
 
@@ -45,11 +44,9 @@ pub(super) fn feel(config: &Config, log: &ImuLog) -> Felt {
     let (mut last_spike_s, mut steps, mut sum_mps2) = (f64::NEG_INFINITY, 0.0, 0.0);
     for (time_s, acceleration_mps2) in &log.samples {
         let now = Time::from_seconds(*time_s);
-        *if detector.on_acceleration(now, now, *acceleration_mps2) {
-            &mut felt.samples
-        } else {
-            &mut felt.skipped
-        } += 1;
+        let is_taken = detector.on_acceleration(now, now, *acceleration_mps2);
+        felt.samples += usize::from(is_taken);
+        felt.skipped += usize::from(!is_taken);
         let vibration = detector.step(None).vibration;
         steps += f64::from(vibration.shock.steps);
         sum_mps2 += f64::from(vibration.shock.steps) * vibration.vibration_mps2;

@@ -3,15 +3,12 @@
 mod events;
 mod imu;
 
-use super::options::ConfigArgs;
+use super::shared::{ConfigArgs, check_report, print, progress_bar};
 use crate::config::Config;
 use crate::formats::{self, Bag, events::Recording};
 use crate::run::{self, Gap};
 use crate::view;
 use anyhow::{Context, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
-use serde::Serialize;
-use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -41,14 +38,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    let mut config = Config::default();
-    args.config.apply(&mut config)?;
+    let config = args.config.load()?;
     if let Some(bag) = Bag::open(&args.file)?
         && run::is_a_drive(&bag.topics()?)
     {
-        args.report.iter().try_for_each(|file| super::options::check_report(file, &config))?;
-        let style = ProgressStyle::with_template("{spinner} {human_pos} s of the recording")?;
-        let progress = ProgressBar::no_length().with_style(style);
+        args.report.iter().try_for_each(|file| check_report(file, &config))?;
+        let progress = progress_bar(None, "{spinner} {human_pos} s of the recording");
         let (adjust, watch) =
             (|config: &mut Config| args.config.apply(config), |time_s| progress.set_position(time_s as u64));
         let (outcome, record) = run::replay(&bag, &args.topic, args.withhold_gps.clone(), adjust, watch)?;
@@ -68,13 +63,4 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         Some(recording) => print(&events::watch(&config, recording, open)?, args.json, out),
         None => print(&imu::feel(&config, &formats::read_imu_log(&args.file)?), args.json, out),
     }
-}
-
-fn print(
-    outcome: &(impl Display + Serialize),
-    as_json: bool,
-    out: &mut impl Write,
-) -> anyhow::Result<ExitCode> {
-    if as_json { writeln!(out, "{}", serde_json::to_string(outcome)?) } else { write!(out, "{outcome}") }?;
-    Ok(ExitCode::SUCCESS)
 }

@@ -3,7 +3,7 @@
 //! A single Kalman filter cannot recover from a heading that is wrong by a right angle. Here every
 //! direction is tried at once, and a few metres of GPS motion leave only the true one.
 
-use super::filter::{Filter, Observation, OdometryStep};
+use super::filter::{Filter, Observation};
 use crate::space::wrap_angle;
 use std::f64::consts::TAU;
 
@@ -61,10 +61,6 @@ impl FilterBank {
 
     pub fn filters(&mut self) -> impl Iterator<Item = &mut Filter> {
         self.hypotheses.iter_mut().map(|hypothesis| &mut hypothesis.filter)
-    }
-
-    pub fn predict(&mut self, motion: &OdometryStep) {
-        self.filters().for_each(|filter| filter.predict(motion));
     }
 
     /// Returns false, and changes nothing, for an outlier.

@@ -31,6 +31,7 @@ pub(crate) struct FixCounts {
     pub rejected: u64,
 }
 
+#[derive(Default)]
 pub(super) struct Fusion {
     settings: LocalizerSettings,
     pub datum: Option<Datum>,
@@ -55,30 +56,13 @@ pub(super) struct Fusion {
 
 impl Fusion {
     pub fn new(settings: &LocalizerSettings, datum: Option<Datum>) -> Self {
-        Self {
-            settings: settings.clone(),
-            datum,
-            bank: None,
-            counts: FixCounts::default(),
-            magnetic_east: None,
-            last_observation: None,
-            last_fix: None,
-            places: Repetition::default(),
-            unnoticed_m: 0.0,
-            heard: Freshness::default(),
-            used: Freshness::default(),
-            fix_period_s: 1.0,
-            why_unused: String::new(),
-            outliers: None,
-            magnetic_yaw_rad: Latest::default(),
-            compass_fitted: Freshness::default(),
-        }
+        Self { settings: settings.clone(), datum, fix_period_s: 1.0, ..Self::default() }
     }
 
     pub fn predict(&mut self, motion: &OdometryStep) {
         self.unnoticed_m += motion.distance_m.abs();
         if let Some(bank) = self.bank.as_mut().filter(|_| motion.elapsed_s > 0.0) {
-            bank.predict(motion);
+            bank.filters().for_each(|filter| filter.predict(motion));
         }
     }
 
@@ -160,10 +144,7 @@ impl Fusion {
         self.last_fix = Some(Receipt { stamp: fix.stamp, received: now });
         let datum = *self.datum.get_or_insert(Datum::at(fix.place));
         let position = datum.to_map(fix.place);
-        if self
-            .magnetic_east
-            .is_none_or(|(looked_up_at, _)| looked_up_at.distance_m(position) > NORTH_VALID_M)
-        {
+        if self.magnetic_east.is_none_or(|(place, _)| place.distance_m(position) > NORTH_VALID_M) {
             // Declination is clockwise, yaw anticlockwise.
             let declination_deg = magnetic_declination_deg(fix.place, 0.0, decimal_year(now)).unwrap_or(0.0);
             self.magnetic_east =
@@ -218,17 +199,15 @@ impl Fusion {
             true => format!("gps/fix is unusable ({})", self.why_unused),
             false => "gps/fix is silent".to_owned(),
         };
-        match &self.bank {
-            None => Err(trouble()),
-            Some(bank) if gap_s <= timeout_s => Ok(bank),
-            Some(_) if self.outliers.as_ref().is_some_and(|outliers| outliers.contradict_wheels) => {
+        let bank = self.bank.as_ref().ok_or_else(trouble)?;
+        match wheels_trouble {
+            _ if gap_s <= timeout_s => Ok(bank),
+            _ if self.outliers.as_ref().is_some_and(|outliers| outliers.contradict_wheels) => {
                 Err("gps/fix and odom disagree: the wheels spin, or the receiver is frozen".to_owned())
             }
-            Some(_) if wheels_trouble.is_some() => {
-                Err([trouble(), wheels_trouble.unwrap_or_default()].join(" and "))
-            }
-            Some(bank) if gap_s <= self.settings.max_gps_gap_s && bank.yaw_sigma_rad() < 1.0 => Ok(bank),
-            Some(_) => Err(format!("{}, for longer than odometry can bridge", trouble())),
+            Some(wheels_trouble) => Err(format!("{} and {wheels_trouble}", trouble())),
+            None if gap_s <= self.settings.max_gps_gap_s && bank.yaw_sigma_rad() < 1.0 => Ok(bank),
+            None => Err(format!("{}, for longer than odometry can bridge", trouble())),
         }
     }
 }

@@ -28,6 +28,7 @@ const REFUSAL_LIFE_S: f64 = 1.25;
 /// The node renews the pose every cycle for as long as tf is fresh, so this only spans a cycle.
 const EXTERNAL_POSE_TIMEOUT_S: f64 = 0.21;
 
+#[derive(Default)]
 pub(crate) struct Localizer {
     settings: LocalizerSettings,
     imu_values: Repetition<ImuSample>,
@@ -40,25 +41,14 @@ pub(crate) struct Localizer {
     external_pose: Latest<Pose>,
     /// The scan matcher, with the topic of its lidar.
     matcher: Option<(String, ScanMatcher)>,
-    dropped: u64,
+    /// How many of the messages other than fixes were refused.
+    pub dropped: u64,
 }
 
 impl Localizer {
     /// Without a `datum`, the first fix becomes one.
     pub fn new(settings: &LocalizerSettings, datum: Option<Datum>) -> Self {
-        Self {
-            settings: settings.clone(),
-            imu_values: Repetition::default(),
-            compass_values: Repetition::default(),
-            wheels_refusal: Latest::default(),
-            attitude: Attitude::default(),
-            imu_heard: Freshness::default(),
-            reckoning: DeadReckoning::default(),
-            fusion: Fusion::new(settings, datum),
-            external_pose: Latest::default(),
-            matcher: None,
-            dropped: 0,
-        }
+        Self { settings: settings.clone(), fusion: Fusion::new(settings, datum), ..Self::default() }
     }
 
     /// Takes in the sensors' messages and the commands. Many drivers send faster than they measure, so
@@ -69,11 +59,8 @@ impl Localizer {
             Message::Fix(fix) => self.on_fix(now, fix.as_ref()),
             Message::Imu(imu) if !self.imu_values.is_repeat(&imu.unstamped()) => self.on_imu(now, imu),
             Message::MagneticField(field_t) if !self.compass_values.is_repeat(field_t) => {
-                self.on_compass(
-                    now,
-                    CompassSource::Magnetometer,
-                    self.attitude.magnetic_yaw_rad((*field_t).into()),
-                );
+                let yaw_rad = self.attitude.magnetic_yaw_rad((*field_t).into());
+                self.on_compass(now, CompassSource::Magnetometer, yaw_rad);
             }
             Message::Odometry(wheels) => self.reckoning.on_wheels(now, *wheels),
             Message::Obstacles(seen) => self.on_obstacles(now, seen),
@@ -101,11 +88,8 @@ impl Localizer {
 
     fn on_imu(&mut self, now: Time, imu: &ImuSample) {
         let rotation_radps = imu.rotation_radps.map(Into::into);
-        self.attitude.update(
-            imu.acceleration_mps2.into(),
-            rotation_radps,
-            self.imu_heard.age_s(now).min(0.25),
-        );
+        let elapsed_s = self.imu_heard.age_s(now).min(0.25);
+        self.attitude.update(imu.acceleration_mps2.into(), rotation_radps, elapsed_s);
         self.imu_heard.mark(now);
         if let Some(rotation_radps) = rotation_radps {
             self.reckoning.on_gyro(now, self.attitude.turn_radps(rotation_radps));
@@ -216,11 +200,6 @@ impl Localizer {
     /// Compass heading minus true yaw, as learned so far.
     pub fn compass_offset_rad(&self) -> Option<f64> {
         Some(self.fusion.bank.as_ref()?.best().compass_offset_rad())
-    }
-
-    /// How many of the messages other than fixes were refused.
-    pub fn dropped(&self) -> u64 {
-        self.dropped
     }
 }
 

@@ -13,6 +13,7 @@ const ALLOWED_SHARE: f64 = 0.5;
 const JUMP_M: f64 = 3.0;
 
 /// An unbroken run of rejected fixes.
+#[derive(Default)]
 pub(super) struct Outliers {
     pub since: Time,
     /// Where the comparison began, by the GPS and by the filter.
@@ -24,13 +25,7 @@ pub(super) struct Outliers {
 
 impl Outliers {
     pub fn new(now: Time, fix: &Observation, believed: Point) -> Self {
-        Self {
-            since: now,
-            first_fix: fix.position,
-            first_estimate: believed,
-            last_mismatch_m: 0.0,
-            contradict_wheels: false,
-        }
+        Self { since: now, first_fix: fix.position, first_estimate: believed, ..Self::default() }
     }
 
     pub fn add(&mut self, fix: &Observation, believed: Point) {

@@ -3,7 +3,7 @@
 use super::filter::OdometryStep;
 use crate::msg::WheelOdometry;
 use crate::sense::Latest;
-use crate::space::{Freshness, Odom, Pose, Time, Twist};
+use crate::space::{Odom, Pose, Time, Twist};
 
 /// A rate is held for at most this long after its last message.
 const HOLD_S: f64 = 0.35;
@@ -17,10 +17,8 @@ const GREATEST_BIAS_RADPS: f64 = 0.06;
 #[derive(Default)]
 pub(super) struct DeadReckoning {
     gyro_radps: Latest<f64>,
-    gyro_heard: Freshness,
     gyro_period_s: f64,
     pub wheels: Latest<WheelOdometry>,
-    wheels_heard: Freshness,
     /// The last two intervals between messages. One long interval is a dropout; two mean a low rate.
     wheel_periods_s: [f64; 2],
     pub command: Latest<Twist>,
@@ -50,8 +48,7 @@ impl DeadReckoning {
 
     pub fn on_gyro(&mut self, now: Time, rate_radps: f64) {
         // The longest of the recent periods, since samples may come in bursts.
-        self.gyro_period_s = self.gyro_heard.age_s(now).min(HOLD_S).max(0.95 * self.gyro_period_s);
-        self.gyro_heard.mark(now);
+        self.gyro_period_s = self.gyro_radps.age_s(now).min(HOLD_S).max(0.95 * self.gyro_period_s);
         self.gyro_radps.set(now, rate_radps);
     }
 
@@ -61,10 +58,9 @@ impl DeadReckoning {
     }
 
     pub fn on_wheels(&mut self, now: Time, odometry: WheelOdometry) {
-        if self.wheels_heard.ever_arrived() {
-            self.wheel_periods_s = [self.wheel_periods_s[1], self.wheels_heard.age_s(now)];
+        if self.wheels.last().is_some() {
+            self.wheel_periods_s = [self.wheel_periods_s[1], self.wheels.age_s(now)];
         }
-        self.wheels_heard.mark(now);
         self.wheels.set(now, odometry);
     }
 
@@ -75,8 +71,7 @@ impl DeadReckoning {
 
     /// The odometry's pose, extrapolated to `now`.
     pub fn wheel_pose(&self, now: Time) -> Option<Pose<Odom>> {
-        self.wheels(now)
-            .map(|wheels| wheels.pose.advanced(wheels.twist, self.wheels_heard.age_s(now).min(HOLD_S)))
+        self.wheels(now).map(|wheels| wheels.pose.advanced(wheels.twist, self.wheels.age_s(now).min(HOLD_S)))
     }
 
     pub fn has_gyro(&self, now: Time) -> bool {

@@ -57,8 +57,7 @@ impl ScanMatcher {
             if matches >= FEWEST_MATCHES {
                 pose = keyframe.pose.compose(offset);
             }
-            let is_near =
-                offset.position.distance_m(Point::default()) < RENEW_M && offset.yaw_rad.abs() < RENEW_RAD;
+            let is_near = offset.position.norm_m() < RENEW_M && offset.yaw_rad.abs() < RENEW_RAD;
             fits = is_near && 2 * matches >= points.len().max(1);
         }
         self.anchor = (pose, wheels);
@@ -76,7 +75,7 @@ fn stretches(echoes: &[Point<Base>]) -> Vec<Point<Base>> {
         means.push(Point::new(x / count as f64, y / count as f64));
         rest = &rest[count..];
     }
-    means.retain(|mean| mean.distance_m(Point::default()) < RANGE_M);
+    means.retain(|mean| mean.norm_m() < RANGE_M);
     means
 }
 
@@ -126,12 +125,8 @@ impl Keyframe {
                 matches += usize::from(miss_m.abs() < 3.0 * ECHO_SIGMA_M);
             }
             correction -= curvature.try_inverse().unwrap_or_default() * slope;
-            let Pose { position, yaw_rad } = guess;
-            pose = Pose::new(
-                position.x + correction.x,
-                position.y + correction.y,
-                wrap_angle(yaw_rad + correction.z),
-            );
+            let (x, y) = (guess.position.x + correction.x, guess.position.y + correction.y);
+            pose = Pose::new(x, y, wrap_angle(guess.yaw_rad + correction.z));
         }
         (pose, matches)
     }
@@ -151,11 +146,8 @@ mod tests {
             (truth, wheels) =
                 (truth.advanced(Twist::new(0.95, 0.4), 0.04), wheels.advanced(Twist::new(1.0, 0.5), 0.04));
         }
-        let error = |pose: Pose<Odom>| {
-            (
-                truth.position.distance_m(Point::new(pose.position.x, pose.position.y)),
-                (pose.yaw_rad - truth.yaw_rad).abs(),
-            )
+        let error = |Pose { position, yaw_rad }: Pose<Odom>| {
+            (truth.position.distance_m(Point::new(position.x, position.y)), (yaw_rad - truth.yaw_rad).abs())
         };
         [wheels, matcher.corrected(wheels)].map(error)
     }

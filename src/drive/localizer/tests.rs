@@ -2,10 +2,10 @@
 
 use super::*;
 use crate::config::Config;
-use crate::msg::{Target, WheelOdometry};
+use crate::msg::WheelOdometry;
 use crate::settings::Value;
-use crate::sim::{Scenario, ScenarioRequest, Sensor, Simulator};
-use crate::space::{GeoPoint, Point, wrap_angle};
+use crate::sim::{Sensor, Simulator, tests::scenario};
+use crate::space::{GeoPoint, wrap_angle};
 use crate::wire::{Checks, Drivers, Reading};
 use nalgebra::Vector3;
 
@@ -27,20 +27,14 @@ fn show(localizer: &mut Localizer, checks: &mut Checks, now: Time, reading: Read
 
 impl Rig {
     fn new(seed: u64, settings: &[(&str, f64)]) -> Self {
-        let start = Some(Pose::new(0.0, 0.0, 2.0 + seed as f64));
-        let goal = Some(Target::Map { point: Point::default(), yaw_rad: None });
-        let mut scenario = Scenario::load(&ScenarioRequest { start, goal, ..Default::default() }).unwrap();
+        let mut scenario = scenario(None, Pose::new(0.0, 0.0, 2.0 + seed as f64));
         for (name, number) in settings {
             scenario.config.set(name, &Value::Number(*number)).unwrap();
         }
         let config = &scenario.config;
         let localizer = Localizer::new(&config.localizer, config.datum());
-        Self {
-            simulator: Simulator::new(&scenario, config, seed),
-            localizer,
-            checks: Checks::new(config),
-            jump_deg: 0.0,
-        }
+        let simulator = Simulator::new(&scenario, config, seed);
+        Self { simulator, localizer, checks: Checks::new(config), jump_deg: 0.0 }
     }
 
     fn drive(&mut self, command: Twist, duration_s: f64) -> Localization {
@@ -88,10 +82,8 @@ fn on_wheels_alone_a_standing_robot_is_not_turned_by_its_gyros_bias() {
 fn any_compass_offset_is_learned_from_driving() {
     for (seed, bias_deg) in [10.0, -45.0, 90.0, 180.0].into_iter().enumerate() {
         for (gps_sigma_m, duration_s, allowed_deg) in [(0.02, 8.0, 3.0), (1.5, 90.0, 8.0)] {
-            let mut rig = Rig::new(
-                seed as u64,
-                &[("sim.compass_bias_deg", bias_deg), ("sim.gps_sigma_m", gps_sigma_m)],
-            );
+            let settings = [("sim.compass_bias_deg", bias_deg), ("sim.gps_sigma_m", gps_sigma_m)];
+            let mut rig = Rig::new(seed as u64, &settings);
             rig.drive(Twist::ZERO, 5.0).unwrap();
             let (_, heading_rad) = rig.errors(CURVE, duration_s);
             let offset_error_rad =
@@ -164,5 +156,5 @@ fn nonsense_is_counted_and_never_becomes_a_pose_or_a_datum() {
         show(&mut localizer, &mut Checks::new(&Config::default()), now, reading);
     }
     assert!(localizer.step(now).unwrap_err().contains("gps/fix is unusable"));
-    assert_eq!((localizer.datum(), localizer.fix_counts().rejected, localizer.dropped()), (None, 3, 2));
+    assert_eq!((localizer.datum(), localizer.fix_counts().rejected, localizer.dropped), (None, 3, 2));
 }

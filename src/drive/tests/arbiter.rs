@@ -7,6 +7,7 @@ const LEG: Leg = Leg::to(1, Point::new(9.0, 0.0));
 const AHEAD: Twist = Twist::new(1.0, 0.0);
 
 /// An arbiter whose inputs are renewed every cycle unless they are `None`, on a robot that obeys.
+#[derive(Default)]
 struct Rig {
     arbiter: Arbiter,
     now: Time,
@@ -23,18 +24,8 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
-        Self {
-            arbiter: Arbiter::new(&ArbiterSettings::default(), &RobotSettings::default()),
-            now: Time::ZERO,
-            pose: Pose::default(),
-            command: Twist::ZERO,
-            has_pose: true,
-            jitter_mps: 0.0,
-            leg: Some(Some(LEG)),
-            desired: Some(AHEAD),
-            reflexes: Vec::new(),
-            posts: None,
-        }
+        let arbiter = Arbiter::new(&ArbiterSettings::default(), &RobotSettings::default());
+        Self { arbiter, has_pose: true, leg: Some(Some(LEG)), desired: Some(AHEAD), ..Self::default() }
     }
 
     fn run(&mut self, cycles: u32) -> Decision {
@@ -53,14 +44,14 @@ impl Rig {
         if self.has_pose {
             self.jitter_mps = -self.jitter_mps;
             let twist = Twist::new(self.command.speed_mps + self.jitter_mps, self.command.turn_radps);
-            arbiter.on_localization(now, Ok(Estimate { twist, ..Estimate::default() }));
+            arbiter.on_message(now, &Message::Pose(Ok(Estimate { twist, ..Estimate::default() })));
         }
         if let Some(leg) = self.leg {
             arbiter.on_leg(now, leg);
         }
         if let Some(twist) = self.desired {
             let steering = Steering { leg_id: 1, twist, remaining_m: Some(9.0), ..Steering::default() };
-            arbiter.on_steering(now, steering);
+            arbiter.on_message(now, &Message::Steering(steering));
         }
         for (reflex, twist) in &self.reflexes {
             arbiter.on_reflex(now, *reflex, ReflexRequest::Drive(*twist));
@@ -69,7 +60,7 @@ impl Rig {
             let points = posts.iter().map(|post| self.pose.locate(*post)).collect();
             let mut seen = Obstacles::default();
             (seen.points, seen.source, seen.measured) = (points, "scan".to_owned(), now);
-            arbiter.on_obstacles(now, seen);
+            arbiter.on_obstacles(now, &seen);
         }
         let decision = arbiter.step(now);
         self.command = decision.command;
@@ -107,7 +98,7 @@ fn control_goes_by_priority() {
     }
     rig.has_pose = false;
     assert_eq!(rig.run(10).controller, Controller::Fault);
-    rig.arbiter.on_emergency_stop(true);
+    rig.arbiter.on_message(rig.now, &Message::EmergencyStop(true));
     assert_eq!(rig.cycle().controller, Controller::EmergencyStop);
 }
 
@@ -115,9 +106,9 @@ fn control_goes_by_priority() {
 fn an_emergency_stop_acts_at_once_and_holds_until_released() {
     let mut rig = Rig::new();
     assert_eq!(rig.run(30).command, AHEAD);
-    rig.arbiter.on_emergency_stop(true);
+    rig.arbiter.on_message(rig.now, &Message::EmergencyStop(true));
     assert!((0..200).all(|_| rig.cycle().command == Twist::ZERO));
-    rig.arbiter.on_emergency_stop(false);
+    rig.arbiter.on_message(rig.now, &Message::EmergencyStop(false));
     assert_eq!(rig.run(30).command, AHEAD);
 }
 
@@ -157,7 +148,7 @@ fn a_desired_velocity_that_is_no_number_is_counted_and_never_passed_on() {
     rig.run(30);
     rig.desired = Some(Twist::new(f64::NAN, f64::INFINITY));
     assert!((0..20).all(|_| rig.cycle().command.is_finite()));
-    assert_eq!((rig.command, rig.arbiter.dropped()), (Twist::ZERO, 20));
+    assert_eq!((rig.command, rig.arbiter.dropped), (Twist::ZERO, 20));
 }
 
 #[test]

@@ -2,6 +2,15 @@ use super::*;
 use crate::sense::tests::{lidar_among, wall};
 use proptest::prelude::*;
 
+/// A follower that has the plan for leg 1.
+fn following(rule: FollowerRule, corners: &[(f64, f64)]) -> (Follower, Leg) {
+    let path = Path::new(corners.iter().map(|&(x, y)| Point::new(x, y)).collect()).unwrap();
+    let (settings, leg) = (FollowerSettings { rule, ..Default::default() }, Leg::to(1, path.end()));
+    let mut follower = Follower::new(&settings, &RobotSettings::default());
+    follower.on_plan(&LegPlan { leg_id: leg.id, path: Ok(path) });
+    (follower, leg)
+}
+
 /// The track of an ideal robot, and whether it arrived within two minutes.
 fn drive(
     rule: FollowerRule,
@@ -9,14 +18,10 @@ fn drive(
     start: Pose,
     goal_yaw_rad: Option<f64>,
 ) -> (Vec<Pose>, bool) {
-    let path = Path::new(corners.iter().map(|&(x, y)| Point::new(x, y)).collect()).unwrap();
-    let leg = Leg { goal_yaw_rad, ..Leg::to(7, path.end()) };
-    let mut follower =
-        Follower::new(&FollowerSettings { rule, ..Default::default() }, &RobotSettings::default());
-    follower.on_plan(&LegPlan { leg_id: 7, path: Ok(path) });
+    let (mut follower, leg) = following(rule, corners);
     let (mut estimate, mut track) = (Estimate { pose: start, ..Estimate::default() }, vec![start]);
     for _ in 0..2400 {
-        let steering = follower.step(Time::ZERO, &leg, &estimate);
+        let steering = follower.step(Time::ZERO, &Leg { goal_yaw_rad, ..leg }, &estimate);
         if steering.arrived {
             return (track, true);
         }
@@ -56,19 +61,14 @@ fn the_papers_rule_stops_ten_metres_short() {
 
 #[test]
 fn another_legs_plan_is_not_followed() {
-    let mut follower = Follower::new(&FollowerSettings::default(), &RobotSettings::default());
-    let path = Path::new(vec![Point::default(), Point::new(5.0, 0.0)]).unwrap();
-    let leg = Leg::to(2, path.end());
-    follower.on_plan(&LegPlan { leg_id: 1, path: Ok(path) });
-    let steering = follower.step(Time::ZERO, &leg, &Estimate::default());
+    let (mut follower, leg) = following(FollowerRule::Pursuit, &[(0.0, 0.0), (5.0, 0.0)]);
+    let steering = follower.step(Time::ZERO, &Leg { id: 2, ..leg }, &Estimate::default());
     assert_eq!((steering.twist, steering.remaining_m, steering.arrived), (Twist::ZERO, None, false));
 }
 
 /// What it asks for at the origin, facing along x, on a straight plan to `goal`.
 fn twist_among(posts: &[[f64; 3]], goal: Point) -> Twist {
-    let mut follower = Follower::new(&FollowerSettings::default(), &RobotSettings::default());
-    let leg = Leg::to(1, goal);
-    follower.on_plan(&LegPlan { leg_id: 1, path: Ok(Path::new(vec![Point::default(), goal]).unwrap()) });
+    let (mut follower, leg) = following(FollowerRule::Pursuit, &[(0.0, 0.0), (goal.x, goal.y)]);
     follower.step(Time::ZERO, &leg, &Estimate::default());
     follower.on_obstacles(&lidar_among(Pose::default(), posts));
     follower.step(Time::ZERO, &leg, &Estimate::default()).twist

@@ -1,11 +1,12 @@
 use super::*;
 use crate::msg::Estimate;
-use crate::space::{GeoPoint, Path, Twist};
+use crate::space::{GeoPoint, Path};
 
 struct Rig {
     navigator: Navigator,
     now: Time,
     localization: Localization,
+    is_paused: bool,
 }
 
 fn at(x: f64) -> Target {
@@ -16,14 +17,18 @@ impl Rig {
     fn new(settings: NavigatorSettings, mission: Mission) -> Self {
         let mut navigator = Navigator::new(&settings, None, 0);
         navigator.start(mission).unwrap();
-        Self { navigator, now: Time::ZERO, localization: Ok(Estimate::default()) }
+        Self { navigator, now: Time::ZERO, localization: Ok(Estimate::default()), is_paused: false }
+    }
+
+    fn to(target: Target) -> Self {
+        Self::new(NavigatorSettings::default(), Mission::through(vec![target]))
     }
 
     fn wait(&mut self, tenths: u32) -> Option<Leg> {
         let steps = (0..tenths).map(|_| {
             self.now = self.now + std::time::Duration::from_millis(100);
-            self.navigator.on_localization(self.now, self.localization.clone());
-            self.navigator.step(self.now)
+            self.navigator.on_message(self.now, &Message::Pose(self.localization.clone()));
+            self.navigator.step(self.now, self.is_paused)
         });
         steps.reduce(|_, next| next).unwrap()
     }
@@ -32,18 +37,10 @@ impl Rig {
     fn answer(&mut self, outcome: Result<bool, PlanError>) -> f64 {
         let leg = self.wait(1).unwrap();
         let path = outcome.map(|_| Path::new(vec![Point::default(), leg.goal]).unwrap());
-        self.navigator.on_plan(&LegPlan { leg_id: leg.id, path });
+        self.navigator.on_message(self.now, &Message::Plan(LegPlan { leg_id: leg.id, path }));
         let arrived = outcome == Ok(true);
-        let steering = Steering {
-            stamp: Time::ZERO,
-            leg_id: leg.id,
-            twist: Twist::ZERO,
-            bearing_rad: 0.0,
-            straight_m: 1.0,
-            remaining_m: Some(1.0),
-            arrived,
-        };
-        self.navigator.on_steering(&steering);
+        let steering = Steering { leg_id: leg.id, remaining_m: Some(1.0), arrived, ..Steering::default() };
+        self.navigator.on_message(self.now, &Message::Steering(steering));
         self.wait(1);
         leg.goal.x
     }
@@ -63,13 +60,14 @@ fn laps_are_driven_in_order_from_the_first_index() {
 
 #[test]
 fn a_new_mission_preempts_and_an_invalid_one_changes_nothing() {
-    let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(1.0)]));
+    let mut rig = Rig::to(at(1.0));
     let first = rig.wait(1).unwrap();
     assert!(rig.navigator.start(Mission::through(vec![at(f64::NAN)])).is_err());
     assert!(rig.navigator.start(Mission::through(Vec::new())).is_err());
     assert_eq!(rig.wait(1), Some(first));
     rig.navigator.start(Mission::through(vec![at(5.0)])).unwrap();
-    rig.navigator.on_plan(&LegPlan { leg_id: first.id, path: Err(PlanError::NoPath) });
+    rig.navigator
+        .on_message(rig.now, &Message::Plan(LegPlan { leg_id: first.id, path: Err(PlanError::NoPath) }));
     assert_eq!(rig.wait(1).unwrap().goal.x, 5.0);
     rig.navigator.cancel();
     assert_eq!((rig.wait(1), rig.state()), (None, &MissionState::Cancelled));
@@ -83,8 +81,7 @@ fn each_wait_in_vain_fails_by_its_name() {
         (on_earth, Ok(Estimate::default()), Failure::NoDatum),
         (at(1.0), Ok(Estimate::default()), Failure::NoPlanner),
     ] {
-        let mut rig =
-            Rig { localization, ..Rig::new(NavigatorSettings::default(), Mission::through(vec![target])) };
+        let mut rig = Rig { localization, ..Rig::to(target) };
         rig.wait(590);
         assert_eq!(rig.state().name(), "waiting");
         rig.wait(20);
@@ -94,11 +91,11 @@ fn each_wait_in_vain_fails_by_its_name() {
 
 #[test]
 fn without_progress_it_retries_and_then_is_stuck_but_a_pause_does_not_count() {
-    let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(9.0)]));
+    let mut rig = Rig::to(at(9.0));
     rig.answer(Ok(false));
-    rig.navigator.set_paused(true);
+    rig.is_paused = true;
     assert!(rig.wait(2000).unwrap().paused);
-    rig.navigator.set_paused(false);
+    rig.is_paused = false;
     for retries in 0..3 {
         assert_eq!(rig.navigator.status().recoveries, retries);
         rig.answer(Ok(false));
@@ -121,7 +118,7 @@ fn an_unreachable_waypoint_is_skipped_only_if_asked() {
 
 #[test]
 fn a_goal_stays_on_the_earth_when_the_datum_moves() {
-    let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(30.0)]));
+    let mut rig = Rig::to(at(30.0));
     let old = Datum::at(GeoPoint::new(50.0, 14.0));
     rig.navigator.on_datum(old);
     rig.navigator.on_datum(Datum::at(old.to_earth(Point::new(10.0, 0.0))));
@@ -140,16 +137,12 @@ fn a_patrol_goes_on_past_a_waypoint_that_is_blocked_on_every_lap() {
 
 #[test]
 fn a_stuck_robot_backs_out_and_then_detours_and_a_blocked_one_waits_and_looks_again() {
+    let blocked = PlanError::WayBlocked;
     for (outcome, wait_tenths, tries, failure) in [
         (Ok(false), 145, [(Recovery::Again, true), (Recovery::Detour, true)], Failure::Stuck),
-        (
-            Err(PlanError::WayBlocked),
-            95,
-            [(Recovery::SecondLook, false); 2],
-            Failure::Plan(PlanError::WayBlocked),
-        ),
+        (Err(blocked), 95, [(Recovery::SecondLook, false); 2], Failure::Plan(blocked)),
     ] {
-        let mut rig = Rig::new(NavigatorSettings::default(), Mission::through(vec![at(9.0)]));
+        let mut rig = Rig::to(at(9.0));
         let mut next_try = || {
             rig.answer(outcome);
             assert_eq!(rig.state().reason(), if outcome.is_err() { "the way to clear" } else { "" });

@@ -40,17 +40,12 @@ impl ColourNetwork {
         // the picture saturate at half the rate, so that colour counts for more than position.
         let [anywhere, thirds] = [(1, 0.01), (THIRDS, 0.02)].map(|(parts, refractory_s)| {
             let cues = network.add(Population::leaky_with("cue", parts * COLOURS, 0.02, refractory_s));
-            network.connect(Projection::new(colours, cues, pooling(parts)).filtered(0.03));
+            network.project(colours, cues, pooling(parts), 0.03);
             cues
         });
         network.log(&[lca.features, colours, anywhere, thirds]);
-        Self {
-            network,
-            lca,
-            retina: Retina::default(),
-            frame: None,
-            locator: Locator::new(camera, raised_range_m),
-        }
+        let locator = Locator { camera: camera.clone(), raised_range_m };
+        Self { network, lca, retina: Retina::default(), frame: None, locator }
     }
 }
 
@@ -70,7 +65,7 @@ fn add_colours(network: &mut Network, features: PopulationId, dictionary: &Dicti
     let mut inhibition = rivalry(&directions, |overlap| overlap.max(0.0));
     // What is bright and coloured is not white.
     (0..WHITE).for_each(|hue| inhibition[hue * COLOURS + WHITE] = -1.0);
-    network.connect(Projection::new(colours, colours, Weights::Tiled(PATCHES, inhibition)).filtered(0.0));
+    network.project(colours, colours, Weights::Tiled(PATCHES, inhibition), 0.0);
     colours
 }
 

@@ -8,7 +8,7 @@
 //! the thesis's equation 3, E(a) = ½·‖x − Φa‖² + λ·‖a‖₁.
 
 use super::dictionary::{Dictionary, Patch, dot};
-use crate::neuro::{Network, Population, PopulationId, Projection, STEP_S, Weights};
+use crate::neuro::{Network, Population, PopulationId, STEP_S, Weights};
 
 /// λ: a patch must differ from its background by a tenth throughout before any neuron fires.
 pub(super) const SPARSITY: f32 = 0.3;
@@ -28,7 +28,7 @@ impl Lca {
         let neurons = Population::integrating("feature", patches * atoms.len(), FLOOR);
         let features = network.add(neurons.tuned(1.0, -SPARSITY * HZ_PER_UNIT));
         let inhibition = Weights::Tiled(patches, rivalry(&atoms, |overlap| overlap));
-        network.connect(Projection::new(features, features, inhibition).filtered(0.0));
+        network.project(features, features, inhibition, 0.0);
         Self { features, atoms }
     }
 

@@ -10,15 +10,11 @@ use crate::space::{Base, Point};
 const HORIZON_RAD: f64 = 0.03;
 
 pub(super) struct Locator {
-    camera: CameraSettings,
-    raised_range_m: f64,
+    pub camera: CameraSettings,
+    pub raised_range_m: f64,
 }
 
 impl Locator {
-    pub fn new(camera: &CameraSettings, raised_range_m: f64) -> Self {
-        Self { camera: camera.clone(), raised_range_m }
-    }
-
     /// `is_lit` says in which patches the colour's neurons fired; `patch` is one of the lowest.
     pub fn place(
         &self,

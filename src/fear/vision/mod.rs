@@ -59,13 +59,9 @@ impl BrightnessDetector {
         self.last_frame.mark(now);
     }
 
-    pub fn is_seeing(&self, now: Time) -> bool {
-        self.last_frame.is_fresh(now, FRAME_LIFE_S)
-    }
-
     /// Call every control cycle. `None` while there is no picture.
     pub fn step(&mut self, now: Time) -> Option<(Cues, Vec<SpikeTrain>)> {
         let steps = self.clock.steps_until(now);
-        self.is_seeing(now).then(|| self.network.run(steps))
+        self.last_frame.is_fresh(now, FRAME_LIFE_S).then(|| self.network.run(steps))
     }
 }

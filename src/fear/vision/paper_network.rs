@@ -31,9 +31,7 @@ impl PaperNetwork {
         let features = network.add(features.tuned(1.0, -0.85 * ONCE_A_STEP_HZ));
         let regions = network.add(Population::leaky("cue", REGIONS).tuned(0.3, -1.0));
         for (from, matrix) in [(pixels, [0.111, -0.111].repeat(9)), (features, vec![0.0, -1.0, -1.0, 0.0])] {
-            network.connect(
-                Projection::new(from, features, Weights::Interleaved(PATCHES, matrix)).filtered(0.0),
-            );
+            network.project(from, features, Weights::Interleaved(PATCHES, matrix), 0.0);
         }
         let mut pooling = vec![0.0; 2 * PATCHES * REGIONS];
         for patch in 0..PATCHES {

@@ -1,7 +1,7 @@
 //! Which of a folder's files are the bag. rosbag2 leaves an unpacked copy beside a compressed file that it has played.
 
 use crate::formats::error::Error;
-use crate::formats::text::read_text;
+use crate::formats::text::{paths_in, read_text};
 use crate::formats::yaml;
 use std::path::{Path, PathBuf};
 
@@ -44,13 +44,7 @@ fn all_files(folder: &Path) -> Vec<PathBuf> {
         file.extension().is_some_and(|ending| ["mcap", "db3", "zstd"].iter().any(|known| ending == *known))
             && !packed(file).exists()
     };
-    let mut files: Vec<PathBuf> = std::fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(is_storage)
-        .collect();
+    let mut files: Vec<PathBuf> = paths_in(folder).filter(is_storage).collect();
     // By length first, so that part 10 follows part 9.
     files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
     files

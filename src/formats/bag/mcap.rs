@@ -1,6 +1,7 @@
 //! rosbag2's MCAP storage. It is read from the front, so a file that was cut short opens up to the cut.
 
 use super::storage::{BagTopic, MOST_MESSAGE_BYTES, Visit};
+use crate::formats::error::unreadable;
 use crate::space::Time;
 use mcap::records::Record;
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
@@ -11,7 +12,6 @@ use std::path::Path;
 
 pub(super) fn read(file: &Path, warns: bool, visit: Visit) -> Result<(), String> {
     let damaged = |error| format!("the bag is damaged: {error}");
-    let unreadable = |error| format!("cannot be read: {error}");
     let warn = |what: String| warns.then(|| tracing::warn!("{}: {what}", file.display()));
     let mut source = File::open(file).map_err(unreadable)?;
     let mut reader = LinearReader::new_with_options(
@@ -35,26 +35,24 @@ pub(super) fn read(file: &Path, warns: bool, visit: Visit) -> Result<(), String>
                 let count = source.read(reader.insert(wanted.min(1 << 20))).map_err(unreadable)?;
                 reader.notify_read(count);
             }
-            Ok(LinearReadEvent::Record { opcode, data }) => match mcap::parse_record(opcode, data)
-                .map_err(damaged)?
-            {
-                Record::Schema { header, .. } => drop(kinds.insert(header.id, header.name)),
-                Record::Channel(channel) => {
-                    let kind = kinds.get(&channel.schema_id).cloned().unwrap_or_default();
-                    visit(
-                        topics.entry(channel.id).insert_entry(BagTopic { name: channel.topic, kind }).get(),
-                        None,
-                    )?;
+            Ok(LinearReadEvent::Record { opcode, data }) => {
+                match mcap::parse_record(opcode, data).map_err(damaged)? {
+                    Record::Schema { header, .. } => drop(kinds.insert(header.id, header.name)),
+                    Record::Channel(channel) => {
+                        let kind = kinds.get(&channel.schema_id).cloned().unwrap_or_default();
+                        let topic = BagTopic { name: channel.topic, kind };
+                        visit(&topic, None)?;
+                        topics.insert(channel.id, topic);
+                    }
+                    Record::Message { header, data } => {
+                        has_messages = true;
+                        let topic = topics.get(&header.channel_id);
+                        let topic = topic.ok_or("the bag is damaged: a message has no topic")?;
+                        visit(topic, Some((Time::from_nanos(header.log_time as i64), &data)))?;
+                    }
+                    _ => {}
                 }
-                Record::Message { header, data } => {
-                    has_messages = true;
-                    visit(
-                        topics.get(&header.channel_id).ok_or("the bag is damaged: a message has no topic")?,
-                        Some((Time::from_nanos(header.log_time as i64), &data)),
-                    )?;
-                }
-                _ => {}
-            },
+            }
         }
     }
     Ok(())

@@ -9,6 +9,7 @@ mod storage;
 pub(crate) use storage::BagTopic;
 
 use super::error::Error;
+use super::text::{open_plain_file, read_text};
 use crate::interfaces::Wire;
 use crate::space::Time;
 use std::cell::OnceCell;
@@ -36,7 +37,7 @@ impl Bag {
     /// One file, a folder of them, or that folder's `metadata.yaml`. `None` if it is no bag.
     pub fn open(path: &Path) -> Result<Option<Self>, Error> {
         let is_metadata = path.ends_with(folder::METADATA)
-            && super::text::read_text(path).is_ok_and(|text| text.contains("rosbag2_bagfile_information"));
+            && read_text(path).is_ok_and(|text| text.contains("rosbag2_bagfile_information"));
         let folder = if is_metadata { path.parent() } else { Some(path).filter(|path| path.is_dir()) };
         let mut bag =
             Self { path: path.to_owned(), files: Vec::new(), unpacked: Vec::new(), tallies: OnceCell::new() };
@@ -64,45 +65,38 @@ impl Bag {
 
     /// Reads the bag through, once.
     pub fn tallies(&self) -> Result<&BTreeMap<BagTopic, Tally>, Error> {
-        if self.tallies.get().is_none() {
-            let mut tallies = BTreeMap::<BagTopic, Tally>::new();
-            self.visit(&mut |topic, message| {
-                match (tallies.get_mut(topic), message) {
-                    (Some(Tally { count, span }), Some((time, _))) => {
-                        *count += 1;
-                        // What comes before a simulated clock has started has no time.
-                        let (first, last) = span.unwrap_or((time, time));
-                        *span = (time != Time::ZERO).then_some((first.min(time), last.max(time))).or(*span);
-                    }
-                    _ => drop(tallies.entry(topic.clone()).or_default()),
-                }
-                Ok(())
-            })?;
-            self.tallies.get_or_init(|| tallies);
+        if let Some(tallies) = self.tallies.get() {
+            return Ok(tallies);
         }
-        Ok(self.tallies.get().expect("it was just set"))
+        let mut tallies = BTreeMap::<BagTopic, Tally>::new();
+        self.visit(&mut |topic, message| {
+            match (tallies.get_mut(topic), message) {
+                (Some(Tally { count, span }), Some((time, _))) => {
+                    *count += 1;
+                    // What comes before a simulated clock has started has no time.
+                    let (first, last) = span.unwrap_or((time, time));
+                    *span = (time != Time::ZERO).then_some((first.min(time), last.max(time))).or(*span);
+                }
+                _ => drop(tallies.entry(topic.clone()).or_default()),
+            }
+            Ok(())
+        })?;
+        Ok(self.tallies.get_or_init(|| tallies))
     }
 
     /// Those that have messages.
     pub fn topics(&self) -> Result<Vec<BagTopic>, Error> {
-        Ok(self
-            .tallies()?
-            .iter()
-            .filter(|(_, tally)| tally.count > 0)
-            .map(|(topic, _)| topic.clone())
-            .collect())
+        let used = self.tallies()?.iter().filter(|(_, tally)| tally.count > 0);
+        Ok(used.map(|(topic, _)| topic.clone()).collect())
     }
 
     /// The topic that is `wanted`, or else the only one of these kinds.
     pub fn choose(&self, kinds: &[&str], wanted: Option<&str>) -> Result<BagTopic, Error> {
-        let topics: Vec<BagTopic> =
-            self.topics()?.into_iter().filter(|topic| kinds.contains(&&*topic.kind)).collect();
+        let mut topics = self.topics()?;
+        topics.retain(|topic| kinds.contains(&&*topic.kind));
         let names = topics.iter().map(|topic| &*topic.name).collect::<Vec<_>>().join(", ");
-        let cause = match topics
-            .iter()
-            .filter(|topic| wanted.is_none_or(|name| topic.is_named(name)))
-            .collect::<Vec<_>>()[..]
-        {
+        let fitting = topics.iter().filter(|topic| wanted.is_none_or(|name| topic.is_named(name)));
+        let cause = match fitting.collect::<Vec<_>>()[..] {
             [only] => return Ok(only.clone()),
             _ if topics.is_empty() => format!("the bag has no topic of type {}", kinds.join(" or ")),
             _ => format!("choose one of {names} with --topic"),
@@ -152,7 +146,6 @@ impl Bag {
 
 fn start_of(file: &Path) -> Option<[u8; 6]> {
     let mut start = [0; 6];
-    // Reading from a pipe would use up its beginning.
-    std::fs::File::open(Some(file).filter(|file| file.is_file())?).ok()?.read_exact(&mut start).ok()?;
+    open_plain_file(file)?.read_exact(&mut start).ok()?;
     Some(start)
 }

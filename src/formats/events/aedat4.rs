@@ -1,7 +1,8 @@
 //! AEDAT 4, as DV records it: a header that describes the streams in XML, then packets, each a
 //! FlatBuffer that may be compressed.
 
-use super::source::{Header, Source, unreadable};
+use super::source::{Header, Source};
+use crate::formats::error::unreadable;
 use crate::msg::Event;
 use std::io::{ErrorKind, Read};
 
@@ -92,9 +93,8 @@ pub(super) fn read(source: &mut Source, layout: &Layout, mut visit: impl FnMut(E
             let events = packet.get(4..).and_then(|buffer| {
                 field(buffer, 0).map_or(Some(&[][..]), |_| vector(buffer, 0, EVENT_BYTES))
             });
-            for record in
-                events.ok_or_else(|| damaged(&"it does not hold its events"))?.as_chunks::<EVENT_BYTES>().0
-            {
+            let events = events.ok_or_else(|| damaged(&"it does not hold its events"))?;
+            for record in events.as_chunks::<EVENT_BYTES>().0 {
                 let record = u128::from_le_bytes(*record);
                 visit(Event {
                     time_us: record as i64,

@@ -14,10 +14,10 @@ mod tests;
 pub(crate) use packet::{KINDS, PacketDecoder, encode_libcaer, sensor_size};
 
 use super::bag::{Bag, BagTopic};
-use super::error::Error;
+use super::error::{Error, unreadable};
+use super::text::open_plain_file;
 use crate::msg::{Event, SensorSize};
-use source::{BLOCK_BYTES, Header, Source, unreadable};
-use std::fs::File;
+use source::{BLOCK_BYTES, Header, Source};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
@@ -111,13 +111,7 @@ pub(crate) struct Survey {
 }
 
 fn open_file(path: &Path) -> Result<Option<(Payload, Header)>, String> {
-    // A pipe cannot be looked into and then read by another reader.
-    let open = || {
-        Some(BufReader::with_capacity(
-            BLOCK_BYTES,
-            File::open(Some(path).filter(|path| path.is_file())?).ok()?,
-        ))
-    };
+    let open = || open_plain_file(path).map(|file| BufReader::with_capacity(BLOCK_BYTES, file));
     let (Some(mut source), Some(mut again)) = (open(), open()) else { return Ok(None) };
     let start = again.fill_buf().map_err(unreadable)?;
     if start.starts_with(aedat4::SIGNATURE) {

@@ -32,24 +32,12 @@ pub(crate) struct PacketDecoder {
 impl PacketDecoder {
     #[inline]
     pub fn decode(&mut self, message: &Wire, mut visit: impl FnMut(Event)) -> Result<(), String> {
-        match message {
-            Wire::EventPacket(packet) => return self.decode_packet(packet, visit),
-            Wire::EventArray(array) => {
-                array.events.iter().for_each(|&ros::Event { x, y, ref ts, polarity }| {
-                    visit(Event { time_us: ts.time().nanos().div_euclid(1000), x, y, is_on: polarity });
-                })
+        if let Wire::EventArray(array) = message {
+            for &ros::Event { x, y, ref ts, polarity } in &array.events {
+                visit(Event { time_us: ts.time().nanos().div_euclid(1000), x, y, is_on: polarity });
             }
-            _ => {}
         }
-        Ok(())
-    }
-
-    #[inline]
-    fn decode_packet(
-        &mut self,
-        packet: &ros::EventPacket,
-        mut visit: impl FnMut(Event),
-    ) -> Result<(), String> {
+        let Wire::EventPacket(packet) = message else { return Ok(()) };
         let (number, base_ns, bytes) = (packet.seq, packet.time_base as i64, &packet.events[..]);
         if packet.is_bigendian {
             return Err("its events are big-endian, which no driver sends".to_owned());
@@ -82,10 +70,8 @@ impl PacketDecoder {
                 visit(Event { time_us, x, y, is_on: record >> 63 != 0 });
             }),
             name => {
-                return Err(format!(
-                    "its encoding {} is not evt3, libcaer, libcaer_cmp or mono",
-                    quoted(name)
-                ));
+                let name = quoted(name);
+                return Err(format!("its encoding {name} is not evt3, libcaer, libcaer_cmp or mono"));
             }
         }
         Ok(())

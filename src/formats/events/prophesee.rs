@@ -70,12 +70,8 @@ pub(super) fn read(
                     (8, _) => high_us = Some(high.update(word & 0x0fff_ffff, 28) << 6),
                     (polarity @ (0 | 1), Some(high_us)) => {
                         let (x, y) = ((word >> 11) as u16 & 0x7ff, word as u16 & 0x7ff);
-                        visit(Event {
-                            time_us: high_us | i64::from(word >> 22 & 0x3f),
-                            x,
-                            y,
-                            is_on: polarity == 1,
-                        });
+                        let time_us = high_us | i64::from(word >> 22 & 0x3f);
+                        visit(Event { time_us, x, y, is_on: polarity == 1 });
                     }
                     _ => {}
                 }
@@ -84,12 +80,8 @@ pub(super) fn read(
         Encoding::Dat => {
             for record in bytes.as_chunks().0.iter().map(|record| u64::from_le_bytes(*record)) {
                 let time_us = high.update((record as u32) >> 12, 20) << 12 | (record & 0xfff) as i64;
-                visit(Event {
-                    time_us,
-                    x: (record >> 32) as u16 & 0x3fff,
-                    y: (record >> 46) as u16 & 0x3fff,
-                    is_on: record >> 60 != 0,
-                });
+                let (x, y) = ((record >> 32) as u16 & 0x3fff, (record >> 46) as u16 & 0x3fff);
+                visit(Event { time_us, x, y, is_on: record >> 60 != 0 });
             }
         }
     })

@@ -1,5 +1,6 @@
 //! Reading an event file: its header, and then its blocks.
 
+use crate::formats::error::unreadable;
 use crate::msg::SensorSize;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
@@ -21,10 +22,6 @@ impl Header {
     pub(super) fn new(format: &'static str, size: Option<(usize, usize)>) -> Result<Self, String> {
         Ok(Self { format, size: size.map(|(width, height)| SensorSize::new(width, height)).transpose()? })
     }
-}
-
-pub(super) fn unreadable(cause: std::io::Error) -> String {
-    format!("cannot be read: {cause}")
 }
 
 /// The lines that begin with `mark`, in lower case. The binary data that follows may begin with that

@@ -47,23 +47,11 @@ fn evt3_spans_packets_wraps_and_finds_its_place_after_a_loss() {
 
 #[test]
 fn libcaer_cmp_runs_down_columns_from_its_time_base() {
-    let message = packet(
-        "libcaer_cmp",
-        [640, 480],
-        0,
-        5_000_000,
-        &bytes(&[0x2004, 0x3809, 0x0001, 0x1002, 0x4010, 0x5081, 0x5001]),
-    );
+    let words = bytes(&[0x2004, 0x3809, 0x0001, 0x1002, 0x4010, 0x5081, 0x5001]);
+    let message = packet("libcaer_cmp", [640, 480], 0, 5_000_000, &words);
     let events = decode(&mut PacketDecoder::default(), EVENT_PACKET, &message).unwrap();
-    assert_eq!(
-        events,
-        [
-            event(5000, 4, 9, true),
-            event(9098, 4, 16, false),
-            event(9098, 4, 23, false),
-            event(9098, 4, 24, false)
-        ]
-    );
+    assert_eq!(events[0], event(5000, 4, 9, true));
+    assert_eq!(events[1..], [16, 23, 24].map(|y| event(9098, 4, y, false)));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Events as lines of time, x, y and polarity, or in the order that a header gives.
 
-use super::source::{Header, Source, unreadable};
-use crate::formats::error::quoted;
+use super::source::{Header, Source};
+use crate::formats::error::{quoted, unreadable};
 use crate::formats::text::parse_number;
 use crate::msg::{Event, SensorSize};
 use encoding_rs::{Encoding, UTF_8};
@@ -110,12 +110,10 @@ pub(super) fn read(source: &mut Source, layout: &Layout, mut visit: impl FnMut(E
                 continue;
             }
             match parse(line, layout.columns) {
-                Some((time, x, y, is_on)) => visit(Event {
-                    time_us: (time * layout.microseconds_per_unit).round() as i64,
-                    x,
-                    y,
-                    is_on,
-                }),
+                Some((time, x, y, is_on)) => {
+                    let time_us = (time * layout.microseconds_per_unit).round() as i64;
+                    visit(Event { time_us, x, y, is_on });
+                }
                 None if is_last => tracing::warn!("the last line, {number}, is cut short and left out"),
                 None => {
                     return Err(format!(

@@ -1,7 +1,9 @@
 //! A route graph as Nav2's route server keeps it: a point for each place, and a line for each edge.
 
-use super::place_graph::{FROM_NAMES, PlaceGraph, TO_NAMES, plain};
+use super::place_graph::{FROM_NAMES, PlaceGraph, TO_NAMES};
 use crate::formats::error::Error;
+use crate::formats::json;
+use crate::formats::text::plain;
 use serde_json::Value;
 use std::path::Path;
 
@@ -20,10 +22,6 @@ fn ends_of(feature: &Value) -> Option<[String; 2]> {
     Some([property(feature, &FROM_NAMES)?, property(feature, &TO_NAMES)?].map(name_of))
 }
 
-fn features(root: &Value) -> &[Value] {
-    root["features"].as_array().map_or(&[], Vec::as_slice)
-}
-
 fn is_place(feature: &Value) -> bool {
     feature["geometry"]["type"] == "Point"
 }
@@ -31,10 +29,11 @@ fn is_place(feature: &Value) -> bool {
 /// A single track may also say where it goes from and to, but it has no places.
 pub(super) fn is_graph(text: &str) -> bool {
     let root: Value = serde_json::from_str(text).unwrap_or_default();
+    let features = json::items(&root["features"]);
     let is_named_place =
         |feature| is_place(feature) && property(feature, &["id"]).or(feature.get("id")).is_some();
-    features(&root).iter().any(is_named_place)
-        && features(&root).iter().any(|feature| !is_place(feature) && ends_of(feature).is_some())
+    features.iter().any(is_named_place)
+        && features.iter().any(|feature| !is_place(feature) && ends_of(feature).is_some())
 }
 
 pub(super) fn parse(
@@ -43,13 +42,12 @@ pub(super) fn parse(
     cost_name: Option<&str>,
     graph: &mut PlaceGraph,
 ) -> Result<(), Error> {
-    let root: Value =
-        serde_json::from_str(text).map_err(|error| Error::new(file, format!("not valid JSON: {error}")))?;
+    let root = json::parse(text, file)?;
+    let features = json::items(&root["features"]);
     // Nav2's graphs are in the map frame, and say so by a `frame`, or by naming a projection in metres.
     let is_on_earth = !root["crs"].to_string().contains("3857")
-        && features(&root).iter().all(|feature| property(feature, &["frame"]).is_none());
-    let (places, edges): (Vec<_>, Vec<_>) =
-        (1..).zip(features(&root)).partition(|(_, feature)| is_place(feature));
+        && features.iter().all(|feature| property(feature, &["frame"]).is_none());
+    let (places, edges): (Vec<_>, Vec<_>) = (1..).zip(features).partition(|(_, feature)| is_place(feature));
     for (number, feature) in places.into_iter().chain(edges) {
         let outcome = if is_place(feature) {
             add_place(graph, feature, is_on_earth)

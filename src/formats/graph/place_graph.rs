@@ -29,7 +29,11 @@ impl PlaceGraph {
         self.indices.get(&tidy(name).to_lowercase()).copied()
     }
 
-    pub(super) fn add_name(&mut self, name: &str) -> u32 {
+    pub(super) fn find(&self, name: &str) -> Result<u32, String> {
+        self.index_of(name).ok_or_else(|| format!("{} is not among the places", quoted(name)))
+    }
+
+    fn add_name(&mut self, name: &str) -> u32 {
         *self.indices.entry(tidy(name).to_lowercase()).or_insert_with(|| {
             self.names.push(tidy(name));
             self.names.len() as u32 - 1
@@ -44,11 +48,12 @@ impl PlaceGraph {
         is_on_earth: bool,
     ) -> Result<(), String> {
         let place = GeoPoint::new(y, x);
+        let is_plausible = if is_on_earth { place.is_plausible() } else { x.hypot(y).is_finite() };
         if name.is_empty() {
             return Err("a place has no id".to_owned());
         } else if self.index_of(name).is_some() {
             return Err(format!("the place {} is listed twice", quoted(name)));
-        } else if if is_on_earth { !place.is_plausible() } else { !x.hypot(y).is_finite() } {
+        } else if !is_plausible {
             return Err(format!("the place {} is not on the earth", quoted(name)));
         }
         self.add_name(name);
@@ -68,7 +73,7 @@ impl PlaceGraph {
                 Err(format!("{} is no place's id", quoted(name)))
             }
             None if self.points.is_empty() => Ok(self.add_name(name)),
-            known => known.ok_or_else(|| format!("{} is not among the places", quoted(name))),
+            _ => self.find(name),
         });
         let (from, to) = (from?, to?);
         let length_m =
@@ -87,9 +92,4 @@ fn tidy(name: &str) -> String {
     let is_whole =
         |number: &f64| number.fract() == 0.0 && number.abs() < 1e15 && name.contains(['.', ',', '+']);
     parse_number(name).filter(is_whole).map_or_else(|| name.to_owned(), |number| number.to_string())
-}
-
-/// A column's or a property's name, without its case and punctuation.
-pub(super) fn plain(name: &str) -> String {
-    name.to_lowercase().replace(|symbol: char| !symbol.is_alphanumeric(), "")
 }

@@ -1,10 +1,10 @@
 //! Edges, places and queries as tables. Each needs a header, which may stand below a title.
 
-use super::place_graph::{FROM_NAMES, PlaceGraph, TO_NAMES, plain};
+use super::place_graph::{FROM_NAMES, PlaceGraph, TO_NAMES};
 use crate::formats::error::{Error, quoted};
 use crate::formats::route::{Angle, Axis};
 use crate::formats::table::{Row, Table};
-use crate::formats::text::read_text;
+use crate::formats::text::{plain, read_text};
 use std::path::Path;
 
 const COST_NAMES: [&str; 5] = ["cost", "delay", "weight", "length", "distance"];
@@ -82,22 +82,18 @@ pub(super) fn parse_places(text: &str, file: &Path, graph: &mut PlaceGraph) -> R
         };
         Some((column_of(header, &ID_NAMES)?, [x?, y?], is_on_earth))
     };
-    for_each_row(
-        (text, file),
-        "id, and lat and lon or x and y",
-        layout_of,
-        |&(id, columns, is_on_earth), row| {
-            let [x, y] = columns.map(|column| {
-                let number = if is_on_earth {
-                    Angle::parse(row.cell(column)).map(|angle| angle.degrees)
-                } else {
-                    row.number(column)
-                };
-                number.ok_or_else(|| format!("{} is not a coordinate", quoted(row.cell(column))))
-            });
-            graph.add_place(row.cell(id), [x?, y?], is_on_earth)
-        },
-    )?;
+    let expected = "id, and lat and lon or x and y";
+    for_each_row((text, file), expected, layout_of, |&(id, columns, is_on_earth), row| {
+        let [x, y] = columns.map(|column| {
+            let number = if is_on_earth {
+                Angle::parse(row.cell(column)).map(|angle| angle.degrees)
+            } else {
+                row.number(column)
+            };
+            number.ok_or_else(|| format!("{} is not a coordinate", quoted(row.cell(column))))
+        });
+        graph.add_place(row.cell(id), [x?, y?], is_on_earth)
+    })?;
     if graph.points.is_empty() { Err(Error::new(file, "it lists no places")) } else { Ok(()) }
 }
 
@@ -105,11 +101,7 @@ pub(super) fn parse_places(text: &str, file: &Path, graph: &mut PlaceGraph) -> R
 pub(crate) fn read_place_pairs(file: &Path, graph: &PlaceGraph) -> Result<Vec<[u32; 2]>, Error> {
     let mut pairs = Vec::new();
     for_each_row((&read_text(file)?, file), "from and to, or start and goal", end_columns, |ends, row| {
-        let [start, goal] = ends.map(|column| {
-            graph
-                .index_of(row.cell(column))
-                .ok_or_else(|| format!("{} is not among the places", quoted(row.cell(column))))
-        });
+        let [start, goal] = ends.map(|column| graph.find(row.cell(column)));
         pairs.push([start?, goal?]);
         Ok(())
     })?;

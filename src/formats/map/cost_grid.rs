@@ -55,10 +55,8 @@ pub(crate) fn parse_cost_grid(text: &str, file: &Path) -> Result<CostMap, Error>
         check_size(width - first_column, costs.len() / (width - first_column)).map_err(refusal)?;
     }
     if costs.is_empty() {
-        return Err(Error::new(
-            file,
-            "no rows of costs: expected map_server YAML, a Moving AI .map or a CSV grid",
-        ));
+        let cause = "no rows of costs: expected map_server YAML, a Moving AI .map or a CSV grid";
+        return Err(Error::new(file, cause));
     }
     let mut capped = 0;
     for cost in costs.iter_mut().filter(|cost| cost.is_finite() && **cost > CostMap::MAX_COST) {

@@ -11,15 +11,11 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<CostMap, Error> {
     let (mut width, mut height) = (None, None);
     for (line, source) in lines.by_ref().take_while(|(_, source)| !source.eq_ignore_ascii_case("map")) {
         let (key, value) = source.split_once(char::is_whitespace).unwrap_or((source, ""));
-        let size = || {
-            value
-                .trim()
-                .parse::<usize>()
-                .map_err(|_| refusal(line, format!("{} is not a size", quoted(value))))
-        };
+        let size = value.trim().parse::<usize>();
+        let size = size.map_err(|_| refusal(line, format!("{} is not a size", quoted(value))));
         match key.to_ascii_lowercase().as_str() {
-            "width" => width = Some(size()?),
-            "height" => height = Some(size()?),
+            "width" => width = Some(size?),
+            "height" => height = Some(size?),
             _ => {}
         }
     }
@@ -39,18 +35,14 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<CostMap, Error> {
                 .at_column(column + 1));
         }
         if source.len() != width {
-            return Err(refusal(
-                line,
-                format!("the row has {} cells, but the width is {width}", source.len()),
-            ));
+            let cause = format!("the row has {} cells, but the width is {width}", source.len());
+            return Err(refusal(line, cause));
         }
         costs.extend(source.bytes().map(|terrain| cost_of(terrain).unwrap_or(CostMap::IMPASSABLE)));
     }
     if costs.len() != width * height {
-        return Err(Error::new(
-            file,
-            format!("there are {} rows, but the height is {height}", costs.len() / width),
-        ));
+        let cause = format!("there are {} rows, but the height is {height}", costs.len() / width);
+        return Err(Error::new(file, cause));
     }
     grid_from_top(width, costs, file).map(CostMap::unscaled)
 }

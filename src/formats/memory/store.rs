@@ -4,7 +4,7 @@
 //! `NAME.2.json`... takes its place. Two nodes share the file, each saving its own part.
 
 use super::file::{Memory, read_memory};
-use crate::formats::error::Error;
+use crate::formats::error::{Error, unreadable};
 use crate::formats::output::write_atomically;
 use crate::space::CostMap;
 use std::fs::File;
@@ -112,7 +112,7 @@ impl Store {
                 Ok(_) => read_memory(&file),
                 Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(self.blank()),
                 // This may pass, and is no fault of what the file holds.
-                Err(cause) => return Err(Error::new(&file, format!("cannot be read: {cause}"))),
+                Err(cause) => return Err(Error::new(&file, unreadable(cause))),
             };
             match read.and_then(|memory| {
                 self.site.objection(&memory).map_or(Ok(memory), |why| Err(Error::new(&file, why)))
@@ -126,10 +126,8 @@ impl Store {
                 Err(refusal) => self.refusals.push(refusal),
             }
         }
-        Err(Error::new(
-            &self.file,
-            format!("neither it nor its {MOST_STAND_INS} stand-ins can be used: name another file"),
-        ))
+        let cause = format!("neither it nor its {MOST_STAND_INS} stand-ins can be used: name another file");
+        Err(Error::new(&self.file, cause))
     }
 
     fn blank(&self) -> Memory {

@@ -53,28 +53,15 @@ struct StoredMap {
 
 impl Preamble {
     pub fn to_json(&self) -> String {
-        let map = self.map.as_deref().map(
-            |CostMap { costs, placement: Placement { origin, cell_size_m }, .. }| {
-                let bytes: Vec<u8> = costs.values().iter().flat_map(|cost| cost.to_le_bytes()).collect();
-                StoredMap {
-                    width: costs.width(),
-                    height: costs.height(),
-                    origin: [origin.position.x, origin.position.y, origin.yaw_rad],
-                    cell_size_m: *cell_size_m,
-                    costs: BASE64_STANDARD.encode(zstd::bulk::compress(&bytes, 0).unwrap_or_default()),
-                }
-            },
-        );
-        let (name, settings, memory) = (self.name.clone(), self.settings.clone(), self.memory.to_json());
         let stored = Stored {
             format: FORMAT.to_owned(),
             version: VERSION,
-            name,
+            name: self.name.clone(),
             seed: self.seed,
             has_simulated_clock: self.has_simulated_clock,
-            settings,
-            map,
-            memory,
+            settings: self.settings.clone(),
+            map: self.map.as_deref().map(StoredMap::of),
+            memory: self.memory.to_json(),
         };
         serde_json::to_string(&stored).expect("its keys are text")
     }
@@ -82,35 +69,34 @@ impl Preamble {
     pub fn parse(text: &str, bag: &Path) -> Result<Self, Error> {
         let Stored { name, seed, has_simulated_clock, settings, map, memory, .. } =
             json::parse_own(text, bag, FORMAT, VERSION)?;
-        let map = map
-            .map(|map| map_of(&map).ok_or_else(|| Error::new(bag, "the recorded map is damaged")))
-            .transpose()?;
-        Ok(Self {
-            name,
-            seed,
-            has_simulated_clock,
-            settings,
-            map: map.map(Arc::new),
-            memory: parse_memory(&memory, bag)?,
-        })
+        let map = map.map(|map| map.unpack().ok_or_else(|| Error::new(bag, "the recorded map is damaged")));
+        let (map, memory) = (map.transpose()?.map(Arc::new), parse_memory(&memory, bag)?);
+        Ok(Self { name, seed, has_simulated_clock, settings, map, memory })
     }
 }
 
-fn map_of(
-    &StoredMap { width, height, origin: [x, y, yaw_rad], cell_size_m, ref costs }: &StoredMap,
-) -> Option<CostMap> {
-    let cells = width.checked_mul(height).filter(|cells| *cells <= MOST_MAP_CELLS && cell_size_m >= 1e-4)?;
-    let bytes = zstd::bulk::decompress(&BASE64_STANDARD.decode(costs).ok()?, 4 * cells).ok()?;
-    let costs: Vec<f32> = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
-    let is_cost = |cost: &f32| {
-        cost.is_nan() || *cost == CostMap::IMPASSABLE || (1.0..=CostMap::MAX_COST).contains(cost)
-    };
-    let costs = Grid::from_values(width, height, Some(costs).filter(|costs| costs.iter().all(is_cost))?)?;
-    Some(CostMap {
-        costs,
-        placement: Placement { origin: Pose::new(x, y, yaw_rad), cell_size_m },
-        has_scale: true,
-    })
+impl StoredMap {
+    fn of(map: &CostMap) -> Self {
+        let Placement { origin, cell_size_m } = map.placement;
+        let origin = [origin.position.x, origin.position.y, origin.yaw_rad];
+        let bytes: Vec<u8> = map.costs.values().iter().flat_map(|cost| cost.to_le_bytes()).collect();
+        let costs = BASE64_STANDARD.encode(zstd::bulk::compress(&bytes, 0).unwrap_or_default());
+        Self { width: map.width(), height: map.height(), origin, cell_size_m, costs }
+    }
+
+    fn unpack(self) -> Option<CostMap> {
+        let Self { width, height, origin: [x, y, yaw_rad], cell_size_m, costs } = self;
+        let cells =
+            width.checked_mul(height).filter(|cells| *cells <= MOST_MAP_CELLS && cell_size_m >= 1e-4)?;
+        let bytes = zstd::bulk::decompress(&BASE64_STANDARD.decode(costs).ok()?, 4 * cells).ok()?;
+        let costs: Vec<f32> = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+        let is_cost = |cost: &f32| {
+            cost.is_nan() || *cost == CostMap::IMPASSABLE || (1.0..=CostMap::MAX_COST).contains(cost)
+        };
+        let costs = Grid::from_values(width, height, Some(costs).filter(|costs| costs.iter().all(is_cost))?)?;
+        let placement = Placement { origin: Pose::new(x, y, yaw_rad), cell_size_m };
+        Some(CostMap { costs, placement, has_scale: true })
+    }
 }
 
 #[derive(Deserialize)]

@@ -24,15 +24,14 @@ pub(crate) struct BagWriter {
 impl BagWriter {
     /// It overwrites nothing.
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let refusal = |cause: &dyn std::fmt::Display| Error::new(path, format!("cannot record: {cause}"));
-        let file = File::create_new(path).map_err(|error| refusal(&error))?;
+        let file = File::create_new(path).map_err(|error| refusal(path, error))?;
         let options = mcap::WriteOptions::new()
             .profile("ros2")
             .library("spikenav")
             .disable_seeking(true)
             .compression_threads(0);
-        let sink = BufWriter::new(file.try_clone().map_err(|error| refusal(&error))?);
-        let writer = options.create(sink).map_err(|error| refusal(&error))?;
+        let sink = BufWriter::new(file.try_clone().map_err(|error| refusal(path, error))?);
+        let writer = options.create(sink).map_err(|error| refusal(path, error))?;
         Ok(Self {
             path: path.to_owned(),
             writer,
@@ -52,35 +51,25 @@ impl BagWriter {
         latched: Option<usize>,
         message: &[u8],
     ) -> Result<(), Error> {
-        self.try_write(now, topic, kind, latched, message)
-            .map_err(|cause| Error::new(&self.path, format!("cannot record: {cause}")))
+        let channel = self.channel(topic, kind, latched);
+        channel.and_then(|id| self.append(now, id, message)).map_err(|cause| refusal(&self.path, cause))
     }
 
-    fn try_write(
-        &mut self,
-        now: Time,
-        topic: &str,
-        kind: &str,
-        latched: Option<usize>,
-        message: &[u8],
-    ) -> mcap::McapResult<()> {
-        let channel_id = match self.channels.get(topic) {
-            Some(known) => *known,
-            None => {
-                let definition =
-                    Wire::KINDS.iter().find(|(known, _)| *known == kind).map(|(_, definition)| definition());
-                let schema =
-                    self.writer.add_schema(kind, "ros2msg", definition.unwrap_or_default().as_bytes())?;
-                let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), offered_qos(latched))]);
-                let channel = self.writer.add_channel(
-                    schema,
-                    &format!("/{}", topic.trim_start_matches('/')),
-                    "cdr",
-                    &metadata,
-                )?;
-                *self.channels.entry(topic.to_owned()).or_insert(channel)
-            }
-        };
+    /// A topic's first message declares it.
+    fn channel(&mut self, topic: &str, kind: &str, latched: Option<usize>) -> mcap::McapResult<u16> {
+        if let Some(known) = self.channels.get(topic) {
+            return Ok(*known);
+        }
+        let definition = Wire::KINDS.iter().find(|(known, _)| *known == kind).map(|(_, define)| define());
+        let schema = self.writer.add_schema(kind, "ros2msg", definition.unwrap_or_default().as_bytes())?;
+        let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), offered_qos(latched))]);
+        let name = format!("/{}", topic.trim_start_matches('/'));
+        let channel = self.writer.add_channel(schema, &name, "cdr", &metadata)?;
+        self.channels.insert(topic.to_owned(), channel);
+        Ok(channel)
+    }
+
+    fn append(&mut self, now: Time, channel_id: u16, message: &[u8]) -> mcap::McapResult<()> {
         let time_ns = now.nanos().max(0) as u64;
         let header = MessageHeader { channel_id, sequence: 0, log_time: time_ns, publish_time: time_ns };
         self.writer.write_to_known_channel(&header, message)?;
@@ -98,8 +87,12 @@ impl BagWriter {
     pub fn finish(mut self) -> Result<(), Error> {
         let outcome =
             self.writer.finish().and_then(|_| Ok(std::io::Write::flush(&mut self.writer.into_inner())?));
-        outcome.map_err(|cause| Error::new(&self.path, format!("cannot record: {cause}")))
+        outcome.map_err(|cause| refusal(&self.path, cause))
     }
+}
+
+fn refusal(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::new(path, format!("cannot record: {cause}"))
 }
 
 /// Reliable, and transient local if `latched`. rosbag2 plays a topic without this as volatile, so that

@@ -263,10 +263,7 @@ fn add_yaws(header: &Row, found: &mut [(&Row, Waypoint)], file: &Path) -> Result
             Some(yaw) if is_yaw => Some(if in_degrees { yaw.to_radians() } else { yaw }),
             Some(bearing_deg) => Some(yaw_of_bearing_rad(bearing_deg)),
             None if !row.cell(column).contains(|c: char| c.is_ascii_digit()) => None,
-            None => {
-                let cause = format!("{} is not an angle", quoted(row.cell(column)));
-                return Err(Error::new(file, cause).at_line(row.line).at_column(column + 1));
-            }
+            None => return Err(row.refuse_cell(column, "is not an angle", file)),
         };
     }
     Ok(())

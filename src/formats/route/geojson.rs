@@ -2,6 +2,7 @@
 
 use super::waypoint::{Waypoint, first_layer};
 use crate::formats::error::{Error, quoted};
+use crate::formats::json::items;
 use crate::formats::text::parse_number;
 use serde_json::Value;
 use std::path::Path;
@@ -26,18 +27,12 @@ pub(super) fn read(root: &Value, file: &Path) -> Result<Vec<Waypoint>, Error> {
     if let Some(system) = root["crs"]["properties"]["name"].as_str()
         && !DEGREE_SYSTEMS.iter().any(|known| system.to_uppercase().ends_with(known))
     {
-        return Err(Error::new(
-            file,
-            format!("the coordinates are in {}: export them in WGS 84 (EPSG:4326)", quoted(system)),
-        ));
+        let cause = format!("the coordinates are in {}: export them in WGS 84 (EPSG:4326)", quoted(system));
+        return Err(Error::new(file, cause));
     }
     let mut layers = Layers::default();
     gather(root, &mut layers).map_err(|cause| Error::new(file, cause))?;
     Ok(first_layer([("lines", layers.lines), ("points", layers.points), ("polygons", layers.outlines)], file))
-}
-
-fn items(list: &Value) -> &[Value] {
-    list.as_array().map_or(&[], Vec::as_slice)
 }
 
 fn gather(object: &Value, layers: &mut Layers) -> Result<(), String> {

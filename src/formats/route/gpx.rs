@@ -13,10 +13,8 @@ pub(super) fn read(root: Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
         let nodes = root.descendants().filter(|node| xml::is_named(*node, name) && !is_extension(node));
         nodes.map(|node| Ok(Waypoint::at(degrees(node, "lat", file)?, degrees(node, "lon", file)?))).collect()
     };
-    Ok(first_layer(
-        [("routes", points("rtept")?), ("tracks", points("trkpt")?), ("waypoints", points("wpt")?)],
-        file,
-    ))
+    let layers = [("routes", points("rtept")?), ("tracks", points("trkpt")?), ("waypoints", points("wpt")?)];
+    Ok(first_layer(layers, file))
 }
 
 fn degrees(point: Node, name: &str, file: &Path) -> Result<f64, Error> {

@@ -33,11 +33,8 @@ pub(super) fn read(root: Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
             let ([Some(longitude), Some(latitude)] | [Some(longitude), Some(latitude), Some(_)]) =
                 numbers[..]
             else {
-                return Err(xml::refusal(
-                    file,
-                    node,
-                    format!("{} is not longitude,latitude,altitude", quoted(&tuple)),
-                ));
+                let cause = format!("{} is not longitude,latitude,altitude", quoted(&tuple));
+                return Err(xml::refusal(file, node, cause));
             };
             layer.push(Waypoint::at(latitude, longitude));
         }

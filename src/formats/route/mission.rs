@@ -2,6 +2,7 @@
 
 use super::waypoint::{Waypoint, yaw_of_bearing_rad};
 use crate::formats::error::{Error, quoted};
+use crate::formats::json;
 use crate::formats::table::Table;
 use serde_json::Value;
 use std::path::Path;
@@ -13,15 +14,6 @@ const JUMP: u64 = 177;
 const GOING_COMMANDS: [u64; 10] = [WAYPOINT, 17, 18, 19, 21, 22, 31, 82, 84, 85];
 /// The `MAV_FRAME`s whose positions are degrees.
 const GLOBAL_FRAMES: [u64; 7] = [0, 2, 3, 5, 6, 10, 11];
-
-struct Item {
-    frame: u64,
-    command: u64,
-    /// The fourth parameter, which for a waypoint is the bearing to face.
-    bearing_deg: Option<f64>,
-    latitude_deg: Option<f64>,
-    longitude_deg: Option<f64>,
-}
 
 struct MissionReader<'a> {
     file: &'a Path,
@@ -35,26 +27,25 @@ impl<'a> MissionReader<'a> {
         Self { file, waypoints: Vec::new(), has_placeless: false }
     }
 
-    fn add(&mut self, item: &Item) -> Result<(), String> {
+    /// Takes an item's parameters 4 to 6, which for a waypoint are the bearing to face and the position.
+    fn add(&mut self, frame: u64, command: u64, parameters: [Option<f64>; 3]) -> Result<(), String> {
+        let [bearing_deg, latitude_deg, longitude_deg] = parameters;
         let file = self.file.display();
-        match item.command {
+        match command {
             JUMP => tracing::warn!("{file}: DO_JUMP is not followed; each waypoint is visited once"),
             RETURN_TO_LAUNCH => {
                 tracing::warn!("{file}: RETURN_TO_LAUNCH is not followed; add a waypoint there")
             }
-            command if !GOING_COMMANDS.contains(&command) => {}
-            _ if !GLOBAL_FRAMES.contains(&item.frame) => {
-                return Err(format!("frame {} is in metres from the vehicle, not in degrees", item.frame));
+            _ if !GOING_COMMANDS.contains(&command) => {}
+            _ if !GLOBAL_FRAMES.contains(&frame) => {
+                return Err(format!("frame {frame} is in metres from the vehicle, not in degrees"));
             }
-            command => match (item.latitude_deg, item.longitude_deg) {
+            _ => match (latitude_deg, longitude_deg) {
                 (Some(latitude), Some(longitude)) if (latitude, longitude) != (0.0, 0.0) => {
                     // Ground stations write 0 when no bearing was asked for.
-                    let bearing_deg =
-                        item.bearing_deg.filter(|bearing| command == WAYPOINT && *bearing != 0.0);
-                    self.waypoints.push(Waypoint {
-                        yaw_rad: bearing_deg.map(yaw_of_bearing_rad),
-                        ..Waypoint::at(latitude, longitude)
-                    });
+                    let bearing_deg = bearing_deg.filter(|bearing| command == WAYPOINT && *bearing != 0.0);
+                    let yaw_rad = bearing_deg.map(yaw_of_bearing_rad);
+                    self.waypoints.push(Waypoint { yaw_rad, ..Waypoint::at(latitude, longitude) });
                 }
                 _ => self.has_placeless |= command == WAYPOINT,
             },
@@ -63,19 +54,13 @@ impl<'a> MissionReader<'a> {
     }
 
     fn add_plan_items(&mut self, items: &Value) -> Result<(), String> {
-        for item in items.as_array().into_iter().flatten() {
+        for item in json::items(items) {
             if let Some(command) = item["command"].as_u64() {
                 // Files from before 2018 keep the position apart from the parameters.
                 let position =
                     |index: usize| item["coordinate"][index].as_f64().or(item["params"][4 + index].as_f64());
                 let (frame, bearing_deg) = (item["frame"].as_u64().unwrap_or(0), item["params"][3].as_f64());
-                self.add(&Item {
-                    frame,
-                    command,
-                    bearing_deg,
-                    latitude_deg: position(0),
-                    longitude_deg: position(1),
-                })?;
+                self.add(frame, command, [bearing_deg, position(0), position(1)])?;
             } else if let Some(transects) = item["TransectStyleComplexItem"].get("Items") {
                 self.add_plan_items(transects)?;
             } else {
@@ -120,25 +105,15 @@ pub(super) fn parse_list(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error
             continue;
         }
         let refusal = |cause: String| Error::new(file, cause).at_line(row.line);
-        let Some([index, _, frame, command, _, _, _, bearing, latitude, longitude, _]) = (0..11)
-            .map(|column| row.number(column))
-            .collect::<Option<Vec<f64>>>()
-            .and_then(|numbers| <[f64; 11]>::try_from(numbers).ok())
+        let numbers: Option<Vec<f64>> = (0..11).map(|column| row.number(column)).collect();
+        let Some(&[index, _, frame, command, _, _, _, bearing, latitude, longitude, _]) = numbers.as_deref()
         else {
             let columns = "index, current, frame, command, 4 parameters, latitude, longitude and altitude";
             return Err(refusal(format!("expected numbers for {columns}")));
         };
         if !(std::mem::take(&mut starts_with_home) && index == 0.0) {
-            let [bearing_deg, latitude_deg, longitude_deg] =
-                [bearing, latitude, longitude].map(|number| number.is_finite().then_some(number));
-            let item = Item {
-                frame: frame as u64,
-                command: command as u64,
-                bearing_deg,
-                latitude_deg,
-                longitude_deg,
-            };
-            mission.add(&item).map_err(refusal)?;
+            let parameters = [bearing, latitude, longitude].map(|value| value.is_finite().then_some(value));
+            mission.add(frame as u64, command as u64, parameters).map_err(refusal)?;
         }
     }
     Ok(mission.finish())

@@ -20,11 +20,13 @@ pub(super) use waypoint_yaml::is_waypoint_yaml;
 use super::error::Error;
 use super::syntax::{Syntax, syntax_of};
 use super::text::read_text;
-use super::{xml, yaml};
+use super::{json, xml, yaml};
 use crate::msg::Target;
 use crate::space::GeoPoint;
 use std::path::Path;
 use waypoint::MAX_WAYPOINTS;
+
+const NOT_A_ROUTE: &str = "not a route: expected waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL";
 
 /// At least one waypoint, each on the earth and none at 0, 0.
 pub(crate) fn read_route(path: &Path) -> Result<Vec<Waypoint>, Error> {
@@ -38,8 +40,6 @@ pub(crate) fn parse_route_bytes(bytes: Vec<u8>) -> Result<Vec<Waypoint>, Error> 
 }
 
 fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
-    let not_a_route =
-        || Error::new(file, "not a route: expected waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL");
     let waypoints = match syntax_of(text) {
         Syntax::Xml { root } if root.eq_ignore_ascii_case("gpx") => {
             xml::with_root(text, file, |root| gpx::read(root, file))
@@ -51,7 +51,7 @@ fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
         Syntax::Json | Syntax::Yaml => waypoint_yaml::read(&yaml::parse(text, file)?, file),
         Syntax::MissionList => mission::parse_list(text, file),
         Syntax::Table => columns::parse(text, file),
-        Syntax::Xml { .. } | Syntax::MovingAi => Err(not_a_route()),
+        Syntax::Xml { .. } | Syntax::MovingAi => Err(Error::new(file, NOT_A_ROUTE)),
     }?;
     check(&waypoints).map_err(|cause| Error::new(file, cause))?;
     Ok(waypoints)
@@ -71,8 +71,7 @@ fn is_plan(root: &serde_json::Value) -> bool {
 }
 
 fn parse_plan_or_geojson(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
-    let root =
-        serde_json::from_str(text).map_err(|why| Error::new(file, format!("not valid JSON: {why}")))?;
+    let root = json::parse(text, file)?;
     if is_plan(&root) { mission::read_plan(&root, file) } else { geojson::read(&root, file) }
 }
 

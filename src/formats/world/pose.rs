@@ -76,11 +76,8 @@ impl<'a, 'i> Frames<'a, 'i> {
                 return Ok(pose);
             };
             current = *self.by_name.get(&name).ok_or_else(|| {
-                xml::refusal(
-                    self.file,
-                    current,
-                    format!("the pose is relative to {}, which is no frame beside it", quoted(&name)),
-                )
+                let cause = format!("the pose is relative to {}, which is no frame beside it", quoted(&name));
+                xml::refusal(self.file, current, cause)
             })?;
         }
         Err(xml::refusal(self.file, element, "the frames that this pose is relative to form a loop"))

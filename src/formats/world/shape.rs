@@ -40,22 +40,18 @@ impl Shape {
         let radius_m = numbers(geometry, "radius", [1.0], file)?[0] * scale.x.max(scale.y);
         let half_m = numbers(geometry, "length", [1.0], file)?[0] * scale.z / 2.0;
         let (size_m, radii_m) = (lengths("size", [1.0; 3]), lengths("radii", [1.0; 3])?);
+        let turned = |rings_m| (Self::Turned { rings_m }, radius_m.min(half_m));
         let (shape, least_m) = match geometry.tag_name().name() {
             "box" => size_m.map(|size_m| (Self::Box { size_m }, size_m.min()))?,
             "sphere" => (Self::Sphere { radius_m }, radius_m),
             "ellipsoid" => (Self::Ellipsoid { radii_m }, radii_m.min()),
-            "cylinder" => (
-                Self::Turned { rings_m: vec![(radius_m, -half_m), (radius_m, half_m)] },
-                radius_m.min(half_m),
-            ),
-            "cone" => {
-                (Self::Turned { rings_m: vec![(radius_m, -half_m), (0.0, half_m)] }, radius_m.min(half_m))
-            }
+            "cylinder" => turned(vec![(radius_m, -half_m), (radius_m, half_m)]),
+            "cone" => turned(vec![(radius_m, -half_m), (0.0, half_m)]),
             "capsule" => {
                 let cap = |side: f64| {
                     unit_sphere_rings().map(move |(r, z)| (r * radius_m, z * radius_m + side * half_m))
                 };
-                (Self::Turned { rings_m: cap(-1.0).chain(cap(1.0)).collect() }, radius_m.min(half_m))
+                turned(cap(-1.0).chain(cap(1.0)).collect())
             }
             _ => return Ok(None),
         };

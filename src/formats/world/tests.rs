@@ -50,15 +50,10 @@ fn poses_compose_from_the_world_down() {
         "<model name='a'><pose degrees='true'>10 0 0 0 0 90</pose><model name='b'><pose>2 0 0 0 0 0</pose>{inner}</model></model>"
     ));
     assert_at(&body, 9.0, 3.0);
-    assert!(
-        (body.pose.yaw_rad - FRAC_PI_2).abs() < 1e-9
-            && body.bottom_m.abs() < 1e-9
-            && (body.top_m - 1.0).abs() < 1e-9
-    );
-    assert_eq!(
-        (body.name.as_str(), body.outline),
-        ("a/b", Outline::Rectangle { length_m: 4.0, width_m: 2.0 })
-    );
+    assert!((body.pose.yaw_rad - FRAC_PI_2).abs() < 1e-9);
+    assert!(body.bottom_m.abs() < 1e-9 && (body.top_m - 1.0).abs() < 1e-9);
+    assert_eq!(body.name, "a/b");
+    assert_eq!(body.outline, Outline::Rectangle { length_m: 4.0, width_m: 2.0 });
 }
 
 #[test]

@@ -8,7 +8,6 @@
 //! first D is a guess from its neighbours, which may improve later, so the share of D that comes
 //! from samples is kept apart from the share (1 − δ)ⁿ that is still the guess.
 
-mod paint;
 mod slip;
 mod surcharges;
 
@@ -17,7 +16,7 @@ mod tests;
 
 pub(super) use slip::SlipMeter;
 
-use crate::msg::{CostContext, CostKind, CostSample, Paint};
+use crate::msg::{CostContext, CostKind, CostSample, Paint, Stroke};
 use crate::settings::settings;
 use crate::space::{Datum, Placement, Point, Pose};
 use std::collections::BTreeMap;
@@ -68,7 +67,7 @@ impl Learned {
 }
 
 /// The learned cells, in a frame of their own that outlasts any one run's.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Ground {
     pub cell_size_m: f64,
     /// Where that frame lies on the earth.
@@ -98,13 +97,7 @@ pub(crate) struct Experience {
 
 impl Experience {
     pub fn new(settings: &LearningSettings, remembered: Option<Ground>) -> Self {
-        let empty = || Ground {
-            cell_size_m: settings.cell_size_m,
-            datum: None,
-            cells: BTreeMap::new(),
-            painted: BTreeMap::new(),
-        };
-        let ground = remembered.unwrap_or_else(empty);
+        let ground = remembered.unwrap_or(Ground { cell_size_m: settings.cell_size_m, ..Ground::default() });
         let placement = Placement { origin: Pose::default(), cell_size_m: ground.cell_size_m };
         Self { settings: settings.clone(), ground, placement, samples: 0 }
     }
@@ -158,6 +151,21 @@ impl Experience {
             is_alarming |= cell[CostKind::Fear as usize].sampled > fear_before + NOTABLE_FEAR;
         }
         is_alarming
+    }
+
+    /// Marks ground as costly or forbidden for the operator. Learning never changes that.
+    pub(super) fn paint(&mut self, Stroke { paint, points, radius_m }: &Stroke) {
+        self.samples += 1;
+        for point in points {
+            for key in self.cells_under(*point, *radius_m) {
+                let painted = &mut self.ground.painted;
+                if *paint == Paint::Clear {
+                    painted.remove(&key);
+                } else if painted.len() < MOST_LEARNED_CELLS {
+                    painted.insert(key, *paint);
+                }
+            }
+        }
     }
 
     /// The cell that holds the position, and those whose centres lie in the disc.

@@ -34,7 +34,7 @@ impl SlipMeter {
             return Vec::new();
         };
         let by_wheels = stretch.by_wheels.advanced(estimate.twist, now.seconds_since(stretch.last));
-        let wheels_m = by_wheels.position.distance_m(Point::default());
+        let wheels_m = by_wheels.position.norm_m();
         if wheels_m < STRETCH_M {
             self.stretch = Some(SlipStretch { by_wheels, last: now, ..stretch });
             return Vec::new();

@@ -2,7 +2,6 @@
 //!
 //! Costs are relative to the best ground that the robot has driven on, so an evenly rough site is not avoided.
 
-use super::paint::PAINTED_COST;
 use super::{Experience, Learned};
 use crate::msg::{CostContext, CostKind, Paint};
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
@@ -17,6 +16,8 @@ const BEST_SHARE: f64 = 0.05;
 const WARINESS: f32 = 0.5;
 /// Nearby samples weigh as much as that guess once they cover this share of the surrounding ground.
 const THIN_EVIDENCE: f32 = 0.015;
+/// The extra cost per metre of ground that is painted costly, or borders on forbidden ground.
+const PAINTED_COST: f32 = 8.0;
 const MOST_RASTER_SIDE: f64 = 2000.0;
 
 impl CostContext {
@@ -36,31 +37,16 @@ fn tolerated(kind: CostKind, best: f32) -> f32 {
     if kind == CostKind::Roughness { 2.0 * best + 0.1 } else { best + 0.06 }
 }
 
-/// One value for each square block of a map's cells.
-pub(in crate::plan) struct Surcharges {
-    blocks: Grid<f32>,
-    block_cells: usize,
-}
-
-impl Surcharges {
-    pub fn at(&self, cell: Cell) -> f32 {
-        self.blocks[Cell::new(cell.column / self.block_cells, cell.row / self.block_cells)]
-    }
-}
-
 impl Experience {
-    /// The surcharges for a grid with this placement; `None` if all would be zero.
-    pub(in crate::plan) fn surcharges(
-        &self,
-        on: Placement,
-        width: usize,
-        height: usize,
-    ) -> Option<Surcharges> {
+    /// `prior`, which lies at `on`, with the surcharges added; `None` if all would be zero. They are worked out
+    /// for square blocks of its cells.
+    pub(in crate::plan) fn added_to(&self, prior: &Grid<f32>, on: Placement) -> Option<Grid<f32>> {
         if self.ground.is_empty() {
             return None;
         }
         let block_cells = ((self.placement.cell_size_m / on.cell_size_m).round() as usize).max(1);
         let on = Placement { cell_size_m: on.cell_size_m * block_cells as f64, ..on };
+        let (width, height) = (prior.width(), prior.height());
         let zeros = Grid::filled(width.div_ceil(block_cells), height.div_ceil(block_cells), 0.0);
         let mut blocks = zeros.clone();
         for (kind, weight) in self.settings.context.weights().into_iter().filter(|(_, weight)| *weight > 0.0)
@@ -79,7 +65,9 @@ impl Experience {
             *sum = ((sum.max(0.0) + fear_cost * fear) / STEP).floor() * STEP + penalized;
         }
         self.add_paint(on, &mut blocks);
-        blocks.values().iter().any(|sum| *sum > 0.0).then_some(Surcharges { blocks, block_cells })
+        let cost_of =
+            |cell: Cell| prior[cell] + blocks[Cell::new(cell.column / block_cells, cell.row / block_cells)];
+        blocks.values().iter().any(|sum| *sum > 0.0).then(|| Grid::from_fn(width, height, cost_of))
     }
 
     fn add_excess(&self, kind: CostKind, weight: f32, on: Placement, sums: &mut Grid<f32>) {
@@ -160,10 +148,7 @@ impl Experience {
     /// `None` if there is neither a prior nor anything learned.
     pub fn costs_on(&self, prior: Option<&CostMap>) -> Option<CostMap> {
         let mut map = prior.cloned().or_else(|| self.open_ground())?;
-        if let Some(surcharges) = self.surcharges(map.placement, map.width(), map.height()) {
-            map.costs =
-                Grid::from_fn(map.width(), map.height(), |cell| map.costs[cell] + surcharges.at(cell));
-        }
+        map.costs = self.added_to(&map.costs, map.placement).unwrap_or(map.costs);
         Some(map)
     }
 
@@ -184,11 +169,8 @@ impl Experience {
         let edge = |at_m: f64| ((at_m - border_m) / cell_size_m).floor() * cell_size_m;
         let origin = Pose::new(edge(low.x), edge(low.y), 0.0);
         let cells = |from_m: f64, to_m: f64| ((to_m + border_m - from_m) / cell_size_m).ceil() as usize;
-        Some(CostMap {
-            costs: Grid::filled(cells(origin.position.x, high.x), cells(origin.position.y, high.y), 1.0),
-            placement: Placement { origin, cell_size_m },
-            has_scale: true,
-        })
+        let costs = Grid::filled(cells(origin.position.x, high.x), cells(origin.position.y, high.y), 1.0);
+        Some(CostMap::placed(costs, Placement { origin, cell_size_m }))
     }
 }
 

@@ -1,7 +1,6 @@
 use super::*;
-use crate::msg::{Estimate, Stroke};
-use crate::plan::{Planner, PlannerSettings};
-use crate::robot::RobotSettings;
+use crate::msg::Estimate;
+use crate::plan::{Planner, tests::planner};
 use crate::space::{CostMap, GeoPoint, Time, Twist};
 
 fn sample(kind: CostKind, value: f64, x: f64, y: f64, radius_m: f64) -> CostSample {
@@ -26,6 +25,12 @@ fn experience(settings: &LearningSettings, samples: impl Iterator<Item = CostSam
 fn surcharge(experience: &Experience, x: f64, y: f64) -> f32 {
     let map: CostMap = experience.costs_on(None).unwrap();
     map.cost(map.cell_of(Point::new(x, y)).unwrap()).unwrap() - 1.0
+}
+
+/// How far a plan along this `y`, from x = 0 to `end_x`, leaves the straight line.
+fn swerve_m(planner: &mut Planner, end_x: f64, y: f64) -> f64 {
+    let path = planner.plan_between(Point::new(0.0, y), Point::new(end_x, y), 0.0).unwrap();
+    path.points().iter().map(|point| (point.y - y).abs()).fold(0.0, f64::max)
 }
 
 #[test]
@@ -57,10 +62,8 @@ fn ground_that_is_rough_all_over_costs_nothing_more_and_a_rough_patch_spreads() 
 #[test]
 fn curiosity_makes_driven_or_undriven_ground_the_dearer() {
     for (curiosity, expected) in [(0.5, [0.5, 0.0]), (-2.0, [0.0, 2.0])] {
-        let learned = experience(
-            &LearningSettings { curiosity, ..Default::default() },
-            drive(CostKind::Roughness, 0.2, 0.2),
-        );
+        let settings = LearningSettings { curiosity, ..Default::default() };
+        let learned = experience(&settings, drive(CostKind::Roughness, 0.2, 0.2));
         assert_eq!([surcharge(&learned, 9.0, 0.25), surcharge(&learned, 9.0, 3.0)], expected);
     }
 }
@@ -68,17 +71,10 @@ fn curiosity_makes_driven_or_undriven_ground_the_dearer() {
 #[test]
 fn the_context_decides_which_kind_of_cost_is_driven_round() {
     let detour_m = |kind, value, context| {
-        let experience = Experience::new(&LearningSettings::default(), None);
-        let mut planner = Planner::new(
-            (&PlannerSettings::default(), &Default::default()),
-            &RobotSettings::default(),
-            false,
-            experience,
-        );
+        let mut planner = planner(false);
         drive(kind, 0.0, value).for_each(|sample| planner.on_sample(&sample));
         planner.set_context(context);
-        let path = planner.plan_between(Point::new(0.0, 0.25), Point::new(40.0, 0.25), 0.0).unwrap();
-        path.points().iter().map(|point| (point.y - 0.25).abs()).fold(0.0, f64::max)
+        swerve_m(&mut planner, 40.0, 0.25)
     };
     assert!(detour_m(CostKind::Roughness, 1.0, CostContext::Fastest) < 0.01);
     assert!(detour_m(CostKind::Roughness, 1.0, CostContext::Smoothest) > 3.0);
@@ -114,13 +110,8 @@ fn slip_is_the_share_of_the_wheels_travel_that_was_lost() {
     let slips = |position_sigma_m| {
         let (mut meter, twist) = (SlipMeter::default(), Twist::new(1.0, 0.0));
         let samples = (0..200).map(|cycle| f64::from(cycle) / 20.0).flat_map(move |time_s| {
-            let estimate = Estimate {
-                stamp: Time::ZERO,
-                pose: Pose::new(0.7 * time_s, 0.0, 0.0),
-                twist,
-                position_sigma_m,
-                yaw_sigma_rad: 0.0,
-            };
+            let pose = Pose::new(0.7 * time_s, 0.0, 0.0);
+            let estimate = Estimate { pose, twist, position_sigma_m, ..Estimate::default() };
             meter.step(Time::from_seconds(time_s), &estimate, 0.2)
         });
         samples.map(|sample| sample.value).collect::<Vec<_>>()
@@ -131,17 +122,11 @@ fn slip_is_the_share_of_the_wheels_travel_that_was_lost() {
 
 #[test]
 fn paint_turns_the_plan_aside_until_it_is_erased() {
-    let mut planner = Planner::new(
-        (&PlannerSettings::default(), &Default::default()),
-        &RobotSettings::default(),
-        false,
-        Experience::new(&LearningSettings::default(), None),
-    );
+    let mut planner = planner(false);
     let wall: Vec<_> = (-12..=12).map(|step| Point::new(10.0, f64::from(step) / 4.0)).collect();
     let mut detour_m = |paint| {
         planner.on_stroke(&Stroke { paint, points: wall.clone(), radius_m: 1.0 });
-        let path = planner.plan_between(Point::new(0.0, 0.0), Point::new(20.0, 0.0), 0.0).unwrap();
-        path.points().iter().map(|point| point.y.abs()).fold(0.0, f64::max)
+        swerve_m(&mut planner, 20.0, 0.0)
     };
     assert!(detour_m(Paint::Forbidden) > 4.0);
     assert!(detour_m(Paint::Clear) < 0.5);

@@ -40,44 +40,27 @@ const AFTER_S: f64 = 0.7;
 const STEADY_SIGMA_M: f64 = 0.2;
 const MOST_NEW_POINTS: usize = 4096;
 
+#[derive(Default)]
 pub(super) struct SensedMap {
-    settings: ObstacleSettings,
+    pub settings: ObstacleSettings,
     robot: RobotSettings,
     marks: ObstacleMemory<Map>,
     movers: BTreeMap<String, Movers>,
     /// Where the moving obstacles are heading.
-    predicted: Vec<Point>,
+    pub predicted: Vec<Point>,
     stuck_places: Vec<Point>,
     pose: Option<(Time, Estimate)>,
-    has_sensor: bool,
+    pub has_sensor: bool,
     /// Where anything has changed since the delays were last set.
-    changed: Option<Bounds>,
+    pub changed: Option<Bounds>,
     /// Added since the last [`Self::take_new_obstacle_near`].
     new_points: Vec<Point>,
 }
 
 impl SensedMap {
     pub fn new(settings: &ObstacleSettings, robot: &RobotSettings) -> Self {
-        Self {
-            settings: settings.clone(),
-            robot: robot.clone(),
-            marks: ObstacleMemory::new(settings.cell_size_m.min(0.1) / 2.0, settings.range_m),
-            movers: BTreeMap::new(),
-            predicted: Vec::new(),
-            stuck_places: Vec::new(),
-            pose: None,
-            has_sensor: false,
-            changed: None,
-            new_points: Vec::new(),
-        }
-    }
-
-    pub fn settings(&self) -> &ObstacleSettings {
-        &self.settings
-    }
-
-    pub fn has_sensor(&self) -> bool {
-        self.has_sensor
+        let marks = ObstacleMemory::new(settings.cell_size_m.min(0.1) / 2.0, settings.range_m);
+        Self { settings: settings.clone(), robot: robot.clone(), marks, ..Self::default() }
     }
 
     /// The time of the last pose.
@@ -87,14 +70,12 @@ impl SensedMap {
 
     pub fn on_pose(&mut self, now: Time, estimate: &Estimate) {
         self.pose = Some((now, *estimate)).filter(|_| estimate.is_finite());
-        let (changed, memory_s) = (&mut self.changed, self.settings.memory_s);
-        self.marks.forget(
-            |_, last_echo| now.seconds_since(last_echo).abs() > memory_s,
-            |point| Bounds::grow(changed, point),
-        );
+        let is_old = |_, last_echo| now.seconds_since(last_echo).abs() > self.settings.memory_s;
+        self.marks.forget(is_old, |point| Bounds::grow(&mut self.changed, point));
     }
 
-    pub fn on_obstacles(&mut self, now: Time, topic: &str, seen: &Obstacles) {
+    pub fn on_obstacles(&mut self, seen: &Obstacles) {
+        let now = seen.measured;
         self.has_sensor = self.settings.mapped;
         let is_usable = |(then, estimate): &(Time, Estimate)| {
             self.has_sensor && estimate.knows_heading() && now.seconds_since(*then).abs() < LONGEST_GAP_S
@@ -106,7 +87,7 @@ impl SensedMap {
             self.new_points.extend((has_come && self.new_points.len() < MOST_NEW_POINTS).then_some(point));
         });
         if seen.cone_rad.is_none() && estimate.position_sigma_m < STEADY_SIGMA_M {
-            self.movers.entry(topic.to_owned()).or_default().observe(now, pose, seen);
+            self.movers.entry(seen.source.clone()).or_default().observe(now, pose, seen);
         }
         let movers = self.movers.values().flat_map(|movers| movers.current(now));
         let predicted: Vec<Point> = movers
@@ -132,29 +113,15 @@ impl SensedMap {
 
     /// Keeps only the marks that have had an echo within `span_s`.
     pub fn forget_older(&mut self, span_s: f64) {
-        let (now, changed) = (self.now(), &mut self.changed);
-        self.marks.forget(
-            |_, last_echo| now.seconds_since(last_echo) > span_s,
-            |point| Bounds::grow(changed, point),
-        );
+        let now = self.now();
+        let is_old = |_, last_echo| now.seconds_since(last_echo) > span_s;
+        self.marks.forget(is_old, |point| Bounds::grow(&mut self.changed, point));
     }
 
     /// Whether an obstacle added since the last call lies within `reach_m` of the path ahead.
     pub fn take_new_obstacle_near(&mut self, path: &Path, station_m: f64, reach_m: f64) -> bool {
         let until_m = station_m + 3.0 * self.settings.range_m;
         self.new_points.drain(..).any(|point| path.project(point, station_m, until_m).offset_m < reach_m)
-    }
-
-    pub fn has_changed(&self) -> bool {
-        self.changed.is_some()
-    }
-
-    pub fn take_change(&mut self) -> Option<Bounds> {
-        self.changed.take()
-    }
-
-    pub fn has_predictions(&self) -> bool {
-        !self.predicted.is_empty()
     }
 
     /// Each obstacle point, and whether it is certain rather than predicted.

@@ -1,7 +1,6 @@
 //! The margin, the comfort band beyond it, and the way out of it.
 
 use super::*;
-use crate::plan::PlannerSettings;
 use crate::plan::delay_map::DelayMap;
 
 #[test]
@@ -70,9 +69,8 @@ fn the_way_out_leads_through_no_wall_and_no_narrower_gap() {
 #[test]
 fn a_start_on_an_obstacle_is_forgiven_only_within_the_poses_doubt() {
     let mut planner = GridPlanner::new(&beside_a_wall(), 0.4);
-    let mut plan = |uncertainty_m| {
-        planner.plan_with_uncertainty(Point::new(1.0, 0.05), Point::new(9.0, 2.0), uncertainty_m)
-    };
+    let mut plan =
+        |uncertainty_m| planner.replan(Point::new(1.0, 0.05), Point::new(9.0, 2.0), uncertainty_m, None);
     assert_eq!(plan(0.0).unwrap_err(), PlanError::StartBlocked);
     assert_eq!(plan(0.1).unwrap_err(), PlanError::StartBlocked);
     assert!(plan(0.5).unwrap().cost.is_finite());

@@ -9,7 +9,7 @@ mod sensing;
 mod smoothing;
 mod table_one;
 
-use super::{GridPlanner, Plan};
+use super::{Experience, GridPlanner, Plan, Planner, PlannerSettings, WaveModel};
 use crate::msg::PlanError;
 use crate::space::{Cell, CostMap, Grid, Placement, Point};
 use rand::{RngExt, SeedableRng};
@@ -34,7 +34,7 @@ fn drawn(rows: &[&str]) -> CostMap {
 }
 
 fn scaled(costs: Grid<f32>, cell_size_m: f64) -> CostMap {
-    CostMap { costs, placement: Placement { cell_size_m, ..Placement::UNIT }, has_scale: true }
+    CostMap::placed(costs, Placement { cell_size_m, ..Placement::UNIT })
 }
 
 /// Up to `max_side` cells each way, of which about `wall_share` are walls.
@@ -58,6 +58,16 @@ fn centre(column: usize, row: usize) -> Point {
 
 fn plan(map: &CostMap, radius: f64, start: Point, goal: Point) -> Result<Plan, PlanError> {
     GridPlanner::new(map, radius).plan(start, goal)
+}
+
+fn papers_planner(map: &CostMap) -> GridPlanner {
+    GridPlanner::with_settings(map, &PlannerSettings { model: WaveModel::Paper, ..Default::default() }, 0.0)
+}
+
+/// With the default settings, and nothing learned.
+pub(super) fn planner(needs_map: bool) -> Planner {
+    let experience = Experience::new(&Default::default(), None);
+    Planner::new((&Default::default(), &Default::default()), &Default::default(), needs_map, experience)
 }
 
 /// The cells round `cell`, with their offsets.

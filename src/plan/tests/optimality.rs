@@ -1,7 +1,7 @@
 //! Costs against Dijkstra's algorithm, unknown cells, and the names of failures.
 
 use super::*;
-use crate::plan::settings::{PlannerSettings, UnknownCells, WaveModel};
+use crate::plan::settings::UnknownCells;
 use crate::space::Pose;
 
 /// In billionths, because `pathfinding` needs costs that are totally ordered.
@@ -15,6 +15,12 @@ pub(super) fn dijkstra_cost(costs: &Grid<f32>, start: Cell, goal: Cell) -> Optio
         })
     };
     pathfinding::prelude::dijkstra(&start, steps, |cell| *cell == goal).map(|(_, cost)| cost as f64 / 1e9)
+}
+
+pub(super) fn assert_cheapest(plan: &Plan, least: f64, ends: (Cell, Cell), case: &str) {
+    // A delay is rounded to one part in 2¹⁸.
+    assert!((plan.cost - least).abs() <= 4e-6 * least, "{case}: {} and {least}", plan.cost);
+    assert_eq!((plan.cells[0], plan.cells[plan.cells.len() - 1]), ends);
 }
 
 #[test]
@@ -41,9 +47,7 @@ fn cost_equals_dijkstras_on_random_weighted_grids() {
                 assert_eq!(outcome.unwrap_err(), PlanError::GoalBlocked);
             } else if let Some(least) = dijkstra_cost(&map.costs, start, goal) {
                 let plan = outcome.unwrap();
-                // A delay is rounded to one part in 2¹⁸.
-                assert!((plan.cost - least).abs() <= 4e-6 * least, "seed {seed}: {} and {least}", plan.cost);
-                assert_eq!((plan.cells[0], plan.cells[plan.cells.len() - 1]), (start, goal));
+                assert_cheapest(&plan, least, (start, goal), &format!("seed {seed}"));
                 assert!(
                     plan.cells.windows(2).all(|step| neighbours(&map.costs, step[0]).any(|n| n.0 == step[1]))
                 );
@@ -81,9 +85,7 @@ fn lengths_and_costs_are_in_metres_on_a_turned_map() {
 fn only_the_papers_model_slips_between_corners() {
     let map = drawn(&["#2", "3#"]);
     assert_eq!(plan(&map, 0.0, centre(0, 0), centre(1, 1)).unwrap_err(), PlanError::NoPath);
-    let settings = PlannerSettings { model: WaveModel::Paper, ..PlannerSettings::default() };
-    let plan = GridPlanner::with_settings(&map, &settings, 0.0).plan(centre(0, 0), centre(1, 1)).unwrap();
-    assert_eq!(plan.cost, 3.0);
+    assert_eq!(papers_planner(&map).plan(centre(0, 0), centre(1, 1)).unwrap().cost, 3.0);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Mended waves and remembered ones against Dijkstra's algorithm, and the wave on a graph.
 
-use super::optimality::dijkstra_cost;
+use super::optimality::{assert_cheapest, dijkstra_cost};
 use super::*;
 use crate::plan::{Bounds, Edge, GraphPlanner, Inflation};
 
@@ -47,25 +47,18 @@ fn cost_equals_dijkstras_through_any_sequence_of_changes() {
                 }
                 _ => {
                     let (cell, cost) = ([anywhere, on_path][step % 2], random.random_range(1.0..9.0));
-                    planner.map.renew(|map| {
-                        map.terrain_mut()[cell] = if map.is_obstacle(cell) { WALL } else { cost }
-                    });
+                    planner
+                        .map
+                        .renew(|map| map.terrain[cell] = if map.is_obstacle(cell) { WALL } else { cost });
                 }
             }
             if !(planner.map.is_open(start) && planner.map.is_open(goal)) {
                 continue;
             }
-            match (
-                planner.plan(map.centre(start), map.centre(goal)),
-                dijkstra_cost(planner.costs(), start, goal),
-            ) {
+            let outcome = planner.plan(map.centre(start), map.centre(goal));
+            match (outcome, dijkstra_cost(planner.costs(), start, goal)) {
                 (Ok(plan), Some(least)) => {
-                    assert!(
-                        (plan.cost - least).abs() <= 4e-6 * least,
-                        "seed {seed}, step {step}: {} and {least}",
-                        plan.cost
-                    );
-                    assert_eq!((plan.cells[0], plan.cells[plan.cells.len() - 1]), (start, goal));
+                    assert_cheapest(&plan, least, (start, goal), &format!("seed {seed}, step {step}"));
                     assert!(plan.cells.iter().all(|cell| planner.map.is_open(*cell)));
                     mended += usize::from(plan.spikes < planner.spike_table().count());
                     last_cells = plan.cells;

@@ -2,28 +2,18 @@
 
 use super::*;
 use crate::msg::{Estimate, Leg};
-use crate::plan::{Planner, PlannerSettings};
 use crate::robot::RobotSettings;
 use crate::space::{Path, Pose};
 
 const START: Point = Point::new(1.0, 5.0);
 const GOAL: Point = Point::new(19.0, 5.0);
 
-pub(super) fn planner(needs_map: bool) -> Planner {
-    let experience = crate::plan::Experience::new(&Default::default(), None);
-    Planner::new((&Default::default(), &Default::default()), &RobotSettings::default(), needs_map, experience)
-}
-
-fn leg_to(goal: Point) -> Leg {
-    Leg::to(1, goal)
-}
-
 fn at(position: Point) -> Estimate {
     Estimate { pose: Pose { position, yaw_rad: 0.0 }, ..Estimate::default() }
 }
 
 fn step(planner: &mut Planner, goal: Point, position: Point) -> Option<Result<Path, PlanError>> {
-    planner.step(Some(&leg_to(goal)), Some(&at(position))).map(|plan| plan.path)
+    planner.step(Some(&Leg::to(1, goal)), Some(&at(position))).map(|plan| plan.path)
 }
 
 /// 20 × 10 m with a block in the middle, and a lane of the given cost on either side of it.
@@ -43,7 +33,7 @@ fn goes_north(path: &Path) -> bool {
 
 #[test]
 fn it_plans_once_per_leg_and_only_with_a_pose_and_the_map() {
-    let (mut planner, leg, estimate) = (planner(true), leg_to(GOAL), at(START));
+    let (mut planner, leg, estimate) = (planner(true), Leg::to(1, GOAL), at(START));
     assert_eq!(planner.step(Some(&leg), Some(&estimate)), None);
     planner.set_map(&two_lanes(1.0, 1.0));
     assert_eq!(planner.step(Some(&leg), None), None);
@@ -62,14 +52,11 @@ fn it_replans_when_the_robot_strays_further_than_the_pose_is_in_doubt() {
     }
     let astray = Point::new(10.0, 9.5);
     let in_doubt = Estimate { position_sigma_m: 1.5, ..at(astray) };
-    assert_eq!(planner.step(Some(&leg_to(GOAL)), Some(&in_doubt)), None);
+    assert_eq!(planner.step(Some(&Leg::to(1, GOAL)), Some(&in_doubt)), None);
     assert_eq!(step(&mut planner, GOAL, astray).unwrap().unwrap().points()[0], astray);
     assert_eq!(step(&mut planner, GOAL, astray), None);
-    assert_eq!(
-        step(&mut planner, GOAL, Point::new(10.0, 14.0)),
-        None,
-        "off the map, the old plan leads back"
-    );
+    let off_the_map = Point::new(10.0, 14.0);
+    assert_eq!(step(&mut planner, GOAL, off_the_map), None, "the old plan leads back");
 }
 
 #[test]

@@ -1,9 +1,8 @@
 //! Sensed obstacles in the planner's delays.
 
-use super::replanning::{planner, two_lanes};
+use super::replanning::two_lanes;
 use super::*;
 use crate::msg::{Estimate, Leg};
-use crate::plan::Planner;
 use crate::plan::sensed::{Bounds, Inflation, SensedLayer};
 use crate::sense::tests::{lidar_among, wall};
 use crate::space::{Path, Pose, Time};
@@ -101,7 +100,7 @@ fn the_window_follows_the_robot_and_keeps_what_was_sensed() {
         rig.show(&[[x + 2.0, 1.5, 0.2]]);
     }
     let costs = rig.planner.cost_raster().unwrap();
-    let at = |x, y| costs.placement.cell_of(&costs.values, Point::new(x, y)).map(|cell| costs.values[cell]);
+    let at = |x, y| costs.value_at(Point::new(x, y));
     assert!(costs.values.width() == 501 && at(0.0, 0.0).is_none() && at(70.0, 0.0) == Some(0));
     assert!(at(58.83, 1.39) >= Some(99));
 }

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::config::read_map;
-use crate::plan::{PlannerSettings, WaveModel};
 
 /// §II.D: the distance from the start, the distance to the goal, and the cost of the cell itself.
 fn papers_a_star(costs: &Grid<f32>, start: Cell, goal: Cell) -> Vec<Cell> {
@@ -32,11 +31,7 @@ fn the_wave_never_costs_more_than_the_papers_a_star() {
     {
         let (map, random) = (read_map(format!("{name}.csv")).unwrap(), &mut seeded(1));
         let mut planner = GridPlanner::new(&map, 0.0);
-        let mut as_the_paper = GridPlanner::with_settings(
-            &map,
-            &PlannerSettings { model: WaveModel::Paper, ..Default::default() },
-            0.0,
-        );
+        let mut as_the_paper = papers_planner(&map);
         let is_fair = |[start, goal]: &[Cell; 2]| {
             map.costs[*start].max(map.costs[*goal]) < outside_cost
                 && map.centre(*start).distance_m(map.centre(*goal)) > 5.0

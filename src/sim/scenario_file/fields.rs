@@ -13,6 +13,11 @@ pub(super) fn one_or_many(node: &Node) -> &[Node] {
     node.as_list().unwrap_or(std::slice::from_ref(node))
 }
 
+/// `None` unless all are numbers.
+pub(super) fn numbers(node: &Node) -> Option<Vec<f64>> {
+    one_or_many(node).iter().map(Node::as_number).collect()
+}
+
 pub(super) struct Fields<'a> {
     pub file: &'a Path,
 }
@@ -22,8 +27,13 @@ impl Fields<'_> {
         Error::new(self.file, cause).at_line(node.line)
     }
 
+    /// `form` shows the user what an entry looks like.
+    pub fn entries<'n>(&self, node: &'n Node, form: &str) -> Result<&'n [(String, Node)], Error> {
+        node.as_map().ok_or_else(|| self.refusal(node, format!("expected `{form}`")))
+    }
+
     pub fn check_keys(&self, node: &Node, known: &[&str]) -> Result<(), Error> {
-        let entries = node.as_map().ok_or_else(|| self.refusal(node, "expected `name: value`"))?;
+        let entries = self.entries(node, "name: value")?;
         for (index, (key, value)) in entries.iter().enumerate() {
             if !known.iter().any(|name| name.eq_ignore_ascii_case(key)) {
                 let meant = nearest(key, known.iter().copied()).unwrap_or_default();
@@ -58,8 +68,7 @@ impl Fields<'_> {
     }
 
     pub fn place(&self, node: &Node) -> Result<(Point, Option<f64>), Error> {
-        let numbers: Option<Vec<f64>> = one_or_many(node).iter().map(Node::as_number).collect();
-        match numbers.as_deref() {
+        match numbers(node).as_deref() {
             Some(&[x, y]) => Ok((Point::new(x, y), None)),
             Some(&[x, y, yaw_rad]) => Ok((Point::new(x, y), Some(yaw_rad))),
             _ => Err(self.refusal(node, "expected a place as [x, y] or [x, y, yaw]")),
@@ -72,6 +81,11 @@ impl Fields<'_> {
             node.to_value().ok_or_else(|| self.refusal(node, format!("`{key}` cannot be a mapping")))?;
         slot.assign(&value).map_err(|cause| self.refusal(node, format!("`{key}` {cause}")))?;
         Ok(slot)
+    }
+
+    /// False if it is not given.
+    pub fn flag(&self, node: &Node, key: &str) -> Result<bool, Error> {
+        node.get(key).map_or(Ok(false), |value| self.read_as(value, key, false))
     }
 
     /// A whole number from 1 up.

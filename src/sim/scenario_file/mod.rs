@@ -1,10 +1,10 @@
 //! Scenario YAML. `docs/simulator.md` gives the format.
 
-mod faults;
 mod fields;
 mod props;
 
 use super::draft::{Change, Draft, Happening};
+use super::faults::{FaultKind, InjectedFault};
 use super::sensors::Sensor;
 use super::terrain::Surface;
 use crate::formats::yaml::{self, Node};
@@ -29,6 +29,9 @@ const KEYS: [&str; 12] = [
     "settings",
 ];
 const CHANGES: [&str; 6] = ["cut", "restore", "fault", "light", "shake", "go_to"];
+const GREATEST_AMOUNT: f64 = 1e9;
+/// What a stall or a delay keeps back is held in memory.
+const LONGEST_HOLD_S: f64 = 600.0;
 
 /// `None` if the text is some other kind of file.
 pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
@@ -64,17 +67,12 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
     }
     draft.time_limit_s = given("time_limit_s").map(|limit| fields.amount(limit)).transpose()?;
     draft.trips = given("trips").map(|trips| fields.count(trips)).transpose()?;
-    if let Some(ground) = given("ground") {
-        for (name, surface) in
-            ground.as_map().ok_or_else(|| fields.refusal(ground, "expected `model: {...}`"))?
-        {
-            fields.add_surface(name, surface, &mut draft)?;
-        }
+    let entries = |key, form| given(key).map_or(Ok(&[][..]), |node| fields.entries(node, form));
+    for (name, surface) in entries("ground", "model: {...}")? {
+        fields.add_surface(name, surface, &mut draft)?;
     }
-    if let Some(props) = given("props") {
-        for (name, node) in props.as_map().ok_or_else(|| fields.refusal(props, "expected `name: {...}`"))? {
-            draft.props.push(fields.props(name, node)?);
-        }
+    for (name, node) in entries("props", "name: {...}")? {
+        draft.props.push(fields.props(name, node)?);
     }
     for happening in given("happenings").map_or(&[][..], one_or_many) {
         fields.add_happening(happening, &mut draft)?;
@@ -85,9 +83,8 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
 impl Fields<'_> {
     /// Notes that the world must have a model of this name.
     fn model(&self, node: &Node, name: &str, draft: &mut Draft) -> String {
-        draft
-            .models
-            .push((name.to_owned(), self.refusal(node, format!("the world has no model called `{name}`"))));
+        let refusal = self.refusal(node, format!("the world has no model called `{name}`"));
+        draft.models.push((name.to_owned(), refusal));
         name.to_owned()
     }
 
@@ -98,9 +95,7 @@ impl Fields<'_> {
             name: self.model(node, name, draft),
             roughness_per_s: amount("roughness_per_s")?,
             slip: amount("slip")?.unwrap_or(0.0),
-            is_shaking: node
-                .get("shakes")
-                .map_or(Ok(false), |shakes| self.read_as(shakes, "shakes", false))?,
+            is_shaking: self.flag(node, "shakes")?,
         };
         if surface.slip > 1.0
             || surface.roughness_per_s.is_some_and(|roughness_per_s| roughness_per_s > 100.0)
@@ -123,9 +118,7 @@ impl Fields<'_> {
         let for_s = node.get("for_s").map(|span| self.amount(span)).transpose()?;
         // What begins, and what ends it after `for_s`.
         let [change, end] = match key {
-            "go_to" if node.get("for_s").is_some() => {
-                return Err(self.refusal(node, "`go_to` cannot have `for_s`"));
-            }
+            "go_to" if for_s.is_some() => return Err(self.refusal(node, "`go_to` cannot have `for_s`")),
             "go_to" => {
                 let (point, yaw_rad) = self.place(value)?;
                 [(); 2].map(|()| Change::GoTo(Target::Map { point, yaw_rad }))
@@ -161,5 +154,33 @@ impl Fields<'_> {
             draft.happenings.extend(for_s.map(|for_s| Happening { at_s: at_s + for_s, change: end.clone() }));
         }
         Ok(())
+    }
+
+    fn fault(&self, happening: &Node, kind: &Node, for_s: Option<f64>) -> Result<InjectedFault, Error> {
+        let kind = self.read_as(kind, "fault", FaultKind::Silent)?;
+        let named = happening.get("sensor").map(|name| self.read_as(name, "sensor", Sensor::Gps));
+        let sensor = match (named.transpose()?, kind.sensors()) {
+            (None, []) => None,
+            (None, [only]) => Some(*only),
+            (None, _) => return Err(self.refusal(happening, "this fault needs a `sensor`")),
+            (Some(sensor), possible) if possible.contains(&sensor) => Some(sensor),
+            (Some(_), _) => return Err(self.refusal(happening, "this fault cannot befall that `sensor`")),
+        };
+        let amount = match happening.get("amount") {
+            None => kind.usual_amount(),
+            Some(given) => (given.as_number().filter(|amount| amount.abs() <= GREATEST_AMOUNT))
+                .ok_or_else(|| self.refusal(given, "`amount` must be a number from -1e9 to 1e9"))?,
+        };
+        let for_s = for_s.unwrap_or(f64::INFINITY);
+        match kind {
+            FaultKind::Stall | FaultKind::Random if for_s > LONGEST_HOLD_S => {
+                Err(self
+                    .refusal(happening, format!("this fault needs a `for_s` of {LONGEST_HOLD_S} at most")))
+            }
+            FaultKind::Late if !(0.0..=LONGEST_HOLD_S).contains(&amount) => {
+                Err(self.refusal(happening, format!("`amount` must be from 0 to {LONGEST_HOLD_S} s")))
+            }
+            _ => Ok(InjectedFault { kind, sensor, amount, for_s }),
+        }
     }
 }

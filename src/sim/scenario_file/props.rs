@@ -1,6 +1,6 @@
 //! A scenario's `props`.
 
-use super::fields::{Fields, one_or_many};
+use super::fields::{Fields, numbers};
 use crate::formats::Error;
 use crate::formats::yaml::Node;
 use crate::sim::props::{Area, PropRoute, Props};
@@ -38,7 +38,7 @@ impl Fields<'_> {
                 to: self.area(to)?,
                 speed_mps: self.pair(self.required(node, "speed_mps")?, 0.001..=100.0)?[0],
                 lead_s: number("lead_s", 0.0..=1e6)?.unwrap_or(f64::INFINITY),
-                roams: node.get("roams").map_or(Ok(false), |roams| self.read_as(roams, "roams", false))?,
+                roams: self.flag(node, "roams")?,
             })
         };
         Ok(Props {
@@ -56,10 +56,7 @@ impl Fields<'_> {
 
     /// One number stands for two alike.
     fn pair(&self, node: &Node, allowed: RangeInclusive<f64>) -> Result<[f64; 2], Error> {
-        let numbers = one_or_many(node)
-            .iter()
-            .map(|number| number.as_number().filter(|number| allowed.contains(number)));
-        match numbers.collect::<Option<Vec<f64>>>().as_deref() {
+        match numbers(node).filter(|all| all.iter().all(|number| allowed.contains(number))).as_deref() {
             Some(&[both]) => Ok([both; 2]),
             Some(&[first, second]) => Ok([first, second]),
             _ => Err(self.refusal(
@@ -70,7 +67,7 @@ impl Fields<'_> {
     }
 
     fn area(&self, node: &Node) -> Result<Area, Error> {
-        match one_or_many(node).iter().map(Node::as_number).collect::<Option<Vec<f64>>>().as_deref() {
+        match numbers(node).as_deref() {
             Some(&[x0, y0, x1, y1]) => Ok([Point::new(x0, y0), Point::new(x1, y1)]),
             _ => Err(self.refusal(node, "expected two corners, as [x, y, x, y]")),
         }

@@ -108,11 +108,9 @@ impl Simulator {
             Measurement::Imu { acceleration_mps2, rotation_radps } => {
                 // Gazebo's ground is smooth and still, so the scenario's roughness and shaking are added.
                 let upward_mps2 = self.terrain.upward_mps2(stamp, self.truth.twist.speed_mps);
-                self.vibration_mps += upward_mps2.abs() / self.sensors.imu_rate_hz();
-                (
-                    Sensor::Imu,
-                    Some(self.sensors.imu(acceleration_mps2 + Vector3::z() * upward_mps2, rotation_radps)),
-                )
+                self.vibration_mps += upward_mps2.abs() / self.settings.imu_rate_hz;
+                let felt_mps2 = acceleration_mps2 + Vector3::z() * upward_mps2;
+                (Sensor::Imu, Some(self.sensors.imu(felt_mps2, rotation_radps)))
             }
             Measurement::Place(place) => {
                 self.sensors.measure_place(stamp, place);

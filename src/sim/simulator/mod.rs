@@ -14,11 +14,11 @@ use super::scenario::Scenario;
 use super::sensors::{Sensor, Sensors, Truth};
 use super::terrain::Terrain;
 use super::world::World;
-use crate::config::{Config, Contact};
+use crate::config::{Config, Contact, SimSettings};
 use crate::interfaces::{Interface, LaserScan, Range};
 use crate::msg::{Mission, Target};
 use crate::robot::RobotSettings;
-use crate::space::{Body, Freshness, Point, Pose, Time, Twist};
+use crate::space::{Freshness, Point, Pose, Time, Twist};
 use crate::wire::{Channel, Reading};
 use nalgebra::Vector3;
 use std::sync::Arc;
@@ -32,20 +32,17 @@ const CAUGHT_LENGTHS: f64 = 2.0;
 pub(crate) struct Simulator {
     world: Arc<World>,
     robot: RobotSettings,
-    contact: Contact,
+    settings: SimSettings,
     base: SkidSteer,
     sensors: Sensors,
-    faults: Faults,
+    pub faults: Faults,
     terrain: Terrain,
     camera: Camera,
-    camera_rate_hz: f64,
     range_sensors: RangeSensors,
-    lidar_rate_hz: f64,
-    sonar_rate_hz: f64,
     /// The last goal, where coming within a distance of it ends the run.
     finish: Option<(Point, f64)>,
     event_camera: Option<EventCamera>,
-    stage: Stage,
+    pub(super) stage: Stage,
     /// The props, as they can be run into.
     staged: World,
     /// Where the scenario's operator has sent the robot, until that is passed on.
@@ -56,7 +53,7 @@ pub(crate) struct Simulator {
     truth: Truth,
     distance_m: f64,
     /// ∫ |vertical acceleration| dt
-    vibration_mps: f64,
+    pub(super) vibration_mps: f64,
     collisions: u32,
     last_touch: Freshness,
 }
@@ -85,17 +82,14 @@ impl Simulator {
                 seed,
             ),
             camera,
-            camera_rate_hz: config.sim.camera_rate_hz,
             range_sensors: RangeSensors::new(config, seed),
-            lidar_rate_hz: config.sim.lidar_rate_hz,
-            sonar_rate_hz: config.sim.sonar_rate_hz,
             finish: scenario.goals(config).pop().zip(config.sim.finish_radius_m),
             pending_goal: None,
             faults: Faults::new(seed),
             vibration_mps: 0.0,
             world: Arc::clone(&scenario.world),
             robot: config.robot.clone(),
-            contact: config.sim.contact,
+            settings: config.sim.clone(),
             base: SkidSteer::new(&config.sim, seed),
             sensors: Sensors::new(config, scenario.datum(config), pose.position, seed),
             happenings: scenario.happenings.iter().rev().cloned().collect(),
@@ -116,16 +110,16 @@ impl Simulator {
 
     /// The lidar, if there is one, and the sonars.
     pub fn range_sensors(&self) -> impl Iterator<Item = &Mounted> {
-        (self.lidar_rate_hz > 0.0)
-            .then_some(&self.range_sensors.lidar)
-            .into_iter()
-            .chain(&self.range_sensors.sonars)
+        self.lidar().into_iter().chain(&self.range_sensors.sonars)
+    }
+
+    fn lidar(&self) -> Option<&Mounted> {
+        (self.settings.lidar_rate_hz > 0.0).then_some(&self.range_sensors.lidar)
     }
 
     /// All that its sensors may publish on.
     pub fn channels(&self) -> impl Iterator<Item = Channel> {
-        let lidar =
-            (self.lidar_rate_hz > 0.0).then(|| Channel::ranges(&self.range_sensors.lidar.0, LaserScan::KIND));
+        let lidar = self.lidar().map(|(topic, _)| Channel::ranges(topic, LaserScan::KIND));
         let sonars = self.range_sensors.sonars.iter().map(|(topic, _)| Channel::ranges(topic, Range::KIND));
         let others = [
             Channel::FIX,
@@ -136,16 +130,6 @@ impl Simulator {
             Channel::EVENTS,
         ];
         others.into_iter().chain(lidar).chain(sonars)
-    }
-
-    /// How far a fault has set the robot's clock from the simulator's.
-    pub fn clock_offset_s(&self) -> f64 {
-        self.faults.clock_offset_s()
-    }
-
-    /// Whether a fault holds the robot's software up.
-    pub fn is_stalled(&self) -> bool {
-        self.faults.is_stalled()
     }
 
     /// Cuts a sensor off, or brings it back.
@@ -164,7 +148,7 @@ impl Simulator {
         let mut pose = self.truth.pose.advanced(twist, tick_s);
         self.move_props(tick_s, pose.position);
         // The wheels spin on, which is the worst case for odometry.
-        if self.count_touch(pose) && self.contact != Contact::Pass {
+        if self.count_touch(pose) && self.settings.contact != Contact::Pass {
             (pose, twist) = (self.truth.pose, Twist::ZERO);
         }
         let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
@@ -175,23 +159,21 @@ impl Simulator {
         self.vibration_mps += upward_mps2.abs() * tick_s;
         let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels);
         let worlds = [&*self.world, &self.staged];
-        if self.sensors.is_due(Sensor::Lidar, self.now, self.lidar_rate_hz) {
+        if self.sensors.is_due(Sensor::Lidar, self.now, self.settings.lidar_rate_hz) {
             readings.push(Reading::Ranging(self.range_sensors.scan(pose, worlds)));
         }
-        if self.sensors.is_due(Sensor::Sonar, self.now, self.sonar_rate_hz) {
+        if self.sensors.is_due(Sensor::Sonar, self.now, self.settings.sonar_rate_hz) {
             readings.extend(self.range_sensors.ping(pose, worlds).into_iter().map(Reading::Ranging));
         }
         let bodies = || self.world.bodies.iter().chain(self.stage.bodies());
-        if self.sensors.is_due(Sensor::Camera, self.now, self.camera_rate_hz) {
+        if self.sensors.is_due(Sensor::Camera, self.now, self.settings.camera_rate_hz) {
             readings.push(Reading::Camera(self.camera.take(self.now, pose, bodies())));
         }
         if let Some(camera) = &mut self.event_camera
             && self.sensors.is_due(Sensor::EventCamera, self.now, 1.0 / tick_s)
         {
-            readings.push(Reading::Events(
-                camera.size(),
-                camera.take(self.now, pose, bodies(), self.stage.target()),
-            ));
+            let events = camera.take(self.now, pose, bodies(), self.stage.target());
+            readings.push(Reading::Events(camera.size(), events));
         }
         readings
     }
@@ -239,26 +221,13 @@ impl Simulator {
 
     /// Whether the scenario goes on even if the robot's mission is over.
     pub fn has_more_to_show(&self) -> bool {
-        self.pending_goal.is_some()
-            || self
-                .happenings
-                .iter()
-                .any(|next| !matches!(next.change, Change::Sensor { .. } | Change::Fault(_)))
+        let is_mishap = |next: &Happening| matches!(next.change, Change::Sensor { .. } | Change::Fault(_));
+        self.pending_goal.is_some() || !self.happenings.iter().all(is_mishap)
     }
 
     /// The name of what is shaking under the robot.
     pub fn shaken_by(&self) -> Option<&str> {
         self.terrain.underfoot().filter(|surface| surface.is_shaking).map(|surface| &*surface.name)
-    }
-
-    /// Where they are now.
-    pub fn props(&self) -> impl Iterator<Item = &Body> {
-        self.stage.bodies()
-    }
-
-    /// Where the prop that blinks is.
-    pub fn target(&self) -> Option<Point> {
-        self.stage.target().map(|target| target.body.pose.position)
     }
 
     /// Whether the robot is as near to that prop as the paper's came.
@@ -275,16 +244,12 @@ impl Simulator {
     }
 
     pub fn is_disqualified(&self) -> bool {
-        self.contact == Contact::End && self.collisions > 0
+        self.settings.contact == Contact::End && self.collisions > 0
     }
 
     /// Whether the run's own rules end it, whatever the robot believes.
     pub fn is_decided(&self) -> bool {
         self.is_disqualified() || self.has_finished() == Some(true)
-    }
-
-    pub fn vibration_mps(&self) -> f64 {
-        self.vibration_mps
     }
 
     pub fn now(&self) -> Time {

@@ -129,7 +129,7 @@ impl Board {
             }
             Message::Image(image) => self.put("camera", Picture::Camera(image.clone())),
             Message::Fix(fix) => self.fix = *fix,
-            Message::OrderResult(OrderResult { order: Order::SetContext(context), .. }) => {
+            Message::OrderResult(OrderResult { order: Order::SetContext(context), outcome: Ok(_), .. }) => {
                 self.context = *context
             }
             Message::Diagnostics(nodes) => {

@@ -13,6 +13,10 @@ const LEAST_TOKEN_CHARACTERS: usize = 16;
 /// With the words that the page shows.
 pub(super) type Refusal = (StatusCode, String);
 
+fn require(is_met: bool, status: StatusCode, words: &str) -> Result<(), Refusal> {
+    if is_met { Ok(()) } else { Err((status, words.to_owned())) }
+}
+
 /// Lets one request pass in each period, and a burst of them after a rest.
 pub(super) struct RateLimit {
     period: Duration,
@@ -28,9 +32,8 @@ impl RateLimit {
 
     pub fn spend(&self) -> Result<(), Refusal> {
         let (mut spent_until, now) = (locked(&self.spent_until), Instant::now());
-        if *spent_until > now + Self::BURST {
-            return Err((StatusCode::TOO_MANY_REQUESTS, "Too many requests: wait a moment.".to_owned()));
-        }
+        let has_room = *spent_until <= now + Self::BURST;
+        require(has_room, StatusCode::TOO_MANY_REQUESTS, "Too many requests: wait a moment.")?;
         *spent_until = now.max(*spent_until) + self.period;
         Ok(())
     }
@@ -57,15 +60,10 @@ impl Gate {
         let drawn = (!address.ip().is_loopback()).then(|| format!("{:032x}", rand::random::<u128>()));
         let own_name = std::fs::read_to_string("/etc/hostname").unwrap_or_default().trim().to_owned();
         let own_names = [format!("{own_name}.local"), own_name].into_iter().filter(|_| drawn.is_some());
+        let given_names = settings.host_names.iter().cloned();
         Ok(Self {
             address,
-            names: settings
-                .host_names
-                .iter()
-                .cloned()
-                .chain(own_names)
-                .chain(["localhost".to_owned()])
-                .collect(),
+            names: given_names.chain(own_names).chain(["localhost".to_owned()]).collect(),
             token: Some(given.clone()).filter(|token| !token.is_empty()).or(drawn),
             looks: RateLimit::per_second(200),
             orders: RateLimit::per_second(10),
@@ -77,10 +75,8 @@ impl Gate {
             true => format!("{}:{}", self.names[0], self.address.port()),
             false => self.address.to_string(),
         };
-        format!(
-            "http://{host}/{}",
-            self.token.as_ref().map_or(String::new(), |token| format!("#token={token}"))
-        )
+        let fragment = self.token.as_ref().map_or(String::new(), |token| format!("#token={token}"));
+        format!("http://{host}/{fragment}")
     }
 
     /// Another site's page could otherwise give orders, directly or by pointing its own name at the robot.
@@ -91,16 +87,11 @@ impl Gate {
             .filter(|(_, port)| port.parse::<u16>().is_ok())
             .map_or(host, |(name, _)| name);
         let is_numeric = name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
-        if !is_numeric && !self.names.iter().any(|known| known.eq_ignore_ascii_case(name)) {
-            return Err((
-                StatusCode::FORBIDDEN,
-                "This host name is not in `dashboard.host_names`.".to_owned(),
-            ));
-        }
-        match header(headers, "origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host)) {
-            true => Ok(()),
-            false => Err((StatusCode::FORBIDDEN, "Other sites' pages are refused.".to_owned())),
-        }
+        let is_known = is_numeric || self.names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        require(is_known, StatusCode::FORBIDDEN, "This host name is not in `dashboard.host_names`.")?;
+        let is_own =
+            header(headers, "origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host));
+        require(is_own, StatusCode::FORBIDDEN, "Other sites' pages are refused.")
     }
 
     /// The header is needed even with no token: no other site's page can send it unasked.
@@ -111,13 +102,9 @@ impl Gate {
         let is_same = |a: &str, b: &str| {
             a.len() == b.len() && a.bytes().zip(b.bytes()).fold(0, |bits, (a, b)| bits | (a ^ b)) == 0
         };
-        match shown.is_some_and(|shown| self.token.as_ref().is_none_or(|token| is_same(token, shown))) {
-            true => Ok(()),
-            false => Err((
-                StatusCode::UNAUTHORIZED,
-                "Open the link that the robot printed as it started: it holds the token.".to_owned(),
-            )),
-        }
+        let fits = shown.is_some_and(|shown| self.token.as_ref().is_none_or(|token| is_same(token, shown)));
+        let advice = "Open the link that the robot printed as it started: it holds the token.";
+        require(fits, StatusCode::UNAUTHORIZED, advice)
     }
 }
 

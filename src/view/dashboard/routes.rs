@@ -98,11 +98,8 @@ async fn route(State(server): Shared, body: Body) -> Answer {
         if waypoints.len() > MOST_POINTS {
             return Err(format!("it has over {MOST_POINTS} waypoints: give it to `follow_route` instead"));
         }
-        Ok(waypoints
-            .iter()
-            .map(|waypoint| datum.to_map(waypoint.place))
-            .map(|point| json!([point.x, point.y]))
-            .collect())
+        let points = waypoints.iter().map(|waypoint| datum.to_map(waypoint.place));
+        Ok(points.map(|point| json!([point.x, point.y])).collect())
     };
     aside(move || points().map(as_json).map_err(|cause| (StatusCode::BAD_REQUEST, cause))).await
 }

@@ -31,13 +31,9 @@ impl Rig {
             ("Authorization", format!("Bearer {TOKEN}")),
             ("Content-Length", body.len().to_string()),
         ];
-        let usual =
-            usual.map(
-                |(name, value)| {
-                    if headers.contains(name) { String::new() } else { format!("{name}: {value}\r\n") }
-                },
-            );
-        write!(stream, "POST {path} HTTP/1.1\r\n{headers}{}\r\n{body}", usual.concat()).unwrap();
+        let kept = usual.iter().filter(|(name, _)| !headers.contains(name));
+        let usual: String = kept.map(|(name, value)| format!("{name}: {value}\r\n")).collect();
+        write!(stream, "POST {path} HTTP/1.1\r\n{headers}{usual}\r\n{body}").unwrap();
         stream.read_to_string(&mut answer).unwrap();
         (answer[9..12].parse().unwrap(), answer.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
@@ -79,10 +75,7 @@ fn stop_passes_a_flood_and_a_stalled_browser_and_then_holds() {
     let _stalled: Vec<TcpStream> = (0..6).map(|_| TcpStream::connect(&rig.host).unwrap()).collect();
     assert!((0..200).any(|_| rig.post("/order", "", PAUSE).0 == 429));
     assert_eq!(rig.post("/order", "", STOP).0, 202);
-    assert_eq!(
-        std::iter::from_fn(|| rig.dashboard.requests.try_recv().ok()).last(),
-        Some(Request::Stop(true))
-    );
+    assert_eq!(rig.dashboard.requests.try_iter().last(), Some(Request::Stop(true)));
 
     let rig = Rig::new();
     let auto = r#"{"order":"auto","points":[[1,2]]}"#;

@@ -70,21 +70,19 @@ pub(super) fn header(runs: &Runs) -> String {
         (1, _) => "Not reached".to_owned(),
         _ => format!("{reached} of {count} reached"),
     };
+    let class = match went_wrong(runs.featured) {
+        true => " bad",
+        false if runs.featured.is_replay => " neutral",
+        false => "",
+    };
     let mut html = format!(
-        "<header><div class='headline'><h1>{}</h1><span class='verdict{}'>{verdict}{}</span></div>",
+        "<header><div class='headline'><h1>{}</h1><span class='verdict{class}'>{verdict}{}</span></div>",
         escaped(&featured.scenario),
-        match went_wrong(runs.featured) {
-            true => " bad",
-            false if runs.featured.is_replay => " neutral",
-            false => "",
-        },
         if collided { ", with collisions" } else { "" }
     );
     let note = if runs.featured.is_replay {
-        format!(
-            "A recording. The track is {}.",
-            if runs.featured.lacks_truth { "the localizer's" } else { "the simulator's true one" }
-        )
+        let whose = if runs.featured.lacks_truth { "the localizer's" } else { "the simulator's true one" };
+        format!("A recording. The track is {whose}.")
     } else if runs.are_several() {
         format!("{count} runs. Counts are totals, and the other figures means.")
     } else {

@@ -58,14 +58,10 @@ pub(super) fn learned_map(runs: &Runs) -> Option<Section> {
     let more = if highest >= 99 { " or more" } else { "" };
     let label = format!("adds up to {}{more}", trimmed(f64::from(CostMap::cost_of(highest)) - 1.0, 1));
     drawing.add_shading(&label, learned, highest, style::LEARNED_RAMP);
-    for body in
-        record.bodies.iter().filter(|body| record.notable_ground.contains(&body.name)).take(MAX_BODIES)
-    {
-        drawing.add_outline(
-            "ground that is truly rough, slippery or shaking",
-            body,
-            Pen::solid(style::INK, 1.0),
-        );
+    let notable = record.bodies.iter().filter(|body| record.notable_ground.contains(&body.name));
+    let pen = Pen::solid(style::INK, 1.0);
+    for body in notable.take(MAX_BODIES) {
+        drawing.add_outline("ground that is truly rough, slippery or shaking", body, pen);
     }
     drawing.add_line("true track", track(record, MAX_LINE_POINTS), Pen { width_px: 1.5, ..style::PATH });
     Some(Section {
@@ -86,12 +82,8 @@ pub(super) fn networks(runs: &Runs) -> Option<Section> {
     }
     let mut html = spikes.html();
     let mut weights = chart("Weight of each cue, as a share of its bound", record);
-    let curves = || {
-        record
-            .activity
-            .weight_curves()
-            .filter(|(_, curve)| curve.iter().any(|point| point.1 > NOTABLE_WEIGHT))
-    };
+    let is_notable = |curve: &[(f64, f32)]| curve.iter().any(|point| point.1 > NOTABLE_WEIGHT);
+    let curves = || record.activity.weight_curves().filter(|(_, curve)| is_notable(curve));
     for (name, curve) in curves() {
         let points = curve.iter().map(|(time_s, weight)| [*time_s, f64::from(*weight)]);
         weights.add_line(&name.replace('_', " "), points, pen_of(name));

@@ -20,11 +20,8 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
     let extent = extent_of(record, &[record]);
     let mut drawing =
         ground(if record.goals.is_empty() { "Track" } else { "Plan and track" }, record, extent);
-    drawing.add_line(
-        if record.lacks_truth { "track" } else { "true track" },
-        track(record, MAX_LINE_POINTS),
-        style::TRACK,
-    );
+    let label = if record.lacks_truth { "track" } else { "true track" };
+    drawing.add_line(label, track(record, MAX_LINE_POINTS), style::TRACK);
     drawing.add_line("target", thinned(&record.target_track, MAX_LINE_POINTS).copied(), style::PLAN);
     // A robot that only roams does not steer by where it believes it is.
     let believed = thinned(&record.samples, MAX_LINE_POINTS).filter_map(|sample| sample.believed);
@@ -35,15 +32,13 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
     add_mission(&mut drawing, record);
     add_trouble(&mut drawing, &[record]);
 
-    let mut note =
-        "The robot steers its believed track along the plan; the true track is where that took it."
-            .to_owned();
-    if record.lacks_truth {
-        note = "Where the localizer has the robot.".to_owned();
+    let mut note = String::from(if record.lacks_truth {
+        "Where the localizer has the robot."
     } else if record.goals.is_empty() {
-        note =
-            "The robot has no mission: its reflexes drive it. What moves is drawn where it ended.".to_owned();
-    }
+        "The robot has no mission: its reflexes drive it. What moves is drawn where it ended."
+    } else {
+        "The robot steers its believed track along the plan; the true track is where that took it."
+    });
     let mut figures = drawing.html();
     if let (Some(costs), Some(wave)) = (map_of(record), &record.wave) {
         note += " The wave spreads from the goal, faster over cheap ground, and the first spike to reach the robot marks the plan.";
@@ -63,12 +58,8 @@ pub(super) fn all_tracks(runs: &Runs) -> Option<Section> {
     }
     add_mission(&mut drawing, runs.featured);
     add_trouble(&mut drawing, &shown);
-    let note = format!(
-        "{} of {} runs, and the plan of seed {}.",
-        shown.len(),
-        runs.all.len(),
-        runs.featured.figures.seed
-    );
+    let seed = runs.featured.figures.seed;
+    let note = format!("{} of {} runs, and the plan of seed {seed}.", shown.len(), runs.all.len());
     Some(Section { title: "All tracks".to_owned(), note, html: drawing.html() })
 }
 

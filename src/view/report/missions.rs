@@ -1,7 +1,6 @@
 //! How each mission ended, and what the robot had to complain of.
 
 use super::{Runs, Section};
-use crate::record::MissionSummary;
 use crate::view::markup::{escaped, table};
 
 const MOST_ROWS: usize = 300;
@@ -9,18 +8,12 @@ const MOST_ROWS: usize = 300;
 /// A simulated run with one mission has its verdict in the header.
 pub(super) fn outcomes(runs: &Runs) -> Option<Section> {
     let missions = &runs.featured.missions;
-    let rows = missions.iter().take(MOST_ROWS).map(
-        |MissionSummary { from_s, to_s, outcome, reason, waypoint, waypoints, .. }| {
-            let cells = [
-                format!("{from_s:.1} s"),
-                format!("{to_s:.1} s"),
-                format!("{waypoint} of {waypoints}"),
-                outcome.to_string(),
-                reason.clone(),
-            ];
-            (*outcome == "failed", cells)
-        },
-    );
+    let rows = missions.iter().take(MOST_ROWS).map(|mission| {
+        let [from, to] = [mission.from_s, mission.to_s].map(|time_s| format!("{time_s:.1} s"));
+        let waypoint = format!("{} of {}", mission.waypoint, mission.waypoints);
+        let cells = [from, to, waypoint, mission.outcome.to_owned(), mission.reason.clone()];
+        (mission.outcome == "failed", cells)
+    });
     (missions.len() > usize::from(!runs.featured.is_replay)).then(|| Section {
         title: runs.title("Missions"),
         note: "Missions that failed are in red.".to_owned(),

@@ -79,12 +79,8 @@ pub(crate) fn report_html(records: &[Record]) -> String {
     let runs = Runs { all: records, featured };
     let mut body = figures::header(&runs);
     for Section { title, note, html } in SECTIONS.iter().filter_map(|section| section(&runs)) {
-        put!(
-            body,
-            "<section><h2>{}</h2><p class='note'>{}</p>{html}</section>\n",
-            escaped(&title),
-            escaped(&note)
-        );
+        let (title, note) = (escaped(&title), escaped(&note));
+        put!(body, "<section><h2>{title}</h2><p class='note'>{note}</p>{html}</section>\n");
     }
     page(&featured.figures.scenario, &body)
 }

@@ -30,7 +30,6 @@ fn record(seed: u64, sample_count: usize) -> Record {
             scenario: "<yard>".to_owned(),
             seed,
             reached: true,
-            collisions: 0,
             time_s: 10.0 + seed as f64,
             distance_m: 10.0,
             frechet_m: Some(0.25),

@@ -18,16 +18,10 @@ pub(super) fn motion(runs: &Runs) -> Option<Section> {
     };
     let mut speed = TimeChart::new("Speed, m/s");
     let lacks_truth = runs.featured.lacks_truth;
-    speed.add_line(
-        if lacks_truth { "measured" } else { "true" },
-        series(|sample| Some(sample.speed_mps)),
-        Pen { width_px: 2.0, ..style::TRACK },
-    );
-    speed.add_line(
-        "commanded",
-        series(|sample| Some(sample.commanded_mps)),
-        Pen::solid(style::PLAN.colour, 1.0),
-    );
+    let label = if lacks_truth { "measured" } else { "true" };
+    speed.add_line(label, series(|sample| Some(sample.speed_mps)), Pen { width_px: 2.0, ..style::TRACK });
+    let commanded_mps = series(|sample| Some(sample.commanded_mps));
+    speed.add_line("commanded", commanded_mps, Pen::solid(style::PLAN.colour, 1.0));
     let turns = turns_in_control(samples);
     let ends_s = turns.iter().skip(1).map(|turn| turn.0).chain(samples.last().map(|last| last.time_s));
     for (&(start_s, controller), end_s) in turns.iter().zip(ends_s) {
@@ -36,14 +30,11 @@ pub(super) fn motion(runs: &Runs) -> Option<Section> {
     let mut error = TimeChart::new("Distance from the believed position to the true one, m");
     let errors_m = series(|sample| Some(sample.believed?.distance_m(sample.truth.position)));
     error.add_line("", errors_m, Pen { width_px: 1.5, ..style::ESTIMATE });
+    let error = if lacks_truth { String::new() } else { error.html() };
     Some(Section {
         title: runs.title("Motion"),
         note: "The strip under the speed shows who was in control.".to_owned(),
-        html: format!(
-            "<div class='stacked'>{}{}</div>",
-            speed.html(),
-            if lacks_truth { String::new() } else { error.html() }
-        ),
+        html: format!("<div class='stacked'>{}{error}</div>", speed.html()),
     })
 }
 

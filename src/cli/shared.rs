@@ -1,7 +1,12 @@
-//! Options that several commands share.
+//! Options and output that several commands share.
 
 use crate::config::Config;
-use std::path::PathBuf;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use std::fmt::Display;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 #[derive(clap::Args)]
 pub(super) struct ConfigArgs {
@@ -20,10 +25,16 @@ impl ConfigArgs {
         }
         config.assign(self.set.iter().map(String::as_str))
     }
+
+    /// The defaults, with these options applied.
+    pub fn load(&self) -> anyhow::Result<Config> {
+        let mut config = Config::default();
+        self.apply(&mut config).map(|()| config)
+    }
 }
 
 /// Found out now, not after a long run.
-pub(super) fn check_report(file: &std::path::Path, config: &Config) -> anyhow::Result<()> {
+pub(super) fn check_report(file: &Path, config: &Config) -> anyhow::Result<()> {
     if let Some(folder) = file.parent().filter(|folder| !folder.join(".").is_dir()) {
         anyhow::bail!("{}: no such folder for the report", folder.display());
     }
@@ -35,4 +46,19 @@ pub(super) fn check_report(file: &std::path::Path, config: &Config) -> anyhow::R
         file.display()
     );
     Ok(())
+}
+
+pub(super) fn progress_bar(length: Option<u64>, template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    length.map_or_else(ProgressBar::no_length, ProgressBar::new).with_style(style)
+}
+
+/// Ends a command that has one thing to say.
+pub(super) fn print(
+    outcome: &(impl Display + Serialize),
+    as_json: bool,
+    out: &mut impl Write,
+) -> anyhow::Result<ExitCode> {
+    if as_json { writeln!(out, "{}", serde_json::to_string(outcome)?) } else { write!(out, "{outcome}") }?;
+    Ok(ExitCode::SUCCESS)
 }
