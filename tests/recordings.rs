@@ -122,15 +122,14 @@ fn a_replay_says_why_messages_were_refused() {
     )
     .unwrap();
     let (file, _) = record(folder.path(), &[scenario.to_str().unwrap()]);
+    // A second holds five fixes and ten scans. The first scan is the one that the others repeat.
     let dropped = &replay(&file, &["--report", report.to_str().unwrap()])["dropped"];
     assert_eq!(
         *dropped,
-        json!({"/gps/fix": [5, "its position is not a number"], "/scan": [10, "its stamps stand still"]})
+        json!({"/gps/fix": [5, "its position is not a number"], "/scan": [9, "its stamps stand still"]})
     );
     assert!(
-        std::fs::read_to_string(report)
-            .unwrap()
-            .contains("/scan: 10 dropped, because its stamps stand still")
+        std::fs::read_to_string(report).unwrap().contains("/scan: 9 dropped, because its stamps stand still")
     );
 }
 

@@ -1,4 +1,4 @@
-//! The `dvs_emulator` behaviour: pictures into the events that a dynamic vision sensor would give.
+//! Turns pictures into the events that a dynamic vision sensor would give.
 //!
 //! Each pixel holds the log intensity L of its last event, and fires whenever L has moved by its own
 //! threshold. L is taken to move evenly between two pictures, which gives each event its time.
@@ -95,8 +95,8 @@ impl Emulator {
         let share = 1.0 - (-span_s / self.settings.lag_s).exp() as f32;
         let mut levels = [0.0; BLOCK];
         for (block, targets) in log_intensities.chunks(BLOCK).enumerate() {
-            let (pixels, levels) =
-                (block * BLOCK..block * BLOCK + targets.len(), &mut levels[..targets.len()]);
+            let pixels = block * BLOCK..block * BLOCK + targets.len();
+            let levels = &mut levels[..targets.len()];
             for ((level, seen), target) in levels.iter_mut().zip(&self.seen[pixels.clone()]).zip(targets) {
                 *level = seen + share * (target - seen);
             }
@@ -152,8 +152,8 @@ impl Emulator {
                 .map_or(0, |poisson| poisson.sample(&mut self.random) as usize)
             {
                 let index = self.random.random_range(0..if is_hot { self.hot_pixels.len() } else { count });
-                let (time_us, is_on) =
-                    (self.random.random_range(from_us..to_us), is_hot || self.random.random());
+                let time_us = self.random.random_range(from_us..to_us);
+                let is_on = is_hot || self.random.random();
                 self.emit(time_us, if is_hot { self.hot_pixels[index] } else { index }, is_on);
             }
         }

@@ -63,8 +63,8 @@ impl Feeds {
     /// Fails only on bad settings. A phone that is not reachable yet is retried.
     pub fn open(PhoneSettings { sensor_server, nmea_udp, nmea_tcp, .. }: &PhoneSettings) -> Result<Self> {
         let server = host_and_port("phone.sensor_server", sensor_server)?;
-        let (udp, tcp) =
-            (host_and_port("phone.nmea_udp", nmea_udp)?, host_and_port("phone.nmea_tcp", nmea_tcp)?);
+        let udp = host_and_port("phone.nmea_udp", nmea_udp)?;
+        let tcp = host_and_port("phone.nmea_tcp", nmea_tcp)?;
         ensure!(
             server.or(udp).or(tcp).is_some(),
             "set `phone.sensor_server`, `phone.nmea_udp` or `phone.nmea_tcp`"

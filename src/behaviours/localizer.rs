@@ -5,7 +5,7 @@ use crate::config::RosSettings;
 use crate::drive::{Localizer, PoseSource};
 use crate::msg::{ChildFrame, Estimate, Health, Localization, Message};
 use crate::setup::Setup;
-use crate::space::{Datum, Time, flatten};
+use crate::space::{Datum, GeoPoint, Time, flatten};
 
 /// A robot that has sent no odometry by then is taken to have none.
 const ODOMETRY_PATIENCE_S: f64 = 3.0;
@@ -55,11 +55,8 @@ impl Behaviour for State {
             _ => {}
         }
         if let Some(datum) = self.localizer.datum().filter(|datum| self.published_datum != Some(*datum)) {
-            tracing::info!(
-                "the datum is {:.7}, {:.7}",
-                datum.origin.latitude_deg,
-                datum.origin.longitude_deg
-            );
+            let GeoPoint { latitude_deg, longitude_deg } = datum.origin;
+            tracing::info!("the datum is {latitude_deg:.7}, {longitude_deg:.7}");
             context.publish(Message::Datum(*self.published_datum.insert(datum)));
         }
         context.publish(Message::Pose(localization.clone()));
@@ -91,14 +88,10 @@ impl Behaviour for State {
 impl State {
     /// On a robot without odometry the base hangs from the map, unless it has another parent.
     fn publish_transform(&self, now: Time, estimate: &Estimate, context: &mut Context) {
+        let may_yet_come = |first: Time| now.seconds_since(first).abs() < ODOMETRY_PATIENCE_S;
         let (child, pose) = match self.localizer.odom_in_map(estimate) {
             Some(odom) => (ChildFrame::Odom, odom),
-            None if self
-                .first_step
-                .is_some_and(|first| now.seconds_since(first).abs() < ODOMETRY_PATIENCE_S) =>
-            {
-                return;
-            }
+            None if self.first_step.is_some_and(may_yet_come) => return,
             None if context.transforms.has_other_parent(&self.ros.base_frame, &self.ros.map_frame) => return,
             None => (ChildFrame::Base, estimate.pose),
         };

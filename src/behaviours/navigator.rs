@@ -2,7 +2,7 @@
 
 use crate::behaviour::{Behaviour, Context};
 use crate::drive::Navigator;
-use crate::msg::{Health, KeptMission, Message, Mission, MissionState, Order, OrderResult, Restrictions};
+use crate::msg::*;
 use crate::setup::Setup;
 use crate::space::{Schedule, Time};
 
@@ -135,11 +135,10 @@ impl State {
         let Some(inheritance) = self.inheritance.take_if(|_| is_due) else { return };
         self.is_settled = true;
         let Some(kept) = inheritance.filter(|kept| kept.route_file == self.route_file) else {
-            return self
-                .route
-                .take()
-                .into_iter()
-                .for_each(|route| self.obey(0, &Order::Start(route), context));
+            if let Some(route) = self.route.take() {
+                self.obey(0, &Order::Start(route), context);
+            }
+            return;
         };
         self.is_paused |= kept.paused;
         if let Some(mission) = kept.remainder {
@@ -167,12 +166,8 @@ impl State {
         let report = Some((status.state.clone(), status.waypoint_index));
         let is_news = self.reported != report;
         if is_news && status.state != MissionState::Idle {
-            tracing::info!(
-                "waypoint {} of {}: {}",
-                status.waypoint_index + 1,
-                status.waypoint_count,
-                status.state
-            );
+            let MissionStatus { waypoint_index, waypoint_count, state, .. } = status;
+            tracing::info!("waypoint {} of {waypoint_count}: {state}", waypoint_index + 1);
         }
         self.reported = report;
         let is_status_due = self.status.take(now) || is_news;

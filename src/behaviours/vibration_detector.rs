@@ -20,13 +20,8 @@ pub(crate) struct State {
 
 pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
     let detector = VibrationDetector::new(&config.vibration, &config.robot);
-    Ok(State {
-        detector,
-        pose: Latest::default(),
-        is_imu_placed: false,
-        heard: Freshness::default(),
-        is_silent: true,
-    })
+    let (pose, heard) = Default::default();
+    Ok(State { detector, pose, is_imu_placed: false, heard, is_silent: true })
 }
 
 impl Behaviour for State {

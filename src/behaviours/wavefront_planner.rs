@@ -43,11 +43,9 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
         Planner::new((&config.planner, &config.obstacles), &config.robot, config.map.required, experience);
     config.datum().into_iter().for_each(|datum| planner.on_datum(datum));
     map.iter().for_each(|map| planner.set_map(map));
-    let (is_adrift, is_kept) = (
-        config.localizer.source == PoseSource::Gps && config.datum().is_none(),
-        !config.memory.file.is_empty(),
-    );
-    if is_adrift && (planner.has_map() || config.map.required) {
+    let lacks_datum = config.localizer.source == PoseSource::Gps && config.datum().is_none();
+    let is_kept = !config.memory.file.is_empty();
+    if lacks_datum && (planner.has_map() || config.map.required) {
         tracing::warn!(
             "the map has no datum, so its (0, 0) is taken to be the first GPS fix and its x axis east: \
              set datum.latitude_deg and datum.longitude_deg"
@@ -61,7 +59,7 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
         last_failure: None,
         last_map: None,
         datum: config.datum(),
-        awaits_datum: is_kept && is_adrift,
+        awaits_datum: is_kept && lacks_datum,
         sharing_as: (!config.ros.shared_costs_topic.is_empty()).then(|| setup.full_name.clone()),
         outdated: vec![Layer::Costs, Layer::Wave, Layer::Learned],
         pictures: Schedule::every(PICTURE_PERIOD_S),

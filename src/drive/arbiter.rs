@@ -71,7 +71,7 @@ pub(crate) struct Arbiter {
     steering: Latest<Steering>,
     requests: BTreeMap<Reflex, Request>,
     halts: BTreeMap<Reflex, String>,
-    rangers: BTreeMap<String, RangeSensorWatchdog>,
+    range_sensors: BTreeMap<String, RangeSensorWatchdog>,
     rivals: CommandWatchdog,
     last_command: Twist,
     /// The command from which the newest was ramped, and over how long.
@@ -89,7 +89,7 @@ impl Arbiter {
             period_s: robot.control_period().as_secs_f64(),
             dvs_needs_echo_m: settings.dvs_needs_echo_m,
             guard: Guard::new(robot, settings.guard_margin_m),
-            rangers: required.map(|topic| (topic, RangeSensorWatchdog::default())).collect(),
+            range_sensors: required.map(|topic| (topic, RangeSensorWatchdog::default())).collect(),
             ..Self::default()
         }
     }
@@ -118,7 +118,7 @@ impl Arbiter {
         self.is_emergency_stopped.get_or_insert(earlier.emergency_stop);
         self.is_operator_stopped.get_or_insert(earlier.operator_stop);
         for topic in &earlier.required_sensors {
-            self.rangers.entry(topic.clone()).or_default();
+            self.range_sensors.entry(topic.clone()).or_default();
         }
     }
 
@@ -126,7 +126,7 @@ impl Arbiter {
         Restrictions {
             emergency_stop: self.is_emergency_stopped == Some(true),
             operator_stop: self.is_operator_stopped == Some(true),
-            required_sensors: self.rangers.keys().cloned().collect(),
+            required_sensors: self.range_sensors.keys().cloned().collect(),
         }
     }
 
@@ -160,19 +160,19 @@ impl Arbiter {
             self.dropped += 1;
             return self.on_refusal(now, &obstacles.source, &Refusal::Implausible);
         }
-        let ranger = self.rangers.entry(obstacles.source.clone()).or_default();
+        let sensor = self.range_sensors.entry(obstacles.source.clone()).or_default();
         let is_moving = self.last_command.speed_mps.hypot(self.last_command.turn_radps) > MOVING;
         // The same scan again shows the world from where it was first taken.
-        if obstacles.cone_rad.is_none() && ranger.is_repeat(now, &obstacles.points, is_moving) {
-            ranger.sighting.renew(now);
+        if obstacles.cone_rad.is_none() && sensor.is_repeat(now, &obstacles.points, is_moving) {
+            sensor.sighting.renew(now);
         } else {
-            ranger.sighting.set(now, self.guard.sight(now, obstacles.clone()));
+            sensor.sighting.set(now, self.guard.sight(now, obstacles.clone()));
         }
     }
 
     /// A range sensor's message that had to be refused. A sensor that sends only such stops the robot.
     fn on_refusal(&mut self, now: Time, topic: &str, cause: &Refusal) {
-        self.rangers.entry(topic.to_owned()).or_default().refusal.set(now, cause.clone());
+        self.range_sensors.entry(topic.to_owned()).or_default().refusal.set(now, cause.clone());
     }
 
     /// What this arbiter has put on `cmd_vel`.
@@ -197,7 +197,7 @@ impl Arbiter {
         // Stops are not ramped: the base brakes as hard as it can.
         if (Controller::Retreat..=Controller::Follower).contains(&decision.controller) {
             let sightings: Vec<&Sighting> =
-                self.rangers.values().filter_map(|ranger| ranger.sighting.last()).collect();
+                self.range_sensors.values().filter_map(|sensor| sensor.sighting.last()).collect();
             let limited = self.guard.limit(decision.command, self.ramp.0, self.ramp.1);
             let (command, objection) = self.guard.restrain(limited, &sightings);
             decision.command = command;
@@ -253,7 +253,8 @@ impl Arbiter {
     }
 
     fn lidar_refutes_dvs(&self) -> bool {
-        let mut seen = self.rangers.values().filter_map(|ranger| Some(&ranger.sighting.last()?.obstacles));
+        let mut seen =
+            self.range_sensors.values().filter_map(|sensor| Some(&sensor.sighting.last()?.obstacles));
         self.dvs_needs_echo_m.is_some_and(|near_m| {
             seen.clone().any(|seen| seen.cone_rad.is_none())
                 && seen.all(|seen| seen.points.iter().all(|point| point.x.hypot(point.y) > near_m))
@@ -272,8 +273,8 @@ impl Arbiter {
         if self.rivals.has_rival(now) {
             return Some(Fault::Rival);
         }
-        for (topic, ranger) in &self.rangers {
-            if let Some(fault) = ranger.fault(now, timeout_s) {
+        for (topic, sensor) in &self.range_sensors {
+            if let Some(fault) = sensor.fault(now, timeout_s) {
                 return Some(Fault::Sensor(topic, fault));
             }
         }

@@ -33,8 +33,8 @@ pub(crate) fn stamp_of(bytes: &[u8]) -> Time {
 
 impl Stamp {
     pub fn at(time: Time) -> Self {
-        let (sec, nanosec) =
-            (time.nanos().div_euclid(NANOS_PER_SECOND), time.nanos().rem_euclid(NANOS_PER_SECOND));
+        let sec = time.nanos().div_euclid(NANOS_PER_SECOND);
+        let nanosec = time.nanos().rem_euclid(NANOS_PER_SECOND);
         Self { sec: sec.clamp(i32::MIN.into(), i32::MAX.into()) as i32, nanosec: nanosec as u32 }
     }
 
@@ -94,7 +94,8 @@ wire! {
     Restrictions, SharedCost, SpikeTrain, Steering, Vibration
 }
 
-#[cfg(all(test, feature = "ros"))]
+#[cfg(test)]
+#[cfg(feature = "ros")]
 mod tests {
     use super::*;
 

@@ -44,8 +44,8 @@ impl Image {
     pub(crate) fn binned(&self, columns: usize, rows: usize) -> Vec<[f32; 3]> {
         let span = |bin: usize, bins: usize, pixels: usize| bin * pixels / bins..(bin + 1) * pixels / bins;
         let mean = |bin: usize| {
-            let (across, down) =
-                (span(bin % columns, columns, Self::WIDTH), span(bin / columns, rows, Self::HEIGHT));
+            let across = span(bin % columns, columns, Self::WIDTH);
+            let down = span(bin / columns, rows, Self::HEIGHT);
             let count = (across.len() * down.len()) as f32;
             let pixels = down.flat_map(|row| &self.pixels[row * Self::WIDTH..][across.clone()]);
             pixels

@@ -17,8 +17,8 @@ impl WaveNetwork for EscapeAxons<'_> {
         let (map, cell) = (self.map, cell_of(&self.map.costs, neuron));
         let is_open = |other: Cell| {
             if map.is_obstacle(other) {
-                let (across, up) =
-                    (other.column.abs_diff(self.start.column), other.row.abs_diff(self.start.row));
+                let across = other.column.abs_diff(self.start.column);
+                let up = other.row.abs_diff(self.start.row);
                 map.is_obstacle(cell) && (across as f64).hypot(up as f64) <= self.uncertainty_cells
             } else {
                 map.depth_in_margin(other) <= map.depth_in_margin(self.start)

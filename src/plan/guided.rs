@@ -46,8 +46,8 @@ impl WaveNetwork for GuidedAxons<'_> {
     #[inline(always)]
     fn potential(&self, neuron: u32) -> u64 {
         let (cell, [straight_ticks, diagonal_ticks]) = (cell_of(self.costs, neuron), self.least_ticks);
-        let (across, up) =
-            (cell.column.abs_diff(self.end.column) as u64, cell.row.abs_diff(self.end.row) as u64);
+        let across = cell.column.abs_diff(self.end.column) as u64;
+        let up = cell.row.abs_diff(self.end.row) as u64;
         let ticks = across.min(up) * diagonal_ticks + across.abs_diff(up) * straight_ticks;
         self.heuristic.as_ref().map_or(ticks, |heuristic| ticks.max(heuristic.least_ticks(neuron)))
     }

@@ -145,8 +145,8 @@ pub(super) fn round_corners(map: &DelayMap, spots: &[Spot], reach_cells: f64) ->
         let (in_length, out_length) = (distance(corner, before), distance(corner, after));
         let longest = reach_cells.min(in_length / 2.0).min(out_length / 2.0);
         let curve = [longest, longest / 2.0, longest / 4.0].into_iter().find_map(|reach| {
-            let (entry, exit) =
-                (between(corner, before, reach / in_length), between(corner, after, reach / out_length));
+            let entry = between(corner, before, reach / in_length);
+            let exit = between(corner, after, reach / out_length);
             let curve: Vec<Spot> = (0..=CURVE_STEPS)
                 .map(|step| f64::from(step) / f64::from(CURVE_STEPS))
                 .map(|t| between(between(entry, corner, t), between(corner, exit, t), t))

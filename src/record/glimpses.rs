@@ -1,7 +1,7 @@
 //! Pictures of an event camera's output, spread evenly over a run of any length.
 
 use crate::msg::{Event, SensorSize};
-use crate::space::{Cell, Grid, Time};
+use crate::space::{Grid, Time};
 
 const EXPOSURE_S: f64 = 0.1;
 const FIRST_PERIOD_S: f64 = 0.4;
@@ -27,8 +27,8 @@ impl Glimpses {
         if let Some((_, picture)) = self.pictures.last_mut().filter(|last| now_s < last.0 + EXPOSURE_S) {
             // A later packet may claim a larger sensor.
             for event in events {
-                if let Some(pixel) = picture.get_mut(Cell::new(event.x.into(), event.y.into())) {
-                    *pixel = if event.is_on { 1 } else { -1 };
+                if let Some(cell) = picture.cell(event.x.into(), event.y.into()) {
+                    picture[cell] = if event.is_on { 1 } else { -1 };
                 }
             }
         }
@@ -44,7 +44,11 @@ mod tests {
         let mut glimpses = Glimpses::default();
         for side in [2, 9] {
             let corner = Event { time_us: 0, x: side - 1, y: side - 1, is_on: true };
-            glimpses.on_events(Time::from_nanos(500_000_000), SensorSize { width: side, height: side }, &[corner]);
+            glimpses.on_events(
+                Time::from_nanos(500_000_000),
+                SensorSize { width: side, height: side },
+                &[corner],
+            );
         }
         assert_eq!(glimpses.pictures[0].1.values(), [0, 0, 0, 1]);
     }

@@ -41,10 +41,10 @@ impl Observer {
         Topic::Layer(Layer::Learned),
     ];
 
-    /// The grids are costly. A report shows the first wave on its costs, and what had been learned by the end.
-    pub fn wants(&self, topic: Topic, is_at_end: bool) -> bool {
+    /// The grids are costly. A report shows only the first wave on its costs, and what was learned by the end.
+    pub fn wants(&self, topic: Topic) -> bool {
         match topic {
-            Topic::Layer(Layer::Learned) => is_at_end,
+            Topic::Layer(Layer::Learned) => false,
             Topic::Layer(_) => self.record.wave.is_none(),
             topic => Self::TOPICS.contains(&topic),
         }
@@ -112,8 +112,8 @@ impl Observer {
         let (Some((pose, twist)), Some(decision)) = (truth.or(believed), &self.decision) else {
             return false;
         };
-        let (samples, period_s) =
-            (&mut self.record.samples, FIRST_SAMPLE_PERIOD_S * 2f64.powi(self.sample_halvings));
+        let samples = &mut self.record.samples;
+        let period_s = FIRST_SAMPLE_PERIOD_S * 2f64.powi(self.sample_halvings);
         let is_due = samples.last().is_none_or(|last| time_s - last.time_s > period_s - 1e-6);
         samples.extend(is_due.then(|| Sample {
             time_s,

@@ -4,10 +4,10 @@ use super::running::{Environment, Running};
 use crate::behaviour::Listeners;
 use crate::graph::{Graph, Row};
 use crate::interfaces::Wire;
-use crate::msg::{Health, Message, Topic};
+use crate::msg::{Health, Layer, Message, Topic};
 use crate::setup::Setup;
 use crate::space::{Schedule, Time};
-use crate::wire::{Channel, Checks, Delivery, channels};
+use crate::wire::{Channel, Checks, channels};
 use anyhow::{Context, Result};
 use std::collections::{HashMap, VecDeque};
 
@@ -51,9 +51,7 @@ impl Lockstep {
             for topic in row.topics_heard(&setup.config) {
                 let route = routes.entry(topic).or_default();
                 route.listeners.push(index);
-                route.is_latched = channels(topic, &setup.config.ros)
-                    .iter()
-                    .any(|on| matches!(on.delivery, Delivery::Latched(_)));
+                route.is_latched = channels(topic, &setup.config.ros).iter().any(Channel::is_latched);
             }
             rows.push((row.clone(), Some(Running::start(row, &setup)?)));
         }
@@ -93,10 +91,8 @@ impl Lockstep {
             }
         }
         if self.diagnostics.take(now) && (&self.routes, &self.watched).listen_to(Topic::Diagnostics) {
-            let nodes = self
-                .rows
-                .iter()
-                .filter_map(|(row, _)| Some((format!("/{}", row.name), self.health(row.name)?)));
+            let names = self.rows.iter().map(|(row, _)| row.name);
+            let nodes = names.filter_map(|name| Some((format!("/{name}"), self.health(name)?)));
             let checks = ("/checks".to_owned(), self.checks.annotate(Health::ok("checking")));
             self.send(now, Message::Diagnostics(nodes.chain([checks]).collect()));
         }
@@ -110,9 +106,9 @@ impl Lockstep {
     pub fn kill(&mut self, name: &str) -> Result<()> {
         let index = self.index_of(name)?;
         self.rows[index].1 = None;
-        self.routes
-            .values_mut()
-            .for_each(|route| drop(route.kept.take_if(|(sender, _)| *sender == Some(index))));
+        for route in self.routes.values_mut() {
+            route.kept.take_if(|(sender, _)| *sender == Some(index));
+        }
         Ok(())
     }
 
@@ -129,22 +125,22 @@ impl Lockstep {
         Ok(())
     }
 
-    /// Shuts every behaviour down, so that it saves what it has learned.
-    pub fn stop(&mut self, now: Time) {
+    /// Shuts every behaviour down, so that it saves what it has learned. Returns the last picture of that.
+    pub fn stop(&mut self, now: Time) -> impl Iterator<Item = &Message> {
+        self.delivered.clear();
+        self.watched.push(Topic::Layer(Layer::Learned));
         (0..self.rows.len()).for_each(|index| self.call(index, |running, around| running.stop(now, around)));
         self.deliver(now);
+        self.delivered.iter().filter(|message| matches!(message, Message::Layer(..)))
     }
 
     fn index_of(&self, name: &str) -> Result<usize> {
-        self.rows
-            .iter()
-            .position(|(row, _)| row.name == name)
-            .with_context(|| format!("the graph has no {name}"))
+        let index = self.rows.iter().position(|(row, _)| row.name == name);
+        index.with_context(|| format!("the graph has no {name}"))
     }
 
     fn call(&mut self, index: usize, work: impl FnOnce(&mut Running, Environment)) {
         let Some(running) = &mut self.rows[index].1 else { return };
-
         work(running, Environment { checks: &mut self.checks, listeners: &(&self.routes, &self.watched) });
         self.queue.extend(running.outbox.messages.drain(..).map(|message| (Some(index), message)));
         for part in running.outbox.memory.drain(..) {

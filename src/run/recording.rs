@@ -11,27 +11,15 @@ use crate::wire::{Channel, Delivery, channels, mirror};
 use std::path::Path;
 
 /// What comes from outside the graph, apart from orders, which their results repeat.
-pub(super) const INPUTS: [Topic; 13] = [
-    Fix,
-    Imu,
-    MagneticField,
-    Odometry,
-    Obstacles,
-    Image,
-    Events,
-    Transform,
-    Map,
-    EmergencyStop,
-    OperatorStop,
-    BaseFault,
-    Paint,
-];
+pub(super) const SENSED: [Topic; 8] =
+    [Fix, Imu, MagneticField, Odometry, Obstacles, Image, Events, Transform];
+pub(super) const TOLD: [Topic; 5] = [Map, EmergencyStop, OperatorStop, BaseFault, Paint];
 /// What explains the run.
 const OUTPUTS: [Topic; 10] =
     [Goal, OrderResult, Mission, MissionStatus, Restrictions, Pose, Datum, Decision, Command, Diagnostics];
 
 pub(crate) fn recorded_channels(settings: &RosSettings) -> Vec<Channel> {
-    let topics = INPUTS.into_iter().chain(OUTPUTS).flat_map(|topic| channels(topic, settings));
+    let topics = SENSED.into_iter().chain(TOLD).chain(OUTPUTS).flat_map(|topic| channels(topic, settings));
     topics.chain(mirror(Plan)).chain([Channel::TF_STATIC, Channel::GROUND_TRUTH]).collect()
 }
 

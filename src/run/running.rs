@@ -55,11 +55,7 @@ impl Running {
         let (listeners, transforms) = (around.listeners, &around.checks.transforms);
         work(&mut *self.behaviour, &mut Context { outbox: &mut self.outbox, listeners, transforms });
         for topic in self.outbox.messages.iter().map(Message::topic) {
-            assert!(
-                self.publishes.contains(&topic),
-                "{} published {topic:?}, which its row does not list",
-                self.name
-            );
+            assert!(self.publishes.contains(&topic), "the row of {} does not publish {topic:?}", self.name);
         }
     }
 }

@@ -51,12 +51,13 @@ impl Simulation {
         let simulator = Simulator::new(scenario, &scenario.config, setup.seed);
         let mut drivers = Drivers::new(&scenario.config.ros);
         drivers.sends_tf = false;
-        let mission =
-            (!scenario.roams()).then(|| scenario.mission.check().map(|()| scenario.mission.clone()));
+        let mut waiting = Vec::new();
+        if !scenario.roams() {
+            scenario.mission.check()?;
+            waiting.push(Message::Order(0, Order::Start(scenario.mission.clone())));
+        }
         Ok(Self {
-            waiting: Vec::from_iter(
-                mission.transpose()?.map(|mission| Message::Order(0, Order::Start(mission))),
-            ),
+            waiting,
             mountings: Some(drivers.mountings(simulator.range_sensors())),
             judge: Judge::new(scenario, setup.seed),
             graph: Lockstep::new(graph, setup)?,
@@ -82,20 +83,19 @@ impl Simulation {
         let (true_now, now) = (self.simulator.now(), self.robot_time());
         let readings =
             self.simulator.spoil(readings.into_iter().map(|reading| (true_now, reading)).collect());
-        if let Some(errand) = self.simulator.take_mission() {
-            self.judge.on_mission(&errand);
-            self.send(Message::Order(0, Order::Start(errand)));
+        if let Some(mission) = self.simulator.take_mission() {
+            self.judge.on_mission(&mission);
+            self.send(Message::Order(0, Order::Start(mission)));
         }
         self.graph.delivered.clear();
-        self.watch(false);
+        self.watch();
         let mut receive = |channel: &Channel, wire: Wire| {
             self.recorder.iter_mut().for_each(|(recorder, _)| recorder.write(now, channel, &wire.encode()));
             self.graph.receive(now, channel, wire);
         };
         self.mountings.take().into_iter().for_each(|mountings| receive(&Channel::TF_STATIC, mountings));
-        for (stamp, reading) in
-            readings.into_iter().map(|reading| shifted(reading, now.seconds_since(true_now)))
-        {
+        for reading in readings {
+            let (stamp, reading) = shifted(reading, now.seconds_since(true_now));
             self.drivers.write(stamp, reading, &mut receive);
         }
         if !self.simulator.faults.is_stalled() {
@@ -157,12 +157,10 @@ impl Simulation {
     /// The record's `wall_s` is left to the caller, and so is storing the memory.
     pub(crate) fn conclude(mut self) -> Result<(Record, Memory)> {
         self.recorder.take().map(|(recorder, _)| recorder.finish()).transpose()?;
-        self.graph.delivered.clear();
-        self.watch(true);
-        self.graph.stop(self.robot_time());
-        for learned in self.graph.delivered.iter().filter(|message| matches!(message, Message::Layer(..))) {
+        for learned in self.graph.stop(self.robot_time()) {
             self.judge.observer.on_message(self.simulator.now(), learned);
         }
+        self.judge.observer.record.remarks = self.graph.checks.remarks(String::clone);
         Ok((self.judge.finish(&self.simulator), self.graph.setup.memory))
     }
 
@@ -176,9 +174,8 @@ impl Simulation {
         self.simulator.now().shifted(self.simulator.faults.clock_offset_s())
     }
 
-    fn watch(&mut self, is_at_end: bool) {
-        let observed =
-            Observer::TOPICS.into_iter().filter(|topic| self.judge.observer.wants(*topic, is_at_end));
+    fn watch(&mut self) {
+        let observed = Observer::TOPICS.into_iter().filter(|topic| self.judge.observer.wants(*topic));
         let recorded =
             self.recorder.iter().flat_map(|(_, channels)| channels).filter_map(|channel| channel.topic);
         self.graph.watched.clear();
@@ -201,11 +198,10 @@ impl Simulation {
             }
         }
         if has_command {
-            let truth =
-                || self.drivers.truth(now, self.simulator.truth(), self.simulator.true_twist()).encode();
-            self.recorder
-                .iter_mut()
-                .for_each(|(recorder, _)| recorder.write(now, &Channel::GROUND_TRUTH, &truth()));
+            if let Some((recorder, _)) = &mut self.recorder {
+                let truth = self.drivers.truth(now, self.simulator.truth(), self.simulator.true_twist());
+                recorder.write(now, &Channel::GROUND_TRUTH, &truth.encode());
+            }
             self.judge.sample(&self.simulator);
             self.is_decided = self.judge.is_decided(&self.simulator);
         }

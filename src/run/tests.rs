@@ -64,10 +64,11 @@ fn the_robot_drives_on_through_any_fault_of_a_sensor_that_it_can_spare() {
     let robot = format!("{LIDAR}\nsettings: {{sim.camera_rate_hz: 2}}");
     let sound = drive(&robot, "").samples;
     faults.par_iter().for_each(|details| {
-        let is_changed = assert_carries_on(&robot, &fault(details)).samples != sound;
+        let record = assert_carries_on(&robot, &fault(details));
+        let is_felt = record.samples != sound || !record.remarks.is_empty();
         // Nothing here steers by the camera, and the checks make some floods harmless.
         assert!(
-            is_changed || details.contains("camera") || details.contains("flood"),
+            is_felt || details.contains("camera") || details.contains("flood"),
             "{details} had no effect"
         );
     });

@@ -92,8 +92,8 @@ impl<F: Copy> ObstacleMemory<F> {
     /// Returns whether the mark is new.
     fn hit(&mut self, now: Time, point: Point<F>, is_from_sonar: bool) -> bool {
         let [column, row] = [point.x, point.y].map(|at_m| (at_m / self.square_m).floor() as i32 as u32);
-        let (square, count) =
-            (u64::from(column) << 33 | u64::from(row) << 1 | u64::from(is_from_sonar), self.marks.len());
+        let square = u64::from(column) << 33 | u64::from(row) << 1 | u64::from(is_from_sonar);
+        let count = self.marks.len();
         let index = *self.by_square.entry(square).or_insert(count);
         let mark = Mark { square, point, last_echo: now, is_from_sonar, misses: 0, is_hit: true };
         match self.marks.get_mut(index) {

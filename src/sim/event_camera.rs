@@ -145,8 +145,8 @@ impl EventCamera {
     /// The lamp switches between two pictures, so its pixels are told of each switch. It covers 2 × 2.
     fn blink(&mut self, view: &View, target: &Prop, now_us: i64, picture: &mut [f32]) {
         let (side, place) = (usize::from(self.size().height), view.eye.locate(target.body.pose.position));
-        let (column, row) =
-            (view.column_of(place.y / place.x), view.row_of(place.x, target.body.top_m + LAMP_ABOVE_M));
+        let column = view.column_of(place.y / place.x);
+        let row = view.row_of(place.x, target.body.top_m + LAMP_ABOVE_M);
         let mut hits = Vec::new();
         view.slice(column, &mut hits);
         let is_hidden = hits.iter().any(|hit| hit.ahead_m.end < place.x && hit.rows.contains(&row));
@@ -156,8 +156,8 @@ impl EventCamera {
         {
             return;
         }
-        let (corner, period_us) =
-            ((column - 0.5) as usize * side + (row - 0.5) as usize, 1e6 / target.blinks_hz.unwrap_or(1.0));
+        let corner = (column - 0.5) as usize * side + (row - 0.5) as usize;
+        let period_us = 1e6 / target.blinks_hz.unwrap_or(1.0);
         let periods = (self.last_us as f64 / period_us) as i64..=(now_us as f64 / period_us) as i64;
         let switches = periods.flat_map(|period| {
             [(0.0, true), (LIT_SHARE, false)]

@@ -61,8 +61,8 @@ impl Outline {
         let mut inside = f64::NEG_INFINITY..f64::INFINITY;
         // Keeps the side of an edge on which normal · point ≤ offset.
         let mut cut = |[normal_x, normal_y]: [f64; 2], offset: f64| {
-            let (room, approach) =
-                (offset - normal_x * from.x - normal_y * from.y, normal_x * x + normal_y * y);
+            let room = offset - normal_x * from.x - normal_y * from.y;
+            let approach = normal_x * x + normal_y * y;
             if approach < 0.0 {
                 inside.start = inside.start.max(room / approach);
             } else {

@@ -160,8 +160,8 @@ mod tests {
         tree.add("base", "/laser", Time::ZERO, Isometry3::translation(1.0, 0.0, 0.0), None);
         tree.add("map", "dock", Time::ZERO, Isometry3::translation(0.0, 5.0, 0.0), None);
         for time_s in (0..=20).map(f64::from) {
-            let (pose, stamp) =
-                (Isometry3::new(Vector3::x() * time_s, Vector3::z() * 0.1 * time_s), at(time_s));
+            let pose = Isometry3::new(Vector3::x() * time_s, Vector3::z() * 0.1 * time_s);
+            let stamp = at(time_s);
             tree.add("map", "base", stamp, pose, Some(stamp));
         }
         tree

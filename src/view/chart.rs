@@ -159,8 +159,8 @@ impl TimeChart {
         }
         for (span_s, label, colour) in &self.states {
             // A state that held for an instant still shows.
-            let (x, width) =
-                (percent_of(span_s.start), (percent_of(span_s.end) - percent_of(span_s.start)).max(0.1));
+            let x = percent_of(span_s.start);
+            let width = (percent_of(span_s.end) - percent_of(span_s.start)).max(0.1);
             put!(
                 svg,
                 "<rect x='{x:.2}%' y='{strip_y}' width='{width:.2}%' height='{STRIP_HEIGHT_PX}' fill='{colour}'>"

@@ -61,6 +61,10 @@ impl Channel {
         matches!(self.topic, Some(Fix | Imu | MagneticField | Odometry | Obstacles | Image | Events))
     }
 
+    pub fn is_latched(&self) -> bool {
+        matches!(self.delivery, Latched(_))
+    }
+
     /// A lidar's or a sonar's.
     pub fn ranges(name: &str, kind: &'static str) -> Self {
         Self { topic: Some(Topic::Obstacles), name: name.to_owned().into(), kind, delivery: Newest }
@@ -81,9 +85,8 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Odometry => vec![Channel::ODOMETRY],
         Topic::Obstacles => {
             let scans = settings.scan_topics.iter().map(|name| Channel::ranges(name, ros::LaserScan::KIND));
-            scans
-                .chain(settings.range_topics.iter().map(|name| Channel::ranges(name, ros::Range::KIND)))
-                .collect()
+            let sonars = settings.range_topics.iter().map(|name| Channel::ranges(name, ros::Range::KIND));
+            scans.chain(sonars).collect()
         }
         Topic::Image if settings.compressed_image => on!("camera/image/compressed", CompressedImage, Bulky),
         Topic::Image => vec![Channel::IMAGE],

@@ -74,11 +74,8 @@ impl Checks {
         };
         Some(checked.unwrap_or_else(|cause| {
             self.count(&channel.name, &cause);
-            Message::Refused {
-                topic: channel.topic.unwrap_or(Topic::Transform),
-                source: channel.name.to_string(),
-                cause,
-            }
+            let topic = channel.topic.unwrap_or(Topic::Transform);
+            Message::Refused { topic, source: channel.name.to_string(), cause }
         }))
     }
 
@@ -117,12 +114,20 @@ impl Checks {
             .fold(health, |health, (source, note)| health.with(&format!("assumed on {source}"), note))
     }
 
+    /// The same in sentences, for a report. `name_of` gives the name by which the reader knows a topic.
+    pub fn remarks(&self, name_of: impl Fn(&String) -> String) -> Vec<String> {
+        let dropped = self.refusals.iter().map(|(source, Refusals { count, first, .. })| {
+            format!("{}: {count} dropped, because {first}.", name_of(source))
+        });
+        let assumed = self.assumptions.iter().map(|(source, note)| format!("{}: {note}.", name_of(source)));
+        dropped.chain(assumed).collect()
+    }
+
     /// The pose in the map of the frame that `header` names.
     fn in_map(&self, now: Time, header: &ros::Header) -> Result<Isometry3<f64>, Refusal> {
         let map_frame = &self.settings.map_frame;
-        self.transforms
-            .lookup(now, map_frame, &header.frame_id, header.stamp.time())
-            .map_err(Refusal::Unplaced)
+        let placed = self.transforms.lookup(now, map_frame, &header.frame_id, header.stamp.time());
+        placed.map_err(Refusal::Unplaced)
     }
 
     fn on_base(&self, now: Time, frame: &str, stamp: Time) -> Result<Isometry3<f64>, Refusal> {
@@ -147,12 +152,8 @@ impl Checks {
                 let stamp = imu.header.stamp.time();
                 let placed = self.on_base(now, &imu.header.frame_id, stamp).map(|mounting| mounting.rotation);
                 self.imu_mounting = placed.ok().or(self.imu_mounting);
-                self.assume(
-                    source,
-                    self.imu_mounting.is_none(),
-                    &imu.header.frame_id,
-                    "to have the base's axes",
-                );
+                let is_unplaced = self.imu_mounting.is_none();
+                self.assume(source, is_unplaced, &imu.header.frame_id, "to have the base's axes");
                 let sample = sensors::imu(&imu, self.imu_mounting)?;
                 self.timeliness(source).admit(now, stamp)?;
                 Message::Imu(sample)

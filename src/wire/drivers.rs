@@ -68,7 +68,7 @@ impl Drivers {
     /// For `tf_static`: each range sensor's topic, with its pose on the base.
     pub fn mountings<'a>(&self, sensors: impl Iterator<Item = &'a (String, Pose<Base>)>) -> Wire {
         let place = |(topic, pose): &(String, _)| {
-            transform_message(Time::ZERO, &self.frames.base_frame, &frame_of(topic), *pose)
+            transform_message(Header::new(Time::ZERO, &self.frames.base_frame), &frame_of(topic), *pose)
         };
         ros::TfMessage { transforms: sensors.map(place).collect() }.into()
     }
@@ -85,15 +85,14 @@ impl Drivers {
         let wire = match reading {
             Reading::Fix(fix) => fix_message(header, fix).into(),
             Reading::Imu(sample) => imu_message(header, sample).into(),
-            Reading::MagneticField(field_t) => ros::MagneticField {
-                header,
-                magnetic_field: vector_message(field_t.into()),
-                ..Default::default()
+            Reading::MagneticField(field_t) => {
+                let magnetic_field = vector_message(field_t.into());
+                ros::MagneticField { header, magnetic_field, ..Default::default() }.into()
             }
-            .into(),
             Reading::Odometry(WheelOdometry { pose, twist, .. }) => {
                 if self.sends_tf {
-                    let transforms = vec![transform_message(stamp, odom_frame, base_frame, pose)];
+                    let transforms =
+                        vec![transform_message(Header::new(stamp, odom_frame), base_frame, pose)];
                     send(&Channel::TF, ros::TfMessage { transforms }.into());
                 }
                 odometry_message(Header::new(stamp, odom_frame), base_frame, pose, twist).into()
@@ -102,33 +101,16 @@ impl Drivers {
                 ranges_message(Header::new(stamp, &frame_of(&topic)), ranges)
             }
             Reading::Camera(image) => {
-                let (width, height, data) =
-                    (Image::WIDTH as u32, Image::HEIGHT as u32, image.bytes().to_vec().into());
-                ros::Image {
-                    header,
-                    width,
-                    height,
-                    encoding: "rgb8".into(),
-                    is_bigendian: 0,
-                    step: 3 * width,
-                    data,
-                }
-                .into()
+                let (width, height) = (Image::WIDTH as u32, Image::HEIGHT as u32);
+                let (encoding, data) = ("rgb8".into(), image.bytes().to_vec().into());
+                ros::Image { header, width, height, encoding, is_bigendian: 0, step: 3 * width, data }.into()
             }
-            // An empty packet shows that the camera is alive.
             Reading::Events(size, events) => {
-                for events in
-                    events.chunks(MOST_EVENTS_PER_PACKET).chain(events.is_empty().then_some(&[][..]))
-                {
-                    send(
-                        &channel,
-                        ros::EventPacket {
-                            header: header.clone(),
-                            seq: self.packets,
-                            ..encode_libcaer(size, events)
-                        }
-                        .into(),
-                    );
+                // An empty packet shows that the camera is alive.
+                let heartbeat = events.is_empty().then_some(&[][..]);
+                for events in events.chunks(MOST_EVENTS_PER_PACKET).chain(heartbeat) {
+                    let (header, seq) = (header.clone(), self.packets);
+                    send(&channel, ros::EventPacket { header, seq, ..encode_libcaer(size, events) }.into());
                     self.packets += 1;
                 }
                 return;
@@ -157,11 +139,8 @@ fn fix_message(header: Header, fix: Option<Fix>) -> ros::NavSatFix {
 }
 
 fn imu_message(header: Header, sample: ImuSample) -> ros::Imu {
-    let mut message = ros::Imu {
-        header,
-        linear_acceleration: vector_message(sample.acceleration_mps2),
-        ..Default::default()
-    };
+    let linear_acceleration = vector_message(sample.acceleration_mps2);
+    let mut message = ros::Imu { header, linear_acceleration, ..Default::default() };
     match sample.rotation_radps {
         Some(rotation_radps) => message.angular_velocity = vector_message(rotation_radps),
         None => message.angular_velocity_covariance[0] = NOT_MEASURED,
@@ -179,14 +158,9 @@ fn ranges_message(header: Header, Ranges { beams, nearest_m, farthest_m }: Range
             let fan = fan_message(header, first_rad, step_rad, ranges_m);
             ros::LaserScan { range_min: nearest_m, range_max: farthest_m, ..fan }.into()
         }
-        Beams::Cone { width_rad: field_of_view, range_m: range } => ros::Range {
-            header,
-            field_of_view,
-            min_range: nearest_m,
-            max_range: farthest_m,
-            range,
-            ..Default::default()
+        Beams::Cone { width_rad: field_of_view, range_m: range } => {
+            let (min_range, max_range) = (nearest_m, farthest_m);
+            ros::Range { header, field_of_view, min_range, max_range, range, ..Default::default() }.into()
         }
-        .into(),
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::interfaces as ros;
 use crate::msg::Refusal;
-use crate::space::{Point, Pose, Time, Twist};
+use crate::space::{Point, Pose, Twist};
 use nalgebra::{Isometry3, Quaternion, UnitQuaternion, Vector3};
 
 /// No two places on earth are this far apart.
@@ -46,29 +46,18 @@ pub(crate) fn yaw_message(yaw_rad: f64) -> ros::Quaternion {
 /// A pose with no orientation counts as not rotated.
 pub(crate) fn isometry(ros::Pose { position, orientation }: &ros::Pose) -> Result<Isometry3<f64>, Refusal> {
     let ground: Point = point(position)?;
-    Ok(Isometry3::from_parts(
-        [ground.x, ground.y, position.z].into(),
-        rotation(orientation)?.unwrap_or_default(),
-    ))
+    let turn = rotation(orientation)?.unwrap_or_default();
+    Ok(Isometry3::from_parts([ground.x, ground.y, position.z].into(), turn))
 }
 
 pub(crate) fn pose_message<F>(pose: Pose<F>) -> ros::Pose {
     ros::Pose { position: point_message(pose.position), orientation: yaw_message(pose.yaw_rad) }
 }
 
-pub(super) fn transform_message<F>(
-    stamp: Time,
-    parent: &str,
-    child: &str,
-    pose: Pose<F>,
-) -> ros::TransformStamped {
+pub(super) fn transform_message<F>(header: ros::Header, child: &str, pose: Pose<F>) -> ros::TransformStamped {
     let translation = vector_message([pose.position.x, pose.position.y, 0.0]);
     let transform = ros::Transform { translation, rotation: yaw_message(pose.yaw_rad) };
-    ros::TransformStamped {
-        header: ros::Header::new(stamp, parent),
-        child_frame_id: child.to_owned(),
-        transform,
-    }
+    ros::TransformStamped { header, child_frame_id: child.to_owned(), transform }
 }
 
 pub(super) fn twist(message: &ros::Twist) -> Result<Twist, Refusal> {

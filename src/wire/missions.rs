@@ -64,11 +64,8 @@ pub(crate) fn target(message: &ros::Waypoint) -> Result<Target, Refusal> {
 
 pub(crate) fn target_message(target: &Target) -> ros::Waypoint {
     let (Target::Map { yaw_rad, .. } | Target::Earth { yaw_rad, .. }) = *target;
-    let facing = ros::Waypoint {
-        has_yaw: yaw_rad.is_some(),
-        yaw_rad: yaw_rad.unwrap_or_default(),
-        ..Default::default()
-    };
+    let (has_yaw, yaw_rad) = (yaw_rad.is_some(), yaw_rad.unwrap_or_default());
+    let facing = ros::Waypoint { has_yaw, yaw_rad, ..Default::default() };
     match *target {
         Target::Map { point, .. } => ros::Waypoint { x_m: point.x, y_m: point.y, ..facing },
         Target::Earth { place: GeoPoint { latitude_deg, longitude_deg }, .. } => {
@@ -84,17 +81,12 @@ fn mission(waypoints: &[ros::Waypoint], first_index: u32, extra_laps: u32) -> Re
 
 pub(super) fn kept_mission(kept: ros::KeptMission) -> Result<Option<KeptMission>, Refusal> {
     let remainder = mission(&kept.waypoints, kept.waypoint_index, kept.extra_laps)?;
-    let datum = <[f64; 3]>::try_from(kept.datum).ok().map(|[latitude_deg, longitude_deg, yaw_rad]| Datum {
-        origin: GeoPoint::new(latitude_deg, longitude_deg),
-        yaw_rad,
+    let datum = <[f64; 3]>::try_from(&kept.datum[..]).ok().map(|[latitude_deg, longitude_deg, yaw_rad]| {
+        Datum { origin: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad }
     });
     let remainder = (!remainder.targets.is_empty()).then_some(remainder);
-    Ok(kept.is_known.then_some(KeptMission {
-        remainder,
-        datum,
-        paused: kept.paused,
-        route_file: kept.route_file,
-    }))
+    let ros::KeptMission { is_known, paused, route_file, .. } = kept;
+    Ok(is_known.then_some(KeptMission { remainder, datum, paused, route_file }))
 }
 
 pub(super) fn kept_mission_message(kept: Option<&KeptMission>) -> ros::KeptMission {

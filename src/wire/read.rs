@@ -60,11 +60,8 @@ pub(super) fn read(
         (Topic::Mission, Wire::KeptMission(kept)) => Message::Mission(missions::kept_mission(kept)?),
         (_, Wire::KeptMission(kept)) => Message::MissionBackup(missions::kept_mission(kept)?),
         (_, Wire::Restrictions(ros::Restrictions { emergency_stop, operator_stop, required_sensors })) => {
-            let kind = if topic == Topic::Restrictions {
-                Message::Restrictions
-            } else {
-                Message::RestrictionsBackup
-            };
+            let is_backup = topic == Topic::RestrictionsBackup;
+            let kind = if is_backup { Message::RestrictionsBackup } else { Message::Restrictions };
             kind(Restrictions { emergency_stop, operator_stop, required_sensors })
         }
         (_, Wire::LegPlan(plan)) => Message::Plan(LegPlan { leg_id: plan.leg_id, path: leg_path(&plan)? }),
@@ -110,8 +107,8 @@ pub(super) fn read(
             Message::CostSample(cost_sample(&sample.kind, sample.value, position(&sample)?, sample.radius_m)?)
         }
         (_, Wire::SharedCost(ros::SharedCost { robot, kind, value, place, radius_m })) => {
-            let (sample, place) =
-                (cost_sample(&kind, value, Point::default(), radius_m)?, missions::target(&place)?);
+            let sample = cost_sample(&kind, value, Point::default(), radius_m)?;
+            let place = missions::target(&place)?;
             require(place.is_valid(), "its place is at 0, 0 or not on the earth")?;
             Message::SharedCost(SharedCost { robot, sample, place })
         }
@@ -124,13 +121,10 @@ pub(super) fn read(
 }
 
 /// `origin` is the grid's own, brought into the map frame.
-fn raster(
-    origin: Pose,
-    ros::OccupancyGrid { info, data, .. }: ros::OccupancyGrid,
-) -> Result<Raster, Refusal> {
-    let (ros::MapMetaData { width, height, resolution, .. }, count) = (info, data.len());
+fn raster(origin: Pose, grid: ros::OccupancyGrid) -> Result<Raster, Refusal> {
+    let (ros::MapMetaData { width, height, resolution, .. }, count) = (grid.info, grid.data.len());
     require((1e-3..=1e3).contains(&resolution), &format!("its cells measure {resolution} m"))?;
-    let values = Grid::from_values(width as usize, height as usize, data)
+    let values = Grid::from_values(width as usize, height as usize, grid.data)
         .ok_or_else(|| format!("it has {count} values for {width} by {height} cells"))?;
     Ok(Raster { values, placement: Placement { origin, cell_size_m: resolution.into() } })
 }
@@ -142,10 +136,8 @@ fn localization(message: ros::Localization) -> Result<Localization, Refusal> {
     }
     let (stamp, pose, twist) = (header.stamp.time(), flatten(&isometry(&pose)?), twist(&message.twist)?);
     let estimate = Estimate { stamp, pose, twist, position_sigma_m, yaw_sigma_rad };
-    require(
-        estimate.is_finite() && position_sigma_m.min(yaw_sigma_rad) >= 0.0,
-        "its accuracy is not a size",
-    )?;
+    let is_sound = estimate.is_finite() && position_sigma_m.min(yaw_sigma_rad) >= 0.0;
+    require(is_sound, "its accuracy is not a size")?;
     Ok(Ok(estimate))
 }
 
@@ -159,9 +151,8 @@ fn leg(message: &ros::Leg) -> Result<Leg, Refusal> {
 
 fn leg_path(plan: &ros::LegPlan) -> Result<Result<Path, PlanError>, Refusal> {
     if plan.failure.is_empty() {
-        return Ok(Ok(
-            Path::new(plan.path.iter().map(point).collect::<Result<_, _>>()?).ok_or("its path is empty")?
-        ));
+        let points = plan.path.iter().map(point).collect::<Result<_, _>>()?;
+        return Ok(Ok(Path::new(points).ok_or("its path is empty")?));
     }
     match missions::failure(&plan.failure, "")? {
         Failure::Plan(error) => Ok(Err(error)),
@@ -173,15 +164,8 @@ fn steering(message: &ros::Steering) -> Result<Steering, Refusal> {
     let ros::Steering { leg_id, bearing_rad, straight_m, arrived, .. } = *message;
     let (stamp, remaining_m) = (message.header.stamp.time(), message.has_plan.then_some(message.remaining_m));
     require((bearing_rad + straight_m + remaining_m.unwrap_or_default()).is_finite(), "it is not a number")?;
-    Ok(Steering {
-        stamp,
-        leg_id,
-        twist: twist(&message.twist)?,
-        bearing_rad,
-        straight_m,
-        remaining_m,
-        arrived,
-    })
+    let twist = twist(&message.twist)?;
+    Ok(Steering { stamp, leg_id, twist, bearing_rad, straight_m, remaining_m, arrived })
 }
 
 fn spike_train(message: ros::SpikeTrain) -> Result<SpikeTrain, Refusal> {
@@ -200,11 +184,9 @@ fn cues(message: ros::Cues) -> Result<Cues, Refusal> {
         return Err(format!("it has {count} cues for {} neurons", spikes.size).into());
     }
     let cue = |ros::Cue { name, is_placed, x_m, y_m }| {
-        require(
-            !is_placed || x_m.hypot(y_m) < FARTHEST_CUE_M,
-            "a cue's place is not a number, or out of sight",
-        )
-        .map(|()| Cue { name: name.into(), place: is_placed.then_some(Point::new(x_m, y_m)) })
+        let is_sound = !is_placed || x_m.hypot(y_m) < FARTHEST_CUE_M;
+        require(is_sound, "a cue's place is not a number, or out of sight")
+            .map(|()| Cue { name: name.into(), place: is_placed.then_some(Point::new(x_m, y_m)) })
     };
     Ok(Cues { cues: message.cues.into_iter().map(cue).collect::<Result<_, _>>()?, spikes })
 }
@@ -221,16 +203,8 @@ fn cost_sample(kind: &str, value: f64, position: Point, given_radius_m: f64) -> 
 }
 
 /// ROS's level "stale" counts as an error.
-fn health(
-    ros::DiagnosticStatus { level, name, message, values, .. }: ros::DiagnosticStatus,
-) -> (String, Health) {
-    let level = [Level::Ok, Level::Warning, Level::Error][usize::from(level.0.min(2))];
-    (
-        name,
-        Health {
-            level,
-            summary: message,
-            values: values.into_iter().map(|pair| (pair.key, pair.value)).collect(),
-        },
-    )
+fn health(status: ros::DiagnosticStatus) -> (String, Health) {
+    let level = [Level::Ok, Level::Warning, Level::Error][usize::from(status.level.0.min(2))];
+    let values = status.values.into_iter().map(|pair| (pair.key, pair.value)).collect();
+    (status.name, Health { level, summary: status.message, values })
 }

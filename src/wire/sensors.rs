@@ -41,20 +41,13 @@ pub(super) fn imu(message: &ros::Imu, mounting: Option<UnitQuaternion<f64>>) -> 
     };
     let has_orientation = message.orientation_covariance[0] != NOT_MEASURED;
     let orientation = if has_orientation { rotation(&message.orientation)? } else { None };
-    let acceleration_mps2 = in_base(
-        message.linear_acceleration_covariance,
-        &message.linear_acceleration,
-        GREATEST_ACCELERATION_MPS2,
-    )?;
+    let (felt, turning) = (&message.linear_acceleration, &message.angular_velocity);
+    let felt_mps2 = in_base(message.linear_acceleration_covariance, felt, GREATEST_ACCELERATION_MPS2)?;
     Ok(ImuSample {
         stamp: message.header.stamp.time(),
         // Without an accelerometer, the base is taken to be level.
-        acceleration_mps2: acceleration_mps2.unwrap_or([0.0, 0.0, STANDARD_GRAVITY_MPS2]),
-        rotation_radps: in_base(
-            message.angular_velocity_covariance,
-            &message.angular_velocity,
-            GREATEST_RATE,
-        )?,
+        acceleration_mps2: felt_mps2.unwrap_or([0.0, 0.0, STANDARD_GRAVITY_MPS2]),
+        rotation_radps: in_base(message.angular_velocity_covariance, turning, GREATEST_RATE)?,
         yaw_rad: orientation.map(|sensor| yaw_rad(sensor * turn.inverse())),
         is_placed: mounting.is_some(),
     })

@@ -30,7 +30,7 @@ impl Rig {
     }
 
     fn obstacles(&mut self, kind: &'static str, wire: impl Into<Wire>) -> Result<Obstacles, Refusal> {
-        let Message::Obstacles(seen) = self.read(&Channel::ranges("ranger", kind), wire)? else { panic!() };
+        let Message::Obstacles(seen) = self.read(&Channel::ranges("sensor", kind), wire)? else { panic!() };
         Ok(seen)
     }
 }

@@ -26,11 +26,8 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
         Message::Map(raster) | Message::Layer(_, raster) => raster_message(in_map(), raster).into(),
         Message::Goal(Target::Map { point, yaw_rad }) => {
             let orientation = yaw_rad.map(yaw_message).unwrap_or_default();
-            ros::PoseStamped {
-                header: in_map(),
-                pose: ros::Pose { position: point_message(*point), orientation },
-            }
-            .into()
+            let pose = ros::Pose { position: point_message(*point), orientation };
+            ros::PoseStamped { header: in_map(), pose }.into()
         }
         Message::Order(id, order) => order_message(*id, order).into(),
         Message::OrderResult(OrderResult { id, order, outcome }) => {
@@ -56,8 +53,7 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
         }
         Message::Transform(child, pose) => {
             let child = if *child == ChildFrame::Odom { &frames.odom_frame } else { &frames.base_frame };
-            ros::TfMessage { transforms: vec![transform_message(now, &frames.map_frame, child, *pose)] }
-                .into()
+            ros::TfMessage { transforms: vec![transform_message(in_map(), child, *pose)] }.into()
         }
         Message::Leg(leg) => {
             ros::Leg { header: in_map(), ..leg.as_ref().map(leg_message).unwrap_or_default() }.into()
@@ -77,15 +73,8 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             let path = path.iter().flat_map(Path::points).copied().map(point_message).collect();
             ros::LegPlan { header: in_map(), leg_id: *leg_id, failure, path }.into()
         }
-        &Message::Steering(Steering {
-            stamp,
-            leg_id,
-            twist,
-            bearing_rad,
-            straight_m,
-            remaining_m,
-            arrived,
-        }) => {
+        Message::Steering(steering) => {
+            let Steering { stamp, leg_id, twist, bearing_rad, straight_m, remaining_m, arrived } = *steering;
             let (header, twist) = (Header::new(stamp, &frames.base_frame), twist_message(twist));
             let (has_plan, remaining_m) = (remaining_m.is_some(), remaining_m.unwrap_or_default());
             ros::Steering { header, leg_id, twist, bearing_rad, straight_m, has_plan, remaining_m, arrived }
@@ -115,23 +104,16 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
         Message::Command(twist) => {
             ros::TwistStamped { header: on_base(), twist: twist_message(*twist) }.into()
         }
-        Message::Vibration(Vibration { vibration_mps2, shock }) => ros::Vibration {
-            header: unplaced(),
-            vibration_mps2: *vibration_mps2,
-            shock: train_message(now, shock),
+        &Message::Vibration(Vibration { vibration_mps2, ref shock }) => {
+            ros::Vibration { header: unplaced(), vibration_mps2, shock: train_message(now, shock) }.into()
         }
-        .into(),
         Message::Cues(Cues { cues, spikes }) => {
             let cue = |Cue { name, place }: &Cue| {
                 let at = place.unwrap_or_default();
                 ros::Cue { name: name.to_string(), is_placed: place.is_some(), x_m: at.x, y_m: at.y }
             };
-            ros::Cues {
-                header: on_base(),
-                cues: cues.iter().map(cue).collect(),
-                spikes: train_message(now, spikes),
-            }
-            .into()
+            let cues = cues.iter().map(cue).collect();
+            ros::Cues { header: on_base(), cues, spikes: train_message(now, spikes) }.into()
         }
         Message::CueWeights(weights) => {
             let (cues, weights) = weights.iter().cloned().unzip();
@@ -244,14 +226,8 @@ pub(super) fn fan_message(
 fn train_message(now: Time, train: &SpikeTrain) -> ros::SpikeTrain {
     let (spike_steps, spike_neurons) = train.spikes.iter().map(|spike| (spike.step, spike.neuron)).unzip();
     let (header, population) = (Header::new(now, ""), train.population.to_string());
-    ros::SpikeTrain {
-        header,
-        population,
-        size: train.size as u32,
-        steps: train.steps,
-        spike_steps,
-        spike_neurons,
-    }
+    let (size, steps) = (train.size as u32, train.steps);
+    ros::SpikeTrain { header, population, size, steps, spike_steps, spike_neurons }
 }
 
 fn health_message((name, Health { level, summary, values }): &(String, Health)) -> ros::DiagnosticStatus {

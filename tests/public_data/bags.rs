@@ -12,10 +12,9 @@ pub const TESTS: &[Test] = &[
 fn a_huskys_fixes_are_accepted(data: &Path) {
     let replayed = replay(&data.join("bags/husky_gps"), &[]);
     let used = replayed["fixes_used"].as_f64().unwrap();
-    assert!(
-        (0.95 * 989.0..=989.0).contains(&used) && replayed["dropped"] == serde_json::json!({}),
-        "{replayed}"
-    );
+    assert!((0.95 * 989.0..=989.0).contains(&used), "{replayed}");
+    let repeats = serde_json::json!([11, "its pose stands still while its twist moves"]);
+    assert_eq!(replayed["dropped"], serde_json::json!({"/husky_velocity_controller/odom": repeats}));
 }
 
 /// One gap in each replay, evenly spread over the drive. This holds the figures of docs/recordings.md,

@@ -48,8 +48,8 @@ impl Vehicle {
         let obstacles = ["obstacle_left", "obstacle_right"]
             .map(|name| network.add(population(name).tuned(1.0, obstacle_bias_hz)));
         let drives = ["drive_left", "drive_right"].map(|name| network.add(population(name)));
-        let (tonic, speed) =
-            (network.add(population("tonic").tuned(1.0, FULL_HZ)), network.add(population("speed")));
+        let tonic = network.add(population("tonic").tuned(1.0, FULL_HZ));
+        let speed = network.add(population("speed"));
         connect(network, tonic, speed, 1.0, 0.005);
         for (side, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
             let weight = |pair: usize| steering * (1.0 - 0.6 * (pair / SIZE) as f32 / SIZE as f32);

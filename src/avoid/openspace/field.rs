@@ -109,8 +109,8 @@ impl DirectionField {
             let spread_rad = (outer_m / echo.norm_m()).min(1.0).asin();
             for neuron in self.neuron(bearing_rad - spread_rad)..=self.neuron(bearing_rad + spread_rad) {
                 let [ahead, left] = self.directions[neuron];
-                let (along_m, aside_m) =
-                    (echo.x * ahead + echo.y * left, (echo.y * ahead - echo.x * left).abs());
+                let along_m = echo.x * ahead + echo.y * left;
+                let aside_m = (echo.y * ahead - echo.x * left).abs();
                 if along_m <= 0.0 || aside_m >= outer_m {
                     continue;
                 }

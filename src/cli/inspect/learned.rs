@@ -1,6 +1,6 @@
 //! The summary of what the robot has learned.
 
-use super::Place;
+use super::place::Place;
 use crate::fear::CueWeights;
 use crate::formats::{MEMORY_VERSION, Memory};
 use crate::msg::CostKind;

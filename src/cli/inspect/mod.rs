@@ -2,6 +2,7 @@
 
 mod bag;
 mod learned;
+mod place;
 
 use super::shared::print;
 use crate::config::{self, Config, shipped};
@@ -9,10 +10,11 @@ use crate::formats::events::{self, Recording, Survey};
 use crate::formats::{self, Bag, Kind, SdfWorld, Waypoint};
 use crate::msg::Target;
 use crate::sim::{Scenario, ScenarioRequest};
-use crate::space::{Body, CostMap, Datum, GeoPoint, Outline};
+use crate::space::{Body, CostMap, Outline};
 use anyhow::{anyhow, ensure};
 use bag::BagSummary;
 use learned::MemorySummary;
+use place::Place;
 use serde::Serialize;
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -227,33 +229,6 @@ impl fmt::Display for MapSummary {
             }
         }
         Ok(())
-    }
-}
-
-#[derive(Serialize)]
-struct Place {
-    lat: f64,
-    lon: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    yaw_rad: Option<f64>,
-}
-
-impl Place {
-    fn new(place: GeoPoint, yaw_rad: Option<f64>) -> Self {
-        Self { lat: place.latitude_deg, lon: place.longitude_deg, yaw_rad }
-    }
-
-    fn of_datum(datum: Datum) -> Self {
-        Self::new(datum.origin, Some(datum.yaw_rad))
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // The letters show at a glance whether latitude and longitude were taken the right way round.
-        let (north, east) = (if self.lat < 0.0 { 'S' } else { 'N' }, if self.lon < 0.0 { 'W' } else { 'E' });
-        write!(out, "{:.7}° {north}  {:.7}° {east}", self.lat.abs(), self.lon.abs())?;
-        self.yaw_rad.map_or(Ok(()), |yaw_rad| write!(out, "  yaw {yaw_rad:.2} rad"))
     }
 }
 

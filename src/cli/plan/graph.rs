@@ -1,6 +1,6 @@
 //! `spikenav plan` on a graph of places.
 
-use super::{Args, parse_pair, write_route, write_spikes, write_text};
+use super::args::{Args, parse_pair, write_route, write_spikes, write_text};
 use crate::config::Config;
 use crate::formats::{self, PlaceGraph};
 use crate::plan::GraphPlanner;

@@ -1,6 +1,6 @@
 //! `spikenav plan` on a map.
 
-use super::{Args, parse_pair, write_route, write_spikes, write_text};
+use super::args::{Args, parse_pair, write_route, write_spikes, write_text};
 use crate::cli::shared::progress_bar;
 use crate::config::{self, Config};
 use crate::formats::{self, Queries};

@@ -82,8 +82,8 @@ fn stretches(echoes: &[Point<Base>]) -> Vec<Point<Base>> {
 impl Keyframe {
     fn of(pose: Pose<Odom>, points: &[Point<Base>]) -> Self {
         let surface = |pair: &[Point<Base>]| {
-            let (along, middle) =
-                (Vector2::new(pair[1].x - pair[0].x, pair[1].y - pair[0].y), pair[0].toward(pair[1], 0.5));
+            let along = Vector2::new(pair[1].x - pair[0].x, pair[1].y - pair[0].y);
+            let middle = pair[0].toward(pair[1], 0.5);
             let normal =
                 Vector2::new(-along.y, along.x).try_normalize(1e-6).filter(|_| along.norm() < LINK_M)?;
             Some(SurfacePoint { bearing_rad: middle.y.atan2(middle.x), middle, normal })

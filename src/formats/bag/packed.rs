@@ -14,8 +14,8 @@ const GREATEST_RATIO: u64 = 1000;
 /// SQLite cannot be read as a stream, so the file is unpacked to a scratch one.
 pub(super) fn unpack_file(file: &Path) -> std::io::Result<NamedTempFile> {
     let mut unpacked = NamedTempFile::new()?;
-    let (most_bytes, mut start) =
-        (file.metadata()?.len().saturating_mul(GREATEST_RATIO).max(1 << 26), [0; 6]);
+    let most_bytes = file.metadata()?.len().saturating_mul(GREATEST_RATIO).max(1 << 26);
+    let mut start = [0; 6];
     let mut plain = zstd::Decoder::new(File::open(file)?)?.take(most_bytes);
     plain.read_exact(&mut start)?;
     if Storage::of(&start).is_none() {

@@ -30,8 +30,8 @@ fn cost_equals_dijkstras_through_any_sequence_of_changes() {
         let (mut start, mut goal) = (random_cell(random, &map.costs), random_cell(random, &map.costs));
         let mut last_cells = vec![start];
         for step in 0..150 {
-            let (anywhere, on_path) =
-                (random_cell(random, &map.costs), last_cells[random.random_range(0..last_cells.len())]);
+            let anywhere = random_cell(random, &map.costs);
+            let on_path = last_cells[random.random_range(0..last_cells.len())];
             match random.random_range(0..20) {
                 0 => goal = anywhere,
                 1 => prepare(&mut planner),

@@ -23,8 +23,8 @@ impl Rig {
 
     /// The last new plan of a second among these posts.
     fn show(&mut self, posts: &[[f64; 3]]) -> Option<Result<Path, PlanError>> {
-        let (mut seen, estimate) =
-            (lidar_among(self.pose, posts), Estimate { pose: self.pose, ..Estimate::default() });
+        let mut seen = lidar_among(self.pose, posts);
+        let estimate = Estimate { pose: self.pose, ..Estimate::default() };
         let plans = (0..10).filter_map(|_| {
             self.now = self.now + std::time::Duration::from_millis(100);
             self.planner.on_motion(self.now, &estimate);

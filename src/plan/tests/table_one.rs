@@ -47,8 +47,8 @@ fn the_wave_never_costs_more_than_the_papers_a_star() {
                     * f64::from(map.costs[step[0]] + map.costs[step[1]])
                     / 2.0
             };
-            let (ours, their_cost) =
-                (planner.plan(from, to).unwrap(), theirs.windows(2).map(step_cost).sum::<f64>());
+            let ours = planner.plan(from, to).unwrap();
+            let their_cost = theirs.windows(2).map(step_cost).sum::<f64>();
             assert!(ours.cost <= their_cost + 1e-4);
             cheaper += usize::from(ours.cost < their_cost - 1e-4);
             // The paper's own wave is best by its own measure: each hop takes its cell's cost and one step more.

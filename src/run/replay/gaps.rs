@@ -19,12 +19,10 @@ pub(crate) struct Gap {
 
 impl Gap {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
-        let span = text
-            .split_once(',')
-            .and_then(|(from, to)| Some((from.trim().parse().ok()?, to.trim().parse().ok()?)));
-        let (from_s, to_s) = span
-            .filter(|(from_s, to_s)| from_s < to_s)
-            .ok_or("expected FROM,TO in seconds, such as 30,50")?;
+        const USAGE: &str = "expected FROM,TO in seconds, such as 30,50";
+        let (from, to) = text.split_once(',').ok_or(USAGE)?;
+        let span = from.trim().parse().ok().zip(to.trim().parse().ok());
+        let (from_s, to_s) = span.filter(|(from_s, to_s)| from_s < to_s).ok_or(USAGE)?;
         Ok(Self { from_s, to_s, error_m: None, odometry_error_m: None, start: None, is_over: false })
     }
 

@@ -20,7 +20,7 @@ use crate::setup::Setup;
 use crate::space::{Datum, Time};
 use crate::wire::{Channel, Checks};
 use anyhow::{Context, Result, anyhow};
-use player::Player;
+use player::{Clock, Player};
 
 /// `wanted` settles each choice between topics of one type, and `adjust` changes the recorded settings.
 /// `watch` is told the seconds played.
@@ -45,16 +45,20 @@ pub(crate) fn replay(
     // The run took its datum from a fix that may have come before the recording began.
     config.datum().or(datum).into_iter().for_each(|datum| config.set_datum(datum));
     adjust(&mut config)?;
-    topics::name_rangers(&mut chosen, &config.ros);
+    topics::name_range_sensors(&mut chosen, &config.ros);
 
     let (mut setup, _) =
         Setup::load(&config, if preamble.is_some() { &["brightness"] } else { &["brightness", "map"] })?;
-    let mut clock = player::Clock::System;
+    let mut clock = Clock::System;
     let mut name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     if let Some(preamble) = preamble {
         (name, setup.map, setup.memory) = (preamble.name, preamble.map, preamble.memory);
         setup.seed = preamble.seed.unwrap_or_default();
-        clock = player::Clock::of(preamble.seed.is_some(), preamble.has_simulated_clock);
+        clock = match preamble.seed {
+            Some(_) => Clock::Lockstep,
+            None if preamble.has_simulated_clock => Clock::Simulated,
+            None => Clock::System,
+        };
     }
     let mut player = Player::new(setup, clock, &chosen, gaps)?;
     let topics: Vec<BagTopic> = chosen.iter().map(|(topic, _)| topic.clone()).collect();

@@ -35,13 +35,8 @@ pub(crate) struct Replayed {
 
 impl fmt::Display for Replayed {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            out,
-            "{:.1} s and {:.1} m, from {}",
-            self.duration_s,
-            self.distance_m,
-            self.topics.join(", ")
-        )?;
+        let Self { duration_s, distance_m, topics, .. } = self;
+        writeln!(out, "{duration_s:.1} s and {distance_m:.1} m, from {}", topics.join(", "))?;
         for MissionSummary { from_s, to_s, outcome, reason, .. } in self.missions.iter().take(MOST_LISTED) {
             writeln!(out, "Mission from {from_s:.1} to {to_s:.1} s, {outcome}: {reason}")?;
         }
@@ -60,11 +55,8 @@ impl fmt::Display for Replayed {
             error_m.map_or("an unknown way".to_owned(), |error_m| format!("{error_m:.2} m"))
         };
         for Gap { from_s, to_s, error_m, odometry_error_m, .. } in &self.gaps {
-            let (ours, wheels) = (metres(*error_m), metres(*odometry_error_m));
-            writeln!(
-                out,
-                "Without GPS from {from_s} to {to_s} s: {ours} off, and {wheels} by the wheels alone"
-            )?;
+            write!(out, "Without GPS from {from_s} to {to_s} s: {} off", metres(*error_m))?;
+            writeln!(out, ", and {} by the wheels alone", metres(*odometry_error_m))?;
         }
         for Turn { time_s, controller, reason, .. } in self.stops.iter().take(MOST_LISTED) {
             writeln!(out, "Stop at {time_s:.1} s, {controller}: {reason}")?;

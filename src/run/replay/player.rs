@@ -9,10 +9,11 @@ use crate::interfaces::{Wire, stamp_of};
 use crate::msg::*;
 use crate::record::{Observer, Record};
 use crate::run::lockstep::Lockstep;
-use crate::run::recording::INPUTS;
+use crate::run::recording::{SENSED, TOLD};
 use crate::setup::Setup;
 use crate::space::{Odom, Path, Pose, Schedule, Time, Twist};
-use crate::wire::{self, Channel};
+use crate::wire::{self, Channel, Checks};
+use anyhow::Result;
 
 /// Shock spikes with less than this between them are one shock.
 const ONE_SHOCK_S: f64 = 1.0;
@@ -37,11 +38,6 @@ pub(super) enum Clock {
 }
 
 impl Clock {
-    pub fn of(is_lockstep: bool, is_simulated: bool) -> Self {
-        [Self::System, Self::Simulated, Self::Lockstep]
-            [if is_lockstep { 2 } else { usize::from(is_simulated) }]
-    }
-
     /// Commands that are nearer than this are the same. Among nodes, messages never race alike twice.
     fn tolerance(self) -> Twist {
         if self == Self::Lockstep { Twist::new(1e-6, 1e-6) } else { Twist::new(0.05, 0.1) }
@@ -69,15 +65,10 @@ pub(super) struct Player {
 }
 
 impl Player {
-    pub fn new(
-        setup: Setup,
-        clock: Clock,
-        chosen: &[(BagTopic, Channel)],
-        gaps: Vec<Gap>,
-    ) -> anyhow::Result<Self> {
+    pub fn new(setup: Setup, clock: Clock, chosen: &[(BagTopic, Channel)], gaps: Vec<Gap>) -> Result<Self> {
         let recorded_topics: Vec<Topic> = chosen.iter().filter_map(|(_, channel)| channel.topic).collect();
-        let (cycle, datum) =
-            (Schedule::every(1.0 / setup.config.robot.control_rate_hz), setup.config.datum());
+        let cycle = Schedule::every(1.0 / setup.config.robot.control_rate_hz);
+        let datum = setup.config.datum();
         let mut graph = Lockstep::new(&Graph::standard(), setup)?;
         graph.replaced = recorded_topics.contains(&Topic::Command).then_some(Topic::Command);
         let vibration_onsets_s = recorded_topics.contains(&Topic::Imu).then(Vec::new);
@@ -134,7 +125,9 @@ impl Player {
                 self.graph.send(now, Message::EmergencyStop(true))
             }
             Some(input @ Message::Order(..)) => self.graph.send(now, input),
-            Some(input) if INPUTS.contains(&input.topic()) => self.graph.send(now, input),
+            Some(input) if SENSED.iter().chain(&TOLD).any(|topic| *topic == input.topic()) => {
+                self.graph.send(now, input)
+            }
             Some(Message::Refused { .. }) | None => {}
             Some(output) => self.said.push(output),
         }
@@ -159,12 +152,10 @@ impl Player {
     fn is_withheld(&mut self, now: Time, fix: Option<Fix>) -> bool {
         let believed =
             self.observer.estimate.map(|last| last.pose.advanced(last.twist, now.seconds_since(last.stamp)));
-        let (time_s, point) =
-            (self.time_s(), self.datum.zip(fix).map(|(datum, fix)| datum.to_map(fix.place)));
-        self.outcome
-            .gaps
-            .iter_mut()
-            .fold(false, |any, gap| any | gap.on_fix(time_s, point, believed, self.wheels))
+        let time_s = self.time_s();
+        let point = self.datum.zip(fix).map(|(datum, fix)| datum.to_map(fix.place));
+        let gaps = self.outcome.gaps.iter_mut();
+        gaps.fold(false, |any, gap| any | gap.on_fix(time_s, point, believed, self.wheels))
     }
 
     fn advance_to(&mut self, time: Time) {
@@ -198,7 +189,7 @@ impl Player {
     fn run(&mut self, now: Time) {
         self.cycle.take(now);
         self.graph.watched =
-            Observer::TOPICS.into_iter().filter(|topic| self.observer.wants(*topic, false)).collect();
+            Observer::TOPICS.into_iter().filter(|topic| self.observer.wants(*topic)).collect();
         self.graph.run(now);
         for message in std::mem::take(&mut self.graph.delivered) {
             self.on_own(message);
@@ -247,10 +238,7 @@ impl Player {
             let (ours, tolerance) = (self.own_command, self.clock.tolerance());
             let is_same = (ours.speed_mps - recorded.speed_mps).abs() <= tolerance.speed_mps
                 && (ours.turn_radps - recorded.turn_radps).abs() <= tolerance.turn_radps;
-            tracing::debug!(
-                "at {:.3} s the robot commanded {recorded:?}, and the replay {ours:?}",
-                self.time_s()
-            );
+            tracing::debug!("at {:.3} s: recorded {recorded:?}, replayed {ours:?}", self.time_s());
             *self.outcome.commands.get_or_insert_default() += 1;
             *self.outcome.commands_differing.get_or_insert_default() += u64::from(!is_same);
         }
@@ -262,11 +250,7 @@ impl Player {
         let localizer = self.graph.health("localizer").filter(|_| self.recorded_topics.contains(&Topic::Fix));
         let count =
             |key: &str| localizer.as_ref()?.values.iter().find(|(known, _)| known == key)?.1.parse().ok();
-        self.graph.watched.push(Topic::Layer(Layer::Learned));
-        self.graph.stop(now);
-        for learned in self.graph.delivered.iter().filter(|message| matches!(message, Message::Layer(..))) {
-            self.observer.on_message(self.played, learned);
-        }
+        self.graph.stop(now).for_each(|learned| self.observer.on_message(self.played, learned));
 
         let (duration_s, mut record) = (self.time_s(), self.observer.finish());
         let steps_m =
@@ -278,14 +262,14 @@ impl Player {
         (record.is_replay, record.lacks_truth) = (true, self.truth.is_none());
         record.goals = record.plans.iter().map(Path::end).collect();
 
-        let in_bag = |source: String| {
-            chosen.iter().find(|(_, on)| on.name == source).map_or(source, |(topic, _)| topic.name.clone())
+        let in_bag = |source: &String| {
+            let topic = chosen.iter().find(|(_, channel)| channel.name == *source);
+            topic.map_or(source, |(topic, _)| &topic.name).clone()
         };
-        let checks = self.graph.checks;
-        let dropped = checks
-            .refusals
-            .into_iter()
-            .map(|(source, all)| (in_bag(source), (all.count, all.first.to_string())));
+        record.remarks = self.graph.checks.remarks(in_bag);
+        let Checks { refusals, assumptions, .. } = self.graph.checks;
+        let dropped =
+            refusals.iter().map(|(source, all)| (in_bag(source), (all.count, all.first.to_string())));
         let outcome = Replayed {
             duration_s,
             distance_m,
@@ -294,15 +278,9 @@ impl Player {
             missions: record.missions.clone(),
             stops: record.turns.iter().filter(|turn| turn.is_stop).cloned().collect(),
             dropped: dropped.collect(),
-            assumed: checks.assumptions.into_iter().map(|(source, note)| (in_bag(source), note)).collect(),
+            assumed: assumptions.into_iter().map(|(source, note)| (in_bag(&source), note)).collect(),
             ..self.outcome
         };
-        let dropped = outcome
-            .dropped
-            .iter()
-            .map(|(topic, (count, cause))| format!("{topic}: {count} dropped, because {cause}."));
-        record.remarks =
-            dropped.chain(outcome.assumed.iter().map(|(topic, note)| format!("{topic}: {note}."))).collect();
         (outcome, record)
     }
 }

@@ -48,9 +48,8 @@ pub(super) fn choose(all: &[BagTopic], wanted: &[String]) -> Result<Vec<(BagTopi
     };
     let (mut chosen, mut open) = (Vec::new(), Vec::new());
     for kind in RANGES {
-        chosen.extend(
-            of_kinds(&[kind]).into_iter().map(|topic| (topic.clone(), Channel::ranges(&topic.name, kind))),
-        );
+        let found = of_kinds(&[kind]).into_iter();
+        chosen.extend(found.map(|topic| (topic.clone(), Channel::ranges(&topic.name, kind))));
     }
     for (channel, kinds) in SINGLE {
         match &of_kinds(kinds)[..] {
@@ -67,35 +66,28 @@ pub(super) fn choose(all: &[BagTopic], wanted: &[String]) -> Result<Vec<(BagTopi
     }
     // The rest are known by the end of their names. Of `cmd_vel` and `joy/cmd_vel`, the shorter is the base's.
     let stamped = Channel::of::<ros::TwistStamped>(Some(Topic::Command), "cmd_vel", Delivery::Newest);
-    for channel in recorded_channels(&RosSettings::default()).into_iter().chain([
-        stamped,
-        Channel::SETUP,
-        VERSION_1_MISSIONS,
-    ]) {
+    let others = [stamped, Channel::SETUP, VERSION_1_MISSIONS];
+    for channel in recorded_channels(&RosSettings::default()).into_iter().chain(others) {
         let is_taken =
             |(_, other): &(BagTopic, Channel)| other.topic.is_some() && other.topic == channel.topic;
-
         if !channel.is_sensor() && !chosen.iter().any(is_taken) {
             let found =
                 all.iter().filter(|topic| topic.kind == channel.kind && is_called(topic, &channel.name));
-            chosen.extend(
-                found.min_by_key(|topic| topic.name.len()).map(|topic| (topic.clone(), channel.clone())),
-            );
+            let shortest = found.min_by_key(|topic| topic.name.len());
+            chosen.extend(shortest.map(|topic| (topic.clone(), channel.clone())));
         }
     }
     Ok(chosen)
 }
 
 /// Gives each lidar and sonar the name by which the settings know it.
-pub(super) fn name_rangers(chosen: &mut [(BagTopic, Channel)], settings: &RosSettings) {
+pub(super) fn name_range_sensors(chosen: &mut [(BagTopic, Channel)], settings: &RosSettings) {
     for name in settings.scan_topics.iter().chain(&settings.range_topics) {
-        let fitting = chosen
-            .iter_mut()
-            .filter(|(topic, on)| on.topic == Some(Topic::Obstacles) && is_called(topic, name));
-        fitting
-            .min_by_key(|(topic, _)| topic.name.len())
-            .into_iter()
-            .for_each(|(_, on)| on.name = name.clone().into());
+        let range_sensors = chosen.iter_mut().filter(|(_, channel)| channel.topic == Some(Topic::Obstacles));
+        let fitting = range_sensors.filter(|(topic, _)| is_called(topic, name));
+        if let Some((_, channel)) = fitting.min_by_key(|(topic, _)| topic.name.len()) {
+            channel.name = name.clone().into();
+        }
     }
 }
 

@@ -111,8 +111,8 @@ impl<S: Services> BehaviourNode<S> {
 impl<S: Services> Node for BehaviourNode<S> {
     fn catch_up(&mut self, topics: &mut Topics) {
         // An operator's Stop must get through also while the simulated clock stands.
-        let (clock, began) =
-            (if self.is_viewer { Some(system_time()) } else { topics.clock() }, Instant::now());
+        let clock = if self.is_viewer { Some(system_time()) } else { topics.clock() };
+        let began = Instant::now();
         if let Some(now) = clock.filter(|_| began >= self.first_step) {
             self.running.step_if_due(now, topics.for_behaviour().1);
             self.pass_on(topics, began);

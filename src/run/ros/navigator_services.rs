@@ -125,10 +125,9 @@ impl NavigatorServices {
     /// Ends the running goal, if there is one.
     fn end(&mut self, ending: Ending, why: &str) {
         let Some(goal) = self.running.take() else { return };
-        let code = if let MissionState::Failed(failure) = &self.status.state {
-            nav2::error_code(failure)
-        } else {
-            0
+        let code = match &self.status.state {
+            MissionState::Failed(failure) => nav2::error_code(failure),
+            _ => 0,
         };
         let missed = self.status.missed.iter().map(|(index, failure)| MissedWaypoint {
             index: *index as u32,
@@ -138,25 +137,16 @@ impl NavigatorServices {
         self.finish(&goal, ending, code, why.to_owned(), missed.collect());
     }
 
-    fn finish(
-        &mut self,
-        goal: &Goal,
-        ending: Ending,
-        error_code: u16,
-        error_msg: String,
-        missed_waypoints: Vec<MissedWaypoint>,
-    ) {
+    fn finish(&mut self, goal: &Goal, ending: Ending, code: u16, why: String, missed: Vec<MissedWaypoint>) {
         match goal {
             Goal::Pose(id) => {
-                self.to_pose.finish(id, ending, NavigateToPose::Result { error_code, error_msg })
+                self.to_pose.finish(id, ending, NavigateToPose::Result { error_code: code, error_msg: why })
             }
             Goal::Waypoints(id) => {
-                let error_code = if error_code == 0 { 0 } else { WAYPOINTS_UNKNOWN_ERROR };
-                self.waypoints.finish(
-                    id,
-                    ending,
-                    FollowGPSWaypoints::Result { missed_waypoints, error_code, error_msg },
-                );
+                let error_code = if code == 0 { 0 } else { WAYPOINTS_UNKNOWN_ERROR };
+                let result =
+                    FollowGPSWaypoints::Result { missed_waypoints: missed, error_code, error_msg: why };
+                self.waypoints.finish(id, ending, result);
             }
         }
     }

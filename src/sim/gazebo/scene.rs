@@ -51,8 +51,8 @@ impl Scene<'_> {
                 .filter(is_kept)
                 .map(|node| &sdf.document().input_text()[node.range()])
                 .collect();
-            let (version, name) =
-                (sdf.attribute("version").unwrap_or("1.6"), world.attribute("name").unwrap_or("default"));
+            let version = sdf.attribute("version").unwrap_or("1.6");
+            let name = world.attribute("name").unwrap_or("default");
             Ok(Some((version.to_owned(), name.to_owned(), kept, child(world, "scene").is_some())))
         })?;
         let (version, name, kept, has_scene) =

@@ -129,9 +129,9 @@ impl Board {
             }
             Message::Image(image) => self.put("camera", Picture::Camera(image.clone())),
             Message::Fix(fix) => self.fix = *fix,
-            Message::OrderResult(OrderResult { order: Order::SetContext(context), outcome: Ok(_), .. }) => {
-                self.context = *context
-            }
+            Message::OrderResult(OrderResult {
+                order: Order::SetContext(context), outcome: Ok(_), ..
+            }) => self.context = *context,
             Message::Diagnostics(nodes) => {
                 let planners = nodes.iter().filter(|(name, _)| name.ends_with("/wavefront_planner"));
                 let said = planners.flat_map(|(_, health)| &health.values).find(|(key, _)| key == "context");

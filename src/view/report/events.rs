@@ -1,6 +1,6 @@
 //! What the event camera saw, and what the avoider's neurons made of it.
 
-use super::{Runs, Section};
+use super::runs::{Runs, Section};
 use crate::view::chart::TimeChart;
 use crate::view::markup::put;
 use crate::view::picture::png_address;

@@ -1,6 +1,6 @@
 //! The verdict and the numbers.
 
-use super::{Runs, Section, went_wrong};
+use super::runs::{Runs, Section, went_wrong};
 use crate::record::Figures;
 use crate::view::markup::{escaped, put};
 

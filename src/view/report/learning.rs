@@ -1,7 +1,7 @@
 //! What the robot felt, saw and learned.
 
 use super::maps::{MAX_LINE_POINTS, extent_of, track};
-use super::{Runs, Section};
+use super::runs::{Runs, Section};
 use crate::record::Record;
 use crate::space::CostMap;
 use crate::view::chart::TimeChart;

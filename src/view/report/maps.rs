@@ -1,6 +1,6 @@
 //! The runs seen from above.
 
-use super::{Runs, Section, thinned, went_wrong};
+use super::runs::{Runs, Section, thinned, went_wrong};
 use crate::record::Record;
 use crate::space::{Path, Point, Raster};
 use crate::view::extent::Extent;

@@ -1,6 +1,6 @@
 //! How each mission ended, and what the robot had to complain of.
 
-use super::{Runs, Section};
+use super::runs::{Runs, Section};
 use crate::view::markup::{escaped, table};
 
 const MOST_ROWS: usize = 300;

@@ -1,6 +1,6 @@
 //! A run over time.
 
-use super::{Runs, Section};
+use super::runs::{Runs, Section};
 use crate::msg::Controller;
 use crate::record::Sample;
 use crate::view::chart::TimeChart;

@@ -10,23 +10,20 @@ use std::process::ExitCode;
 
 const TIMEOUT_S: f64 = 0.5;
 const PERIOD_S: f64 = 0.05;
+const GUARDED: Channel = Channel::of::<ros::Twist>(Some(Topic::Command), "cmd_vel_guarded", Delivery::Newest);
 
 struct Watchdog(Latest<Twist>);
 
 pub(super) fn run(name: &str) -> ExitCode {
     runtime::run(name, &["ros.stamped_cmd_vel"], |ports: &mut Ports<Watchdog>, _: &Parameters<()>| {
-        ports.hear(Topic::Command, |node, topics, _, message| {
+        ports.hear(&[Topic::Command], |node, topics, _, message| {
             if let Message::Command(command) = message {
                 node.0.set(topics.now(), command);
                 node.pass_on(topics);
             }
         })?;
         ports.every(PERIOD_S, Watchdog::pass_on);
-        ports.topics.advertise(Channel::of::<ros::Twist>(
-            Some(Topic::Command),
-            "cmd_vel_guarded",
-            Delivery::Newest,
-        ))?;
+        ports.topics.advertise([GUARDED])?;
         Ok(Watchdog(Latest::default()))
     })
 }

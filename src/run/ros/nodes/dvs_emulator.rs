@@ -27,39 +27,32 @@ struct EmulatorNode {
 }
 
 pub(super) fn run(name: &str) -> ExitCode {
-    runtime::run(
-        name,
-        &["emulator", "ros.compressed_image"],
-        |ports: &mut Ports<EmulatorNode>, Parameters::<()> { config, .. }| {
-            prepare_for_images()?;
-            for camera in channels(Topic::Image, &config.ros) {
-                ports.raw_input(camera, |node, topics, camera, bytes| {
-                    if let Err(cause) = node.on_picture(topics, camera.kind, &bytes) {
-                        topics.checks.count(&camera.name, &cause.to_string().into());
-                    }
-                })?;
+    runtime::run(name, &["emulator", "ros.compressed_image"], start)
+}
+
+fn start(
+    ports: &mut Ports<EmulatorNode>,
+    Parameters { config, .. }: &Parameters<()>,
+) -> Result<EmulatorNode> {
+    prepare_for_images()?;
+    for camera in channels(Topic::Image, &config.ros) {
+        ports.raw_input(camera, |node, topics, camera, bytes| {
+            if let Err(cause) = node.on_picture(topics, camera.kind, &bytes) {
+                topics.checks.count(&camera.name, &cause.to_string().into());
             }
-            ports.topics.advertise(Channel::EVENTS)?;
-            let (settings, timeliness, drivers) =
-                (config.emulator.clone(), Timeliness::default(), Drivers::new(&config.ros));
-            Ok(EmulatorNode {
-                settings,
-                emulator: None,
-                last_stamp: Time::ZERO,
-                frames: 0,
-                timeliness,
-                drivers,
-            })
-        },
-    )
+        })?;
+    }
+    ports.topics.advertise([Channel::EVENTS])?;
+    let (settings, timeliness) = (config.emulator.clone(), Timeliness::default());
+    let drivers = Drivers::new(&config.ros);
+    Ok(EmulatorNode { settings, emulator: None, last_stamp: Time::ZERO, frames: 0, timeliness, drivers })
 }
 
 impl Node for EmulatorNode {
     fn health(&self) -> Health {
-        let health = if self.frames == 0 {
-            Health::warning("no usable picture has come")
-        } else {
-            Health::ok("emulating")
+        let health = match self.frames {
+            0 => Health::warning("no usable picture has come"),
+            _ => Health::ok("emulating"),
         };
         health.with("frames", self.frames)
     }
@@ -85,15 +78,12 @@ impl EmulatorNode {
         // Stamps space the pictures better than their arrivals, unless they stand still.
         let stamp = header.stamp.time();
         let time = if std::mem::replace(&mut self.last_stamp, stamp) == stamp { now } else { stamp };
-        let mut emulator = self
-            .emulator
-            .take()
-            .filter(|known| known.size() == size)
-            .unwrap_or_else(|| Emulator::new(&self.settings, size, 0));
+        self.emulator.take_if(|known| known.size() != size);
+        let emulator = self.emulator.get_or_insert_with(|| Emulator::new(&self.settings, size, 0));
         let events = emulator.show(time.nanos() / 1000, &log_intensities);
         self.drivers.frames.base_frame = header.frame_id;
         self.drivers.write(time, Reading::Events(size, events), |channel, wire| topics.send(channel, wire));
-        (self.emulator, self.frames) = (Some(emulator), self.frames + 1);
+        self.frames += 1;
         Ok(())
     }
 }

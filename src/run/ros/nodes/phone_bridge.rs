@@ -4,6 +4,7 @@ use crate::base::{Feeds, News, Phone};
 use crate::msg::Health;
 use crate::run::ros::runtime::{self, Node, Parameters, Ports, Topics, system_time};
 use crate::wire::{Channel, Drivers};
+use anyhow::Result;
 use std::collections::BTreeMap;
 use std::process::ExitCode;
 
@@ -26,38 +27,27 @@ struct PhoneNode {
 }
 
 pub(super) fn run(name: &str) -> ExitCode {
-    runtime::run(
-        name,
-        &["phone", "ros.base_frame"],
-        |ports: &mut Ports<_>, Parameters::<()> { config, .. }| {
-            ports.every_real(POLL_PERIOD_S, PhoneNode::poll);
-            [Channel::FIX, Channel::IMU, Channel::COMPASS]
-                .into_iter()
-                .try_for_each(|channel| ports.topics.advertise(channel))?;
-            let (phone, feeds) = (Phone::new(&config.phone)?, Feeds::open(&config.phone)?);
-            Ok(PhoneNode { phone, feeds, drivers: Drivers::new(&config.ros), tallies: BTreeMap::new() })
-        },
-    )
+    runtime::run(name, &["phone", "ros.base_frame"], start)
+}
+
+fn start(ports: &mut Ports<PhoneNode>, Parameters { config, .. }: &Parameters<()>) -> Result<PhoneNode> {
+    ports.every_real(POLL_PERIOD_S, PhoneNode::poll);
+    ports.topics.advertise([Channel::FIX, Channel::IMU, Channel::COMPASS])?;
+    let (phone, feeds) = (Phone::new(&config.phone)?, Feeds::open(&config.phone)?);
+    Ok(PhoneNode { phone, feeds, drivers: Drivers::new(&config.ros), tallies: BTreeMap::new() })
 }
 
 impl Node for PhoneNode {
     fn health(&self) -> Health {
-        let lost = self
-            .tallies
-            .iter()
-            .find_map(|(name, tally)| Some(format!("no {name} from {}", tally.lost.as_ref()?)));
+        let lost = self.tallies.iter().find_map(|(name, tally)| Some((name, tally.lost.as_ref()?)));
         let health = match lost {
-            Some(lost) => Health::warning(lost),
+            Some((name, cause)) => Health::warning(format!("no {name} from {cause}")),
             None if self.tallies.is_empty() => Health::warning("nothing has come from the phone"),
             None => Health::ok("connected"),
         };
         self.tallies.iter().fold(health, |health, (name, Tally { used, dropped, last_drop, .. })| {
-            match dropped {
-                0 => health.with(name, format!("{used} used")),
-                _ => {
-                    health.with(name, format!("{used} used, {dropped} dropped, the last because {last_drop}"))
-                }
-            }
+            let drops = (*dropped > 0).then(|| format!(", {dropped} dropped, the last because {last_drop}"));
+            health.with(name, format!("{used} used{}", drops.unwrap_or_default()))
         })
     }
 }

@@ -54,14 +54,12 @@ impl RoboclawNode {
         let settings = &config.roboclaw;
         ensure!(!settings.port.is_empty(), "set `roboclaw.port` to the controller's serial device");
         if settings.counts_per_m.is_some() {
-            [Channel::ODOMETRY, Channel::TF]
-                .into_iter()
-                .try_for_each(|channel| ports.topics.advertise(channel))?;
+            ports.topics.advertise([Channel::ODOMETRY, Channel::TF])?;
         } else {
             ensure!(settings.mode == MotorMode::Duty, "`roboclaw.mode: speed` needs `roboclaw.counts_per_m`");
         }
         ports.topics.advertise_topic(Topic::BaseFault)?;
-        ports.hear(Topic::Command, |node, _, _, message| {
+        ports.hear(&[Topic::Command], |node, _, _, message| {
             if let Message::Command(command) = message {
                 node.command.set(system_time(), command);
             }
@@ -121,9 +119,8 @@ impl RoboclawNode {
         if !is_new && (is_renewal || self.failures > 0) {
             controller.set_timeout(settings.timeout_s)?;
         }
-        controller.drive(
-            self.wheels.drive(*self.command.fresh(system_time(), settings.timeout_s).unwrap_or(&Twist::ZERO)),
-        )?;
+        let command = self.command.fresh(system_time(), settings.timeout_s).unwrap_or(&Twist::ZERO);
+        controller.drive(self.wheels.drive(*command))?;
         if settings.counts_per_m.is_some() {
             let (counts, now) = (controller.counts()?, system_time());
             if let Some(odometry) = self.encoders.on_counts(&self.wheels, now, counts) {

@@ -41,15 +41,13 @@ impl Node for Visualizer {
 
 impl Visualizer {
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        for topic in [Topic::Pose, Topic::Decision] {
-            ports.hear(topic, |node, topics, _, message| match message {
-                Message::Pose(pose) => node.pose.set(topics.now(), pose),
-                Message::Decision(decision) => node.decision.set(topics.now(), decision),
-                _ => {}
-            })?;
-        }
+        ports.hear(&[Topic::Pose, Topic::Decision], |node, topics, _, message| match message {
+            Message::Pose(pose) => node.pose.set(topics.now(), pose),
+            Message::Decision(decision) => node.decision.set(topics.now(), decision),
+            _ => {}
+        })?;
         ports.every(PERIOD_S, Self::draw);
-        ports.topics.advertise(TRACK)?;
+        ports.topics.advertise([TRACK])?;
         Ok(Self {
             robot: config.robot.clone(),
             pose: Latest::default(),
@@ -105,13 +103,8 @@ impl Visualizer {
             .map_or("the arbiter is silent".to_owned(), |Decision { controller, reason, .. }| {
                 format!("{}\n{reason}", controller.name())
             });
-        [
-            Marker { action, ..body },
-            Marker { action, ..marker("heading", Marker::ARROW as i32, place, width_m / 2.0, arrow_m) },
-            Marker {
-                text,
-                ..marker("control", Marker::TEXT_VIEW_FACING as i32, beside, 1.0, [0.0, 0.0, length_m])
-            },
-        ]
+        let arrow = marker("heading", Marker::ARROW as i32, place, width_m / 2.0, arrow_m);
+        let label = marker("control", Marker::TEXT_VIEW_FACING as i32, beside, 1.0, [0.0, 0.0, length_m]);
+        [Marker { action, ..body }, Marker { action, ..arrow }, Marker { text, ..label }]
     }
 }

@@ -3,7 +3,7 @@
 //! r2r 0.9's own server never expires a finished goal, whose timer then wakes the node without
 //! end, and it reports a cancelled goal as "cancelling" for ever.
 
-use super::ports::{Node, Ports};
+use super::ports::{Node, Ports, at_once};
 use super::replies::respond;
 use super::topics::{Topics, recast, to_r2r};
 use crate::interfaces::Stamp;
@@ -76,7 +76,7 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
         })?;
         ports.requests::<CancelGoal::Service>(
             &part("cancel_goal"),
-            |_, _| true,
+            at_once,
             move |node, topics, request| {
                 let response = server(node).goals_to_cancel(&request.message.goal_info);
                 let has_goal = !response.goals_canceling.is_empty();
@@ -86,11 +86,9 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
                 }
             },
         )?;
-        ports.requests(
-            &part("get_result"),
-            |_, _| true,
-            move |node, _, request| server(node).await_result(request),
-        )?;
+        ports.requests(&part("get_result"), at_once, move |node, _, request| {
+            server(node).await_result(request)
+        })?;
         Ok(Self {
             goals: Vec::new(),
             feedback: ports.publisher(&part("feedback"), QosProfile::default())?,

@@ -8,7 +8,7 @@ use crate::space::{Schedule, Time};
 use crate::wire::{Channel, Delivery, channels};
 use anyhow::{Context, Result};
 use futures::{FutureExt, Stream, StreamExt};
-use r2r::{QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport};
+use r2r::{Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport};
 use std::cell::Cell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -48,12 +48,18 @@ pub(crate) trait Node: Sized + 'static {
     }
 }
 
+type Flag = Rc<Cell<bool>>;
 /// Gets a message's serialized bytes.
 type RawHandler<N> = Rc<dyn Fn(&mut N, &mut Topics, &Channel, Vec<u8>)>;
 
+/// For requests that need not be held back.
+pub(super) fn at_once<M>(_: &Topics, _: &M) -> bool {
+    true
+}
+
 struct Input<N> {
     /// Set to end the subscription.
-    is_closed: Rc<Cell<bool>>,
+    is_closed: Flag,
     /// Hands the node one waiting message, if there is one.
     deliver: Box<dyn FnMut(&mut N, &mut Topics) -> Option<()>>,
 }
@@ -62,8 +68,8 @@ struct Input<N> {
 struct Fallback<N> {
     channel: Channel,
     handle: RawHandler<N>,
-    twin_heard: Rc<Cell<bool>>,
-    open: Option<Rc<Cell<bool>>>,
+    twin_heard: Flag,
+    open: Option<Flag>,
 }
 
 struct Timer<N> {
@@ -104,20 +110,19 @@ impl<N: Node> Ports<N> {
         })
     }
 
-    /// Calls `handle` with each checked message of `topic`, and its stamp if it has a header.
-    pub fn hear(&mut self, topic: Topic, handle: fn(&mut N, &mut Topics, Time, Message)) -> Result<()> {
-        channels(topic, &self.topics.checks.settings)
-            .into_iter()
-            .try_for_each(|channel| self.input(channel, handle))
+    /// Calls `handle` with each checked message of `topics`, and its stamp if it has a header.
+    pub fn hear(&mut self, topics: &[Topic], handle: fn(&mut N, &mut Topics, Time, Message)) -> Result<()> {
+        let settings = self.topics.checks.settings.clone();
+        let mut all = topics.iter().flat_map(|topic| channels(*topic, &settings));
+        all.try_for_each(|channel| self.input(channel, handle))
     }
 
     /// The same for one channel.
     pub fn input(&mut self, channel: Channel, handle: fn(&mut N, &mut Topics, Time, Message)) -> Result<()> {
         self.raw_input(channel, move |node, topics, channel, bytes| {
-            topics
-                .read(channel, &bytes)
-                .into_iter()
-                .for_each(|message| handle(node, topics, stamp_of(&bytes), message))
+            if let Some(message) = topics.read(channel, &bytes) {
+                handle(node, topics, stamp_of(&bytes), message);
+            }
         })
     }
 
@@ -136,12 +141,7 @@ impl<N: Node> Ports<N> {
         self.subscribe(&channel, channel.delivery, Rc::new(handle)).map(drop)
     }
 
-    fn subscribe(
-        &mut self,
-        channel: &Channel,
-        delivery: Delivery,
-        handle: RawHandler<N>,
-    ) -> Result<Rc<Cell<bool>>> {
+    fn subscribe(&mut self, channel: &Channel, delivery: Delivery, handle: RawHandler<N>) -> Result<Flag> {
         let qos = match delivery {
             Delivery::Newest | Delivery::Sampled => QosProfile::sensor_data().keep_last(1),
             Delivery::Stream(depth) => QosProfile::sensor_data().keep_last(depth),
@@ -167,8 +167,8 @@ impl<N: Node> Ports<N> {
         let messages = (self.topics.ros.subscribe_raw(name, kind, qos)).with_context(|| {
             format!("cannot subscribe to {name:?}: was {kind} installed when spikenav was built?")
         })?;
-        let (is_sent_once, channel) =
-            (matches!(channel.topic, Some(Topic::Goal | Topic::Map)), channel.clone());
+        let is_sent_once = matches!(channel.topic, Some(Topic::Goal | Topic::Map));
+        let channel = channel.clone();
         let is_ready = move |topics: &Topics, bytes: &Vec<u8>| {
             !is_sent_once
                 || ros::decode(bytes).ok().is_none_or(|header| topics.checks.can_place(topics.now(), &header))
@@ -181,11 +181,7 @@ impl<N: Node> Ports<N> {
     }
 
     /// For a type that only ROS has.
-    pub fn publisher<M: WrappedTypesupport>(
-        &mut self,
-        topic: &str,
-        qos: QosProfile,
-    ) -> Result<r2r::Publisher<M>> {
+    pub fn publisher<M: WrappedTypesupport>(&mut self, topic: &str, qos: QosProfile) -> Result<Publisher<M>> {
         self.topics.ros.create_publisher(topic, qos).with_context(|| format!("cannot publish {topic:?}"))
     }
 
@@ -199,7 +195,7 @@ impl<N: Node> Ports<N> {
             let response = answer(node, topics, &request.message);
             replies::respond(request, response);
         };
-        self.requests(name, |_, _| true, respond)
+        self.requests(name, at_once, respond)
     }
 
     /// Hands over each request, to be answered now or later. One is held back for a moment until it `is_ready`.
@@ -229,7 +225,7 @@ impl<N: Node> Ports<N> {
         mut stream: impl Stream<Item = M> + Unpin + 'static,
         is_ready: impl Fn(&Topics, &M) -> bool + 'static,
         mut handle: impl FnMut(&mut N, &mut Topics, M) + 'static,
-    ) -> Rc<Cell<bool>> {
+    ) -> Flag {
         let (mut held, is_closed) = (None, Rc::new(Cell::new(false)));
         let deliver = move |node: &mut N, topics: &mut Topics| {
             if held.is_none() {

@@ -59,23 +59,22 @@ impl Topics {
         self.checks.read(self.now(), channel, Wire::decode(channel.kind, bytes))
     }
 
-    pub fn advertise(&mut self, channel: Channel) -> Result<()> {
-        let qos = match channel.delivery {
-            Delivery::Latched(depth) => QosProfile::default().keep_last(depth).transient_local(),
-            Delivery::Stream(depth) | Delivery::Reliable(depth) if depth > 10 => {
-                QosProfile::default().keep_last(100)
-            }
-            _ => QosProfile::default(),
-        };
-        let publisher = self.ros.create_publisher_untyped(&channel.name, channel.kind, qos);
-        let publisher = publisher.with_context(|| format!("cannot publish {:?}", channel.name))?;
-        self.publishers.0.push((channel, publisher));
+    pub fn advertise(&mut self, channels: impl IntoIterator<Item = Channel>) -> Result<()> {
+        for channel in channels {
+            let qos = match channel.delivery {
+                Delivery::Latched(depth) => QosProfile::default().keep_last(depth).transient_local(),
+                Delivery::Stream(11..) | Delivery::Reliable(11..) => QosProfile::default().keep_last(100),
+                _ => QosProfile::default(),
+            };
+            let publisher = self.ros.create_publisher_untyped(&channel.name, channel.kind, qos);
+            let publisher = publisher.with_context(|| format!("cannot publish {:?}", channel.name))?;
+            self.publishers.0.push((channel, publisher));
+        }
         Ok(())
     }
 
     pub fn advertise_topic(&mut self, topic: Topic) -> Result<()> {
-        let mut all = channels(topic, &self.checks.settings).into_iter().chain(mirror(topic));
-        all.try_for_each(|channel| self.advertise(channel))
+        self.advertise(channels(topic, &self.checks.settings).into_iter().chain(mirror(topic)))
     }
 
     /// Sends on a channel that has been advertised.
@@ -86,10 +85,8 @@ impl Topics {
 
     /// Sends on each channel of its topic that has been advertised.
     pub fn publish(&self, message: &Message) {
-        for publisher @ (channel, _) in
-            self.publishers.0.iter().filter(|(on, _)| on.topic == Some(message.topic()))
-        {
-            if is_wanted(publisher) {
+        for publisher @ (channel, _) in &self.publishers.0 {
+            if channel.topic == Some(message.topic()) && is_wanted(publisher) {
                 let written = wire::write(self.now(), message, channel, &self.checks.settings);
                 written.iter().for_each(|wire| send(publisher, wire));
             }
@@ -113,7 +110,7 @@ fn has_subscribers(publisher: &PublisherUntyped) -> bool {
 
 /// What nobody hears or could hear later is not worth writing.
 fn is_wanted((channel, publisher): &(Channel, PublisherUntyped)) -> bool {
-    matches!(channel.delivery, Delivery::Latched(_)) || has_subscribers(publisher)
+    channel.is_latched() || has_subscribers(publisher)
 }
 
 fn send((channel, publisher): &(Channel, PublisherUntyped), wire: &Wire) {

@@ -92,8 +92,8 @@ impl Discovery {
         };
         // SAFETY: the array holds `size` entries, none after a failure, and they are copied before it is freed.
         unsafe {
-            let (mut allocator, mut found) =
-                (rcutils_get_default_allocator(), rmw_get_zero_initialized_topic_endpoint_info_array());
+            let mut allocator = rcutils_get_default_allocator();
+            let mut found = rmw_get_zero_initialized_topic_endpoint_info_array();
             ask(&*self.0, &mut allocator, name.as_ptr(), false, &mut found);
             let endpoints = (0..found.size).map(|index| {
                 let info = &*found.info_array.add(index);

@@ -4,6 +4,7 @@ use super::discovery::{Discovery, Endpoint};
 use super::evidence::{Evidence, Stream};
 use crate::config::Config;
 use crate::drive::{CompassSource, PoseSource};
+use crate::run::ros::runtime::Topics;
 use crate::space::{Time, Transforms};
 use nalgebra::Vector3;
 use std::ops::RangeInclusive;
@@ -37,10 +38,10 @@ impl<'a> Findings<'a> {
     pub fn of(
         evidence: &'a Evidence,
         discovery: &'a Discovery,
-        transforms: &'a Transforms,
+        topics: &'a Topics,
         config: &'a Config,
-        now: Time,
     ) -> Vec<Finding> {
+        let (transforms, now) = (&topics.checks.transforms, topics.now());
         let mut findings = Self { evidence, discovery, transforms, config, now, found: Vec::new() };
         if now == Time::ZERO {
             findings.problem(

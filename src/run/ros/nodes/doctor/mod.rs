@@ -9,7 +9,7 @@ use crate::interfaces::{self as ros, Header};
 use crate::msg::{Health, Topic};
 use crate::run::ros::runtime::{self, Exit, Node, Parameters, Ports, Topics};
 use crate::settings::settings;
-use crate::space::{Time, Transforms};
+use crate::space::Transforms;
 use crate::wire::{Channel, Delivery, channels};
 use anyhow::Result;
 use discovery::Discovery;
@@ -57,48 +57,31 @@ impl Doctor {
         Parameters { config, options, .. }: &Parameters<DoctorOptions>,
     ) -> Result<Self> {
         ports.topics.checks.transforms = Transforms::new(options.listen_s);
-        ports.listen_to_tf()?;
-        // A failed look-up is what subscribes to `tf`.
-        _ = ports.topics.checks.transforms.lookup(
-            Time::ZERO,
-            &config.ros.odom_frame,
-            &config.ros.base_frame,
-            Time::ZERO,
-        );
+        ports.input(Channel::TF_STATIC, |_, _, _, _| ())?;
+        ports.input(Channel::TF, |_, _, _, _| ())?;
         let sensors = [Topic::Fix, Topic::Imu, Topic::MagneticField, Topic::Odometry, Topic::Obstacles];
         for channel in sensors.into_iter().flat_map(|topic| channels(topic, &config.ros)) {
-            ports.raw_input(
-                Channel { delivery: Delivery::Stream(5), ..channel },
-                |node, topics, channel, bytes| {
-                    // The header is followed by the child frame in odometry alone.
-                    let (header, child): (Header, String) = match channel.topic {
-                        Some(Topic::Odometry) => ros::decode(&bytes).unwrap_or_default(),
-                        _ => (ros::decode(&bytes).unwrap_or_default(), String::new()),
-                    };
-                    node.evidence.on_header(topics.now(), &channel.name, &header, child);
-                    topics
-                        .read(channel, &bytes)
-                        .into_iter()
-                        .for_each(|message| node.evidence.on_message(message));
-                },
-            )?;
+            ports.raw_input(Channel { delivery: Delivery::Stream(5), ..channel }, Self::on_sensor)?;
         }
-        for topic in [Topic::EmergencyStop, Topic::BaseFault] {
-            ports.hear(topic, |node, _, _, message| node.evidence.on_message(message))?;
-        }
+        let stops = [Topic::EmergencyStop, Topic::BaseFault];
+        ports.hear(&stops, |node, _, _, message| node.evidence.on_message(message))?;
         println!("Listening for {} s. Keep the robot still, on level ground.", options.listen_s);
         let end = Instant::now() + Duration::from_secs_f64(options.listen_s);
         Ok(Self { config: config.clone(), end, evidence: Evidence::default(), discovery: Discovery::open()? })
     }
 
+    fn on_sensor(&mut self, topics: &mut Topics, channel: &Channel, bytes: Vec<u8>) {
+        // The header is followed by the child frame in odometry alone.
+        let (header, child): (Header, String) = match channel.topic {
+            Some(Topic::Odometry) => ros::decode(&bytes).unwrap_or_default(),
+            _ => (ros::decode(&bytes).unwrap_or_default(), String::new()),
+        };
+        self.evidence.on_header(topics.now(), &channel.name, &header, child);
+        topics.read(channel, &bytes).into_iter().for_each(|message| self.evidence.on_message(message));
+    }
+
     fn conclude(&self, topics: &Topics) -> Exit {
-        let findings = Findings::of(
-            &self.evidence,
-            &self.discovery,
-            &topics.checks.transforms,
-            &self.config,
-            topics.now(),
-        );
+        let findings = Findings::of(&self.evidence, &self.discovery, topics, &self.config);
         for finding in &findings {
             match finding {
                 Finding::Good(text) => println!("ok       {text}"),

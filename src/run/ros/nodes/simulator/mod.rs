@@ -7,8 +7,8 @@ mod plant;
 pub(super) use plant::{BuiltIn, Plant};
 
 use crate::interfaces::Stamp;
-use crate::msg::{Health, Message, Mission, Order, Topic};
-use crate::record::Observer;
+use crate::msg::{Health, Message, Mission, MissionStatus, Order, Topic};
+use crate::record::{Figures, Observer};
 use crate::run::ros::runtime::{self, Exit, Node, Parameters, Ports, Topics, system_time, to_r2r};
 use crate::sim::{Judge, Sensor, Simulator};
 use crate::space::{Schedule, Time};
@@ -38,7 +38,7 @@ struct SimulatorNode<P> {
     /// Or the verdict, once the run has been judged.
     judge: Result<Judge, Exit>,
     /// A mission of the scenario with its order's number, until the navigator has answered.
-    errand: Option<(u64, Mission)>,
+    pending_order: Option<(u64, Mission)>,
     /// A status from before this time is of some earlier mission.
     mission_began: Option<Time>,
     started: Instant,
@@ -91,27 +91,22 @@ impl<P: Plant> SimulatorNode<P> {
             scenario.name
         );
         options.check()?;
-        let (mut simulator, drivers) =
-            (Simulator::new(scenario, config, options.seed.into()), Drivers::new(&config.ros));
+        let mut simulator = Simulator::new(scenario, config, options.seed.into());
+        let drivers = Drivers::new(&config.ros);
         let plant = P::start(&mut simulator, scenario, config, plant_options)?;
         let heard =
             Observer::TOPICS.into_iter().chain(pace::ALWAYS).chain(pace::DRIVING).chain([Topic::Command]);
-        HashSet::<Topic>::from_iter(heard)
-            .into_iter()
-            .try_for_each(|topic| ports.hear(topic, Self::on_message))?;
-        for channel in simulator.channels().chain([Channel::TF, Channel::TF_STATIC, Channel::GROUND_TRUTH]) {
-            ports.topics.advertise(channel)?;
-        }
+        ports.hear(&Vec::from_iter(HashSet::<Topic>::from_iter(heard)), Self::on_message)?;
+        ports.topics.advertise(simulator.channels())?;
+        ports.topics.advertise([Channel::TF, Channel::TF_STATIC, Channel::GROUND_TRUTH])?;
         ports.topics.advertise_topic(Topic::Order)?;
         ports.topics.send(&Channel::TF_STATIC, drivers.mountings(simulator.range_sensors()));
         for &sensor in Sensor::ALL {
-            ports.service::<SetBool::Service>(
-                &ports.private_name(&format!("enable_{}", sensor.name())),
-                move |node, _, request| {
-                    node.simulator.set_sensor(sensor, request.data);
-                    SetBool::Response { success: true, message: String::new() }
-                },
-            )?;
+            let name = ports.private_name(&format!("enable_{}", sensor.name()));
+            ports.service::<SetBool::Service>(&name, move |node, _, request| {
+                node.simulator.set_sensor(sensor, request.data);
+                SetBool::Response { success: true, message: String::new() }
+            })?;
         }
         ports.every_real(STRIDE.as_secs_f64() / options.real_time_factor, Self::tick);
         Ok(Self {
@@ -123,7 +118,7 @@ impl<P: Plant> SimulatorNode<P> {
             options: options.clone(),
             pace: Pace::new(config.robot.control_period()),
             judge: Ok(Judge::new(scenario, options.seed.into())),
-            errand: (options.start_mission && !scenario.roams())
+            pending_order: (options.start_mission && !scenario.roams())
                 .then(|| (rand::random(), scenario.mission.clone())),
             mission_began: None,
             started: Instant::now(),
@@ -139,7 +134,7 @@ impl<P: Plant> SimulatorNode<P> {
         match (&message, &mut self.judge) {
             (Message::Command(command), _) => self.simulator.on_command(*command),
             (Message::OrderResult(result), Ok(judge))
-                if self.errand.take_if(|(id, _)| *id == result.id).is_some() =>
+                if self.pending_order.take_if(|(id, _)| *id == result.id).is_some() =>
             {
                 (self.mission_began, judge.observer.status) = (Some(now), Default::default());
                 if let Err(cause) = &result.outcome {
@@ -159,7 +154,7 @@ impl<P: Plant> SimulatorNode<P> {
     }
 
     fn tick(&mut self, topics: &mut Topics) {
-        if !self.pace.may_tick(self.simulator.now(), self.errand.is_some()) {
+        if !self.pace.may_tick(self.simulator.now(), self.pending_order.is_some()) {
             return;
         }
         let readings = match self.plant.stride(&mut self.simulator, STRIDE) {
@@ -178,26 +173,25 @@ impl<P: Plant> SimulatorNode<P> {
             self.drivers.write(stamp, reading, |channel, wire| topics.send(channel, wire));
         }
         if self.truth.take(now) {
-            topics.send(
-                &Channel::GROUND_TRUTH,
-                self.drivers.truth(now, self.simulator.truth(), self.simulator.true_twist()),
-            );
+            let truth = self.drivers.truth(now, self.simulator.truth(), self.simulator.true_twist());
+            topics.send(&Channel::GROUND_TRUTH, truth);
         }
         if self.options.start_mission {
-            self.send_errand(topics);
+            self.send_order(topics);
             self.follow_run();
         }
     }
 
-    fn send_errand(&mut self, topics: &Topics) {
-        if self.errand.is_none()
+    fn send_order(&mut self, topics: &Topics) {
+        if self.pending_order.is_none()
             && let Some(mission) = self.simulator.take_mission()
         {
             self.judge.iter_mut().for_each(|judge| judge.on_mission(&mission));
-            (self.errand, self.orders) = (Some((rand::random(), mission)), Schedule::every(ORDER_PERIOD_S));
+            (self.pending_order, self.orders) =
+                (Some((rand::random(), mission)), Schedule::every(ORDER_PERIOD_S));
         }
         if let Some((id, mission)) =
-            self.errand.as_ref().filter(|_| self.pace.is_stack_up() && self.orders.take(system_time()))
+            self.pending_order.as_ref().filter(|_| self.pace.is_stack_up() && self.orders.take(system_time()))
         {
             topics.publish(&Message::Order(*id, Order::Start(mission.clone())));
         }
@@ -207,15 +201,11 @@ impl<P: Plant> SimulatorNode<P> {
         let (Ok(judge), simulator) = (&mut self.judge, &self.simulator) else { return };
         judge.sample(simulator);
         if self.mission_began.is_some() && self.progress.take(system_time()) {
-            let (time_s, driven_m, status) =
-                (simulator.now().seconds(), simulator.distance_m(), &judge.observer.status);
-            tracing::info!(
-                "{time_s:.0} s: {}, {driven_m:.1} m driven, {:.1} m to go",
-                status.state.name(),
-                status.distance_remaining_m
-            );
+            let (time_s, driven_m) = (simulator.now().seconds(), simulator.distance_m());
+            let MissionStatus { state, distance_remaining_m: left_m, .. } = &judge.observer.status;
+            tracing::info!("{time_s:.0} s: {}, {driven_m:.1} m driven, {left_m:.1} m to go", state.name());
         }
-        if (self.errand.is_none() && judge.is_decided(simulator))
+        if (self.pending_order.is_none() && judge.is_decided(simulator))
             || (self.options.exit_when_done && judge.is_out_of_time(simulator))
         {
             self.conclude();
@@ -236,12 +226,8 @@ impl<P: Plant> SimulatorNode<P> {
         }
         let result =
             figures.error.as_ref().map_or("reached".to_owned(), |error| format!("NOT REACHED ({error})"));
-        tracing::info!(
-            "{result} after {:.1} m in {:.1} s; collisions: {}",
-            figures.distance_m,
-            figures.time_s,
-            figures.collisions
-        );
+        let Figures { distance_m, time_s, collisions, .. } = figures;
+        tracing::info!("{result} after {distance_m:.1} m in {time_s:.1} s; collisions: {collisions}");
         let verdict = if figures.reached { Exit::Success } else { Exit::JobFailed };
         let written = self.options.write_files(record).inspect_err(|error| tracing::error!("{error:#}"));
         self.judge = Err(written.map_or(Exit::BadInput, |()| verdict));

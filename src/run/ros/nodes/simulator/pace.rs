@@ -30,8 +30,8 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(control_period: Duration) -> Self {
-        let (greatest_lag_s, real_time) =
-            ((2 * control_period + STRIDE).as_secs_f64(), Schedule::every(STRIDE.as_secs_f64()));
+        let greatest_lag_s = (2 * control_period + STRIDE).as_secs_f64();
+        let real_time = Schedule::every(STRIDE.as_secs_f64());
         Self {
             greatest_lag_s,
             beats: HashMap::new(),
