@@ -6,6 +6,7 @@ use crate::config::Config;
 use crate::msg::Topic::{self, *};
 use crate::msg::{Layer as Grid, Reflex as Override};
 use crate::setup::Setup;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 impl Graph {
@@ -59,7 +60,7 @@ impl Graph {
                 .reads(&["arbiter", "navigator.patience_s", "robot", "ros"])
                 .hears(&[EmergencyStop, OperatorStop, BaseFault, Pose, Obstacles, Leg, Steering, Command])
                 .hears(&[Reflex(Override::Retreat), Reflex(Override::Dvs), Reflex(Override::Openspace)])
-                .hears(&[Mission, RestrictionsBackup])
+                .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup])
                 .publishes(&[Command, Decision, MissionBackup, Restrictions]),
         ];
         Self { rows }
@@ -72,6 +73,23 @@ impl Graph {
             None => self.rows.insert(self.rows.len() - 1, row),
         }
         self
+    }
+
+    /// On some topics each message replaces the last, so a second publisher would silently undo the first.
+    pub(crate) fn check(&self) -> anyhow::Result<()> {
+        let mut publishers = HashMap::new();
+        for Row { name, publishes, .. } in &self.rows {
+            for topic in
+                publishes.iter().filter(|topic| matches!(topic, Pose | Leg | Plan | Steering | Reflex(_)))
+            {
+                if let Some(other) = publishers.insert(topic, name).filter(|other| *other != name) {
+                    anyhow::bail!(
+                        "{other} and {name} both publish {topic:?}: a row replaces the one of its name"
+                    );
+                }
+            }
+        }
+        Ok(())
     }
 }
 

@@ -79,6 +79,40 @@ fn a_recording_opens_up_to_a_cut_and_is_never_overwritten() {
 }
 
 #[test]
+fn a_jump_of_the_clock_is_replayed_and_named() {
+    for jump_s in [-3600, 3600] {
+        let folder = tempfile::tempdir().unwrap();
+        let scenario = folder.path().join("jump.yaml");
+        let fault = format!("{{at_s: 5, for_s: 99, fault: clock_jump, amount: {jump_s}}}");
+        std::fs::write(&scenario, format!("{{start: [0, 0], goals: [[12, 0]], happenings: [{fault}]}}"))
+            .unwrap();
+        let replayed = replay(&record(folder.path(), &[scenario.to_str().unwrap()]).0, &[]);
+        assert_eq!(replayed["commands_differing"], 0);
+        assert!((replayed["distance_m"].as_f64().unwrap() - 12.0).abs() < 0.6, "{replayed}");
+        assert_eq!(
+            replayed["warnings"],
+            json!([format!("at 5.0 s the recording's clock jumps by {jump_s}.0 s")])
+        );
+    }
+}
+
+#[test]
+fn damage_is_named_in_the_json_and_a_report_never_replaces_a_recording() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("run.mcap");
+    let name = file.to_str().unwrap();
+    let both = sim_output(&[&SHORT_DRIVE[..], &["--record", name, "--report", name]].concat());
+    assert_eq!((both.status.code(), &replay(&file, &[])["warnings"]), (Some(2), &json!([])));
+
+    let whole = std::fs::read(&file).unwrap();
+    std::fs::write(&file, &whole[..whole.len() / 2]).unwrap();
+    assert!(replay(&file, &[])["warnings"][0].as_str().unwrap().contains("run.mcap: the bag is cut short"));
+    std::fs::write(&file, &whole[..100]).unwrap();
+    let empty = Command::new(env!("CARGO_BIN_EXE_spikenav")).args(["replay", name]).output().unwrap();
+    assert!(String::from_utf8_lossy(&empty.stderr).contains("run.mcap: the bag holds no messages"));
+}
+
+#[test]
 fn a_replay_says_how_each_mission_ended_and_why() {
     let folder = tempfile::tempdir().unwrap();
     let (file, report) = (folder.path().join("run.mcap"), folder.path().join("run.html"));
@@ -105,7 +139,7 @@ fn a_replay_says_how_each_mission_ended_and_why() {
     assert!(
         missions[1]["failure"] == "goal_blocked" && missions[2]["reason"] == "pre-empted by a newer goal"
     );
-    assert_eq!(replayed["commands_differing"], 0);
+    assert_eq!((&replayed["commands_differing"], &missions[0]["reason"]), (&json!(0), &json!("by an order")));
     let page = std::fs::read_to_string(report).unwrap();
     assert!(page.contains("verdict bad'>Replay: a mission failed") && page.contains("goal blocked"));
 }
@@ -123,9 +157,10 @@ fn a_replay_says_why_messages_were_refused() {
     .unwrap();
     let (file, _) = record(folder.path(), &[scenario.to_str().unwrap()]);
     // A second holds five fixes and ten scans. The first scan is the one that the others repeat.
-    let dropped = &replay(&file, &["--report", report.to_str().unwrap()])["dropped"];
+    let replayed = replay(&file, &["--report", report.to_str().unwrap()]);
+    assert_eq!(replayed["last_fix_rejected_because"], "its position is not a number");
     assert_eq!(
-        *dropped,
+        replayed["dropped"],
         json!({"/gps/fix": [5, "its position is not a number"], "/scan": [9, "its stamps stand still"]})
     );
     assert!(

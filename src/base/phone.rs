@@ -97,10 +97,7 @@ impl Phone {
         Ok(Fix {
             stamp: Time::from_seconds(now.seconds() - age_s),
             place: GeoPoint::new(location.latitude, location.longitude),
-            sigma_m: location
-                .accuracy
-                .filter(|radius_m| *radius_m > 0.0)
-                .map(|radius_m| radius_m / RADIUS_PER_SIGMA),
+            sigma_m: location.accuracy.map(|radius_m| radius_m / RADIUS_PER_SIGMA).filter(|m| *m > 0.0),
         })
     }
 }

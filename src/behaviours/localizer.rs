@@ -79,6 +79,7 @@ impl Behaviour for State {
         let offset_deg =
             self.localizer.compass_offset_rad().map(|offset| format!("{:.1}", offset.to_degrees()));
         (health.with("fixes_used", fixes.used).with("fixes_rejected", fixes.rejected))
+            .with("last_fix_rejected_because", &fixes.why)
             .with("implausible_inputs", self.localizer.dropped)
             .with("compass_offset_deg", offset_deg.as_deref().unwrap_or("unknown"))
             .with("imu_mounting", if self.is_imu_placed { "from tf" } else { "taken to be the base's axes" })

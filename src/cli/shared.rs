@@ -1,6 +1,8 @@
 //! Options and output that several commands share.
 
 use crate::config::Config;
+use crate::record::Record;
+use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use std::fmt::Display;
@@ -46,6 +48,12 @@ pub(super) fn check_report(file: &Path, config: &Config) -> anyhow::Result<()> {
         file.display()
     );
     Ok(())
+}
+
+/// The file is checked again, because the run may have made it meanwhile, as its recording.
+pub(super) fn write_report(file: &Path, config: &Config, records: &[Record]) -> anyhow::Result<()> {
+    check_report(file, config)?;
+    std::fs::write(file, crate::view::report_html(records)).with_context(|| file.display().to_string())
 }
 
 pub(super) fn progress_bar(length: Option<u64>, template: &str) -> ProgressBar {

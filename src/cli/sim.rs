@@ -1,17 +1,16 @@
 //! `spikenav sim`: the whole stack in the built-in simulator.
 
-use super::shared::{ConfigArgs, check_report, progress_bar};
+use super::shared::{ConfigArgs, check_report, progress_bar, write_report};
 use crate::config::shipped;
 use crate::formats::{Memory, Store};
 use crate::graph::Graph;
-use crate::msg::{Message, Order, Target};
+use crate::msg::{Message, Order};
 use crate::record::{Figures, Record};
 use crate::run::Simulation;
 use crate::setup::Setup;
-use crate::sim::{Scenario, ScenarioRequest, Simulator};
-use crate::space::{Point, Pose};
+use crate::sim::{Place, Scenario, ScenarioRequest, Simulator};
 use crate::view;
-use anyhow::{Context, bail};
+use anyhow::bail;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use std::io::Write;
@@ -33,11 +32,11 @@ pub(super) struct Args {
     /// A shipped scenario or a scenario file; or an SDF world or a map, with --start and --goal.
     scenario: Option<String>,
     /// Where the robot starts, in metres and radians.
-    #[arg(long, value_name = "X,Y,YAW", allow_hyphen_values = true, value_parser = parse_place)]
-    start: Option<(Point, Option<f64>)>,
+    #[arg(long, value_name = "X,Y,YAW", allow_hyphen_values = true, value_parser = ScenarioRequest::parse_place)]
+    start: Option<Place>,
     /// Where to drive, and optionally which way to face there.
-    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = parse_place)]
-    goal: Option<(Point, Option<f64>)>,
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = ScenarioRequest::parse_place)]
+    goal: Option<Place>,
     /// Drive a GPS route: waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL.
     #[arg(long, value_name = "FILE", conflicts_with = "goal")]
     route: Option<PathBuf>,
@@ -66,25 +65,11 @@ pub(super) struct Args {
     json: bool,
 }
 
-fn parse_place(text: &str) -> Result<(Point, Option<f64>), String> {
-    let number = |part: &str| part.trim().parse().ok().filter(|number: &f64| number.abs() < 1e8);
-    match text.split(',').map(number).collect::<Option<Vec<f64>>>().as_deref() {
-        Some(&[x, y]) => Ok((Point::new(x, y), None)),
-        Some(&[x, y, yaw_rad]) => Ok((Point::new(x, y), Some(yaw_rad))),
-        _ => Err("expected X,Y or X,Y,YAW, such as -2.5,3,1.57".to_owned()),
-    }
-}
-
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
     if args.scenario.is_none() && args.route.is_none() && args.goal.is_none() {
         bail!("name a scenario ({}), a world or a map, or give --route", shipped::names("worlds").join(", "));
     }
-    let request = ScenarioRequest {
-        source: args.scenario.clone(),
-        start: args.start.map(|(position, yaw_rad)| Pose { position, yaw_rad: yaw_rad.unwrap_or(0.0) }),
-        goal: args.goal.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }),
-        route: args.route.clone(),
-    };
+    let request = ScenarioRequest::new(args.scenario.clone(), args.start, args.goal, args.route.clone());
     let scenario = Scenario::load_with(&request, |config| {
         args.config.apply(config)?;
         args.memory.iter().for_each(|file| config.memory.file.clone_from(file));
@@ -133,7 +118,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         writeln!(out, "{}", summarize(&figures))?;
     }
     if let Some(file) = &args.report {
-        std::fs::write(file, view::report_html(&records)).with_context(|| file.display().to_string())?;
+        write_report(file, &scenario.config, &records)?;
         if !args.json {
             writeln!(out, "report: {}", file.display())?;
         }
@@ -181,15 +166,12 @@ impl Share {
 fn describe(run: &Figures) -> String {
     let verdict = run.error.as_ref().map_or("reached".to_owned(), |error| format!("NOT REACHED ({error})"));
     let frechet = run.frechet_m.map_or(String::new(), |frechet_m| format!(", Fréchet {frechet_m:.2} m"));
+    let Figures { scenario, seed, distance_m, time_s, .. } = run;
+    let (collisions, pace, learning) =
+        (collisions(run.collisions), time_s / run.wall_s, describe_learning(run));
     format!(
-        "{}, seed {}: {verdict} after {:.1} m in {:.1} s, {}{frechet} ({:.0}× real time){}",
-        run.scenario,
-        run.seed,
-        run.distance_m,
-        run.time_s,
-        collisions(run.collisions),
-        run.time_s / run.wall_s,
-        describe_learning(run)
+        "{scenario}, seed {seed}: {verdict} after {distance_m:.1} m in {time_s:.1} s, {collisions}{frechet} \
+         ({pace:.0}× real time){learning}"
     )
 }
 
@@ -221,13 +203,11 @@ fn describe_learning(run: &Figures) -> String {
 fn summarize(runs: &[Figures]) -> String {
     let frechets_m: Vec<f64> = runs.iter().filter_map(|run| run.frechet_m).collect();
     let mean_m = frechets_m.iter().sum::<f64>() / frechets_m.len() as f64;
-    format!(
-        "{} of {} reached, {}{}",
-        runs.iter().filter(|run| run.reached).count(),
-        runs.len(),
-        collisions(runs.iter().map(|run| run.collisions).sum()),
-        if frechets_m.is_empty() { String::new() } else { format!(", mean Fréchet {mean_m:.2} m") }
-    )
+    let frechet =
+        if frechets_m.is_empty() { String::new() } else { format!(", mean Fréchet {mean_m:.2} m") };
+    let reached = runs.iter().filter(|run| run.reached).count();
+    let collisions = collisions(runs.iter().map(|run| run.collisions).sum());
+    format!("{reached} of {} reached, {collisions}{frechet}", runs.len())
 }
 
 fn collisions(count: u32) -> String {

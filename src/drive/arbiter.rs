@@ -1,4 +1,4 @@
-//! The `arbiter` behaviour: the only source of `cmd_vel`. Picks by priority, then guards.
+//! The core of `arbiter`: the only source of `cmd_vel`. Picks by priority, then guards.
 
 use super::guard::{Guard, Sighting};
 use super::watchdog::{CommandWatchdog, RangeSensorWatchdog, SensorFault};
@@ -236,6 +236,7 @@ impl Arbiter {
                 Reflex::Retreat => decide(Controller::Retreat, twist, "retreating from a feared cue"),
                 Reflex::Dvs => decide(Controller::DvsReflex, twist, "steering by the event camera"),
                 Reflex::Openspace => decide(Controller::Openspace, twist, "steering toward open space"),
+                Reflex::Custom => decide(Controller::CustomReflex, twist, "steering by a custom behaviour"),
             };
         }
         let Some(leg) = leg else { return decide(Controller::Idle, Twist::ZERO, "no mission") };

@@ -1,4 +1,4 @@
-//! The `waypoint_follower` behaviour: turns a plan into a wanted heading and speed.
+//! The core of `waypoint_follower`: turns a plan into a wanted heading and speed.
 
 use super::manoeuvres::{Trail, TurnManoeuvre, turn_toward};
 use crate::msg::{Estimate, Leg, LegPlan, Obstacles, Steering};

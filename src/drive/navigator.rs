@@ -1,4 +1,4 @@
-//! The `navigator` behaviour: owns the mission, and issues it one leg at a time.
+//! The core of `navigator`: owns the mission, and issues it one leg at a time.
 
 use super::progress::Progress;
 use crate::msg::{

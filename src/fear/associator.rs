@@ -1,4 +1,4 @@
-//! The `fear_associator` behaviour: learns which cues predict a shock, and retreats from both.
+//! The core of `fear_associator`: learns which cues predict a shock, and retreats from both.
 //!
 //! ```text
 //! cue ── plastic ──► fear ──► response ◄── shock ──┤ safety
@@ -264,11 +264,8 @@ impl Associator {
     /// The current cues in their detector's order, each with its weight as a share of the maximum.
     pub fn weights(&mut self) -> Vec<(String, f32)> {
         let weights = self.wiring.network.weights(self.wiring.plastic);
-        self.cues
-            .iter()
-            .zip(weights)
-            .map(|(cue, weight)| (cue.name.to_string(), *weight / MAX_WEIGHT))
-            .collect()
+        let names = self.cues.iter().map(|cue| cue.name.to_string());
+        names.zip(weights).map(|(name, weight)| (name, *weight / MAX_WEIGHT)).collect()
     }
 
     pub fn weights_to_keep(&mut self) -> CueWeights {

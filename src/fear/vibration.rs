@@ -1,4 +1,4 @@
-//! The `vibration_detector` behaviour: an accelerometer into shock spikes and a graded roughness.
+//! The core of `vibration_detector`: an accelerometer into shock spikes and a graded roughness.
 //!
 //! Two neurons fire in proportion to the acceleration up and down along gravity. They excite the
 //! shock neuron quickly and inhibit it slowly, so it fires when

@@ -164,10 +164,8 @@ mod tests {
         std::fs::write(&file, text).unwrap();
         let round = |number: f64| (number * 100.0).round() / 100.0;
         let samples = read_imu_log(file.path()).map_err(|error| error.to_string())?.samples;
-        Ok(samples
-            .into_iter()
-            .map(|(time_s, acceleration)| (round(time_s), acceleration.map(round).into()))
-            .collect())
+        let samples = samples.into_iter();
+        Ok(samples.map(|(time_s, acceleration)| (round(time_s), acceleration.map(round).into())).collect())
     }
 
     #[test]

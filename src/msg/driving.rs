@@ -66,6 +66,8 @@ pub enum Reflex {
     Dvs,
     /// The openspace avoider's.
     Openspace,
+    /// Free for a behaviour of your own.
+    Custom,
 }
 
 /// What a reflex asks of the arbiter.
@@ -76,7 +78,7 @@ pub enum ReflexRequest {
     Nothing,
     /// It wants this velocity. The request lapses unless it is repeated.
     Drive(Twist),
-    /// It has lost its sensor, as the words say, so the robot must not move until it asks otherwise.
+    /// The robot must not move until it asks otherwise. The words say why, such as that its sensor is lost.
     Halt(String),
 }
 
@@ -115,6 +117,8 @@ choice! {
         DvsReflex = "dvs_reflex",
         /// The openspace avoider.
         Openspace = "openspace",
+        /// A behaviour of your own.
+        CustomReflex = "custom_reflex",
         /// The follower.
         Follower = "follower",
         /// There is no mission.

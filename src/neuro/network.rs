@@ -33,12 +33,8 @@ impl Network {
     /// If the weights do not fit the two populations.
     pub fn connect(&mut self, projection: Projection) -> ProjectionId {
         let [from, to] = [projection.from, projection.to].map(|end| &self.populations[end.0].kind);
-        assert!(
-            projection.fits(from.size, to.size),
-            "the weights from {} to {} do not fit",
-            from.name,
-            to.name
-        );
+        let fits = projection.fits(from.size, to.size);
+        assert!(fits, "the weights from {} to {} do not fit", from.name, to.name);
         self.projections.push(Synapses::new(projection, &self.populations));
         ProjectionId(self.projections.len() - 1)
     }

@@ -1,4 +1,4 @@
-//! The `wavefront_planner` behaviour: keeps a valid plan for the navigator's current leg.
+//! The core of `wavefront_planner`: keeps a valid plan for the navigator's current leg.
 
 use super::grid_planner::{GridPlanner, WORTH_SWITCHING};
 use super::ground::{Experience, SlipMeter};

@@ -68,7 +68,7 @@ pub(crate) struct Record {
     pub missions: Vec<MissionSummary>,
     /// When a node began to warn, its name, and its words.
     pub warnings: Vec<(f64, String, String)>,
-    /// What a replay has refused and assumed.
+    /// What the checks have refused and assumed.
     pub remarks: Vec<String>,
     pub is_replay: bool,
     /// The samples have the localizer's pose in place of the true one.

@@ -26,14 +26,12 @@ pub(crate) struct MissionSummary {
 pub(super) struct MissionLog {
     /// Each span in which the mission's own clock ran on: from when, to when, and the last status.
     spans: Vec<(f64, f64, MissionStatus)>,
-    orders_s: Vec<f64>,
+    /// When missions were ordered, and cancelled.
+    pub starts_s: Vec<f64>,
+    pub cancels_s: Vec<f64>,
 }
 
 impl MissionLog {
-    pub fn on_start_order(&mut self, time_s: f64) {
-        self.orders_s.push(time_s);
-    }
-
     pub fn on_status(&mut self, time_s: f64, status: &MissionStatus) {
         match self.spans.last_mut() {
             _ if status.state == MissionState::Idle => {}
@@ -46,7 +44,8 @@ impl MissionLog {
     }
 
     pub fn summaries(&self) -> Vec<MissionSummary> {
-        let is_ordered = |from_s: f64| self.orders_s.iter().any(|at_s| (at_s - from_s).abs() < SAME_MOMENT_S);
+        let is_among =
+            |times_s: &[f64], then_s: f64| times_s.iter().any(|at_s| (at_s - then_s).abs() < SAME_MOMENT_S);
         let (mut summaries, mut began_s) = (Vec::new(), None);
         for (index, (from_s, to_s, status)) in self.spans.iter().enumerate() {
             let (from_s, next) = (began_s.take().unwrap_or(*from_s), self.spans.get(index + 1));
@@ -54,16 +53,17 @@ impl MissionLog {
                 // A navigator that restarts goes on with the mission, but begins its clock anew.
                 (MissionState::Waiting(_) | MissionState::Driving | MissionState::Paused, Some(next))
                 | (MissionState::Cancelled, Some(next))
-                    if !self.orders_s.is_empty() && !is_ordered(next.0) =>
+                    if !self.starts_s.is_empty() && !is_among(&self.starts_s, next.0) =>
                 {
                     began_s = Some(from_s);
                     continue;
                 }
                 (MissionState::Arrived, _) => ("arrived", "it reached its last waypoint".to_owned()),
                 (MissionState::Failed(failure), _) => ("failed", failure.to_string()),
-                (MissionState::Cancelled, _) => {
-                    ("cancelled", "by an order, or as the navigator shut down".to_owned())
+                (MissionState::Cancelled, _) if is_among(&self.cancels_s, *to_s) => {
+                    ("cancelled", "by an order".into())
                 }
+                (MissionState::Cancelled, _) => ("cancelled", "the navigator was shut down".to_owned()),
                 (_, Some(_)) => ("cancelled", "pre-empted by a newer goal".to_owned()),
                 (state, None) => ("unfinished", format!("the recording ends while it is {state}")),
             };
@@ -71,15 +71,8 @@ impl MissionLog {
                 MissionState::Failed(failure) => Some(failure_name(failure)),
                 _ => None,
             };
-            summaries.push(MissionSummary {
-                from_s,
-                to_s: *to_s,
-                outcome,
-                reason,
-                failure,
-                waypoint: status.waypoint_index + 1,
-                waypoints: status.waypoint_count,
-            });
+            let (to_s, waypoint, waypoints) = (*to_s, status.waypoint_index + 1, status.waypoint_count);
+            summaries.push(MissionSummary { from_s, to_s, outcome, reason, failure, waypoint, waypoints });
         }
         summaries
     }

@@ -63,7 +63,10 @@ impl Observer {
                 self.status.clone_from(status);
             }
             Message::OrderResult(OrderResult { order: Order::Start(_), outcome: Ok(_), .. }) => {
-                self.missions.on_start_order(time_s)
+                self.missions.starts_s.push(time_s)
+            }
+            Message::OrderResult(OrderResult { order: Order::Cancel, .. }) => {
+                self.missions.cancels_s.push(time_s)
             }
             Message::OrderResult(OrderResult { outcome: Err(cause), .. }) => {
                 self.on_health(time_s, "an order", &Health::warning(format!("refused: {cause}")))

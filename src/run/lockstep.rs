@@ -33,8 +33,8 @@ pub(crate) struct Lockstep {
     pub checks: Checks,
     /// The topics that somebody outside the graph listens to.
     pub watched: Vec<Topic>,
-    /// A topic on which a recording stands in for its publisher. That behaviour alone hears its own messages.
-    pub replaced: Option<Topic>,
+    /// The topics on which a recording stands in for the publisher. That behaviour alone hears its own messages.
+    pub replaced: Vec<Topic>,
     /// Every message since the caller last cleared it.
     pub delivered: Vec<Message>,
     /// Each with its behaviour, unless that has been killed.
@@ -46,6 +46,7 @@ pub(crate) struct Lockstep {
 
 impl Lockstep {
     pub fn new(graph: &Graph, setup: Setup) -> Result<Self> {
+        graph.check()?;
         let (mut rows, mut routes) = (Vec::new(), HashMap::<Topic, Route>::new());
         for (index, row) in graph.rows.iter().enumerate() {
             for topic in row.topics_heard(&setup.config) {
@@ -60,7 +61,7 @@ impl Lockstep {
             setup,
             has_saved: false,
             watched: Vec::new(),
-            replaced: None,
+            replaced: Vec::new(),
             delivered: Vec::new(),
             rows,
             routes,
@@ -158,7 +159,7 @@ impl Lockstep {
                     route.kept = Some((sender, message.clone()));
                 }
                 for index in route.listeners.clone() {
-                    if self.replaced != Some(topic)
+                    if !self.replaced.contains(&topic)
                         || sender.is_some() == self.rows[index].0.publishes.contains(&topic)
                     {
                         self.call(index, |running, around| running.deliver(now, &message, around));

@@ -4,7 +4,7 @@ use crate::config::RosSettings;
 use crate::formats::Error;
 use crate::formats::recording::{BagWriter, Preamble};
 use crate::interfaces::{self as ros, Wire};
-use crate::msg::Topic::{self, *};
+use crate::msg::{self, Topic, Topic::*};
 use crate::setup::Setup;
 use crate::space::Time;
 use crate::wire::{Channel, Delivery, channels, mirror};
@@ -13,10 +13,23 @@ use std::path::Path;
 /// What comes from outside the graph, apart from orders, which their results repeat.
 pub(super) const SENSED: [Topic; 8] =
     [Fix, Imu, MagneticField, Odometry, Obstacles, Image, Events, Transform];
-pub(super) const TOLD: [Topic; 5] = [Map, EmergencyStop, OperatorStop, BaseFault, Paint];
+pub(super) const TOLD: [Topic; 6] =
+    [Map, EmergencyStop, OperatorStop, BaseFault, Paint, Reflex(msg::Reflex::Custom)];
 /// What explains the run.
-const OUTPUTS: [Topic; 10] =
-    [Goal, OrderResult, Mission, MissionStatus, Restrictions, Pose, Datum, Decision, Command, Diagnostics];
+const OUTPUTS: [Topic; 12] = [
+    Goal,
+    OrderResult,
+    Mission,
+    MissionStatus,
+    Restrictions,
+    Pose,
+    Datum,
+    Leg,
+    Plan,
+    Decision,
+    Command,
+    Diagnostics,
+];
 
 pub(crate) fn recorded_channels(settings: &RosSettings) -> Vec<Channel> {
     let topics = SENSED.into_iter().chain(TOLD).chain(OUTPUTS).flat_map(|topic| channels(topic, settings));

@@ -23,12 +23,8 @@ pub(crate) fn lidar_among(pose: Pose, posts: &[[f64; 3]]) -> Obstacles {
             Outline::Circle { radius_m }
                 .crossing(Point::new(pose.position.x - x, pose.position.y - y), [cos, sin])
         };
-        posts
-            .iter()
-            .filter_map(to_post)
-            .map(|inside| inside.start)
-            .filter(|range_m| *range_m > 0.0)
-            .fold(f64::INFINITY, f64::min) as f32
+        let ranges_m = posts.iter().filter_map(to_post).map(|inside| inside.start);
+        ranges_m.filter(|range_m| *range_m > 0.0).fold(f64::INFINITY, f64::min) as f32
     };
     let mut seen = scan_of((0..720).map(range_m).collect()).seen_from(&Isometry3::identity()).unwrap();
     seen.source = "scan".to_owned();

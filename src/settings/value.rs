@@ -67,10 +67,8 @@ impl Setting for f64 {
     }
 
     fn assign(&mut self, value: &Value) -> Result<(), String> {
-        *self = value
-            .as_number()
-            .filter(|number| number.is_finite())
-            .ok_or_else(|| format!("must be a number, not {value}"))?;
+        let number = value.as_number().filter(|number| number.is_finite());
+        *self = number.ok_or_else(|| format!("must be a number, not {value}"))?;
         Ok(())
     }
 }

@@ -26,7 +26,7 @@ pub use crate::record::Figures;
 pub(crate) use faults::shifted;
 pub(crate) use judge::Judge;
 pub use scenario::Scenario;
-pub(crate) use scenario::ScenarioRequest;
+pub(crate) use scenario::{Place, ScenarioRequest};
 pub use sensors::Sensor;
 pub(crate) use simulator::Simulator;
 #[cfg(feature = "ros")]

@@ -28,15 +28,33 @@ pub(crate) struct ScenarioRequest {
     pub route: Option<PathBuf>,
 }
 
+/// A position, and perhaps a yaw.
+pub(crate) type Place = (Point, Option<f64>);
+
 impl ScenarioRequest {
+    pub fn new(
+        source: Option<String>,
+        start: Option<Place>,
+        goal: Option<Place>,
+        route: Option<PathBuf>,
+    ) -> Self {
+        let start = start.map(|(position, yaw_rad)| Pose { position, yaw_rad: yaw_rad.unwrap_or(0.0) });
+        Self { source, start, goal: goal.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }), route }
+    }
+
+    pub fn parse_place(text: &str) -> Result<Place, &'static str> {
+        let number = |part: &str| part.trim().parse().ok().filter(|number: &f64| number.abs() < 1e8);
+        match text.split(',').map(number).collect::<Option<Vec<f64>>>().as_deref() {
+            Some(&[x, y]) => Ok((Point::new(x, y), None)),
+            Some(&[x, y, yaw_rad]) => Ok((Point::new(x, y), Some(yaw_rad))),
+            _ => Err("expected X,Y or X,Y,YAW, such as -2.5,3,1.57"),
+        }
+    }
+
     /// Every world of the BARN challenge has this start and this goal.
     pub fn barn(world: &Path) -> Self {
-        Self {
-            source: Some(world.display().to_string()),
-            start: Some(Pose::new(-2.25, 3.0, 1.57)),
-            goal: Some(Target::Map { point: Point::new(-2.25, 13.0), yaw_rad: None }),
-            route: None,
-        }
+        let (start, goal) = ((Point::new(-2.25, 3.0), Some(1.57)), (Point::new(-2.25, 13.0), None));
+        Self::new(Some(world.display().to_string()), Some(start), Some(goal), None)
     }
 }
 
@@ -202,13 +220,9 @@ impl Draft {
         let given_limit_s = scenario.config.sim.time_limit_s.or(self.time_limit_s);
         scenario.time_limit_s = given_limit_s.unwrap_or_else(|| scenario.generous_time_s());
         let start = scenario.start_pose(&scenario.config);
-        ensure!(
-            !scenario.world.touches(&scenario.config.robot, start),
-            "{}: start blocked: at {}, {} the robot would stand in an obstacle",
-            scenario.name,
-            start.position.x,
-            start.position.y
-        );
+        let (name, Point { x, y, .. }) = (&scenario.name, start.position);
+        let is_free = !scenario.world.touches(&scenario.config.robot, start);
+        ensure!(is_free, "{name}: start blocked: at {x}, {y} the robot would stand in an obstacle");
         // Whoever runs a robot on odometry alone tells it where it was put down.
         if scenario.config.localizer.initial_pose.is_empty() {
             scenario.config.localizer.initial_pose = vec![start.position.x, start.position.y, start.yaw_rad];

@@ -44,10 +44,8 @@ impl Terrain {
     }
 
     pub fn set_shaking(&mut self, name: &str, is_shaking: bool) {
-        self.surfaces
-            .iter_mut()
-            .filter(|surface| surface.name == name)
-            .for_each(|surface| surface.is_shaking = is_shaking);
+        let named = self.surfaces.iter_mut().filter(|surface| surface.name == name);
+        named.for_each(|surface| surface.is_shaking = is_shaking);
     }
 
     /// The robot feels the ground under its centre.

@@ -1,7 +1,6 @@
 //! Polylines in the map frame, measured by distance along them.
 
 use super::frame::Point;
-use geo::line_measures::FrechetDistance;
 
 /// A polyline of at least one point.
 #[derive(Clone, Debug, PartialEq)]
@@ -97,20 +96,24 @@ impl Path {
 /// The discrete Fréchet distance: the shortest leash that joins two walkers who never go back.
 /// Both paths are sampled every 5 cm, or at 2,000 points if longer than 100 m; the result
 /// overstates the continuous distance by less than that spacing.
+///
+/// F(i, j) = max(d(i, j), min(F(i − 1, j), F(i − 1, j − 1), F(i, j − 1))), row by row, on squared distances. geo's
+/// version minds NaN at every step, and so took a quarter of a simulated run's time.
 pub(crate) fn frechet_distance_m(a: &Path, b: &Path) -> f64 {
-    let line = |path: &Path| -> geo::LineString {
-        path.resampled(0.05, 2000).iter().map(|point| (point.x, point.y)).collect()
-    };
-    Squared.frechet_distance(&line(a), &line(b)).sqrt()
-}
-
-/// Orders distances as the Euclidean metric does, at a fraction of the cost of its `hypot`.
-struct Squared;
-
-impl geo::Distance<f64, geo::Point, geo::Point> for Squared {
-    fn distance(&self, a: geo::Point, b: geo::Point) -> f64 {
-        (a - b).dot(a - b)
+    let [a, b] = [a, b].map(|path| path.resampled(0.05, 2000));
+    let least = |x: f64, y: f64| if x < y { x } else { y };
+    let (mut row_m2, mut corner_m2) = (vec![f64::INFINITY; b.len()], 0.0);
+    for from in a {
+        let (mut diagonal_m2, mut left_m2) =
+            (std::mem::replace(&mut corner_m2, f64::INFINITY), f64::INFINITY);
+        for (to, cell_m2) in b.iter().zip(&mut row_m2) {
+            let here_m2 = (from.x - to.x).powi(2) + (from.y - to.y).powi(2);
+            let before_m2 = least(least(diagonal_m2, *cell_m2), left_m2);
+            left_m2 = if before_m2 > here_m2 { before_m2 } else { here_m2 };
+            diagonal_m2 = std::mem::replace(cell_m2, left_m2);
+        }
     }
+    row_m2[b.len() - 1].sqrt()
 }
 
 #[cfg(test)]

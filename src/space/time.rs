@@ -66,10 +66,8 @@ impl Freshness {
 
     /// Infinite before the first arrival, and after the clock has jumped back past the last.
     pub fn age_s(&self, now: Time) -> f64 {
-        self.last_arrival
-            .map(|arrival| now.seconds_since(arrival))
-            .filter(|age_s| *age_s >= 0.0)
-            .unwrap_or(f64::INFINITY)
+        let age_s = self.last_arrival.map(|arrival| now.seconds_since(arrival));
+        age_s.filter(|age_s| *age_s >= 0.0).unwrap_or(f64::INFINITY)
     }
 
     pub fn is_fresh(&self, now: Time, timeout_s: f64) -> bool {
@@ -105,7 +103,8 @@ impl Schedule {
         self.last_beat.replace(self.beat(now)) != self.last_beat
     }
 
-    fn beat(&self, now: Time) -> i64 {
+    /// The number of the period in which `now` lies.
+    pub fn beat(&self, now: Time) -> i64 {
         now.0.saturating_sub(1).div_euclid(self.period_ns)
     }
 }

@@ -69,11 +69,8 @@ mod tests {
         let path = Path::new(vec![Point::new(0.5, 0.5), Point::new(2.5, 0.5)]).unwrap();
         let texts = |svg: String| -> Vec<String> {
             let document = roxmltree::Document::parse(&svg).unwrap();
-            document
-                .descendants()
-                .filter(|node| node.is_text())
-                .map(|node| node.text().unwrap().to_owned())
-                .collect()
+            let texts = document.descendants().filter(|node| node.is_text());
+            texts.map(|node| node.text().unwrap().to_owned()).collect()
         };
         assert_eq!(texts(plan_svg(&costs, None, &[])), ["Costs", "1 cell", "cost 1 to 5", "obstacle"]);
         assert_eq!(

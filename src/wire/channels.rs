@@ -117,6 +117,7 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Reflex(Reflex::Retreat) => on!("retreat", Reflex, Newest),
         Topic::Reflex(Reflex::Dvs) => on!("dvs_reflex", Reflex, Newest),
         Topic::Reflex(Reflex::Openspace) => on!("openspace_reflex", Reflex, Newest),
+        Topic::Reflex(Reflex::Custom) => on!("custom_reflex", Reflex, Newest),
         Topic::DirectionScores => on!("openspace_scores", LaserScan, Newest),
         Topic::Decision => on!("control_status", ControlStatus, Newest),
         Topic::Command if settings.stamped_cmd_vel => on!("cmd_vel", TwistStamped, Newest),

@@ -142,7 +142,7 @@ def write_camera_bag(folder: str, storage: str, width: int, rgb: list[int], png:
 
 
 def copy_bag(file: str, folder: str, storage: str, compression: str) -> dict[str, object]:
-    """Decodes and encodes each message. Returns counts and durabilities by topic, and the last true position."""
+    """Decodes and encodes each message. Returns topics' counts and durabilities, and the last true place."""
     store = get_typestore(Stores.ROS2_JAZZY)
     counts: dict[str, int] = {}
     place = None

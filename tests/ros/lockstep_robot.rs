@@ -59,6 +59,7 @@ fn act(simulation: &mut Simulation, (verb, name, value): (String, String, Value)
         ("send", "retreat") => simulation.send(Message::Reflex(Reflex::Retreat, request)),
         ("send", "dvs_reflex") => simulation.send(Message::Reflex(Reflex::Dvs, request)),
         ("send", "openspace_reflex") => simulation.send(Message::Reflex(Reflex::Openspace, request)),
+        ("send", "custom_reflex") => simulation.send(Message::Reflex(Reflex::Custom, request)),
         ("enable", "gps") => simulation.set_sensor(Sensor::Gps, flag),
         ("enable", "odometry") => simulation.set_sensor(Sensor::Odometry, flag),
         ("enable", "lidar") => simulation.set_sensor(Sensor::Lidar, flag),

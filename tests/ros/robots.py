@@ -131,7 +131,8 @@ class Nodes(Robot):
             message.twist.linear.x = value
         qos = LATCHED if topic == "operator_stop" else RELIABLE
         publisher = self.client.node.create_publisher(type(message), topic, qos)
-        self._held[topic] = self.client.node.create_timer(0.005, lambda: publisher.publish(message)), publisher
+        timer = self.client.node.create_timer(0.01, lambda: publisher.publish(message))
+        self._held[topic] = timer, publisher
 
     def enable(self, sensor: str, is_working: bool) -> None:
         self.client.call(f"simulator/enable_{sensor}", SetBool, data=is_working)
@@ -149,7 +150,7 @@ class Nodes(Robot):
         self._wait_for_copies()
 
     def _wait_for_copies(self) -> None:
-        """Each topic is discovered on its own, so the robot may drive before the two nodes have found each other."""
+        """Each topic is discovered on its own, so the robot may drive before these have been exchanged."""
         for node, copies in self._copies.items():
             if node in self.stack.processes:
                 self.client.wait_until(lambda kept=copies: kept and kept[-1].waypoints, f"the {node}'s copy")  # type: ignore[misc]
@@ -161,7 +162,8 @@ class Nodes(Robot):
         state.time_s = truth.header.stamp.sec + truth.header.stamp.nanosec / 1e9
         state.x_m, state.motion = truth.pose.pose.position.x, _velocity(truth.twist.twist)
         for status in self.client.control[-1:]:
-            state.controller, state.reason, state.command = status.controller, status.reason, _velocity(status.command)
+            state.controller, state.reason = status.controller, status.reason
+            state.command = _velocity(status.command)
         for status in self.client.mission[-1:]:
             state.mission, state.mission_reason = status.state, status.reason
         return state
@@ -185,7 +187,8 @@ class Lockstep(Robot):
         self._actions: list[tuple[str, str, object]] = []
 
     def start(self, scenario: Path) -> None:
-        command = [str(_lockstep_program()), str(scenario), *LEARNING_NODES, "openspace_avoider", "dvs_avoider"]
+        left_out = [*LEARNING_NODES, "openspace_avoider", "dvs_avoider"]
+        command = [str(_lockstep_program()), str(scenario), *left_out]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
     def close(self) -> None:

@@ -72,7 +72,8 @@ def test_a_route_file_is_begun_once_however_often_the_navigator_starts(
     stack.stop("navigator", signal.SIGKILL)
     stack.restart("navigator")
     seen = len(missions)
-    end_s = client.next(missions, bool, "the new navigator's mission") and client.truth[-1].header.stamp.sec + 5
+    client.next(missions, bool, "the new navigator's mission")
+    end_s = client.truth[-1].header.stamp.sec + 5
     client.next(client.truth, lambda truth: truth.header.stamp.sec > end_s, "time to pass")
     assert not any(mission.waypoints for mission in missions[seen:])
 

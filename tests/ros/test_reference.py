@@ -58,9 +58,9 @@ def test_the_reference_lists_each_node_with_its_topics_services_and_actions(
         def page() -> str:
             return introduction + "\n".join(table(client, node) for node in tabled)
 
-        if os.environ.get("SPIKENAV_WRITE_DOCS"):
-            PAGE.write_text(page())
         # Discovery may still be under way.
         deadline = time.monotonic() + PATIENCE_S / 4
         client.wait_until(lambda: page() == PAGE.read_text() or time.monotonic() > deadline, "the graph")
+        if os.environ.get("SPIKENAV_WRITE_DOCS"):
+            PAGE.write_text(page())
         assert page() == PAGE.read_text()

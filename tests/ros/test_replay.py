@@ -14,8 +14,12 @@ from stack import Stack
 from test_demo import demo
 
 
+def run_replay(file: Path, *options: str) -> Any:
+    return json.loads(subprocess.check_output(["spikenav", "replay", str(file), "--json", *options]))
+
+
 def replay(file: Path) -> Any:
-    replayed = json.loads(subprocess.run(["spikenav", "replay", file, "--json"], capture_output=True, check=True).stdout)
+    replayed = run_replay(file)
     print(replayed)
     assert replayed["commands"] > 15 * replayed["duration_s"]
     assert replayed["commands_differing"] <= 0.05 * replayed["commands"]
@@ -28,6 +32,8 @@ def test_the_demos_recording_replays(tmp_path: Path, scenario: str, least_m: flo
     replayed = replay(tmp_path / "my run.mcap")
     assert [mission["outcome"] for mission in replayed["missions"]] == ["arrived"]
     assert replayed["distance_m"] > least_m
+    slower = run_replay(tmp_path / "my run.mcap", "--set", "robot.max_speed_mps=0.9")
+    assert slower["commands_differing"] > 0.5 * slower["commands"]
     assert demo(tmp_path, scenario, "--record", "my run.mcap") == 2
 
 
@@ -37,6 +43,7 @@ def test_an_emergency_stop_and_a_cut_sensor_replay(stack: Stack, client: Client,
     stack.start("recorder", {"scenario": str(scenario), "file": str(file), "use_sim_time": True})
     robot.start(scenario)
     client.wait_for_nodes(*stack.processes)
+    robot.wait_for_controller("idle")
     robot.drive_off()
     robot.hold("emergency_stop", True)
     robot.wait_for_standstill()
@@ -51,7 +58,7 @@ def test_an_emergency_stop_and_a_cut_sensor_replay(stack: Stack, client: Client,
     assert stack.stop("recorder", signal.SIGINT) == 0
 
     replayed = replay(file)
-    assert [mission["outcome"] for mission in replayed["missions"]] == ["cancelled"]
+    assert [(one["outcome"], one["reason"]) for one in replayed["missions"]] == [("cancelled", "by an order")]
     stops = [(stop["controller"], stop["reason"]) for stop in replayed["stops"]]
     assert stops[-1] == ("fault", "scan is silent")
     assert "emergency_stop" in dict(stops)

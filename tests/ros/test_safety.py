@@ -2,6 +2,7 @@
 
 import math
 import signal
+import subprocess
 
 import pytest
 from geometry_msgs.msg import Twist, TwistStamped
@@ -75,6 +76,13 @@ def test_on_a_signal_the_arbiter_sends_zero_and_all_exit_cleanly(
     assert stack.stop("arbiter", how) == 0
     client.wait_until(lambda: commands[-1] == Twist(), "the arbiter's last word")
     assert [stack.stop(node, how) for node in list(stack.processes)] == [0] * 5
+
+
+def test_a_node_shuts_its_ros_context_down_before_it_exits(stack: Stack) -> None:
+    doctor = [*stack.command("doctor", {"listen_s": 1.0}), "--log-level", "debug"]
+    log = subprocess.run(doctor, capture_output=True, text=True, check=False).stderr
+    # The doctor has a second context, for listing the topics.
+    assert log.count("Shutting down ROS client library") == 2
 
 
 def test_commands_can_be_stamped(stack: Stack, client: Client) -> None:

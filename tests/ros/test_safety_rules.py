@@ -43,9 +43,9 @@ def test_control_goes_by_priority_and_the_status_names_it(start: Start) -> None:
     robot = start(LIDAR)
     robot.drive_off()
     robot.wait_for_controller("follower")
-    for topic, controller in [("openspace_reflex", "openspace"), ("dvs_reflex",) * 2, ("retreat",) * 2]:
+    for topic in ("custom_reflex", "openspace_reflex", "dvs_reflex", "retreat"):
         robot.hold(topic, 0.3)
-        robot.wait_for_controller(controller)
+        robot.wait_for_controller(topic.replace("openspace_reflex", "openspace"))
     robot.order("pause", True)
     assert not any(robot.wait_for_controller("paused").command)
     robot.order("pause", False)
@@ -56,12 +56,12 @@ def test_control_goes_by_priority_and_the_status_names_it(start: Start) -> None:
     assert not any(robot.wait_for_controller("emergency_stop").command)
 
 
-def test_the_guard_stops_a_reflex_before_a_sensed_wall(start: Start) -> None:
-    robot = start(LIDAR, props={"wall": {"size_m": [0.2, 30], "height_m": 1, "within": [8, 0, 8, 0]}})
+def test_the_guard_stops_a_reflex_before_a_sensed_obstacle(start: Start) -> None:
+    robot = start(LIDAR, props={"silo": {"diameter_m": 4, "height_m": 1, "within": [9.9, 0, 9.9, 0]}})
     robot.hold("retreat", 1.0)
     robot.drive_off()
     robot.wait_for_controller("retreat", "stopped by the guard")
-    # The wall's face is at 7.9 m, and the robot's is 0.254 m ahead of its centre.
+    # The silo's face is at 7.9 m, and the robot's is 0.254 m ahead of its centre.
     assert 7.0 < robot.let_pass(5).x_m < 7.9 - 0.254 - 0.02
 
 
@@ -138,7 +138,7 @@ def test_losing_gps_and_odometry_stops_the_robot_until_they_return(start: Start)
         robot.enable(sensor, False)
     assert not any(robot.wait_for_controller("fault", "gps/fix is silent and odom is silent").command)
     robot.wait_for_standstill()
-    robot.wait_until(lambda state: "gps/fix is silent" in state.mission_reason, "the mission to name the cause")
+    robot.wait_until(lambda state: "gps/fix is silent" in state.mission_reason, "the mission to name it")
 
     for sensor in ("gps", "odometry"):
         robot.enable(sensor, True)

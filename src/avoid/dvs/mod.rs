@@ -1,4 +1,4 @@
-//! The `dvs_avoider` behaviour: steering from an event camera and a gyro, after Milde and others,
+//! The core of `dvs_avoider`: steering from an event camera and a gyro, after Milde and others,
 //! "Obstacle Avoidance and Target Acquisition for Robot Navigation Using a Mixed Signal
 //! Analog/Digital Neuromorphic Processing System".
 

@@ -1,4 +1,4 @@
-//! The `openspace_avoider` behaviour: bends the follower's heading toward open space, after Horiuchi,
+//! The core of `openspace_avoider`: bends the follower's heading toward open space, after Horiuchi,
 //! "A Spike-Latency Model for Sonar-Based Navigation in Obstacle Fields".
 
 mod field;

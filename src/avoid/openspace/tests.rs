@@ -37,11 +37,8 @@ fn a_nearer_obstacle_inhibits_deeper_and_wider() {
             field.excite(0.0, None);
             let mut latencies_s = |echoes: &[Point<_>]| {
                 field.inhibit(echoes, 3.0);
-                field
-                    .inputs
-                    .iter()
-                    .map(|input| input.latency_s(DirectionField::threshold(3.0)).unwrap())
-                    .collect::<Vec<_>>()
+                let threshold = DirectionField::threshold(3.0);
+                field.inputs.iter().map(|input| input.latency_s(threshold).unwrap()).collect::<Vec<_>>()
             };
             let delays_s: Vec<f64> =
                 std::iter::zip(latencies_s(&[Point::new(range_m, 0.0)]), latencies_s(&[]))

@@ -103,12 +103,9 @@ fn find(name: &Path) -> anyhow::Result<PathBuf> {
     const FOLDERS: [&str; 2] = ["worlds", "config"];
     let shipped =
         FOLDERS.iter().map(|folder| shipped::locate(name, Path::new(""), folder)).find(|path| path != name);
-    ensure!(
-        shipped.is_some() || name.exists() || name.extension().is_some(),
-        "{}: no such file, and not one of {}",
-        name.display(),
-        FOLDERS.map(shipped::names).concat().join(", ")
-    );
+    let is_file = shipped.is_some() || name.exists() || name.extension().is_some();
+    let names = FOLDERS.map(shipped::names).concat().join(", ");
+    ensure!(is_file, "{}: no such file, and not one of {names}", name.display());
     Ok(shipped.unwrap_or_else(|| name.to_owned()))
 }
 

@@ -3,12 +3,11 @@
 mod events;
 mod imu;
 
-use super::shared::{ConfigArgs, check_report, print, progress_bar};
+use super::shared::{ConfigArgs, check_report, print, progress_bar, write_report};
 use crate::config::Config;
 use crate::formats::{self, Bag, events::Recording};
 use crate::run::{self, Gap};
-use crate::view;
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -49,7 +48,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         let (outcome, record) = run::replay(&bag, &args.topic, args.withhold_gps.clone(), adjust, watch)?;
         progress.finish_and_clear();
         if let Some(file) = &args.report {
-            std::fs::write(file, view::report_html(&[record])).with_context(|| file.display().to_string())?;
+            write_report(file, &config, &[record])?;
         }
         return print(&outcome, args.json, out);
     }

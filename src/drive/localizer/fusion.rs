@@ -25,10 +25,12 @@ const UNNOTICED_M: f64 = 0.3;
 const FIX_PERIODS_S: std::ops::RangeInclusive<f64> = 0.005..=2.5;
 
 /// For diagnostics.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Debug, Default)]
 pub(crate) struct FixCounts {
     pub used: u64,
     pub rejected: u64,
+    /// Why the last of those was.
+    pub why: String,
 }
 
 #[derive(Default)]
@@ -47,7 +49,6 @@ pub(super) struct Fusion {
     heard: Freshness,
     used: Freshness,
     fix_period_s: f64,
-    why_unused: String,
     outliers: Option<Outliers>,
     magnetic_yaw_rad: Latest<f64>,
     /// When a compass reading last passed the gate; never, while the compass's offset is unknown.
@@ -88,7 +89,7 @@ impl Fusion {
     pub fn refuse_fix(&mut self, now: Time, why: &str) {
         self.heard.mark(now);
         self.counts.rejected += 1;
-        why.clone_into(&mut self.why_unused);
+        why.clone_into(&mut self.counts.why);
     }
 
     fn try_fix(&mut self, now: Time, fix: &Fix, twist: Twist) -> Result<(), &'static str> {
@@ -196,7 +197,7 @@ impl Fusion {
         let timeout_s = (2.5 * self.fix_period_s).max(0.4);
         let gap_s = self.used.age_s(now);
         let trouble = || match self.heard.is_fresh(now, timeout_s) {
-            true => format!("gps/fix is unusable ({})", self.why_unused),
+            true => format!("gps/fix is unusable ({})", self.counts.why),
             false => "gps/fix is silent".to_owned(),
         };
         let bank = self.bank.as_ref().ok_or_else(trouble)?;

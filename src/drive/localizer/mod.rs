@@ -1,4 +1,4 @@
-//! The `localizer` behaviour: GPS, compass, gyro and wheel odometry into one pose.
+//! The core of `localizer`: GPS, compass, gyro and wheel odometry into one pose.
 
 mod attitude;
 mod bank;
@@ -193,8 +193,8 @@ impl Localizer {
         self.fusion.datum
     }
 
-    pub fn fix_counts(&self) -> FixCounts {
-        self.fusion.counts
+    pub fn fix_counts(&self) -> &FixCounts {
+        &self.fusion.counts
     }
 
     /// Compass heading minus true yaw, as learned so far.

@@ -1,4 +1,4 @@
-//! The `brightness_detector` behaviour: camera frames into cue spikes.
+//! The core of `brightness_detector`: camera frames into cue spikes.
 
 mod colour_network;
 mod cue_network;

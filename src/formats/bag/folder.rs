@@ -16,7 +16,10 @@ pub(super) fn files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
         .and_then(|root| root.get("rosbag2_bagfile_information")?.get("relative_file_paths")?.as_list());
     let Some(listed) = listed.filter(|listed| !listed.is_empty()) else {
         if metadata.exists() {
-            tracing::warn!("{}: it lists no files, so all of the folder's are read", metadata.display());
+            tracing::warn!(
+                "{}: it is damaged or lists no files, so all of the folder's are read",
+                metadata.display()
+            );
         }
         return Ok(all_files(folder));
     };

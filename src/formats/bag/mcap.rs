@@ -10,9 +10,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(super) fn read(file: &Path, warns: bool, visit: Visit) -> Result<(), String> {
+/// Says so if it could read only a part.
+pub(super) fn read(file: &Path, visit: Visit) -> Result<Option<String>, String> {
     let damaged = |error| format!("the bag is damaged: {error}");
-    let warn = |what: String| warns.then(|| tracing::warn!("{}: {what}", file.display()));
     let mut source = File::open(file).map_err(unreadable)?;
     let mut reader = LinearReader::new_with_options(
         LinearReaderOptions::default().with_record_length_limit(MOST_MESSAGE_BYTES),
@@ -22,13 +22,11 @@ pub(super) fn read(file: &Path, warns: bool, visit: Visit) -> Result<(), String>
     while let Some(event) = reader.next_event() {
         match event {
             Err(mcap::McapError::UnexpectedEof) => {
-                warn("the bag is cut short; reading up to the cut".to_owned());
-                break;
+                return Ok(Some("the bag is cut short; reading up to the cut".to_owned()));
             }
             // A loss of power can also leave the last blocks unwritten.
             Err(error) if has_messages => {
-                warn(format!("{}; reading up to there", damaged(error)));
-                break;
+                return Ok(Some(format!("{}; reading up to there", damaged(error))));
             }
             Err(error) => return Err(damaged(error)),
             Ok(LinearReadEvent::ReadRequest(wanted)) => {
@@ -55,5 +53,5 @@ pub(super) fn read(file: &Path, warns: bool, visit: Visit) -> Result<(), String>
             }
         }
     }
-    Ok(())
+    Ok(None)
 }

@@ -25,12 +25,15 @@ pub(crate) struct Tally {
     pub span: Option<(Time, Time)>,
 }
 
+#[derive(Default)]
 pub(crate) struct Bag {
     path: PathBuf,
     files: Vec<(PathBuf, Storage)>,
     /// Kept for as long as `files` names them.
     unpacked: Vec<tempfile::NamedTempFile>,
     tallies: OnceCell<BTreeMap<BagTopic, Tally>>,
+    /// What could not be read, once the bag has been read through.
+    pub damage: OnceCell<Vec<String>>,
 }
 
 impl Bag {
@@ -39,8 +42,7 @@ impl Bag {
         let is_metadata = path.ends_with(folder::METADATA)
             && read_text(path).is_ok_and(|text| text.contains("rosbag2_bagfile_information"));
         let folder = if is_metadata { path.parent() } else { Some(path).filter(|path| path.is_dir()) };
-        let mut bag =
-            Self { path: path.to_owned(), files: Vec::new(), unpacked: Vec::new(), tallies: OnceCell::new() };
+        let mut bag = Self { path: path.to_owned(), ..Self::default() };
         for mut file in folder.map_or_else(|| Ok(vec![path.to_owned()]), folder::files)? {
             if start_of(&file).is_some_and(|start| start.starts_with(&packed::MAGIC)) {
                 let plain = packed::unpack_file(&file)
@@ -98,6 +100,7 @@ impl Bag {
         let fitting = topics.iter().filter(|topic| wanted.is_none_or(|name| topic.is_named(name)));
         let cause = match fitting.collect::<Vec<_>>()[..] {
             [only] => return Ok(only.clone()),
+            _ if self.topics()?.is_empty() => "the bag holds no messages".to_owned(),
             _ if topics.is_empty() => format!("the bag has no topic of type {}", kinds.join(" or ")),
             _ => format!("choose one of {names} with --topic"),
         };
@@ -133,14 +136,19 @@ impl Bag {
     }
 
     fn visit(&self, visit: Visit) -> Result<(), Error> {
-        self.files.iter().try_for_each(|(file, storage)| {
+        let mut damage = Vec::new();
+        for (file, storage) in &self.files {
             let read = match storage {
-                // Only the first reading warns of a cut.
-                Storage::Mcap => mcap::read(file, self.tallies.get().is_none(), visit),
-                Storage::Sqlite => sqlite::read(file, visit),
+                Storage::Mcap => mcap::read(file, visit),
+                Storage::Sqlite => sqlite::read(file, visit).map(|()| None),
             };
-            read.map_err(|cause| Error::new(if self.unpacked.is_empty() { file } else { &self.path }, cause))
-        })
+            let file = if self.unpacked.is_empty() { file } else { &self.path };
+            let loss = read.map_err(|cause| Error::new(file, cause))?;
+            damage.extend(loss.map(|loss| format!("{}: {loss}", file.display())));
+        }
+        // Only the first reading warns.
+        self.damage.get_or_init(|| damage.into_iter().inspect(|loss| tracing::warn!("{loss}")).collect());
+        Ok(())
     }
 }
 

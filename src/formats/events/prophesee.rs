@@ -24,11 +24,8 @@ const SENSORS: [(&str, (usize, usize)); 5] = [
 /// `None` if the header is not Prophesee's: a text log may begin with `%` too.
 pub(super) fn read_header(source: &mut Source) -> Result<Option<(Encoding, Header)>, String> {
     let lines = header_lines(source, b"% ", "% end")?;
-    let words: Vec<&str> = lines
-        .iter()
-        .flat_map(|line| line.split([' ', ';', '=', '\t']))
-        .filter(|word| !word.is_empty())
-        .collect();
+    let words = lines.iter().flat_map(|line| line.split([' ', ';', '=', '\t']));
+    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     let after = |key: &str| words.windows(2).find(|pair| pair[0] == key).map(|pair| pair[1]);
     let (encoding, format) = match after("format").filter(|name| name.starts_with("evt")).or(after("evt")) {
         Some("2.0" | "evt2") => (Encoding::Evt2, "EVT2"),

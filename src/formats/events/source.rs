@@ -42,6 +42,7 @@ pub(super) fn header_lines(source: &mut Source, mark: &[u8], last: &str) -> Resu
 }
 
 /// Every block but the last is a whole number of records of any of the formats.
+#[inline]
 pub(super) fn for_each_block(source: &mut Source, mut visit: impl FnMut(&[u8])) -> Result<(), String> {
     let mut block = Vec::with_capacity(BLOCK_BYTES);
     while source.take(BLOCK_BYTES as u64).read_to_end(&mut block).map_err(unreadable)? > 0 {

@@ -41,10 +41,8 @@ fn for_each_row<'a, Layout>(
 }
 
 pub(super) fn is_edge_list(text: &str, file: &Path) -> bool {
-    Table::readings(text, file)
-        .flat_map(|table| table.rows().take(MOST_TITLE_ROWS))
-        .flatten()
-        .any(|row| end_columns(&row).is_some())
+    let first_rows = Table::readings(text, file).flat_map(|table| table.rows().take(MOST_TITLE_ROWS));
+    first_rows.flatten().any(|row| end_columns(&row).is_some())
 }
 
 pub(super) fn parse_edges(

@@ -73,12 +73,8 @@ pub(crate) fn parse_cost_grid(text: &str, file: &Path) -> Result<CostMap, Error>
 
 /// Whether the text starts with rows of numbers, be they valid costs or not.
 pub(in crate::formats) fn is_grid_of_numbers(text: &str, file: &Path) -> bool {
-    Table::new(text, file)
-        .rows()
-        .flatten()
-        .filter(|row| !row.is_comment)
-        .take(20)
-        .any(|row| !is_heading(&row))
+    let table = Table::new(text, file);
+    table.rows().flatten().filter(|row| !row.is_comment).take(20).any(|row| !is_heading(&row))
 }
 
 /// A title, or the names or numbers of the columns.

@@ -70,7 +70,8 @@ impl BagWriter {
     }
 
     fn append(&mut self, now: Time, channel_id: u16, message: &[u8]) -> mcap::McapResult<()> {
-        let time_ns = now.nanos().max(0) as u64;
+        // rosbag2 reads it as signed too. Only a simulated fault sets the clock before 0.
+        let time_ns = now.nanos() as u64;
         let header = MessageHeader { channel_id, sequence: 0, log_time: time_ns, publish_time: time_ns };
         self.writer.write_to_known_channel(&header, message)?;
         if now.seconds_since(self.flushed).abs() >= CHUNK_S {

@@ -1,5 +1,6 @@
 //! The whole graph on a recorded drive.
 
+mod commands;
 mod gaps;
 mod outcome;
 mod player;
@@ -44,7 +45,9 @@ pub(crate) fn replay(
     }
     // The run took its datum from a fix that may have come before the recording began.
     config.datum().or(datum).into_iter().for_each(|datum| config.set_datum(datum));
+    let recorded_settings = config.values();
     adjust(&mut config)?;
+    let is_unchanged = gaps.is_empty() && config.values() == recorded_settings;
     topics::name_range_sensors(&mut chosen, &config.ros);
 
     let (mut setup, _) =
@@ -60,13 +63,14 @@ pub(crate) fn replay(
             None => Clock::System,
         };
     }
-    let mut player = Player::new(setup, clock, &chosen, gaps)?;
+    let mut player = Player::new(setup, clock, &chosen, gaps, is_unchanged)?;
     let topics: Vec<BagTopic> = chosen.iter().map(|(topic, _)| topic.clone()).collect();
     bag.read_all(&topics, |index, time, bytes| {
         player.play(&chosen[index].1, time, bytes);
         watch(player.time_s());
         Ok(())
     })?;
+    player.outcome.warnings.extend(bag.damage.get().cloned().unwrap_or_default());
     Ok(player.finish(name, &chosen))
 }
 

@@ -18,11 +18,13 @@ pub(crate) struct Replayed {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fixes_rejected: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_fix_rejected_because: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub vibration_onsets_s: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub commands: Option<u64>,
+    pub commands: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub commands_differing: Option<u64>,
+    pub commands_differing: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub gaps: Vec<Gap>,
     pub missions: Vec<MissionSummary>,
@@ -31,6 +33,8 @@ pub(crate) struct Replayed {
     pub dropped: BTreeMap<String, (u64, String)>,
     /// By topic: what was taken for granted.
     pub assumed: BTreeMap<String, String>,
+    /// Damage to the bag, and jumps of its clock.
+    pub warnings: Vec<String>,
 }
 
 impl fmt::Display for Replayed {
@@ -41,7 +45,8 @@ impl fmt::Display for Replayed {
             writeln!(out, "Mission from {from_s:.1} to {to_s:.1} s, {outcome}: {reason}")?;
         }
         if let Some((used, rejected)) = self.fixes_used.zip(self.fixes_rejected) {
-            writeln!(out, "Fixes: {used} used, {rejected} rejected")?;
+            let why = self.last_fix_rejected_because.iter().map(|why| format!(", the last because {why}"));
+            writeln!(out, "Fixes: {used} used, {rejected} rejected{}", why.collect::<String>())?;
         }
         match self.vibration_onsets_s.as_deref() {
             Some([]) => writeln!(out, "Shocks: none")?,
@@ -69,6 +74,7 @@ impl fmt::Display for Replayed {
         for (topic, (count, cause)) in &self.dropped {
             writeln!(out, "Dropped {count} messages on {topic}: {cause}")?;
         }
+        self.warnings.iter().try_for_each(|warning| writeln!(out, "Warning: {warning}"))?;
         self.assumed.iter().try_for_each(|(topic, note)| writeln!(out, "On {topic}, {note}"))
     }
 }

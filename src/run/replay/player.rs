@@ -1,5 +1,6 @@
 //! Feeds a bag's inputs to the graph, and holds what comes out against what the robot did.
 
+use super::commands::{Cycle, count_differing};
 use super::gaps::Gap;
 use super::outcome::Replayed;
 use super::topics::VERSION_1_MISSIONS;
@@ -23,9 +24,14 @@ const LONGEST_PAUSE_S: f64 = 10.0;
 const STALE_ORDER_S: f64 = 1.0;
 /// A smaller step back in a bag's times is only disorder; a greater one means that the clock was set.
 const CLOCK_SET_S: f64 = 0.25;
+const MOST_JUMPS: usize = 20;
 /// Where the recording has these, the report shows the robot's own and not the replay's.
 const AS_RECORDED: [Topic; 5] =
     [Topic::Plan, Topic::Decision, Topic::MissionStatus, Topic::OrderResult, Topic::Diagnostics];
+
+/// Among nodes, a millisecond decides between two equally good ways round an obstacle, and all that follows differs.
+/// So the replay steers by the robot's own pose and plan, unless it is asked what other settings would have done.
+const STOOD_IN_FOR: [Topic; 3] = [Topic::Pose, Topic::Leg, Topic::Plan];
 
 /// The clock of the recorded run.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,17 +43,10 @@ pub(super) enum Clock {
     System,
 }
 
-impl Clock {
-    /// Commands that are nearer than this are the same. Among nodes, messages never race alike twice.
-    fn tolerance(self) -> Twist {
-        if self == Self::Lockstep { Twist::new(1e-6, 1e-6) } else { Twist::new(0.05, 0.1) }
-    }
-}
-
 pub(super) struct Player {
     graph: Lockstep,
     observer: Observer,
-    outcome: Replayed,
+    pub outcome: Replayed,
     clock: Clock,
     cycle: Schedule,
     recorded_topics: Vec<Topic>,
@@ -58,6 +57,7 @@ pub(super) struct Player {
     said: Vec<Message>,
     has_had_mission: bool,
     own_command: Twist,
+    cycles: Vec<Cycle>,
     wheels: Option<Pose<Odom>>,
     datum: Option<crate::space::Datum>,
     truth: Option<(Pose, Twist)>,
@@ -65,12 +65,21 @@ pub(super) struct Player {
 }
 
 impl Player {
-    pub fn new(setup: Setup, clock: Clock, chosen: &[(BagTopic, Channel)], gaps: Vec<Gap>) -> Result<Self> {
+    pub fn new(
+        setup: Setup,
+        clock: Clock,
+        chosen: &[(BagTopic, Channel)],
+        gaps: Vec<Gap>,
+        is_unchanged: bool,
+    ) -> Result<Self> {
         let recorded_topics: Vec<Topic> = chosen.iter().filter_map(|(_, channel)| channel.topic).collect();
         let cycle = Schedule::every(1.0 / setup.config.robot.control_rate_hz);
         let datum = setup.config.datum();
         let mut graph = Lockstep::new(&Graph::standard(), setup)?;
-        graph.replaced = recorded_topics.contains(&Topic::Command).then_some(Topic::Command);
+        graph.replaced.extend(recorded_topics.contains(&Topic::Command).then_some(Topic::Command));
+        if is_unchanged && clock != Clock::Lockstep && recorded_topics.contains(&Topic::Leg) {
+            graph.replaced.extend(STOOD_IN_FOR);
+        }
         let vibration_onsets_s = recorded_topics.contains(&Topic::Imu).then(Vec::new);
         let topics = chosen.iter().map(|(topic, _)| topic.name.clone()).collect();
         Ok(Self {
@@ -85,6 +94,7 @@ impl Player {
             said: Vec::new(),
             has_had_mission: false,
             own_command: Twist::ZERO,
+            cycles: Vec::new(),
             wheels: None,
             datum,
             truth: None,
@@ -129,8 +139,25 @@ impl Player {
                 self.graph.send(now, input)
             }
             Some(Message::Refused { .. }) | None => {}
-            Some(output) => self.said.push(output),
+            Some(output) => self.on_output(now, output),
         }
+    }
+
+    fn on_output(&mut self, now: Time, output: Message) {
+        if self.is_stood_in_for(output.topic()) {
+            self.graph.send(now, output.clone());
+            // The follower answered this pose at once, without the plan that came a moment later.
+            (output.topic() == Topic::Pose).then(|| self.graph.run(now));
+        }
+        self.said.push(output);
+    }
+
+    fn is_stood_in_for(&self, topic: Topic) -> bool {
+        STOOD_IN_FOR.contains(&topic) && self.graph.replaced.contains(&topic)
+    }
+
+    fn is_shown_as_recorded(&self, topic: Topic) -> bool {
+        self.is_stood_in_for(topic) || (AS_RECORDED.contains(&topic) && self.recorded_topics.contains(&topic))
     }
 
     fn on_order(&mut self, now: Time, age_s: f64, result: OrderResult) {
@@ -181,6 +208,11 @@ impl Player {
 
     fn set_time(&mut self, time: Time) -> Time {
         let step_ns = time.nanos().saturating_sub(self.now.replace(time).unwrap_or(time).nanos());
+        let step_s = Time::from_nanos(step_ns).seconds();
+        if !(-CLOCK_SET_S..LONGEST_PAUSE_S).contains(&step_s) && self.outcome.warnings.len() < MOST_JUMPS {
+            let jump = format!("at {:.1} s the recording's clock jumps by {step_s:.1} s", self.time_s());
+            self.outcome.warnings.push(jump);
+        }
         self.played = Time::from_nanos(self.played.nanos().saturating_add(step_ns.max(0)));
         time
     }
@@ -198,14 +230,16 @@ impl Player {
         for message in std::mem::take(&mut self.said) {
             match message {
                 Message::Command(recorded) => command = Some(recorded),
-                output if AS_RECORDED.contains(&output.topic()) => {
+                output if self.is_shown_as_recorded(output.topic()) => {
                     self.observer.on_message(self.played, &output)
                 }
                 _ => {}
             }
         }
         if let Some(recorded) = command {
-            self.compare(recorded);
+            let (time_s, replayed) = (self.time_s(), self.own_command);
+            tracing::debug!("at {time_s:.3} s: recorded {recorded:?}, replayed {replayed:?}");
+            self.cycles.push(Cycle { time_s, recorded, replayed });
             self.graph.send(now, Message::Command(recorded));
             self.graph.delivered.clear();
             self.observer.decision.iter_mut().for_each(|decision| decision.command = recorded);
@@ -214,7 +248,7 @@ impl Player {
     }
 
     fn on_own(&mut self, message: Message) {
-        let (topic, time_s) = (message.topic(), self.time_s());
+        let time_s = self.time_s();
         match &message {
             Message::Command(command) => self.own_command = *command,
             Message::Odometry(wheels) => self.wheels = Some(wheels.pose),
@@ -227,35 +261,37 @@ impl Player {
             }
             _ => {}
         }
-        if !(AS_RECORDED.contains(&topic) && self.recorded_topics.contains(&topic)) {
+        if !self.is_shown_as_recorded(message.topic()) {
             self.observer.on_message(self.played, &message);
         }
     }
 
-    /// Without its orders a run cannot be repeated.
-    fn compare(&mut self, recorded: Twist) {
-        if self.clock == Clock::Lockstep || self.recorded_topics.contains(&Topic::MissionStatus) {
-            let (ours, tolerance) = (self.own_command, self.clock.tolerance());
-            let is_same = (ours.speed_mps - recorded.speed_mps).abs() <= tolerance.speed_mps
-                && (ours.turn_radps - recorded.turn_radps).abs() <= tolerance.turn_radps;
-            tracing::debug!("at {:.3} s: recorded {recorded:?}, replayed {ours:?}", self.time_s());
-            *self.outcome.commands.get_or_insert_default() += 1;
-            *self.outcome.commands_differing.get_or_insert_default() += u64::from(!is_same);
-        }
+    /// How many commands there were, and how many differ. Without its orders a run cannot be repeated.
+    fn compare(&self) -> Option<(usize, usize)> {
+        let (tolerance, slack_s) = match self.clock {
+            Clock::Lockstep => (Twist::new(1e-6, 1e-6), 0.0),
+            _ if !self.recorded_topics.contains(&Topic::MissionStatus) => return None,
+            // The recorder cannot see whether a message reached a node before a cycle or just after it.
+            _ => (Twist::new(0.05, 0.1), 1.5 / self.graph.setup.config.robot.control_rate_hz),
+        };
+        (!self.cycles.is_empty())
+            .then(|| (self.cycles.len(), count_differing(&self.cycles, tolerance, slack_s)))
     }
 
     pub fn finish(mut self, name: String, chosen: &[(BagTopic, Channel)]) -> (Replayed, Record) {
         let now = self.now.unwrap_or_default();
         self.run(now);
+        (self.outcome.commands, self.outcome.commands_differing) = self.compare().unzip();
         let localizer = self.graph.health("localizer").filter(|_| self.recorded_topics.contains(&Topic::Fix));
-        let count =
-            |key: &str| localizer.as_ref()?.values.iter().find(|(known, _)| known == key)?.1.parse().ok();
+        let value = |key: &str| Some(&localizer.as_ref()?.values.iter().find(|(known, _)| known == key)?.1);
+        let count = |key: &str| value(key)?.parse().ok();
         self.graph.stop(now).for_each(|learned| self.observer.on_message(self.played, learned));
 
         let (duration_s, mut record) = (self.time_s(), self.observer.finish());
-        let steps_m =
-            record.samples.windows(2).map(|pair| pair[1].speed_mps.abs() * (pair[1].time_s - pair[0].time_s));
-        let distance_m = steps_m.fold(0.0, |sum_m, step_m| sum_m + step_m);
+        let steps =
+            record.samples.windows(2).map(|pair| (pair[1].speed_mps, pair[1].time_s - pair[0].time_s));
+        let steps = steps.filter(|(_, step_s)| *step_s < LONGEST_PAUSE_S);
+        let distance_m = steps.fold(0.0, |sum_m, (speed_mps, step_s)| sum_m + speed_mps.abs() * step_s);
         let figures = &mut record.figures;
         (figures.scenario, figures.time_s, figures.distance_m) = (name, duration_s, distance_m);
         figures.reached = record.missions.iter().all(|mission| mission.outcome != "failed");
@@ -266,7 +302,7 @@ impl Player {
             let topic = chosen.iter().find(|(_, channel)| channel.name == *source);
             topic.map_or(source, |(topic, _)| &topic.name).clone()
         };
-        record.remarks = self.graph.checks.remarks(in_bag);
+        record.remarks = [self.outcome.warnings.clone(), self.graph.checks.remarks(in_bag)].concat();
         let Checks { refusals, assumptions, .. } = self.graph.checks;
         let dropped =
             refusals.iter().map(|(source, all)| (in_bag(source), (all.count, all.first.to_string())));
@@ -275,6 +311,9 @@ impl Player {
             distance_m,
             fixes_used: count("fixes_used"),
             fixes_rejected: count("fixes_rejected"),
+            last_fix_rejected_because: value("last_fix_rejected_because")
+                .filter(|why| !why.is_empty())
+                .cloned(),
             missions: record.missions.clone(),
             stops: record.turns.iter().filter(|turn| turn.is_stop).cloned().collect(),
             dropped: dropped.collect(),

@@ -141,10 +141,8 @@ impl Chassis {
         };
         let joints: String = self.wheels.iter().map(joint).collect();
         let tyres: String = self.wheels.iter().map(|wheel| self.tyre(&wheel.link)).collect();
-        let sensors: String = Instrument::fitted(config)
-            .into_iter()
-            .map(|(kind, rate_hz)| self.sensor(kind, rate_hz, config))
-            .collect();
+        let fitted = Instrument::fitted(config).into_iter();
+        let sensors: String = fitted.map(|(kind, rate_hz)| self.sensor(kind, rate_hz, config)).collect();
         Ok(format!(
             "{robot}<gazebo><plugin name='drive' filename='libWheelTrackedVehiclePlugin.so'>{joints}
                <robot_namespace>{ROBOT}</robot_namespace><default_wheel_radius>{}</default_wheel_radius>

@@ -3,7 +3,7 @@
 use super::chassis::ROBOT;
 use crate::config::shipped;
 use crate::formats::xml::{child, with_root};
-use crate::space::{Body, Datum, Outline, Pose};
+use crate::space::{Body, Datum, GeoPoint, Outline, Point, Pose};
 use anyhow::{Context, Result};
 use nalgebra::Vector3;
 use std::path::Path;
@@ -65,26 +65,20 @@ impl Scene<'_> {
         let (Datum { origin, yaw_rad }, field, start) = (self.datum, self.field_t, self.start);
         // With a heading of 0, Classic's GPS has x pointing west and y south.
         let heading_deg = 180.0 - yaw_rad.to_degrees();
+        let GeoPoint { latitude_deg, longitude_deg } = origin;
+        let Pose { position: Point { x, y, .. }, yaw_rad } = start;
+        let field = format!("{} {} {}", field.x, field.y, field.z);
+        let (robot, models) = (robot.display(), self.bodies.iter().map(model).collect::<String>());
         let text = format!(
             "<sdf version='{version}'><world name='{name}'>
                <physics type='ode'><max_step_size>{}</max_step_size><real_time_update_rate>{STEP_RATE_HZ}</real_time_update_rate></physics>
                <spherical_coordinates><surface_model>EARTH_WGS84</surface_model><elevation>0</elevation>
-                 <latitude_deg>{}</latitude_deg><longitude_deg>{}</longitude_deg><heading_deg>{heading_deg}</heading_deg>
+                 <latitude_deg>{latitude_deg}</latitude_deg><longitude_deg>{longitude_deg}</longitude_deg><heading_deg>{heading_deg}</heading_deg>
                </spherical_coordinates>
-               <magnetic_field>{} {} {}</magnetic_field>{scene}{kept}{}
-               <include><uri>file://{}</uri><name>{ROBOT}</name><pose>{} {} {height_m} 0 0 {}</pose></include>
+               <magnetic_field>{field}</magnetic_field>{scene}{kept}{models}
+               <include><uri>file://{robot}</uri><name>{ROBOT}</name><pose>{x} {y} {height_m} 0 0 {yaw_rad}</pose></include>
              </world></sdf>",
             STEP.as_secs_f64(),
-            origin.latitude_deg,
-            origin.longitude_deg,
-            field.x,
-            field.y,
-            field.z,
-            self.bodies.iter().map(model).collect::<String>(),
-            robot.display(),
-            start.position.x,
-            start.position.y,
-            start.yaw_rad
         );
         Ok((name, text))
     }

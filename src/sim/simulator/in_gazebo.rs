@@ -41,11 +41,8 @@ impl Simulator {
             self.world.bodies.iter().filter(|body| self.camera.lamp(&body.name).is_some()).cloned().collect();
         lamps.dedup_by(|a, b| a.name == b.name);
         let unlit = lamps.iter().map(|lamp| Body { colour: Some(UNLIT_LAMP), ..lamp.clone() });
-        let props = self
-            .stage
-            .bodies()
-            .enumerate()
-            .map(|(index, prop)| Body { name: prop_name(index), ..prop.clone() });
+        let props = self.stage.bodies().enumerate();
+        let props = props.map(|(index, prop)| Body { name: prop_name(index), ..prop.clone() });
         let scene = Scene {
             file: scenario.world_file.as_deref(),
             datum: scenario.datum(config),

@@ -51,10 +51,9 @@ pub(super) struct Gate {
 impl Gate {
     pub fn new(settings: &DashboardSettings, address: SocketAddr) -> Result<Self> {
         let given = &settings.token;
+        let is_plain = given.bytes().all(|byte| byte.is_ascii_alphanumeric());
         ensure!(
-            given.is_empty()
-                || (given.len() >= LEAST_TOKEN_CHARACTERS
-                    && given.bytes().all(|byte| byte.is_ascii_alphanumeric())),
+            given.is_empty() || (given.len() >= LEAST_TOKEN_CHARACTERS && is_plain),
             "`dashboard.token` must be {LEAST_TOKEN_CHARACTERS} or more letters and digits"
         );
         let drawn = (!address.ip().is_loopback()).then(|| format!("{:032x}", rand::random::<u128>()));
@@ -82,10 +81,8 @@ impl Gate {
     /// Another site's page could otherwise give orders, directly or by pointing its own name at the robot.
     pub fn check_origin(&self, headers: &HeaderMap) -> Result<(), Refusal> {
         let host = header(headers, "host").unwrap_or_default();
-        let name = host
-            .rsplit_once(':')
-            .filter(|(_, port)| port.parse::<u16>().is_ok())
-            .map_or(host, |(name, _)| name);
+        let with_port = host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok());
+        let name = with_port.map_or(host, |(name, _)| name);
         let is_numeric = name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
         let is_known = is_numeric || self.names.iter().any(|known| known.eq_ignore_ascii_case(name));
         require(is_known, StatusCode::FORBIDDEN, "This host name is not in `dashboard.host_names`.")?;

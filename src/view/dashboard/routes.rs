@@ -131,10 +131,8 @@ async fn read(body: Body) -> Result<Bytes, Refusal> {
         return Err((StatusCode::PAYLOAD_TOO_LARGE, cause));
     }
     let bytes = tokio::time::timeout(PATIENCE, axum::body::to_bytes(body, MOST_BODY_BYTES)).await;
-    bytes
-        .ok()
-        .and_then(Result::ok)
-        .ok_or((StatusCode::REQUEST_TIMEOUT, "The request did not come whole.".to_owned()))
+    let whole = bytes.ok().and_then(Result::ok);
+    whole.ok_or((StatusCode::REQUEST_TIMEOUT, "The request did not come whole.".to_owned()))
 }
 
 fn as_json(value: Value) -> Response {

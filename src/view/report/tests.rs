@@ -62,12 +62,8 @@ fn words(records: &[Record]) -> String {
         let is_sound = if name == "href" { value.starts_with("data:") } else { !value.contains("NaN") };
         assert!(is_sound, "{name}={value}");
     }
-    document
-        .descendants()
-        .filter(|node| node.is_text())
-        .filter_map(|node| node.text())
-        .collect::<Vec<_>>()
-        .join("|")
+    let texts = document.descendants().filter(|node| node.is_text());
+    texts.filter_map(|node| node.text()).collect::<Vec<_>>().join("|")
 }
 
 fn assert_shows(words: &str, parts: &[&str]) {

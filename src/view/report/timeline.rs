@@ -43,10 +43,8 @@ pub(super) fn control(runs: &Runs) -> Option<Section> {
     let (turns, end_s) = (&runs.featured.turns, runs.featured.figures.time_s);
     let ends_s = turns.iter().skip(1).map(|turn| turn.time_s).chain([end_s]);
     let has_room = turns.len() <= MAX_TURN_ROWS;
-    let shown = turns
-        .iter()
-        .zip(ends_s)
-        .filter(|(turn, end_s)| has_room || turn.is_stop || end_s - turn.time_s >= 1.0);
+    let spans = turns.iter().zip(ends_s);
+    let shown = spans.filter(|(turn, end_s)| has_room || turn.is_stop || end_s - turn.time_s >= 1.0);
     let rows = shown.take(MAX_TURN_ROWS).map(|(turn, end_s)| {
         let (from, lasting) = (format!("{:.1} s", turn.time_s), format!("{:.1} s", end_s - turn.time_s));
         (turn.is_stop, [from, lasting, turn.controller.replace('_', " "), turn.reason.clone()])
@@ -78,6 +76,7 @@ fn colour_of(controller: Controller) -> Colour {
         Controller::Retreat => Colour::hex(0x8b2f8f),
         Controller::DvsReflex => Colour::hex(0xf2b705),
         Controller::Openspace => Colour::hex(0x1c9c86),
+        Controller::CustomReflex => Colour::hex(0xd9739f),
         Controller::Follower => Colour::hex(0x9cc0ee),
         Controller::Idle => style::RULE,
     }

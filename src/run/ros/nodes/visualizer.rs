@@ -81,9 +81,9 @@ impl Visualizer {
         let decision = self.decision.fresh(now, STATUS_TIMEOUT_S);
         let [r, g, b] = match decision.map_or(Controller::Fault, |decision| decision.controller) {
             Controller::EmergencyStop | Controller::Fault => [0.95, 0.2, 0.2],
-            Controller::Retreat | Controller::DvsReflex | Controller::Openspace => [1.0, 0.65, 0.1],
             Controller::Follower => [0.2, 0.8, 0.35],
             Controller::Paused | Controller::Idle => [0.8, 0.8, 0.8],
+            _ => [1.0, 0.65, 0.1],
         };
         let place = pose.or(self.track.back().copied()).unwrap_or_default();
         let marker = |name: &str, kind, pose: Pose, z_m: f64, [x, y, z]: [f64; 3]| {

@@ -1,10 +1,8 @@
 //! A node's parameters: the scenario's settings, then the `config` files, then single overrides.
 
 use crate::config::Config;
-use crate::msg::Target;
 use crate::settings::{Entry, Group, Value, nearest, settings};
 use crate::sim::{Scenario, ScenarioRequest};
-use crate::space::{Point, Pose};
 use anyhow::{Result, anyhow, bail};
 use r2r::ParameterValue;
 use std::path::PathBuf;
@@ -37,23 +35,17 @@ impl CommonOptions {
             return Ok(None);
         }
         let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
-        let start = place("start", &self.start)?;
-        Ok(Some(ScenarioRequest {
-            source: given(&self.scenario),
-            start: start.map(|(position, yaw_rad)| Pose { position, yaw_rad: yaw_rad.unwrap_or(0.0) }),
-            goal: place("goal", &self.goal)?.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }),
-            route: given(&self.route).map(PathBuf::from),
-        }))
-    }
-}
-
-fn place(name: &str, text: &str) -> Result<Option<(Point, Option<f64>)>> {
-    let number = |part: &str| part.trim().parse().ok().filter(|number: &f64| number.abs() < 1e8);
-    match text.split(',').map(number).collect::<Option<Vec<f64>>>().as_deref() {
-        Some(&[x, y]) => Ok(Some((Point::new(x, y), None))),
-        Some(&[x, y, yaw_rad]) => Ok(Some((Point::new(x, y), Some(yaw_rad)))),
-        _ if text.is_empty() => Ok(None),
-        _ => bail!("`{name}` must be X,Y or X,Y,YAW, not {text:?}"),
+        let place = |name: &str, text: &String| {
+            let place = given(text).map(|text| ScenarioRequest::parse_place(&text)).transpose();
+            place.map_err(|_| anyhow!("`{name}` must be X,Y or X,Y,YAW, not {text:?}"))
+        };
+        let (start, goal) = (place("start", &self.start)?, place("goal", &self.goal)?);
+        Ok(Some(ScenarioRequest::new(
+            given(&self.scenario),
+            start,
+            goal,
+            given(&self.route).map(PathBuf::from),
+        )))
     }
 }
 

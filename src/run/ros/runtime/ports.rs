@@ -52,6 +52,9 @@ type Flag = Rc<Cell<bool>>;
 /// Gets a message's serialized bytes.
 type RawHandler<N> = Rc<dyn Fn(&mut N, &mut Topics, &Channel, Vec<u8>)>;
 
+/// Hands the node one waiting message, if there is one.
+type Deliver<N> = Box<dyn FnMut(&mut N, &mut Topics) -> Option<()>>;
+
 /// For requests that need not be held back.
 pub(super) fn at_once<M>(_: &Topics, _: &M) -> bool {
     true
@@ -60,8 +63,7 @@ pub(super) fn at_once<M>(_: &Topics, _: &M) -> bool {
 struct Input<N> {
     /// Set to end the subscription.
     is_closed: Flag,
-    /// Hands the node one waiting message, if there is one.
-    deliver: Box<dyn FnMut(&mut N, &mut Topics) -> Option<()>>,
+    deliver: Deliver<N>,
 }
 
 /// A best-effort subscription to a bulky topic. It is open only while its reliable twin hears nothing.

@@ -13,6 +13,7 @@ const CONTROLLERS = {
   retreat: ["Fear", "reflex"],
   dvs_reflex: ["Event camera", "reflex"],
   openspace: ["Avoider", "reflex"],
+  custom_reflex: ["Custom", "reflex"],
   follower: ["Driving", "driving"],
   idle: ["Ready", ""],
 };
@@ -38,9 +39,10 @@ export function say(id, text) {
 
 /** @param {State} state */
 export function showPanels(state) {
-  const [name, colour] = CONTROLLERS[state.controller] ?? [state.controller, ""];
   const { pose, mission } = state;
-  element("banner").className = mission.state === "failed" && state.controller === "idle" ? "halted" : colour;
+  const hasFailed = mission.state === "failed" && state.controller === "idle";
+  const [name, colour] = hasFailed ? ["Failed", "halted"] : (CONTROLLERS[state.controller] ?? [state.controller, ""]);
+  element("banner").className = colour;
   say("controller", name);
   const ending = { failed: mission.reason, arrived: "arrived" }[mission.state];
   say("reason", (state.controller === "idle" && ending) || state.reason);

@@ -36,6 +36,7 @@ impl Discovery {
     pub fn open() -> Result<Self> {
         let words = std::env::args().map(CString::new).collect::<Result<Vec<_>, _>>()?;
         let pointers: Vec<*const c_char> = words.iter().map(|word| word.as_ptr()).collect();
+        let (name, namespace) = (c"doctor_probe".as_ptr(), c"".as_ptr());
         // SAFETY: rcl copies the words and the options, and the boxes keep the context and the node in place.
         unsafe {
             let mut context = Box::new(rcl_get_zero_initialized_context());
@@ -45,13 +46,7 @@ impl Discovery {
             ensure!(
                 rcl_init_options_init(&mut options, rcutils_get_default_allocator()) == OK
                     && rcl_init(pointers.len() as i32, pointers.as_ptr(), &options, &mut *context) == OK
-                    && rcl_node_init(
-                        &mut *node,
-                        c"doctor_probe".as_ptr(),
-                        c"".as_ptr(),
-                        &mut *context,
-                        &node_options
-                    ) == OK,
+                    && rcl_node_init(&mut *node, name, namespace, &mut *context, &node_options) == OK,
                 "cannot make a node to list the topics"
             );
             Ok(Self(node, context))

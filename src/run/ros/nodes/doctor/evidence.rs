@@ -37,10 +37,8 @@ impl Evidence {
         let lag_s = if stamp == Time::ZERO { 0.0 } else { now.seconds_since(stamp) };
         let (first, count, flaw) =
             self.streams.remove(topic).map_or((now, 0, None), |old| (old.first, old.count, old.flaw));
-        self.streams.insert(
-            topic.to_owned(),
-            Stream { first, last: now, count: count + 1, frame, child_frame, lag_s, flaw },
-        );
+        let stream = Stream { first, last: now, count: count + 1, frame, child_frame, lag_s, flaw };
+        self.streams.insert(topic.to_owned(), stream);
     }
 
     pub fn on_message(&mut self, message: Message) {

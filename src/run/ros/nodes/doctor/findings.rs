@@ -104,20 +104,14 @@ impl<'a> Findings<'a> {
         };
         let rate_hz = stream.rate_hz(self.now);
         if let Some(flaw) = &stream.flaw {
-            self.problem(
-                format!("A message on {name} is unusable: {flaw}."),
-                "Check that driver's settings.",
-            );
+            let what = format!("A message on {name} is unusable: {flaw}.");
+            self.problem(what, "Check that driver's settings.");
         } else if rate_hz < least_hz {
-            self.problem(
-                format!("{name} comes at {rate_hz:.1} Hz."),
-                format!("Raise its driver's rate above {least_hz:.1} Hz."),
-            );
+            let what = format!("{name} comes at {rate_hz:.1} Hz.");
+            self.problem(what, format!("Raise its driver's rate above {least_hz:.1} Hz."));
         } else if self.now.seconds_since(stream.last) > 3.0 / least_hz.min(rate_hz) {
-            self.problem(
-                format!("{name} came, and then fell silent."),
-                "Check that driver's log and its sensor's cable.",
-            );
+            let what = format!("{name} came, and then fell silent.");
+            self.problem(what, "Check that driver's log and its sensor's cable.");
         } else {
             self.found.push(Finding::Good(format!("{name} comes at {rate_hz:.1} Hz.")));
         }
@@ -152,10 +146,8 @@ impl<'a> Findings<'a> {
 
         let tilt_deg = felt_mps2.angle(&Vector3::z()).to_degrees();
         if !GRAVITY_MPS2.contains(&felt_mps2.norm()) {
-            self.problem(
-                format!("The IMU feels gravity as {:.1}, not 9.8.", felt_mps2.norm()),
-                "Its driver must give m/s², not g, and must leave gravity in.",
-            );
+            let what = format!("The IMU feels gravity as {:.1}, not 9.8.", felt_mps2.norm());
+            self.problem(what, "Its driver must give m/s², not g, and must leave gravity in.");
         } else if tilt_deg > MOST_TILT_DEG {
             self.problem(
                 format!("By the IMU, gravity is {tilt_deg:.0}° off the base's vertical."),
@@ -192,10 +184,8 @@ impl<'a> Findings<'a> {
         let fields_t = &self.evidence.fields_t;
         let Some(field_t) = mean(fields_t.iter().copied()).map(|field_t| field_t.norm()) else { return };
         if fields_t.len() >= 5 && fields_t.iter().all(|reading_t| *reading_t == fields_t[0]) {
-            self.problem(
-                "The compass is frozen: all its readings are the same.",
-                "Restart its driver, or set localizer.compass to none.",
-            );
+            let what = "The compass is frozen: all its readings are the same.";
+            self.problem(what, "Restart its driver, or set localizer.compass to none.");
         } else if !FIELD_T.contains(&field_t) {
             self.problem(
                 format!("The compass measures {:.0} µT, and the earth's field is 25 to 65.", field_t * 1e6),
@@ -211,10 +201,8 @@ impl<'a> Findings<'a> {
         let (odom_frame, base_frame) = (&self.config.ros.odom_frame, &self.config.ros.base_frame);
         let child = stream.child_frame.trim_start_matches('/');
         if stream.frame != *odom_frame {
-            self.problem(
-                format!("The odometry is in the frame {:?}.", stream.frame),
-                "Set ros.odom_frame to that.",
-            );
+            let what = format!("The odometry is in the frame {:?}.", stream.frame);
+            self.problem(what, "Set ros.odom_frame to that.");
         } else if !self.connects(odom_frame, base_frame) {
             let elsewhere = self.discovery.published_as("tf2_msgs/msg/TFMessage").join(", ");
             self.problem(
@@ -271,39 +259,28 @@ impl<'a> Findings<'a> {
         let mut listeners = self.discovery.subscribers("cmd_vel");
         listeners.retain(|listener| !OWN_LISTENERS.iter().any(|own| listener.node.ends_with(own)));
         if listeners.is_empty() {
-            self.problem(
-                format!("Nobody listens to {name}."),
-                "Start the base's driver, or remap cmd_vel to its topic.",
-            );
+            let what = format!("Nobody listens to {name}.");
+            self.problem(what, "Start the base's driver, or remap cmd_vel to its topic.");
         }
         for Endpoint { node, kind, is_latched } in listeners {
             if kind != ours {
-                self.problem(
-                    format!("{node} reads {name} as a {kind}, and the arbiter sends a {ours}."),
-                    format!("Set ros.stamped_cmd_vel to {}.", !is_stamped),
-                );
+                let what = format!("{node} reads {name} as a {kind}, and the arbiter sends a {ours}.");
+                self.problem(what, format!("Set ros.stamped_cmd_vel to {}.", !is_stamped));
             } else if is_latched {
-                self.problem(
-                    format!("{node} asks for {name} with a transient local QoS."),
-                    "Make it volatile.",
-                );
+                let what = format!("{node} asks for {name} with a transient local QoS.");
+                self.problem(what, "Make it volatile.");
             } else {
                 self.found.push(Finding::Good(format!("{node} listens to {name}.")));
             }
         }
         for Endpoint { node, .. } in self.discovery.publishers("cmd_vel") {
             if !node.ends_with("/arbiter") {
-                self.problem(
-                    format!("{node} also publishes {name}."),
-                    "Stop it, or put a twist_mux before the base.",
-                );
+                let what = format!("{node} also publishes {name}.");
+                self.problem(what, "Stop it, or put a twist_mux before the base.");
             }
         }
-        let lag_s = ["odom", "imu/data"]
-            .iter()
-            .find_map(|topic| self.evidence.streams.get(*topic))
-            .map(|stream| stream.lag_s);
-        if let Some(lag_s) = lag_s.filter(|lag_s| lag_s.abs() > MOST_LAG_S) {
+        let stream = ["odom", "imu/data"].iter().find_map(|topic| self.evidence.streams.get(*topic));
+        if let Some(lag_s) = stream.map(|stream| stream.lag_s).filter(|lag_s| lag_s.abs() > MOST_LAG_S) {
             self.problem(
                 format!("The robot's stamps are {:.1} s {} this computer's clock.", lag_s.abs(), if lag_s > 0.0 { "behind" } else { "ahead of" }),
                 "Keep the clocks together with chrony, or set use_sim_time in a simulator. A base drops commands that seem old.",
@@ -313,10 +290,8 @@ impl<'a> Findings<'a> {
             self.note("The emergency stop is pressed.");
         }
         if !self.evidence.base_fault.is_empty() {
-            self.problem(
-                format!("The base says: {}.", self.evidence.base_fault),
-                "See its page in the manual.",
-            );
+            let what = format!("The base says: {}.", self.evidence.base_fault);
+            self.problem(what, "See its page in the manual.");
         }
     }
 }

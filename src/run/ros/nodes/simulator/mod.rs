@@ -35,6 +35,7 @@ struct SimulatorNode<P> {
     clock: r2r::Publisher<Clock>,
     options: SimulatorOptions,
     pace: Pace,
+    is_tick_due: bool,
     /// Or the verdict, once the run has been judged.
     judge: Result<Judge, Exit>,
     /// A mission of the scenario with its order's number, until the navigator has answered.
@@ -53,6 +54,13 @@ pub(super) fn run<P: Plant>(name: &str) -> ExitCode {
 }
 
 impl<P: Plant> Node for SimulatorNode<P> {
+    fn catch_up(&mut self, topics: &mut Topics) {
+        if self.is_tick_due && self.pace.may_tick(self.simulator.now(), self.pending_order.is_some()) {
+            self.is_tick_due = false;
+            self.tick(topics);
+        }
+    }
+
     fn health(&self) -> Health {
         let collisions = self.simulator.collisions();
         let health =
@@ -108,10 +116,11 @@ impl<P: Plant> SimulatorNode<P> {
                 SetBool::Response { success: true, message: String::new() }
             })?;
         }
-        ports.every_real(STRIDE.as_secs_f64() / options.real_time_factor, Self::tick);
+        ports.every_real(STRIDE.as_secs_f64() / options.real_time_factor, |node, _| node.is_tick_due = true);
         Ok(Self {
             plant,
             has_plant_failed: false,
+            is_tick_due: false,
             simulator,
             drivers,
             clock: ports.publisher("/clock", r2r::QosProfile::default().keep_last(1))?,
@@ -154,9 +163,6 @@ impl<P: Plant> SimulatorNode<P> {
     }
 
     fn tick(&mut self, topics: &mut Topics) {
-        if !self.pace.may_tick(self.simulator.now(), self.pending_order.is_some()) {
-            return;
-        }
         let readings = match self.plant.stride(&mut self.simulator, STRIDE) {
             Ok(readings) => self.simulator.spoil(readings),
             Err(error) => {

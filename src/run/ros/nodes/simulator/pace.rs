@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 pub(super) const STRIDE: Duration = Duration::from_millis(20);
 /// A node that is silent for this long has died, and time goes on without it.
 const PATIENCE: Duration = Duration::from_secs(1);
+/// An answer that overtakes the clock's message bears the last cycle's stamp, so none is awaited for long.
+const CYCLE_PATIENCE: Duration = Duration::from_millis(100);
 /// These come in every control cycle, and the next only while the robot drives.
 pub(super) const ALWAYS: [Topic; 4] =
     [Topic::Pose, Topic::Vibration, Topic::Cues, Topic::Reflex(Reflex::Dvs)];
@@ -18,6 +20,7 @@ pub(super) const DRIVING: [Topic; 4] =
 
 pub(super) struct Pace {
     greatest_lag_s: f64,
+    cycle: Schedule,
     /// By topic: the newest stamp, and when it came.
     beats: HashMap<Topic, (Time, Instant)>,
     /// Each `None` until its node has been heard.
@@ -30,16 +33,15 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(control_period: Duration) -> Self {
-        let greatest_lag_s = (2 * control_period + STRIDE).as_secs_f64();
-        let real_time = Schedule::every(STRIDE.as_secs_f64());
         Self {
-            greatest_lag_s,
+            greatest_lag_s: (2 * control_period + STRIDE).as_secs_f64(),
+            cycle: Schedule::every(control_period.as_secs_f64()),
             beats: HashMap::new(),
             has_pose: None,
             leg: None,
             has_arbiter: false,
             planned_leg: None,
-            real_time,
+            real_time: Schedule::every(STRIDE.as_secs_f64()),
         }
     }
 
@@ -51,7 +53,10 @@ impl Pace {
             Message::Plan(plan) => self.planned_leg = Some(plan.leg_id),
             _ => {}
         }
-        self.beats.insert(message.topic(), (stamp, Instant::now()));
+        // A sender whose stamp stands still is not catching up.
+        if self.beats.get(&message.topic()).is_none_or(|(last, _)| *last != stamp) {
+            self.beats.insert(message.topic(), (stamp, Instant::now()));
+        }
         let is_driving = self.driven_leg().is_some();
         self.beats.retain(|topic, _| ALWAYS.contains(topic) || (is_driving && DRIVING.contains(topic)));
     }
@@ -65,10 +70,13 @@ impl Pace {
     pub fn may_tick(&mut self, simulated: Time, is_ordering: bool) -> bool {
         let is_planning = self.driven_leg().is_some_and(|leg| self.planned_leg != Some(leg.id));
         let may_hurry = self.is_stack_up() && !is_ordering && !is_planning;
-        let lags = |(stamp, heard): &(Time, Instant)| {
-            simulated.seconds_since(*stamp) > self.greatest_lag_s && heard.elapsed() < PATIENCE
+        // What steers the robot must answer each cycle before time goes on, as it does in real time.
+        let lags = |(topic, (stamp, heard)): (&Topic, &(Time, Instant))| {
+            let is_behind = DRIVING.contains(topic) && self.cycle.beat(*stamp) < self.cycle.beat(simulated);
+            (is_behind && heard.elapsed() < CYCLE_PATIENCE)
+                || (simulated.seconds_since(*stamp) > self.greatest_lag_s && heard.elapsed() < PATIENCE)
         };
-        !self.beats.values().any(lags) && (may_hurry || self.real_time.take(system_time()))
+        !self.beats.iter().any(lags) && (may_hurry || self.real_time.take(system_time()))
     }
 
     fn driven_leg(&self) -> Option<Leg> {
