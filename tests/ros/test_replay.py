@@ -41,7 +41,8 @@ def test_an_emergency_stop_and_a_cut_sensor_replay(stack: Stack, client: Client,
     scenario, file, robot = tmp_path / "field.yaml", tmp_path / "run.mcap", Nodes(stack, client)
     scenario.write_text("{start: [0, 0], goals: [[300, 0]], config: lidar}")
     stack.start("recorder", {"scenario": str(scenario), "file": str(file), "use_sim_time": True})
-    robot.start(scenario)
+    # In real time, as on a robot: at eight times that, one hiccup of the middleware outlasts the whole run.
+    stack.simulate({"scenario": str(scenario)}, real_time_factor=1.0)
     client.wait_for_nodes(*stack.processes)
     robot.wait_for_controller("idle")
     robot.drive_off()
@@ -54,7 +55,7 @@ def test_an_emergency_stop_and_a_cut_sensor_replay(stack: Stack, client: Client,
     robot.enable("lidar", True)
     robot.wait_for_motion()
     robot.order("cancel")
-    robot.let_pass(2)
+    robot.let_pass(3)
     assert stack.stop("recorder", signal.SIGINT) == 0
 
     replayed = replay(file)

@@ -8,38 +8,41 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
 const CHUNK_S: f64 = 1.0;
 
 pub(crate) struct BagWriter {
     path: PathBuf,
-    writer: mcap::Writer<BufWriter<File>>,
-    file: File,
+    writer: mcap::Writer<BufWriter<Arc<File>>>,
+    file: Arc<File>,
     channels: HashMap<String, u16>,
     flushed: Time,
-    /// Whether each chunk waits for the disk.
-    pub is_synced: bool,
 }
 
 impl BagWriter {
     /// It overwrites nothing.
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let file = File::create_new(path).map_err(|error| refusal(path, error))?;
+        let file = Arc::new(File::create_new(path).map_err(|error| refusal(path, error))?);
         let options = mcap::WriteOptions::new()
             .profile("ros2")
             .library("spikenav")
             .disable_seeking(true)
             .compression_threads(0);
-        let sink = BufWriter::new(file.try_clone().map_err(|error| refusal(path, error))?);
-        let writer = options.create(sink).map_err(|error| refusal(path, error))?;
-        Ok(Self {
-            path: path.to_owned(),
-            writer,
-            file,
-            channels: HashMap::new(),
-            flushed: Time::ZERO,
-            is_synced: false,
-        })
+        let writer =
+            options.create(BufWriter::new(Arc::clone(&file))).map_err(|error| refusal(path, error))?;
+        Ok(Self { path: path.to_owned(), writer, file, channels: HashMap::new(), flushed: Time::ZERO })
+    }
+
+    /// Forces the file to the disk once a second. A thread does it, or a slow disk would falsify the messages' times.
+    pub fn keep_synced(&self) {
+        let file = Arc::clone(&self.file);
+        std::thread::spawn(move || {
+            while Arc::strong_count(&file) > 1 && file.sync_data().is_ok() {
+                std::thread::sleep(Duration::from_secs_f64(CHUNK_S));
+            }
+        });
     }
 
     /// `message` is serialized CDR. A `latched` topic keeps so many messages for a listener that comes late.
@@ -77,9 +80,6 @@ impl BagWriter {
         if now.seconds_since(self.flushed).abs() >= CHUNK_S {
             self.flushed = now;
             self.writer.flush()?;
-            if self.is_synced {
-                self.file.sync_data()?;
-            }
         }
         Ok(())
     }

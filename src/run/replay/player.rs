@@ -77,7 +77,8 @@ impl Player {
         let datum = setup.config.datum();
         let mut graph = Lockstep::new(&Graph::standard(), setup)?;
         graph.replaced.extend(recorded_topics.contains(&Topic::Command).then_some(Topic::Command));
-        if is_unchanged && clock != Clock::Lockstep && recorded_topics.contains(&Topic::Leg) {
+        let has_plans = chosen.iter().any(|(_, channel)| channel.name == "leg_plan");
+        if is_unchanged && clock != Clock::Lockstep && has_plans {
             graph.replaced.extend(STOOD_IN_FOR);
         }
         let vibration_onsets_s = recorded_topics.contains(&Topic::Imu).then(Vec::new);

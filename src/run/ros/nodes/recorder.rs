@@ -1,5 +1,6 @@
 //! The `recorder` node: the robot's sensors and what the stack made of them, in one MCAP file.
 
+use crate::formats::recording::BagWriter;
 use crate::msg::{Health, Topic};
 use crate::run::recording::{Recorder, recorded_channels};
 use crate::run::ros::runtime::{self, Exit, Node, Parameters, Ports, Topics};
@@ -59,8 +60,8 @@ fn start(ports: &mut Ports<RecorderNode>, parameters: &Parameters<RecorderOption
         [wanted.to_owned()].into_iter().chain(numbered).find(|file| !file.exists()).unwrap_or_default();
     let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let (setup, _) = Setup::load(config, &["map", "memory"])?;
-    let mut recorder = Recorder::create(&file, name, &setup, None, common.use_sim_time)?;
-    recorder.bag.iter_mut().for_each(|bag| bag.is_synced = true);
+    let recorder = Recorder::create(&file, name, &setup, None, common.use_sim_time)?;
+    recorder.bag.iter().for_each(BagWriter::keep_synced);
     tracing::info!("recording to {}", file.display());
     Ok(RecorderNode { file, recorder: Some(recorder), last_map: Vec::new() })
 }
