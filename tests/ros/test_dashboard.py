@@ -73,6 +73,8 @@ def test_a_tapped_goal_is_driven_and_stop_holds(
     wait_for_text(client, browser, "controller", "No connection")
     stack.restart("dashboard")
     wait_for_text(client, browser, "controller", "Stopped")
+    # The button learns of the Stop on another topic than the banner. Until then, a press is one more Stop.
+    wait_for_text(client, browser, "stop", "Hold to release")
     browser.press("#stop")
     client.wait_for_controller("paused")
     browser.lift()
