@@ -214,6 +214,17 @@ fn a_sonar_on_a_turning_head_is_placed_as_it_was_at_its_stamp() {
 }
 
 #[test]
+fn a_bad_transform_is_refused_and_the_rest_of_its_batch_is_kept() {
+    let edge = |child, x| -> ros::TransformStamped {
+        geometry::transform_message(Header::new(NOW, "map"), child, <Pose>::new(x, 0.0, 0.0))
+    };
+    let (mut rig, transforms) = (Rig::new(), vec![edge("moon", f64::NAN), edge("gate", 1.0)]);
+    assert!(rig.read(&Channel::TF_STATIC, ros::TfMessage { transforms }).is_err());
+    let is_placed = |frame| rig.0.transforms.lookup(NOW, "map", frame, Time::ZERO).is_ok();
+    assert_eq!(["gate", "moon", ""].map(is_placed), [true, false, false]);
+}
+
+#[test]
 fn a_grid_of_the_wrong_size_is_refused() {
     let mut grid =
         ros::OccupancyGrid { header: Header::new(NOW, "map"), data: vec![0; 6], ..Default::default() };
