@@ -12,6 +12,7 @@
   <arg name="dashboard" default="" description="Serve the operator's page on this address, such as 127.0.0.1"/>
   <arg name="record" default="" description="An MCAP file to record to"/>
   <arg name="doctor" default="false" description="Drive nothing: only check the robot, and say what to mend"/>
+  <arg name="in_motion" default="false" description="With doctor: it then asks you to drive a little, and checks signs, units, offsets and delays"/>
   <arg name="respawn" default="true" description="Restart a node that dies, up to 20 times"/>
   <arg name="host" default="both" description="On two computers: which of them this is">
     <choice value="both"/>
@@ -28,7 +29,9 @@
     <set_parameter name="memory.file" value="$(var memory)" unless="$(equals _$(var memory) _)"/>
     <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 
-    <node if="$(var doctor)" pkg="spikenav" exec="doctor" output="screen" on_exit="shutdown"/>
+    <node if="$(var doctor)" pkg="spikenav" exec="doctor" output="screen" on_exit="shutdown">
+      <param name="in_motion" value="$(var in_motion)"/>
+    </node>
     <node unless="$(equals _$(var dashboard) _)" pkg="spikenav" exec="dashboard" output="screen"
           respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20">
       <param name="dashboard.address" value="$(var dashboard)" type="str"/>

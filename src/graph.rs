@@ -17,12 +17,12 @@ impl Graph {
         // Within a cycle they step from the top, so that a pose becomes a command without delay.
         let rows = vec![
             Row::built_in("localizer", localizer::new)
-                .reads(&["localizer", "datum", "robot.control_rate_hz", "ros"])
-                .hears(&[Fix, Imu, MagneticField, Odometry, Command])
+                .reads(&["localizer", "datum", "robot.width_m", "robot.control_rate_hz", "ros"])
+                .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Command])
                 .hears_if(Obstacles, |config| config.localizer.uses_scans())
-                .publishes(&[Pose, Datum, Transform]),
+                .publishes(&[Pose, Datum, Transform, Sensors, CostSample]),
             Row::built_in("navigator", navigator::new)
-                .reads(&["navigator", "datum", "robot.control_rate_hz", "robot.max_speed_mps", "ros"])
+                .reads(&["navigator", "follower.waypoint_tolerance_m", "datum", "robot", "ros"])
                 .hears(&[Goal, Order, EmergencyStop, OperatorStop, Datum, Pose, Plan, Steering, Decision])
                 .hears(&[MissionBackup, Restrictions])
                 .publishes(&[Leg, MissionStatus, OrderResult, Mission, RestrictionsBackup]),
@@ -42,11 +42,11 @@ impl Graph {
                 .reads(&["planner", "obstacles", "learning", "memory", "map", "datum", "robot", "ros"])
                 .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest])
                 .hears_if(Map, |config| config.map.file.is_empty())
-                .publishes(&[Plan, PathResult, OrderResult, SharedCost])
+                .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles])
                 .publishes(&[Layer(Grid::Costs), Layer(Grid::Wave), Layer(Grid::Learned)]),
             Row::built_in("waypoint_follower", waypoint_follower::new)
-                .reads(&["follower", "robot", "ros"])
-                .hears(&[Leg, Plan, Pose, Obstacles])
+                .reads(&["follower", "arbiter.guard_margin_m", "robot", "ros"])
+                .hears(&[Leg, Plan, Pose, Obstacles, MappedObstacles])
                 .publishes(&[Steering]),
             Row::built_in("openspace_avoider", openspace_avoider::new)
                 .reads(&["openspace", "robot", "ros"])
@@ -54,14 +54,14 @@ impl Graph {
                 .publishes(&[Reflex(Override::Openspace), DirectionScores, Spikes]),
             Row::built_in("dvs_avoider", dvs_avoider::new)
                 .reads(&["dvs", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"])
-                .hears(&[Events, Imu, Steering, Command])
+                .hears(&[Events, Imu, Sensors, Steering, Command])
                 .publishes(&[Reflex(Override::Dvs), Spikes]),
             Row::built_in("arbiter", arbiter::new)
                 .reads(&["arbiter", "navigator.patience_s", "robot", "ros"])
                 .hears(&[EmergencyStop, OperatorStop, BaseFault, Pose, Obstacles, Leg, Steering, Command])
                 .hears(&[Reflex(Override::Retreat), Reflex(Override::Dvs), Reflex(Override::Openspace)])
-                .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup])
-                .publishes(&[Command, Decision, MissionBackup, Restrictions]),
+                .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup, SafetyStop, MappedObstacles])
+                .publishes(&[Command, Decision, MissionBackup, Restrictions, Sensors]),
         ];
         Self { rows }
     }

@@ -24,6 +24,8 @@ pub(crate) struct Setup {
     pub full_name: String,
     /// Whether a behaviour may use a thread, so that the run no longer repeats exactly.
     pub may_use_threads: bool,
+    /// The robot does not move by these behaviours' commands, as in the replay of another stack's drive.
+    pub is_onlooker: bool,
 }
 
 impl Setup {

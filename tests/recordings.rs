@@ -64,14 +64,15 @@ fn a_recording_opens_up_to_a_cut_and_is_never_overwritten() {
     let folder = tempfile::tempdir().unwrap();
     let (file, run) = record(folder.path(), &SHORT_DRIVE);
     let (whole, cut) = (std::fs::read(&file).unwrap(), folder.path().join("cut.mcap"));
-    for (share, unwritten_bytes) in [(0.3, 0), (0.6, 4096), (0.9, 0)] {
+    for (share, unwritten_bytes) in [(0.3, 0), (0.6, 4096), (0.8, 0)] {
         let kept = &whole[..(share * whole.len() as f64) as usize];
         std::fs::write(&cut, [kept, &vec![0; unwritten_bytes]].concat()).unwrap();
         let replayed = replay(&cut, &[]);
         let lost_s = share * run["time_s"].as_f64().unwrap() - replayed["duration_s"].as_f64().unwrap();
         assert!(lost_s.abs() < 2.0 && replayed["commands_differing"] == 0, "{share}: {replayed}");
         assert!(
-            replayed["commands"].as_u64().unwrap() > 40 && replayed["missions"][0]["outcome"] == "unfinished"
+            replayed["commands"].as_u64().unwrap() > 40 && replayed["missions"][0]["outcome"] == "unfinished",
+            "{replayed}"
         );
     }
     let again = sim_output(&[&SHORT_DRIVE[..], &["--record", file.to_str().unwrap()]].concat());

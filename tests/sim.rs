@@ -112,7 +112,8 @@ fn awkward_robots_arrive_or_say_why_not() {
     );
     let creeping = run(&["robot.max_speed_mps=0.1", "sim.compass_rate_hz=0", "sim.gps_sigma_m=1.5"]);
     assert!(creeping["reached"] == true, "{creeping}");
-    assert!(run(&["sim.gps_latency_s=1.8"])["error"].as_str().unwrap().contains("late"));
+    let late = run(&["sim.gps_latency_s=1.8"]);
+    assert!(late["reached"] == true && late["goal_error_m"].as_f64().unwrap() < 0.3, "{late}");
     assert_eq!(run(&["arbiter.required_sensors=[scan]"])["error"], "fault: scan is silent");
 }
 

@@ -27,5 +27,5 @@ pub(super) fn fix(now: Time, line: &str) -> Result<Option<Option<Fix>>> {
     let sigma_m = hdop.map(|hdop| unit_sigma_m * f64::from(hdop));
     let place =
         gga.latitude.zip(gga.longitude).map(|(north_deg, east_deg)| GeoPoint::new(north_deg, east_deg));
-    Ok(Some(place.map(|place| Fix { stamp: now, place, sigma_m })))
+    Ok(Some(place.map(|place| Fix::new(now, place, sigma_m))))
 }

@@ -94,10 +94,10 @@ impl Phone {
         ensure!(!location.is_cached && !lateness.was_last(sent_s), "it is a cached fix");
         let age_s = lateness.age_s(now, sent_s);
         ensure!(age_s < OLDEST_FIX_S, "it came {age_s:.1} s late");
-        Ok(Fix {
-            stamp: Time::from_seconds(now.seconds() - age_s),
-            place: GeoPoint::new(location.latitude, location.longitude),
-            sigma_m: location.accuracy.map(|radius_m| radius_m / RADIUS_PER_SIGMA).filter(|m| *m > 0.0),
-        })
+        Ok(Fix::new(
+            Time::from_seconds(now.seconds() - age_s),
+            GeoPoint::new(location.latitude, location.longitude),
+            location.accuracy.map(|radius_m| radius_m / RADIUS_PER_SIGMA).filter(|m| *m > 0.0),
+        ))
     }
 }

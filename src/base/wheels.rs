@@ -66,7 +66,7 @@ impl Encoders {
         (elapsed_s > 0.0 && speeds_mps.iter().all(is_plausible)).then(|| {
             let twist = Twist::of_wheels(wheels.unreverse(wheels.swap_sides(speeds_mps)), wheels.0.track_m);
             self.pose = self.pose.advanced(twist, elapsed_s);
-            WheelOdometry { pose: self.pose, twist }
+            WheelOdometry::new(self.pose, twist)
         })
     }
 }

@@ -3,6 +3,7 @@
 use crate::behaviour::{Behaviour, Context};
 use crate::drive::Arbiter;
 use crate::msg::{Controller, Decision, Health, KeptMission, Leg, Message, ReflexRequest, Restrictions};
+use crate::sense::SensorNews;
 use crate::setup::Setup;
 use crate::space::{Freshness, Schedule, Time, Twist};
 
@@ -30,19 +31,22 @@ pub(crate) struct State {
     scan_answered: Freshness,
     has_news: bool,
     idle_status: Schedule,
+    news: SensorNews,
     /// `None` before the first step.
     decision: Option<Decision>,
 }
 
-pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
+pub(crate) fn new(Setup { config, is_onlooker, .. }: &Setup) -> anyhow::Result<State> {
     let known_sensors = [&config.ros.scan_topics[..], &config.ros.range_topics].concat();
     if let Some(topic) = config.arbiter.required_sensors.iter().find(|topic| !known_sensors.contains(topic)) {
         anyhow::bail!(
             "`arbiter.required_sensors` names {topic}, which is not in `ros.scan_topics` or `ros.range_topics`"
         );
     }
+    let mut arbiter = Arbiter::new(&config.arbiter, &config.robot);
+    arbiter.is_onlooker = *is_onlooker;
     Ok(State {
-        arbiter: Arbiter::new(&config.arbiter, &config.robot),
+        arbiter,
         period_s: 1.0 / config.robot.control_rate_hz,
         known_sensors,
         restrictions: None,
@@ -55,6 +59,7 @@ pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
         scan_answered: Freshness::default(),
         has_news: false,
         idle_status: Schedule::every(IDLE_STATUS_PERIOD_S),
+        news: SensorNews::default(),
         decision: None,
     })
 }
@@ -66,7 +71,7 @@ impl Behaviour for State {
             Message::EmergencyStop(is_stopped) => {
                 self.has_news |= *is_stopped && !arbiter.restrictions().emergency_stop;
             }
-            Message::OperatorStop(_) => self.has_news = true,
+            Message::OperatorStop(_) | Message::SafetyStop(true) => self.has_news = true,
             Message::Obstacles(seen) => {
                 let is_due = self.leg.is_some() && !self.scan_answered.is_fresh(now, SHORTEST_SCAN_PERIOD_S);
                 if is_due && seen.cone_rad.is_none() {
@@ -110,17 +115,22 @@ impl Behaviour for State {
             let decision = self.arbiter.step(now);
             self.publish(now, decision, context);
         }
+        self.news.step(now, || self.arbiter.sensors(now)).into_iter().for_each(|news| context.publish(news));
     }
 
     fn health(&self) -> Health {
-        let Decision { controller, reason, .. } =
-            self.decision.clone().unwrap_or_else(|| standing("starting"));
-        let health = match controller {
-            Controller::Fault => Health::error(reason),
-            Controller::EmergencyStop => Health::warning(reason),
-            _ => Health::ok(reason),
+        let decision = self.decision.clone().unwrap_or_else(|| standing("starting"));
+        let health = match decision.controller {
+            Controller::Fault => Health::error(&decision.reason),
+            controller if controller == Controller::EmergencyStop || decision.is_hindered() => {
+                Health::warning(&decision.reason)
+            }
+            _ => Health::ok(&decision.reason),
         };
-        health.with("controller", controller.name()).with("implausible_inputs", self.arbiter.dropped)
+        (health
+            .with("controller", decision.controller.name())
+            .with("implausible_inputs", self.arbiter.dropped))
+        .with_sensors(&self.news.sensors)
     }
 
     fn stop(&mut self, now: Time, context: &mut Context) {

@@ -1,9 +1,10 @@
-//! Says in every cycle where the robot is, and places the odometry frame in the map.
+//! Says in every cycle where the robot is, places the odometry frame in the map, and measures slip.
 
 use crate::behaviour::{Behaviour, Context};
 use crate::config::RosSettings;
-use crate::drive::{Localizer, PoseSource};
+use crate::drive::{Localizer, PoseSource, SlipMeter};
 use crate::msg::{ChildFrame, Estimate, Health, Localization, Message};
+use crate::sense::SensorNews;
 use crate::setup::Setup;
 use crate::space::{Datum, GeoPoint, Time, flatten};
 
@@ -15,9 +16,11 @@ pub(crate) struct State {
     source: PoseSource,
     ros: RosSettings,
     first_step: Option<Time>,
-    is_imu_placed: bool,
     localization: Localization,
     published_datum: Option<Datum>,
+    news: SensorNews,
+    slip: SlipMeter,
+    half_width_m: f64,
 }
 
 pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
@@ -26,17 +29,16 @@ pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
         source: config.localizer.source,
         ros: config.ros.clone(),
         first_step: None,
-        is_imu_placed: false,
         localization: Err("it has only just started".to_owned()),
         published_datum: None,
+        news: SensorNews::default(),
+        slip: SlipMeter::default(),
+        half_width_m: config.robot.width_m / 2.0,
     })
 }
 
 impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, _: &mut Context) {
-        if let Message::Imu(imu) = message {
-            self.is_imu_placed = imu.is_placed;
-        }
         self.localizer.on_message(now, message);
     }
 
@@ -66,6 +68,14 @@ impl Behaviour for State {
         {
             self.publish_transform(now, estimate, context);
         }
+        if let Ok(estimate) = &localization {
+            let slips = self.slip.step(now, estimate, self.localizer.wheel_speed_mps(now), self.half_width_m);
+            slips.into_iter().for_each(|sample| context.publish(Message::CostSample(sample)));
+        }
+        self.news
+            .step(now, || self.localizer.sensors(now))
+            .into_iter()
+            .for_each(|news| context.publish(news));
         self.localization = localization;
     }
 
@@ -82,7 +92,13 @@ impl Behaviour for State {
             .with("last_fix_rejected_because", &fixes.why)
             .with("implausible_inputs", self.localizer.dropped)
             .with("compass_offset_deg", offset_deg.as_deref().unwrap_or("unknown"))
-            .with("imu_mounting", if self.is_imu_placed { "from tf" } else { "taken to be the base's axes" })
+            .with("antenna_x_m", format!("{:.3}", self.localizer.antenna().x))
+            .with("antenna_y_m", format!("{:.3}", self.localizer.antenna().y))
+            .with(
+                "imu_mounting",
+                if self.localizer.is_imu_placed { "from tf" } else { "taken to be the base's axes" },
+            )
+            .with_sensors(&self.news.sensors)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Takes orders, deals the mission out as legs, and keeps a copy of the arbiter's restrictions.
 
 use crate::behaviour::{Behaviour, Context};
-use crate::drive::Navigator;
+use crate::drive::{LookAhead, Navigator};
 use crate::msg::*;
 use crate::setup::Setup;
 use crate::space::{Schedule, Time};
@@ -33,7 +33,12 @@ pub(crate) struct State {
 
 pub(crate) fn new(Setup { config, route, first_leg_id, .. }: &Setup) -> anyhow::Result<State> {
     Ok(State {
-        navigator: Navigator::new(&config.navigator, config.datum(), *first_leg_id),
+        navigator: Navigator::new(
+            &config.navigator,
+            LookAhead::new(config.follower.waypoint_tolerance_m, &config.robot),
+            config.datum(),
+            *first_leg_id,
+        ),
         is_paused: false,
         is_emergency_stopped: false,
         restrictions: None,

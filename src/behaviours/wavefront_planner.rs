@@ -1,7 +1,7 @@
 //! Keeps a plan for the navigator's leg, learns what the ground costs, and draws its grids for viewers.
 
 use crate::behaviour::{Behaviour, Context};
-use crate::drive::PoseSource;
+use crate::drive::{FollowerRule, PoseSource};
 use crate::formats::MemoryPart;
 use crate::msg::*;
 use crate::plan::{Experience, Planner};
@@ -21,6 +21,8 @@ pub(crate) struct State {
     planned_leg: Option<u64>,
     last_failure: Option<PlanError>,
     last_map: Option<Raster>,
+    /// Whether the last outline may have had points. `None` in the paper's experiment, whose robot keeps no margin.
+    had_outline: Option<bool>,
     datum: Option<Datum>,
     /// Until it comes, the remembered cells have no place in the map frame.
     awaits_datum: bool,
@@ -58,6 +60,9 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
         planned_leg: None,
         last_failure: None,
         last_map: None,
+        had_outline: (config.planner.margin_m(&config.robot) > 0.0
+            && config.follower.rule != FollowerRule::Paper)
+            .then_some(true),
         datum: config.datum(),
         awaits_datum: is_kept && lacks_datum,
         sharing_as: (!config.ros.shared_costs_topic.is_empty()).then(|| setup.full_name.clone()),
@@ -77,9 +82,7 @@ impl Behaviour for State {
             Message::Obstacles(seen) => self.planner.on_obstacles(seen),
             Message::Pose(pose) => {
                 self.pose.set(now, pose.clone());
-                pose.iter()
-                    .filter(|_| !self.awaits_datum)
-                    .for_each(|estimate| self.planner.on_motion(now, estimate));
+                pose.iter().for_each(|estimate| self.on_motion(now, estimate, context));
             }
             Message::Leg(leg) => {
                 self.unanswered = Some(*leg);
@@ -156,6 +159,18 @@ impl Behaviour for State {
 }
 
 impl State {
+    fn on_motion(&mut self, now: Time, estimate: &Estimate, context: &mut Context) {
+        if !self.awaits_datum {
+            self.planner.on_motion(now, estimate);
+        }
+        if let Some(had_outline) = &mut self.had_outline
+            && let Some(points) = self.planner.renew_outline(estimate.pose.position)
+            && (std::mem::replace(had_outline, !points.is_empty()) || !points.is_empty())
+        {
+            context.publish(Message::MappedObstacles(points));
+        }
+    }
+
     /// Returns whether it is its leg's first.
     fn publish_plan(&mut self, plan: LegPlan, context: &mut Context) -> bool {
         let is_first = self.planned_leg.replace(plan.leg_id) != Some(plan.leg_id);

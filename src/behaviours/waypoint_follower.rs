@@ -14,7 +14,7 @@ pub(crate) struct State {
 }
 
 pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
-    let follower = Follower::new(&config.follower, &config.robot);
+    let follower = Follower::new(&config.follower, &config.robot, config.arbiter.guard_margin_m);
     Ok(State { follower, leg: None, unanswered: None, remaining_m: None })
 }
 
@@ -24,6 +24,7 @@ impl Behaviour for State {
             Message::Leg(leg) => self.leg = *leg,
             Message::Plan(plan) => self.follower.on_plan(plan),
             Message::Obstacles(seen) => self.follower.on_obstacles(seen),
+            Message::MappedObstacles(points) => self.follower.on_mapped(points),
             Message::Pose(pose) => {
                 (self.unanswered, self.remaining_m) = (pose.as_ref().ok().copied(), None);
                 context.step_now();
@@ -33,8 +34,10 @@ impl Behaviour for State {
     }
 
     fn step(&mut self, now: Time, context: &mut Context) {
-        if let (Some(estimate), Some(leg)) = (self.unanswered.take(), &self.leg) {
-            let steering = Steering { stamp: estimate.stamp, ..self.follower.step(now, leg, &estimate) };
+        let Some(estimate) = self.unanswered.take() else { return };
+        self.follower.on_pose(now, &estimate);
+        if let Some(leg) = &self.leg {
+            let steering = Steering { stamp: estimate.stamp, ..self.follower.step(leg, &estimate) };
             self.remaining_m = steering.remaining_m;
             context.publish(Message::Steering(steering));
         }

@@ -169,9 +169,11 @@ fn describe(run: &Figures) -> String {
     let Figures { scenario, seed, distance_m, time_s, .. } = run;
     let (collisions, pace, learning) =
         (collisions(run.collisions), time_s / run.wall_s, describe_learning(run));
+    let faulty = run.sensors.iter().filter(|(_, summary)| summary.state != "ok");
+    let sensors: String = faulty.map(|(topic, summary)| format!("\n  {topic} is {summary}")).collect();
     format!(
         "{scenario}, seed {seed}: {verdict} after {distance_m:.1} m in {time_s:.1} s, {collisions}{frechet} \
-         ({pace:.0}× real time){learning}"
+         ({pace:.0}× real time){sensors}{learning}"
     )
 }
 

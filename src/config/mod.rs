@@ -15,7 +15,7 @@ pub(crate) use base::Facing;
 pub(crate) use base::{Motor, MotorMode, PhoneSettings, RoboclawSettings};
 pub(crate) use dashboard::DashboardSettings;
 pub(crate) use ros::RosSettings;
-pub(crate) use sim::{Contact, SimSettings};
+pub(crate) use sim::{Contact, GpsErrors, SimSettings};
 
 use crate::avoid::{DvsSettings, EmulatorSettings, OpenspaceSettings};
 use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
@@ -137,6 +137,7 @@ impl Config {
                 "map.file" => &mut self.map.file,
                 "memory.file" => &mut self.memory.file,
                 "brightness.dictionary" => &mut self.brightness.dictionary,
+                "sim.gps_errors_file" => &mut self.sim.gps_errors_file,
                 _ => continue,
             };
             if !named.is_empty() {
@@ -211,6 +212,14 @@ impl Config {
         match &*self.brightness.dictionary {
             "" => Ok(Dictionary::default()),
             file => formats::read_dictionary(&at_home(file)),
+        }
+    }
+
+    /// The table that `sim.gps_errors_file` names; empty without one.
+    pub fn read_gps_errors(&self) -> Result<Vec<[f64; 3]>, Error> {
+        match &*self.sim.gps_errors_file {
+            "" => Ok(Vec::new()),
+            file => formats::read_gps_errors(&at_home(file)),
         }
     }
 

@@ -25,6 +25,9 @@ settings! {
         scan_mountings: Vec<f64> = Vec::new();
         /// The same for each sonar.
         range_mountings: Vec<f64> = Vec::new();
+        /// For a lidar that gives 0 or NaN where no echo comes back, and may start in an open field. Without it,
+        /// such a lidar counts as blind until it has had an echo.
+        blank_is_no_return: bool = false;
         /// Whether the camera nodes read `camera/image/compressed` instead of `camera/image`.
         compressed_image: bool = false;
         /// Whether `events` is a `dvs_msgs/EventArray` instead of an `event_camera_msgs/EventPacket`.

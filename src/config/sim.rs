@@ -11,6 +11,14 @@ choice! {
     }
 }
 
+choice! {
+    /// How the GPS's error moves.
+    pub(crate) enum GpsErrors {
+        GaussMarkov = "gauss_markov",
+        Field = "field",
+    }
+}
+
 settings! {
     /// The built-in simulator. The defaults are a Jackal with an RTK receiver.
     pub(crate) struct SimSettings {
@@ -35,18 +43,44 @@ settings! {
         time_limit_s: Option<f64> = None, 0.1..=1e9;
         /// Fixes per second; 0 for a robot without GPS.
         gps_rate_hz: f64 = 5.0, 0.0..=100.0;
-        /// The standard deviation per axis of the GPS's wandering error. The receiver reports it.
+        /// The standard deviation per axis of the GPS's wandering error.
         gps_sigma_m: f64 = 0.02, 0.0..=100.0;
         /// The correlation time of that error.
         gps_drift_s: f64 = 60.0, 0.01..=1e5;
         /// How old a fix is when it arrives.
         gps_latency_s: f64 = 0.1, 0.0..=2.0;
+        /// How much older still it is than its stamp says.
+        gps_unstamped_s: f64 = 0.0, 0.0..=2.0;
+        /// The accuracy that the receiver states, as a share of `gps_sigma_m`.
+        gps_stated_share: f64 = 1.0, 0.001..=100.0;
+        /// `field` errors are like those of real drives: they glide, come in bursts, and make steps.
+        gps_errors: GpsErrors = GpsErrors::GaussMarkov;
+        /// A table of a real receiver's errors, as seconds, metres east and metres north. It takes the place of
+        /// the model. Each seed begins at another row, and turns the errors another way.
+        gps_errors_file: String = String::new();
+        /// The standard deviation of the further error beside a tree or a wall that is over 2 m high. It is not stated.
+        gps_multipath_m: f64 = 0.0, 0.0..=100.0;
+        /// Whether the receiver has two antennas, and sends a heading with each fix.
+        has_dual_antenna: bool = false;
+        /// The standard deviation per axis by which the antenna is not where the robot is told. For the lidar, a tenth of it.
+        mounting_error_m: f64 = 0.0, 0.0..=10.0;
+        /// The standard deviation of the angles by which the IMU and the lidar are mounted askew.
+        mounting_error_deg: f64 = 0.0, 0.0..=45.0;
+        /// The standard deviation of the error in the wheels' size and the gyro's scale, as a share. The wheels of
+        /// the two sides differ by a quarter of it.
+        scale_error: f64 = 0.0, 0.0..=0.2;
+        /// How far the chassis pitches for each m/s² of acceleration. Rough ground rocks it too.
+        pitch_deg_per_mps2: f64 = 0.0, 0.0..=10.0;
+        /// How many of the drivers have a lasting fault, drawn for each seed.
+        driver_faults: u32 = 0, 0..=5;
         /// Compass readings per second; 0 for a robot without a compass.
         compass_rate_hz: f64 = 10.0, 0.0..=100.0;
         /// How far off the compass is.
         compass_bias_deg: f64 = 3.0, -180.0..=180.0;
         /// The standard deviation of one compass reading.
         compass_sigma_deg: f64 = 2.0, 0.0..=90.0;
+        /// The greatest further error, which iron on the robot adds at some headings.
+        compass_iron_deg: f64 = 0.0, 0.0..=90.0;
         /// IMU samples per second; 0 for a robot without an IMU.
         imu_rate_hz: f64 = 50.0, 0.0..=100.0;
         /// The standard deviation of the gyro's bias, which is drawn once per run.
@@ -69,6 +103,12 @@ settings! {
         lidar_x_m: f64 = 0.055, -10.0..=10.0;
         /// The standard deviation of one of its ranges.
         lidar_sigma_m: f64 = 0.01, 0.0..=1.0;
+        /// How high above the ground it is. It sees the ground when the chassis pitches.
+        lidar_height_m: f64 = 0.3, 0.01..=10.0;
+        /// Whether its head turns once for each scan, so that each beam has its own time. Otherwise a scan takes an instant.
+        lidar_sweeps: bool = false;
+        /// The mean count of false echoes in a scan, as from dust.
+        lidar_false_echoes: f64 = 0.0, 0.0..=1000.0;
         /// Where the sonars are on the base, as `[x, y, yaw, x, y, yaw, ...]`.
         sonars: Vec<f64> = Vec::new();
         /// Readings per second of each.

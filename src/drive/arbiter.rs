@@ -1,10 +1,11 @@
 //! The core of `arbiter`: the only source of `cmd_vel`. Picks by priority, then guards.
 
 use super::guard::{Guard, Sighting};
+use super::obedience::{Disobedience, Obedience};
 use super::watchdog::{CommandWatchdog, RangeSensorWatchdog, SensorFault};
 use crate::msg::{
     Controller, Decision, Leg, Localization, Message, Obstacles, Reflex, ReflexRequest, Refusal,
-    Restrictions, Steering, Topic,
+    Restrictions, SensorState, SensorStatus, Steering, Topic,
 };
 use crate::robot::RobotSettings;
 use crate::sense::Latest;
@@ -30,6 +31,8 @@ settings! {
 
 /// In m/s or rad/s: enough to change any scan.
 const MOVING: f64 = 0.02;
+/// So many false echoes in a scan are worth a word.
+const TELLING_FALSE_ECHOES: f64 = 1.0;
 
 /// A required input that is stale or invalid.
 #[derive(thiserror::Error, Debug)]
@@ -41,6 +44,8 @@ enum Fault<'a> {
     Rival,
     #[error("{0} {1}")]
     Sensor(&'a str, SensorFault<'a>),
+    #[error(transparent)]
+    Base(Disobedience),
     #[error("leg is silent: is the navigator running?")]
     NoLeg,
     #[error("steering is silent: is the waypoint_follower running?")]
@@ -63,6 +68,10 @@ pub(crate) struct Arbiter {
     /// Each is `None` until it has been heard or inherited.
     is_emergency_stopped: Option<bool>,
     is_operator_stopped: Option<bool>,
+    is_safety_stopped: bool,
+    obedience: Obedience,
+    /// The robot is not expected to follow its commands.
+    pub is_onlooker: bool,
     /// Why the base cannot drive; empty while it can.
     base_fault: String,
     localization: Latest<Localization>,
@@ -100,6 +109,8 @@ impl Arbiter {
             // A stop never times out. The two are kept apart, so that neither releases the other.
             Message::EmergencyStop(is_stopped) => self.is_emergency_stopped = Some(*is_stopped),
             Message::OperatorStop(is_stopped) => self.is_operator_stopped = Some(*is_stopped),
+            Message::SafetyStop(is_stopped) => self.is_safety_stopped = *is_stopped,
+            Message::MappedObstacles(points) => self.guard.surroundings.on_mapped(points),
             Message::BaseFault(cause) => self.base_fault.clone_from(cause),
             Message::Pose(pose) => self.localization.set(now, pose.clone()),
             Message::Steering(steering) if steering.twist.is_finite() => self.steering.set(now, *steering),
@@ -133,7 +144,10 @@ impl Arbiter {
     /// The navigator's heartbeat: its current leg, or `None` while there is none.
     pub fn on_leg(&mut self, now: Time, leg: Option<Leg>) {
         match (self.leg.last().copied().flatten(), leg) {
-            (None, Some(_)) => self.leg_began.mark(now),
+            (None, Some(_)) => {
+                self.leg_began.mark(now);
+                self.obedience = Obedience::default();
+            }
             (Some(_), None) => self.requests.values_mut().for_each(|request| request.is_muted = true),
             _ => {}
         }
@@ -166,13 +180,36 @@ impl Arbiter {
         if obstacles.cone_rad.is_none() && sensor.is_repeat(now, &obstacles.points, is_moving) {
             sensor.sighting.renew(now);
         } else {
-            sensor.sighting.set(now, self.guard.sight(now, obstacles.clone()));
+            sensor.sighting.set(now, self.guard.sight(now, obstacles));
         }
     }
 
     /// A range sensor's message that had to be refused. A sensor that sends only such stops the robot.
     fn on_refusal(&mut self, now: Time, topic: &str, cause: &Refusal) {
         self.range_sensors.entry(topic.to_owned()).or_default().refusal.set(now, cause.clone());
+    }
+
+    /// Of each range sensor that has been heard.
+    pub fn sensors(&self, now: Time) -> Vec<SensorStatus> {
+        let status = |(topic, sensor): (&String, &RangeSensorWatchdog)| {
+            let flaws = sensor.sighting.last().into_iter().flat_map(|sighting| &sighting.obstacles.flaws);
+            let mut findings: Vec<_> = flaws.map(|flaw| (SensorState::Corrected, flaw.to_string())).collect();
+            let count = self.guard.surroundings.false_echoes(topic);
+            if count > TELLING_FALSE_ECHOES {
+                let words = format!(
+                    "each scan has about {count:.0} false echoes nearby, as from rain, dust or sun, which are left out"
+                );
+                findings.push((SensorState::Corrected, words));
+            }
+            findings
+                .extend(sensor.fault(now, self.timeout_s).map(|fault| (SensorState::Ignored, fault.cause())));
+            SensorStatus::of(topic, findings)
+        };
+        let heard = self
+            .range_sensors
+            .iter()
+            .filter(|(_, sensor)| sensor.sighting.last().is_some() || sensor.refusal.last().is_some());
+        heard.map(status).collect()
     }
 
     /// What this arbiter has put on `cmd_vel`.
@@ -187,6 +224,10 @@ impl Arbiter {
         let timeout_s = self.timeout_s;
         let estimate = self.localization.estimate(now, timeout_s).ok();
         self.guard.track_motion(now, estimate, self.last_command, elapsed_s);
+        estimate
+            .filter(|_| elapsed_s > 0.0 && !self.is_onlooker)
+            .into_iter()
+            .for_each(|estimate| self.obedience.observe(self.last_command, estimate.twist, elapsed_s));
         self.requests.retain(|_, request| request.twist.fresh(now, timeout_s).is_some());
 
         // A second step at one instant decides anew, so the order in which its news came does not matter.
@@ -201,7 +242,9 @@ impl Arbiter {
             let limited = self.guard.limit(decision.command, self.ramp.0, self.ramp.1);
             let (command, objection) = self.guard.restrain(limited, &sightings);
             decision.command = command;
-            if let Some(objection) = objection {
+            if let Some(warning) = self.obedience.warning().filter(|_| command != Twist::ZERO) {
+                decision.reason = warning.to_string();
+            } else if let Some(objection) = objection {
                 let verb = if command == Twist::ZERO { "stopped" } else { "slowed" };
                 decision.reason = format!("{verb} by the guard: {objection}");
             }
@@ -218,6 +261,9 @@ impl Arbiter {
         }
         if self.is_emergency_stopped == Some(true) {
             return decide(Controller::EmergencyStop, Twist::ZERO, "emergency_stop is pressed");
+        }
+        if self.is_safety_stopped {
+            return decide(Controller::EmergencyStop, Twist::ZERO, "safety_stop is set");
         }
         let leg = self.leg.last().copied().flatten();
         if let Some(cause) = self.fault(now, leg.is_some()) {
@@ -278,6 +324,9 @@ impl Arbiter {
             if let Some(fault) = sensor.fault(now, timeout_s) {
                 return Some(Fault::Sensor(topic, fault));
             }
+        }
+        if let Some(disobedience) = self.obedience.hold() {
+            return Some(Fault::Base(disobedience));
         }
         if let Some(cause) = self.halts.values().next() {
             return Some(Fault::Reported(cause));

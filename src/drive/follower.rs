@@ -1,6 +1,6 @@
 //! The core of `waypoint_follower`: turns a plan into a wanted heading and speed.
 
-use super::manoeuvres::{Trail, TurnManoeuvre, turn_toward};
+use super::manoeuvres::{Manoeuvres, TurnManoeuvre};
 use crate::msg::{Estimate, Leg, LegPlan, Obstacles, Steering};
 use crate::robot::RobotSettings;
 use crate::sense::Surroundings;
@@ -68,7 +68,7 @@ struct Track {
     path: Path,
     station_m: f64,
     is_pivoting: bool,
-    /// See [`turn_toward`].
+    /// See [`Manoeuvres::turn_toward`].
     long_way: f64,
     /// Latched, so that GPS drift does not send the robot off again while it turns to face.
     is_at_goal: bool,
@@ -80,13 +80,14 @@ pub(crate) struct Follower {
     robot: RobotSettings,
     track: Option<Track>,
     surroundings: Surroundings,
-    trail: Trail,
+    manoeuvres: Manoeuvres,
 }
 
 impl Follower {
-    pub fn new(settings: &FollowerSettings, robot: &RobotSettings) -> Self {
-        let surroundings = Surroundings::new(robot);
-        Self { settings: settings.clone(), robot: robot.clone(), surroundings, ..Self::default() }
+    /// `margin_m` is the guard's.
+    pub fn new(settings: &FollowerSettings, robot: &RobotSettings, margin_m: f64) -> Self {
+        let (surroundings, manoeuvres) = (Surroundings::new(robot), Manoeuvres::new(robot, margin_m));
+        Self { settings: settings.clone(), robot: robot.clone(), surroundings, manoeuvres, ..Self::default() }
     }
 
     pub fn on_plan(&mut self, plan: &LegPlan) {
@@ -105,22 +106,26 @@ impl Follower {
         self.surroundings.on_obstacles(seen);
     }
 
-    /// Call with each new pose. Without a plan for this leg, it asks the robot to stand.
-    pub fn step(&mut self, now: Time, leg: &Leg, estimate: &Estimate) -> Steering {
-        let mut steering = Steering { leg_id: leg.id, ..Steering::default() };
+    pub fn on_mapped(&mut self, points: &[Point]) {
+        self.surroundings.on_mapped(points);
+    }
+
+    /// Call with each new pose, also without a mission: what is seen meanwhile counts when one begins.
+    pub fn on_pose(&mut self, now: Time, estimate: &Estimate) {
         self.surroundings.on_pose(now, estimate);
-        self.trail.extend(estimate.pose.position, estimate.twist.speed_mps);
+        self.manoeuvres.on_motion(estimate.pose.position, estimate.twist.speed_mps);
+    }
+
+    /// Call after [`Self::on_pose`]. Without a plan for this leg, it asks the robot to stand.
+    pub fn step(&mut self, leg: &Leg, estimate: &Estimate) -> Steering {
+        let mut steering = Steering { leg_id: leg.id, ..Steering::default() };
         if let Some(mut track) = self.track.take_if(|track| track.leg_id == leg.id && estimate.is_finite()) {
-            let has_room = match self.settings.rule {
+            match self.settings.rule {
                 FollowerRule::Pursuit => self.pursue(&mut track, leg, estimate, &mut steering),
-                FollowerRule::Paper => {
-                    self.steer_by_bearing(&mut track, estimate, &mut steering);
-                    true
-                }
-            };
-            if !track.is_at_goal && (leg.backs_out || !has_room) {
-                (steering.twist, steering.straight_m) =
-                    (self.trail.back_out(estimate.pose, &self.robot), 0.0);
+                FollowerRule::Paper => self.steer_by_bearing(&mut track, estimate, &mut steering),
+            }
+            if !track.is_at_goal && leg.backs_out {
+                (steering.twist, steering.straight_m) = (self.manoeuvres.back_out(estimate.pose), 0.0);
             }
             if !estimate.knows_heading() && !track.is_at_goal {
                 // A GPS gives the heading only while the robot drives.
@@ -133,8 +138,7 @@ impl Follower {
     }
 
     /// Pure pursuit: the arc through a point ahead on the path has curvature κ = 2·sin α / d.
-    /// Returns false if the robot must turn and has no room to.
-    fn pursue(&self, track: &mut Track, leg: &Leg, estimate: &Estimate, steering: &mut Steering) -> bool {
+    fn pursue(&mut self, track: &mut Track, leg: &Leg, estimate: &Estimate, steering: &mut Steering) {
         let pose = estimate.pose;
         // The lookahead grows with the position error, or each noisy fix would swing the steering.
         let lookahead_m = 0.6 * self.robot.length_m
@@ -147,13 +151,23 @@ impl Follower {
         if track.is_at_goal {
             steering.bearing_rad = leg.goal_yaw_rad.map_or(0.0, |yaw_rad| wrap_angle(yaw_rad - pose.yaw_rad));
             steering.arrived = steering.bearing_rad.abs() <= self.settings.yaw_tolerance_rad;
-            if !steering.arrived
-                && let TurnManoeuvre::OnTheSpot(angle_rad) =
-                    turn_toward(steering.bearing_rad, &self.surroundings, &self.robot, &mut track.long_way)
-            {
-                steering.twist = self.pivot(angle_rad);
+            if !steering.arrived {
+                steering.twist = match self.manoeuvres.turn_toward(
+                    steering.bearing_rad,
+                    &self.surroundings,
+                    &mut track.long_way,
+                ) {
+                    TurnManoeuvre::OnTheSpot(angle_rad) => self.pivot(angle_rad),
+                    // So short a shift leaves it at its goal, and shows it the ground behind.
+                    TurnManoeuvre::Shift(speed_mps)
+                        if speed_mps > 0.0 && remaining_m < self.tolerance_m(leg) =>
+                    {
+                        Twist::new(speed_mps / 2.0, 0.0)
+                    }
+                    _ => Twist::ZERO,
+                };
             }
-            return true;
+            return;
         }
         let (aim, gap_m) = self.aim(track, pose, lookahead_m.max(offset_m));
         let bearing_rad = pose.bearing_rad(aim);
@@ -162,7 +176,7 @@ impl Follower {
         track.is_pivoting =
             bearing_rad.abs() > if track.is_pivoting { PIVOT_UNTIL_RAD } else { PIVOT_FROM_RAD };
         if track.is_pivoting {
-            let turn = turn_toward(bearing_rad, &self.surroundings, &self.robot, &mut track.long_way);
+            let turn = self.manoeuvres.turn_toward(bearing_rad, &self.surroundings, &mut track.long_way);
             let is_arc_free = bearing_rad.abs() < PIVOT_FROM_RAD && gap_m > 0.0;
             match turn {
                 TurnManoeuvre::OnTheSpot(angle_rad) if angle_rad == bearing_rad => {
@@ -173,12 +187,18 @@ impl Follower {
                     (steering.twist, steering.straight_m) = (self.pivot(angle_rad), 0.0)
                 }
                 TurnManoeuvre::Shift(speed_mps) => {
-                    (steering.twist, steering.straight_m) = (Twist::new(speed_mps, 0.0), 0.0)
+                    (steering.twist, steering.straight_m) =
+                        (self.manoeuvres.make_room(Twist::new(speed_mps, 0.0)), 0.0)
                 }
-                TurnManoeuvre::NoRoom => return false,
+                // As a last resort it asks for the turn, so that the guard says what is in the way.
+                TurnManoeuvre::NoRoom => {
+                    let twist = self.manoeuvres.search_for_room(pose, &self.surroundings);
+                    (steering.twist, steering.straight_m) =
+                        (twist.unwrap_or_else(|| self.pivot(bearing_rad)), 0.0)
+                }
             }
             if track.is_pivoting {
-                return true;
+                return;
             }
         }
         let curvature_per_m =
@@ -190,7 +210,6 @@ impl Follower {
             .min(self.speed_before_gaps(track, pose))
             .min(self.speed_before_goal(remaining_m, leg));
         steering.twist = Twist::new(speed_mps, speed_mps * curvature_per_m);
-        true
     }
 
     fn tolerance_m(&self, leg: &Leg) -> f64 {
@@ -205,7 +224,7 @@ impl Follower {
     /// The lookahead point, and the footprint's clearance on the arc to it.
     fn aim(&self, track: &Track, pose: Pose, lookahead_m: f64) -> (Point, f64) {
         let mut best = (track.path.point_at(track.station_m + lookahead_m), f64::INFINITY);
-        if !self.surroundings.has_sensor() {
+        if self.surroundings.points().is_empty() && !self.surroundings.has_sensor() {
             return best;
         }
         best.1 = f64::NEG_INFINITY;

@@ -1,29 +1,40 @@
-//! The last check before the wheels: limits, the stopping path, and blind reversing.
+//! The last check before the wheels: limits, the stopping path, and ground that the robot cannot see.
 
 use crate::msg::{Estimate, Obstacles};
 use crate::robot::RobotSettings;
-use crate::sense::Surroundings;
+use crate::sense::{BlindSpot, Surroundings};
 use crate::space::{Base, Odom, Point, Pose, Time, Twist};
-use std::collections::VecDeque;
 
 /// The stopping path is checked at poses no farther apart than this.
 const CHECK_STEP_M: f64 = 0.03;
 /// A command that is unsafe is tried again on the same arc, this much slower.
-const SLOWDOWNS: [f64; 8] = [1.0, 0.85, 0.7, 0.55, 0.4, 0.25, 0.15, 0.05];
+const SLOWDOWNS: [f64; 7] = [0.85, 0.7, 0.55, 0.4, 0.25, 0.15, 0.05];
+/// Where only the swing of its rear holds a robot, it creeps on with this share of the turn.
+const STRAIGHTENINGS: [f64; 5] = [1.0, 0.4, 0.15, 0.05, 0.0];
+const CREEP_MPS: f64 = 0.2;
+/// A robot that finds itself at the margin beside something may creep on with half of that clearance, but no less than this.
+const TIGHTEST_M: f64 = 0.01;
+const SIDES: [f64; 2] = [-1.0, 1.0];
 /// Echoes from deeper inside the footprint are the robot's own masts and cables.
 const OWN_BODY_DEPTH_M: f64 = 0.03;
-
-/// Without a rear sensor, the robot may reverse only along its own recent trail, give or take the slack.
-const TRAIL_STEP_M: f64 = 0.05;
-const TRAIL_POINTS: usize = 120;
-const TRAIL_LIFE_S: f64 = 60.0;
-const TRAIL_SLACK_M: f64 = 0.08;
 
 /// Obstacles as they were sensed, with where the robot then was.
 pub(super) struct Sighting {
     pub obstacles: Obstacles,
     pub from: Pose<Odom>,
 }
+
+/// Why the guard has changed a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(super) enum Objection {
+    #[error("an obstacle is in the stopping path")]
+    Obstacle,
+    #[error(transparent)]
+    Blind(#[from] BlindSpot),
+}
+
+/// A point in the current base frame, with the clearance to keep from it.
+type Hazard = (Point<Base>, f64);
 
 #[derive(Default)]
 pub(super) struct Guard {
@@ -32,11 +43,10 @@ pub(super) struct Guard {
     /// Dead reckoning of its own, because the map pose may jump.
     pose: Pose<Odom>,
     twist: Twist,
-    trail: VecDeque<(Time, Pose<Odom>)>,
-    /// The distance driven forwards since the trail's last point, or since the last reversing.
-    advance_m: f64,
+    /// On each side that has something at the margin or within it: its clearance at first, and now.
+    neighbours_m: [Option<(f64, f64)>; 2],
     /// Remembered obstacles, since sonars miss echoes and all sensors have blind spots.
-    surroundings: Surroundings,
+    pub surroundings: Surroundings,
 }
 
 impl Guard {
@@ -44,7 +54,8 @@ impl Guard {
         Self { robot: robot.clone(), margin_m, surroundings: Surroundings::new(robot), ..Self::default() }
     }
 
-    pub fn sight(&mut self, now: Time, obstacles: Obstacles) -> Sighting {
+    pub fn sight(&mut self, now: Time, obstacles: &Obstacles) -> Sighting {
+        let obstacles = obstacles.deskewed(self.twist).into_owned();
         self.surroundings.on_obstacles(&obstacles);
         Sighting { from: self.pose.advanced(self.twist, obstacles.measured.seconds_since(now)), obstacles }
     }
@@ -54,15 +65,15 @@ impl Guard {
         let twist = estimate.map_or(command, |estimate| estimate.twist);
         estimate.into_iter().for_each(|estimate| self.surroundings.on_pose(now, estimate));
         (self.pose, self.twist) = (self.pose.advanced(twist, elapsed_s), twist);
-        // By distance, not by the speed's sign: noise at a standstill would add the slack again and again.
-        self.advance_m = (self.advance_m + twist.speed_mps * elapsed_s).max(0.0);
-        if self.advance_m >= TRAIL_STEP_M {
-            self.advance_m = 0.0;
-            self.trail.push_back((now, self.pose));
-        }
-        let is_old = |(when, _): &(Time, Pose<Odom>)| now.seconds_since(*when).abs() > TRAIL_LIFE_S;
-        while self.trail.len() > TRAIL_POINTS || self.trail.front().is_some_and(is_old) {
-            self.trail.pop_front();
+        for (side, neighbour_m) in SIDES.into_iter().zip(&mut self.neighbours_m) {
+            let beside =
+                self.surroundings.points().iter().filter(|point| point.x.abs() < self.robot.length_m / 2.0);
+            let gaps_m =
+                beside.map(|point| side * point.y - self.robot.width_m / 2.0).filter(|gap_m| *gap_m > 0.0);
+            let nearest_m =
+                gaps_m.reduce(f64::min).filter(|nearest_m| *nearest_m < self.margin_m + CHECK_STEP_M);
+            *neighbour_m =
+                nearest_m.map(|nearest_m| (neighbour_m.map_or(nearest_m, |(first_m, _)| first_m), nearest_m));
         }
     }
 
@@ -88,28 +99,38 @@ impl Guard {
         )
     }
 
-    /// The fastest safe version of `command`, and why it had to be slowed.
-    pub fn restrain(&self, command: Twist, sightings: &[&Sighting]) -> (Twist, Option<&'static str>) {
+    /// The fastest safe version of `command`, and why it had to be changed.
+    pub fn restrain(&self, command: Twist, sightings: &[&Sighting]) -> (Twist, Option<Objection>) {
         if command == Twist::ZERO {
             return (command, None);
         }
         let reach_m = command.speed_mps.abs() * self.stopping_time_s(command)
             + self.robot.circumscribed_radius_m()
             + self.margin_m;
-        let near = self.points_within(reach_m, sightings);
-        let is_blind =
-            command.speed_mps < 0.0 && !sightings.iter().any(|sighting| sighting.obstacles.covers_rear);
-        let mut objection = None;
-        for slower in SLOWDOWNS.map(|factor| command.scaled(factor)) {
-            if self.meets_obstacle(slower, &near) {
-                objection = Some("an obstacle is in the stopping path");
-            } else if is_blind && !self.stays_on_trail(slower) {
-                objection = Some("it would reverse blind onto ground that it has not just driven");
-            } else {
-                return (slower, objection);
-            }
+        let mut hazards = self.hazards_within(reach_m, sightings);
+        let Some(objection) = self.objection(command, &hazards) else { return (command, None) };
+        let mut slower = SLOWDOWNS.iter().map(|factor| command.scaled(*factor));
+        let slowed = slower.find(|slower| self.objection(*slower, &hazards).is_none()).unwrap_or_default();
+        let creep = command.scaled((CREEP_MPS / command.speed_mps.abs()).min(1.0));
+        if slowed.speed_mps < creep.speed_mps / 2.0
+            && (self.allow_for_neighbours(&mut hazards) || objection != Objection::Obstacle)
+        {
+            let mut straighter =
+                STRAIGHTENINGS.iter().map(|share| Twist::new(creep.speed_mps, share * creep.turn_radps));
+            let found = straighter
+                .find(|straighter| creep.speed_mps > 0.0 && self.objection(*straighter, &hazards).is_none());
+            return (found.unwrap_or(slowed), Some(objection));
         }
-        (Twist::ZERO, objection)
+        (slowed, Some(objection))
+    }
+
+    fn objection(&self, twist: Twist, hazards: &[Hazard]) -> Option<Objection> {
+        if self.meets_obstacle(twist, hazards) {
+            return Some(Objection::Obstacle);
+        }
+        self.surroundings
+            .blind_spot(Pose::default(), twist.scaled(self.stopping_time_s(twist)))
+            .map(Objection::Blind)
     }
 
     /// Driving `twist` for this long covers the same arc as reacting and then braking: t + v / 2b.
@@ -120,23 +141,37 @@ impl Guard {
         robot.command_latency_s + 1.0 / robot.control_rate_hz + braking_s / 2.0
     }
 
-    /// Each nearby obstacle in the current base frame, with the clearance to keep. A robot that is already
-    /// too near may still move along or away.
-    fn points_within(&self, reach_m: f64, sightings: &[&Sighting]) -> Vec<(Point<Base>, f64)> {
+    /// A robot that is already too near may still move along or away.
+    fn hazards_within(&self, reach_m: f64, sightings: &[&Sighting]) -> Vec<Hazard> {
         let is_near = |point: &Point<Base>| point.norm_m() <= reach_m;
         let mut near: Vec<Point<Base>> = self.surroundings.points().iter().copied().filter(is_near).collect();
         for sighting in sightings {
             let then = self.pose.relative(sighting.from);
             let (sensed_reach_m, then) = (reach_m + then.position.norm_m(), then.axes());
-            let points = sighting.obstacles.points.iter().filter(|point| {
-                point.norm_m() <= sensed_reach_m && self.robot.gap_m(**point) > -OWN_BODY_DEPTH_M
+            // An isolated echo counts only once it has become one of the remembered obstacles.
+            let points = sighting.obstacles.points_if(false).filter(|point| {
+                point.norm_m() <= sensed_reach_m && self.robot.gap_m(*point) > -OWN_BODY_DEPTH_M
             });
-            near.extend(points.map(|point| then.place(*point)));
+            near.extend(points.map(|point| then.place(point)));
         }
         near.into_iter().map(|point| (point, self.margin_m.min(self.robot.gap_m(point) - 1e-6))).collect()
     }
 
-    fn meets_obstacle(&self, twist: Twist, near: &[(Point<Base>, f64)]) -> bool {
+    /// Lowers the clearance on a side where something already stands at the margin or within it, as for a robot that
+    /// is parked along a wall. Returns whether there is such a side.
+    fn allow_for_neighbours(&self, hazards: &mut [Hazard]) -> bool {
+        for (side, neighbour_m) in SIDES.into_iter().zip(self.neighbours_m) {
+            let Some((first_m, nearest_m)) = neighbour_m else { continue };
+            // Only a lidar measures well enough to go nearer.
+            let least_m = if self.surroundings.has_lidar() { first_m / 2.0 } else { nearest_m - 1e-3 };
+            let on_that_side =
+                hazards.iter_mut().filter(|(point, _)| side * point.y > self.robot.width_m / 2.0);
+            on_that_side.for_each(|(_, clearance_m)| *clearance_m = clearance_m.min(least_m.max(TIGHTEST_M)));
+        }
+        self.neighbours_m.iter().any(Option::is_some)
+    }
+
+    fn meets_obstacle(&self, twist: Twist, hazards: &[Hazard]) -> bool {
         let duration_s = self.stopping_time_s(twist);
         let sweep_m = (twist.speed_mps.abs() + twist.turn_radps.abs() * self.robot.circumscribed_radius_m())
             * duration_s;
@@ -145,18 +180,7 @@ impl Guard {
             let pose = Pose::<Base>::default()
                 .advanced(twist, duration_s * f64::from(step) / f64::from(steps))
                 .axes();
-            near.iter().any(|(point, least_gap_m)| self.robot.gap_m(pose.locate(*point)) < *least_gap_m)
+            hazards.iter().any(|(point, clearance_m)| self.robot.gap_m(pose.locate(*point)) < *clearance_m)
         })
-    }
-
-    /// Whether the robot's whole rear edge would stop on ground that the footprint has covered.
-    fn stays_on_trail(&self, twist: Twist) -> bool {
-        let (stop, robot) = (self.pose.advanced(twist, self.stopping_time_s(twist)), &self.robot);
-        [-0.5, 0.0, 0.5]
-            .map(|side| stop.place(Point::new(-robot.length_m / 2.0, side * robot.width_m)))
-            .iter()
-            .all(|rear| {
-                self.trail.iter().rev().any(|(_, driven)| robot.gap_m(driven.locate(*rear)) <= TRAIL_SLACK_M)
-            })
     }
 }

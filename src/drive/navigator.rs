@@ -1,5 +1,7 @@
 //! The core of `navigator`: owns the mission, and issues it one leg at a time.
 
+use super::arrival::ArrivalCheck;
+use super::look_ahead::{LookAhead, MOST_WAYPOINTS};
 use super::progress::Progress;
 use crate::msg::{
     Controller, Decision, Failure, Leg, LegPlan, Localization, Message, Mission, MissionState, MissionStatus,
@@ -44,6 +46,12 @@ struct Attempt {
     leg: Leg,
     plan: Option<Result<(), PlanError>>,
     steering: Option<Steering>,
+    /// The waypoints, from the current one on, that the leg runs through before its goal.
+    skipped: Vec<Point>,
+    /// How far from its goal it believed itself when it got there.
+    arrived_within_m: Option<f64>,
+    /// What the arbiter last said kept the robot where it is.
+    hindrance: Option<String>,
     /// The straight distance through this lap's later waypoints.
     beyond_m: f64,
     progress: Progress,
@@ -56,6 +64,10 @@ struct Attempt {
 #[derive(Default)]
 pub(crate) struct Navigator {
     settings: NavigatorSettings,
+    look_ahead: LookAhead,
+    /// A leg that ran through further waypoints has not worked, so the next leads to this one alone.
+    is_single: bool,
+    arrival: ArrivalCheck,
     datum: Option<Datum>,
     localization: Latest<Localization>,
     decision: Latest<Decision>,
@@ -76,8 +88,13 @@ pub(crate) struct Navigator {
 impl Navigator {
     /// Leg ids count up from `first_leg_id`, which must differ after each restart, so that an old
     /// plan is never taken for a new leg's.
-    pub fn new(settings: &NavigatorSettings, datum: Option<Datum>, first_leg_id: u64) -> Self {
-        Self { settings: settings.clone(), datum, last_leg_id: first_leg_id, ..Self::default() }
+    pub fn new(
+        settings: &NavigatorSettings,
+        look_ahead: LookAhead,
+        datum: Option<Datum>,
+        first_leg_id: u64,
+    ) -> Self {
+        Self { settings: settings.clone(), look_ahead, datum, last_leg_id: first_leg_id, ..Self::default() }
     }
 
     /// Replaces any current mission. An invalid one is refused and changes nothing.
@@ -129,6 +146,11 @@ impl Navigator {
             (Message::Decision(decision), _) => self.decision.set(now, decision.clone()),
             (Message::Datum(datum), _) => self.on_datum(*datum),
             (Message::Plan(LegPlan { leg_id, path }), Some(attempt)) if *leg_id == attempt.leg.id => {
+                let keeps_to_them = |path| self.look_ahead.is_kept_by(path, &attempt.skipped);
+                if !attempt.skipped.is_empty() && !path.as_ref().is_ok_and(keeps_to_them) {
+                    (self.attempt, self.is_single) = (None, true);
+                    return;
+                }
                 attempt.plan = Some(path.as_ref().map(drop).map_err(|error| *error));
                 if let Ok(path) = path {
                     attempt.progress.on_plan(path.length_m());
@@ -176,6 +198,7 @@ impl Navigator {
             Ok(estimate) => *estimate,
             Err(cause) => return self.wait(elapsed_s, format!("a pose: {cause}"), Failure::NoFix(cause)),
         };
+        self.arrival.observe(estimate.position_sigma_m, elapsed_s);
         let decision = self.decision.fresh(now, INPUT_TIMEOUT_S);
         let stuck_share = match decision.map(|decision| decision.controller) {
             Some(Controller::Retreat) => RETREAT_SHARE,
@@ -190,6 +213,9 @@ impl Navigator {
             return self.wait(elapsed_s, "a datum".into(), Failure::NoDatum);
         };
         let away_m = estimate.pose.position.distance_m(attempt.leg.goal);
+        if let Some(decision) = decision.filter(|decision| decision.is_hindered() && !attempt.leg.backs_out) {
+            attempt.hindrance = Some(decision.reason.clone());
+        }
         if attempt.leg.backs_out {
             attempt.backed_out_s += elapsed_s;
             attempt.backed_out_m -= estimate.twist.speed_mps.min(0.0) * elapsed_s;
@@ -211,9 +237,17 @@ impl Navigator {
         }
         self.waited_s = 0.0;
         self.status.state = MissionState::Driving;
-        if attempt.steering.is_some_and(|steering| steering.arrived) {
-            self.misses_in_a_row = 0;
-            self.next_waypoint();
+        let (here, goal) = (estimate.pose.position, attempt.leg.goal);
+        let has_arrived = attempt.steering.is_some_and(|steering| steering.arrived);
+        let passed = attempt
+            .skipped
+            .iter()
+            .take_while(|waypoint| has_arrived || self.look_ahead.has_passed(here, **waypoint, goal))
+            .count();
+        attempt.skipped.drain(..passed);
+        self.status.waypoint_index += passed;
+        if has_arrived {
+            self.arrive(away_m, estimate.position_sigma_m, elapsed_s);
             return Ok(());
         }
         // After being stuck, the heading was lost to wheel spin, and driving on to find it would only push harder.
@@ -231,14 +265,48 @@ impl Navigator {
         if let Some(remaining_m) = attempt.steering.take().and_then(|steering| steering.remaining_m) {
             self.status.distance_remaining_m = remaining_m + attempt.beyond_m;
             if attempt.progress.on_remaining(remaining_m) {
-                attempt.blocked_s = 0.0;
+                (attempt.blocked_s, attempt.hindrance) = (0.0, None);
             }
         }
         if attempt.progress.is_stuck(self.settings.stuck_after_s) {
-            self.retry(away_m, Failure::Stuck)
-        } else {
-            Ok(())
+            let failure = attempt.hindrance.take().map_or(Failure::Stuck, Failure::Held);
+            return self.retry(away_m, failure);
         }
+        let skipped = attempt.skipped.len();
+        if away_m < self.look_ahead.slowing_m && self.skippable().len() > skipped + 1 {
+            self.attempt = None;
+        }
+        Ok(())
+    }
+
+    fn arrive(&mut self, away_m: f64, sigma_m: f64, elapsed_s: f64) {
+        let is_last = self.is_last_waypoint();
+        let Some(attempt) = &mut self.attempt else { return };
+        let first_away_m = *attempt.arrived_within_m.get_or_insert(away_m);
+        if is_last && self.arrival.must_wait() {
+            self.arrival.waited_s += elapsed_s;
+            self.status.state = MissionState::Waiting("a surer position at the goal".into());
+        } else if away_m > first_away_m + sigma_m {
+            // The position has moved meanwhile.
+            self.attempt = None;
+        } else {
+            self.misses_in_a_row = 0;
+            self.next_waypoint();
+        }
+    }
+
+    /// The current waypoint, and those after it that one leg could reach from where the robot is.
+    fn skippable(&self) -> Vec<Point> {
+        let ahead = self.mission.iter().flat_map(|mission| &mission.targets[self.status.waypoint_index..]);
+        let mut points: Vec<Point> =
+            ahead.take(MOST_WAYPOINTS).map_while(|target| Some(self.in_map(target)?.0)).collect();
+        let robot = self
+            .localization
+            .last()
+            .and_then(|pose| pose.as_ref().ok())
+            .filter(|_| !self.is_single && self.retries == 0);
+        points.truncate(1 + robot.map_or(0, |robot| self.look_ahead.skippable(robot.pose.position, &points)));
+        points
     }
 
     /// A stuck robot backs out and plans anew, and from the second time takes another way.
@@ -250,8 +318,8 @@ impl Navigator {
             return Err(failure);
         }
         self.recovery = match (failure, self.retries) {
-            (Failure::Stuck, 0) => Recovery::Again,
-            (Failure::Stuck, _) => Recovery::Detour,
+            (Failure::Stuck | Failure::Held(_), 0) => Recovery::Again,
+            (Failure::Stuck | Failure::Held(_), _) => Recovery::Detour,
             _ => Recovery::SecondLook,
         };
         self.retries += 1;
@@ -274,7 +342,9 @@ impl Navigator {
         self.misses_in_a_row += 1;
         let is_this_waypoints_fault = matches!(
             failure,
-            Failure::Stuck | Failure::Plan(GoalOutsideMap | GoalBlocked | NoPath | WayBlocked)
+            Failure::Stuck
+                | Failure::Held(_)
+                | Failure::Plan(GoalOutsideMap | GoalBlocked | NoPath | WayBlocked)
         );
         let missed_a_whole_lap = self.misses_in_a_row >= self.status.waypoint_count;
         if self.settings.skip_unreachable
@@ -308,7 +378,7 @@ impl Navigator {
     fn begin_waypoint(&mut self) {
         self.attempt = None;
         (self.retries, self.retried_at_m, self.recovery) = (0, f64::INFINITY, Recovery::None);
-        self.waited_s = 0.0;
+        (self.waited_s, self.arrival.waited_s, self.is_single) = (0.0, 0.0, false);
     }
 
     fn finish(&mut self, state: MissionState) {
@@ -320,10 +390,12 @@ impl Navigator {
     /// Makes the current waypoint's leg, unless there is one or the datum is still missing.
     fn ensure_attempt(&mut self) {
         let Some(mission) = self.mission.as_ref().filter(|_| self.attempt.is_none()) else { return };
-        let ahead = &mission.targets[self.status.waypoint_index..];
+        let mut skipped = self.skippable();
+        skipped.pop();
+        let ahead = &mission.targets[self.status.waypoint_index + skipped.len()..];
         let Some((goal, goal_yaw_rad)) = self.in_map(&ahead[0]) else { return };
         let later: Vec<Point> = ahead.iter().filter_map(|target| Some(self.in_map(target)?.0)).collect();
-        let passes_through = !self.is_last_waypoint();
+        let passes_through = ahead.len() > 1 || mission.extra_laps > 0;
         self.last_leg_id = self.last_leg_id.wrapping_add(1);
         self.attempt = Some(Attempt {
             leg: Leg {
@@ -336,6 +408,9 @@ impl Navigator {
             },
             plan: None,
             steering: None,
+            skipped,
+            arrived_within_m: None,
+            hindrance: None,
             beyond_m: later.windows(2).map(|pair| pair[0].distance_m(pair[1])).sum(),
             progress: Progress::default(),
             blocked_s: 0.0,

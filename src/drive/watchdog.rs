@@ -22,8 +22,18 @@ pub(super) enum SensorFault<'a> {
     Silent,
     #[error("is unusable ({0})")]
     Refused(&'a Refusal),
-    #[error("is unusable (it stayed the same while the robot moved)")]
+    #[error("is unusable ({})", self.cause())]
     Frozen,
+}
+
+impl SensorFault<'_> {
+    pub fn cause(&self) -> String {
+        match self {
+            Self::Silent => "it is silent".to_owned(),
+            Self::Refused(refusal) => refusal.to_string(),
+            Self::Frozen => "it stayed the same while the robot moved".to_owned(),
+        }
+    }
 }
 
 #[derive(Default)]

@@ -91,7 +91,8 @@ wire! {
     Bool, Text, PoseStamped, Twist, TwistStamped, TfMessage, GeoPose, Odometry, Path, OccupancyGrid, NavSatFix, Imu,
     MagneticField, LaserScan, Range, Image, CompressedImage, EventPacket, EventArray, DiagnosticArray, ControlStatus,
     CostSample, Cues, FearStatus, KeptMission, Leg, LegPlan, Localization, MissionStatus, Order, OrderResult, Reflex,
-    Restrictions, SharedCost, SpikeTrain, Steering, Vibration
+    Restrictions, SharedCost, SpikeTrain, Steering, Vibration, QuaternionStamped, SensorStatusArray,
+    MappedObstacles
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ interfaces! {
     Vector3 = "geometry_msgs/msg/Vector3" { x: f64, y: f64, z: f64 }
     Point = "geometry_msgs/msg/Point" { x: f64, y: f64, z: f64 }
     Quaternion = "geometry_msgs/msg/Quaternion" { x: f64, y: f64, z: f64, w: f64 }
+    QuaternionStamped = "geometry_msgs/msg/QuaternionStamped" { header: Header, quaternion: Quaternion }
     Pose = "geometry_msgs/msg/Pose" { position: Point, orientation: Quaternion }
     PoseStamped = "geometry_msgs/msg/PoseStamped" { header: Header, pose: Pose }
     PoseWithCovariance = "geometry_msgs/msg/PoseWithCovariance" { pose: Pose, covariance: [[f64; 6]; 6] }
@@ -90,6 +91,7 @@ interfaces! {
     Localization = "spikenav/msg/Localization" {
         header: Header, fault: String, pose: Pose, twist: Twist, position_sigma_m: f64, yaw_sigma_rad: f64
     }
+    MappedObstacles = "spikenav/msg/MappedObstacles" { header: Header, points: Vec<Point> }
     MissionStatus = "spikenav/msg/MissionStatus" {
         header: Header, state: String, failure: String, reason: String, waypoint_index: u32, waypoint_count: u32,
         missed_waypoints: Vec<u32>, distance_remaining_m: f64, elapsed_s: f64, recoveries: u32
@@ -102,6 +104,8 @@ interfaces! {
     Restrictions = "spikenav/msg/Restrictions" {
         emergency_stop: bool, operator_stop: bool, required_sensors: Vec<String>
     }
+    SensorStatus = "spikenav/msg/SensorStatus" { topic: String, state: String, reason: String }
+    SensorStatusArray = "spikenav/msg/SensorStatusArray" { header: Header, sensors: Vec<SensorStatus> }
     SharedCost = "spikenav/msg/SharedCost" { robot: String, kind: String, value: f64, place: Waypoint, radius_m: f64 }
     SpikeTrain = "spikenav/msg/SpikeTrain" {
         header: Header, population: String, size: u32, steps: u32, spike_steps: Vec<u32>, spike_neurons: Vec<u32>

@@ -138,6 +138,13 @@ pub struct Decision {
     pub reason: String,
 }
 
+impl Decision {
+    /// Whether the robot is meant to drive, but the guard or the base keeps it where it is.
+    pub(crate) fn is_hindered(&self) -> bool {
+        ["stopped by the guard", "the base does not obey"].iter().any(|words| self.reason.starts_with(words))
+    }
+}
+
 /// What holds the robot back, in a form that outlasts a restart of the arbiter or of the navigator.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]

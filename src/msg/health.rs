@@ -1,5 +1,7 @@
 //! A behaviour's word on its own state.
 
+use super::sensors::{SensorState, SensorStatus};
+
 /// How much a [`Health`] should worry the operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -43,6 +45,23 @@ impl Health {
     pub fn with(mut self, key: &str, value: impl ToString) -> Self {
         self.values.push((key.to_owned(), value.to_string()));
         self
+    }
+
+    /// The figure of that name, if it can be read as a `T`.
+    pub(crate) fn value<T: std::str::FromStr>(&self, key: &str) -> Option<T> {
+        self.values.iter().find(|(known, _)| known == key)?.1.parse().ok()
+    }
+
+    /// Adds each sensor's state, and warns of those that are not ok.
+    pub(crate) fn with_sensors(self, sensors: &[SensorStatus]) -> Self {
+        let faulty = sensors.iter().filter(|sensor| sensor.state != SensorState::Ok);
+        let named: Vec<_> =
+            faulty.map(|sensor| format!("{} is {}", sensor.topic, sensor.state.name())).collect();
+        let summary = format!("{}; {}", self.summary, named.join(", "));
+        let health = if named.is_empty() { self } else { self.at_least_warning(summary) };
+        sensors.iter().fold(health, |health, SensorStatus { topic, state, reason }| {
+            health.with(topic, format!("{}: {reason}", state.name()).trim_end_matches(": "))
+        })
     }
 
     /// Replaces a summary that says all is well.

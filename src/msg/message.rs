@@ -11,7 +11,7 @@ use super::leg::{Leg, LegPlan};
 use super::mission::{Failure, KeptMission, MissionStatus, Target};
 use super::obstacles::Obstacles;
 use super::orders::{Order, OrderResult};
-use super::sensors::{Fix, ImuSample, Refusal, WheelOdometry};
+use super::sensors::{Fix, Heading, ImuSample, Refusal, SensorStatus, WheelOdometry};
 use crate::neuro::SpikeTrain;
 use crate::space::{Datum, Path, Point, Pose, Raster, Twist};
 
@@ -161,4 +161,12 @@ messages! {
     Spikes(SpikeTrain),
     /// Nodes' names, each with its word on its own state.
     Diagnostics(Vec<(String, Health)>),
+    /// A dual-antenna receiver's heading.
+    Heading(Heading),
+    /// The state of each sensor that one behaviour judges.
+    Sensors(Vec<SensorStatus>),
+    /// Points along the outlines of the prior map's obstacles near the robot.
+    MappedObstacles(Vec<Point>),
+    /// Whether the base's second lock is set. Neither it nor the emergency stop releases the other.
+    SafetyStop(bool),
 }

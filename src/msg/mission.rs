@@ -105,6 +105,9 @@ pub enum Failure {
     /// The robot got no nearer, however it tried.
     #[error("stuck: no progress toward the goal")]
     Stuck,
+    /// The same, where the guard or the base held it. The words say how.
+    #[error("stuck: {0}")]
+    Held(String),
 }
 
 /// How a mission stands.

@@ -1,10 +1,13 @@
 //! What a lidar or a sonar sees, in the base frame.
 
-use crate::space::{Base, Point, Time};
+use crate::space::{Base, Point, Time, Twist};
 use nalgebra::Vector2;
+use std::borrow::Cow;
 
 /// Nothing is known of the ground between two rays that are farther apart.
 const WIDEST_STEP_RAD: f32 = 0.15;
+/// A gap in the view of fewer sectors, 22° or so, is only the shadow of a mast.
+const NARROWEST_BLIND_SECTORS: u32 = 8;
 
 /// How far it is free in one of the base's directions: NaN if that is unknown.
 #[derive(Clone, Copy, Debug)]
@@ -12,18 +15,60 @@ pub(crate) struct Ray {
     direction: Vector2<f32>,
     turn: f32,
     free_m: f32,
+    /// How long before the scan's end it was measured.
+    age_s: f32,
 }
 
 impl Ray {
     /// `direction` is the level part of a unit vector, so a tilted ray counts for less.
-    pub fn new(direction: Vector2<f64>, free_m: f32) -> Self {
+    pub fn new(direction: Vector2<f64>, free_m: f32, age_s: f32) -> Self {
         let (direction, level_share) = (direction.cast::<f32>(), direction.norm().max(1e-6) as f32);
         Self {
             direction: direction / level_share,
             turn: turn_of(direction.x, direction.y),
             free_m: free_m * level_share,
+            age_s,
         }
     }
+}
+
+/// What else is known of an echo.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Echo {
+    /// How long before the scan's end it was measured.
+    pub age_s: f32,
+    /// The beams beside it do not bear it out: it is something thin, or rain, dust or sun.
+    pub is_isolated: bool,
+}
+
+/// The directions in which a sensor can see, as 128 sectors.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FieldOfView {
+    origin: Point<Base>,
+    sectors: u128,
+}
+
+impl FieldOfView {
+    fn sector(turn: f32) -> u128 {
+        1 << ((turn * 32.0) as u32).min(127)
+    }
+
+    pub fn holds(&self, point: Point<Base>) -> bool {
+        self.sectors
+            & Self::sector(turn_of((point.x - self.origin.x) as f32, (point.y - self.origin.y) as f32))
+            != 0
+    }
+}
+
+/// What has been mended in a scan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum ScanFlaw {
+    #[error("it gives no return as 0 or NaN, which is taken as free")]
+    BlankForNoReturn,
+    #[error("its ranges are more or fewer than its angles say, so they are placed by its increment")]
+    Miscounted,
+    #[error("it sees the robot's own body at the footprint's edge, which is left out")]
+    OwnBody,
 }
 
 /// One message of a lidar or a sonar.
@@ -41,6 +86,12 @@ pub struct Obstacles {
     pub cone_rad: Option<f64>,
     /// Where the sensor is.
     pub origin: Point<Base>,
+    /// For each of a lidar's points.
+    pub(crate) echoes: Vec<Echo>,
+    pub(crate) view: FieldOfView,
+    /// Nothing that is nearer can be seen to be gone.
+    pub(crate) blind_within_m: f32,
+    pub(crate) flaws: Vec<ScanFlaw>,
     /// By bearing.
     rays: Vec<Ray>,
     /// Cuts the full turn into as many parts as there are rays, and gives the first ray from each on.
@@ -61,7 +112,50 @@ impl Obstacles {
             sectors.resize(sectors.len().max((ray.turn * count as f32 / 4.0) as usize + 1), index);
         }
         sectors.resize(count + 1, count);
-        (self.rays, self.sectors) = (rays, sectors);
+        let known = rays.iter().filter(|ray| !ray.free_m.is_nan());
+        let known = known.fold(0, |sectors, ray| sectors | FieldOfView::sector(ray.turn));
+        // A morphological closing.
+        let widened = (0..NARROWEST_BLIND_SECTORS).fold(0, |all, shift| all | known.rotate_left(shift));
+        let closed =
+            (0..NARROWEST_BLIND_SECTORS).fold(u128::MAX, |all, shift| all & widened.rotate_right(shift));
+        (self.view, self.rays, self.sectors) =
+            (FieldOfView { origin: self.origin, sectors: closed }, rays, sectors);
+    }
+
+    /// The points that need no other scan to bear them out, or those that do.
+    pub(crate) fn points_if(&self, is_isolated: bool) -> impl Iterator<Item = Point<Base>> {
+        let flags = self.echoes.iter().map(|echo| echo.is_isolated).chain(std::iter::repeat(false));
+        self.points.iter().zip(flags).filter(move |(_, flag)| *flag == is_isolated).map(|(point, _)| *point)
+    }
+
+    /// The scan as it would be if every beam had been measured at its end, by a robot that moves at `twist`.
+    pub(crate) fn deskewed(&self, twist: Twist) -> Cow<'_, Self> {
+        let is_instant = self.rays.iter().take(2).all(|ray| ray.age_s == 0.0);
+        if is_instant || twist == Twist::ZERO {
+            return Cow::Borrowed(self);
+        }
+        // The turn within a scan is small, so the first terms of its sine and cosine do.
+        let carry = |point: Vector2<f32>, age_s: f32| {
+            let (turn_rad, back_m) = (-twist.turn_radps as f32 * age_s, -twist.speed_mps as f32 * age_s);
+            let (sin, cos) = (turn_rad - turn_rad.powi(3) / 6.0, 1.0 - turn_rad * turn_rad / 2.0);
+            Vector2::new(
+                back_m + cos * point.x - sin * point.y,
+                back_m * turn_rad / 2.0 + sin * point.x + cos * point.y,
+            )
+        };
+        let (mut still, origin) = (self.clone(), Vector2::new(self.origin.x, self.origin.y).cast::<f32>());
+        for (point, echo) in still.points.iter_mut().zip(&mut still.echoes) {
+            let moved = carry(Vector2::new(point.x, point.y).cast(), std::mem::take(&mut echo.age_s));
+            *point = Point::new(moved.x.into(), moved.y.into());
+        }
+        let mut rays = std::mem::take(&mut still.rays);
+        for ray in &mut rays {
+            let length_m = if ray.free_m.is_finite() { ray.free_m } else { 10.0 };
+            let end = carry(origin + ray.direction * length_m, ray.age_s) - origin;
+            *ray = Ray::new((end / end.norm().max(1e-6)).cast(), ray.free_m + (end.norm() - length_m), 0.0);
+        }
+        still.set_rays(rays);
+        Cow::Owned(Self { view: self.view, ..still })
     }
 
     /// Whether the rays on both sides of `point`, and all that come within `beyond_m` of it, went that far
@@ -75,10 +169,12 @@ impl Obstacles {
             self.rays[if next == 0 { count } else { next } - 1],
             self.rays[if next == count { 0 } else { next }],
         );
-        let needed_m = (x * x + y * y).sqrt() + beyond_m as f32;
+        let away_m = (x * x + y * y).sqrt();
+        let needed_m = away_m + beyond_m as f32;
         let goes_past = |ray: &Ray| ray.free_m > needed_m;
         let is_near = |ray: &&Ray| (ray.direction.x * y - ray.direction.y * x).abs() < beyond_m as f32;
-        [right, left].iter().all(goes_past)
+        away_m >= self.blind_within_m
+            && [right, left].iter().all(goes_past)
             && right.direction.dot(&left.direction) > WIDEST_STEP_RAD.cos()
             && right.direction.perp(&left.direction) > 0.0
             && self.rays[next..].iter().take_while(is_near).all(goes_past)

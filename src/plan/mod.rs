@@ -12,6 +12,7 @@ mod ground;
 mod guided;
 mod landmarks;
 mod layered_costmap;
+mod outline;
 mod planner;
 mod regions;
 mod repair;

@@ -1,8 +1,9 @@
 //! The core of `wavefront_planner`: keeps a valid plan for the navigator's current leg.
 
 use super::grid_planner::{GridPlanner, WORTH_SWITCHING};
-use super::ground::{Experience, SlipMeter};
+use super::ground::Experience;
 use super::layered_costmap::{LayeredCostmap, PlanRequest};
+use super::outline::outline;
 use super::sensed::{ObstacleSettings, SensedMap};
 use super::settings::PlannerSettings;
 use crate::msg::{CostContext, CostSample, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery, Stroke};
@@ -18,6 +19,8 @@ const REVIEW_S_PER_SPIKE: f64 = 3e-6;
 const LEAST_SAVING_M: f64 = 0.1;
 /// The `SecondLook` recovery clears every obstacle whose last echo is older than this.
 const IN_SIGHT_S: f64 = 0.5;
+/// The outline of the map's obstacles is renewed after this much driving.
+const OUTLINE_STEP_M: f64 = 0.4;
 
 struct CurrentPlan {
     plan: LegPlan,
@@ -33,7 +36,8 @@ pub(crate) struct Planner {
     costs_changed: bool,
     current: Option<CurrentPlan>,
     reviewed: Freshness,
-    slip: SlipMeter,
+    /// Where the last outline was taken, unless the map has changed since.
+    outlined_at: Option<Point>,
 }
 
 impl Planner {
@@ -52,12 +56,13 @@ impl Planner {
             costs_changed: false,
             current: None,
             reviewed: Freshness::default(),
-            slip: SlipMeter::default(),
+            outlined_at: None,
         }
     }
 
     pub fn set_map(&mut self, map: &CostMap) {
         self.costmap.set_map(map);
+        self.outlined_at = None;
         self.note_learning(true);
     }
 
@@ -72,12 +77,21 @@ impl Planner {
         self.note_learning(true);
     }
 
-    /// Call with every pose, to place what is sensed and to learn slip.
+    /// Call with every pose, to place what is sensed.
     pub fn on_motion(&mut self, now: Time, estimate: &Estimate) {
         self.costmap.sensed.on_pose(now, estimate);
-        for sample in self.slip.step(now, estimate, self.robot.width_m / 2.0) {
-            self.on_sample(&sample);
-        }
+    }
+
+    /// The outlines of the map's obstacles, as far as the robot needs to stop; `None` while the last ones will do.
+    pub fn renew_outline(&mut self, position: Point) -> Option<Vec<Point>> {
+        let grid = self.costmap.grid.as_ref().filter(|_| self.costmap.has_map())?;
+        let RobotSettings { max_speed_mps, braking_mps2, command_latency_s, .. } = self.robot;
+        let stopping_m = max_speed_mps * (command_latency_s + max_speed_mps / braking_mps2);
+        self.outlined_at.is_none_or(|last| last.distance_m(position) > OUTLINE_STEP_M).then(|| {
+            let reach_m =
+                stopping_m + self.robot.circumscribed_radius_m() + self.robot.length_m + OUTLINE_STEP_M;
+            outline(&grid.map, *self.outlined_at.insert(position), reach_m)
+        })
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {

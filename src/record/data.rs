@@ -5,9 +5,11 @@ use super::conditioning::{Conditioning, Stimulus};
 use super::glimpses::Glimpses;
 use super::missions::MissionSummary;
 use super::sample::Sample;
+use super::sensors::SensorSummary;
 use super::turns::Turn;
 use crate::space::{Body, Path, Point, Raster};
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// How a run went, by the simulator's truth. It is the line that `sim --json` prints.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -32,6 +34,14 @@ pub struct Figures {
     pub frechet_m: Option<f64>,
     /// From where the robot truly ended to the last goal.
     pub goal_error_m: f64,
+    /// The standard deviation per axis that the robot stated for its position when the mission ended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position_sigma_m: Option<f64>,
+    /// What the simulator did to the robot.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) faults: Vec<FaultSummary>,
+    /// By topic.
+    pub(crate) sensors: BTreeMap<String, SensorSummary>,
     /// How many plans replaced an earlier one.
     pub replans: u32,
     pub(crate) wall_s: f64,
@@ -49,6 +59,17 @@ pub struct Figures {
     /// Why the goal was not reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+}
+
+/// A fault that the simulator has injected.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct FaultSummary {
+    pub at_s: f64,
+    /// `None` for one that lasts.
+    pub for_s: Option<f64>,
+    pub fault: &'static str,
+    pub sensor: Option<&'static str>,
+    pub amount: f64,
 }
 
 /// Everything that the report shows of one run.

@@ -7,12 +7,14 @@ mod glimpses;
 mod missions;
 mod observer;
 mod sample;
+mod sensors;
 mod turns;
 
 pub(crate) use conditioning::{Stimulus, judge_conditioning};
 pub use data::Figures;
-pub(crate) use data::Record;
+pub(crate) use data::{FaultSummary, Record};
 pub(crate) use missions::MissionSummary;
 pub(crate) use observer::Observer;
 pub(crate) use sample::Sample;
+pub(crate) use sensors::SensorSummary;
 pub(crate) use turns::Turn;

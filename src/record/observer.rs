@@ -1,8 +1,9 @@
 //! Follows a run through its messages, so it sees the same under either runner and in a replay.
 
-use super::data::Record;
+use super::data::{Figures, Record};
 use super::missions::MissionLog;
 use super::sample::Sample;
+use super::sensors::SensorLog;
 use super::turns;
 use crate::msg::*;
 use crate::space::{Path, Pose, Time, Twist};
@@ -21,6 +22,7 @@ pub(crate) struct Observer {
     pub decision: Option<Decision>,
     pub status: MissionStatus,
     missions: MissionLog,
+    sensors: SensorLog,
     /// Each node's last word on its state.
     health: HashMap<String, String>,
     sample_halvings: i32,
@@ -28,7 +30,8 @@ pub(crate) struct Observer {
 
 impl Observer {
     /// All that it makes use of, but for the events and the diagnostics, which it takes only where they are at hand anyway.
-    pub const TOPICS: [Topic; 10] = [
+    pub const TOPICS: [Topic; 11] = [
+        Topic::Sensors,
         Topic::Pose,
         Topic::Decision,
         Topic::MissionStatus,
@@ -60,6 +63,9 @@ impl Observer {
             }
             Message::MissionStatus(status) => {
                 self.missions.on_status(time_s, status);
+                if status.state.is_over() && !self.status.state.is_over() {
+                    record.figures.position_sigma_m = self.estimate.map(|estimate| estimate.position_sigma_m);
+                }
                 self.status.clone_from(status);
             }
             Message::OrderResult(OrderResult { order: Order::Start(_), outcome: Ok(_), .. }) => {
@@ -72,6 +78,9 @@ impl Observer {
                 self.on_health(time_s, "an order", &Health::warning(format!("refused: {cause}")))
             }
             Message::Plan(LegPlan { path: Ok(path), .. }) => self.on_path(path),
+            Message::Sensors(sensors) => {
+                sensors.iter().for_each(|sensor| self.sensors.on_status(time_s, sensor))
+            }
             Message::Spikes(train) => record.activity.on_spikes(now, train),
             Message::CueWeights(weights) => record.activity.on_weights(now, weights),
             Message::Events(packet) => record.glimpses.on_events(now, packet.size, &packet.events),
@@ -134,6 +143,7 @@ impl Observer {
     }
 
     pub fn finish(self) -> Record {
-        Record { missions: self.missions.summaries(), ..self.record }
+        let figures = Figures { sensors: self.sensors.summaries(), ..self.record.figures };
+        Record { missions: self.missions.summaries(), figures, ..self.record }
     }
 }

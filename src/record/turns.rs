@@ -18,13 +18,17 @@ pub(crate) struct Turn {
 }
 
 /// When there are too many, the earlier half of those that are no stops go first.
-pub(super) fn note(turns: &mut Vec<Turn>, time_s: f64, Decision { command, controller, reason }: &Decision) {
+pub(super) fn note(
+    turns: &mut Vec<Turn>,
+    time_s: f64,
+    decision @ Decision { command, controller, reason }: &Decision,
+) {
     if turns.last().is_some_and(|last| last.reason == *reason) {
         return;
     }
     let has_started = turns.iter().any(|turn| turn.controller != Controller::Fault.name());
-    let is_held = *controller <= Controller::Paused || reason.starts_with("stopped");
-    let is_stop = has_started && is_held && *command == Twist::ZERO;
+    let is_stop = has_started
+        && (decision.is_hindered() || (*controller <= Controller::Paused && *command == Twist::ZERO));
     turns.push(Turn { time_s, controller: controller.name(), reason: reason.clone(), is_stop });
     if turns.len() > MOST_TURNS {
         let middle_s = turns[MOST_TURNS / 2].time_s;

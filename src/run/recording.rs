@@ -11,12 +11,13 @@ use crate::wire::{Channel, Delivery, channels, mirror};
 use std::path::Path;
 
 /// What comes from outside the graph, apart from orders, which their results repeat.
-pub(super) const SENSED: [Topic; 8] =
-    [Fix, Imu, MagneticField, Odometry, Obstacles, Image, Events, Transform];
-pub(super) const TOLD: [Topic; 6] =
-    [Map, EmergencyStop, OperatorStop, BaseFault, Paint, Reflex(msg::Reflex::Custom)];
+pub(super) const SENSED: [Topic; 9] =
+    [Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Transform];
+pub(super) const TOLD: [Topic; 7] =
+    [Map, EmergencyStop, SafetyStop, OperatorStop, BaseFault, Paint, Reflex(msg::Reflex::Custom)];
 /// What explains the run.
-const OUTPUTS: [Topic; 12] = [
+const OUTPUTS: [Topic; 13] = [
+    Sensors,
     Goal,
     OrderResult,
     Mission,

@@ -1,18 +1,29 @@
 //! Checks that sensor messages are fresh, turns ranges into obstacles, and remembers those obstacles.
 
+mod clutter;
+mod coverage;
+mod imu;
 mod latest;
+mod lidar;
 mod movers;
 mod obstacle_memory;
+mod own_body;
+mod sensor_news;
 mod surroundings;
 mod sweep;
 mod timeliness;
+mod watch;
 
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use imu::{ImuCorrector, RawImu};
 pub(crate) use latest::Latest;
+pub(crate) use lidar::LidarCleaner;
 pub(crate) use movers::{Mover, Movers};
 pub(crate) use obstacle_memory::ObstacleMemory;
-pub(crate) use surroundings::Surroundings;
-pub(crate) use sweep::{Beams, Ranges};
-pub(crate) use timeliness::{Lateness, OTHER_CLOCK_S, Receipt, Repetition, Timeliness};
+pub(crate) use sensor_news::SensorNews;
+pub(crate) use surroundings::{BlindSpot, Surroundings};
+pub(crate) use sweep::{Beams, Ranges, Scan};
+pub(crate) use timeliness::{Lateness, Receipt, Repetition, Timeliness};
+pub(crate) use watch::Watch;

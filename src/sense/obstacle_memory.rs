@@ -1,9 +1,10 @@
 //! Remembers obstacles by marking and clearing: an echo marks a place, and ray casting clears it.
 
+use super::clutter::ClutterFilter;
 use crate::msg::Obstacles;
 use crate::robot::RobotSettings;
 use crate::space::{Point, Pose, Time};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasherDefault, Hasher};
 
 /// A mark is cleared once two lidar scans have seen through it, or three sonar readings, as sonars miss echoes.
@@ -36,12 +37,14 @@ pub(crate) struct ObstacleMemory<F> {
     range_m: f64,
     marks: Vec<Mark<F>>,
     by_square: HashMap<u64, usize, BuildHasherDefault<SquareHasher>>,
+    /// By the lidar's topic.
+    clutter: BTreeMap<String, ClutterFilter<F>>,
 }
 
-impl<F: Copy> ObstacleMemory<F> {
+impl<F: Copy + Default> ObstacleMemory<F> {
     /// Only echoes within `range_m` of the robot are marked.
     pub fn new(square_m: f64, range_m: f64) -> Self {
-        Self { square_m, range_m, marks: Vec::new(), by_square: HashMap::default() }
+        Self { square_m, range_m, ..Self::default() }
     }
 
     /// Marks and clears by a reading taken at `pose`. Calls `changed` for each mark added (true) or cleared.
@@ -55,12 +58,21 @@ impl<F: Copy> ObstacleMemory<F> {
         let (axes, is_sonar) = (pose.axes(), seen.cone_rad.is_some());
         let range_m =
             self.range_m.min(seen.cone_rad.map_or(f64::INFINITY, |cone_rad| LONGEST_ARC_M / cone_rad));
-        for echo in &seen.points {
-            if echo.distance_m(seen.origin) <= range_m && robot.gap_m(*echo) > 0.0 {
-                let point = axes.place(*echo);
-                if self.hit(now, point, is_sonar) {
-                    changed(point, true);
-                }
+        let is_marked = |echo: &Point<_>| echo.distance_m(seen.origin) <= range_m && robot.gap_m(*echo) > 0.0;
+        let echoes = |is_isolated| seen.points_if(is_isolated).filter(is_marked).map(|echo| axes.place(echo));
+        let mut isolated = echoes(true).collect();
+        if !is_sonar {
+            let sees_past = |point| seen.sees_past(axes.locate(point), BEYOND_M);
+            self.clutter.entry(seen.source.clone()).or_default().sift(
+                now,
+                axes.place(seen.origin),
+                &mut isolated,
+                sees_past,
+            );
+        }
+        for point in echoes(false).chain(isolated) {
+            if self.hit(now, point, is_sonar) {
+                changed(point, true);
             }
         }
         let miss = if is_sonar { SONAR_MISS } else { LIDAR_MISS };
@@ -124,6 +136,11 @@ impl<F: Copy> ObstacleMemory<F> {
             self.by_square.remove(&self.marks.swap_remove(index).square);
             self.marks.get(index).map(|moved| self.by_square.insert(moved.square, index));
         }
+    }
+
+    /// How many false echoes a lidar's scans have lately had within range.
+    pub fn false_echoes(&self, topic: &str) -> f64 {
+        self.clutter.get(topic).map_or(0.0, |clutter| clutter.false_per_scan)
     }
 
     pub fn points(&self) -> impl Iterator<Item = Point<F>> + Clone {

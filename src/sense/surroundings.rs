@@ -1,5 +1,6 @@
-//! The local obstacle map, which also covers what has left the sensors' view.
+//! The local obstacle map, which also covers what has left the sensors' view, and what the prior map holds.
 
+use super::coverage::Coverage;
 use super::obstacle_memory::ObstacleMemory;
 use crate::msg::{Estimate, Obstacles};
 use crate::robot::RobotSettings;
@@ -14,6 +15,20 @@ const LONGEST_GAP_S: f64 = 0.25;
 const JUMP_RAD: f64 = 0.1;
 /// A motion is checked at poses no farther apart than this.
 const CHECK_STEP_M: f64 = 0.04;
+/// The prior map's obstacles count only while the position is known this well. One that a sensor shows this near is the same.
+const MAPPED_SIGMA_M: f64 = 0.15;
+const SAME_OBSTACLE_M: f64 = 0.15;
+/// A mapped obstacle that lies deeper inside the footprint shows that the pose or the map is wrong.
+const OVERLAP_M: f64 = 0.04;
+
+/// Why a motion would take the robot onto ground that it knows nothing of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum BlindSpot {
+    #[error("it would reverse blind onto ground that it has not just driven")]
+    Behind,
+    #[error("its rear would swing over ground that its lidar has not seen")]
+    Swing,
+}
 
 #[derive(Default)]
 pub(crate) struct Surroundings {
@@ -23,7 +38,10 @@ pub(crate) struct Surroundings {
     pose: Pose<Odom>,
     last: Option<(Time, Estimate)>,
     points: Vec<Point<Base>>,
-    has_sensor: bool,
+    coverage: Coverage,
+    mapped: Vec<Point>,
+    /// Whether any of those are among the points.
+    uses_map: bool,
 }
 
 impl Surroundings {
@@ -33,13 +51,18 @@ impl Surroundings {
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
         let now = seen.measured;
-        self.has_sensor = true;
+        self.coverage.on_obstacles(seen);
         if let Some((then, estimate)) = self.last
             && now.seconds_since(then).abs() < LONGEST_GAP_S
         {
             let pose = self.pose.advanced(estimate.twist, now.seconds_since(then));
-            self.marks.observe(now, (pose, &self.robot), seen, |_, _| ());
+            self.marks.observe(now, (pose, &self.robot), &seen.deskewed(estimate.twist), |_, _| ());
         }
+    }
+
+    /// The outlines of the prior map's obstacles near the robot.
+    pub fn on_mapped(&mut self, points: &[Point]) {
+        points.clone_into(&mut self.mapped);
     }
 
     /// Brings [`Self::points`] up to date.
@@ -47,15 +70,17 @@ impl Surroundings {
         if !estimate.is_finite() {
             return;
         }
+        let mut driven_m = 0.0;
         if let Some((then, before)) = self.last.replace((now, *estimate)) {
             let elapsed_s = now.seconds_since(then).clamp(1e-9, LONGEST_GAP_S);
             let predicted_rad = elapsed_s * (before.twist.turn_radps + estimate.twist.turn_radps) / 2.0;
             let turned_rad = wrap_angle(estimate.pose.yaw_rad - before.pose.yaw_rad);
             let turn_rad =
                 if (turned_rad - predicted_rad).abs() < JUMP_RAD { turned_rad } else { predicted_rad };
-            let driven_m = elapsed_s * (before.twist.speed_mps + estimate.twist.speed_mps) / 2.0;
+            driven_m = elapsed_s * (before.twist.speed_mps + estimate.twist.speed_mps) / 2.0;
             self.pose = self.pose.advanced(Twist::new(driven_m, turn_rad), 1.0);
         }
+        self.coverage.on_motion(now, self.pose, driven_m);
         let (here, axes) = (self.pose.position, self.pose.axes());
         let is_over = |point: Point<Odom>, last_echo| {
             point.distance_m(here) > RANGE_M + 0.5 || now.seconds_since(last_echo).abs() > LIFE_S
@@ -63,10 +88,67 @@ impl Surroundings {
         self.marks.forget(is_over, drop);
         self.points.clear();
         self.points.extend(self.marks.points().map(|point| axes.locate(point)));
+        self.add_mapped(estimate);
+    }
+
+    fn add_mapped(&mut self, estimate: &Estimate) {
+        let (sensed, axes) = (self.points.len(), estimate.pose.axes());
+        if estimate.position_sigma_m <= MAPPED_SIGMA_M && estimate.knows_heading() {
+            // A wall's outline comes in order, so the sensed point that matched its last point is the likeliest to match again.
+            let mut matched = 0;
+            for point in self.mapped.iter().map(|point| axes.locate(*point)) {
+                match (matched..sensed)
+                    .chain(0..matched)
+                    .find(|index| self.points[*index].distance_m(point) < SAME_OBSTACLE_M)
+                {
+                    Some(index) => matched = index,
+                    None => self.points.push(point),
+                }
+            }
+        }
+        if self.points[sensed..].iter().any(|point| self.robot.gap_m(*point) < -OVERLAP_M) {
+            self.points.truncate(sensed);
+        }
+        self.uses_map = self.points.len() > sensed;
     }
 
     pub fn has_sensor(&self) -> bool {
-        self.has_sensor
+        self.coverage.has_sensor()
+    }
+
+    pub fn has_lidar(&self) -> bool {
+        self.coverage.has_lidar()
+    }
+
+    /// How many false echoes a lidar's scans have lately had nearby.
+    pub fn false_echoes(&self, topic: &str) -> f64 {
+        self.marks.false_echoes(topic)
+    }
+
+    /// What speaks against driving `motion` for one second from `start`, apart from obstacles.
+    pub fn blind_spot(&self, start: Pose<Base>, motion: Twist) -> Option<BlindSpot> {
+        let (robot, here) = (&self.robot, self.pose.axes());
+        let rear = |share: f64, side: f64| {
+            here.place(
+                start.advanced(motion, share).place(Point::new(-robot.length_m / 2.0, side * robot.width_m)),
+            )
+        };
+        // Without any sensor the map is all that the robot knows, behind it as ahead.
+        let beyond_m = if self.uses_map && !self.has_sensor() { robot.length_m / 2.0 } else { 0.0 };
+        let stays_on_trail = || {
+            [-0.5, 0.0, 0.5].iter().all(|side| self.coverage.has_driven(rear(1.0, *side), robot, beyond_m))
+        };
+        if motion.speed_mps < 0.0 {
+            return (!self.coverage.watches_rear() && !stays_on_trail()).then_some(BlindSpot::Behind);
+        }
+        let steps = if self.has_lidar() {
+            (motion.turn_radps.abs() * robot.circumscribed_radius_m() / CHECK_STEP_M).ceil()
+        } else {
+            0.0
+        };
+        let mut corners =
+            (1..=steps as u32).flat_map(|step| [-0.5, 0.5].map(|side| rear(f64::from(step) / steps, side)));
+        corners.any(|corner| !self.coverage.has_seen(corner, here, robot)).then_some(BlindSpot::Swing)
     }
 
     /// The obstacles in the base frame, as of the last pose.

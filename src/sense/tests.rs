@@ -9,7 +9,7 @@ use std::f32::consts::PI;
 fn scan_of(ranges_m: Vec<f32>) -> Ranges {
     let step_rad = 1.5 * PI / (ranges_m.len() - 1) as f32;
     Ranges {
-        beams: Beams::Scan { first_rad: -0.75 * PI, step_rad, ranges_m },
+        beams: Beams::Scan(Scan { first_rad: -0.75 * PI, step_rad, ranges_m, ..Scan::default() }),
         nearest_m: 0.1,
         farthest_m: 30.0,
     }

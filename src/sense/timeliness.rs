@@ -8,7 +8,7 @@ const LATEST_S: f64 = 0.25;
 /// The greatest age of obstacle data, even from a sensor that is always late.
 const OLDEST_SIGHT_S: f64 = 0.5;
 /// A stamp that is older by far is from another clock, and says nothing of the message's age.
-pub(crate) const OTHER_CLOCK_S: f64 = 60.0;
+const OTHER_CLOCK_S: f64 = 60.0;
 /// A jump this long is not latency: one of the clocks was set.
 const CLOCK_SET_S: f64 = 30.0;
 /// The clock drift that is tolerated, in seconds per second.

@@ -15,6 +15,27 @@ const TOP_TURN_RADPS: f64 = 4.0;
 const GRIP_MPS2: f64 = 7.8;
 /// How long one patch of grip lasts.
 const SLIP_CORRELATION_S: f64 = 2.0;
+/// A Jackal's, as its skid widens it.
+const TRACK_M: f64 = 0.56;
+/// A chassis on its tyres rocks at about 2 Hz, and soon stops.
+const PITCH_RADPS: f64 = 12.0;
+const PITCH_DAMPING: f64 = 0.4;
+
+/// How far the chassis tips forward: θ″ = ω²·(θ₀ − θ) − 2ζω·θ′
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pitch {
+    pub angle_rad: f64,
+    pub rate_radps: f64,
+}
+
+impl Pitch {
+    pub fn swing_toward(self, rest_rad: f64, tick_s: f64) -> Self {
+        let pull =
+            PITCH_RADPS * (PITCH_RADPS * (rest_rad - self.angle_rad) - 2.0 * PITCH_DAMPING * self.rate_radps);
+        let rate_radps = self.rate_radps + pull * tick_s;
+        Self { angle_rad: self.angle_rad + rate_radps * tick_s, rate_radps }
+    }
+}
 
 pub(super) struct SkidSteer {
     settings: SimSettings,
@@ -25,19 +46,21 @@ pub(super) struct SkidSteer {
     pub wheels: WheelOdometry,
     /// The speed that the grip has allowed, before the usual slip.
     speed_mps: f64,
+    wheel_sizes: [f64; 2],
     noise: Noise,
     slips: [GaussMarkov; 2],
 }
 
 impl SkidSteer {
-    pub fn new(settings: &SimSettings, seed: u64) -> Self {
+    pub fn new(settings: &SimSettings, wheel_sizes: [f64; 2], seed: u64) -> Self {
         let mut noise = Noise::new(seed, NoiseStream::Slip);
         Self {
             settings: settings.clone(),
             in_flight: VecDeque::new(),
             obeyed: None,
-            wheels: WheelOdometry { pose: Default::default(), twist: Twist::ZERO },
+            wheels: WheelOdometry::default(),
             speed_mps: 0.0,
+            wheel_sizes,
             slips: [GaussMarkov::new(&mut noise), GaussMarkov::new(&mut noise)],
             noise,
         }
@@ -68,13 +91,16 @@ impl SkidSteer {
             approach(last.speed_mps, wanted.speed_mps, TOP_SPEED_MPS, settings.acceleration_mps2),
             approach(last.turn_radps, wanted.turn_radps, TOP_TURN_RADPS, settings.turn_acceleration_radps2),
         );
-        self.wheels = WheelOdometry { pose: self.wheels.pose.advanced(twist, tick_s), twist };
+        self.wheels = WheelOdometry::new(self.wheels.pose.advanced(twist, tick_s), twist);
         twist
     }
 
     /// The same, but returns how the body truly moves.
     pub fn step(&mut self, now: Time, tick_s: f64) -> Twist {
         let (twist, settings) = (self.turn_wheels(now, tick_s), &self.settings);
+        let [left, right] = self.wheel_sizes;
+        let mut twist = twist.scaled((left + right) / 2.0);
+        twist.turn_radps += twist.speed_mps * (right - left) / TRACK_M;
         let [along, around] = self.slips.each_mut().map(|slip| {
             (1.0 + slip.advance(tick_s, SLIP_CORRELATION_S, &mut self.noise) / 2.0).clamp(0.0, 2.0)
         });

@@ -1,6 +1,6 @@
 //! A scenario's parts, as they are gathered from files and flags.
 
-use super::faults::InjectedFault;
+use super::fault_kind::InjectedFault;
 use super::props::Props;
 use super::sensors::Sensor;
 use super::terrain::Surface;

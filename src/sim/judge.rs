@@ -13,7 +13,7 @@ pub(crate) struct Judge {
     pub observer: Observer,
     time_limit_s: f64,
     roams: bool,
-    /// How far from the goal a robot may truly be when it believes that it has arrived.
+    /// How far from the goal a robot may believe itself when it has arrived.
     arrival_radius_m: f64,
     waypoints_per_trip: Option<usize>,
     /// The simulator's vibration and distance at the last sample.
@@ -35,8 +35,7 @@ impl Judge {
             observer,
             time_limit_s: scenario.time_limit_s,
             roams: scenario.roams(),
-            // No robot can know better than its GPS: 4.5 σ is exceeded once in 25,000 arrivals.
-            arrival_radius_m: config.follower.arrival_radius_m() + (4.5 * config.sim.gps_sigma_m).max(0.8),
+            arrival_radius_m: config.follower.arrival_radius_m(),
             waypoints_per_trip: scenario.waypoints_per_trip,
             totals: [0.0; 2],
         }
@@ -103,7 +102,9 @@ impl Judge {
         record.bodies.extend(simulator.stage.bodies().cloned());
         let target = simulator.stage.target().map(|target| target.body.pose.position);
         let goal_error_m = record.goals.last().copied().or(target).map_or(0.0, |goal| goal.distance_m(end));
-        let is_at_goal = goal_error_m <= self.arrival_radius_m && simulator.has_finished().is_none();
+        // No robot can know better than its GPS: 4.5 σ is exceeded once in 25,000 arrivals.
+        let allowed_m = self.arrival_radius_m + (4.5 * simulator.gps_sigma_m()).max(0.8);
+        let is_at_goal = goal_error_m <= allowed_m && simulator.has_finished().is_none();
         let error = match &state {
             _ if record.goals.is_empty() => match target {
                 _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
@@ -122,7 +123,7 @@ impl Judge {
             MissionState::Waiting(reason) => Some(format!("out of time, waiting for {reason}")),
             _ => Some("out of time".to_owned()),
         };
-        let planned = Path::new(record.plans.iter().flat_map(Path::points).copied().collect());
+        let planned = joined(&record.plans);
         let driven =
             Path::new(record.samples.iter().map(|sample| sample.truth.position).chain([end]).collect());
         record.figures = Figures {
@@ -133,12 +134,23 @@ impl Judge {
             mean_speed_mps: simulator.distance_m() / simulator.now().seconds().max(1e-9),
             frechet_m: planned.zip(driven).map(|(planned, driven)| frechet_distance_m(&planned, &driven)),
             goal_error_m,
+            faults: simulator.faults.log.clone(),
             conditioning: judge_conditioning(&record.stimuli, &record.samples),
             error,
             ..record.figures
         };
         record
     }
+}
+
+/// A leg through close waypoints is replaced before its end, so each plan counts only as far as it was to be driven.
+fn joined(plans: &[Path]) -> Option<Path> {
+    let part = |(index, plan): (usize, &Path)| {
+        let next = plans.get(index + 1).map(|next| plan.project(next.points()[0], 0.0, plan.length_m()));
+        let left = next.map_or(0, |next| plan.points_from(next.station_m).len() - 1);
+        plan.points()[..(plan.points().len() - left).max(1)].to_vec()
+    };
+    Path::new(plans.iter().enumerate().flat_map(part).collect())
 }
 
 fn stimuli(happenings: &[Happening]) -> Vec<Stimulus> {

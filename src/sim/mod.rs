@@ -1,12 +1,16 @@
 //! A robot and its sensors in a flat world, and scenarios to run in it.
 
 mod base;
+mod build_errors;
 mod camera;
 mod draft;
+mod driver_faults;
 mod event_camera;
+mod fault_kind;
 mod faults;
 #[cfg(feature = "ros")]
 mod gazebo;
+mod gps;
 mod judge;
 mod noise;
 mod props;

@@ -19,6 +19,9 @@ pub(super) enum NoiseStream {
     Texture,
     Ranges,
     Faults,
+    Mounting,
+    Multipath,
+    Drivers,
 }
 
 pub(super) struct Noise(ChaCha8Rng);
@@ -37,6 +40,14 @@ impl Noise {
     /// Evenly drawn.
     pub fn between(&mut self, [from, to]: [f64; 2]) -> f64 {
         from + (to - from) * self.0.random::<f64>()
+    }
+
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.between([0.0, 1.0]) < probability
+    }
+
+    pub fn index(&mut self, count: usize) -> usize {
+        self.between([0.0, count as f64]) as usize % count
     }
 
     /// Three even draws from −1 to 1: coarse, but cheap enough for every pixel.

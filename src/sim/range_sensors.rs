@@ -1,16 +1,23 @@
 //! A planar lidar and wide-beam sonars.
 
+use super::build_errors::BuildErrors;
 use super::noise::{Noise, NoiseStream};
+use super::sensors::Truth;
 use super::world::{Fan, World};
 use crate::config::{Config, SimSettings};
-use crate::sense::{Beams, Ranges};
+use crate::sense::{Beams, Ranges, Scan};
 use crate::space::{Base, Pose};
 use crate::wire::Ranging;
+use std::collections::VecDeque;
 
 pub(super) const LIDAR_NEAREST_M: f32 = 0.1;
 pub(super) const SONAR_NEAREST_M: f32 = 0.03;
 /// A sonar hears the nearest thing on any of this many rays across its cone.
 const RAYS_PER_CONE: usize = 81;
+/// Rain and dust give echoes from no farther.
+const FARTHEST_FALSE_ECHO_M: f64 = 4.0;
+/// The longest sweep that is simulated.
+const MOST_POSES: usize = 40;
 
 /// A sensor's topic, and its pose on the base.
 pub(crate) type Mounted = (String, Pose<Base>);
@@ -19,11 +26,14 @@ pub(super) struct RangeSensors {
     settings: SimSettings,
     pub lidar: Mounted,
     pub sonars: Vec<Mounted>,
+    build: BuildErrors,
+    /// Where the robot was at each of the last ticks, the newest first.
+    past: VecDeque<Truth>,
     noise: Noise,
 }
 
 impl RangeSensors {
-    pub fn new(config: &Config, seed: u64) -> Self {
+    pub fn new(config: &Config, build: BuildErrors, seed: u64) -> Self {
         let sonar = |(index, &[x, y, yaw_rad]): (usize, &[f64; 3])| {
             let topic =
                 config.ros.range_topics.get(index).cloned().unwrap_or_else(|| format!("sonar_{index}"));
@@ -36,18 +46,51 @@ impl RangeSensors {
                 Pose::new(config.sim.lidar_x_m, 0.0, 0.0),
             ),
             sonars: config.sim.sonars.as_chunks().0.iter().enumerate().map(sonar).collect(),
+            build,
+            past: VecDeque::new(),
             noise: Noise::new(seed, NoiseStream::Ranges),
         }
     }
 
-    pub fn scan(&mut self, pose: Pose, worlds: [&World; 2]) -> Ranging {
-        let SimSettings { lidar_beams, lidar_span_deg, lidar_range_m, .. } = self.settings;
-        let rays_m = vec![lidar_range_m; lidar_beams as usize];
-        self.measure_scan(cast(pose.compose(self.lidar.1), lidar_span_deg.to_radians(), rays_m, worlds))
+    /// Call at every tick.
+    pub fn follow(&mut self, truth: Truth) {
+        self.past.push_front(truth);
+        self.past.truncate(MOST_POSES);
     }
 
-    /// From the true ranges.
-    pub fn measure_scan(&mut self, truth_m: Vec<f64>) -> Ranging {
+    /// A scan that ends now. Each beam is cast from where the robot was at the nearest tick.
+    pub fn scan(&mut self, tick_s: f64, worlds: [&World; 2]) -> Ranging {
+        let SimSettings { lidar_beams, lidar_span_deg, lidar_range_m, lidar_height_m, .. } = self.settings;
+        let (span_rad, last) = (lidar_span_deg.to_radians(), lidar_beams as usize - 1);
+        let sweep_s = if self.settings.lidar_sweeps {
+            lidar_span_deg / 360.0 / self.settings.lidar_rate_hz
+        } else {
+            0.0
+        };
+        let (step_rad, step_s) =
+            (span_rad / last as f64, sweep_s.min(tick_s * MOST_POSES as f64) / last as f64);
+        let ticks_ago = |beam: usize| {
+            (((last - beam) as f64 * step_s / tick_s).round() as usize).min(self.past.len() - 1)
+        };
+        let (mut ranges_m, mut first) = (vec![lidar_range_m; last + 1], 0);
+        while first <= last {
+            let end = (first..=last).find(|beam| ticks_ago(*beam) != ticks_ago(first)).unwrap_or(last + 1);
+            let (truth, first_rad) = (self.past[ticks_ago(first)], first as f64 * step_rad - span_rad / 2.0);
+            let sensor = truth.pose.compose(self.lidar.1).compose(self.build.lidar);
+            let fan = Fan { first: Pose { yaw_rad: sensor.yaw_rad + first_rad, ..sensor }, step_rad };
+            worlds.iter().for_each(|world| world.shorten(&fan, &mut ranges_m[first..end]));
+            let pitch_rad = truth.pitch.angle_rad + self.build.lidar_pitch_rad;
+            for (index, range_m) in ranges_m[first..end].iter_mut().enumerate().filter(|_| pitch_rad != 0.0) {
+                let descent = pitch_rad * (first_rad + index as f64 * step_rad).cos();
+                *range_m = range_m.min(lidar_height_m / descent.max(0.0));
+            }
+            first = end;
+        }
+        self.measure_scan(ranges_m, step_s)
+    }
+
+    /// From the true ranges, and the time from each beam to the next.
+    pub fn measure_scan(&mut self, truth_m: Vec<f64>, step_s: f64) -> Ranging {
         let SimSettings { lidar_beams, lidar_span_deg, lidar_range_m, lidar_sigma_m, .. } = self.settings;
         let (topic, span_rad) = (self.lidar.0.clone(), lidar_span_deg.to_radians());
         let measure = |range_m: f64| match (range_m + self.noise.normal(lidar_sigma_m)) as f32 {
@@ -55,12 +98,16 @@ impl RangeSensors {
             ..LIDAR_NEAREST_M => f32::NEG_INFINITY,
             measured_m => measured_m,
         };
-        let beams = Beams::Scan {
+        let mut scan = Scan {
             first_rad: (-span_rad / 2.0) as f32,
             step_rad: (span_rad / f64::from(lidar_beams - 1)) as f32,
+            step_s: step_s as f32,
+            missing_beams: 0,
             ranges_m: truth_m.into_iter().map(measure).collect(),
         };
-        let ranges = Ranges { beams, nearest_m: LIDAR_NEAREST_M, farthest_m: lidar_range_m as f32 };
+        add_false_echoes(&mut scan, self.settings.lidar_false_echoes, &mut self.noise);
+        let ranges =
+            Ranges { beams: Beams::Scan(scan), nearest_m: LIDAR_NEAREST_M, farthest_m: lidar_range_m as f32 };
         Ranging { topic, ranges }
     }
 
@@ -86,6 +133,17 @@ impl RangeSensors {
         Ranging {
             topic: self.sonars[sonar].0.clone(),
             ranges: Ranges { beams, nearest_m: SONAR_NEAREST_M, farthest_m: sonar_range_m as f32 },
+        }
+    }
+}
+
+/// `count` of them on average, each in front of whatever its beam would have met.
+pub(super) fn add_false_echoes(scan: &mut Scan, count: f64, noise: &mut Noise) {
+    if count > 0.0 {
+        for _ in 0..(count + noise.between([0.0, 1.0])).min(scan.ranges_m.len() as f64) as usize {
+            let beam = noise.index(scan.ranges_m.len());
+            let false_m = noise.between([LIDAR_NEAREST_M.into(), FARTHEST_FALSE_ECHO_M]) as f32;
+            scan.ranges_m[beam] = scan.ranges_m[beam].min(false_m);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A world, a robot and a mission: a demo and a test at once.
 
 use super::draft::{Change, Draft, Happening};
-use super::faults::FaultKind;
+use super::fault_kind::FaultKind;
 use super::props::Props;
 use super::scenario_file;
 use super::terrain::Surface;
@@ -72,6 +72,8 @@ pub struct Scenario {
     pub(super) happenings: Vec<Happening>,
     pub(super) surfaces: Vec<Surface>,
     pub(super) props: Vec<Props>,
+    /// The rows of `sim.gps_errors_file`.
+    pub(super) gps_errors: Arc<Vec<[f64; 3]>>,
     /// How many waypoints make one trip, where the mission is several.
     pub(super) waypoints_per_trip: Option<usize>,
     /// Without one, the robot starts on its route's first waypoint.
@@ -206,6 +208,7 @@ impl Draft {
         self.happenings.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
         let mut scenario = Scenario {
             name,
+            gps_errors: Arc::new(self.config.read_gps_errors()?),
             config: self.config,
             mission: Mission::through(self.targets),
             time_limit_s: 0.0,

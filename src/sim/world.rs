@@ -10,6 +10,9 @@ use std::f64::consts::{PI, TAU};
 /// The robot drives over what is lower than its wheels can climb, and under what clears its mast.
 const CLIMBABLE_M: f64 = 0.03;
 const ROBOT_HEIGHT_M: f64 = 0.45;
+/// What is higher reflects the satellites' signals and hides some of them, as far off as this many times its height.
+const SHADING_M: f64 = 2.0;
+const SHADE_HEIGHTS: f64 = 1.5;
 
 /// Rays at even steps from one place.
 pub(super) struct Fan {
@@ -67,6 +70,17 @@ impl World {
                 wall_centres(map, pose.position, radius_m)
                     .any(|position| overlaps(Pose { position, yaw_rad }, &square))
             })
+    }
+
+    /// How much of a GPS's sky trees and walls spoil at `point`: up to 1 for each, right beside it.
+    pub(super) fn shade(&self, point: Point) -> f64 {
+        let shade = |body: &Body| {
+            let (centre, away_m) = (body.pose.position, point.distance_m(body.pose.position).max(1e-6));
+            let toward = [(centre.x - point.x) / away_m, (centre.y - point.y) / away_m];
+            let gap_m = body.crossing(point, toward).map_or(away_m, |inside| inside.start.max(0.0));
+            (1.0 - gap_m / (SHADE_HEIGHTS * body.top_m)).max(0.0)
+        };
+        self.bodies.iter().filter(|body| body.solid && body.top_m > SHADING_M).map(shade).sum()
     }
 
     /// Cuts each of the fan's rays off where it meets whatever the robot could run into.

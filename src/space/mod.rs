@@ -14,7 +14,7 @@ mod transforms;
 pub(crate) use body::{Body, Outline};
 pub use cost_map::{CostMap, Raster};
 pub use earth::{Datum, GeoPoint};
-pub(crate) use frame::wrap_angle;
+pub(crate) use frame::{Axes, wrap_angle};
 pub use frame::{Base, Map, Odom, Point, Pose, Twist};
 pub use grid::Cell;
 pub(crate) use grid::{Grid, Placement};

@@ -44,6 +44,11 @@ impl Channel {
     /// A recording's header: JSON, which any tool can show.
     pub const SETUP: Self = Self::of::<ros::Text>(None, "spikenav/setup", Latched(1));
     pub const FIX: Self = Self::of::<ros::NavSatFix>(Some(Topic::Fix), "gps/fix", Stream(5));
+    /// As ublox_gps sends it on `navheading`.
+    pub const HEADING: Self = Self::of::<ros::Imu>(Some(Topic::Heading), "gps/heading", Stream(5));
+    /// As nmea_navsat_driver sends it on `heading`.
+    pub const BEARING: Self =
+        Self::of::<ros::QuaternionStamped>(Some(Topic::Heading), "gps/bearing", Stream(5));
     pub const IMU: Self = Self::of::<ros::Imu>(Some(Topic::Imu), "imu/data", Stream(100));
     pub const COMPASS: Self =
         Self::of::<ros::MagneticField>(Some(Topic::MagneticField), "imu/mag", Stream(5));
@@ -58,7 +63,10 @@ impl Channel {
 
     pub fn is_sensor(&self) -> bool {
         use Topic::*;
-        matches!(self.topic, Some(Fix | Imu | MagneticField | Odometry | Obstacles | Image | Events))
+        matches!(
+            self.topic,
+            Some(Fix | Heading | Imu | MagneticField | Odometry | Obstacles | Image | Events)
+        )
     }
 
     pub fn is_latched(&self) -> bool {
@@ -80,6 +88,7 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
     }
     match topic {
         Topic::Fix => vec![Channel::FIX],
+        Topic::Heading => vec![Channel::HEADING, Channel::BEARING],
         Topic::Imu => vec![Channel::IMU],
         Topic::MagneticField => vec![Channel::COMPASS],
         Topic::Odometry => vec![Channel::ODOMETRY],
@@ -96,6 +105,8 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Events => vec![Channel::EVENTS],
         Topic::Map => on!("map", OccupancyGrid, MaybeLatched(&Reliable(1))),
         Topic::EmergencyStop => on!("emergency_stop", Bool, MaybeLatched(&Stream(5))),
+        Topic::SafetyStop => on!("safety_stop", Bool, MaybeLatched(&Stream(5))),
+        Topic::MappedObstacles => on!("mapped_obstacles", MappedObstacles, Latched(1)),
         Topic::OperatorStop => on!("operator_stop", Bool, Latched(1)),
         Topic::BaseFault => on!("base_fault", Text, Latched(1)),
         Topic::Goal => on!("goal_pose", PoseStamped, Reliable(10)),
@@ -136,6 +147,7 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Layer(Layer::Costs) => on!("costmap", OccupancyGrid, Latched(1)),
         Topic::Layer(Layer::Wave) => on!("wave", OccupancyGrid, Latched(1)),
         Topic::Layer(Layer::Learned) => on!("learned_costs", OccupancyGrid, Latched(1)),
+        Topic::Sensors => on!("sensor_status", SensorStatusArray, Stream(10)),
         Topic::Diagnostics => on!("diagnostics", DiagnosticArray, Stream(100)),
     }
 }

@@ -8,7 +8,8 @@ use crate::drive::PoseSource;
 use crate::formats::{self, events::PacketDecoder};
 use crate::interfaces::{self as ros, Wire};
 use crate::msg::{EventPacket, Health, Image, Message, Refusal, Target, Topic};
-use crate::sense::{Ranges, Repetition, Timeliness};
+use crate::robot::RobotSettings;
+use crate::sense::{Beams, ImuCorrector, LidarCleaner, Ranges, Repetition, Timeliness};
 use crate::space::{Odom, Pose, Time, Transforms, flatten};
 use nalgebra::{Isometry3, UnitQuaternion, Vector3};
 use std::collections::BTreeMap;
@@ -38,12 +39,16 @@ pub(crate) struct Checks {
     timeliness: BTreeMap<String, Timeliness>,
     /// The last that tf has given.
     imu_mounting: Option<UnitQuaternion<f64>>,
+    imu: ImuCorrector,
+    robot: RobotSettings,
+    /// By ROS topic.
+    lidars: BTreeMap<String, LidarCleaner>,
     wheel_poses: Repetition<Pose<Odom>>,
     packets: PacketDecoder,
 }
 
 impl Checks {
-    pub fn new(Config { ros: settings, localizer, .. }: &Config) -> Self {
+    pub fn new(Config { ros: settings, localizer, robot, .. }: &Config) -> Self {
         Self {
             settings: settings.clone(),
             publishes_tf: settings.publish_tf && localizer.source != PoseSource::Tf,
@@ -54,6 +59,9 @@ impl Checks {
             assumptions: BTreeMap::new(),
             timeliness: BTreeMap::new(),
             imu_mounting: None,
+            imu: ImuCorrector::default(),
+            robot: robot.clone(),
+            lidars: BTreeMap::new(),
             wheel_poses: Repetition::default(),
             packets: PacketDecoder::default(),
         }
@@ -147,7 +155,15 @@ impl Checks {
     fn check(&mut self, now: Time, channel: &Channel, wire: Wire) -> Result<Message, Refusal> {
         let (topic, source) = (channel.topic.ok_or("no behaviour may hear it")?, &*channel.name);
         Ok(match wire {
-            Wire::NavSatFix(fix) => Message::Fix(sensors::fix(&fix)?),
+            Wire::NavSatFix(fix) => {
+                let antenna = self.on_base(now, &fix.header.frame_id, fix.header.stamp.time()).ok();
+                Message::Fix(sensors::fix(&fix, antenna.map(|antenna| flatten(&antenna).position))?)
+            }
+            Wire::Imu(imu) if topic == Topic::Heading => {
+                let mounting = self.on_base(now, &imu.header.frame_id, imu.header.stamp.time());
+                Message::Heading(sensors::heading(&imu, mounting.unwrap_or_default().rotation)?)
+            }
+            Wire::QuaternionStamped(bearing) => Message::Heading(sensors::bearing(&bearing)?),
             Wire::Imu(imu) => {
                 let stamp = imu.header.stamp.time();
                 let placed = self.on_base(now, &imu.header.frame_id, stamp).map(|mounting| mounting.rotation);
@@ -156,7 +172,7 @@ impl Checks {
                 self.assume(source, is_unplaced, &imu.header.frame_id, "to have the base's axes");
                 let sample = sensors::imu(&imu, self.imu_mounting)?;
                 self.timeliness(source).admit(now, stamp)?;
-                Message::Imu(sample)
+                Message::Imu(self.imu.correct(&sample))
             }
             Wire::MagneticField(ros::MagneticField { header, magnetic_field, .. }) => {
                 let placed = self.on_base(now, &header.frame_id, header.stamp.time()).ok();
@@ -229,12 +245,21 @@ impl Checks {
         header: &ros::Header,
         ranges: Result<Ranges, Refusal>,
     ) -> Result<Message, Refusal> {
-        let (measured, ranges) = (self.timeliness(source).admit_sight(now, header.stamp.time())?, ranges?);
+        // The stamp is the first beam's, and the scan counts as measured at the last.
+        let sweep_s = match &ranges {
+            Ok(Ranges { beams: Beams::Scan(scan), .. }) => scan.duration_s(),
+            _ => 0.0,
+        };
+        let stamp = Some(header.stamp.time())
+            .filter(|stamp| *stamp != Time::ZERO)
+            .map_or(Time::ZERO, |stamp| stamp.shifted(sweep_s));
+        let (measured, ranges) = (self.timeliness(source).admit_sight(now, stamp)?, ranges?);
         let mounting = match self.settings.mounting(source) {
             Some([x, y, yaw_rad]) => Isometry3::new(Vector3::new(x, y, 0.0), Vector3::z() * yaw_rad),
             None => self.on_base(now, &header.frame_id, header.stamp.time())?,
         };
-        let mut seen = ranges.seen_from(&mounting)?;
+        let lidar = self.lidars.entry(source.to_owned()).or_default();
+        let mut seen = lidar.clean(ranges, (&mounting, &self.robot), self.settings.blank_is_no_return)?;
         (seen.source, seen.measured) = (source.to_owned(), measured);
         Ok(Message::Obstacles(seen))
     }

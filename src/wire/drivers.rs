@@ -2,12 +2,12 @@
 
 use super::channels::Channel;
 use super::geometry::{odometry_message, transform_message, vector_message, yaw_message};
-use super::sensors::NOT_MEASURED;
+use super::sensors::{NOT_MEASURED, STATUS_UNSET};
 use super::write::fan_message;
 use crate::config::RosSettings;
 use crate::formats::events::encode_libcaer;
 use crate::interfaces::{self as ros, Header, Interface, Wire};
-use crate::msg::{Event, Fix, Image, ImuSample, SensorSize, WheelOdometry};
+use crate::msg::{Event, Fix, FixFlaw, Heading, Image, ImuSample, SensorSize, WheelOdometry};
 use crate::sense::{Beams, Ranges};
 use crate::space::{Base, Pose, Time, Twist};
 use nalgebra::Vector3;
@@ -27,6 +27,7 @@ pub(crate) struct Ranging {
 pub(crate) enum Reading {
     /// `None` when the receiver has no fix.
     Fix(Option<Fix>),
+    Heading(Heading),
     Imu(ImuSample),
     /// In tesla.
     MagneticField(Vector3<f64>),
@@ -40,11 +41,12 @@ impl Reading {
     pub fn channel(&self) -> Channel {
         match self {
             Self::Fix(_) => Channel::FIX,
+            Self::Heading(_) => Channel::HEADING,
             Self::Imu(_) => Channel::IMU,
             Self::MagneticField(_) => Channel::COMPASS,
             Self::Odometry(_) => Channel::ODOMETRY,
             Self::Ranging(Ranging { topic, ranges }) => match ranges.beams {
-                Beams::Scan { .. } => Channel::ranges(topic, ros::LaserScan::KIND),
+                Beams::Scan(_) => Channel::ranges(topic, ros::LaserScan::KIND),
                 Beams::Cone { .. } => Channel::ranges(topic, ros::Range::KIND),
             },
             Self::Camera(_) => Channel::IMAGE,
@@ -84,18 +86,27 @@ impl Drivers {
         let (channel, header) = (reading.channel(), Header::new(stamp, base_frame));
         let wire = match reading {
             Reading::Fix(fix) => fix_message(header, fix).into(),
+            Reading::Heading(Heading { yaw_rad, sigma_rad }) => {
+                let mut message =
+                    imu_message(header, ImuSample { yaw_rad: Some(yaw_rad), ..ImuSample::default() });
+                message.linear_acceleration_covariance[0] = NOT_MEASURED;
+                message.orientation_covariance[8] = sigma_rad.unwrap_or(0.0).powi(2);
+                message.into()
+            }
             Reading::Imu(sample) => imu_message(header, sample).into(),
             Reading::MagneticField(field_t) => {
                 let magnetic_field = vector_message(field_t.into());
                 ros::MagneticField { header, magnetic_field, ..Default::default() }.into()
             }
-            Reading::Odometry(WheelOdometry { pose, twist, .. }) => {
+            Reading::Odometry(WheelOdometry { pose, twist, sideways_mps, .. }) => {
                 if self.sends_tf {
                     let transforms =
                         vec![transform_message(Header::new(stamp, odom_frame), base_frame, pose)];
                     send(&Channel::TF, ros::TfMessage { transforms }.into());
                 }
-                odometry_message(Header::new(stamp, odom_frame), base_frame, pose, twist).into()
+                let mut message = odometry_message(Header::new(stamp, odom_frame), base_frame, pose, twist);
+                message.twist.twist.linear.y = sideways_mps;
+                message.into()
             }
             Reading::Ranging(Ranging { topic, ranges }) => {
                 ranges_message(Header::new(stamp, &frame_of(&topic)), ranges)
@@ -130,6 +141,9 @@ fn fix_message(header: Header, fix: Option<Fix>) -> ros::NavSatFix {
     let Some(fix) = fix else { return message };
     message.header.stamp = ros::Stamp::at(fix.stamp);
     (message.latitude, message.longitude) = (fix.place.latitude_deg, fix.place.longitude_deg);
+    if fix.flaw == Some(FixFlaw::StatusUnset) {
+        message.status.status = STATUS_UNSET;
+    }
     if let Some(variance_m2) = fix.sigma_m.map(|sigma_m| sigma_m * sigma_m) {
         message.position_covariance =
             [variance_m2, 0.0, 0.0, 0.0, variance_m2, 0.0, 0.0, 0.0, 4.0 * variance_m2];
@@ -154,9 +168,12 @@ fn imu_message(header: Header, sample: ImuSample) -> ros::Imu {
 
 fn ranges_message(header: Header, Ranges { beams, nearest_m, farthest_m }: Ranges) -> Wire {
     match beams {
-        Beams::Scan { first_rad, step_rad, ranges_m } => {
-            let fan = fan_message(header, first_rad, step_rad, ranges_m);
-            ros::LaserScan { range_min: nearest_m, range_max: farthest_m, ..fan }.into()
+        Beams::Scan(scan) => {
+            let header = Header::new(header.stamp.time().shifted(-scan.duration_s()), &header.frame_id);
+            let mut fan = fan_message(header, scan.first_rad, scan.step_rad, scan.ranges_m);
+            fan.angle_max += scan.missing_beams as f32 * scan.step_rad;
+            ros::LaserScan { range_min: nearest_m, range_max: farthest_m, time_increment: scan.step_s, ..fan }
+                .into()
         }
         Beams::Cone { width_rad: field_of_view, range_m: range } => {
             let (min_range, max_range) = (nearest_m, farthest_m);

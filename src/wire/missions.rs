@@ -8,7 +8,7 @@ use crate::msg::{
 use crate::space::{Datum, GeoPoint, Point};
 
 /// Those whose words follow the name are given without them.
-const FAILURES: [(&str, Failure); 12] = [
+const FAILURES: [(&str, Failure); 13] = [
     ("start_outside_map", Failure::Plan(PlanError::StartOutsideMap)),
     ("goal_outside_map", Failure::Plan(PlanError::GoalOutsideMap)),
     ("start_blocked", Failure::Plan(PlanError::StartBlocked)),
@@ -20,11 +20,14 @@ const FAILURES: [(&str, Failure); 12] = [
     ("no_datum", Failure::NoDatum),
     ("no_planner", Failure::NoPlanner),
     ("fault", Failure::Fault(String::new())),
+    ("stuck", Failure::Held(String::new())),
     ("stuck", Failure::Stuck),
 ];
 
 fn with_words(mut failure: Failure, words: &str) -> Failure {
-    if let Failure::InvalidGoal(own) | Failure::NoFix(own) | Failure::Fault(own) = &mut failure {
+    if let Failure::InvalidGoal(own) | Failure::NoFix(own) | Failure::Fault(own) | Failure::Held(own) =
+        &mut failure
+    {
         words.clone_into(own);
     }
     failure
@@ -37,6 +40,9 @@ pub(crate) fn failure_name(failure: &Failure) -> &'static str {
 
 /// `reason` is the failure in words.
 pub(super) fn failure(name: &str, reason: &str) -> Result<Failure, Refusal> {
+    if name == "stuck" && (reason.is_empty() || reason == Failure::Stuck.to_string()) {
+        return Ok(Failure::Stuck);
+    }
     let known = FAILURES.into_iter().find(|(known, _)| *known == name);
     let (_, failure) = known.ok_or_else(|| format!("there is no failure {name:?}"))?;
     Ok(with_words(failure, reason.split_once(": ").map_or("", |(_, words)| words)))

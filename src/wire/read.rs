@@ -29,6 +29,10 @@ pub(super) fn read(
     };
     Ok(match (topic, wire) {
         (Topic::EmergencyStop, Wire::Bool(flag)) => Message::EmergencyStop(flag.data),
+        (Topic::SafetyStop, Wire::Bool(flag)) => Message::SafetyStop(flag.data),
+        (_, Wire::MappedObstacles(mapped)) => {
+            Message::MappedObstacles(mapped.points.iter().map(point).collect::<Result<_, _>>()?)
+        }
         (Topic::OperatorStop, Wire::Bool(flag)) => Message::OperatorStop(flag.data),
         (_, Wire::Text(cause)) => Message::BaseFault(cause.data),
         (_, Wire::OccupancyGrid(grid)) => {
@@ -93,6 +97,9 @@ pub(super) fn read(
         }
         (_, Wire::Vibration(ros::Vibration { vibration_mps2, shock, .. })) => {
             Message::Vibration(Vibration { vibration_mps2, shock: spike_train(shock)? })
+        }
+        (_, Wire::SensorStatusArray(all)) => {
+            Message::Sensors(all.sensors.into_iter().map(sensor_status).collect::<Result<_, _>>()?)
         }
         (_, Wire::Cues(message)) => Message::Cues(cues(message)?),
         (_, Wire::FearStatus(status)) => {
@@ -189,6 +196,13 @@ fn cues(message: ros::Cues) -> Result<Cues, Refusal> {
             .map(|()| Cue { name: name.into(), place: is_placed.then_some(Point::new(x_m, y_m)) })
     };
     Ok(Cues { cues: message.cues.into_iter().map(cue).collect::<Result<_, _>>()?, spikes })
+}
+
+fn sensor_status(
+    ros::SensorStatus { topic, state, reason }: ros::SensorStatus,
+) -> Result<SensorStatus, Refusal> {
+    let state = SensorState::named(&state).map_err(|cause| format!("`state` {cause}"))?;
+    Ok(SensorStatus { topic, state, reason })
 }
 
 fn radius_m(given_m: f64) -> Result<f64, Refusal> {

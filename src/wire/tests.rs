@@ -168,7 +168,7 @@ fn odometry_of_another_frame_gives_the_base_its_own_motion() {
     let read = Rig::new()
         .mount(Isometry3::new(Vector3::y(), Vector3::z() * PI), None)
         .read(&Channel::ODOMETRY, message);
-    let Ok(Message::Odometry(WheelOdometry { pose, twist })) = read else { panic!() };
+    let Ok(Message::Odometry(WheelOdometry { pose, twist, .. })) = read else { panic!() };
     let errors =
         [pose.position.x - 3.0, pose.position.y, pose.yaw_rad, twist.speed_mps - 2.0, twist.turn_radps - 0.5];
     assert!(errors.iter().all(|error| error.abs() < 1e-9), "{pose:?} {twist:?}");

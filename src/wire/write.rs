@@ -21,7 +21,14 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
     let (in_map, on_base) = (|| Header::new(now, &frames.map_frame), || Header::new(now, &frames.base_frame));
     let unplaced = || Header::new(now, "");
     let wire = match message {
-        Message::EmergencyStop(data) | Message::OperatorStop(data) => ros::Bool { data: *data }.into(),
+        Message::EmergencyStop(data) | Message::SafetyStop(data) | Message::OperatorStop(data) => {
+            ros::Bool { data: *data }.into()
+        }
+        Message::MappedObstacles(points) => ros::MappedObstacles {
+            header: in_map(),
+            points: points.iter().copied().map(point_message).collect(),
+        }
+        .into(),
         Message::BaseFault(cause) => ros::Text { data: cause.clone() }.into(),
         Message::Map(raster) | Message::Layer(_, raster) => raster_message(in_map(), raster).into(),
         Message::Goal(Target::Map { point, yaw_rad }) => {
@@ -132,6 +139,15 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             let dab = ros::CostSample { header: in_map(), kind, radius_m, ..Default::default() };
             let at = |point: &_| ros::CostSample { position: point_message(*point), ..dab.clone() }.into();
             return points.iter().map(at).collect();
+        }
+        Message::Sensors(sensors) => {
+            let one = |SensorStatus { topic, state, reason }| ros::SensorStatus {
+                topic,
+                state: state.name().to_owned(),
+                reason,
+            };
+            ros::SensorStatusArray { header: unplaced(), sensors: sensors.iter().cloned().map(one).collect() }
+                .into()
         }
         Message::Spikes(train) => train_message(now, train).into(),
         Message::Diagnostics(nodes) => {

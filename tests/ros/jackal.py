@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -24,7 +25,10 @@ ANTENNA_M = complex(-0.18, 0.126)
 
 def launch_remappings() -> dict[str, str]:
     launch = ElementTree.parse(Path(get_package_share_directory("spikenav"), "launch", "jackal.launch.xml"))
-    return {rule.attrib["from"]: rule.attrib["to"] for rule in launch.iter("set_remap")}
+    return {
+        rule.attrib["from"]: re.sub(r"\$\(var (gps|imu)\)", "0", rule.attrib["to"])
+        for rule in launch.iter("set_remap")
+    }
 
 
 class Jackal:
@@ -33,7 +37,8 @@ class Jackal:
     def __init__(self, client: Client, yaw_rad: float = 0.0) -> None:
         self.position_m, self.yaw_rad, self._start_rad = 0j, yaw_rad, yaw_rad
         self.speed_mps = self.turn_radps = 0.0
-        self.is_stopped = False
+        self.is_stopped = self.is_safety_stopped = False
+        self.gyro_gain = 1.0
         self.has_fix = True
         self.gravity_mps2 = 9.81
         self.clock_lead_s = 0.0
@@ -47,6 +52,7 @@ class Jackal:
             for topic, message, qos in [
                 ("platform/odom/filtered", Odometry(), reliable),
                 ("platform/emergency_stop", Bool(), qos_profile_sensor_data),
+                ("platform/safety_stop", Bool(), qos_profile_sensor_data),
                 ("sensors/imu_0/data", Imu(), reliable),
                 ("sensors/gps_0/fix", NavSatFix(), reliable),
                 ("tf", transform("a", "b", 0, 0), reliable),
@@ -59,6 +65,11 @@ class Jackal:
     def _now_s(self) -> float:
         return float(self._node.get_clock().now().nanoseconds * 1e-9 + self.clock_lead_s)
 
+    def steer(self, speed_mps: float, turn_radps: float) -> None:
+        """As by its joystick, until the next call."""
+        self.command, self._commanded_s = Twist(), math.inf
+        self.command.linear.x, self.command.angular.z = speed_mps, turn_radps
+
     def _on_command(self, command: Message) -> None:
         stamp_s = Time.from_msg(command.header.stamp).nanoseconds * 1e-9 or self._now_s()
         if self._now_s() - stamp_s > TIMEOUT_S:
@@ -69,7 +80,8 @@ class Jackal:
     def _tick(self) -> None:
         now_s = self._now_s()
         elapsed_s, self._moved_s = min(max(now_s - self._moved_s, 0.0), TIMEOUT_S), now_s
-        wanted = Twist() if self.is_stopped or now_s - self._commanded_s > TIMEOUT_S else self.command
+        is_locked = self.is_stopped or self.is_safety_stopped
+        wanted = Twist() if is_locked or now_s - self._commanded_s > TIMEOUT_S else self.command
         rate_mps2 = 2.0 if abs(wanted.linear.x) > abs(self.speed_mps) else 4.0
         self.speed_mps += max(
             -rate_mps2 * elapsed_s, min(rate_mps2 * elapsed_s, wanted.linear.x - self.speed_mps)
@@ -91,7 +103,10 @@ class Jackal:
         odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = self.speed_mps, self.turn_radps
         # Its filter leaves the magnetometer out, so this yaw is no heading.
         imu.orientation = odometry.pose.pose.orientation
-        imu.angular_velocity.z, imu.linear_acceleration.z = self.turn_radps, self.gravity_mps2
+        imu.angular_velocity.z, imu.linear_acceleration.z = (
+            self.gyro_gain * self.turn_radps,
+            self.gravity_mps2,
+        )
         error_m = complex(self._noise.gauss(0, 0.02), self._noise.gauss(0, 0.02))
         antenna_m = self.position_m + ANTENNA_M * turned(self.yaw_rad) + error_m
         fix.status.status = 0 if self.has_fix else -1
@@ -111,6 +126,7 @@ class Jackal:
         due = {"platform/odom/filtered": odometry, "sensors/imu_0/data": imu, "tf": edges}
         if self._ticks % 10 == 0:
             due |= {"sensors/gps_0/fix": fix, "platform/emergency_stop": Bool(data=self.is_stopped)}
+            due["platform/safety_stop"] = Bool(data=self.is_safety_stopped)
         for topic, message in due.items():
             self._outputs[topic].publish(message)
 

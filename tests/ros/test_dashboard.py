@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
-from spikenav.msg import Waypoint
+from spikenav.msg import SensorStatus, SensorStatusArray, Waypoint
 from spikenav.srv import FollowRoute
 
 from browser import Browser
@@ -54,6 +54,9 @@ def test_a_tapped_goal_is_driven_and_stop_holds(
     browser.open(f"{link}#token={TOKEN}")
     wait_for_text(client, browser, "sensors", "GPS")
     wait_for_text(client, browser, "controller", "Ready")
+    verdict = SensorStatus(topic="imu/data", state="corrected", reason="its <b>sign</b> is wrong")
+    client.repeat("sensor_status", SensorStatusArray(sensors=[verdict]))
+    wait_for_text(client, browser, "sensors", "IMU corrected: its <b>sign</b> is wrong")
     assert {status.state for status in client.mission} == {"idle"}
     for _ in range(4):
         browser.tap("#farther")

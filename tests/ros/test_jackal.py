@@ -1,8 +1,11 @@
 """The Jackal's config and remappings, and the doctor, against a stand-in."""
 
+import re
 import signal
 import subprocess
+import threading
 
+import pytest
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import Twist
 from nav2_msgs.action import NavigateToPose
@@ -41,7 +44,9 @@ def test_a_jackal_finds_its_heading_obeys_its_stop_and_arrives(stack: Stack, cli
     jackal.is_stopped = True
     client.wait_for_controller("emergency_stop")
     client.wait_until(lambda: jackal.command == Twist(), "a command to stand")
-    jackal.is_stopped = False
+    jackal.is_stopped, jackal.is_safety_stopped = False, True
+    client.wait_for_controller("emergency_stop", "safety_stop")
+    jackal.is_safety_stopped = False
     assert client.outcome(goal).status == GoalStatus.STATUS_SUCCEEDED
     assert abs(jackal.position_m - complex(3, 2)) < 0.5
     edges = {(edge.header.frame_id, edge.child_frame_id) for batch in batches for edge in batch.transforms}
@@ -70,6 +75,10 @@ def test_the_doctor_passes_a_sound_robot_and_names_each_fault_of_another(
     stack.remappings = launch_remappings()
     status, words = consult(stack, client)
     assert (status, "PROBLEM" in words) == (0, False)
+    assert "sees no obstacle" in words
+    assert "Nothing stands" not in words
+    status, words = consult(stack, client, {**JACKAL, "ros.range_topics": ["sonar"]})
+    assert (status, f"PROBLEM  Nobody publishes {stack.namespace}/sonar" in words) == (1, True)
 
     jackal.has_fix, jackal.gravity_mps2 = False, 1.0
     field, scan = (
@@ -85,7 +94,7 @@ def test_the_doctor_passes_a_sound_robot_and_names_each_fault_of_another(
     _, words = consult(stack, client, {**JACKAL, "localizer.compass": "magnetometer"})
     for fault in (
         "GPS has no fix",
-        "gravity as 1.0",
+        "accelerations are in g",
         "compass is frozen",
         'does not place scan\'s frame "laser"',
         "tf_static with a QoS",
@@ -93,3 +102,36 @@ def test_the_doctor_passes_a_sound_robot_and_names_each_fault_of_another(
         f"Nobody listens to {stack.namespace}/nowhere",
     ):
         assert fault in words
+
+
+@pytest.mark.parametrize(
+    ("gyro_gain", "verdict"),
+    [(1.0, "data agrees"), (-1.0, "turn rate has the wrong sign"), (57.3, "in degrees")],
+)
+def test_the_doctor_judges_a_gyro_in_motion(
+    stack: Stack, client: Client, gyro_gain: float, verdict: str
+) -> None:
+    jackal, lines = Jackal(client), list[str]()
+    jackal.gyro_gain, stack.remappings = gyro_gain, launch_remappings()
+    command = stack.command("doctor", {**JACKAL, "in_motion": True, "listen_s": 3.0})
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as doctor:
+        reader = threading.Thread(target=lambda: lines.extend(doctor.stdout or []))
+        reader.start()
+        client.wait_until(lambda: any("LEFT" in line for line in lines), "the request to drive")
+        for turn_radps, is_done in [
+            (0.0, lambda: jackal.position_m.real > 5),
+            (1.0, lambda: jackal.yaw_rad > 3.1),
+            (-0.6, lambda: jackal.yaw_rad < 2.0),
+        ]:
+            jackal.steer(1.2, turn_radps)
+            client.wait_until(is_done, "the drive")
+        jackal.steer(0.0, 0.0)
+        client.wait_until(lambda: doctor.poll() is not None, "the doctor")
+        reader.join()
+    words = "".join(lines)
+    print(words)
+    assert verdict in words
+    assert (doctor.returncode, words.count("PROBLEM")) == ((0, 0) if gyro_gain == 1 else (1, 1))
+    speed = re.search(r"measured .*its speed is ([\d.]+)", words)
+    assert speed
+    assert float(speed[1]) == pytest.approx(1.0, abs=0.05)

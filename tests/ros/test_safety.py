@@ -45,7 +45,7 @@ def test_the_guard_stops_for_an_obstacle_and_for_a_sensor_it_cannot_use(
     settings = {"ros.range_topics": ["sonar"], "arbiter.input_timeout_s": 3.0, "navigator.stuck_after_s": 1e4}
     stack.simulate({**OPEN_GROUND, **settings}, real_time_factor=3.0)
     client.drive_off()
-    scan = LaserScan(angle_min=-0.1, angle_max=0.1, angle_increment=0.1, range_max=9.0, ranges=[0.02] * 3)
+    scan = LaserScan(angle_min=-0.1, angle_max=0.1, angle_increment=0.1, range_max=9.0, ranges=[0.045] * 3)
     reading = scan if kind == "scan" else Range(field_of_view=0.3, max_range=4.0, range=0.02)
     reading.header.frame_id = "bumper"
 

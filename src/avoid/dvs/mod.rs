@@ -19,7 +19,9 @@ mod tests;
 
 pub(crate) use settings::{DvsMode, DvsSettings};
 
-use crate::msg::{Event, ImuSample, Message, ReflexRequest, Refusal, SensorSize, Steering, Topic};
+use crate::msg::{
+    Event, ImuSample, Message, ReflexRequest, Refusal, SensorSize, SensorState, Steering, Topic,
+};
 use crate::neuro::{Model, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::sense::{Latest, Repetition};
@@ -54,6 +56,8 @@ pub(crate) struct DvsAvoider {
     /// Why a packet was last refused: it was late, out of order or unreadable.
     refusal: Latest<Refusal>,
     imu: Repetition<ImuSample>,
+    /// The localizer has found fault with the IMU, so its rates may be in any unit.
+    doubts_imu: bool,
     budget: f64,
     counts: EventCounts,
     up: Vector3<f64>,
@@ -74,6 +78,10 @@ impl DvsAvoider {
     pub fn on_message(&mut self, now: Time, message: &Message) {
         match message {
             Message::Imu(imu) if !self.imu.is_repeat(&imu.unstamped()) => self.on_imu(now, imu),
+            Message::Sensors(sensors) => {
+                let imu = sensors.iter().find(|sensor| sensor.topic == "imu/data");
+                self.doubts_imu = imu.map_or(self.doubts_imu, |imu| imu.state != SensorState::Ok);
+            }
             Message::Command(command) => self.command.set(now, *command),
             Message::Steering(steering) => self.steering.set(now, *steering),
             Message::Refused { topic: Topic::Events, cause, .. } => self.refusal.set(now, cause.clone()),
@@ -83,7 +91,7 @@ impl DvsAvoider {
 
     /// In any axes: gravity shows which way is up. Without a gyro, the commanded turn stands in.
     fn on_imu(&mut self, now: Time, imu: &ImuSample) {
-        if let Some(rotation_radps) = imu.rotation_radps.map(Vector3::from) {
+        if let Some(rotation_radps) = imu.rotation_radps.map(Vector3::from).filter(|_| !self.doubts_imu) {
             self.up = self.up.lerp(&imu.acceleration_mps2.into(), self.gyro_radps.age_s(now).min(1.0));
             self.gyro_radps.set(now, rotation_radps.dot(&self.up.try_normalize(1e-6).unwrap_or_default()));
         }

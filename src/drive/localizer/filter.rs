@@ -1,220 +1,180 @@
-//! An extended Kalman filter for the pose and for the sensors' slow errors.
+//! The states of the extended Kalman filter, and its arithmetic. Every Jacobian is sparse.
 
-use crate::space::{Base, Point, Pose, wrap_angle};
 use nalgebra::{Matrix2, SMatrix, SVector, Vector2};
+use std::ops::{Index, IndexMut};
 
-const X: usize = 0;
-const Y: usize = 1;
-const YAW: usize = 2;
-const GYRO_BIAS: usize = 3;
-/// Compass heading minus true yaw.
-const COMPASS_OFFSET: usize = 4;
-/// True speed over reported speed: wheel size and slip.
-const SPEED_SCALE: usize = 5;
-/// The GPS's wandering error, in units of the standard deviation that it reports.
-const DRIFT_X: usize = 6;
-const DRIFT_Y: usize = 7;
-const STATES: usize = 8;
-
-type Covariance = SMatrix<f64, STATES, STATES>;
-type JacobianRow = SMatrix<f64, 1, STATES>;
-
-/// A GPS's error is mostly a slow wander (first-order Gauss-Markov), and only a little noise.
-/// Averaging cannot remove the wander, and a filter that thought so would be overconfident.
-const DRIFT_TIME_S: f64 = 60.0;
-const WHITE_SHARE: f64 = 0.25;
-const LEAST_WHITE_M: f64 = 0.02;
-/// Beyond this squared Mahalanobis distance (99.9% for two axes), a fix is down-weighted.
-const DOWNWEIGHT_GATE: f64 = 13.8;
-
-const COMPASS_SIGMA_RAD: f64 = 0.09;
-
-/// The dead-reckoned motion since the last prediction.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct OdometryStep {
-    pub elapsed_s: f64,
-    pub distance_m: f64,
-    pub turn_rad: f64,
-    /// For how long the turn came from the gyro, and so includes the gyro's bias.
-    pub gyro_s: f64,
-    /// For how long the distance came from commands, not from wheels.
-    pub commanded_s: f64,
+/// The pose, and the sensors' slow errors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    X,
+    Y,
+    Yaw,
+    /// The speed, while neither wheels nor commands tell it.
+    FreeSpeed,
+    /// True speed over the wheels' speed: wheel size and slip.
+    SpeedScale,
+    /// True turn rate over the gyro's.
+    GyroScale,
+    /// The gyro's turn rate over the wheels': track width and skid. So their comparison says nothing of the true scale.
+    TurnScale,
+    /// The turn per metre that the wheels miss, as with unequal tyres.
+    TurnBias,
+    /// How far the wheels' turn rate lags behind the gyro's.
+    WheelDelay,
+    GyroBias,
+    /// Compass heading minus true yaw.
+    CompassOffset,
+    CompassDelay,
+    /// The GPS's wandering error.
+    WanderX,
+    WanderY,
+    /// How fast it glides: a receiver smooths its fixes, so an error comes and goes over seconds.
+    GlideX,
+    GlideY,
+    /// Where the antenna is, less where it is said to be.
+    AntennaX,
+    AntennaY,
+    /// How much older a fix is than its stamp says.
+    GpsDelay,
 }
 
-/// A fix in the map frame.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Observation {
-    pub position: Point,
-    pub sigma_m: f64,
-    /// Where the antenna was when the fix was measured, relative to the base now.
-    pub antenna: Point<Base>,
-}
+const STATES: usize = State::GpsDelay as usize + 1;
 
-/// How well a fix fits a filter.
-pub(super) struct FixFit {
-    pub mahalanobis_squared: f64,
-    pub log_likelihood: f64,
-}
+/// A row of a Jacobian, or a direction among the states.
+pub(super) type Sparse = [(State, f64)];
 
 #[derive(Clone, Debug)]
 pub(super) struct Filter {
-    state: SVector<f64, STATES>,
-    covariance: Covariance,
+    mean: SVector<f64, STATES>,
+    covariance: SMatrix<f64, STATES, STATES>,
+}
+
+impl Default for Filter {
+    fn default() -> Self {
+        Self { mean: SVector::zeros(), covariance: SMatrix::zeros() }
+    }
+}
+
+impl Index<State> for Filter {
+    type Output = f64;
+
+    fn index(&self, state: State) -> &f64 {
+        &self.mean[state as usize]
+    }
+}
+
+impl IndexMut<State> for Filter {
+    fn index_mut(&mut self, state: State) -> &mut f64 {
+        &mut self.mean[state as usize]
+    }
 }
 
 impl Filter {
-    pub fn new(fix: &Observation, yaw_rad: f64, yaw_sigma_rad: f64) -> Self {
-        let mut filter = Self { state: SVector::zeros(), covariance: Covariance::zeros() };
-        let antenna = Pose::<Base>::new(0.0, 0.0, yaw_rad).place(fix.antenna);
-        filter.state[X] = fix.position.x - antenna.x;
-        filter.state[Y] = fix.position.y - antenna.y;
-        filter.state[YAW] = yaw_rad;
-        filter.state[SPEED_SCALE] = 1.0;
-        // The position starts all but unknown; the fix itself then ties it to the drift.
-        let unknown_m = 100.0 * fix.sigma_m.max(1.0);
-        let sigmas = [unknown_m, unknown_m, yaw_sigma_rad, 0.02, 0.0, 0.1, 1.0, 1.0];
-        filter.covariance.set_diagonal(&SVector::from(sigmas).map(|sigma| sigma * sigma));
-        filter.observe_position(fix);
-        filter
+    pub fn variance(&self, state: State) -> f64 {
+        self.covariance[(state as usize, state as usize)]
     }
 
-    pub fn pose(&self) -> Pose {
-        Pose::new(self.state[X], self.state[Y], wrap_angle(self.state[YAW]))
+    /// Forgets all that was known of a state.
+    pub fn reset(&mut self, state: State, value: f64, sigma: f64) {
+        self.scale(state, 0.0);
+        self[state] = value;
+        self.widen(&[(state, 1.0)], sigma * sigma);
     }
 
-    pub fn position_variance_m2(&self) -> f64 {
-        (self.covariance[(X, X)] + self.covariance[(Y, Y)]) / 2.0
-    }
-
-    pub fn yaw_variance_rad2(&self) -> f64 {
-        self.covariance[(YAW, YAW)]
-    }
-
-    pub fn gyro_bias_radps(&self) -> f64 {
-        self.state[GYRO_BIAS]
-    }
-
-    pub fn compass_offset_rad(&self) -> f64 {
-        wrap_angle(self.state[COMPASS_OFFSET])
-    }
-
-    pub fn predict(&mut self, motion: &OdometryStep) {
-        let turn_rad = motion.turn_rad - self.state[GYRO_BIAS] * motion.gyro_s;
-        let distance_m = motion.distance_m * self.state[SPEED_SCALE];
-        let (sin, cos) = (self.state[YAW] + turn_rad / 2.0).sin_cos();
-        let decay = (-motion.elapsed_s / DRIFT_TIME_S).exp();
-        self.state[X] += distance_m * cos;
-        self.state[Y] += distance_m * sin;
-        self.state[YAW] += turn_rad;
-        self.state[DRIFT_X] *= decay;
-        self.state[DRIFT_Y] *= decay;
-
-        let mut jacobian = Covariance::identity();
-        jacobian[(X, YAW)] = -distance_m * sin;
-        jacobian[(Y, YAW)] = distance_m * cos;
-        jacobian[(X, SPEED_SCALE)] = motion.distance_m * cos;
-        jacobian[(Y, SPEED_SCALE)] = motion.distance_m * sin;
-        jacobian[(YAW, GYRO_BIAS)] = -motion.gyro_s;
-        jacobian[(DRIFT_X, DRIFT_X)] = decay;
-        jacobian[(DRIFT_Y, DRIFT_Y)] = decay;
-        self.covariance = jacobian * self.covariance * jacobian.transpose();
-        self.add_process_noise(motion, Vector2::new(cos, sin), decay);
-    }
-
-    /// Random walks: each variance grows with the metres, radians or seconds that cause it.
-    fn add_process_noise(&mut self, motion: &OdometryStep, forward: Vector2<f64>, decay: f64) {
-        let (metres, radians, seconds) = (motion.distance_m.abs(), motion.turn_rad.abs(), motion.elapsed_s);
-        let walk = |sigma_per_root: f64, amount: f64| sigma_per_root * sigma_per_root * amount;
-        let along = walk(0.05, metres) + walk(0.2, motion.commanded_s);
-        let anywhere =
-            walk(0.02, metres) + walk(0.03, radians) + walk(0.003, seconds) + walk(0.05, motion.commanded_s);
-        let mut position = self.covariance.fixed_view_mut::<2, 2>(X, X);
-        position += forward * forward.transpose() * along + Matrix2::identity() * anywhere;
-
-        // Skid steering makes a turn judged from wheels or commands poor.
-        let gyroless = 1.0 - motion.gyro_s / seconds.max(1e-9);
-        let turning =
-            walk(0.003, seconds) + walk(0.01, radians) + gyroless * (walk(0.2, radians) + walk(0.03, metres));
-        self.covariance[(YAW, YAW)] += turning;
-        self.covariance[(GYRO_BIAS, GYRO_BIAS)] += walk(1e-4, seconds);
-        // Iron on the robot makes the compass's error depend on the heading.
-        self.covariance[(COMPASS_OFFSET, COMPASS_OFFSET)] += walk(0.002, seconds) + walk(0.04, radians);
-        self.covariance[(SPEED_SCALE, SPEED_SCALE)] += walk(0.002, metres);
-        self.covariance[(DRIFT_X, DRIFT_X)] += 1.0 - decay * decay;
-        self.covariance[(DRIFT_Y, DRIFT_Y)] += 1.0 - decay * decay;
-    }
-
-    /// z = position + R(yaw)·antenna + σ·drift + noise. Returns the innovation, H and R.
-    fn position_model(&self, fix: &Observation) -> (Vector2<f64>, SMatrix<f64, 2, STATES>, f64) {
-        let antenna = self.pose().place(fix.antenna);
-        let innovation = Vector2::new(
-            fix.position.x - antenna.x - fix.sigma_m * self.state[DRIFT_X],
-            fix.position.y - antenna.y - fix.sigma_m * self.state[DRIFT_Y],
-        );
-        let mut model = SMatrix::<f64, 2, STATES>::zeros();
-        (model[(0, X)], model[(1, Y)]) = (1.0, 1.0);
-        (model[(0, YAW)], model[(1, YAW)]) = (self.state[Y] - antenna.y, antenna.x - self.state[X]);
-        (model[(0, DRIFT_X)], model[(1, DRIFT_Y)]) = (fix.sigma_m, fix.sigma_m);
-        (innovation, model, (WHITE_SHARE * fix.sigma_m).max(LEAST_WHITE_M).powi(2))
-    }
-
-    pub fn fit(&self, fix: &Observation) -> FixFit {
-        let (innovation, model, noise) = self.position_model(fix);
-        let spread = model * self.covariance * model.transpose() + Matrix2::identity() * noise;
-        let mahalanobis_squared =
-            spread.try_inverse().map_or(f64::INFINITY, |inverse| innovation.dot(&(inverse * innovation)));
-        // Capped, so that no single fix can rule a heading out.
-        let log_likelihood = -(mahalanobis_squared.min(DOWNWEIGHT_GATE) + spread.determinant().ln()) / 2.0;
-        FixFit { mahalanobis_squared, log_likelihood }
-    }
-
-    pub fn observe_position(&mut self, fix: &Observation) {
-        let doubt = (self.fit(fix).mahalanobis_squared / DOWNWEIGHT_GATE).max(1.0);
-        let (innovation, model, noise) = self.position_model(fix);
-        self.correct(innovation, model, noise * doubt);
-    }
-
-    /// z = yaw + offset + noise. Returns false, and changes nothing, for an outlier.
-    pub fn observe_compass(&mut self, heading_rad: f64) -> bool {
-        let innovation = wrap_angle(heading_rad - self.state[YAW] - self.state[COMPASS_OFFSET]);
-        let mut model = JacobianRow::zeros();
-        (model[YAW], model[COMPASS_OFFSET]) = (1.0, 1.0);
-        let spread = (model * self.covariance * model.transpose())[0] + COMPASS_SIGMA_RAD.powi(2);
-        let is_plausible = innovation * innovation < 9.0 * spread;
-        if is_plausible {
-            self.correct(SVector::from([innovation]), model, COMPASS_SIGMA_RAD.powi(2));
+    /// P += σ²·d·dᵀ
+    pub fn widen(&mut self, direction: &Sparse, variance: f64) {
+        for (row, a) in direction {
+            for (column, b) in direction {
+                self.covariance[(*row as usize, *column as usize)] += variance * a * b;
+            }
         }
-        is_plausible
     }
 
-    /// Forgets the offset and takes it from this reading: offset = z − yaw.
-    pub fn attach_compass(&mut self, heading_rad: f64) {
-        self.state[COMPASS_OFFSET] = wrap_angle(heading_rad - self.state[YAW]);
-        let mut jacobian = Covariance::identity();
-        (jacobian[(COMPASS_OFFSET, COMPASS_OFFSET)], jacobian[(COMPASS_OFFSET, YAW)]) = (0.0, -1.0);
-        self.covariance = jacobian * self.covariance * jacobian.transpose();
-        self.covariance[(COMPASS_OFFSET, COMPASS_OFFSET)] += COMPASS_SIGMA_RAD.powi(2);
+    pub fn scale(&mut self, state: State, factor: f64) {
+        self[state] *= factor;
+        self.covariance.row_mut(state as usize).scale_mut(factor);
+        self.covariance.column_mut(state as usize).scale_mut(factor);
     }
 
-    /// While the robot stands, all that the gyro reports is its bias.
-    pub fn observe_standstill(&mut self, gyro_radps: f64) {
-        let mut model = JacobianRow::zeros();
-        model[GYRO_BIAS] = 1.0;
-        self.correct(SVector::from([gyro_radps - self.state[GYRO_BIAS]]), model, 0.01f64.powi(2));
+    /// P = F·P·Fᵀ, where F adds `slopes` to the row of `state`. The caller moves the mean.
+    pub fn couple(&mut self, state: State, slopes: &Sparse) {
+        let shared = self.covariance_with(slopes);
+        let (index, own) = (state as usize, dot(slopes, &shared));
+        for other in 0..STATES {
+            self.covariance[(index, other)] += shared[other];
+            self.covariance[(other, index)] += shared[other];
+        }
+        self.covariance[(index, index)] += own;
     }
 
-    /// The Kalman update, in Joseph's form, which keeps the covariance positive.
-    fn correct<const N: usize>(
-        &mut self,
-        innovation: SVector<f64, N>,
-        model: SMatrix<f64, N, STATES>,
-        noise: f64,
-    ) {
-        let spread = model * self.covariance * model.transpose() + SMatrix::<f64, N, N>::identity() * noise;
-        let Some(inverse) = spread.try_inverse().filter(|_| noise.is_finite()) else { return };
-        let gain = self.covariance * model.transpose() * inverse;
-        let kept = Covariance::identity() - gain * model;
-        self.state += gain * innovation;
-        self.covariance = kept * self.covariance * kept.transpose() + gain * gain.transpose() * noise;
+    /// P·hᵀ
+    fn covariance_with(&self, row: &Sparse) -> SVector<f64, STATES> {
+        row.iter().fold(SVector::zeros(), |sum, (state, slope)| {
+            sum + self.covariance.column(*state as usize) * *slope
+        })
+    }
+
+    /// h·P·hᵀ
+    pub fn variance_of(&self, row: &Sparse) -> f64 {
+        dot(row, &self.covariance_with(row))
+    }
+
+    /// The Kalman update for one measurement. `spread` is h·P·hᵀ + R.
+    pub fn correct(&mut self, row: &Sparse, innovation: f64, spread: f64) {
+        let shared = self.covariance_with(row);
+        self.mean += shared * (innovation / spread);
+        self.covariance.ger(-1.0 / spread, &shared, &shared, 1.0);
+    }
+
+    /// H·P·Hᵀ
+    pub fn covariance_of(&self, rows: [&Sparse; 2]) -> Matrix2<f64> {
+        let shared = rows.map(|row| self.covariance_with(row));
+        Matrix2::from_fn(|row, column| dot(rows[row], &shared[column]))
+    }
+
+    /// The update for two measurements, given the inverse of H·P·Hᵀ + R.
+    pub fn correct_pair(&mut self, rows: [&Sparse; 2], innovation: Vector2<f64>, inverse: Matrix2<f64>) {
+        let shared = SMatrix::<f64, STATES, 2>::from_columns(&rows.map(|row| self.covariance_with(row)));
+        let gain = shared * inverse;
+        self.mean += gain * innovation;
+        (0..2).for_each(|axis| self.covariance.ger(-1.0, &gain.column(axis), &shared.column(axis), 1.0));
+        // Rounding would otherwise let the two triangles part.
+        self.covariance.fill_upper_triangle_with_lower_triangle();
+    }
+}
+
+fn dot(row: &Sparse, vector: &SVector<f64, STATES>) -> f64 {
+    row.iter().map(|(state, slope)| slope * vector[*state as usize]).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{State::*, *};
+    use proptest::prelude::*;
+
+    fn dense(row: &Sparse) -> SVector<f64, STATES> {
+        let mut dense = SVector::zeros();
+        row.iter().for_each(|(state, slope)| dense[*state as usize] += slope);
+        dense
+    }
+
+    proptest! {
+        #[test]
+        fn the_sparse_steps_are_the_textbooks(seed in prop::collection::vec(-1.0..1.0f64, STATES * STATES + 4)) {
+            let root = SMatrix::<f64, STATES, STATES>::from_column_slice(&seed[4..]);
+            let mut filter = Filter { mean: SVector::zeros(), covariance: root * root.transpose() };
+            let rows: [&Sparse; 2] = [&[(Yaw, seed[0]), (GpsDelay, seed[1])], &[(Y, seed[2]), (Yaw, seed[3])]];
+
+            let f = SMatrix::<f64, STATES, STATES>::identity() + dense(&[(X, 1.0)]) * dense(rows[0]).transpose();
+            let p = f * filter.covariance * f.transpose();
+            let h = SMatrix::<f64, STATES, 2>::from_columns(&rows.map(dense)).transpose();
+            let gain = p * h.transpose() * (h * p * h.transpose() + Matrix2::identity()).try_inverse().unwrap();
+
+            filter.couple(X, rows[0]);
+            let inverse = (filter.covariance_of(rows) + Matrix2::identity()).try_inverse().unwrap();
+            filter.correct_pair(rows, Vector2::new(1.0, -2.0), inverse);
+            prop_assert!((filter.mean - gain * Vector2::new(1.0, -2.0)).norm() < 1e-9);
+            prop_assert!((filter.covariance - (p - gain * h * p)).norm() < 1e-9);
+        }
     }
 }

@@ -1,9 +1,8 @@
-//! Dead reckoning from the best source at hand: gyro, then wheels, then commands.
+//! Holds the newest rate of the gyro, the wheels and the commands, and sums them over time.
 
-use super::filter::OdometryStep;
 use crate::msg::WheelOdometry;
 use crate::sense::Latest;
-use crate::space::{Odom, Pose, Time, Twist};
+use crate::space::{Freshness, Odom, Pose, Time, Twist};
 
 /// A rate is held for at most this long after its last message.
 const HOLD_S: f64 = 0.35;
@@ -11,50 +10,116 @@ const HOLD_S: f64 = 0.35;
 const LONGEST_HOLD_S: f64 = 1.25;
 /// With wheels to fall back on, a gyro is held for two and a half of its periods, but at least this long.
 const SHORTEST_GYRO_HOLD_S: f64 = 0.1;
-/// No gyro's bias is greater: a standing robot that turns faster is being turned.
-const GREATEST_BIAS_RADPS: f64 = 0.06;
+/// This long after the last command to move, somebody else may be driving.
+const IN_COMMAND_S: f64 = 1.0;
+/// Across a longer step of the clock, nothing is known of the motion.
+const LONGEST_STEP_S: f64 = 1.0;
+
+/// What the sensors say, before anything is made of their signs and units.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Rates {
+    /// The command stands in for odometry on a robot that has none.
+    pub wheels: Twist,
+    pub has_wheels: bool,
+    /// About the vertical.
+    pub gyro: Option<f64>,
+    /// While the stack drives the robot.
+    pub command: Option<Twist>,
+}
+
+impl Rates {
+    pub fn stands(&self) -> bool {
+        self.wheels.speed_mps.abs() < 1e-3 && self.wheels.turn_radps.abs() < 1e-3
+    }
+}
+
+/// The mean rates over a span of time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Motion {
+    pub rates: Rates,
+    pub elapsed_s: f64,
+    /// Time that has passed besides, in a stall or by a jump of the clock.
+    pub unseen_s: f64,
+}
+
+/// Rates summed over time. A source counts if it has spoken for most of that time.
+#[derive(Default)]
+pub(super) struct Integral {
+    pub elapsed_s: f64,
+    unseen_s: f64,
+    wheels: Twist,
+    wheels_s: f64,
+    gyro: f64,
+    gyro_s: f64,
+    command: Twist,
+    command_s: f64,
+}
+
+impl Integral {
+    pub fn add(&mut self, &Motion { rates, elapsed_s, unseen_s }: &Motion) {
+        let add = |sum: &mut Twist, twist: Twist| {
+            sum.speed_mps += twist.speed_mps * elapsed_s;
+            sum.turn_radps += twist.turn_radps * elapsed_s;
+        };
+        let time_s = |has_spoken: bool| if has_spoken { elapsed_s } else { 0.0 };
+        add(&mut self.wheels, rates.wheels);
+        add(&mut self.command, rates.command.unwrap_or_default());
+        self.gyro += rates.gyro.unwrap_or_default() * elapsed_s;
+        self.wheels_s += time_s(rates.has_wheels);
+        self.gyro_s += time_s(rates.gyro.is_some());
+        self.command_s += time_s(rates.command.is_some());
+        self.elapsed_s += elapsed_s;
+        self.unseen_s += unseen_s;
+    }
+
+    /// Starts the sum anew. `None` if no time has passed.
+    pub fn take(&mut self) -> Option<Motion> {
+        let Self { elapsed_s, unseen_s, wheels, wheels_s, gyro, gyro_s, command, command_s } =
+            std::mem::take(self);
+        let counts = |time_s: f64| time_s > elapsed_s / 2.0;
+        let rates = Rates {
+            wheels: wheels.scaled(1.0 / elapsed_s),
+            has_wheels: counts(wheels_s),
+            gyro: counts(gyro_s).then(|| gyro / gyro_s),
+            command: counts(command_s).then(|| command.scaled(1.0 / command_s)),
+        };
+        (elapsed_s > 0.0).then_some(Motion { rates, elapsed_s, unseen_s })
+    }
+}
 
 #[derive(Default)]
 pub(super) struct DeadReckoning {
-    gyro_radps: Latest<f64>,
+    gyro: Latest<f64>,
     gyro_period_s: f64,
     pub wheels: Latest<WheelOdometry>,
     /// The last two intervals between messages. One long interval is a dropout; two mean a low rate.
     wheel_periods_s: [f64; 2],
-    pub command: Latest<Twist>,
+    command: Latest<Twist>,
+    commanded_to_move: Freshness,
     integrated_to: Option<Time>,
-    pending: OdometryStep,
+    pending: Integral,
 }
 
 impl DeadReckoning {
     /// Integrates the held rates up to `now`. Call before any of them changes.
     pub fn advance(&mut self, now: Time) {
-        let Some(last) = self.integrated_to.replace(now) else { return };
-        // Across a jump of the clock, nothing is known to have moved.
-        let elapsed_s =
-            Some(now.seconds_since(last)).filter(|elapsed_s| (0.0..=1.0).contains(elapsed_s)).unwrap_or(0.0);
-        let twist = self.twist(last);
-        self.pending.elapsed_s += elapsed_s;
-        self.pending.distance_m += twist.speed_mps * elapsed_s;
-        self.pending.turn_rad += twist.turn_radps * elapsed_s;
-        self.pending.gyro_s += if self.has_gyro(last) { elapsed_s } else { 0.0 };
-        self.pending.commanded_s += if self.wheels(last).is_none() { elapsed_s } else { 0.0 };
+        let Some(last) = self.integrated_to.replace(now).filter(|last| *last != now) else { return };
+        let (elapsed_s, unseen_s) = match now.seconds_since(last) {
+            elapsed_s @ 0.0..=LONGEST_STEP_S => (elapsed_s, 0.0),
+            step_s => (1e-3, step_s.abs().min(10.0)),
+        };
+        self.pending.add(&Motion { rates: self.rates(last), elapsed_s, unseen_s });
     }
 
-    pub fn take_motion(&mut self, now: Time) -> OdometryStep {
+    pub fn take_motion(&mut self, now: Time) -> Option<Motion> {
         self.advance(now);
-        std::mem::take(&mut self.pending)
+        self.pending.take()
     }
 
-    pub fn on_gyro(&mut self, now: Time, rate_radps: f64) {
+    pub fn on_gyro(&mut self, now: Time, rate: f64) {
         // The longest of the recent periods, since samples may come in bursts.
-        self.gyro_period_s = self.gyro_radps.age_s(now).min(HOLD_S).max(0.95 * self.gyro_period_s);
-        self.gyro_radps.set(now, rate_radps);
-    }
-
-    fn gyro_radps(&self, now: Time) -> Option<f64> {
-        let short_s = (2.5 * self.gyro_period_s).clamp(SHORTEST_GYRO_HOLD_S, HOLD_S);
-        self.gyro_radps.fresh(now, if self.wheels(now).is_some() { short_s } else { HOLD_S }).copied()
+        self.gyro_period_s = self.gyro.age_s(now).min(HOLD_S).max(0.95 * self.gyro_period_s);
+        self.gyro.set(now, rate);
     }
 
     pub fn on_wheels(&mut self, now: Time, odometry: WheelOdometry) {
@@ -62,6 +127,20 @@ impl DeadReckoning {
             self.wheel_periods_s = [self.wheel_periods_s[1], self.wheels.age_s(now)];
         }
         self.wheels.set(now, odometry);
+    }
+
+    pub fn reverse_wheels(&mut self, now: Time) {
+        if let Some(mut wheels) = self.wheels.last().copied() {
+            wheels.twist.speed_mps = -wheels.twist.speed_mps;
+            self.wheels.set(now, wheels);
+        }
+    }
+
+    pub fn on_command(&mut self, now: Time, command: Twist) {
+        self.command.set(now, command);
+        if command != Twist::ZERO {
+            self.commanded_to_move.mark(now);
+        }
     }
 
     pub fn wheels(&self, now: Time) -> Option<&WheelOdometry> {
@@ -74,21 +153,16 @@ impl DeadReckoning {
         self.wheels(now).map(|wheels| wheels.pose.advanced(wheels.twist, self.wheels.age_s(now).min(HOLD_S)))
     }
 
-    pub fn has_gyro(&self, now: Time) -> bool {
-        self.gyro_radps(now).is_some()
-    }
-
-    /// The twist, not corrected for the gyro's bias.
-    pub fn twist(&self, now: Time) -> Twist {
-        let commanded = self.command.fresh(now, HOLD_S).copied().unwrap_or_default();
-        let twist = self.wheels(now).map_or(commanded, |wheels| wheels.twist);
-        Twist::new(twist.speed_mps, self.gyro_radps(now).unwrap_or(twist.turn_radps))
-    }
-
-    /// The gyro's reading, if the wheels say that the robot stands.
-    pub fn gyro_at_standstill_radps(&self, now: Time) -> Option<f64> {
-        let wheels = self.wheels(now)?.twist;
-        let stands = wheels.speed_mps.abs() < 1e-3 && wheels.turn_radps.abs() < 1e-3;
-        self.gyro_radps(now).filter(|rate_radps| stands && rate_radps.abs() < GREATEST_BIAS_RADPS)
+    pub fn rates(&self, now: Time) -> Rates {
+        let (wheels, command) =
+            (self.wheels(now), self.command.fresh(now, HOLD_S).copied().unwrap_or_default());
+        let gyro_hold_s =
+            wheels.map_or(HOLD_S, |_| (2.5 * self.gyro_period_s).clamp(SHORTEST_GYRO_HOLD_S, HOLD_S));
+        Rates {
+            wheels: wheels.map_or(command, |wheels| wheels.twist),
+            has_wheels: wheels.is_some(),
+            gyro: self.gyro.fresh(now, gyro_hold_s).copied(),
+            command: self.commanded_to_move.is_fresh(now, IN_COMMAND_S).then_some(command),
+        }
     }
 }

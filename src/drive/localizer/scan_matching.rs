@@ -50,7 +50,7 @@ impl ScanMatcher {
     }
 
     pub fn observe(&mut self, wheels: Pose<Odom>, seen: &Obstacles) {
-        let (mut pose, points) = (self.corrected(wheels), stretches(&seen.points));
+        let (mut pose, points) = (self.corrected(wheels), stretches(&Vec::from_iter(seen.points_if(false))));
         let mut fits = false;
         if let Some(keyframe) = &self.keyframe {
             let (offset, matches) = keyframe.align(keyframe.pose.relative(pose), &points);

@@ -2,10 +2,10 @@
 
 use super::*;
 use crate::config::Config;
-use crate::msg::WheelOdometry;
+use crate::msg::{Fix, Localization, Message, SensorState, SensorStatus, WheelOdometry};
 use crate::settings::Value;
 use crate::sim::{Sensor, Simulator, tests::scenario};
-use crate::space::{GeoPoint, wrap_angle};
+use crate::space::{GeoPoint, Point, Pose, Time, Twist, wrap_angle};
 use crate::wire::{Checks, Drivers, Reading};
 use nalgebra::Vector3;
 
@@ -149,12 +149,86 @@ fn nonsense_is_counted_and_never_becomes_a_pose_or_a_datum() {
     let mut localizer = Localizer::new(&LocalizerSettings::default(), None);
     let now = Time::from_seconds(1.0);
     for place in [GeoPoint::new(0.0, 0.0), GeoPoint::new(f64::NAN, 9.0), GeoPoint::new(91.0, 9.0)] {
-        localizer.on_fix(now, Some(&Fix { stamp: now, place, sigma_m: None }));
+        localizer.on_message(now, &Message::Fix(Some(Fix::new(now, place, None))));
     }
-    let wheels = WheelOdometry { pose: Pose::default(), twist: Twist::new(f64::INFINITY, 0.0) };
+    let wheels = WheelOdometry::new(Pose::default(), Twist::new(f64::INFINITY, 0.0));
     for reading in [Reading::MagneticField(Vector3::repeat(f64::NAN)), Reading::Odometry(wheels)] {
         show(&mut localizer, &mut Checks::new(&Config::default()), now, reading);
     }
     assert!(localizer.step(now).unwrap_err().contains("gps/fix is unusable"));
     assert_eq!((localizer.datum(), localizer.fix_counts().rejected, localizer.dropped), (None, 3, 2));
+}
+
+fn state_of(rig: &Rig, topic: &str) -> SensorStatus {
+    rig.localizer.sensors(rig.simulator.now()).into_iter().find(|sensor| sensor.topic == topic).unwrap()
+}
+
+/// Turns both ways and changes its speed, so that every offset and delay shows.
+fn slalom(rig: &mut Rig, bends: u32) -> f64 {
+    let twists = [Twist::new(1.0, 0.5), Twist::new(0.4, -0.6), Twist::new(0.9, -0.1), Twist::new(0.5, 0.3)];
+    (0..bends as usize).map(|bend| rig.errors(twists[bend % 4], 3.0).0).reduce(|_, last_m| last_m).unwrap()
+}
+
+#[test]
+fn an_antenna_that_is_not_where_it_is_said_to_be_is_found() {
+    let mut rig = Rig::new(5, &[("localizer.antenna_x_m", -0.6), ("localizer.antenna_y_m", 0.3)]);
+    rig.localizer = Localizer::new(&LocalizerSettings::default(), rig.localizer.datum());
+    assert!(slalom(&mut rig, 20) < 0.15);
+    assert!(
+        rig.localizer.antenna().distance_m(Point::new(-0.6, 0.3)) < 0.15,
+        "{:?}",
+        rig.localizer.antenna()
+    );
+    assert_eq!(state_of(&rig, "gps/fix").state, SensorState::Corrected);
+}
+
+#[test]
+fn a_delay_that_the_stamps_hide_is_found() {
+    let mut rig = Rig::new(6, &[("sim.gps_unstamped_s", 0.4)]);
+    assert!(slalom(&mut rig, 20) < 0.15);
+    let delay_s = rig.localizer.fusion.bank.leader().filter[filter::State::GpsDelay];
+    assert!((delay_s - 0.4).abs() < 0.06, "{delay_s}");
+}
+
+#[test]
+fn late_fixes_count_at_their_own_time() {
+    for latency_s in [0.5, 1.0, 2.0] {
+        let mut rig = Rig::new(7, &[("sim.gps_latency_s", latency_s)]);
+        rig.drive(Twist::ZERO, 6.0).unwrap();
+        let error_m = slalom(&mut rig, 8);
+        assert!(
+            error_m < 0.1 + 0.05 * latency_s && rig.localizer.fix_counts().rejected == 0,
+            "{latency_s}: {error_m}"
+        );
+    }
+}
+
+#[test]
+fn the_real_wander_is_learned_whatever_the_receiver_states() {
+    for (seed, sigma_m) in [0.3, 1.0, 3.0].into_iter().enumerate() {
+        let mut rig = Rig::new(seed as u64, &[("sim.gps_sigma_m", sigma_m), ("sim.gps_stated_share", 0.03)]);
+        rig.drive(CURVE, 200.0).unwrap();
+        let learned_m = rig.localizer.fusion.receiver.noise.wander_m;
+        assert!((0.6..1.7).contains(&(learned_m / sigma_m)), "{sigma_m}: {learned_m}");
+    }
+}
+
+proptest::proptest! {
+    #![proptest_config(proptest::test_runner::Config::with_cases(24))]
+
+    #[test]
+    fn sound_sensors_are_not_blamed_and_the_error_is_within_what_is_stated(
+        seed in 0..1000u64,
+        sigma_m in proptest::sample::select(&[0.02, 0.3, 1.5][..]),
+        moves in proptest::collection::vec((0.0..1.0, -1.0..1.0), 8),
+    ) {
+        let mut rig = Rig::new(seed, &[("sim.gps_sigma_m", sigma_m)]);
+        for (speed_mps, turn_radps) in moves {
+            let estimate = rig.drive(Twist::new(speed_mps, turn_radps), 3.0).unwrap();
+            let error_m = estimate.pose.position.distance_m(rig.simulator.truth().position);
+            proptest::prop_assert!(error_m < 5.5 * estimate.position_sigma_m, "{error_m} {estimate:?}");
+        }
+        let sensors = rig.localizer.sensors(rig.simulator.now());
+        proptest::prop_assert!(sensors.iter().all(|sensor| sensor.state == SensorState::Ok), "{sensors:?}");
+    }
 }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::msg::Estimate;
+use crate::sense::tests::lidar_among;
 use crate::space::{Base, Point, Pose};
 use proptest::prelude::*;
 
@@ -44,7 +45,8 @@ impl Rig {
         if self.has_pose {
             self.jitter_mps = -self.jitter_mps;
             let twist = Twist::new(self.command.speed_mps + self.jitter_mps, self.command.turn_radps);
-            arbiter.on_message(now, &Message::Pose(Ok(Estimate { twist, ..Estimate::default() })));
+            let pose = Pose::new(self.pose.position.x, self.pose.position.y, self.pose.yaw_rad);
+            arbiter.on_message(now, &Message::Pose(Ok(Estimate { pose, twist, ..Estimate::default() })));
         }
         if let Some(leg) = self.leg {
             arbiter.on_leg(now, leg);
@@ -58,7 +60,7 @@ impl Rig {
         }
         if let Some(posts) = &self.posts {
             let points = posts.iter().map(|post| self.pose.locate(*post)).collect();
-            let mut seen = Obstacles::default();
+            let mut seen = lidar_among(Pose::default(), &[]);
             (seen.points, seen.source, seen.measured) = (points, "scan".to_owned(), now);
             arbiter.on_obstacles(now, &seen);
         }

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 fn following(rule: FollowerRule, corners: &[(f64, f64)]) -> (Follower, Leg) {
     let path = Path::new(corners.iter().map(|&(x, y)| Point::new(x, y)).collect()).unwrap();
     let (settings, leg) = (FollowerSettings { rule, ..Default::default() }, Leg::to(1, path.end()));
-    let mut follower = Follower::new(&settings, &RobotSettings::default());
+    let mut follower = Follower::new(&settings, &RobotSettings::default(), 0.05);
     follower.on_plan(&LegPlan { leg_id: leg.id, path: Ok(path) });
     (follower, leg)
 }
@@ -21,7 +21,8 @@ fn drive(
     let (mut follower, leg) = following(rule, corners);
     let (mut estimate, mut track) = (Estimate { pose: start, ..Estimate::default() }, vec![start]);
     for _ in 0..2400 {
-        let steering = follower.step(Time::ZERO, &Leg { goal_yaw_rad, ..leg }, &estimate);
+        follower.on_pose(Time::ZERO, &estimate);
+        let steering = follower.step(&Leg { goal_yaw_rad, ..leg }, &estimate);
         if steering.arrived {
             return (track, true);
         }
@@ -62,16 +63,24 @@ fn the_papers_rule_stops_ten_metres_short() {
 #[test]
 fn another_legs_plan_is_not_followed() {
     let (mut follower, leg) = following(FollowerRule::Pursuit, &[(0.0, 0.0), (5.0, 0.0)]);
-    let steering = follower.step(Time::ZERO, &Leg { id: 2, ..leg }, &Estimate::default());
+    let steering = follower.step(&Leg { id: 2, ..leg }, &Estimate::default());
     assert_eq!((steering.twist, steering.remaining_m, steering.arrived), (Twist::ZERO, None, false));
 }
 
 /// What it asks for at the origin, facing along x, on a straight plan to `goal`.
 fn twist_among(posts: &[[f64; 3]], goal: Point) -> Twist {
     let (mut follower, leg) = following(FollowerRule::Pursuit, &[(0.0, 0.0), (goal.x, goal.y)]);
-    follower.step(Time::ZERO, &leg, &Estimate::default());
-    follower.on_obstacles(&lidar_among(Pose::default(), posts));
-    follower.step(Time::ZERO, &leg, &Estimate::default()).twist
+    // It has come a metre, so it knows the ground behind it.
+    for step in -10..=0 {
+        let (pose, now) =
+            (Pose::new(f64::from(step) / 10.0, 0.0, 0.0), Time::from_seconds(f64::from(step) / 10.0 + 2.0));
+        follower.on_pose(now, &Estimate { pose, twist: Twist::new(1.0, 0.0), ..Estimate::default() });
+    }
+    let mut seen = lidar_among(Pose::default(), posts);
+    seen.measured = Time::from_seconds(2.0);
+    follower.on_obstacles(&seen);
+    follower.on_pose(seen.measured, &Estimate::default());
+    follower.step(&leg, &Estimate::default()).twist
 }
 
 fn corridor(width_m: f64, [from_m, to_m]: [f64; 2]) -> Vec<[f64; 3]> {

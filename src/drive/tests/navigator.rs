@@ -15,7 +15,7 @@ fn at(x: f64) -> Target {
 
 impl Rig {
     fn new(settings: NavigatorSettings, mission: Mission) -> Self {
-        let mut navigator = Navigator::new(&settings, None, 0);
+        let mut navigator = Navigator::new(&settings, LookAhead::default(), None, 0);
         navigator.start(mission).unwrap();
         Self { navigator, now: Time::ZERO, localization: Ok(Estimate::default()), is_paused: false }
     }
@@ -165,4 +165,29 @@ fn plans_that_keep_changing_are_no_standstill_but_driving_in_circles_is() {
         progress.is_stuck(1.0)
     });
     assert!(driven_m.is_some_and(|tenths| (390..410).contains(&tenths)), "{driven_m:?}");
+}
+
+#[test]
+fn one_leg_runs_through_close_waypoints_unless_its_plan_leaves_them() {
+    let mut rig =
+        Rig::new(NavigatorSettings::default(), Mission::through([0.5, 1.0, 1.5, 9.0].map(at).into()));
+    rig.navigator.look_ahead = LookAhead::new(0.4, &Default::default());
+    let leg = rig.wait(1).unwrap();
+    assert_eq!(leg.goal.x, 1.5);
+    let detour = Path::new(vec![Point::default(), Point::new(0.7, 2.0), leg.goal]).unwrap();
+    rig.navigator.on_message(rig.now, &Message::Plan(LegPlan { leg_id: leg.id, path: Ok(detour) }));
+    assert_eq!(rig.wait(1).unwrap().goal.x, 0.5);
+}
+
+#[test]
+fn arrival_waits_for_a_position_that_is_as_sure_as_usual() {
+    let mut rig = Rig::to(at(0.1));
+    rig.wait(10);
+    rig.localization = Ok(Estimate { position_sigma_m: 1.0, ..Estimate::default() });
+    rig.answer(Ok(true));
+    rig.wait(50);
+    assert!(matches!(rig.state(), MissionState::Waiting(what) if what.contains("surer")));
+    rig.localization = Ok(Estimate::default());
+    rig.wait(1);
+    assert_eq!(rig.state(), &MissionState::Arrived);
 }

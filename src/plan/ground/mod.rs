@@ -8,13 +8,10 @@
 //! first D is a guess from its neighbours, which may improve later, so the share of D that comes
 //! from samples is kept apart from the share (1 − δ)ⁿ that is still the guess.
 
-mod slip;
 mod surcharges;
 
 #[cfg(test)]
 mod tests;
-
-pub(super) use slip::SlipMeter;
 
 use crate::msg::{CostContext, CostKind, CostSample, Paint, Stroke};
 use crate::settings::settings;

@@ -1,7 +1,6 @@
 use super::*;
-use crate::msg::Estimate;
 use crate::plan::{Planner, tests::planner};
-use crate::space::{CostMap, GeoPoint, Time, Twist};
+use crate::space::{CostMap, GeoPoint};
 
 fn sample(kind: CostKind, value: f64, x: f64, y: f64, radius_m: f64) -> CostSample {
     CostSample { kind, value, position: Point::new(x, y), radius_m }
@@ -103,21 +102,6 @@ fn what_was_learned_stays_on_the_earth_when_the_datum_changes() {
     assert!(surcharge(&after, there.x, there.y) == 10.0 && surcharge(&after, there.x + 2.0, there.y) == 0.0);
     after.learn(&sample(CostKind::Fear, 1.0, there.x, there.y, 0.5));
     assert!(after.ground().cells.keys().eq(before.ground().cells.keys()));
-}
-
-#[test]
-fn slip_is_the_share_of_the_wheels_travel_that_was_lost() {
-    let slips = |position_sigma_m| {
-        let (mut meter, twist) = (SlipMeter::default(), Twist::new(1.0, 0.0));
-        let samples = (0..200).map(|cycle| f64::from(cycle) / 20.0).flat_map(move |time_s| {
-            let pose = Pose::new(0.7 * time_s, 0.0, 0.0);
-            let estimate = Estimate { pose, twist, position_sigma_m, ..Estimate::default() };
-            meter.step(Time::from_seconds(time_s), &estimate, 0.2)
-        });
-        samples.map(|sample| sample.value).collect::<Vec<_>>()
-    };
-    assert!(slips(0.02).len() == 32 && slips(0.02).iter().all(|slip| (slip - 0.3).abs() < 1e-6));
-    assert_eq!(slips(1.5), [0.0; 0]);
 }
 
 #[test]

@@ -82,6 +82,7 @@ impl SensedMap {
         };
         let Some((then, estimate)) = self.pose.filter(is_usable) else { return };
         let pose = estimate.pose.advanced(estimate.twist, now.seconds_since(then));
+        let seen = &*seen.deskewed(estimate.twist);
         self.marks.observe(now, (pose, &self.robot), seen, |point, has_come| {
             Bounds::grow(&mut self.changed, point);
             self.new_points.extend((has_come && self.new_points.len() < MOST_NEW_POINTS).then_some(point));

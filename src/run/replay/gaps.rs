@@ -1,13 +1,13 @@
 //! How well the localizer bridges a span in which GPS is withheld.
 
-use crate::space::{Odom, Point, Pose};
+use crate::space::{Base, Odom, Point, Pose};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Gap {
     pub from_s: f64,
     pub to_s: f64,
-    /// From the first fix after it to the localizer's pose; and to where the wheels alone put the robot,
+    /// From the first fix after it to where the localizer has the antenna; and to where the wheels alone put it,
     /// from the same pose at its start.
     pub error_m: Option<f64>,
     pub odometry_error_m: Option<f64>,
@@ -31,7 +31,7 @@ impl Gap {
         &mut self,
         time_s: f64,
         fix: Option<Point>,
-        believed: Option<Pose>,
+        (believed, antenna): (Option<Pose>, Point<Base>),
         wheels: Option<Pose<Odom>>,
     ) -> bool {
         let is_withheld = (self.from_s..self.to_s).contains(&time_s);
@@ -39,8 +39,8 @@ impl Gap {
             self.start = self.start.or(believed.zip(wheels));
         } else if let Some(fix) = fix.filter(|_| time_s >= self.to_s && !self.is_over) {
             let by_wheels =
-                self.start.zip(wheels).map(|((pose, then), now)| pose.place(then.locate(now.position)));
-            self.error_m = believed.map(|pose| pose.position.distance_m(fix));
+                self.start.zip(wheels).map(|((pose, then), now)| pose.place(then.locate(now.place(antenna))));
+            self.error_m = believed.map(|pose| pose.place(antenna).distance_m(fix));
             (self.odometry_error_m, self.is_over) = (by_wheels.map(|point| point.distance_m(fix)), true);
         }
         is_withheld

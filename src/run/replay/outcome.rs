@@ -1,7 +1,7 @@
 //! What `spikenav replay` says of a drive.
 
 use super::gaps::Gap;
-use crate::record::{MissionSummary, Turn};
+use crate::record::{MissionSummary, SensorSummary, Turn};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -29,6 +29,8 @@ pub(crate) struct Replayed {
     pub gaps: Vec<Gap>,
     pub missions: Vec<MissionSummary>,
     pub stops: Vec<Turn>,
+    /// By topic.
+    pub sensors: BTreeMap<String, SensorSummary>,
     /// By topic: how many messages were unusable, and why the first was.
     pub dropped: BTreeMap<String, (u64, String)>,
     /// By topic: what was taken for granted.
@@ -48,6 +50,7 @@ impl fmt::Display for Replayed {
             let why = self.last_fix_rejected_because.iter().map(|why| format!(", the last because {why}"));
             writeln!(out, "Fixes: {used} used, {rejected} rejected{}", why.collect::<String>())?;
         }
+        self.sensors.iter().try_for_each(|(topic, summary)| writeln!(out, "{topic} is {summary}"))?;
         match self.vibration_onsets_s.as_deref() {
             Some([]) => writeln!(out, "Shocks: none")?,
             Some(onsets_s) => writeln!(out, "Shocks: at {onsets_s:.1?} s")?,

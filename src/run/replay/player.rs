@@ -12,7 +12,7 @@ use crate::record::{Observer, Record};
 use crate::run::lockstep::Lockstep;
 use crate::run::recording::{SENSED, TOLD};
 use crate::setup::Setup;
-use crate::space::{Odom, Path, Pose, Schedule, Time, Twist};
+use crate::space::{Odom, Path, Point, Pose, Schedule, Time, Twist};
 use crate::wire::{self, Channel, Checks};
 use anyhow::Result;
 
@@ -26,8 +26,14 @@ const STALE_ORDER_S: f64 = 1.0;
 const CLOCK_SET_S: f64 = 0.25;
 const MOST_JUMPS: usize = 20;
 /// Where the recording has these, the report shows the robot's own and not the replay's.
-const AS_RECORDED: [Topic; 5] =
-    [Topic::Plan, Topic::Decision, Topic::MissionStatus, Topic::OrderResult, Topic::Diagnostics];
+const AS_RECORDED: [Topic; 6] = [
+    Topic::Sensors,
+    Topic::Plan,
+    Topic::Decision,
+    Topic::MissionStatus,
+    Topic::OrderResult,
+    Topic::Diagnostics,
+];
 
 /// Among nodes, a millisecond decides between two equally good ways round an obstacle, and all that follows differs.
 /// So the replay steers by the robot's own pose and plan, unless it is asked what other settings would have done.
@@ -75,8 +81,10 @@ impl Player {
         let recorded_topics: Vec<Topic> = chosen.iter().filter_map(|(_, channel)| channel.topic).collect();
         let cycle = Schedule::every(1.0 / setup.config.robot.control_rate_hz);
         let datum = setup.config.datum();
-        let mut graph = Lockstep::new(&Graph::standard(), setup)?;
-        graph.replaced.extend(recorded_topics.contains(&Topic::Command).then_some(Topic::Command));
+        let is_onlooker = !(is_unchanged && recorded_topics.contains(&Topic::Decision));
+        let mut graph = Lockstep::new(&Graph::standard(), Setup { is_onlooker, ..setup })?;
+        // The replay's own commands have moved nothing, so nobody may reckon by them.
+        graph.replaced.push(Topic::Command);
         let has_plans = chosen.iter().any(|(_, channel)| channel.name == "leg_plan");
         if is_unchanged && clock != Clock::Lockstep && has_plans {
             graph.replaced.extend(STOOD_IN_FOR);
@@ -178,12 +186,21 @@ impl Player {
     }
 
     fn is_withheld(&mut self, now: Time, fix: Option<Fix>) -> bool {
+        let Some(localizer) =
+            (!self.outcome.gaps.is_empty()).then(|| self.graph.health("localizer")).flatten()
+        else {
+            return false;
+        };
+        let [ahead_m, left_m] =
+            ["antenna_x_m", "antenna_y_m"].map(|key| localizer.value(key).unwrap_or_default());
         let believed =
             self.observer.estimate.map(|last| last.pose.advanced(last.twist, now.seconds_since(last.stamp)));
         let time_s = self.time_s();
         let point = self.datum.zip(fix).map(|(datum, fix)| datum.to_map(fix.place));
         let gaps = self.outcome.gaps.iter_mut();
-        gaps.fold(false, |any, gap| any | gap.on_fix(time_s, point, believed, self.wheels))
+        gaps.fold(false, |any, gap| {
+            any | gap.on_fix(time_s, point, (believed, Point::new(ahead_m, left_m)), self.wheels)
+        })
     }
 
     fn advance_to(&mut self, time: Time) {
@@ -284,8 +301,9 @@ impl Player {
         self.run(now);
         (self.outcome.commands, self.outcome.commands_differing) = self.compare().unzip();
         let localizer = self.graph.health("localizer").filter(|_| self.recorded_topics.contains(&Topic::Fix));
-        let value = |key: &str| Some(&localizer.as_ref()?.values.iter().find(|(known, _)| known == key)?.1);
-        let count = |key: &str| value(key)?.parse().ok();
+        let count = |key: &str| localizer.as_ref()?.value(key);
+        let why_rejected =
+            localizer.as_ref().and_then(|health| health.value::<String>("last_fix_rejected_because"));
         self.graph.stop(now).for_each(|learned| self.observer.on_message(self.played, learned));
 
         let (duration_s, mut record) = (self.time_s(), self.observer.finish());
@@ -304,6 +322,8 @@ impl Player {
             topic.map_or(source, |(topic, _)| &topic.name).clone()
         };
         record.remarks = [self.outcome.warnings.clone(), self.graph.checks.remarks(in_bag)].concat();
+        let sensors = std::mem::take(&mut record.figures.sensors).into_iter();
+        record.figures.sensors = sensors.map(|(source, summary)| (in_bag(&source), summary)).collect();
         let Checks { refusals, assumptions, .. } = self.graph.checks;
         let dropped =
             refusals.iter().map(|(source, all)| (in_bag(source), (all.count, all.first.to_string())));
@@ -312,11 +332,10 @@ impl Player {
             distance_m,
             fixes_used: count("fixes_used"),
             fixes_rejected: count("fixes_rejected"),
-            last_fix_rejected_because: value("last_fix_rejected_because")
-                .filter(|why| !why.is_empty())
-                .cloned(),
+            last_fix_rejected_because: why_rejected.filter(|why| !why.is_empty()),
             missions: record.missions.clone(),
             stops: record.turns.iter().filter(|turn| turn.is_stop).cloned().collect(),
+            sensors: record.figures.sensors.clone(),
             dropped: dropped.collect(),
             assumed: assumptions.into_iter().map(|(source, note)| (in_bag(&source), note)).collect(),
             ..self.outcome

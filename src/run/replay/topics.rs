@@ -9,8 +9,9 @@ use crate::wire::{Channel, Delivery};
 use anyhow::{Result, bail, ensure};
 
 /// Sensors are known by their types. Of these the robot has one each.
-const SINGLE: [(Channel, &[&str]); 6] = [
+const SINGLE: [(Channel, &[&str]); 7] = [
     (Channel::FIX, &[ros::NavSatFix::KIND]),
+    (Channel::HEADING, &[ros::Imu::KIND, ros::QuaternionStamped::KIND]),
     (Channel::IMU, &[ros::Imu::KIND]),
     (Channel::COMPASS, &[ros::MagneticField::KIND]),
     (Channel::ODOMETRY, &[ros::Odometry::KIND]),
@@ -28,6 +29,12 @@ fn is_called(topic: &BagTopic, name: &str) -> bool {
     format!("/{}", topic.name).ends_with(&format!("/{}", name.trim_matches('/')))
 }
 
+/// A dual antenna's has a type that other sensors have too, so only its name tells it.
+fn is_a_heading(topic: &BagTopic) -> bool {
+    [ros::Imu::KIND, ros::QuaternionStamped::KIND].contains(&&*topic.kind)
+        && ["heading", "bearing"].iter().any(|word| topic.name.ends_with(word))
+}
+
 /// Whether it holds more than one event camera's events.
 pub(crate) fn is_a_drive(topics: &[BagTopic]) -> bool {
     let kinds = [ros::NavSatFix::KIND, ros::Imu::KIND, ros::Odometry::KIND, ros::ControlStatus::KIND];
@@ -40,24 +47,28 @@ pub(super) fn choose(all: &[BagTopic], wanted: &[String]) -> Result<Vec<(BagTopi
         ensure!(all.iter().any(|topic| topic.is_named(name)), "the bag has no topic {name}");
     }
     let is_wanted = |topic: &BagTopic| wanted.iter().any(|name| topic.is_named(name));
-    let of_kinds = |kinds: &[&str]| {
-        let is_sensor = |topic: &&BagTopic| !NO_SENSORS.iter().any(|own| is_called(topic, own));
+    let of_kinds = |kinds: &[&str], are_headings: bool| {
+        let is_sensor = |topic: &&BagTopic| {
+            !NO_SENSORS.iter().any(|own| is_called(topic, own)) && is_a_heading(topic) == are_headings
+        };
         let found = all.iter().filter(|topic| kinds.contains(&&*topic.kind)).filter(is_sensor);
         let is_settled = found.clone().any(is_wanted);
         found.filter(|topic| !is_settled || is_wanted(topic)).cloned().collect::<Vec<_>>()
     };
     let (mut chosen, mut open) = (Vec::new(), Vec::new());
     for kind in RANGES {
-        let found = of_kinds(&[kind]).into_iter();
+        let found = of_kinds(&[kind], false).into_iter();
         chosen.extend(found.map(|topic| (topic.clone(), Channel::ranges(&topic.name, kind))));
     }
     for (channel, kinds) in SINGLE {
-        match &of_kinds(kinds)[..] {
+        match &of_kinds(kinds, channel.topic == Some(Topic::Heading))[..] {
             [] => {}
             [only] => {
                 let kind = kinds.iter().find(|kind| only.kind == **kind).unwrap_or(&channel.kind);
                 chosen.push((only.clone(), Channel { kind, ..channel }));
             }
+            // A bag with several headings replays as well without.
+            _ if channel == Channel::HEADING => {}
             several => open.push(several.iter().map(|topic| &*topic.name).collect::<Vec<_>>().join(" or ")),
         }
     }
@@ -102,10 +113,15 @@ mod tests {
             ("/imu/raw", ros::Imu::KIND),
             ("/imu", ros::Imu::KIND),
             ("/r1/odometry/global", ros::Odometry::KIND),
+            ("/ublox/navheading", ros::Imu::KIND),
         ]
         .map(|(name, kind)| BagTopic { name: name.to_owned(), kind: kind.to_owned() });
         assert_eq!(choose(&all, &[]).unwrap_err().to_string(), "choose with --topic: /imu/raw or /imu");
-        let expected = [(all[0].clone(), Channel::FIX), (all[2].clone(), Channel::IMU)];
+        let expected = [
+            (all[0].clone(), Channel::FIX),
+            (all[4].clone(), Channel::HEADING),
+            (all[2].clone(), Channel::IMU),
+        ];
         assert_eq!(choose(&all, &["imu".to_owned()]).unwrap(), expected);
         assert!(choose(&all, &["gyro".to_owned()]).is_err());
     }

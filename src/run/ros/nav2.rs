@@ -11,7 +11,7 @@ pub(super) const TF_ERROR: u16 = 202;
 
 pub(super) fn error_code(failure: &Failure) -> u16 {
     match failure {
-        Failure::Stuck => 105,
+        Failure::Stuck | Failure::Held(_) => 105,
         Failure::InvalidGoal(_) | Failure::NoPlanner | Failure::Fault(_) => 200,
         Failure::NoFix(_) | Failure::NoDatum => TF_ERROR,
         Failure::Plan(PlanError::StartOutsideMap) => 203,

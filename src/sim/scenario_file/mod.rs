@@ -4,7 +4,7 @@ mod fields;
 mod props;
 
 use super::draft::{Change, Draft, Happening};
-use super::faults::{FaultKind, InjectedFault};
+use super::fault_kind::{FaultKind, InjectedFault};
 use super::sensors::Sensor;
 use super::terrain::Surface;
 use crate::formats::yaml::{self, Node};
@@ -179,6 +179,14 @@ impl Fields<'_> {
             }
             FaultKind::Late if !(0.0..=LONGEST_HOLD_S).contains(&amount) => {
                 Err(self.refusal(happening, format!("`amount` must be from 0 to {LONGEST_HOLD_S} s")))
+            }
+            FaultKind::Overconfident | FaultKind::WrongSize if !(0.01..=100.0).contains(&amount) => {
+                Err(self.refusal(happening, "`amount` must be from 0.01 to 100"))
+            }
+            FaultKind::Rain | FaultKind::OwnPosts | FaultKind::Miscounted
+                if !(0.0..=100.0).contains(&amount) =>
+            {
+                Err(self.refusal(happening, "`amount` must be from 0 to 100"))
             }
             _ => Ok(InjectedFault { kind, sensor, amount, for_s }),
         }

@@ -88,7 +88,7 @@ impl Simulator {
         self.count_touch(stride.truth);
 
         plant.odometry = plant.odometry.advanced(stride.wheels, elapsed_s);
-        let wheels = WheelOdometry { pose: plant.odometry, twist: stride.wheels };
+        let wheels = WheelOdometry::new(plant.odometry, stride.wheels);
         let mut readings =
             Vec::from_iter(self.sensors.odometry(self.now, &wheels).map(|reading| (self.now, reading)));
         for (stamp, measurement) in stride.measurements {
@@ -110,12 +110,15 @@ impl Simulator {
                 (Sensor::Imu, Some(self.sensors.imu(felt_mps2, rotation_radps)))
             }
             Measurement::Place(place) => {
-                self.sensors.measure_place(stamp, place);
+                if self.sensors.is_working(Sensor::Gps) {
+                    let antenna = self.sensors.gps.datum.to_map(place);
+                    self.sensors.gps.measure(stamp, antenna, [&self.world, &self.staged]);
+                }
                 (Sensor::Gps, None)
             }
             Measurement::FieldT(field_t) => (Sensor::Compass, Some(self.sensors.compass(field_t))),
             Measurement::ScanM(ranges_m) => {
-                (Sensor::Lidar, Some(Reading::Ranging(self.range_sensors.measure_scan(ranges_m))))
+                (Sensor::Lidar, Some(Reading::Ranging(self.range_sensors.measure_scan(ranges_m, 0.0))))
             }
             Measurement::EchoesM(sonar, ranges_m) => {
                 (Sensor::Sonar, Some(Reading::Ranging(self.range_sensors.measure_echo(sonar, ranges_m))))

@@ -4,14 +4,17 @@
 pub(super) mod in_gazebo;
 
 use super::base::SkidSteer;
+use super::build_errors::BuildErrors;
 use super::camera::Camera;
 use super::draft::{Change, Happening};
+use super::driver_faults::Circumstances;
 use super::event_camera::EventCamera;
 use super::faults::{Faults, Stamped};
+use super::gps::Gps;
 use super::props::{Prop, Stage};
 use super::range_sensors::{Mounted, RangeSensors};
 use super::scenario::Scenario;
-use super::sensors::{Sensor, Sensors, Truth};
+use super::sensors::{GRAVITY_MPS2, Sensor, Sensors, Truth};
 use super::terrain::Terrain;
 use super::world::World;
 use crate::config::{Config, Contact, SimSettings};
@@ -28,6 +31,8 @@ use std::time::Duration;
 const ONE_COLLISION_S: f64 = 1.0;
 /// From the robot's centre to the target's edge.
 const CAUGHT_LENGTHS: f64 = 2.0;
+/// A vertical jolt pitches the chassis this many times as much as a forward one.
+const ROCKING_SHARE: f64 = 4.0;
 
 pub(crate) struct Simulator {
     world: Arc<World>,
@@ -71,6 +76,9 @@ impl Simulator {
             }
         }
         let stage = Stage::new(&scenario.props, pose.position, seed);
+        let (build, told) = (BuildErrors::new(&config.sim, seed), &config.localizer);
+        let antenna = Point::new(told.antenna_x_m + build.antenna.x, told.antenna_y_m + build.antenna.y);
+        let gps = Gps::new(config, scenario.datum(config), antenna, &scenario.gps_errors, seed);
         Self {
             event_camera: config.sim.has_event_camera.then(|| EventCamera::new(config, seed)),
             staged: World::of_bodies(stage.bodies().cloned().collect()),
@@ -82,16 +90,16 @@ impl Simulator {
                 seed,
             ),
             camera,
-            range_sensors: RangeSensors::new(config, seed),
+            range_sensors: RangeSensors::new(config, build, seed),
             finish: scenario.goals(config).pop().zip(config.sim.finish_radius_m),
             pending_goal: None,
-            faults: Faults::new(seed),
+            faults: Faults::new(config, seed),
             vibration_mps: 0.0,
             world: Arc::clone(&scenario.world),
             robot: config.robot.clone(),
             settings: config.sim.clone(),
-            base: SkidSteer::new(&config.sim, seed),
-            sensors: Sensors::new(config, scenario.datum(config), pose.position, seed),
+            base: SkidSteer::new(&config.sim, build.wheel_sizes, seed),
+            sensors: Sensors::new(config, gps, build, pose.position, seed),
             happenings: scenario.happenings.iter().rev().cloned().collect(),
             now: Time::ZERO,
             truth: Truth { pose, ..Truth::default() },
@@ -104,7 +112,7 @@ impl Simulator {
     /// A command that is not a number is ignored.
     pub fn on_command(&mut self, command: Twist) {
         if command.is_finite() {
-            self.base.on_command(self.now, command);
+            self.base.on_command(self.now, self.faults.spoil_command(command));
         }
     }
 
@@ -123,6 +131,7 @@ impl Simulator {
         let sonars = self.range_sensors.sonars.iter().map(|(topic, _)| Channel::ranges(topic, Range::KIND));
         let others = [
             Channel::FIX,
+            Channel::HEADING,
             Channel::IMU,
             Channel::COMPASS,
             Channel::ODOMETRY,
@@ -154,13 +163,18 @@ impl Simulator {
         let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
         let upward_mps2 = self.terrain.upward_mps2(self.now, twist.speed_mps);
         let acceleration_mps2 = Vector3::new(forward_mps2, twist.speed_mps * twist.turn_radps, upward_mps2);
-        self.truth = Truth { pose, twist, acceleration_mps2 };
+        // Braking dips the nose, and a bump lifts the front axle before the rear.
+        let push_mps2 = ROCKING_SHARE * upward_mps2 - forward_mps2.clamp(-GRAVITY_MPS2, GRAVITY_MPS2);
+        let pitch =
+            self.truth.pitch.swing_toward(self.settings.pitch_deg_per_mps2.to_radians() * push_mps2, tick_s);
+        self.truth = Truth { pose, twist, acceleration_mps2, pitch };
+        self.range_sensors.follow(self.truth);
         self.distance_m += twist.speed_mps.abs() * tick_s;
         self.vibration_mps += upward_mps2.abs() * tick_s;
-        let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels);
         let worlds = [&*self.world, &self.staged];
+        let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels, worlds);
         if self.sensors.is_due(Sensor::Lidar, self.now, self.settings.lidar_rate_hz) {
-            readings.push(Reading::Ranging(self.range_sensors.scan(pose, worlds)));
+            readings.push(Reading::Ranging(self.range_sensors.scan(tick_s, worlds)));
         }
         if self.sensors.is_due(Sensor::Sonar, self.now, self.settings.sonar_rate_hz) {
             readings.extend(self.range_sensors.ping(pose, worlds).into_iter().map(Reading::Ranging));
@@ -180,7 +194,15 @@ impl Simulator {
 
     /// What is left of the sensors' messages after the scenario's faults.
     pub fn spoil(&mut self, messages: Vec<Stamped>) -> Vec<Stamped> {
-        self.faults.spoil(self.now, self.truth.twist.speed_mps, messages)
+        let (speed_mps, heading_rad) = (self.truth.twist.speed_mps, self.sensors.heading_rad(&self.truth));
+        self.faults.spoil(Circumstances { now: self.now, speed_mps, heading_rad }, messages)
+    }
+
+    /// The true standard deviation per axis of the GPS's error, where the robot is.
+    pub fn gps_sigma_m(&self) -> f64 {
+        let multipath_m =
+            self.sensors.gps.multipath_sigma_m(self.truth.pose.position, [&self.world, &self.staged]);
+        self.sensors.gps.sigma_m().hypot(multipath_m).hypot(self.faults.gps_sigma_m())
     }
 
     fn let_happen(&mut self) {

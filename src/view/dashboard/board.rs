@@ -1,5 +1,6 @@
 //! All that the page shows. Ages are in real time, so that a robot whose clock has stopped looks silent.
 
+use super::sensor_panel::{SILENCE, SensorPanel};
 use crate::config::Config;
 use crate::msg::*;
 use crate::neuro::{STEP_S, SpikeTrain};
@@ -10,9 +11,6 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-const SILENCE: Duration = Duration::from_millis(1500);
-const GPS_SILENCE: Duration = Duration::from_secs(3);
-const GPS: &str = "GPS";
 const MOST_LINE_POINTS: usize = 1000;
 /// Larger grids are sent coarser.
 const MOST_SIDE_CELLS: usize = 800;
@@ -78,9 +76,7 @@ pub(super) struct Board {
     decision: Option<(Instant, Decision)>,
     plan: Vec<Point>,
     track: Vec<Point>,
-    fix: Option<Fix>,
-    /// By sensor: when its last message came, and whether that was usable.
-    heard: BTreeMap<String, (Instant, bool)>,
+    sensors: SensorPanel,
     rasters: BTreeMap<String, Spikes>,
     pictures: BTreeMap<&'static str, (u64, Arc<Picture>)>,
     notice: (u64, String),
@@ -99,8 +95,7 @@ impl Board {
             decision: None,
             plan: Vec::new(),
             track: Vec::new(),
-            fix: None,
-            heard: BTreeMap::new(),
+            sensors: SensorPanel::default(),
             rasters: BTreeMap::new(),
             pictures: BTreeMap::new(),
             notice: (0, String::new()),
@@ -128,7 +123,6 @@ impl Board {
                 self.put(["costs", "wave", "learned"][*layer as usize], Picture::Grid(raster.clone()))
             }
             Message::Image(image) => self.put("camera", Picture::Camera(image.clone())),
-            Message::Fix(fix) => self.fix = *fix,
             Message::OrderResult(OrderResult {
                 order: Order::SetContext(context), outcome: Ok(_), ..
             }) => self.context = *context,
@@ -140,20 +134,7 @@ impl Board {
             }
             _ => {}
         }
-        let sensor = match (message, message.topic()) {
-            (
-                Message::Obstacles(Obstacles { source, .. }) | Message::Refused { source, .. },
-                Topic::Obstacles,
-            ) => source,
-            (_, Topic::Fix) => GPS,
-            (_, Topic::Imu) => "IMU",
-            (_, Topic::MagneticField) => "compass",
-            (_, Topic::Odometry) => "odometry",
-            (_, Topic::Image) => "camera",
-            (_, Topic::Events) => "events",
-            _ => return,
-        };
-        self.heard.insert(sensor.to_owned(), (Instant::now(), !matches!(message, Message::Refused { .. })));
+        self.sensors.on_message(message);
     }
 
     fn on_plan(&mut self, path: Option<&Path>) {
@@ -219,7 +200,7 @@ impl Board {
             "context": self.context.name(),
             "plan": line(&self.plan),
             "track": line(&self.track),
-            "sensors": self.heard.iter().map(|(name, (heard, is_usable))| self.health(name, heard.elapsed(), *is_usable)).collect::<Value>(),
+            "sensors": self.sensors.state(),
             "rasters": self.rasters.iter().map(|(name, Spikes { size, fired })| {
                 let recent = fired.iter().filter(|(time, _)| time.elapsed() < RASTER_SPAN);
                 let spikes: Value = recent.map(|(time, neuron)| json!([rounded(time.elapsed().as_secs_f64()), neuron])).collect();
@@ -228,21 +209,6 @@ impl Board {
             "layers": self.pictures.iter().map(|(name, (version, picture))| (*name, picture.describe(*version))).collect::<Value>(),
             "notice": self.notice,
         })
-    }
-
-    fn health(&self, name: &str, age: Duration, is_usable: bool) -> Value {
-        let (is_well, detail) = match (name, self.fix) {
-            _ if age > if name == GPS { GPS_SILENCE } else { SILENCE } => {
-                (false, format!("silent for {} s", age.as_secs()))
-            }
-            _ if !is_usable => (false, "unusable".to_owned()),
-            (GPS, None) => (false, "has no fix".to_owned()),
-            (GPS, Some(Fix { sigma_m: Some(sigma_m), .. })) => {
-                (true, format!("±{sigma_m:.*} m", if sigma_m < 1.0 { 2 } else { 1 }))
-            }
-            _ => (true, "✓".to_owned()),
-        };
-        json!({"name": name, "is_well": is_well, "detail": detail})
     }
 }
 

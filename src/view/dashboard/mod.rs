@@ -6,6 +6,7 @@ mod http;
 mod orders;
 mod relay;
 mod routes;
+mod sensor_panel;
 #[cfg(test)]
 mod tests;
 
@@ -21,7 +22,7 @@ pub(crate) fn dashboard_row() -> Row {
     };
     let mut row = Row::built_in("dashboard", start)
         .reads(&["dashboard.address", "dashboard.port", "dashboard.host_names", "ros"])
-        .hears(&[Fix, Imu, MagneticField, Odometry, Obstacles, Image, Events])
+        .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Sensors])
         .hears(&[Pose, Datum, Decision, MissionStatus, Restrictions, Plan, OrderResult, Spikes, Diagnostics])
         .hears(&[Layer(Costs), Layer(Wave), Layer(Learned)])
         .publishes(&[Order, OperatorStop, Paint]);

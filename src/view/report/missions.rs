@@ -21,6 +21,19 @@ pub(super) fn outcomes(runs: &Runs) -> Option<Section> {
     })
 }
 
+pub(super) fn sensors(runs: &Runs) -> Option<Section> {
+    let sensors = &runs.featured.figures.sensors;
+    let rows = sensors
+        .iter()
+        .map(|(topic, summary)| (summary.state == "ignored", [topic.clone(), summary.to_string()]));
+    (!sensors.is_empty()).then(|| Section {
+        title: runs.title("Sensors"),
+        note: "What the stack made of each: ok, corrected or ignored. Those that it ignored are in red."
+            .to_owned(),
+        html: table(["Topic", "State, and why"], rows),
+    })
+}
+
 pub(super) fn warnings(runs: &Runs) -> Option<Section> {
     let (warnings, remarks) = (&runs.featured.warnings, &runs.featured.remarks);
     let rows = warnings

@@ -20,6 +20,7 @@ const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     maps::all_tracks,
     figures::table,
     missions::outcomes,
+    missions::sensors,
     learning::outcome,
     learning::networks,
     maps::route,

@@ -15,7 +15,7 @@
  * @property {string} context
  * @property {Point[]} plan
  * @property {Point[]} track
- * @property {{name: string, is_well: boolean, detail: string}[]} sensors
+ * @property {{name: string, is_well: boolean, detail: string, state: string, reason: string}[]} sensors
  * @property {Raster[]} rasters
  * @property {Record<string, LayerInfo>} layers
  * @property {[number, string]} notice

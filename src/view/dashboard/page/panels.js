@@ -59,8 +59,11 @@ export function showPanels(state) {
   say("mission", mission.state === "idle" ? "None. Tap the map, then press Auto." : `Waypoint ${mission.waypoint} of ${mission.waypoints}: ${how}`);
   element("contexts").querySelectorAll("input").forEach((input) => (input.checked = input.value === state.context));
 
-  const sensors = state.sensors.map(({ name: sensor, is_well: isWell, detail }) =>
-    Object.assign(document.createElement("li"), { textContent: `${sensor} ${detail}`, className: isWell ? "" : "bad" }),
+  const sensors = state.sensors.map(({ name: sensor, is_well: isWell, detail, state: verdict, reason }) =>
+    Object.assign(document.createElement("li"), {
+      textContent: `${sensor} ${detail}${verdict === "ok" ? "" : `: ${reason}`}`,
+      className: isWell ? verdict : "bad",
+    }),
   );
   element("sensors").replaceChildren(...(sensors.length ? sensors : ["No sensor has been heard."]));
   drawRasters(state.rasters);

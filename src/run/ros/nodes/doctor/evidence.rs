@@ -1,7 +1,9 @@
 //! What the doctor has heard.
 
+use super::course::Course;
+use crate::drive::Localizer;
 use crate::interfaces::Header;
-use crate::msg::{Fix, ImuSample, Message, Refusal};
+use crate::msg::{Fix, ImuSample, Message, Refusal, ScanFlaw};
 use crate::space::Time;
 use nalgebra::Vector3;
 use std::collections::HashMap;
@@ -11,10 +13,17 @@ pub(super) struct Evidence {
     /// By the topic's usual name.
     pub streams: HashMap<String, Stream>,
     pub fix: Option<Fix>,
-    /// Since tf placed the IMU, if it has.
+    pub localizer: Localizer,
+    /// From when the user has been asked to drive.
+    pub course: Option<Course>,
+    pub sees_obstacles: bool,
+    /// By topic.
+    pub scan_flaws: HashMap<String, Vec<ScanFlaw>>,
+    /// At rest, and since tf placed the IMU, if it has.
     pub imu_samples: Vec<ImuSample>,
     pub fields_t: Vec<Vector3<f64>>,
     pub is_stopped: bool,
+    pub is_safety_stopped: bool,
     pub base_fault: String,
 }
 
@@ -32,6 +41,10 @@ pub(super) struct Stream {
 }
 
 impl Evidence {
+    pub fn new(localizer: Localizer) -> Self {
+        Self { localizer, ..Self::default() }
+    }
+
     pub fn on_header(&mut self, now: Time, topic: &str, header: &Header, child_frame: String) {
         let (stamp, frame) = (header.stamp.time(), header.frame_id.trim_start_matches('/').to_owned());
         let lag_s = if stamp == Time::ZERO { 0.0 } else { now.seconds_since(stamp) };
@@ -41,10 +54,19 @@ impl Evidence {
         self.streams.insert(topic.to_owned(), stream);
     }
 
-    pub fn on_message(&mut self, message: Message) {
+    pub fn on_message(&mut self, now: Time, message: Message) {
+        self.localizer.on_message(now, &message);
+        drop(self.localizer.step(now));
+        self.course.iter_mut().for_each(|course| course.follow(now, &mut self.localizer));
+        let rests = self.course.is_none() && !self.localizer.are_wheels_turning(now);
         match message {
+            Message::Obstacles(seen) => {
+                self.sees_obstacles = true;
+                self.scan_flaws.insert(seen.source, seen.flaws);
+            }
+            Message::SafetyStop(is_stopped) => self.is_safety_stopped = is_stopped,
             Message::Fix(fix) => self.fix = fix,
-            Message::Imu(sample) => {
+            Message::Imu(sample) if rests => {
                 self.imu_samples.retain(|earlier| earlier.is_placed == sample.is_placed);
                 self.imu_samples.push(sample);
             }

@@ -2,7 +2,7 @@
 
 use super::discovery::{Discovery, Endpoint};
 use super::evidence::{Evidence, Stream};
-use crate::config::Config;
+use crate::config::{Config, RosSettings};
 use crate::drive::{CompassSource, PoseSource};
 use crate::run::ros::runtime::Topics;
 use crate::space::{Time, Transforms};
@@ -21,17 +21,18 @@ const OWN_LISTENERS: [&str; 2] = ["/localizer", "/dvs_avoider"];
 
 pub(super) enum Finding {
     Good(String),
+    Measured(String),
     Note(String),
     Problem { what: String, remedy: String },
 }
 
 pub(super) struct Findings<'a> {
-    evidence: &'a Evidence,
-    discovery: &'a Discovery,
+    pub evidence: &'a Evidence,
+    pub discovery: &'a Discovery,
     transforms: &'a Transforms,
     config: &'a Config,
-    now: Time,
-    found: Vec<Finding>,
+    pub now: Time,
+    pub found: Vec<Finding>,
 }
 
 impl<'a> Findings<'a> {
@@ -40,7 +41,7 @@ impl<'a> Findings<'a> {
         discovery: &'a Discovery,
         topics: &'a Topics,
         config: &'a Config,
-    ) -> Vec<Finding> {
+    ) -> Self {
         let (transforms, now) = (&topics.checks.transforms, topics.now());
         let mut findings = Self { evidence, discovery, transforms, config, now, found: Vec::new() };
         if now == Time::ZERO {
@@ -48,19 +49,20 @@ impl<'a> Findings<'a> {
                 "use_sim_time is set, but nothing comes on /clock.",
                 "Start the simulator, or unset it.",
             );
-            return findings.found;
+            return findings;
         }
         findings.gps();
         findings.imu();
         findings.compass();
         findings.odometry();
         findings.range_sensors();
+        findings.required_sensors();
         findings.frames();
         findings.commands();
-        findings.found
+        findings
     }
 
-    fn problem(&mut self, what: impl Into<String>, remedy: impl Into<String>) {
+    pub fn problem(&mut self, what: impl Into<String>, remedy: impl Into<String>) {
         self.found.push(Finding::Problem { what: what.into(), remedy: remedy.into() });
     }
 
@@ -68,7 +70,7 @@ impl<'a> Findings<'a> {
         self.transforms.lookup(self.now, target, source, Time::ZERO).is_ok()
     }
 
-    fn note(&mut self, text: impl Into<String>) {
+    pub fn note(&mut self, text: impl Into<String>) {
         self.found.push(Finding::Note(text.into()));
     }
 
@@ -124,10 +126,7 @@ impl<'a> Findings<'a> {
             return;
         }
         match self.evidence.fix.filter(|fix| fix.place.is_plausible()).map(|fix| fix.sigma_m) {
-            None => self.problem(
-                "The GPS has no fix.",
-                "Give its antenna open sky and a few minutes. Its driver must set a status of 0 or more.",
-            ),
+            None => self.problem("The GPS has no fix.", "Give its antenna open sky and a few minutes."),
             Some(None) => self.note("The GPS does not report its accuracy: set localizer.gps_sigma_m."),
             Some(Some(sigma_m)) => {
                 self.found.push(Finding::Good(format!("The GPS has a fix, good to {sigma_m:.2} m.")))
@@ -162,10 +161,11 @@ impl<'a> Findings<'a> {
                 stream.frame
             ));
         }
-        let turning_radps =
-            mean(samples.iter().filter_map(|sample| sample.rotation_radps.map(Vector3::from)))
-                .unwrap_or_default()
-                .norm();
+        // The root of the mean square, since a gyro in degrees shows by its noise even where it has no bias.
+        let squares = samples
+            .iter()
+            .filter_map(|sample| Some(Vector3::from(sample.rotation_radps?).map(|rate| rate * rate)));
+        let turning_radps = mean(squares).unwrap_or_default().sum().sqrt();
         if turning_radps > MOST_RESTING_RADPS {
             self.problem(
                 format!("The gyro reads {turning_radps:.2} rad/s at rest."),
@@ -214,13 +214,30 @@ impl<'a> Findings<'a> {
 
     fn range_sensors(&mut self) {
         let Config { ros, arbiter, .. } = self.config;
-        for (topics, mountings, kind, setting) in [
-            (&ros.scan_topics, &ros.scan_mountings, "sensor_msgs/msg/LaserScan", "ros.scan_mountings"),
-            (&ros.range_topics, &ros.range_mountings, "sensor_msgs/msg/Range", "ros.range_mountings"),
+        let usual = RosSettings::default();
+        for (topics, usual_topics, mountings, kind, setting) in [
+            (
+                &ros.scan_topics,
+                &usual.scan_topics,
+                &ros.scan_mountings,
+                "sensor_msgs/msg/LaserScan",
+                "ros.scan_mountings",
+            ),
+            (
+                &ros.range_topics,
+                &usual.range_topics,
+                &ros.range_mountings,
+                "sensor_msgs/msg/Range",
+                "ros.range_mountings",
+            ),
         ] {
+            // The usual topics are only a guess, unless the robot shows that it has such a sensor.
+            let is_expected = topics != usual_topics
+                || !mountings.is_empty()
+                || !self.discovery.published_as(kind).is_empty();
             for topic in topics {
                 let is_required = arbiter.required_sensors.contains(topic);
-                let loss = (!is_required).then_some("it will not see obstacles by it");
+                let loss = (!is_required && !is_expected).then_some("it will not see obstacles by it");
                 let Some(stream) = self.stream(topic, kind, 1.5 / arbiter.input_timeout_s, loss) else {
                     continue;
                 };
@@ -233,11 +250,26 @@ impl<'a> Findings<'a> {
                         format!("Publish that transform, or set {setting}."),
                     );
                 }
+                for flaw in self.evidence.scan_flaws.get(topic).into_iter().flatten() {
+                    self.note(format!("{} is corrected: {flaw}.", self.discovery.resolve(topic)));
+                }
                 if !is_required {
                     self.note(format!(
                         "Add {topic} to arbiter.required_sensors, so that the robot cannot set off blind."
                     ));
                 }
+            }
+        }
+    }
+
+    fn required_sensors(&mut self) {
+        let Config { ros, arbiter, .. } = self.config;
+        for topic in &arbiter.required_sensors {
+            if !ros.scan_topics.contains(topic) && !ros.range_topics.contains(topic) {
+                self.problem(
+                    format!("{topic} is required, but no node reads it."),
+                    "Add it to ros.scan_topics or ros.range_topics.",
+                );
             }
         }
     }
@@ -288,6 +320,9 @@ impl<'a> Findings<'a> {
         }
         if self.evidence.is_stopped {
             self.note("The emergency stop is pressed.");
+        }
+        if self.evidence.is_safety_stopped {
+            self.note("The safety stop is on.");
         }
         if !self.evidence.base_fault.is_empty() {
             let what = format!("The base says: {}.", self.evidence.base_fault);
