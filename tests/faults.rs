@@ -106,6 +106,16 @@ fn a_lidars_habits_are_corrected() {
 }
 
 #[test]
+fn a_receiver_on_another_clock_survives_a_stall_and_a_step_of_that_clock() {
+    for second in ["{at_s: 5, for_s: 4, fault: stall}", "{at_s: 5, for_s: 1, fault: wrong_clock}"] {
+        let scenario = format!("{STRAIGHT}trips: 3\nhappenings: [{{at_s: 0, fault: wrong_clock}}, {second}]");
+        let run = runs(&scenario, &[]).remove(0);
+        assert_arrives(&run);
+        assert_names(&run, "gps/fix", "17.9 s off");
+    }
+}
+
+#[test]
 fn an_overconfident_gps_is_used_for_what_it_is_worth() {
     for run in runs(&with(COURSE, "overconfident"), &["--runs", "4"]) {
         assert_arrives(&run);

@@ -113,12 +113,14 @@ impl Faults {
                 self.fitted.push(sensor);
             }
         }
-        for over in self.active.extract_if(.., |one| now.seconds_since(one.began) > one.fault.for_s) {
-            if over.fault.kind == Stall {
-                messages.splice(..0, over.held.into_iter().map(|(_, message)| message));
-            }
-        }
+        let is_over = |one: &Active| now.seconds_since(one.began) > one.fault.for_s;
         for active in &mut self.active {
+            if is_over(active) {
+                // What a stall has held has been through the earlier faults already.
+                let held = active.held.drain(..).filter(|_| active.fault.kind == Stall);
+                messages.splice(..0, held.map(|(_, message)| message));
+                continue;
+            }
             let (InjectedFault { kind, sensor, amount, .. }, mut arriving) = (active.fault, Vec::new());
             for mut message in messages {
                 if kind == Stall || sensor == Some(sensor_of(&message.1)) {
@@ -133,6 +135,7 @@ impl Faults {
             arriving.extend(due.map(|(_, message)| message));
             messages = arriving;
         }
+        self.active.retain(|one| !is_over(one));
         messages
     }
 }

@@ -199,6 +199,10 @@ impl Receiver {
             self.lateness = Lateness::default();
         }
         let lateness_s = self.lateness.age_s(now, fix.stamp.seconds());
+        if self.stamp_flaw.is_some() && lateness_s > GREATEST_AGE_S {
+            // On another clock, nothing tells so late a fix from a clock that has been set.
+            self.lateness = Lateness::default();
+        }
         let least_s = age_s - lateness_s;
         let is_same_clock = (-PUNCTUAL_S..GREATEST_AGE_S).contains(&least_s);
         self.stamp_flaw = match self.coarse_stamps {

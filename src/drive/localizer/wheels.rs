@@ -73,8 +73,12 @@ impl TwistCheck {
             && (is_unturned
                 || self.disagrees(|twist| twist.speed_mps)
                 || self.disagrees(|twist| twist.turn_radps));
-        self.wrong_s = if is_wrong { self.wrong_s + step_s } else { (self.wrong_s - step_s).max(0.0) }
-            .min(2.0 * UNEXPLAINED_AFTER_S);
+        self.wrong_s = if is_wrong {
+            self.wrong_s + step_s.min(WRONG_AFTER_S / 3.0)
+        } else {
+            (self.wrong_s - step_s).max(0.0)
+        }
+        .min(2.0 * UNEXPLAINED_AFTER_S);
         self.right_m = if is_wrong { 0.0 } else { self.right_m + speed_mps * step_s };
         self.flaw = match self.flaw {
             _ if self.right_m > RIGHT_AFTER_M => None,
