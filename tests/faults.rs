@@ -236,7 +236,7 @@ fn a_dense_track_is_driven_at_full_speed() {
 fn a_table_of_real_errors_moves_the_fixes() {
     let folder = TempDir::new().unwrap();
     let file = folder.path().join("errors.csv");
-    std::fs::write(&file, "time_s,east_m,north_m\n0,3,4\n100,3,4\n").unwrap();
+    std::fs::write(&file, "time_s,east_m,north_m\n0,3,4\n10,3,4\n").unwrap();
     let run = runs(STRAIGHT, &["--set", &format!("sim.gps_errors_file={}", file.display())]).remove(0);
     assert!((number(&run, "goal_error_m") - 5.0).abs() < 0.3, "{run}");
 }
@@ -246,5 +246,17 @@ fn in_the_field_no_arrival_is_farther_off_than_the_robot_says_it_may_be() {
     for run in sim(&["campaign", "--config", "field", "--runs", "30"]) {
         assert_arrives(&run);
         assert!(number(&run, "goal_error_m") < 0.2 + 4.0 * number(&run, "position_sigma_m"), "{run}");
+    }
+}
+
+/// The first turns about and then has a twist of the wrong sign. The second is held as too fast before its heading is known.
+#[test]
+fn wrong_odometry_is_not_taken_for_a_base_that_drives_the_wrong_way() {
+    for (scenario, seed, flaw) in
+        [("dead-end", "1086", "odometry frame"), ("forest", "1020", "times the true one")]
+    {
+        let run = &sim(&[scenario, "--config", "field", "--seed", seed])[0];
+        assert!(run["goal_error_m"].as_f64().unwrap() < 2.0, "{run}");
+        assert!(run["sensors"]["odom"]["reason"].as_str().unwrap().contains(flaw), "{run}");
     }
 }

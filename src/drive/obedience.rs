@@ -42,7 +42,9 @@ pub(super) struct Obedience {
     runaways: [Option<(f64, f64)>; 2],
     /// With how long the robot has stood since.
     hold: Option<(Disobedience, f64)>,
+    /// Of one kind in a row.
     strikes: u32,
+    last_kind: Option<Disobedience>,
     /// The part that last ran away, and how far it has obeyed since.
     obeyed: (usize, f64),
 }
@@ -91,7 +93,8 @@ impl Obedience {
                     (true, _) => Disobedience::WrongTurn,
                     (false, _) => Disobedience::TooFast,
                 };
-                self.strikes = if self.obeyed.1 > OBEYED { 1 } else { self.strikes + 1 };
+                let is_again = self.last_kind.replace(kind) == Some(kind) && self.obeyed.1 <= OBEYED;
+                self.strikes = if is_again { self.strikes + 1 } else { 1 };
                 (self.hold, self.runaways, self.obeyed) = (Some((kind, 0.0)), [None; 2], (part, 0.0));
                 return;
             }

@@ -16,7 +16,7 @@ pub(super) struct Corridor {
 }
 
 impl Corridor {
-    /// From `robot`, along `path` beyond `station_m`, for as long as that stays on the grid.
+    /// From `robot` back to `path`, and along it beyond `station_m`, for as long as that stays on the grid.
     pub fn along(map: &DelayMap, robot: Point, (path, station_m): (&Path, f64)) -> Self {
         let DelayMap { costs, placement, .. } = map;
         let shift = (SQUARE_M / placement.cell_size_m).log2().round().max(0.0) as u32;
@@ -25,7 +25,10 @@ impl Corridor {
         let stations_m = (0..).map(|step| station_m + f64::from(step) * step_m);
         let points =
             stations_m.take_while(|at_m| *at_m < path.length_m() + step_m).map(|at_m| path.point_at(at_m));
-        for cell in std::iter::once(robot).chain(points).map_while(|point| map.cell_of(point)) {
+        let rejoining = path.point_at(station_m);
+        let steps = (robot.distance_m(rejoining) / (2.0 * step_m)).floor().clamp(1.0, 1e4);
+        let way_back = (0..steps as u32).map(|step| robot.toward(rejoining, f64::from(step) / steps));
+        for cell in way_back.chain(points).map_while(|point| map.cell_of(point)) {
             let (column, row) = ((cell.column >> shift) as i64, (cell.row >> shift) as i64);
             for index in 0..9 {
                 let neighbour = squares.cell(column + index % 3 - 1, row + index / 3 - 1);

@@ -239,8 +239,9 @@ impl GridPlanner {
         self.wave.spread(&Confined { network, corridor }, source, |neuron| neuron == end)?;
         let kept: Vec<Cell> = self.read_back(end).collect();
         let cost_cells = self.measure(&kept).1;
+        let ample_m = if self.map.has_sensed() { AMPLE_SAVING_M } else { f64::INFINITY };
         let to_beat_cells =
-            (WORTH_SWITCHING * cost_cells).max(cost_cells - AMPLE_SAVING_M / self.map.placement.cell_size_m);
+            (WORTH_SWITCHING * cost_cells).max(cost_cells - ample_m / self.map.placement.cell_size_m);
         (self.measure(cheapest).1 >= to_beat_cells).then_some(kept)
     }
 

@@ -220,8 +220,9 @@ impl Planner {
             return self.prefer(fresh, (path, station_m), |old_cost| WORTH_SWITCHING * old_cost);
         }
         if nearest.offset_m > allowed_offset_m {
-            // The old plan is still clear, so a pose that has wandered off the map need not end it.
-            return Some(self.plan(request))
+            // The old plan is still clear, so a pose that has wandered off the map need not end it. Nor should
+            // a few metres of that send the robot round the other side of the site.
+            return Some(self.plan(near_current))
                 .filter(|fresh| matches!(fresh, Ok(_) | Err(PlanError::WayBlocked)));
         }
         let reach_m = 1.5 * self.costmap.inflation.margin_m;

@@ -75,15 +75,17 @@ impl SensorLog {
 impl std::fmt::Display for SensorSummary {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "{}{}{}", self.state, if self.reason.is_empty() { "" } else { ": " }, self.reason)?;
-        let mut spells = self
-            .changes
-            .iter()
-            .filter(|change| ![self.state, SensorState::Ok.name()].contains(&change.state));
-        if let Some(SensorChange { time_s, state, reason }) = spells.next() {
-            let more = Some(spells.count())
-                .filter(|count| *count > 0)
-                .map(|count| format!(", and {count} times more"));
-            write!(out, " (briefly {state} at {time_s:.1} s: {reason}{})", more.unwrap_or_default())?;
+        let mut spells = self.changes.iter().zip(self.changes.iter().skip(1).map(Some).chain([None]));
+        let count = self.changes.iter().filter(|change| change.state != SensorState::Ok.name()).count();
+        // A state that began with the run and has lasted needs no more words.
+        let is_notable = |(change, next): &(&SensorChange, Option<&SensorChange>)| {
+            change.state != SensorState::Ok.name() && (next.is_some() || change.state != self.state)
+        };
+        if let Some((SensorChange { time_s, state, reason }, next)) = spells.find(is_notable) {
+            let end = next.map_or("the end".to_owned(), |next| format!("{:.1} s", next.time_s));
+            let reason = if *reason == self.reason { String::new() } else { format!(": {reason}") };
+            let more = if count > 1 { format!("; {count} such spells in all") } else { String::new() };
+            write!(out, " ({state} from {time_s:.1} s to {end}{reason}{more})")?;
         }
         Ok(())
     }

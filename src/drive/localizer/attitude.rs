@@ -6,12 +6,15 @@ use nalgebra::Vector3;
 /// Long enough that braking and cornering barely tilt the estimate; the gyro follows real tilts.
 const SETTLING_S: f64 = 8.0;
 const SETTLING_WITHOUT_GYRO_S: f64 = 1.0;
+/// A ground robot does not go on rolling or pitching, so the mean of those rates over this long is the gyro's bias.
+const BIAS_TIME_S: f64 = 30.0;
 
 /// A complementary filter on gravity. It assumes nothing of how the IMU is mounted.
 #[derive(Default)]
 pub(super) struct Attitude {
     gravity_mps2: Vector3<f64>,
     samples: f64,
+    level_bias_radps: Vector3<f64>,
     gyro_gain: Option<f64>,
 }
 
@@ -27,16 +30,19 @@ impl Attitude {
         if std::mem::replace(&mut self.gyro_gain, gain) != gain {
             self.samples = 0.0;
         }
+        self.samples += 1.0;
+        let share = |settling_s: f64| (elapsed_s / settling_s).max(1.0 / self.samples).min(1.0);
         // Seen from the body, a fixed vector turns the other way: ġ = −ω × g.
         if let Some(rotation_radps) = rotation.map(|(rotation, gain)| rotation * gain) {
-            let size_mps2 = self.gravity_mps2.norm();
-            self.gravity_mps2 -= rotation_radps.cross(&self.gravity_mps2) * elapsed_s;
+            let (size_mps2, up) = (self.gravity_mps2.norm(), self.up());
+            let level_radps = rotation_radps - up * rotation_radps.dot(&up);
+            self.level_bias_radps += (level_radps - self.level_bias_radps) * share(BIAS_TIME_S);
+            self.gravity_mps2 -=
+                (rotation_radps - self.level_bias_radps).cross(&self.gravity_mps2) * elapsed_s;
             self.gravity_mps2 = self.gravity_mps2.cap_magnitude(size_mps2);
         }
-        self.samples += 1.0;
         let settling_s = if gain.is_some() { SETTLING_S } else { SETTLING_WITHOUT_GYRO_S };
-        let share = (elapsed_s / settling_s).max(1.0 / self.samples).min(1.0);
-        self.gravity_mps2 += (acceleration_mps2 - self.gravity_mps2) * share;
+        self.gravity_mps2 += (acceleration_mps2 - self.gravity_mps2) * share(settling_s);
     }
 
     /// Without an IMU, z is taken as up.
@@ -100,6 +106,15 @@ mod tests {
             let heading = attitude.magnetic_yaw_rad(to_body * Vector3::new(0.0, 2e-5, -4.5e-5)).unwrap();
             prop_assert!(wrap_angle(heading - yaw).abs() < 1e-9);
             prop_assert!((attitude.about_vertical(to_body * Vector3::new(0.0, 0.0, 0.7)) - 0.7).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_gyros_bias_does_not_tilt_a_level_robot() {
+        let mut attitude = Attitude::default();
+        for _ in 0..3000 {
+            attitude.update(Vector3::new(0.0, 0.0, 9.8), Some((Vector3::new(0.1, -0.05, 0.1), 1.0)), 0.02);
+            assert!(attitude.tilt_rad() < 0.02);
         }
     }
 

@@ -71,10 +71,11 @@ impl Localizer {
             let is_heard = receiver.heard.is_fresh(now, receiver.timeout_s());
             // A gap is what trees do to a sound receiver, and odometry is there to bridge it.
             let is_gap = !is_heard && receiver.used.is_fresh(now, self.settings.max_gps_gap_s);
-            findings.push((
-                if is_gap { Ok } else { Ignored },
-                if is_heard { receiver.counts.why.clone() } else { "it is silent".to_owned() },
-            ));
+            findings.push(match (is_gap, is_heard) {
+                (true, _) => (Ok, "a gap in its fixes is being bridged".to_owned()),
+                (false, true) => (Ignored, receiver.counts.why.clone()),
+                (false, false) => (Ignored, "it is silent".to_owned()),
+            });
         }
         findings.extend(receiver.flaw.map(|flaw| (Corrected, flaw.to_string())));
         findings.extend(receiver.stamp_flaw.map(|flaw| (Corrected, flaw.to_string())));
@@ -87,6 +88,9 @@ impl Localizer {
             );
             findings.push((grade(receiver.is_overconfident()), words));
         }
+        findings.extend(leader.believed_jump.filter(|(_, ago_s)| *ago_s < 60.0).map(|(jump_m, _)| {
+            (Ok, format!("a jump of {:.1} m has lasted, and is believed", jump_m.norm()))
+        }));
         let significant_m = SIGNIFICANT * receiver.noise.wander_m;
         if leader.gps == GpsCondition::Jumped {
             findings.push((Ignored, format!("its fixes have jumped by {:.1} m", leader.wander_m().norm())));
@@ -97,7 +101,10 @@ impl Localizer {
                 format!("its fixes are disturbed, as by trees or walls, and {off_m:.1} m off"),
             ));
         }
-        if [AntennaX, AntennaY].into_iter().any(|state| leader.learned(state, 0.0, 0.05).is_some()) {
+        // Without wheels, a delay and a sliding vehicle pass for an offset too.
+        if self.reckoning.wheels(now).is_some()
+            && [AntennaX, AntennaY].into_iter().any(|state| leader.learned(state, 0.0, 0.05).is_some())
+        {
             let (ahead_m, left_m, given) =
                 (leader.filter[AntennaX], leader.filter[AntennaY], self.fusion.antenna);
             let words = format!(
@@ -138,7 +145,10 @@ impl Localizer {
             _ => {}
         }
         if let Some(scale) = leader.learned(SpeedScale, 1.0, 0.02) {
-            let words = format!("its speed is {:.2} times the true one", 1.0 / scale);
+            let words = match scale {
+                ..0.1 => "its speed is far above the true one: the wheels spin".to_owned(),
+                _ => format!("its speed is {:.2} times the true one", 1.0 / scale),
+            };
             findings.push((grade(scale.max(1.0 / scale) > USUAL_SPEED_FACTOR), words));
         }
         let notes = [

@@ -66,7 +66,9 @@ impl TwistCheck {
         let speed_mps = shown.speed_mps.abs();
         let is_missing = wheels.twist == Twist::ZERO && wheels.sideways_mps == 0.0;
         let (sin, cos) = wheels.pose.yaw_rad.sin_cos();
-        let is_unturned = wheels.sideways_mps.abs() > TOLERANCE + TOLERANCE_SHARE * speed_mps
+        // Facing against the odometry frame's x axis, such a twist has no sideways part, but the wrong sign.
+        let is_opposed = cos < 0.0 && wheels.twist.speed_mps * shown.speed_mps < -TOLERANCE.powi(2);
+        let is_unturned = (is_opposed || wheels.sideways_mps.abs() > TOLERANCE + TOLERANCE_SHARE * speed_mps)
             && (wheels.sideways_mps * cos - wheels.twist.speed_mps * sin).abs() < TOLERANCE + 0.1 * speed_mps;
         // A pose that never moves is no witness: some drivers give only a twist.
         let is_wrong = shown != Twist::ZERO
@@ -83,7 +85,7 @@ impl TwistCheck {
         self.flaw = match self.flaw {
             _ if self.right_m > RIGHT_AFTER_M => None,
             flaw if !is_wrong || self.wrong_s < WRONG_AFTER_S => flaw,
-            _ if is_missing => Some(TwistFlaw::Missing),
+            flaw if is_missing => flaw.or(Some(TwistFlaw::Missing)),
             _ if is_unturned => Some(TwistFlaw::InOdometryFrame),
             flaw => flaw.or((self.wrong_s > UNEXPLAINED_AFTER_S).then_some(TwistFlaw::Wrong)),
         };

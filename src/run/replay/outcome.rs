@@ -59,12 +59,12 @@ impl fmt::Display for Replayed {
         if let Some((commands, differing)) = self.commands.zip(self.commands_differing) {
             writeln!(out, "Commands: {differing} of {commands} differ from the run's")?;
         }
-        let metres = |error_m: Option<f64>| {
-            error_m.map_or("an unknown way".to_owned(), |error_m| format!("{error_m:.2} m"))
-        };
         for Gap { from_s, to_s, error_m, odometry_error_m, .. } in &self.gaps {
-            write!(out, "Without GPS from {from_s} to {to_s} s: {} off", metres(*error_m))?;
-            writeln!(out, ", and {} by the wheels alone", metres(*odometry_error_m))?;
+            let error = error_m.map_or("no fix or no pose follows the gap".to_owned(), |error_m| {
+                format!("{error_m:.2} m off")
+            });
+            let wheels = odometry_error_m.map(|error_m| format!(", and {error_m:.2} m by the wheels alone"));
+            writeln!(out, "Without GPS from {from_s} to {to_s} s: {error}{}", wheels.unwrap_or_default())?;
         }
         for Turn { time_s, controller, reason, .. } in self.stops.iter().take(MOST_LISTED) {
             writeln!(out, "Stop at {time_s:.1} s, {controller}: {reason}")?;

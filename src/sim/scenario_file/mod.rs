@@ -164,7 +164,13 @@ impl Fields<'_> {
             (None, [only]) => Some(*only),
             (None, _) => return Err(self.refusal(happening, "this fault needs a `sensor`")),
             (Some(sensor), possible) if possible.contains(&sensor) => Some(sensor),
-            (Some(_), _) => return Err(self.refusal(happening, "this fault cannot befall that `sensor`")),
+            (Some(sensor), possible) => {
+                let names = possible.iter().map(|sensor| sensor.name()).collect::<Vec<_>>().join(", ");
+                let takes =
+                    if possible.is_empty() { "no `sensor`".to_owned() } else { format!("only {names}") };
+                return Err(self
+                    .refusal(happening, format!("`{}` takes {takes}, not {}", kind.name(), sensor.name())));
+            }
         };
         let amount = match happening.get("amount") {
             None => kind.usual_amount(),
