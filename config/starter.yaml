@@ -17,11 +17,13 @@
       # magnetometer, imu_orientation or none.
       compass: magnetometer
     memory:
-      # What the robot learns of the ground and of cues is kept here, beside this file.
+      # What the robot learns is kept here, beside this file, and so are its stops, paint and drawn fences.
       file: memory.json
     ros:
       # true for a Jackal on Jazzy, and for ros2_control's diff_drive_controller.
       stamped_cmd_vel: false
+    # Ground to stay in or out of, as GeoJSON, KML, a .plan or a Nav2 keep-out mask.
+    # fence: {file: fence.geojson}
     # With a map: its file, beside this one, and where its (0, 0) lies on the earth.
     # map: {file: field.yaml}
     # datum: {latitude_deg: 33.6455, longitude_deg: -117.8433, yaw_rad: 0.0}

@@ -2,8 +2,9 @@
   <arg name="namespace" default="/" description="The namespace of every node and topic, tf included"/>
   <arg name="config" default="" description="Parameter files or shipped configs, joined by commas"/>
   <arg name="map" default="" description="A map file, in place of the config's map.file"/>
+  <arg name="fence" default="" description="A fence's file or a keep-out mask, in place of the config's fence.file"/>
   <arg name="route_file" default="" description="A GPS route to begin at once"/>
-  <arg name="memory" default="" description="Where to keep what is learned, in place of the config's memory.file"/>
+  <arg name="memory" default="" description="Where to keep what is learned and ordered, in place of the config's memory.file"/>
   <arg name="learning" default="true" description="Start the vibration and brightness detectors and the associator"/>
   <arg name="dvs" default="true" description="Start the DVS avoider, which does nothing until events come"/>
   <arg name="emulate_dvs" default="false" description="Make those events from camera/image"/>
@@ -26,6 +27,7 @@
     <!-- ROS cannot pass an empty value, and $(equals) cannot compare with one: hence the _. -->
     <set_parameter name="config" value="$(var config)" unless="$(equals _$(var config) _)"/>
     <set_parameter name="map.file" value="$(var map)" unless="$(equals _$(var map) _)"/>
+    <set_parameter name="fence.file" value="$(var fence)" unless="$(equals _$(var fence) _)"/>
     <set_parameter name="memory.file" value="$(var memory)" unless="$(equals _$(var memory) _)"/>
     <set_parameter name="ros.route_file" value="$(var route_file)" unless="$(equals _$(var route_file) _)"/>
 

@@ -3,6 +3,7 @@
 use crate::formats::MemoryPart;
 use crate::msg::{Health, Message, Refusal, Topic};
 use crate::neuro::SpikeTrain;
+use crate::order_files::OrderPart;
 use crate::space::{Time, Transforms};
 
 /// One part of the robot's software: messages and the time go in, and messages come out. It reads no clock and
@@ -25,11 +26,33 @@ pub trait Behaviour {
     fn stop(&mut self, _now: Time, _context: &mut Context) {}
 }
 
+/// What behaviours want kept: the newest of each part.
+#[derive(Default)]
+pub(crate) struct Unsaved {
+    pub memory: Vec<MemoryPart>,
+    pub orders: Vec<OrderPart>,
+}
+
+impl Unsaved {
+    pub fn is_empty(&self) -> bool {
+        self.memory.is_empty() && self.orders.is_empty()
+    }
+
+    pub fn add(&mut self, newer: Self) {
+        fn replace<T>(parts: &mut Vec<T>, part: T) {
+            parts.retain(|old| std::mem::discriminant(old) != std::mem::discriminant(&part));
+            parts.push(part);
+        }
+        newer.memory.into_iter().for_each(|part| replace(&mut self.memory, part));
+        newer.orders.into_iter().for_each(|part| replace(&mut self.orders, part));
+    }
+}
+
 /// What a behaviour has asked of its runner.
 #[derive(Default)]
 pub(crate) struct Outbox {
     pub messages: Vec<Message>,
-    pub memory: Vec<MemoryPart>,
+    pub unsaved: Unsaved,
     pub wants_step: bool,
     pub refusal: Option<Refusal>,
 }
@@ -75,6 +98,11 @@ impl Context<'_> {
 
     /// Has the runner store a part of the memory.
     pub(crate) fn save(&mut self, part: MemoryPart) {
-        self.outbox.memory.push(part);
+        self.outbox.unsaved.memory.push(part);
+    }
+
+    /// Has the runner store standing orders, if there is a memory file.
+    pub(crate) fn keep(&mut self, part: OrderPart) {
+        self.outbox.unsaved.orders.push(part);
     }
 }

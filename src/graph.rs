@@ -22,10 +22,10 @@ impl Graph {
                 .hears_if(Obstacles, |config| config.localizer.uses_scans())
                 .publishes(&[Pose, Datum, Transform, Sensors, CostSample]),
             Row::built_in("navigator", navigator::new)
-                .reads(&["navigator", "follower.waypoint_tolerance_m", "datum", "robot", "ros"])
+                .reads(&["navigator", "follower.waypoint_tolerance_m", "dvs.mode", "memory.file", "datum", "robot", "ros"])
                 .hears(&[Goal, Order, EmergencyStop, OperatorStop, Datum, Pose, Plan, Steering, Decision])
-                .hears(&[MissionBackup, Restrictions])
-                .publishes(&[Leg, MissionStatus, OrderResult, Mission, RestrictionsBackup]),
+                .hears(&[MissionBackup, Restrictions, ZonesBackup])
+                .publishes(&[Leg, MissionStatus, OrderResult, Mission, RestrictionsBackup, Order]),
             Row::built_in("vibration_detector", vibration_detector::new)
                 .reads(&["vibration", "robot.width_m", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
                 .hears(&[Imu, Pose])
@@ -37,12 +37,12 @@ impl Graph {
             Row::built_in("fear_associator", fear_associator::new)
                 .reads(&["fear", "memory", "map", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
                 .hears(&[Vibration, Cues, Pose, Leg])
-                .publishes(&[Reflex(Override::Retreat), CostSample, CueWeights, Spikes]),
+                .publishes(&[Reflex(Override::Retreat), RetreatCause, CostSample, CueWeights, Spikes]),
             Row::built_in("wavefront_planner", wavefront_planner::new)
-                .reads(&["planner", "obstacles", "learning", "memory", "map", "datum", "robot", "ros"])
-                .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest])
+                .reads(&["planner", "obstacles", "learning", "memory", "fence", "map", "datum", "robot", "ros"])
+                .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest, ZonesBackup])
                 .hears_if(Map, |config| config.map.file.is_empty())
-                .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles])
+                .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles, Zones])
                 .publishes(&[Layer(Grid::Costs), Layer(Grid::Wave), Layer(Grid::Learned)]),
             Row::built_in("waypoint_follower", waypoint_follower::new)
                 .reads(&["follower", "arbiter.guard_margin_m", "robot", "ros"])
@@ -57,11 +57,12 @@ impl Graph {
                 .hears(&[Events, Imu, Sensors, Steering, Command])
                 .publishes(&[Reflex(Override::Dvs), Spikes]),
             Row::built_in("arbiter", arbiter::new)
-                .reads(&["arbiter", "navigator.patience_s", "robot", "ros"])
+                .reads(&["arbiter", "navigator.patience_s", "dvs.mode", "fence.file", "fence.speed_mask", "memory.file", "robot", "ros"])
                 .hears(&[EmergencyStop, OperatorStop, BaseFault, Pose, Obstacles, Leg, Steering, Command])
                 .hears(&[Reflex(Override::Retreat), Reflex(Override::Dvs), Reflex(Override::Openspace)])
                 .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup, SafetyStop, MappedObstacles])
-                .publishes(&[Command, Decision, MissionBackup, Restrictions, Sensors]),
+                .hears(&[Zones, Datum, Manual, SpeedLimit, Order, RetreatCause, Stall])
+                .publishes(&[Command, Decision, MissionBackup, Restrictions, Sensors, ZonesBackup, OrderResult]),
         ];
         Self { rows }
     }

@@ -40,6 +40,8 @@ mod config;
 
 mod wire;
 
+mod order_files;
+
 mod setup;
 
 mod behaviour;

@@ -39,6 +39,12 @@ impl RobotSettings {
         self.length_m.hypot(self.width_m) / 2.0
     }
 
+    /// How far the base keeps from a fence when its position has this standard deviation. With a normal error, the
+    /// footprint is then over the fence at one moment in 30,000.
+    pub fn fence_margin_m(&self, sigma_m: f64) -> f64 {
+        self.circumscribed_radius_m() + 4.0 * sigma_m
+    }
+
     /// The distance from the footprint's edge to `point`; negative inside it.
     pub fn gap_m(&self, point: Point<Base>) -> f64 {
         let (ahead_m, aside_m) = (point.x.abs() - self.length_m / 2.0, point.y.abs() - self.width_m / 2.0);

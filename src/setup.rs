@@ -3,7 +3,8 @@
 use crate::config::Config;
 use crate::fear::Dictionary;
 use crate::formats::{self, Memory, Store};
-use crate::msg::Mission;
+use crate::msg::{Mission, Zone, Zones};
+use crate::order_files::{KeptOrders, OrderFiles};
 use crate::space::CostMap;
 use anyhow::{Context, Result};
 use std::sync::Arc;
@@ -14,6 +15,9 @@ pub(crate) struct Setup {
     pub map: Option<Arc<CostMap>>,
     pub dictionary: Arc<Dictionary>,
     pub memory: Memory,
+    pub orders: KeptOrders,
+    /// What the `fence` settings name.
+    pub fence: Vec<Zone>,
     /// What `ros.route_file` holds.
     pub route: Option<Mission>,
     /// Draws the neurons' mismatch.
@@ -28,24 +32,50 @@ pub(crate) struct Setup {
     pub is_onlooker: bool,
 }
 
+/// Where a program saves. Each is `None` if it has no use for it, or there is no memory file.
+#[derive(Default)]
+pub(crate) struct Files {
+    pub memory: Option<Store>,
+    pub orders: Option<OrderFiles>,
+}
+
 impl Setup {
-    /// Reads the files that these groups of settings name. The store is `None` without a memory file.
-    pub fn load(config: &Config, groups: &[&str]) -> Result<(Self, Option<Store>)> {
-        let (mut setup, mut store) = (Self { config: config.clone(), ..Self::default() }, None);
+    /// Reads the files that these groups of settings name. `memory.file` alone stands for the kept stops and pauses.
+    pub fn load(config: &Config, groups: &[&str]) -> Result<(Self, Files)> {
+        let mut setup = Self { config: config.clone(), ..Self::default() };
+        let mut files =
+            Files { memory: None, orders: config.memory_file().as_deref().map(OrderFiles::beside) };
         if groups.contains(&"map") {
             setup.map = config.read_map()?.map(Arc::new);
         }
         if groups.contains(&"memory") {
-            (store, setup.memory) = config.open_memory(setup.map.as_deref())?;
+            (files.memory, setup.memory) = config.open_memory(setup.map.as_deref())?;
+        }
+        if groups.contains(&"fence") {
+            setup.fence = config.read_fence()?;
+            let kept = files.orders.as_mut().and_then(OrderFiles::load_zones);
+            setup.orders.zones =
+                kept.or_else(|| files.memory.as_ref().map(stranded_paint)).unwrap_or_default();
+            let has_paint = setup.memory.ground.as_ref().is_some_and(|ground| !ground.painted.is_empty());
+            let Zones { revision, zones, .. } = &mut setup.orders.zones;
+            *revision = u64::from(has_paint || !zones.is_empty()).max(*revision);
+        }
+        if let Some(orders) = files.orders.as_mut().filter(|_| groups.contains(&"memory.file")) {
+            [setup.orders.stops, setup.orders.pauses] = orders.load_restrictions();
         }
         if groups.contains(&"brightness") {
             setup.dictionary = config.read_dictionary()?.into();
         }
         if groups.contains(&"navigator") && !config.ros.route_file.is_empty() {
-            let targets =
-                formats::read_targets(config.ros.route_file.as_ref()).context("`ros.route_file`")?;
-            setup.route = Some(Mission::through(targets));
+            setup.route =
+                Some(formats::read_mission(config.ros.route_file.as_ref()).context("`ros.route_file`")?);
         }
-        Ok((setup, store))
+        Ok((setup, files))
     }
+}
+
+/// Paint that is only in a memory file which could not be used, as after an upgrade.
+fn stranded_paint(store: &Store) -> Zones {
+    let zones = store.foreign_ground.iter().flat_map(|ground| ground.paint_zones()).collect();
+    Zones { zones, loss_id: store.has_lost_paint.then_some(1), ..Zones::default() }
 }

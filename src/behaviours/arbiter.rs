@@ -1,8 +1,11 @@
-//! The only source of commands. It answers news at once, and keeps a copy of the navigator's mission.
+//! The only source of commands. It answers news at once, and keeps copies of the navigator's mission and the
+//! planner's zones.
 
+use crate::avoid::DvsMode;
 use crate::behaviour::{Behaviour, Context};
-use crate::drive::Arbiter;
-use crate::msg::{Controller, Decision, Health, KeptMission, Leg, Message, ReflexRequest, Restrictions};
+use crate::drive::{Arbiter, Pauses};
+use crate::msg::*;
+use crate::order_files::OrderPart;
 use crate::sense::SensorNews;
 use crate::setup::Setup;
 use crate::space::{Freshness, Schedule, Time, Twist};
@@ -22,11 +25,15 @@ pub(crate) struct State {
     known_sensors: Vec<String>,
     /// As last published; `None` until the navigator's copy has come.
     restrictions: Option<Restrictions>,
+    /// As its file has them, and whether it has taken those over yet.
+    kept: (Restrictions, bool),
     mission: Option<KeptMission>,
     patience_s: f64,
-    first_leg: Option<Time>,
+    /// Summed in bounded steps, so that a jump of the clock counts for nothing.
+    awaited_s: f64,
+    navigator_silent_s: f64,
+    last_step: Option<Time>,
     leg: Option<Leg>,
-    navigator_heard: Freshness,
     steering_heard: Freshness,
     scan_answered: Freshness,
     has_news: bool,
@@ -36,25 +43,30 @@ pub(crate) struct State {
     decision: Option<Decision>,
 }
 
-pub(crate) fn new(Setup { config, is_onlooker, .. }: &Setup) -> anyhow::Result<State> {
+pub(crate) fn new(Setup { config, is_onlooker, orders, first_leg_id, .. }: &Setup) -> anyhow::Result<State> {
     let known_sensors = [&config.ros.scan_topics[..], &config.ros.range_topics].concat();
-    if let Some(topic) = config.arbiter.required_sensors.iter().find(|topic| !known_sensors.contains(topic)) {
+    let is_unknown = |topic: &&String| !known_sensors.contains(topic) && *topic != Arbiter::EMERGENCY_STOP;
+    if let Some(topic) = config.arbiter.required_sensors.iter().find(is_unknown) {
         anyhow::bail!(
             "`arbiter.required_sensors` names {topic}, which is not in `ros.scan_topics` or `ros.range_topics`"
         );
     }
     let mut arbiter = Arbiter::new(&config.arbiter, &config.robot);
-    arbiter.is_onlooker = *is_onlooker;
+    (arbiter.is_onlooker, arbiter.roams) = (*is_onlooker, config.dvs.mode != DvsMode::Mission);
+    arbiter.orders.pauses = Pauses::new(*first_leg_id, true);
+    arbiter.orders.expects_zones = !(config.fence.file.is_empty() && config.fence.speed_mask.is_empty());
     Ok(State {
         arbiter,
         period_s: 1.0 / config.robot.control_rate_hz,
         known_sensors,
         restrictions: None,
+        kept: (orders.stops.clone(), false),
         mission: None,
         patience_s: config.navigator.patience_s,
-        first_leg: None,
+        awaited_s: 0.0,
+        navigator_silent_s: 0.0,
+        last_step: None,
         leg: None,
-        navigator_heard: Freshness::default(),
         steering_heard: Freshness::default(),
         scan_answered: Freshness::default(),
         has_news: false,
@@ -66,12 +78,22 @@ pub(crate) fn new(Setup { config, is_onlooker, .. }: &Setup) -> anyhow::Result<S
 
 impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, context: &mut Context) {
+        self.open_file(now);
         let arbiter = &mut self.arbiter;
+        let held_by = (arbiter.orders.stop(), arbiter.orders.pauses.first());
         match message {
-            Message::EmergencyStop(is_stopped) => {
-                self.has_news |= *is_stopped && !arbiter.restrictions().emergency_stop;
+            Message::Manual(_) => self.has_news = true,
+            Message::Zones(zones) => context.publish(Message::ZonesBackup(Some(zones.clone()))),
+            Message::Order(id, order @ Order::SetSpeed(speed_mps)) => {
+                let words = speed_mps
+                    .map_or("at full speed".to_owned(), |speed_mps| format!("at up to {speed_mps} m/s"));
+                context.publish(Message::OrderResult(OrderResult {
+                    id: *id,
+                    order: order.clone(),
+                    outcome: Ok(words),
+                }));
             }
-            Message::OperatorStop(_) | Message::SafetyStop(true) => self.has_news = true,
+            Message::Stall(stalled_s) => self.on_stall(now, *stalled_s, context),
             Message::Obstacles(seen) => {
                 let is_due = self.leg.is_some() && !self.scan_answered.is_fresh(now, SHORTEST_SCAN_PERIOD_S);
                 if is_due && seen.cone_rad.is_none() {
@@ -89,27 +111,33 @@ impl Behaviour for State {
             }
             Message::Leg(leg) => self.on_leg(now, *leg),
             Message::Mission(kept) => {
-                self.navigator_heard.mark(now);
+                self.navigator_silent_s = 0.0;
                 self.mission.clone_from(kept);
                 context.publish(Message::MissionBackup(kept.clone()));
             }
             Message::RestrictionsBackup(earlier) if self.restrictions.is_none() => {
                 let mut earlier = earlier.clone();
                 earlier.required_sensors.retain(|topic| self.known_sensors.contains(topic));
-                arbiter.inherit(&earlier);
+                arbiter.inherit(now, &earlier);
                 context
                     .publish(Message::Restrictions(self.restrictions.insert(arbiter.restrictions()).clone()));
             }
             _ => {}
         }
         self.arbiter.on_message(now, message);
+        self.has_news |= held_by != (self.arbiter.orders.stop(), self.arbiter.orders.pauses.first());
         if self.has_news {
             context.step_now();
         }
     }
 
     fn step(&mut self, now: Time, context: &mut Context) {
-        self.review_mission(now, context);
+        self.open_file(now);
+        if self.decision.is_none() {
+            context.publish(Message::MissionBackup(self.mission.clone()));
+            context.publish(Message::ZonesBackup(self.arbiter.orders.zones.clone()));
+        }
+        self.watch_navigator(now, context);
         // While steering comes it sets the beat, so that no command is made just before the newest.
         if std::mem::take(&mut self.has_news) || !self.steering_heard.is_fresh(now, 1.5 * self.period_s) {
             let decision = self.arbiter.step(now);
@@ -122,6 +150,11 @@ impl Behaviour for State {
         let decision = self.decision.clone().unwrap_or_else(|| standing("starting"));
         let health = match decision.controller {
             Controller::Fault => Health::error(&decision.reason),
+            Controller::Paused
+                if self.arbiter.orders.pauses.first().is_some_and(|pause| pause <= Pause::Away) =>
+            {
+                Health::warning(&decision.reason)
+            }
             controller if controller == Controller::EmergencyStop || decision.is_hindered() => {
                 Health::warning(&decision.reason)
             }
@@ -139,29 +172,57 @@ impl Behaviour for State {
 }
 
 impl State {
-    fn on_leg(&mut self, now: Time, mut leg: Option<Leg>) {
-        // The robot stands until this arbiter knows what held the last one back.
-        let waited_s = now.seconds_since(*self.first_leg.get_or_insert(now)).abs();
-        if self.restrictions.is_none() && (self.mission.is_some() || waited_s < HANDOVER_PATIENCE_S) {
-            leg.iter_mut().for_each(|leg| leg.paused = true);
+    fn open_file(&mut self, now: Time) {
+        if !std::mem::replace(&mut self.kept.1, true) {
+            self.arbiter.inherit(now, &self.kept.0);
         }
+    }
+
+    fn on_leg(&mut self, now: Time, leg: Option<Leg>) {
         self.arbiter.on_leg(now, leg);
-        self.navigator_heard.mark(now);
+        self.navigator_silent_s = 0.0;
         let may_drive = |leg: Option<Leg>| leg.is_some_and(|leg| !leg.paused);
         self.has_news |= may_drive(std::mem::replace(&mut self.leg, leg)) && !may_drive(leg);
     }
 
+    /// While the clock stands there are no cycles, and the base would keep the last command.
+    fn on_stall(&mut self, now: Time, stalled_s: f64, context: &mut Context) {
+        if stalled_s > self.patience_s && self.arbiter.has_task() {
+            self.arbiter.orders.pauses.ensure(Pause::Away);
+        }
+        if self.last_step.is_some_and(|last| now.seconds_since(last).abs() < 2.0 * self.period_s) {
+            self.publish(
+                now,
+                Decision { controller: Controller::Fault, ..standing("the clock has stopped") },
+                context,
+            );
+        }
+    }
+
     /// Nobody expects a robot to set off by itself long after it stopped, so an old mission comes back paused.
     /// So does one whose navigator died before it had passed on the restrictions.
-    fn review_mission(&mut self, now: Time, context: &mut Context) {
-        let patience_s = if self.restrictions.is_some() { self.patience_s } else { DEAD_AFTER_S };
-        let is_abandoned = (patience_s..f64::INFINITY).contains(&self.navigator_heard.age_s(now));
-        match &mut self.mission {
-            Some(kept) if is_abandoned && kept.remainder.is_some() && !kept.paused => kept.paused = true,
-            None if self.decision.is_none() => {}
-            _ => return,
+    fn watch_navigator(&mut self, now: Time, context: &mut Context) {
+        let elapsed_s = self
+            .last_step
+            .replace(now)
+            .map_or(0.0, |last| now.seconds_since(last).clamp(0.0, 2.0 * self.period_s));
+        self.navigator_silent_s += elapsed_s;
+        self.awaited_s +=
+            if self.leg.is_some() || self.arbiter.is_asked_to_drive(now) { elapsed_s } else { 0.0 };
+        self.arbiter.awaits_handover =
+            self.restrictions.is_none() && (self.mission.is_some() || self.awaited_s < HANDOVER_PATIENCE_S);
+        let patience_s = if self.restrictions.is_some() || self.mission.is_none() {
+            self.patience_s
+        } else {
+            DEAD_AFTER_S
+        };
+        let kept = self.mission.as_mut().filter(|kept| kept.remainder.is_some());
+        if self.navigator_silent_s > patience_s && (kept.is_some() || self.leg.is_some()) {
+            self.arbiter.orders.pauses.ensure(Pause::Away);
+            if kept.is_some_and(|kept| !std::mem::replace(&mut kept.paused, true)) {
+                context.publish(Message::MissionBackup(self.mission.clone()));
+            }
         }
-        context.publish(Message::MissionBackup(self.mission.clone()));
     }
 
     fn publish(&mut self, now: Time, decision: Decision, context: &mut Context) {
@@ -176,7 +237,31 @@ impl State {
         self.decision = Some(decision);
         let restrictions = self.arbiter.restrictions();
         if self.restrictions.as_ref().is_some_and(|published| *published != restrictions) {
-            context.publish(Message::Restrictions(self.restrictions.insert(restrictions).clone()));
+            context.publish(Message::Restrictions(self.restrictions.insert(restrictions.clone()).clone()));
+        }
+        // Only what seldom changes, because the disk holds the arbiter up.
+        let Restrictions {
+            emergency_stop,
+            safety_stop,
+            operator_stop,
+            pauses,
+            speed_mps,
+            zones_revision,
+            ..
+        } = restrictions;
+        let zones_revision = zones_revision.min(1);
+        let lasting = Restrictions {
+            emergency_stop,
+            safety_stop,
+            operator_stop,
+            pauses,
+            speed_mps,
+            zones_revision,
+            ..Restrictions::default()
+        };
+        if self.kept.0 != lasting {
+            self.kept.0 = lasting.clone();
+            context.keep(OrderPart::Stops(lasting));
         }
     }
 }

@@ -45,6 +45,9 @@ impl Behaviour for State {
 
     fn step(&mut self, now: Time, context: &mut Context) {
         let response = self.associator.step(now, self.pose.recent(now), self.has_mission);
+        if response.retreat.is_some() && !self.is_retreating {
+            context.publish(Message::RetreatCause(self.associator.cause(now)));
+        }
         if std::mem::replace(&mut self.is_retreating, response.retreat.is_some()) || self.is_retreating {
             context.publish(Message::Reflex(Reflex::Retreat, response.retreat.into()));
         }

@@ -1,8 +1,10 @@
 //! Takes orders, deals the mission out as legs, and keeps a copy of the arbiter's restrictions.
 
+use crate::avoid::DvsMode;
 use crate::behaviour::{Behaviour, Context};
-use crate::drive::{LookAhead, Navigator};
+use crate::drive::{HeldStop, LookAhead, Navigator, Pauses};
 use crate::msg::*;
+use crate::order_files::OrderPart;
 use crate::setup::Setup;
 use crate::space::{Schedule, Time};
 
@@ -11,9 +13,18 @@ const STATUS_PERIOD_S: f64 = 0.2;
 
 pub(crate) struct State {
     navigator: Navigator,
-    is_paused: bool,
-    /// As this navigator has heard it itself.
-    is_emergency_stopped: bool,
+    pauses: Pauses,
+    /// As its file has them.
+    kept_pauses: Restrictions,
+    /// The arbiter's copy may still hold a mission that has been cancelled.
+    is_cancel_unconfirmed: bool,
+    /// A reflex drives this robot without a mission.
+    roams: bool,
+    /// Also as this navigator has heard it itself.
+    emergency_stop: HeldStop,
+    /// The fences of the mission's route, until the guard has them.
+    owed_zones: Vec<Zone>,
+    zone_orders: Schedule,
     /// The arbiter's; `None` until it has been heard.
     restrictions: Option<Restrictions>,
     backed_up: Option<Restrictions>,
@@ -31,7 +42,9 @@ pub(crate) struct State {
     status: Schedule,
 }
 
-pub(crate) fn new(Setup { config, route, first_leg_id, .. }: &Setup) -> anyhow::Result<State> {
+pub(crate) fn new(Setup { config, route, first_leg_id, orders, .. }: &Setup) -> anyhow::Result<State> {
+    let mut pauses = Pauses::new(*first_leg_id, false);
+    pauses.merge(&orders.pauses);
     Ok(State {
         navigator: Navigator::new(
             &config.navigator,
@@ -39,8 +52,13 @@ pub(crate) fn new(Setup { config, route, first_leg_id, .. }: &Setup) -> anyhow::
             config.datum(),
             *first_leg_id,
         ),
-        is_paused: false,
-        is_emergency_stopped: false,
+        pauses,
+        kept_pauses: orders.pauses.clone(),
+        is_cancel_unconfirmed: false,
+        roams: config.dvs.mode != DvsMode::Mission,
+        emergency_stop: HeldStop::default(),
+        owed_zones: Vec::new(),
+        zone_orders: Schedule::every(STATUS_PERIOD_S),
         restrictions: None,
         backed_up: None,
         route_file: config.ros.route_file.clone(),
@@ -60,34 +78,59 @@ impl Behaviour for State {
             Message::Goal(goal) => self.obey(0, &Order::Start(Mission::through(vec![*goal])), context),
             Message::Order(id, order) => self.obey(*id, order, context),
             // Releasing the operator's Stop must move nothing, so the pause outlasts it.
-            Message::OperatorStop(is_stopped) => self.is_paused |= is_stopped,
+            Message::OperatorStop(true) => self.pauses.ensure(Pause::Stop),
             Message::EmergencyStop(is_stopped) => {
-                self.is_emergency_stopped = *is_stopped;
-                self.restrictions.iter_mut().for_each(|kept| kept.emergency_stop &= is_stopped);
+                self.emergency_stop.on_message(now, *is_stopped);
                 self.back_up_restrictions(context);
             }
-            Message::Restrictions(restrictions) => {
-                self.restrictions = Some(restrictions.clone());
+            Message::Restrictions(held) => {
+                let was_stopped =
+                    self.restrictions.replace(held.clone()).is_some_and(|last| last.emergency_stop);
+                match (was_stopped, held.emergency_stop) {
+                    (false, true) => self.emergency_stop.inherit(now, true),
+                    (true, false) => self.emergency_stop = HeldStop::default(),
+                    _ => {}
+                }
+                self.pauses.merge(held);
                 self.back_up_restrictions(context);
                 self.take_over(context);
             }
-            Message::MissionBackup(kept) if !self.is_settled => {
+            Message::MissionBackup(kept) => {
+                self.is_cancel_unconfirmed &= kept.as_ref().is_some_and(|kept| kept.remainder.is_some());
                 self.inheritance = Some(kept.clone());
                 self.take_over(context);
+            }
+            Message::ZonesBackup(Some(Zones { zones, .. })) if !self.owed_zones.is_empty() => {
+                let is_there =
+                    |owed: &Zone| zones.iter().any(|zone| (zone.kind, &zone.area) == (owed.kind, &owed.area));
+                if self.owed_zones.iter().all(is_there) {
+                    (self.owed_zones, self.copied) = (Vec::new(), None);
+                }
             }
             _ => self.navigator.on_message(now, message),
         }
     }
 
     fn step(&mut self, now: Time, context: &mut Context) {
+        self.emergency_stop.step(now);
         self.back_up_restrictions(context);
+        if !self.owed_zones.is_empty() && self.zone_orders.take(now) {
+            context
+                .publish(Message::Order(0, Order::SetZones(Zone::ROUTE.to_owned(), self.owed_zones.clone())));
+        }
         let leg_id = self.publish_leg(now, context);
         let status = self.navigator.status();
-        let copy = Some((leg_id, status.waypoint_index, status.state.is_over(), self.is_paused));
+        let copy = Some((leg_id, status.waypoint_index, status.state.is_over(), self.is_paused()));
         if self.is_settled && std::mem::replace(&mut self.copied, copy) != copy {
-            let (remainder, datum) = (self.navigator.remainder(), self.navigator.datum());
-            let kept =
-                KeptMission { remainder, datum, paused: self.is_paused, route_file: self.route_file.clone() };
+            // A later navigator would not know of fences that are still owed.
+            let remainder = self.navigator.remainder().filter(|_| self.owed_zones.is_empty());
+            let datum = self.navigator.datum();
+            let kept = KeptMission {
+                remainder,
+                datum,
+                paused: self.is_paused(),
+                route_file: self.route_file.clone(),
+            };
             context.publish(Message::Mission(Some(kept)));
         }
     }
@@ -114,24 +157,51 @@ impl State {
             return context.publish(Message::OrderResult(result.clone()));
         }
         let outcome = match order {
-            Order::Start(mission) => (self.navigator.start(mission.clone()))
-                .map(|()| format!("following {} waypoints", mission.targets.len()))
-                .map_err(|failure| failure.to_string()),
-            Order::Pause | Order::Resume => {
-                self.is_paused = *order == Order::Pause;
-                Ok(if self.is_paused { "paused" } else { "not paused" }.to_owned())
+            Order::Start(mission) => self
+                .start(mission.clone())
+                .inspect(|_| self.pauses.lift(self.restrictions.as_ref(), Pause::ends_with_mission)),
+            Order::Pause => {
+                self.pauses.renew(Pause::Ordered);
+                Ok("paused".to_owned())
             }
-            Order::Cancel => {
-                Ok(if self.navigator.cancel() { "cancelled" } else { "there was no mission" }.to_owned())
+            Order::Resume => {
+                self.pauses.lift(self.restrictions.as_ref(), |_| true);
+                Ok("not paused".to_owned())
             }
-            Order::SetContext(_) => return,
+            Order::Cancel => Ok(self.cancel().to_owned()),
+            _ => return,
         };
-        if outcome.is_ok() && matches!(order, Order::Start(_) | Order::Cancel) {
-            (self.is_settled, self.copied, self.reported) = (true, None, None);
-        }
-        let result = self.last_result.insert(OrderResult { id, order: order.clone(), outcome });
-        context.publish(Message::OrderResult(result.clone()));
+        self.answer(OrderResult { id, order: order.clone(), outcome }, context);
+    }
+
+    /// The order is in the file, and on its way to the arbiter, before it is answered.
+    fn answer(&mut self, result: OrderResult, context: &mut Context) {
+        self.back_up_restrictions(context);
+        context.publish(Message::OrderResult(self.last_result.insert(result).clone()));
         context.step_now();
+    }
+
+    fn start(&mut self, mut mission: Mission) -> Result<String, String> {
+        mission.check().map_err(|failure| failure.to_string())?;
+        self.owed_zones = std::mem::take(&mut mission.zones);
+        let fences = if self.owed_zones.is_empty() { "" } else { ", and the route's fences" };
+        let words = format!("following {} waypoints{fences}", mission.targets.len());
+        (self.is_settled, self.copied, self.reported, self.is_cancel_unconfirmed) = (true, None, None, false);
+        self.navigator.start(mission).map(|()| words).map_err(|failure| failure.to_string())
+    }
+
+    fn cancel(&mut self) -> &'static str {
+        if self.roams {
+            self.pauses.renew(Pause::Cancelled);
+        } else {
+            self.pauses.lift(self.restrictions.as_ref(), Pause::ends_with_mission);
+        }
+        (self.is_settled, self.copied, self.reported, self.is_cancel_unconfirmed) = (true, None, None, true);
+        if self.navigator.cancel() { "cancelled" } else { "there was no mission" }
+    }
+
+    fn is_paused(&self) -> bool {
+        self.pauses.first().is_some()
     }
 
     /// A mission is taken over only together with the restrictions on it.
@@ -141,11 +211,16 @@ impl State {
         self.is_settled = true;
         let Some(kept) = inheritance.filter(|kept| kept.route_file == self.route_file) else {
             if let Some(route) = self.route.take() {
-                self.obey(0, &Order::Start(route), context);
+                // Nobody has asked for it just now, so it lifts no pause.
+                let order = Order::Start(route.clone());
+                let outcome = self.start(route);
+                self.answer(OrderResult { id: 0, order, outcome }, context);
             }
             return;
         };
-        self.is_paused |= kept.paused;
+        if kept.paused && !self.is_paused() && self.pauses.lifted.is_empty() {
+            self.pauses.ensure(Pause::Ordered);
+        }
         if let Some(mission) = kept.remainder {
             tracing::info!("going on with the mission that the last navigator left");
             self.navigator
@@ -157,7 +232,17 @@ impl State {
     /// The copy also holds a stop that the arbiter has missed.
     fn back_up_restrictions(&mut self, context: &mut Context) {
         let mut copy = self.restrictions.clone().unwrap_or_default();
-        copy.emergency_stop |= self.is_emergency_stopped;
+        copy.emergency_stop = self.emergency_stop.is_set();
+        (copy.pauses, copy.lifted) = (self.pauses.held.clone(), self.pauses.lifted.clone());
+        let mut pauses = copy.pauses.clone();
+        // A navigator that comes after would take the mission from the arbiter again.
+        if self.is_cancel_unconfirmed {
+            pauses.entry(Pause::Cancelled).or_insert(self.pauses.unused_id());
+        }
+        if self.kept_pauses.pauses != pauses {
+            self.kept_pauses.pauses = pauses;
+            context.keep(OrderPart::Pauses(self.kept_pauses.clone()));
+        }
         if self.backed_up.as_ref() != Some(&copy) {
             context.publish(Message::RestrictionsBackup(self.backed_up.insert(copy).clone()));
         }
@@ -165,8 +250,10 @@ impl State {
 
     /// Returns its id.
     fn publish_leg(&mut self, now: Time, context: &mut Context) -> Option<u64> {
-        let is_stopped = self.backed_up.as_ref().is_some_and(|copy| copy.emergency_stop);
-        let leg = self.navigator.step(now, self.is_paused || is_stopped);
+        let is_stopped = self.emergency_stop.is_set()
+            || self.restrictions.as_ref().is_some_and(|held| held.emergency_stop);
+        self.navigator.awaits_fences = !self.owed_zones.is_empty();
+        let leg = self.navigator.step(now, self.is_paused() || is_stopped);
         let status = self.navigator.status();
         let report = Some((status.state.clone(), status.waypoint_index));
         let is_news = self.reported != report;

@@ -4,18 +4,29 @@ use crate::behaviour::{Behaviour, Context};
 use crate::drive::{FollowerRule, PoseSource};
 use crate::formats::MemoryPart;
 use crate::msg::*;
-use crate::plan::{Experience, Planner};
+use crate::order_files::OrderPart;
+use crate::plan::{Experience, Planner, Zoning};
 use crate::sense::Latest;
 use crate::setup::Setup;
-use crate::space::{CostMap, Datum, Path, Point, Raster, Schedule, Time};
+use crate::space::{CostMap, Datum, Grid, Path, Placement, Point, Raster, Schedule, Time};
 
 const PICTURE_PERIOD_S: f64 = 0.25;
 const LEARNED_PICTURE_PERIOD_S: f64 = 1.0;
 const PREPARATION_PERIOD_S: f64 = 0.5;
+/// Without an arbiter to say what an earlier planner knew, it plans after this long.
+const HANDOVER_PATIENCE_S: f64 = 3.0;
 const NO_DATUM: &str = "there is no datum yet";
 
 pub(crate) struct State {
     planner: Planner,
+    zoning: Zoning,
+    zones: Zones,
+    published: Option<Zones>,
+    /// As the file has them.
+    kept: Zones,
+    /// The arbiter has paused the robot for a loss of zones, so the damaged file may be replaced.
+    is_loss_told: bool,
+    first_leg: Option<Time>,
     pose: Latest<Localization>,
     unanswered: Option<Option<Leg>>,
     planned_leg: Option<u64>,
@@ -44,6 +55,8 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
     let mut planner =
         Planner::new((&config.planner, &config.obstacles), &config.robot, config.map.required, experience);
     config.datum().into_iter().for_each(|datum| planner.on_datum(datum));
+    let mut zoning = Zoning::new(&setup.fence, &setup.orders.zones, setup.first_leg_id, &mut planner);
+    config.datum().into_iter().for_each(|datum| zoning.on_datum(datum));
     map.iter().for_each(|map| planner.set_map(map));
     let lacks_datum = config.localizer.source == PoseSource::Gps && config.datum().is_none();
     let is_kept = !config.memory.file.is_empty();
@@ -55,6 +68,12 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
     }
     Ok(State {
         planner,
+        zoning,
+        zones: Zones::default(),
+        published: None,
+        kept: setup.orders.zones.clone(),
+        is_loss_told: false,
+        first_leg: None,
         pose: Latest::default(),
         unanswered: None,
         planned_leg: None,
@@ -86,6 +105,7 @@ impl Behaviour for State {
             }
             Message::Leg(leg) => {
                 self.unanswered = Some(*leg);
+                self.first_leg = self.first_leg.or(leg.map(|_| now));
                 context.step_now();
             }
             Message::Map(map) if self.last_map.as_ref() != Some(map) => {
@@ -94,6 +114,7 @@ impl Behaviour for State {
             }
             Message::Datum(datum) => {
                 self.planner.on_datum(*self.datum.insert(*datum));
+                self.zoning.on_datum(*datum);
                 self.awaits_datum = false;
                 self.outdate(&[Layer::Learned]);
             }
@@ -102,14 +123,30 @@ impl Behaviour for State {
             }
             Message::CostSample(sample) => self.on_sample(sample, context),
             Message::SharedCost(shared) => self.on_shared_cost(shared, context),
-            Message::Paint(stroke) => self.planner.on_stroke(stroke),
-            Message::Order(id, order @ Order::SetContext(weighting)) => {
-                self.planner.set_context(*weighting);
-                self.outdate(&[Layer::Learned]);
-                let outcome = Ok(weighting.name().to_owned());
-                context.publish(Message::OrderResult(OrderResult { id: *id, order: order.clone(), outcome }));
+            Message::Paint(stroke) => {
+                if let Some(Err(cause)) = self.obey(&Order::Paint(stroke.clone()), context) {
+                    context.refuse(cause);
+                }
+            }
+            Message::Order(id, order) => {
+                if let Some(outcome) = self.obey(order, context) {
+                    self.review_zones(context);
+                    context.publish(Message::OrderResult(OrderResult {
+                        id: *id,
+                        order: order.clone(),
+                        outcome,
+                    }));
+                }
+            }
+            Message::ZonesBackup(copy) => {
+                self.zoning.on_copy(copy.as_ref(), &mut self.planner);
+                self.is_loss_told = copy.as_ref().is_some_and(|copy| copy.loss_id.is_some());
+                self.review_zones(context);
+                self.keep_zones(context);
+                context.step_now();
             }
             Message::PathRequest(start, goal) => {
+                self.review_zones(context);
                 context.publish(Message::PathResult(self.plan_between(now, *start, *goal)));
                 self.outdate(&[Layer::Costs, Layer::Wave]);
                 self.draw(&[Layer::Costs, Layer::Wave], context);
@@ -122,8 +159,11 @@ impl Behaviour for State {
     }
 
     fn step(&mut self, now: Time, context: &mut Context) {
-        let plan =
-            self.unanswered.take().and_then(|leg| self.planner.step(leg.as_ref(), self.pose.recent(now)));
+        self.review_zones(context);
+        let has_waited =
+            self.first_leg.is_some_and(|first| now.seconds_since(first).abs() > HANDOVER_PATIENCE_S);
+        let leg = self.unanswered.take_if(|_| self.zoning.is_settled || has_waited);
+        let plan = leg.and_then(|leg| self.planner.step(leg.as_ref(), self.pose.recent(now)));
         let is_first = plan.is_some_and(|plan| self.publish_plan(plan, context));
         if self.pictures.take(now) || is_first {
             self.draw(&[Layer::Costs, Layer::Wave], context);
@@ -147,18 +187,75 @@ impl Behaviour for State {
             None => Health::ok("no map: planning over open ground"),
         };
         let experience = self.planner.experience();
-        (health.with("spikes", self.planner.last_spikes()).with("context", experience.context().name()))
-            .with("learned_cells", experience.ground().cells.len())
+        let full = format!(
+            "the memory is full: its {} least useful cells have been forgotten",
+            experience.forgotten
+        );
+        let health = if experience.forgotten > 0 {
+            health.with("memory", &full).at_least_warning(full)
+        } else {
+            health
+        };
+        (health
+            .with("zones", self.zones.zones.len())
+            .with("spikes", self.planner.last_spikes())
+            .with("context", experience.context().name()))
+        .with("learned_cells", experience.ground().cells.len())
     }
 
     /// It saves also what is unchanged, in case the file has been lost meanwhile.
     fn stop(&mut self, _now: Time, context: &mut Context) {
+        self.review_zones(context);
         self.draw(&[Layer::Learned], context);
         self.save(!self.planner.experience().ground().is_empty(), context);
     }
 }
 
 impl State {
+    /// `None` for an order that is another behaviour's.
+    fn obey(&mut self, order: &Order, context: &mut Context) -> Option<Result<String, String>> {
+        if self.awaits_datum && matches!(order, Order::Paint(_)) {
+            return Some(Err(NO_DATUM.to_owned()));
+        }
+        let outcome = self.zoning.obey(order, &mut self.planner)?;
+        // The memory has the paint too, and would bring it back after a crash.
+        self.saving
+            .iter_mut()
+            .filter(|_| matches!(order, Order::Paint(Stroke { paint: Paint::Clear, .. })))
+            .for_each(Schedule::make_due);
+        self.outdate(&[Layer::Learned]);
+        context.step_now();
+        Some(outcome)
+    }
+
+    /// Has changes planned by, kept and published.
+    fn review_zones(&mut self, context: &mut Context) {
+        let is_kept = self.saving.is_some();
+        if let Some(zones) = self.zoning.take_change(&mut self.planner) {
+            (self.zones, self.published) = (Zones { is_kept, ..zones }, None);
+            self.outdate(&[Layer::Costs, Layer::Learned]);
+            self.keep_zones(context);
+        }
+        self.zones.has_map = self.planner.has_map();
+        // Before the arbiter's copy has come, it would replace that with less.
+        if self.zoning.is_settled
+            && self.published.as_ref().is_none_or(|last| last.has_map != self.zones.has_map)
+        {
+            context.publish(Message::Zones(self.published.insert(self.zones.clone()).clone()));
+        }
+    }
+
+    fn keep_zones(&mut self, context: &mut Context) {
+        let Zones { revision, context: cost_context, loss_id, .. } = self.zones;
+        let zones = self.zones.zones.iter().filter(|zone| !zone.is_setting()).cloned().collect();
+        let lasting = Zones { revision, zones, context: cost_context, is_kept: true, ..Zones::default() };
+        let is_news = lasting != self.kept && (revision > 0 || loss_id.is_some());
+        if is_news && (loss_id.is_none() || self.is_loss_told || revision > self.kept.revision) {
+            self.kept = lasting.clone();
+            context.keep(OrderPart::Zones(lasting));
+        }
+    }
+
     fn on_motion(&mut self, now: Time, estimate: &Estimate, context: &mut Context) {
         if !self.awaits_datum {
             self.planner.on_motion(now, estimate);
@@ -228,7 +325,11 @@ impl State {
                 _ if !(layers.contains(&layer) && context.is_wanted(Topic::Layer(layer))) => None,
                 Layer::Costs => self.planner.cost_raster(),
                 Layer::Wave => self.planner.wave_raster(),
-                Layer::Learned => self.planner.experience().raster(),
+                // Once all paint is erased, viewers must be told so.
+                Layer::Learned => self.planner.experience().raster().or_else(|| {
+                    (self.zones.revision > 0)
+                        .then(|| Raster { values: Grid::filled(1, 1, 0), placement: Placement::UNIT })
+                }),
             };
             raster.map(|raster| context.publish(Message::Layer(layer, raster))).is_none()
         });

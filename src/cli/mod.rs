@@ -6,6 +6,7 @@ mod export;
 mod inspect;
 mod plan;
 mod replay;
+mod serve;
 mod shared;
 mod sim;
 

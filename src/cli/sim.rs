@@ -1,15 +1,16 @@
 //! `spikenav sim`: the whole stack in the built-in simulator.
 
+use super::serve::serve;
 use super::shared::{ConfigArgs, check_report, progress_bar, write_report};
+use crate::behaviour::Unsaved;
 use crate::config::shipped;
-use crate::formats::{Memory, Store};
 use crate::graph::Graph;
-use crate::msg::{Message, Order};
+use crate::msg::Message;
+use crate::order_files::OrderPart;
 use crate::record::{Figures, Record};
 use crate::run::Simulation;
 use crate::setup::Setup;
-use crate::sim::{Place, Scenario, ScenarioRequest, Simulator};
-use crate::view;
+use crate::sim::{Place, Scenario, ScenarioRequest};
 use anyhow::bail;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -75,14 +76,21 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         args.memory.iter().for_each(|file| config.memory.file.clone_from(file));
         Ok(())
     })?;
-    let (mut setup, mut store) = Setup::load(&scenario.config, &["map", "brightness", "memory"])?;
+    // A stop or a pause concerns only a robot that has an operator to lift it.
+    let groups = ["map", "brightness", "memory", "fence", if args.serve { "memory.file" } else { "" }];
+    let (mut setup, mut files) = Setup::load(&scenario.config, &groups)?;
     if args.serve {
-        return serve(&scenario, Setup { seed: args.seed, ..setup }, store);
+        return serve(&scenario, Setup { seed: args.seed, ..setup }, files);
+    } else if setup.orders.zones.loss_id.is_some() {
+        bail!(
+            "{}: its fences or paint are damaged. Check them with --serve, or remove the file",
+            scenario.config.memory.file
+        );
     }
     args.report.iter().try_for_each(|file| check_report(file, &scenario.config))?;
 
     let progress = progress_bar(Some(args.runs * STEPS_PER_RUN), "{wide_bar} {percent}% {elapsed}");
-    let timed_run = |index: u64, setup: &Setup| -> anyhow::Result<(Record, Memory)> {
+    let timed_run = |index: u64, setup: &Setup| -> anyhow::Result<(Record, Unsaved)> {
         let (began, mut share) = (Instant::now(), Share::default());
         let setup = Setup { seed: args.seed.wrapping_add(index), ..setup.clone() };
         let mut simulation = Simulation::with_setup(&scenario, &Graph::standard(), setup)?;
@@ -96,14 +104,18 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         Ok((record, learned))
     };
     let (mut figures, mut records) = (Vec::new(), Vec::new());
-    let batch_size = if store.is_some() { 1 } else { BATCH };
+    let batch_size = if files.memory.is_some() { 1 } else { BATCH };
     for first in (0..args.runs).step_by(batch_size as usize) {
         let batch =
             (first..args.runs.min(first + batch_size)).into_par_iter().map(|index| timed_run(index, &setup));
         for (record, learned) in batch.collect::<anyhow::Result<Vec<_>>>()? {
-            if let Some(store) = &mut store {
-                store.save(|stored| stored.clone_from(&learned))?;
-                setup.memory = learned;
+            if let Some((store, orders)) = files.memory.as_mut().zip(files.orders.as_mut()) {
+                learned.memory.iter().for_each(|part| setup.memory.take_in(part));
+                store.save(|stored| stored.clone_from(&setup.memory))?;
+                for part in learned.orders.iter().filter(|part| matches!(part, OrderPart::Zones(_))) {
+                    orders.save(part)?;
+                    setup.orders.take_in(part);
+                }
             }
             let line =
                 if args.json { serde_json::to_string(&record.figures)? } else { describe(&record.figures) };
@@ -124,25 +136,6 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         }
     }
     Ok(ExitCode::from(u8::from(!figures.iter().all(|run| run.reached))))
-}
-
-/// In real time, under the dashboard, until it is interrupted. The scenario's mission waits for Auto.
-fn serve(scenario: &Scenario, mut setup: Setup, mut store: Option<Store>) -> anyhow::Result<ExitCode> {
-    // An interrupt ends the process at once, so little may be unsaved at any time.
-    setup.config.memory.save_every_s = setup.config.memory.save_every_s.min(1.0);
-    let mut simulation =
-        Simulation::with_setup(scenario, &Graph::standard().with(view::dashboard_row()), setup)?;
-    simulation.send(Message::Order(0, Order::Pause));
-    let mut due = Instant::now();
-    loop {
-        // After a hold-up it goes on from now, and does not race to catch up.
-        due = (due + Simulator::TICK).max(Instant::now());
-        std::thread::sleep(due - Instant::now());
-        simulation.tick();
-        if let (Some(memory), Some(store)) = (simulation.take_memory(), &mut store) {
-            store.save(|stored| stored.clone_from(memory)).unwrap_or_else(|error| tracing::error!("{error}"));
-        }
-    }
 }
 
 /// How much of its share of the progress bar one run has filled.

@@ -21,12 +21,13 @@ use crate::avoid::{DvsSettings, EmulatorSettings, OpenspaceSettings};
 use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
 use crate::fear::{BrightnessSettings, Dictionary, FearSettings, VibrationSettings};
 use crate::formats::{self, Error, Memory, Parameter, Site, Store};
+use crate::msg::Zone;
 use crate::plan::{LearningSettings, ObstacleSettings, PlannerSettings};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::settings::{Entry, Group, Value, nearest};
 use crate::space::{CostMap, Datum, GeoPoint};
 use anyhow::Context;
-use site::{DatumSettings, MapSettings, MemorySettings};
+use site::{DatumSettings, FenceSettings, MapSettings, MemorySettings};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -63,6 +64,7 @@ config! {
     event_camera: CameraSettings,
     datum: DatumSettings,
     map: MapSettings,
+    fence: FenceSettings,
     memory: MemorySettings,
     localizer: LocalizerSettings,
     navigator: NavigatorSettings,
@@ -135,6 +137,8 @@ impl Config {
             self.set(name, value).map_err(|cause| Error::new(file, cause).at_line(*line))?;
             let named = match &*name.to_lowercase() {
                 "map.file" => &mut self.map.file,
+                "fence.file" => &mut self.fence.file,
+                "fence.speed_mask" => &mut self.fence.speed_mask,
                 "memory.file" => &mut self.memory.file,
                 "brightness.dictionary" => &mut self.brightness.dictionary,
                 "sim.gps_errors_file" => &mut self.sim.gps_errors_file,
@@ -208,6 +212,33 @@ impl Config {
         Ok(Some(map))
     }
 
+    /// The zones of `fence.file` and `fence.speed_mask`.
+    pub fn read_fence(&self) -> Result<Vec<Zone>, Error> {
+        let mut all = Vec::new();
+        for (name, source) in [&self.fence.file, &self.fence.speed_mask].into_iter().zip(Zone::SETTINGS) {
+            let file = at_home(name);
+            let zones = match source {
+                _ if name.is_empty() => continue,
+                "fence.file" => formats::read_fence(&file)?,
+                _ => formats::read_speed_mask(&file, self.robot.max_speed_mps)?,
+            };
+            if !self.is_on_earth() && zones.iter().any(|zone| zone.datum.is_some()) {
+                return Err(Error::new(&file, "it lies on the earth, but there is no datum and no GPS"));
+            }
+            all.extend(zones.into_iter().map(|zone| zone.from(source)));
+        }
+        Ok(all)
+    }
+
+    /// Whether the map frame is, or will be, tied to the earth.
+    fn is_on_earth(&self) -> bool {
+        self.localizer.source == PoseSource::Gps || self.datum().is_some()
+    }
+
+    pub fn memory_file(&self) -> Option<PathBuf> {
+        (!self.memory.file.is_empty()).then(|| at_home(&self.memory.file))
+    }
+
     pub fn read_dictionary(&self) -> Result<Dictionary, Error> {
         match &*self.brightness.dictionary {
             "" => Ok(Dictionary::default()),
@@ -225,12 +256,8 @@ impl Config {
 
     /// The store that `memory.file` names, if any, and what it holds. `map` is from [`Self::read_map`].
     pub fn open_memory(&self, map: Option<&CostMap>) -> Result<(Option<Store>, Memory), Error> {
-        if self.memory.file.is_empty() {
-            return Ok((None, Memory::default()));
-        }
-        let is_on_earth = self.localizer.source == PoseSource::Gps || self.datum().is_some();
-        let (store, memory) =
-            Store::open(&at_home(&self.memory.file), Site::new(map, is_on_earth, self.memory.any_map))?;
+        let Some(file) = self.memory_file() else { return Ok((None, Memory::default())) };
+        let (store, memory) = Store::open(&file, Site::new(map, self.is_on_earth(), self.memory.any_map))?;
         Ok((Some(store), memory))
     }
 }

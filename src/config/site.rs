@@ -29,11 +29,22 @@ settings! {
 settings! {
     /// Where learned costs and weights are kept.
     pub(crate) struct MemorySettings {
-        /// Loaded at the start, if it exists. Empty: what is learned is lost on exit.
+        /// Loaded at the start, if it exists. Stops, pauses, paint and drawn fences are kept beside it. Empty: all that
+        /// is lost on exit.
         file: String = String::new();
         /// How often it is saved while it changes. It is also saved on exit.
         save_every_s: f64 = 30.0, 0.1..=1e6;
         /// Use it although it was learned with another map file, as after editing the map.
         any_map: bool = false;
+    }
+}
+
+settings! {
+    /// Ground that the robot must keep to, keep off or cross slowly.
+    pub(crate) struct FenceSettings {
+        /// Polygons and circles as GeoJSON, KML or a `.plan`; or the YAML of a Nav2 keep-out mask.
+        file: String = String::new();
+        /// The YAML of a Nav2 speed mask. A cell's value is the percentage by which the robot slows.
+        speed_mask: String = String::new();
     }
 }

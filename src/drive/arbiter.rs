@@ -1,16 +1,17 @@
 //! The core of `arbiter`: the only source of `cmd_vel`. Picks by priority, then guards.
 
-use super::guard::{Guard, Sighting};
+use super::guard::{Guard, Objection, Sighting};
 use super::obedience::{Disobedience, Obedience};
+use super::standing_orders::{Doubt, StandingOrders};
 use super::watchdog::{CommandWatchdog, RangeSensorWatchdog, SensorFault};
 use crate::msg::{
-    Controller, Decision, Leg, Localization, Message, Obstacles, Reflex, ReflexRequest, Refusal,
+    Controller, Decision, Leg, Localization, Message, Obstacles, Pause, Reflex, ReflexRequest, Refusal,
     Restrictions, SensorState, SensorStatus, Steering, Topic,
 };
 use crate::robot::RobotSettings;
 use crate::sense::Latest;
 use crate::settings::settings;
-use crate::space::{Freshness, Time, Twist};
+use crate::space::{Datum, Freshness, Time, Twist};
 use std::collections::BTreeMap;
 
 settings! {
@@ -21,7 +22,7 @@ settings! {
         /// The stopping path keeps the footprint this far from sensed obstacles.
         guard_margin_m: f64 = 0.05, 0.0..=2.0;
         /// Range sensor topics without which the robot must not start. Any other becomes
-        /// required once it has been heard.
+        /// required once it has been heard. `emergency_stop` may be named too.
         required_sensors: Vec<String> = Vec::new();
         /// If set, on a robot with a lidar the event camera overrides a mission only while a range sensor has an
         /// echo this near. For patterned ground; it gives up what lies below their beams.
@@ -46,6 +47,10 @@ enum Fault<'a> {
     Sensor(&'a str, SensorFault<'a>),
     #[error(transparent)]
     Base(Disobedience),
+    #[error(transparent)]
+    Doubt(Doubt),
+    #[error("a fence lies on the earth, but there is no datum to place it")]
+    UnplacedFence,
     #[error("leg is silent: is the navigator running?")]
     NoLeg,
     #[error("steering is silent: is the waypoint_follower running?")]
@@ -65,10 +70,16 @@ pub(crate) struct Arbiter {
     period_s: f64,
     dvs_needs_echo_m: Option<f64>,
     guard: Guard,
-    /// Each is `None` until it has been heard or inherited.
-    is_emergency_stopped: Option<bool>,
-    is_operator_stopped: Option<bool>,
-    is_safety_stopped: bool,
+    pub orders: StandingOrders,
+    /// It does not know yet what held the last arbiter back.
+    pub awaits_handover: bool,
+    /// A reflex drives this robot without a mission.
+    pub roams: bool,
+    datum: Option<Datum>,
+    /// Whether the robot has been on the right side of every fence during this mission.
+    was_on_right_side: bool,
+    manual: Latest<Twist>,
+    retreat_cause: String,
     obedience: Obedience,
     /// The robot is not expected to follow its commands.
     pub is_onlooker: bool,
@@ -91,9 +102,17 @@ pub(crate) struct Arbiter {
 }
 
 impl Arbiter {
+    /// The one topic in `required_sensors` that is no range sensor's.
+    pub const EMERGENCY_STOP: &str = "emergency_stop";
+
     pub fn new(settings: &ArbiterSettings, robot: &RobotSettings) -> Self {
-        let required = settings.required_sensors.iter().cloned();
+        let required =
+            settings.required_sensors.iter().filter(|topic| *topic != Self::EMERGENCY_STOP).cloned();
+        let mut orders = StandingOrders::default();
+        orders.requires_emergency_stop = required.clone().count() < settings.required_sensors.len();
+        orders.max_speed_mps = robot.max_speed_mps;
         Self {
+            orders,
             timeout_s: settings.input_timeout_s,
             period_s: robot.control_period().as_secs_f64(),
             dvs_needs_echo_m: settings.dvs_needs_echo_m,
@@ -105,16 +124,23 @@ impl Arbiter {
 
     /// Takes in every input but the legs and the reflexes' requests.
     pub fn on_message(&mut self, now: Time, message: &Message) {
+        self.orders.on_message(now, message);
         match message {
-            // A stop never times out. The two are kept apart, so that neither releases the other.
-            Message::EmergencyStop(is_stopped) => self.is_emergency_stopped = Some(*is_stopped),
-            Message::OperatorStop(is_stopped) => self.is_operator_stopped = Some(*is_stopped),
-            Message::SafetyStop(is_stopped) => self.is_safety_stopped = *is_stopped,
+            Message::Zones(zones) => self.guard.zones.set_zones(&zones.zones, self.datum),
+            Message::Datum(datum) => {
+                self.datum = Some(*datum);
+                self.orders
+                    .zones
+                    .iter()
+                    .for_each(|zones| self.guard.zones.set_zones(&zones.zones, self.datum));
+            }
+            Message::Manual(twist) if twist.is_finite() => self.on_manual(now, *twist),
+            Message::RetreatCause(cause) => self.retreat_cause.clone_from(cause),
             Message::MappedObstacles(points) => self.guard.surroundings.on_mapped(points),
             Message::BaseFault(cause) => self.base_fault.clone_from(cause),
             Message::Pose(pose) => self.localization.set(now, pose.clone()),
             Message::Steering(steering) if steering.twist.is_finite() => self.steering.set(now, *steering),
-            Message::Steering(_) => self.dropped += 1,
+            Message::Steering(_) | Message::Manual(_) => self.dropped += 1,
             Message::Obstacles(seen) => self.on_obstacles(now, seen),
             Message::Refused { topic: Topic::Obstacles, source, cause } => {
                 self.on_refusal(now, source, cause)
@@ -124,10 +150,9 @@ impl Arbiter {
         }
     }
 
-    /// Takes over from an earlier arbiter. A stop or a release that this one has heard itself is newer.
-    pub fn inherit(&mut self, earlier: &Restrictions) {
-        self.is_emergency_stopped.get_or_insert(earlier.emergency_stop);
-        self.is_operator_stopped.get_or_insert(earlier.operator_stop);
+    /// Takes over from an earlier arbiter.
+    pub fn inherit(&mut self, now: Time, earlier: &Restrictions) {
+        self.orders.inherit(now, earlier);
         for topic in &earlier.required_sensors {
             self.range_sensors.entry(topic.clone()).or_default();
         }
@@ -135,9 +160,44 @@ impl Arbiter {
 
     pub fn restrictions(&self) -> Restrictions {
         Restrictions {
-            emergency_stop: self.is_emergency_stopped == Some(true),
-            operator_stop: self.is_operator_stopped == Some(true),
             required_sensors: self.range_sensors.keys().cloned().collect(),
+            ..self.orders.restrictions()
+        }
+    }
+
+    /// Whether the robot would drive by itself if nothing held it.
+    pub fn has_task(&self) -> bool {
+        self.roams || self.leg.last().is_some_and(Option::is_some)
+    }
+
+    /// By a reflex, or by hand.
+    pub fn is_asked_to_drive(&self, now: Time) -> bool {
+        !self.requests.is_empty() || self.manual.fresh(now, self.timeout_s).is_some()
+    }
+
+    /// An idle joystick's zeros take nothing over. After a motion, they stop the robot at once.
+    fn on_manual(&mut self, now: Time, twist: Twist) {
+        let last = self.manual.fresh(now, self.timeout_s).copied();
+        if twist != Twist::ZERO && last.is_none() && self.has_task() {
+            self.orders.pauses.renew(Pause::Manual);
+        }
+        if twist != Twist::ZERO || last.is_some_and(|last| last != Twist::ZERO) {
+            self.manual.set(now, twist);
+        }
+    }
+
+    fn review_pauses(&mut self, now: Time) {
+        let is_by_hand = self.manual.fresh(now, self.timeout_s).is_some_and(|twist| *twist != Twist::ZERO);
+        if is_by_hand && self.has_task() {
+            self.orders.pauses.ensure(Pause::Manual);
+        }
+        // A mission that begins on the wrong side is the order to leave it.
+        if let Some(is_wrong) = self.guard.zones.is_on_wrong_side()
+            && std::mem::replace(&mut self.was_on_right_side, !is_wrong)
+            && is_wrong
+            && self.has_task()
+        {
+            self.orders.pauses.renew(Pause::WrongSide);
         }
     }
 
@@ -146,7 +206,7 @@ impl Arbiter {
         match (self.leg.last().copied().flatten(), leg) {
             (None, Some(_)) => {
                 self.leg_began.mark(now);
-                self.obedience = Obedience::default();
+                (self.obedience, self.was_on_right_side) = (Obedience::default(), false);
             }
             (Some(_), None) => self.requests.values_mut().for_each(|request| request.is_muted = true),
             _ => {}
@@ -222,6 +282,7 @@ impl Arbiter {
         let elapsed_s = self.last_step.replace(now).map_or(self.period_s, |last| now.seconds_since(last));
         let elapsed_s = elapsed_s.clamp(0.0, 2.0 * self.period_s);
         let timeout_s = self.timeout_s;
+        self.orders.step(now);
         let estimate = self.localization.estimate(now, timeout_s).ok();
         self.guard.track_motion(now, estimate, self.last_command, elapsed_s);
         estimate
@@ -229,6 +290,7 @@ impl Arbiter {
             .into_iter()
             .for_each(|estimate| self.obedience.observe(self.last_command, estimate.twist, elapsed_s));
         self.requests.retain(|_, request| request.twist.fresh(now, timeout_s).is_some());
+        self.review_pauses(now);
 
         // A second step at one instant decides anew, so the order in which its news came does not matter.
         if elapsed_s > 0.0 {
@@ -236,11 +298,19 @@ impl Arbiter {
         }
         let mut decision = self.choose(now);
         // Stops are not ramped: the base brakes as hard as it can.
-        if (Controller::Retreat..=Controller::Follower).contains(&decision.controller) {
+        let is_by_hand = decision.controller == Controller::Manual && decision.command != Twist::ZERO;
+        if is_by_hand || (Controller::Retreat..=Controller::Follower).contains(&decision.controller) {
             let sightings: Vec<&Sighting> =
                 self.range_sensors.values().filter_map(|sensor| sensor.sighting.last()).collect();
-            let limited = self.guard.limit(decision.command, self.ramp.0, self.ramp.1);
-            let (command, objection) = self.guard.restrain(limited, &sightings);
+            let guarded = |wanted| {
+                let limited = self.guard.limit(wanted, self.orders.greatest_speed_mps(), self.ramp);
+                self.guard.restrain(limited, &sightings)
+            };
+            let (mut command, objection) = guarded(decision.command);
+            // A robot that a fence holds may still turn away from it.
+            if objection == Some(Objection::Fence) && command.speed_mps.abs() < MOVING {
+                command = guarded(Twist::new(0.0, decision.command.turn_radps)).0;
+            }
             decision.command = command;
             if let Some(warning) = self.obedience.warning().filter(|_| command != Twist::ZERO) {
                 decision.reason = warning.to_string();
@@ -256,21 +326,28 @@ impl Arbiter {
     fn choose(&self, now: Time) -> Decision {
         let decide =
             |controller, command, reason: &str| Decision { command, controller, reason: reason.to_owned() };
-        if self.is_operator_stopped == Some(true) {
-            return decide(Controller::EmergencyStop, Twist::ZERO, "the operator has pressed Stop");
+        if let Some(stop) = self.orders.stop() {
+            return decide(Controller::EmergencyStop, Twist::ZERO, stop);
         }
-        if self.is_emergency_stopped == Some(true) {
-            return decide(Controller::EmergencyStop, Twist::ZERO, "emergency_stop is pressed");
-        }
-        if self.is_safety_stopped {
-            return decide(Controller::EmergencyStop, Twist::ZERO, "safety_stop is set");
-        }
-        let leg = self.leg.last().copied().flatten();
-        if let Some(cause) = self.fault(now, leg.is_some()) {
+        let (leg, manual) = (self.leg.last().copied().flatten(), self.manual.fresh(now, self.timeout_s));
+        // Driving by hand needs neither the navigator nor the follower.
+        if let Some(cause) = self.fault(now, leg.is_some() && manual.is_none()) {
             return decide(Controller::Fault, Twist::ZERO, &cause.to_string());
         }
-        if leg.is_some_and(|leg| leg.paused) {
-            return decide(Controller::Paused, Twist::ZERO, "the mission is paused");
+        if self.awaits_handover && (leg.is_some() || self.is_asked_to_drive(now)) {
+            return decide(
+                Controller::Paused,
+                Twist::ZERO,
+                "waiting for the navigator's copy of the restrictions",
+            );
+        }
+        if let Some(twist) = manual {
+            return decide(Controller::Manual, *twist, "driving by hand");
+        }
+        if let Some(pause) =
+            self.orders.pauses.first().or(leg.and_then(|leg| leg.paused.then_some(Pause::Ordered)))
+        {
+            return decide(Controller::Paused, Twist::ZERO, &pause.reason());
         }
         let is_refuted = |reflex: Reflex| reflex == Reflex::Dvs && leg.is_some() && self.lidar_refutes_dvs();
         let asking =
@@ -279,13 +356,21 @@ impl Arbiter {
             asking.filter_map(|(reflex, request)| Some((reflex, request.twist.last()?))).next()
         {
             return match reflex {
-                Reflex::Retreat => decide(Controller::Retreat, twist, "retreating from a feared cue"),
+                Reflex::Retreat => decide(
+                    Controller::Retreat,
+                    twist,
+                    format!("retreating {}", self.retreat_cause).trim_end(),
+                ),
                 Reflex::Dvs => decide(Controller::DvsReflex, twist, "steering by the event camera"),
                 Reflex::Openspace => decide(Controller::Openspace, twist, "steering toward open space"),
                 Reflex::Custom => decide(Controller::CustomReflex, twist, "steering by a custom behaviour"),
             };
         }
-        let Some(leg) = leg else { return decide(Controller::Idle, Twist::ZERO, "no mission") };
+        let Some(leg) = leg else {
+            let way_out = "no mission. The robot is on forbidden ground: give it a goal, and it leaves by the shortest way";
+            let is_wrong = self.guard.zones.is_on_wrong_side() == Some(true);
+            return decide(Controller::Idle, Twist::ZERO, if is_wrong { way_out } else { "no mission" });
+        };
         match self.steering.last() {
             Some(&Steering { leg_id, twist, remaining_m: Some(_), .. }) if leg_id == leg.id => {
                 let reason = match twist.speed_mps {
@@ -316,6 +401,12 @@ impl Arbiter {
         }
         if let Err(cause) = self.localization.estimate(now, timeout_s) {
             return Some(Fault::Reported(cause));
+        }
+        if let Some(doubt) = self.orders.doubt(has_mission) {
+            return Some(Fault::Doubt(doubt));
+        }
+        if self.guard.zones.lacks_datum {
+            return Some(Fault::UnplacedFence);
         }
         if self.rivals.has_rival(now) {
             return Some(Fault::Rival);

@@ -1,5 +1,6 @@
 //! The last check before the wheels: limits, the stopping path, and ground that the robot cannot see.
 
+use super::zone_guard::ZoneGuard;
 use crate::msg::{Estimate, Obstacles};
 use crate::robot::RobotSettings;
 use crate::sense::{BlindSpot, Surroundings};
@@ -29,6 +30,8 @@ pub(super) struct Sighting {
 pub(super) enum Objection {
     #[error("an obstacle is in the stopping path")]
     Obstacle,
+    #[error("a fence or forbidden paint is too near")]
+    Fence,
     #[error(transparent)]
     Blind(#[from] BlindSpot),
 }
@@ -47,11 +50,13 @@ pub(super) struct Guard {
     neighbours_m: [Option<(f64, f64)>; 2],
     /// Remembered obstacles, since sonars miss echoes and all sensors have blind spots.
     pub surroundings: Surroundings,
+    pub zones: ZoneGuard,
 }
 
 impl Guard {
     pub fn new(robot: &RobotSettings, margin_m: f64) -> Self {
-        Self { robot: robot.clone(), margin_m, surroundings: Surroundings::new(robot), ..Self::default() }
+        let (surroundings, zones) = (Surroundings::new(robot), ZoneGuard::new(robot));
+        Self { robot: robot.clone(), margin_m, surroundings, zones, ..Self::default() }
     }
 
     pub fn sight(&mut self, now: Time, obstacles: &Obstacles) -> Sighting {
@@ -64,6 +69,7 @@ impl Guard {
     pub fn track_motion(&mut self, now: Time, estimate: Option<&Estimate>, command: Twist, elapsed_s: f64) {
         let twist = estimate.map_or(command, |estimate| estimate.twist);
         estimate.into_iter().for_each(|estimate| self.surroundings.on_pose(now, estimate));
+        self.zones.on_pose(estimate);
         (self.pose, self.twist) = (self.pose.advanced(twist, elapsed_s), twist);
         for (side, neighbour_m) in SIDES.into_iter().zip(&mut self.neighbours_m) {
             let beside =
@@ -79,10 +85,11 @@ impl Guard {
 
     /// Holds `wanted` to the speed limits, and to what can be reached from `last` in `elapsed_s`.
     /// Where the speed is cut, the turn rate is cut with it, so that the arc stays the same.
-    pub fn limit(&self, wanted: Twist, last: Twist, elapsed_s: f64) -> Twist {
+    pub fn limit(&self, wanted: Twist, ordered_mps: f64, (last, elapsed_s): (Twist, f64)) -> Twist {
         let robot = &self.robot;
-        let excess = (wanted.speed_mps.abs() / robot.max_speed_mps)
-            .max(wanted.turn_radps.abs() / robot.max_turn_radps);
+        let greatest_mps = robot.max_speed_mps.min(ordered_mps).min(self.zones.greatest_speed_mps());
+        let excess =
+            (wanted.speed_mps.abs() / greatest_mps).max(wanted.turn_radps.abs() / robot.max_turn_radps);
         let wanted = wanted.scaled(1.0 / excess.max(1.0));
         let (gain_mps, loss_mps) = (robot.acceleration_mps2 * elapsed_s, robot.braking_mps2 * elapsed_s);
         let last_mps = last.speed_mps;
@@ -111,6 +118,9 @@ impl Guard {
         let Some(objection) = self.objection(command, &hazards) else { return (command, None) };
         let mut slower = SLOWDOWNS.iter().map(|factor| command.scaled(*factor));
         let slowed = slower.find(|slower| self.objection(*slower, &hazards).is_none()).unwrap_or_default();
+        if objection == Objection::Fence {
+            return (slowed, Some(objection));
+        }
         let creep = command.scaled((CREEP_MPS / command.speed_mps.abs()).min(1.0));
         if slowed.speed_mps < creep.speed_mps / 2.0
             && (self.allow_for_neighbours(&mut hazards) || objection != Objection::Obstacle)
@@ -127,6 +137,8 @@ impl Guard {
     fn objection(&self, twist: Twist, hazards: &[Hazard]) -> Option<Objection> {
         if self.meets_obstacle(twist, hazards) {
             return Some(Objection::Obstacle);
+        } else if !self.zones.allows(twist, self.stopping_time_s(twist)) {
+            return Some(Objection::Fence);
         }
         self.surroundings
             .blind_spot(Pose::default(), twist.scaled(self.stopping_time_s(twist)))

@@ -67,6 +67,8 @@ pub(crate) struct Navigator {
     look_ahead: LookAhead,
     /// A leg that ran through further waypoints has not worked, so the next leads to this one alone.
     is_single: bool,
+    /// The guard does not have the mission's own fences yet.
+    pub awaits_fences: bool,
     arrival: ArrivalCheck,
     datum: Option<Datum>,
     localization: Latest<Localization>,
@@ -190,7 +192,7 @@ impl Navigator {
             self.give_up(failure);
         }
         self.ensure_attempt();
-        self.attempt.as_ref().map(|attempt| Leg { paused, ..attempt.leg })
+        self.attempt.as_ref().map(|attempt| Leg { paused: paused || self.awaits_fences, ..attempt.leg })
     }
 
     fn pursue(&mut self, now: Time, elapsed_s: f64) -> Result<(), Failure> {
@@ -209,6 +211,9 @@ impl Navigator {
         if let Some(Decision { controller: Controller::Fault, reason, .. }) = decision {
             return self.wait(elapsed_s, format!("an input: {reason}"), Failure::Fault(reason.clone()));
         }
+        if self.awaits_fences {
+            return self.wait(elapsed_s, "the planner to take the route's fences".into(), Failure::NoPlanner);
+        }
         let Some(attempt) = &mut self.attempt else {
             return self.wait(elapsed_s, "a datum".into(), Failure::NoDatum);
         };
@@ -225,6 +230,13 @@ impl Navigator {
         }
         match attempt.plan {
             None => return self.wait(elapsed_s, "a plan".into(), Failure::NoPlanner),
+            Some(Err(error @ PlanError::TooUncertain)) => {
+                return self.wait(
+                    elapsed_s,
+                    "a surer position, to go near a fence".into(),
+                    Failure::Plan(error),
+                );
+            }
             Some(Err(error @ PlanError::WayBlocked)) => {
                 attempt.blocked_s += elapsed_s;
                 self.status.state = MissionState::Waiting("the way to clear".into());
@@ -335,7 +347,7 @@ impl Navigator {
     }
 
     fn give_up(&mut self, failure: Failure) {
-        use PlanError::{GoalBlocked, GoalOutsideMap, NoPath, WayBlocked};
+        use PlanError::{GoalBlocked, GoalOutsideMap, NoPath, TooUncertain, WayBlocked};
         let index = self.status.waypoint_index;
         self.status.missed.retain(|(missed, _)| *missed != index);
         self.status.missed.push((index, failure.clone()));
@@ -344,7 +356,7 @@ impl Navigator {
             failure,
             Failure::Stuck
                 | Failure::Held(_)
-                | Failure::Plan(GoalOutsideMap | GoalBlocked | NoPath | WayBlocked)
+                | Failure::Plan(GoalOutsideMap | GoalBlocked | NoPath | WayBlocked | TooUncertain)
         );
         let missed_a_whole_lap = self.misses_in_a_row >= self.status.waypoint_count;
         if self.settings.skip_unreachable

@@ -54,6 +54,8 @@ const COPING_CURRENT: f32 = -15.0;
 const SHOCK_WEIGHT: f32 = 0.5;
 /// Coping outlasts the sight of its cue, as the fear neuron's excitation does.
 const COPING_S: f64 = 1.0;
+/// A retreat that begins this soon after a shock is from that shock.
+const SHOCK_ECHO_S: f64 = 0.3;
 /// Farther cues are neither marked nor counted as in a mission's way: near the horizon one pixel is many metres.
 const FARTHEST_MARK_M: f64 = 12.0;
 /// In a faster turn, the camera's latency would misplace a cue.
@@ -137,6 +139,9 @@ pub(crate) struct Associator {
     held_steps: Vec<u32>,
     /// The position of the most feared of the cues last seen.
     most_feared: Option<Point<Base>>,
+    /// The cue that has last driven the fear neuron hardest.
+    strongest: Option<usize>,
+    shocked: Freshness,
     retreat_left_s: f64,
     coping: Freshness,
     met_on_mission: Freshness,
@@ -155,6 +160,8 @@ impl Associator {
             shock_spikes: SpikeQueue::default(),
             held_steps: vec![0; 2],
             most_feared: None,
+            strongest: None,
+            shocked: Freshness::default(),
             retreat_left_s: 0.0,
             coping: Freshness::default(),
             met_on_mission: Freshness::default(),
@@ -176,6 +183,8 @@ impl Associator {
             weights[index]
                 * spikes.spikes.iter().filter(|spike| spike.neuron as usize == index).count() as f32
         };
+        let driving = (0..cues.len()).filter(|index| drive(*index) > 0.0);
+        self.strongest = driving.max_by(|a, b| drive(*a).total_cmp(&drive(*b))).or(self.strongest);
         let placed = cues.iter().enumerate().filter_map(|(index, cue)| Some((drive(index), cue.place?)));
         self.most_feared = placed
             .filter(|(drive, _)| *drive > 0.0)
@@ -216,6 +225,9 @@ impl Associator {
         }
 
         let [fear, response, shock] = self.wiring.network.take_logs();
+        if !shock.spikes.is_empty() {
+            self.shocked.mark(now);
+        }
         let is_retreating = self.retreat_left_s > 0.0 || !response.spikes.is_empty();
         let feared_place = estimate.and_then(|estimate| {
             if shock.spikes.is_empty() {
@@ -231,6 +243,15 @@ impl Associator {
             retreat: is_retreating.then_some(Twist::new(-self.settings.retreat_speed_mps, 0.0)),
             mark: feared_place.and_then(|place| self.feared_places.mark(now, place)),
             spikes: if self.wiring.safety.is_some() { vec![fear, response] } else { vec![response] },
+        }
+    }
+
+    /// In words that follow "retreating".
+    pub fn cause(&mut self, now: Time) -> String {
+        let cue = self.strongest.filter(|_| !self.shocked.is_fresh(now, SHOCK_ECHO_S));
+        match cue.and_then(|index| self.weights().into_iter().nth(index)) {
+            Some((name, weight)) => format!("from the feared cue {name}, whose weight is {weight:.2}"),
+            None => "from a shock".to_owned(),
         }
     }
 

@@ -21,7 +21,7 @@ struct Heading {
     version: Option<u32>,
 }
 
-pub(super) fn parse_own<T: DeserializeOwned>(
+pub(crate) fn parse_own<T: DeserializeOwned>(
     text: &str,
     file: &Path,
     format: &str,

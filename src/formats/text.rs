@@ -66,6 +66,9 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     Ok(if text.is_ascii() { text } else { text.replace('\u{feff}', "").replace('\u{a0}', " ") })
 }
 
+pub(super) const AN_IMAGE: &str =
+    "this is an image: give the map_server YAML file that names it and its resolution";
+
 /// Advice for the binary files that are given in place of text by mistake.
 fn binary_format(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
@@ -76,9 +79,7 @@ fn binary_format(bytes: &[u8]) -> Option<&'static str> {
         [0x89, b'P', b'N', b'G', ..]
         | [0xff, 0xd8, 0xff, ..]
         | [b'P', b'1'..=b'7', b'\n' | b'\r', ..]
-        | [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => {
-            Some("this is an image: give the map_server YAML file that names it and its resolution")
-        }
+        | [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => Some(AN_IMAGE),
         _ => None,
     }
 }

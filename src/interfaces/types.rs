@@ -67,6 +67,7 @@ interfaces! {
     }
     Event = "dvs_msgs/msg/Event" { x: u16, y: u16, ts: Stamp, polarity: bool }
     EventArray = "dvs_msgs/msg/EventArray" { header: Header, height: u32, width: u32, events: Vec<Event> }
+    SpeedLimit = "nav2_msgs/msg/SpeedLimit" { header: Header, percentage: bool, speed_limit: f64 }
 
     KeyValue = "diagnostic_msgs/msg/KeyValue" { key: String, value: String }
     DiagnosticStatus = "diagnostic_msgs/msg/DiagnosticStatus" {
@@ -97,12 +98,15 @@ interfaces! {
         missed_waypoints: Vec<u32>, distance_remaining_m: f64, elapsed_s: f64, recoveries: u32
     }
     Order = "spikenav/msg/Order" {
-        id: u64, kind: String, waypoints: Vec<Waypoint>, first_index: u32, extra_laps: u32, context: String
+        id: u64, kind: String, waypoints: Vec<Waypoint>, first_index: u32, extra_laps: u32, context: String,
+        source: String, zones: Vec<Zone>, paint: String, points: Vec<Point>, radius_m: f64, speed_mps: f64
     }
     OrderResult = "spikenav/msg/OrderResult" { header: Header, order: Order, success: bool, message: String }
     Reflex = "spikenav/msg/Reflex" { header: Header, active: bool, twist: Twist, fault: String }
     Restrictions = "spikenav/msg/Restrictions" {
-        emergency_stop: bool, operator_stop: bool, required_sensors: Vec<String>
+        emergency_stop: bool, safety_stop: bool, operator_stop: bool, pauses: Vec<String>, pause_ids: Vec<u64>,
+        lifted: Vec<u64>, speed_mps: f64, speed_limit_mps: f64, required_sensors: Vec<String>, zones_revision: u64,
+        had_map: bool
     }
     SensorStatus = "spikenav/msg/SensorStatus" { topic: String, state: String, reason: String }
     SensorStatusArray = "spikenav/msg/SensorStatusArray" { header: Header, sensors: Vec<SensorStatus> }
@@ -117,5 +121,11 @@ interfaces! {
     Vibration = "spikenav/msg/Vibration" { header: Header, vibration_mps2: f64, shock: SpikeTrain }
     Waypoint = "spikenav/msg/Waypoint" {
         on_earth: bool, latitude_deg: f64, longitude_deg: f64, x_m: f64, y_m: f64, has_yaw: bool, yaw_rad: f64
+    }
+    Zone = "spikenav/msg/Zone" {
+        source: String, kind: String, speed_mps: f64, corners: Vec<Point>, ring_sizes: Vec<u32>, datum: Vec<f64>
+    }
+    Zones = "spikenav/msg/Zones" {
+        is_known: bool, revision: u64, zones: Vec<Zone>, context: String, has_map: bool, is_kept: bool, loss_id: u64
     }
 }

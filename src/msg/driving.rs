@@ -109,6 +109,8 @@ choice! {
         EmergencyStop = "emergency_stop",
         /// A required input is stale or invalid.
         Fault = "fault",
+        /// Somebody drives by hand.
+        Manual = "manual",
         /// The mission is paused.
         Paused = "paused",
         /// The fear associator.
@@ -143,16 +145,4 @@ impl Decision {
     pub(crate) fn is_hindered(&self) -> bool {
         ["stopped by the guard", "the base does not obey"].iter().any(|words| self.reason.starts_with(words))
     }
-}
-
-/// What holds the robot back, in a form that outlasts a restart of the arbiter or of the navigator.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Restrictions {
-    /// Whether the emergency stop is pressed.
-    pub emergency_stop: bool,
-    /// Whether the operator's Stop is.
-    pub operator_stop: bool,
-    /// The topics of the range sensors without which the robot must not move.
-    pub required_sensors: Vec<String>,
 }

@@ -65,17 +65,24 @@ pub enum PlanError {
     #[error("goal outside the map")]
     GoalOutsideMap,
     /// The start is on an obstacle or an unknown cell, or hemmed in by them.
-    #[error("start blocked: it is on an obstacle or unknown cell, or too tightly enclosed")]
+    #[error(
+        "start blocked: it is on an obstacle or unknown cell, deep in forbidden ground, or too tightly enclosed"
+    )]
     StartBlocked,
     /// The goal is on an obstacle or an unknown cell, or nearer to one than the margin.
-    #[error("goal blocked: it is on an obstacle or unknown cell, or too near one for the robot")]
+    #[error(
+        "goal blocked: it is on an obstacle or unknown cell, beyond a fence, or too near one for the robot"
+    )]
     GoalBlocked,
     /// The wave died out before it reached the goal.
-    #[error("no path: obstacles or unknown cells cut the goal off")]
+    #[error("no path: obstacles, fences or unknown cells cut the goal off")]
     NoPath,
     /// The map has a way, but what the sensors have found closes it.
     #[error("way blocked: sensed obstacles cut the goal off")]
     WayBlocked,
+    /// A robot that knew its position better would have a way.
+    #[error("too uncertain: the position is not known well enough to go so near a fence or forbidden paint")]
+    TooUncertain,
 }
 
 /// The planner's latest answer for a leg.

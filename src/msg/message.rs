@@ -1,8 +1,6 @@
 //! Every message, and the topic that each travels on.
 
-use super::driving::{
-    Decision, DirectionScores, Localization, Reflex, ReflexRequest, Restrictions, Steering,
-};
+use super::driving::{Decision, DirectionScores, Localization, Reflex, ReflexRequest, Steering};
 use super::events::EventPacket;
 use super::health::Health;
 use super::image::Image;
@@ -11,7 +9,9 @@ use super::leg::{Leg, LegPlan};
 use super::mission::{Failure, KeptMission, MissionStatus, Target};
 use super::obstacles::Obstacles;
 use super::orders::{Order, OrderResult};
+use super::restrictions::{Restrictions, SpeedLimit};
 use super::sensors::{Fix, Heading, ImuSample, Refusal, SensorStatus, WheelOdometry};
+use super::zones::Zones;
 use crate::neuro::SpikeTrain;
 use crate::space::{Datum, Path, Point, Pose, Raster, Twist};
 
@@ -101,7 +101,7 @@ messages! {
     Events(EventPacket),
     /// A map of occupancy values from another node.
     Map(Raster),
-    /// Whether the emergency stop is pressed. It holds until it is released.
+    /// Whether the emergency stop is pressed. It holds until it is released, and nobody repeats it.
     EmergencyStop(bool),
     /// Whether the operator's Stop is pressed. Neither stop releases the other.
     OperatorStop(bool),
@@ -169,4 +169,16 @@ messages! {
     MappedObstacles(Vec<Point>),
     /// Whether the base's second lock is set. Neither it nor the emergency stop releases the other.
     SafetyStop(bool),
+    /// The fences, the paint and the speed zones, from the planner.
+    Zones(Zones),
+    /// The arbiter's copy of that; `None` if it has heard no planner.
+    ZonesBackup(Option<Zones>),
+    /// What somebody who drives by hand asks for. It lapses unless it is repeated.
+    Manual(Twist),
+    /// A limit on the speed, from another node.
+    SpeedLimit(SpeedLimit),
+    /// In plain words, what the robot retreats from.
+    RetreatCause(String),
+    /// From the runner: the behaviour has had no control cycle for so many seconds of real time.
+    Stall(f64),
 }

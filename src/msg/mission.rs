@@ -1,6 +1,7 @@
 //! What a mission is, and how it stands.
 
 use super::leg::PlanError;
+use super::zones::Zone;
 use crate::space::{Datum, GeoPoint, Point};
 
 /// One waypoint, with the way to face there if that matters.
@@ -23,6 +24,14 @@ pub enum Target {
 }
 
 impl Target {
+    /// `None` for a place on the earth, if there is no datum.
+    pub(crate) fn in_map(&self, datum: Option<Datum>) -> Option<Point> {
+        match *self {
+            Self::Map { point, .. } => Some(point),
+            Self::Earth { place, .. } => datum.map(|datum| datum.to_map(place)),
+        }
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         match self {
             Self::Map { point, yaw_rad } => point.is_finite() && yaw_rad.is_none_or(f64::is_finite),
@@ -41,12 +50,14 @@ pub struct Mission {
     pub first_index: usize,
     /// How often to go round again after the first lap.
     pub extra_laps: u32,
+    /// The fences of its file. If it has any, they replace those of the last route before the robot sets off.
+    pub zones: Vec<Zone>,
 }
 
 impl Mission {
     /// Each target once, in order.
     pub fn through(targets: Vec<Target>) -> Self {
-        Self { targets, first_index: 0, extra_laps: 0 }
+        Self { targets, ..Self::default() }
     }
 
     pub(crate) fn check(&self) -> Result<(), Failure> {
@@ -62,7 +73,7 @@ impl Mission {
                 "waypoint {index} is not a number, off the earth or at 0, 0"
             )));
         }
-        Ok(())
+        self.zones.iter().try_for_each(Zone::check).map_err(|cause| Failure::InvalidGoal(cause.to_owned()))
     }
 }
 

@@ -10,11 +10,12 @@ mod message;
 mod mission;
 mod obstacles;
 mod orders;
+mod restrictions;
 mod sensors;
+mod zones;
 
 pub use driving::{
-    Controller, Decision, DirectionScores, Estimate, Localization, Reflex, ReflexRequest, Restrictions,
-    Steering,
+    Controller, Decision, DirectionScores, Estimate, Localization, Reflex, ReflexRequest, Steering,
 };
 pub use events::{Event, EventPacket, SensorSize};
 pub use health::{Health, Level};
@@ -26,5 +27,8 @@ pub use mission::{Failure, KeptMission, Mission, MissionState, MissionStatus, Ta
 pub use obstacles::Obstacles;
 pub(crate) use obstacles::{Echo, FieldOfView, Ray, ScanFlaw};
 pub use orders::{Order, OrderResult};
+pub use restrictions::{Pause, Restrictions, SpeedLimit};
 pub use sensors::{Fix, Heading, ImuSample, Refusal, SensorState, SensorStatus, WheelOdometry};
 pub(crate) use sensors::{FixFlaw, ImuFlaw};
+pub(crate) use zones::MOST_CORNERS;
+pub use zones::{Zone, ZoneKind, Zones};

@@ -2,6 +2,7 @@
 
 use super::axons::neuron_of;
 use super::clearance::{Spot, clearance_cells, keeps_margin};
+use super::fences::{self, Fences};
 use super::ground::Experience;
 use super::regions::Regions;
 use super::sensed::{Bounds, Inflation, SensedLayer};
@@ -38,6 +39,8 @@ pub(super) struct DelayMap {
     margin_cells: f32,
     comfort_cells: f32,
     sensed: Option<SensedLayer>,
+    /// How far each cell lies beyond the fences' margin; absent without fences.
+    fence_room_m: Option<Grid<f32>>,
     /// What the wave sees. Impassable inside the margin.
     pub costs: Grid<f32>,
     pub least_cost: f32,
@@ -74,6 +77,7 @@ impl DelayMap {
             terrain,
             prior: None,
             sensed: None,
+            fence_room_m: None,
         };
         delay_map.costs = delay_map.unsensed_costs();
         delay_map.least_cost = least(&delay_map.costs);
@@ -88,10 +92,25 @@ impl DelayMap {
         }
     }
 
-    /// Lays what has been learned over the prior costs, in place of what was learned before.
-    pub fn set_learned(&mut self, experience: &Experience) {
+    pub fn set_fences(&mut self, fences: &Fences) {
+        let room_m = fences.room_m(self.placement, [self.costs.width(), self.costs.height()]);
+        if room_m != self.fence_room_m {
+            self.renew(|map| map.fence_room_m = room_m);
+        }
+    }
+
+    /// Infinite without fences.
+    #[inline]
+    pub fn fence_room_m(&self, cell: Cell) -> f32 {
+        self.fence_room_m.as_ref().map_or(f32::INFINITY, |room_m| room_m[cell])
+    }
+
+    /// Lays what has been learned, and the costly zones, over the prior costs in place of the last.
+    pub fn set_learned(&mut self, experience: &Experience, fences: &Fences) {
         let prior = self.prior.as_ref().unwrap_or(&self.terrain);
-        if let Some(terrain) = experience.added_to(prior, self.placement) {
+        let learned = experience.added_to(prior, self.placement);
+        if let Some(mut terrain) = learned.or_else(|| fences.has_costs().then(|| prior.clone())) {
+            fences.has_costs().then(|| fences.add_costs(&mut terrain, self.placement));
             self.renew(|map| {
                 let before = std::mem::replace(&mut map.terrain, terrain);
                 map.prior.get_or_insert(before);
@@ -128,6 +147,11 @@ impl DelayMap {
             let factor = comfort_factor(clearance - margin, comfort);
             *cost = if *clearance < margin { CostMap::IMPASSABLE } else { *cost * factor };
         }
+        for (cost, room_m) in
+            costs.values_mut().iter_mut().zip(self.fence_room_m.as_ref().map_or(&[][..], Grid::values))
+        {
+            *cost = if *room_m < 0.0 { CostMap::IMPASSABLE } else { *cost * fence_factor(*room_m) };
+        }
         costs
     }
 
@@ -139,7 +163,9 @@ impl DelayMap {
         let most_changes = self.costs.values().len() / CELLS_PER_CHANGE;
         for row in rows {
             for cell in columns.clone().map(|column| Cell::new(column, row)) {
-                let is_closed = self.is_closed_by_map(cell) || self.is_closed_by_sensing(cell);
+                let is_closed = self.is_closed_by_map(cell)
+                    || self.is_closed_by_sensing(cell)
+                    || self.fence_room_m(cell) < 0.0;
                 let cost = if is_closed { CostMap::IMPASSABLE } else { self.grazing_cost(cell) };
                 if std::mem::replace(&mut self.costs[cell], cost) != cost {
                     self.changed.iter_mut().for_each(|changed| changed.push(neuron_of(&self.costs, cell)));
@@ -219,12 +245,14 @@ impl DelayMap {
             comfort_factor(room_cells, layer.comfort_cells) + SQUEEZE_SURCHARGE * squeeze
         };
         let map_factor = self.clearance_cells.as_ref().map_or(1.0, factor);
-        self.terrain[cell] * map_factor.max(self.sensed.as_ref().map_or(1.0, sensed_factor))
+        let fence_factor = self.fence_room_m.as_ref().map_or(1.0, |room_m| fence_factor(room_m[cell]));
+        self.terrain[cell] * map_factor.max(self.sensed.as_ref().map_or(1.0, sensed_factor)) * fence_factor
     }
 
     /// Whether the robot fits all along a line that lies within `cell`.
     pub fn fits_along(&self, cell: Cell, line: [Spot; 2]) -> bool {
         !self.is_closed_by_sensing(cell)
+            && self.fence_room_m(cell) >= 0.0
             && self.clearance_cells.as_ref().is_none_or(|clearance| {
                 keeps_margin(&self.terrain, cell, clearance[cell].into(), line, self.margin_cells.into())
             })
@@ -247,6 +275,11 @@ fn least(costs: &Grid<f32>) -> f32 {
     f32::from_bits(
         costs.values().iter().map(|cost| cost.to_bits()).fold(CostMap::MAX_COST.to_bits(), u32::min),
     )
+}
+
+#[inline]
+fn fence_factor(room_m: f32) -> f32 {
+    comfort_factor(room_m, fences::COMFORT_M as f32)
 }
 
 /// 1 + surcharge · (1 − room / comfort)², where `room` is the clearance beyond the margin.

@@ -1,4 +1,5 @@
 //! Leads a robot out of the inflation margin: never nearer to an obstacle than it is, and slower the deeper in.
+//! Each step within a fence's margin leads away from the fence.
 
 use super::axons::{around, cell_of, delays_to};
 use super::delay_map::DelayMap;
@@ -22,6 +23,7 @@ impl WaveNetwork for EscapeAxons<'_> {
                 map.is_obstacle(cell) && (across as f64).hypot(up as f64) <= self.uncertainty_cells
             } else {
                 map.depth_in_margin(other) <= map.depth_in_margin(self.start)
+                    && map.fence_room_m(other) >= map.fence_room_m(cell).min(0.0)
             }
         };
         let cost_of =

@@ -141,7 +141,7 @@ impl GridPlanner {
     }
 
     /// As [`Self::plan`], for a robot that may truly be up to `uncertainty_m` from `start`. It follows `keep_near`
-    /// unless another way is clearly cheaper. A goal too near a sensed obstacle is moved to the nearest clear place.
+    /// unless another way is clearly cheaper. A goal too near a sensed obstacle or a fence is moved to the nearest clear place.
     pub(super) fn replan(
         &mut self,
         start: Point,

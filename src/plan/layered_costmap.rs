@@ -1,11 +1,13 @@
-//! The planner's costmap: the static map, or else a rolling window, with learned costs and sensed obstacles
-//! as layers on top.
+//! The planner's costmap: the static map, or else a rolling window, with learned costs, zones and sensed
+//! obstacles as layers on top.
 
+use super::fences::Fences;
 use super::grid_planner::GridPlanner;
 use super::ground::Experience;
+use super::guide::way_round;
 use super::sensed::{Bounds, Inflation, SensedMap};
 use super::settings::{PlannerSettings, WaveModel};
-use crate::msg::PlanError;
+use crate::msg::{PlanError, Zone};
 use crate::robot::RobotSettings;
 use crate::space::{Cell, CostMap, Grid, Path, Placement, Point, Pose};
 
@@ -16,12 +18,16 @@ const MOST_SUBDIVIDED_CELLS: f64 = 1e6;
 /// The window of a robot that senses no obstacles.
 const OPEN_WINDOW_M: f64 = 160.0;
 const OPEN_WINDOW_CELL_M: f64 = 0.5;
-/// A goal outside the window is planned for up to this share of its width from the centre, and then straight on.
+/// A goal outside the window is planned for up to this share of its width from the centre.
 const REACH_SHARE: f64 = 0.4;
 /// The robot waits this far from an occupied goal, or from an obstacle that blocks the only way.
 const WAITING_M: f64 = 1.5;
 /// Among moving obstacles, this much of the current plan is kept, so that their jitter does not make the robot weave.
 const COMMITTED_M: f64 = 0.6;
+/// Below this uncertainty, a fence that closes the way would close it for any robot.
+const SURE_SIGMA_M: f64 = 0.05;
+/// The shares of the uncertainty that are tried next.
+const SQUEEZES: [f64; 4] = [0.85, 0.7, 0.45, 0.0];
 
 #[derive(Clone, Copy)]
 pub(super) struct PlanRequest<'a> {
@@ -32,18 +38,14 @@ pub(super) struct PlanRequest<'a> {
     pub keep_near: Option<(&'a Path, f64)>,
 }
 
-#[derive(Clone, Copy)]
 struct Window {
     centre: Point,
     reach_m: f64,
     goal: Point,
     has_sensor: bool,
-}
-
-impl Window {
-    fn wave_goal(self) -> Point {
-        self.centre.toward(self.goal, (self.reach_m / self.centre.distance_m(self.goal)).min(1.0))
-    }
+    /// Where the wave begins, and the way on from there. That is empty if the goal is in reach.
+    wave_goal: Point,
+    beyond: Vec<Point>,
 }
 
 pub(super) struct LayeredCostmap {
@@ -55,6 +57,11 @@ pub(super) struct LayeredCostmap {
     pub experience: Experience,
     /// Something has been learned since the grid's delays were set.
     pub has_learned: bool,
+    fences: Fences,
+    /// The grid, or the way beyond the window, is not by these fences and this margin.
+    are_fences_new: bool,
+    /// The last plan allows for less than the position's uncertainty, so it must be reviewed.
+    pub is_squeezed: bool,
     pub sensed: SensedMap,
     pub last_spikes: usize,
     /// The last plan runs up to obstacles that seem to block it, since distant echoes may be misplaced.
@@ -79,6 +86,9 @@ impl LayeredCostmap {
             window: None,
             experience,
             has_learned: false,
+            fences: Fences::new(robot),
+            are_fences_new: false,
+            is_squeezed: false,
             sensed,
             last_spikes: 0,
             is_approaching: false,
@@ -94,7 +104,33 @@ impl LayeredCostmap {
         self.grid = None; // Two at once would double the peak of memory.
         let mut grid = GridPlanner::with_settings(map, &self.settings, self.inflation.margin_m);
         grid.set_comfort(self.settings.comfort_m);
+        grid.map.set_fences(&self.fences);
+        self.are_fences_new = false;
         (self.grid, self.window, self.has_learned) = (Some(grid), window, true);
+    }
+
+    /// Returns whether they differ from the last.
+    pub fn set_zones(&mut self, zones: Vec<Zone>) -> bool {
+        let has_changed = self.fences.zones != zones;
+        self.fences.zones = zones;
+        self.are_fences_new |= has_changed;
+        self.has_learned |= has_changed;
+        self.take_in_fences();
+        has_changed
+    }
+
+    /// Returns whether the fences' margin has changed.
+    pub fn allow_for(&mut self, sigma_m: f64) -> bool {
+        let has_changed = !self.is_squeezed && self.fences.allow_for(sigma_m);
+        self.are_fences_new |= has_changed;
+        has_changed
+    }
+
+    /// A window takes them in as it moves.
+    fn take_in_fences(&mut self) {
+        if self.has_map() && std::mem::take(&mut self.are_fences_new) {
+            self.grid.iter_mut().for_each(|grid| grid.map.set_fences(&self.fences));
+        }
     }
 
     pub fn has_map(&self) -> bool {
@@ -104,10 +140,11 @@ impl LayeredCostmap {
     /// Whether a plan from `start` to `goal` needs a new window.
     pub fn has_outgrown_window(&self, start: Point, goal: Point) -> bool {
         !self.has_map()
-            && self.window.is_none_or(|window| {
+            && self.window.as_ref().is_none_or(|window| {
                 // Where the goal itself is in reach, the window need only keep the robot off its edge.
-                let leeway = if window.centre.distance_m(goal) > window.reach_m { 0.5 } else { 1.0 };
-                (window.goal, window.has_sensor) != (goal, self.sensed.has_sensor)
+                let leeway = if window.beyond.is_empty() { 1.0 } else { 0.5 };
+                self.are_fences_new
+                    || (window.goal, window.has_sensor) != (goal, self.sensed.has_sensor)
                     || window.centre.distance_m(start) > leeway * window.reach_m
             })
     }
@@ -124,7 +161,11 @@ impl LayeredCostmap {
         let edge_m = |centre_m: f64| ((centre_m / cell_size_m).floor() - half) * cell_size_m;
         let (origin, cells) = (Pose::new(edge_m(centre.x), edge_m(centre.y), 0.0), 2 * half as usize + 1);
         let open_ground = CostMap::placed(Grid::filled(cells, cells, 1.0), Placement { origin, cell_size_m });
-        self.load(&open_ground, Some(Window { centre, reach_m: REACH_SHARE * width_m, goal, has_sensor }));
+        let reach_m = REACH_SHARE * width_m;
+        let mut way = way_round(&self.fences, centre, goal).unwrap_or(vec![centre]);
+        way.push(goal);
+        let (wave_goal, beyond) = leave_circle(way, reach_m);
+        self.load(&open_ground, Some(Window { centre, reach_m, goal, has_sensor, wave_goal, beyond }));
     }
 
     /// Applies the changes in sensed obstacles to the delays.
@@ -139,8 +180,37 @@ impl LayeredCostmap {
         }
     }
 
+    /// Where only the position's uncertainty closes the way, the robot may drive up to the narrow place: by then it
+    /// may know better.
     pub fn plan(&mut self, request: PlanRequest) -> Result<Path, PlanError> {
+        if std::mem::take(&mut self.is_squeezed) {
+            (self.fences.sigma_m, self.are_fences_new) = (0.0, true);
+        }
+        self.allow_for(request.sigma_m);
+        let (outcome, sigma_m) = (self.plan_within_margin(request), self.fences.sigma_m);
+        let is_closed = |outcome: &Result<Path, PlanError>| {
+            matches!(outcome, Err(PlanError::NoPath | PlanError::StartBlocked | PlanError::TooUncertain))
+        };
+        if !(is_closed(&outcome) && self.fences.are_any() && sigma_m > SURE_SIGMA_M) {
+            return outcome;
+        }
+        self.is_squeezed = true;
+        for share in SQUEEZES {
+            (self.fences.sigma_m, self.are_fences_new) = (share * sigma_m, true);
+            match self.plan_within_margin(request) {
+                Ok(path) if !self.fences.may_set_off(&path, request.sigma_m) => {
+                    return Err(PlanError::TooUncertain);
+                }
+                other if !is_closed(&other) => return other,
+                _ => {}
+            }
+        }
+        outcome
+    }
+
+    fn plan_within_margin(&mut self, request: PlanRequest) -> Result<Path, PlanError> {
         let PlanRequest { start, goal, sigma_m, keep_near } = request;
+        self.fences.check(start, goal)?;
         if !start.is_finite() {
             return Err(PlanError::StartOutsideMap);
         }
@@ -148,11 +218,12 @@ impl LayeredCostmap {
         if is_new_window {
             self.move_window(start, goal);
         }
+        self.take_in_fences();
         self.take_in_sensed();
         let grid = self.grid.as_mut().ok_or(PlanError::StartOutsideMap)?;
         // Reloading every delay is too slow for each passing obstacle.
         if (keep_near.is_none() || is_new_window) && std::mem::take(&mut self.has_learned) {
-            grid.map.set_learned(&self.experience);
+            grid.map.set_learned(&self.experience, &self.fences);
         }
         // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
         grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
@@ -161,7 +232,8 @@ impl LayeredCostmap {
         {
             return Err(PlanError::WayBlocked);
         }
-        let (wave_goal, uncertainty_m) = (self.window.map_or(goal, Window::wave_goal), 3.0 * sigma_m);
+        let (wave_goal, uncertainty_m) =
+            (self.window.as_ref().map_or(goal, |window| window.wave_goal), 3.0 * sigma_m);
         let committed =
             keep_near.filter(|_| !self.sensed.predicted.is_empty()).and_then(|(path, station_m)| {
                 let ahead = path.point_at(station_m + COMMITTED_M);
@@ -170,37 +242,54 @@ impl LayeredCostmap {
             });
         self.is_approaching = false;
         let mut plan = match grid.replan(committed.unwrap_or(start), wave_goal, uncertainty_m, keep_near) {
-            Err(PlanError::StartBlocked | PlanError::NoPath) if self.window.is_some() => {
+            Err(PlanError::StartBlocked | PlanError::NoPath)
+                if self.window.is_some() && !self.fences.are_any() =>
+            {
                 Err(PlanError::WayBlocked)
             }
             Err(PlanError::StartBlocked | PlanError::NoPath) if grid.map.has_sensed() => {
                 let plan = grid.plan_by_map(start, goal, uncertainty_m)?;
                 let centres = plan.cells.iter().map(|cell| grid.map.placement.centre(*cell));
                 let mut near = centres.take_while(|point| point.distance_m(start) < WAITING_M);
-                self.is_approaching =
-                    near.all(|point| grid.sensed_clearance_m(point) >= self.inflation.half_width_m / 2.0);
+                self.is_approaching = self.window.is_none()
+                    && near.all(|point| grid.sensed_clearance_m(point) >= self.inflation.half_width_m / 2.0);
                 if self.is_approaching { Ok(plan) } else { Err(PlanError::WayBlocked) }
             }
             outcome => outcome,
         }?;
         plan.path.splice(..0, committed.and(Some(start)));
         self.last_spikes = plan.spikes;
-        // A plan ends exactly on its goal, because other nodes match plans to goals by that point.
+        plan.path.extend(self.window.iter().flat_map(|window| &window.beyond));
+        // A plan ends exactly on its goal if it may, because viewers match plans to goals by that point.
         plan.path.pop_if(|end| end.distance_m(goal) < 1e-6);
-        plan.path.push(goal);
+        plan.path.push(self.fences.end(plan.path.last().copied().unwrap_or(start), goal));
         Path::new(plan.path).ok_or(PlanError::GoalOutsideMap)
     }
 
     /// The cost of `path` from `station_m` to where its wave ended; `None` if that part is blocked.
     pub fn cost_along(&self, path: &Path, station_m: f64) -> Option<f64> {
         let (mut points, grid) = (path.points_from(station_m), self.grid.as_ref()?);
-        let is_beyond_wave =
-            self.window.is_some_and(|window| window.wave_goal().distance_m(path.end()) > 1e-6);
-        if is_beyond_wave || grid.sensed_clearance_m(path.end()) < self.inflation.core_m() {
-            points.pop();
-        }
+        let is_end_closed = grid.sensed_clearance_m(path.end()) < self.inflation.core_m()
+            || grid.map.cell_of(path.end()).is_some_and(|cell| grid.map.fence_room_m(cell) < 0.0);
+        let beyond = self.window.as_ref().map_or(0, |window| window.beyond.len());
+        points.truncate(points.len().saturating_sub(beyond.max(is_end_closed.into())).max(1));
         grid.cost_along(&points)
     }
+}
+
+/// Where `way` first comes `reach_m` from its start, and its corners from there on.
+fn leave_circle(mut way: Vec<Point>, reach_m: f64) -> (Point, Vec<Point>) {
+    let centre = way[0];
+    let Some(outside) = way.iter().position(|point| point.distance_m(centre) > reach_m) else {
+        return (way[way.len() - 1], Vec::new());
+    };
+    // |a + t·d − centre| = reach
+    let (a, b) = (way[outside - 1], way[outside]);
+    let square_m2 = a.distance_m(b).powi(2);
+    let nearest = ((centre.x - a.x) * (b.x - a.x) + (centre.y - a.y) * (b.y - a.y)) / square_m2;
+    let share =
+        nearest + (nearest.powi(2) + (reach_m.powi(2) - a.distance_m(centre).powi(2)) / square_m2).sqrt();
+    (a.toward(b, share), way.split_off(outside))
 }
 
 /// The same ground in smaller cells; `None` if the map is fine enough, or too large.

@@ -6,9 +6,11 @@ mod clearance;
 mod corridor;
 mod delay_map;
 mod escape;
+mod fences;
 mod graph;
 mod grid_planner;
 mod ground;
+mod guide;
 mod guided;
 mod landmarks;
 mod layered_costmap;
@@ -21,6 +23,7 @@ mod settings;
 mod smoothing;
 mod timing_wheel;
 mod wave;
+mod zoning;
 
 #[cfg(test)]
 mod tests;
@@ -32,3 +35,4 @@ pub(crate) use ground::{Experience, Ground, Learned, LearningSettings, MOST_LEAR
 pub(crate) use planner::Planner;
 pub(crate) use sensed::{Bounds, Inflation, ObstacleSettings};
 pub(crate) use settings::{PlannerSettings, WaveModel};
+pub(crate) use zoning::Zoning;

@@ -6,7 +6,7 @@ use super::layered_costmap::{LayeredCostmap, PlanRequest};
 use super::outline::outline;
 use super::sensed::{ObstacleSettings, SensedMap};
 use super::settings::PlannerSettings;
-use crate::msg::{CostContext, CostSample, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery, Stroke};
+use crate::msg::{CostContext, CostSample, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery, Zone};
 use crate::robot::RobotSettings;
 use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
 
@@ -14,6 +14,8 @@ use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
 const REVIEW_S: f64 = 0.2;
 /// Longer, because a wave must flood the map to find that the goal is unreachable.
 const CUT_OFF_REVIEW_S: f64 = 0.8;
+/// Longer still, because the fences' margin is tried at several widths.
+const SQUEEZED_REVIEW_S: f64 = 2.0;
 const REVIEW_S_PER_SPIKE: f64 = 3e-6;
 /// A review replaces the plan only if that saves this much.
 const LEAST_SAVING_M: f64 = 0.1;
@@ -34,6 +36,8 @@ pub(crate) struct Planner {
     robot: RobotSettings,
     needs_map: bool,
     costs_changed: bool,
+    /// The user has changed the costs, so no hysteresis may keep the old plan.
+    is_overruled: bool,
     current: Option<CurrentPlan>,
     reviewed: Freshness,
     /// Where the last outline was taken, unless the map has changed since.
@@ -54,6 +58,7 @@ impl Planner {
             robot: robot.clone(),
             needs_map,
             costs_changed: false,
+            is_overruled: false,
             current: None,
             reviewed: Freshness::default(),
             outlined_at: None,
@@ -72,9 +77,14 @@ impl Planner {
         self.note_learning(is_alarming);
     }
 
-    pub fn on_stroke(&mut self, stroke: &Stroke) {
-        self.costmap.experience.paint(stroke);
-        self.note_learning(true);
+    /// They are in the map frame.
+    pub(super) fn set_zones(&mut self, zones: Vec<Zone>) {
+        self.is_overruled |= self.costmap.set_zones(zones);
+    }
+
+    /// Plans no more until a map has come.
+    pub(super) fn require_map(&mut self) {
+        self.needs_map = true;
     }
 
     /// Call with every pose, to place what is sensed.
@@ -104,8 +114,9 @@ impl Planner {
     }
 
     pub fn set_context(&mut self, context: CostContext) {
+        self.is_overruled |= self.experience().context() != context;
         self.costmap.experience.set_context(context);
-        self.note_learning(true);
+        self.note_learning(false);
     }
 
     fn note_learning(&mut self, affects_plan: bool) {
@@ -115,6 +126,10 @@ impl Planner {
 
     pub fn experience(&self) -> &Experience {
         &self.costmap.experience
+    }
+
+    pub(super) fn experience_mut(&mut self) -> &mut Experience {
+        &mut self.costmap.experience
     }
 
     /// Calls [`GridPlanner::prepare`] on a static map. That starts a thread, so deterministic runs skip it.
@@ -144,8 +159,12 @@ impl Planner {
             sigma_m: estimate.position_sigma_m,
             keep_near: None,
         };
-        let costs_changed = std::mem::take(&mut self.costs_changed);
+        let costs_changed = std::mem::take(&mut self.costs_changed) | self.costmap.allow_for(request.sigma_m);
+        let is_squeeze_due =
+            self.costmap.is_squeezed && !self.reviewed.is_fresh(self.costmap.sensed.now(), SQUEEZED_REVIEW_S);
+        let is_overruled = std::mem::take(&mut self.is_overruled) || is_squeeze_due;
         let path = match self.current.take() {
+            Some(current) if current.plan.leg_id == leg.id && is_overruled => self.plan(request),
             Some(mut current) if current.plan.leg_id == leg.id => {
                 let Some(path) = self.revise(&mut current, request, costs_changed) else {
                     self.current = Some(current);

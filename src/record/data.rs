@@ -7,6 +7,7 @@ use super::missions::MissionSummary;
 use super::sample::Sample;
 use super::sensors::SensorSummary;
 use super::turns::Turn;
+use crate::msg::Zone;
 use crate::space::{Body, Path, Point, Raster};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -105,4 +106,10 @@ pub(crate) struct Record {
     pub target_track: Vec<Point>,
     /// What the planner had learned by the end.
     pub learned: Option<Raster>,
+    /// The fences, paint and speed zones at the end, in the map frame.
+    pub zones: Vec<Zone>,
+    /// Where each prop has been, if it has moved.
+    pub prop_tracks: Vec<Vec<Point>>,
+    /// When each trip began, where the mission is several.
+    pub trip_starts_s: Vec<f64>,
 }

@@ -6,14 +6,17 @@ use super::sample::Sample;
 use super::sensors::SensorLog;
 use super::turns;
 use crate::msg::*;
-use crate::space::{Path, Pose, Time, Twist};
+use crate::space::{Datum, Path, Pose, Time, Twist};
 use std::collections::HashMap;
 
 /// Samples start this far apart; whenever there are too many, every other one is dropped.
 const FIRST_SAMPLE_PERIOD_S: f64 = 0.1;
 const MOST_SAMPLES: usize = 40_000;
+/// A route may begin where the robot stands, and the wave to there shows nothing.
+const LEAST_WAVE_CELLS: usize = 10;
 const MOST_REPLANS: usize = 200;
 const MOST_WARNINGS: usize = 300;
+const START_S: f64 = 3.0;
 
 #[derive(Default)]
 pub(crate) struct Observer {
@@ -21,6 +24,8 @@ pub(crate) struct Observer {
     pub estimate: Option<Estimate>,
     pub decision: Option<Decision>,
     pub status: MissionStatus,
+    pub datum: Option<Datum>,
+    zones: Vec<Zone>,
     missions: MissionLog,
     sensors: SensorLog,
     /// Each node's last word on its state.
@@ -30,7 +35,9 @@ pub(crate) struct Observer {
 
 impl Observer {
     /// All that it makes use of, but for the events and the diagnostics, which it takes only where they are at hand anyway.
-    pub const TOPICS: [Topic; 11] = [
+    pub const TOPICS: [Topic; 13] = [
+        Topic::Zones,
+        Topic::Datum,
         Topic::Sensors,
         Topic::Pose,
         Topic::Decision,
@@ -58,6 +65,8 @@ impl Observer {
         let (record, time_s) = (&mut self.record, now.seconds());
         match message {
             Message::Pose(pose) => self.estimate = pose.as_ref().ok().copied(),
+            Message::Datum(datum) => self.datum = Some(*datum),
+            Message::Zones(all) => self.zones.clone_from(&all.zones),
             Message::Decision(decision) => {
                 turns::note(&mut record.turns, time_s, self.decision.insert(decision.clone()))
             }
@@ -89,8 +98,8 @@ impl Observer {
                 record.costs = Some(costs.clone())
             }
             Message::Layer(Layer::Wave, wave) if record.wave.is_none() => {
-                record.wave =
-                    wave.values.values().iter().any(|first_spike| *first_spike >= 0).then(|| wave.clone())
+                let fired = wave.values.values().iter().filter(|first_spike| **first_spike >= 0).count();
+                record.wave = (fired >= LEAST_WAVE_CELLS).then(|| wave.clone())
             }
             Message::Diagnostics(nodes) => {
                 nodes.iter().for_each(|(node, health)| self.on_health(time_s, node, health))
@@ -100,6 +109,12 @@ impl Observer {
     }
 
     fn on_health(&mut self, time_s: f64, node: &str, health: &Health) {
+        // Every start waits a moment for its first inputs.
+        if time_s < START_S
+            && self.record.turns.iter().all(|turn| turn.controller == Controller::Fault.name())
+        {
+            return;
+        }
         let is_news =
             self.health.insert(node.to_owned(), health.summary.clone()).as_ref() != Some(&health.summary);
         if is_news && health.level > Level::Ok && self.record.warnings.len() < MOST_WARNINGS {
@@ -144,6 +159,7 @@ impl Observer {
 
     pub fn finish(self) -> Record {
         let figures = Figures { sensors: self.sensors.summaries(), ..self.record.figures };
-        Record { missions: self.missions.summaries(), figures, ..self.record }
+        let zones = self.zones.iter().filter_map(|zone| zone.placed(self.datum)).collect();
+        Record { zones, missions: self.missions.summaries(), figures, ..self.record }
     }
 }

@@ -28,7 +28,10 @@ pub(super) fn note(
     }
     let has_started = turns.iter().any(|turn| turn.controller != Controller::Fault.name());
     let is_stop = has_started
-        && (decision.is_hindered() || (*controller <= Controller::Paused && *command == Twist::ZERO));
+        && (decision.is_hindered()
+            || (*controller <= Controller::Paused
+                && *controller != Controller::Manual
+                && *command == Twist::ZERO));
     turns.push(Turn { time_s, controller: controller.name(), reason: reason.clone(), is_stop });
     if turns.len() > MOST_TURNS {
         let middle_s = turns[MOST_TURNS / 2].time_s;

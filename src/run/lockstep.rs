@@ -1,7 +1,7 @@
 //! The whole graph in one process. Messages take no time, so the same inputs always give the same run.
 
 use super::running::{Environment, Running};
-use crate::behaviour::Listeners;
+use crate::behaviour::{Listeners, Unsaved};
 use crate::graph::{Graph, Row};
 use crate::interfaces::Wire;
 use crate::msg::{Health, Layer, Message, Topic};
@@ -26,10 +26,25 @@ struct Route {
     kept: Option<(Sender, Message)>,
 }
 
+/// A behaviour that is stalled, or cut off from the others. What it misses and says meanwhile arrives afterwards, as far as
+/// ROS would keep it: the newest on each latched topic, and for a stalled one on any.
+struct Absence {
+    since: Time,
+    is_stalled: bool,
+    missed: Vec<Message>,
+    said: Vec<Message>,
+}
+
+fn keep_newest(messages: &mut Vec<Message>, message: Message) {
+    messages.retain(|old| old.topic() != message.topic());
+    messages.push(message);
+}
+
 pub(crate) struct Lockstep {
     /// Its memory follows what the behaviours save.
     pub setup: Setup,
-    pub has_saved: bool,
+    /// What they have saved since the caller last took it.
+    pub unsaved: Unsaved,
     pub checks: Checks,
     /// The topics that somebody outside the graph listens to.
     pub watched: Vec<Topic>,
@@ -39,6 +54,8 @@ pub(crate) struct Lockstep {
     pub delivered: Vec<Message>,
     /// Each with its behaviour, unless that has been killed.
     rows: Vec<(Row, Option<Running>)>,
+    /// By row.
+    absences: HashMap<usize, Absence>,
     routes: HashMap<Topic, Route>,
     queue: VecDeque<(Sender, Message)>,
     diagnostics: Schedule,
@@ -59,7 +76,8 @@ impl Lockstep {
         Ok(Self {
             checks: Checks::new(&setup.config),
             setup,
-            has_saved: false,
+            unsaved: Unsaved::default(),
+            absences: HashMap::new(),
             watched: Vec::new(),
             replaced: Vec::new(),
             delivered: Vec::new(),
@@ -84,7 +102,9 @@ impl Lockstep {
     pub fn run(&mut self, now: Time) {
         for _ in 0..MOST_ROUNDS {
             for index in 0..self.rows.len() {
-                self.call(index, |running, around| running.step_if_due(now, around));
+                if self.absences.get(&index).is_none_or(|absence| !absence.is_stalled) {
+                    self.call(index, |running, around| running.step_if_due(now, around));
+                }
                 self.deliver(now);
             }
             if !self.rows.iter().flat_map(|(_, running)| running).any(|running| running.outbox.wants_step) {
@@ -107,10 +127,42 @@ impl Lockstep {
     pub fn kill(&mut self, name: &str) -> Result<()> {
         let index = self.index_of(name)?;
         self.rows[index].1 = None;
+        self.absences.retain(|absent, absence| *absent != index || !absence.is_stalled);
+        self.absences.entry(index).and_modify(|cut| (cut.missed, cut.said) = (Vec::new(), Vec::new()));
         for route in self.routes.values_mut() {
             route.kept.take_if(|(sender, _)| *sender == Some(index));
         }
         Ok(())
+    }
+
+    /// Stalls a behaviour, or else only cuts its link, until [`Self::bring_back`].
+    pub fn take_away(&mut self, since: Time, name: &str, is_stalled: bool) -> Result<()> {
+        let absence = Absence { since, is_stalled, missed: Vec::new(), said: Vec::new() };
+        self.absences.entry(self.index_of(name)?).or_insert(absence);
+        Ok(())
+    }
+
+    pub fn bring_back(&mut self, now: Time, name: &str) -> Result<()> {
+        let index = self.index_of(name)?;
+        let Some(Absence { since, is_stalled, missed, said }) = self.absences.remove(&index) else {
+            return Ok(());
+        };
+        self.queue.extend(said.into_iter().map(|message| (Some(index), message)));
+        let stall = is_stalled.then(|| Message::Stall(now.seconds_since(since)));
+        missed.iter().chain(&stall).for_each(|message| self.hand_over(now, index, message, true));
+        self.deliver(now);
+        Ok(())
+    }
+
+    fn hand_over(&mut self, now: Time, index: usize, message: &Message, is_from_graph: bool) {
+        let is_latched = self.routes.get(&message.topic()).is_some_and(|route| route.is_latched);
+        match self.absences.get_mut(&index).filter(|absence| absence.is_stalled || is_from_graph) {
+            Some(absence) if absence.is_stalled || is_latched => {
+                keep_newest(&mut absence.missed, message.clone())
+            }
+            Some(_) => {}
+            None => self.call(index, |running, around| running.deliver(now, message, around)),
+        }
     }
 
     pub fn restart(&mut self, now: Time, name: &str) -> Result<()> {
@@ -120,8 +172,8 @@ impl Lockstep {
         let (row, running) = &mut self.rows[index];
         *running = Some(Running::start(row, &self.setup)?);
         let kept = row.topics_heard(&self.setup.config).filter_map(|topic| self.routes[&topic].kept.clone());
-        for (_, message) in kept.collect::<Vec<_>>() {
-            self.call(index, |running, around| running.deliver(now, &message, around));
+        for (sender, message) in kept.collect::<Vec<_>>() {
+            self.hand_over(now, index, &message, sender.is_some());
         }
         Ok(())
     }
@@ -143,10 +195,23 @@ impl Lockstep {
     fn call(&mut self, index: usize, work: impl FnOnce(&mut Running, Environment)) {
         let Some(running) = &mut self.rows[index].1 else { return };
         work(running, Environment { checks: &mut self.checks, listeners: &(&self.routes, &self.watched) });
-        self.queue.extend(running.outbox.messages.drain(..).map(|message| (Some(index), message)));
-        for part in running.outbox.memory.drain(..) {
-            self.setup.memory.take_in(&part);
-            self.has_saved = true;
+        let said = running.outbox.messages.drain(..);
+        match self.absences.get_mut(&index) {
+            None => self.queue.extend(said.map(|message| (Some(index), message))),
+            Some(absence) => {
+                let is_latched = |message: &Message| {
+                    channels(message.topic(), &self.setup.config.ros).iter().any(Channel::is_latched)
+                };
+                said.filter(is_latched).for_each(|message| keep_newest(&mut absence.said, message));
+            }
+        }
+        if !running.outbox.unsaved.is_empty() {
+            let unsaved = std::mem::take(&mut running.outbox.unsaved);
+            unsaved.memory.iter().for_each(|part| self.setup.memory.take_in(part));
+            // Without a file, a behaviour that restarts finds no orders.
+            let has_file = !self.setup.config.memory.file.is_empty();
+            unsaved.orders.iter().filter(|_| has_file).for_each(|part| self.setup.orders.take_in(part));
+            self.unsaved.add(unsaved);
         }
     }
 
@@ -162,7 +227,7 @@ impl Lockstep {
                     if !self.replaced.contains(&topic)
                         || sender.is_some() == self.rows[index].0.publishes.contains(&topic)
                     {
-                        self.call(index, |running, around| running.deliver(now, &message, around));
+                        self.hand_over(now, index, &message, sender.is_some());
                     }
                 }
             }

@@ -1,6 +1,7 @@
 //! The two runners of the graph. They deliver messages, and decide nothing.
 
 mod lockstep;
+mod memory_file;
 mod recording;
 mod replay;
 #[cfg(feature = "ros")]
@@ -12,6 +13,7 @@ mod simulation;
 mod tests;
 
 pub(crate) use lockstep::Lockstep;
+pub(crate) use memory_file::MemoryFile;
 #[cfg(test)]
 pub(crate) use recording::recorded_channels;
 pub(crate) use replay::{Gap, is_a_drive, replay};

@@ -13,10 +13,20 @@ use std::path::Path;
 /// What comes from outside the graph, apart from orders, which their results repeat.
 pub(super) const SENSED: [Topic; 9] =
     [Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Transform];
-pub(super) const TOLD: [Topic; 7] =
-    [Map, EmergencyStop, SafetyStop, OperatorStop, BaseFault, Paint, Reflex(msg::Reflex::Custom)];
+pub(super) const TOLD: [Topic; 9] = [
+    Manual,
+    SpeedLimit,
+    Map,
+    EmergencyStop,
+    SafetyStop,
+    OperatorStop,
+    BaseFault,
+    Paint,
+    Reflex(msg::Reflex::Custom),
+];
 /// What explains the run.
-const OUTPUTS: [Topic; 13] = [
+const OUTPUTS: [Topic; 14] = [
+    Zones,
     Sensors,
     Goal,
     OrderResult,
@@ -55,7 +65,10 @@ impl Recorder {
         has_simulated_clock: bool,
     ) -> Result<Self, Error> {
         let (settings, map, memory) = (setup.config.values(), setup.map.clone(), setup.memory.clone());
-        let data = Preamble { name, seed, has_simulated_clock, settings, map, memory }.to_json();
+        let mut zones = setup.orders.zones.clone();
+        zones.zones.extend(setup.fence.iter().cloned());
+        let zones = Some(crate::wire::zones_message(&zones));
+        let data = Preamble { name, seed, has_simulated_clock, settings, map, memory, zones }.to_json();
         Ok(Self {
             bag: Ok(BagWriter::create(file)?),
             preamble: Some(Wire::from(ros::Text { data }).encode()),

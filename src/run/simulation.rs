@@ -2,7 +2,7 @@
 
 use super::lockstep::Lockstep;
 use super::recording::{Recorder, recorded_channels};
-use crate::formats::Memory;
+use crate::behaviour::Unsaved;
 use crate::graph::Graph;
 use crate::interfaces::Wire;
 use crate::msg::{Message, Order};
@@ -38,12 +38,14 @@ pub struct Simulation {
     waiting: Vec<Message>,
     mountings: Option<Wire>,
     is_decided: bool,
+    /// Since when a fault has stalled the software.
+    stalled_since: Option<Time>,
 }
 
 impl Simulation {
     /// Gives the robot the scenario's mission. `seed` draws all noise.
     pub fn new(scenario: &Scenario, graph: &Graph, seed: u64) -> Result<Self> {
-        let (setup, _) = Setup::load(&scenario.config, &["map", "brightness", "memory"])?;
+        let (setup, _) = Setup::load(&scenario.config, &["map", "brightness", "memory", "fence"])?;
         Self::with_setup(scenario, graph, Setup { seed, ..setup })
     }
 
@@ -65,6 +67,7 @@ impl Simulation {
             drivers,
             recorder: None,
             is_decided: false,
+            stalled_since: None,
         })
     }
 
@@ -98,7 +101,11 @@ impl Simulation {
             let (stamp, reading) = shifted(reading, now.seconds_since(true_now));
             self.drivers.write(stamp, reading, &mut receive);
         }
-        if !self.simulator.faults.is_stalled() {
+        if self.simulator.faults.is_stalled() {
+            self.stalled_since.get_or_insert(true_now);
+        } else {
+            self.waiting
+                .extend(self.stalled_since.take().map(|since| Message::Stall(true_now.seconds_since(since))));
             self.waiting.drain(..).for_each(|message| self.graph.send(now, message));
             self.graph.run(now);
         }
@@ -124,6 +131,21 @@ impl Simulation {
     /// Starts it anew. It hears what its topics have latched, as a restarted node does.
     pub fn restart(&mut self, name: &str) -> Result<()> {
         self.graph.restart(self.robot_time(), name)
+    }
+
+    /// Holds the behaviour of that name still, as a stopped process is, until [`Self::bring_back`].
+    pub fn stall(&mut self, name: &str) -> Result<()> {
+        self.graph.take_away(self.robot_time(), name, true)
+    }
+
+    /// Cuts its link to the others, until [`Self::bring_back`]. It goes on stepping, and hears what is sent to it from outside.
+    pub fn cut_off(&mut self, name: &str) -> Result<()> {
+        self.graph.take_away(self.robot_time(), name, false)
+    }
+
+    /// Ends a stall or a cut. Latched messages then arrive both ways.
+    pub fn bring_back(&mut self, name: &str) -> Result<()> {
+        self.graph.bring_back(self.robot_time(), name)
     }
 
     /// The time since the start.
@@ -155,18 +177,18 @@ impl Simulation {
     }
 
     /// The record's `wall_s` is left to the caller, and so is storing the memory.
-    pub(crate) fn conclude(mut self) -> Result<(Record, Memory)> {
+    pub(crate) fn conclude(mut self) -> Result<(Record, Unsaved)> {
         self.recorder.take().map(|(recorder, _)| recorder.finish()).transpose()?;
         for learned in self.graph.stop(self.robot_time()) {
             self.judge.observer.on_message(self.simulator.now(), learned);
         }
         self.judge.observer.record.remarks = self.graph.checks.remarks(String::clone);
-        Ok((self.judge.finish(&self.simulator), self.graph.setup.memory))
+        Ok((self.judge.finish(&self.simulator), self.graph.unsaved))
     }
 
-    /// What the robot remembers, if a behaviour has saved anything since the last call.
-    pub(crate) fn take_memory(&mut self) -> Option<&Memory> {
-        std::mem::take(&mut self.graph.has_saved).then_some(&self.graph.setup.memory)
+    /// What the behaviours have saved since the last call.
+    pub(crate) fn take_unsaved(&mut self) -> Unsaved {
+        std::mem::take(&mut self.graph.unsaved)
     }
 
     /// A fault may have set the robot's clock.

@@ -8,6 +8,8 @@ use crate::record::{Figures, Observer, Record, Stimulus, judge_conditioning};
 use crate::space::{Path, Twist, frechet_distance_m};
 
 const MOST_TARGET_POINTS: usize = 40_000;
+const MOST_PROP_POINTS: usize = 1000;
+const PROP_STEP_M: f64 = 0.2;
 
 pub(crate) struct Judge {
     pub observer: Observer,
@@ -23,6 +25,7 @@ pub(crate) struct Judge {
 impl Judge {
     pub fn new(scenario: &Scenario, seed: u64) -> Self {
         let (config, mut observer) = (&scenario.config, Observer::default());
+        observer.datum = config.datum();
         observer.record = Record {
             figures: Figures { scenario: scenario.name.clone(), seed, ..Figures::default() },
             bodies: scenario.world.bodies.clone(),
@@ -65,6 +68,16 @@ impl Judge {
             shaken_by.push(name.to_owned());
         }
         record.collisions.resize(simulator.collisions() as usize, simulator.truth().position);
+        if is_due {
+            let props = simulator.stage.props.iter().filter(|prop| prop.blinks_hz.is_none());
+            record.prop_tracks.resize(props.clone().count(), Vec::new());
+            for (prop, track) in props.zip(&mut record.prop_tracks).filter(|(prop, _)| prop.has_set_off()) {
+                let place = prop.body.pose.position;
+                let is_new = track.len() < MOST_PROP_POINTS
+                    && track.last().is_none_or(|last| last.distance_m(place) > PROP_STEP_M);
+                track.extend(is_new.then_some(place));
+            }
+        }
         if is_due && record.target_track.len() < MOST_TARGET_POINTS {
             record.target_track.extend(simulator.stage.target().map(|target| target.body.pose.position));
         }
@@ -75,6 +88,8 @@ impl Judge {
         else {
             return;
         };
+        let starts_s = &mut self.observer.record.trip_starts_s;
+        starts_s.resize(starts_s.len().max(trip + 1), simulator.now().seconds());
         let Figures { vibration_per_trip, distance_per_trip_m, .. } = &mut self.observer.record.figures;
         let totals = [simulator.vibration_mps, simulator.distance_m()];
         let before = std::mem::replace(&mut self.totals, totals);

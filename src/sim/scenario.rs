@@ -99,7 +99,8 @@ impl Scenario {
         let mut draft = request.source.as_deref().map_or_else(|| Ok(Draft::default()), Draft::read)?;
         draft.start = request.start.or(draft.start);
         if let Some(route) = &request.route {
-            draft.targets = formats::read_targets(route)?;
+            draft.targets.clear();
+            draft.add_route(route)?;
         } else if let Some(goal) = request.goal {
             draft.targets = vec![goal];
         }
@@ -164,7 +165,7 @@ impl Draft {
         match formats::kind_of_text(&text, &file)? {
             Kind::World => draft.world = Some(file),
             Kind::Map => draft.config.map.file = file.display().to_string(),
-            Kind::Route => draft.targets = formats::read_targets(&file)?,
+            Kind::Route => draft.add_route(&file)?,
             _ => bail!("{source}: expected a scenario, an SDF world, a map or a route"),
         }
         Ok(draft)
@@ -210,7 +211,7 @@ impl Draft {
             name,
             gps_errors: Arc::new(self.config.read_gps_errors()?),
             config: self.config,
-            mission: Mission::through(self.targets),
+            mission: Mission { zones: self.zones, ..Mission::through(self.targets) },
             time_limit_s: 0.0,
             world: Arc::new(world),
             world_file: self.world,

@@ -1,5 +1,6 @@
 //! Time, frames, geodesy, grids and paths. Knows nothing of robots' behaviour.
 
+mod area;
 mod body;
 mod cost_map;
 mod earth;
@@ -11,6 +12,7 @@ mod path;
 mod time;
 mod transforms;
 
+pub(crate) use area::{Area, distance_to_edge_m};
 pub(crate) use body::{Body, Outline};
 pub use cost_map::{CostMap, Raster};
 pub use earth::{Datum, GeoPoint};

@@ -103,6 +103,10 @@ impl Schedule {
         self.last_beat.replace(self.beat(now)) != self.last_beat
     }
 
+    pub fn make_due(&mut self) {
+        self.last_beat = None;
+    }
+
     /// The number of the period in which `now` lies.
     pub fn beat(&self, now: Time) -> i64 {
         now.0.saturating_sub(1).div_euclid(self.period_ns)

@@ -8,6 +8,7 @@ use super::legend::Legend;
 use super::markup::{escaped, path_data, put, round_step, trimmed};
 use super::picture::{png_address, visible_part};
 use super::style::{self, Colour, FONT, INK, Pen, RULE, WHITE};
+use crate::msg::{Zone, ZoneKind};
 use crate::space::{Body, CostMap, Outline, Point, Pose, Raster};
 
 /// The longer side of the drawing's own coordinates.
@@ -32,6 +33,8 @@ pub(super) enum Mark {
     Dot,
     /// Where a run ended short of its goal.
     Halt,
+    /// Where something held the robot.
+    Stop,
     Trouble,
 }
 
@@ -47,6 +50,7 @@ impl Mark {
             ),
             Self::Dot => format!("<circle r='2.5' fill='{INK}'/>"),
             Self::Halt => format!("<circle r='6' fill='{WHITE}' stroke='{alarm}' stroke-width='3'/>"),
+            Self::Stop => format!("<path d='M0-7 7 0 0 7-7 0z' fill='{alarm}' stroke='{WHITE}'/>"),
             Self::Trouble => format!(
                 "<circle r='8' fill='{alarm}' stroke='{WHITE}'/><path d='M-3-3 3 3M-3 3 3-3' stroke='{WHITE}' stroke-width='2'/>"
             ),
@@ -173,6 +177,34 @@ impl MapDrawing {
             (value > 0).then(|| Colour::along(ramp, f64::from(value) / f64::from(highest)))
         });
         self.legend.add_ramp(label, ramp);
+    }
+
+    pub fn add_zone(&mut self, zone: &Zone) {
+        let is_paint = zone.source == Zone::PAINT;
+        let (label, colour, fill) = match zone.kind {
+            ZoneKind::KeepIn => ("keep-in fence", style::ALARM, 0.0),
+            ZoneKind::KeepOut => {
+                (if is_paint { "forbidden paint" } else { "keep-out fence" }, style::ALARM, 0.45)
+            }
+            ZoneKind::Slow => ("slow zone", Colour::hex(0xd99a00), 0.2),
+            ZoneKind::Costly => {
+                (if is_paint { "costly paint" } else { "costly zone" }, style::ESTIMATE.colour, 0.3)
+            }
+        };
+        let rings = zone.area.rings().iter();
+        let data: String =
+            rings.map(|ring| path_data(ring.iter().map(|corner| self.pixel(*corner))) + "z").collect();
+        let pen = Pen::solid(colour, if fill == 0.0 { 2.5 } else { 1.0 });
+        put!(
+            self.ground,
+            "<path d='{data}' fill='{colour}' fill-opacity='{fill}' fill-rule='evenodd'/>{}",
+            pen.stroke(&data)
+        );
+        if fill == 0.0 {
+            self.legend.add_line(label, pen)
+        } else {
+            self.legend.add_area(label, Colour::along(&[WHITE, colour], fill))
+        }
     }
 
     pub fn add_body(&mut self, label: &str, body: &Body, colour: Colour) {

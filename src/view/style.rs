@@ -76,6 +76,10 @@ impl Pen {
 
 pub(super) const PATH: Pen = Pen::solid(Colour::hex(0x1560d4), 2.5);
 pub(super) const TRACK: Pen = Pen::solid(Colour::hex(0xf0701a), 3.5);
+/// One for each trip in turn, from light to dark.
+pub(super) const TRIP_RAMP: &[Colour] =
+    &[Colour::hex(0xf7b955), Colour::hex(0xe0452b), Colour::hex(0x4a1486)];
+pub(super) const MOVER: Pen = Pen { colour: Colour::hex(0x7a5420), width_px: 1.5, dashes: "1 4" };
 pub(super) const PLAN: Pen = Pen { colour: Colour::hex(0x0d47a8), width_px: 1.75, dashes: "6 4" };
 pub(super) const REPLAN: Pen = Pen { colour: Colour::hex(0x5b8fd9), width_px: 1.0, dashes: "2 3" };
 pub(super) const ESTIMATE: Pen = Pen::solid(Colour::hex(0x8b2f8f), 1.0);

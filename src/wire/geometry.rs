@@ -83,3 +83,7 @@ pub(super) fn odometry_message<F>(
     (message.pose.pose, message.twist.twist) = (pose_message(pose), twist_message(twist));
     message
 }
+
+pub(super) fn radius_m(given_m: f64) -> Result<f64, Refusal> {
+    require((0.0..=100.0).contains(&given_m), "its radius is not from 0 to 100 m").map(|()| given_m)
+}

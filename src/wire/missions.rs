@@ -1,20 +1,23 @@
 //! Waypoints, missions and orders, and the names of failures.
 
-use super::geometry::{point, point_message};
+use super::geometry::{point, point_message, radius_m};
+use super::restrictions::{datum, datum_message, speed_limit, zone_list, zone_message};
 use crate::interfaces as ros;
 use crate::msg::{
-    CostContext, Failure, KeptMission, Mission, MissionState, Order, PlanError, Refusal, Target,
+    CostContext, Failure, KeptMission, Mission, MissionState, Order, Paint, PlanError, Refusal, Stroke,
+    Target,
 };
-use crate::space::{Datum, GeoPoint, Point};
+use crate::space::{GeoPoint, Point};
 
 /// Those whose words follow the name are given without them.
-const FAILURES: [(&str, Failure); 13] = [
+const FAILURES: [(&str, Failure); 14] = [
     ("start_outside_map", Failure::Plan(PlanError::StartOutsideMap)),
     ("goal_outside_map", Failure::Plan(PlanError::GoalOutsideMap)),
     ("start_blocked", Failure::Plan(PlanError::StartBlocked)),
     ("goal_blocked", Failure::Plan(PlanError::GoalBlocked)),
     ("no_path", Failure::Plan(PlanError::NoPath)),
     ("way_blocked", Failure::Plan(PlanError::WayBlocked)),
+    ("too_uncertain", Failure::Plan(PlanError::TooUncertain)),
     ("invalid_goal", Failure::InvalidGoal(String::new())),
     ("no_fix", Failure::NoFix(String::new())),
     ("no_datum", Failure::NoDatum),
@@ -82,14 +85,12 @@ pub(crate) fn target_message(target: &Target) -> ros::Waypoint {
 
 fn mission(waypoints: &[ros::Waypoint], first_index: u32, extra_laps: u32) -> Result<Mission, Refusal> {
     let targets = waypoints.iter().map(target).collect::<Result<_, _>>()?;
-    Ok(Mission { targets, first_index: first_index as usize, extra_laps })
+    Ok(Mission { first_index: first_index as usize, extra_laps, ..Mission::through(targets) })
 }
 
 pub(super) fn kept_mission(kept: ros::KeptMission) -> Result<Option<KeptMission>, Refusal> {
     let remainder = mission(&kept.waypoints, kept.waypoint_index, kept.extra_laps)?;
-    let datum = <[f64; 3]>::try_from(&kept.datum[..]).ok().map(|[latitude_deg, longitude_deg, yaw_rad]| {
-        Datum { origin: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad }
-    });
+    let datum = datum(&kept.datum);
     let remainder = (!remainder.targets.is_empty()).then_some(remainder);
     let ros::KeptMission { is_known, paused, route_file, .. } = kept;
     Ok(is_known.then_some(KeptMission { remainder, datum, paused, route_file }))
@@ -97,9 +98,7 @@ pub(super) fn kept_mission(kept: ros::KeptMission) -> Result<Option<KeptMission>
 
 pub(super) fn kept_mission_message(kept: Option<&KeptMission>) -> ros::KeptMission {
     let Some(kept) = kept else { return ros::KeptMission::default() };
-    let Mission { targets, first_index, extra_laps } = kept.remainder.clone().unwrap_or_default();
-    let datum =
-        kept.datum.map(|Datum { origin, yaw_rad }| vec![origin.latitude_deg, origin.longitude_deg, yaw_rad]);
+    let Mission { targets, first_index, extra_laps, .. } = kept.remainder.clone().unwrap_or_default();
     ros::KeptMission {
         is_known: true,
         route_file: kept.route_file.clone(),
@@ -107,13 +106,23 @@ pub(super) fn kept_mission_message(kept: Option<&KeptMission>) -> ros::KeptMissi
         waypoint_index: first_index as u32,
         extra_laps,
         paused: kept.paused,
-        datum: datum.unwrap_or_default(),
+        datum: datum_message(kept.datum),
     }
 }
 
 pub(super) fn order(message: &ros::Order) -> Result<Order, Refusal> {
     Ok(match message.kind.as_str() {
-        "start" => Order::Start(mission(&message.waypoints, message.first_index, message.extra_laps)?),
+        "start" => Order::Start(Mission {
+            zones: zone_list(&message.zones)?,
+            ..mission(&message.waypoints, message.first_index, message.extra_laps)?
+        }),
+        "set_zones" => Order::SetZones(message.source.clone(), zone_list(&message.zones)?),
+        "set_speed" => Order::SetSpeed(speed_limit(message.speed_mps)?),
+        "paint" => Order::Paint(Stroke {
+            paint: Paint::named(&message.paint).map_err(|cause| format!("`paint` {cause}"))?,
+            points: message.points.iter().map(point).collect::<Result<_, _>>()?,
+            radius_m: radius_m(message.radius_m)?,
+        }),
         "pause" => Order::Pause,
         "resume" => Order::Resume,
         "cancel" => Order::Cancel,
@@ -127,12 +136,27 @@ pub(super) fn order(message: &ros::Order) -> Result<Order, Refusal> {
 pub(super) fn order_message(id: u64, order: &Order) -> ros::Order {
     let plain = |kind: &str| ros::Order { id, kind: kind.to_owned(), ..Default::default() };
     match order {
-        Order::Start(Mission { targets, first_index, extra_laps }) => ros::Order {
+        Order::Start(Mission { targets, first_index, extra_laps, zones }) => ros::Order {
+            zones: zones.iter().map(zone_message).collect(),
             waypoints: targets.iter().map(target_message).collect(),
             first_index: *first_index as u32,
             extra_laps: *extra_laps,
             ..plain("start")
         },
+        Order::SetZones(source, zones) => ros::Order {
+            source: source.clone(),
+            zones: zones.iter().map(zone_message).collect(),
+            ..plain("set_zones")
+        },
+        Order::Paint(Stroke { paint, points, radius_m }) => ros::Order {
+            paint: paint.name().to_owned(),
+            points: points.iter().copied().map(point_message).collect(),
+            radius_m: *radius_m,
+            ..plain("paint")
+        },
+        Order::SetSpeed(speed_mps) => {
+            ros::Order { speed_mps: speed_mps.unwrap_or_default(), ..plain("set_speed") }
+        }
         Order::Pause => plain("pause"),
         Order::Resume => plain("resume"),
         Order::Cancel => plain("cancel"),

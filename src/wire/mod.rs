@@ -6,6 +6,7 @@ mod drivers;
 mod geometry;
 mod missions;
 mod read;
+mod restrictions;
 mod sensors;
 mod write;
 
@@ -17,5 +18,6 @@ pub(crate) use checks::Checks;
 pub(crate) use drivers::{Drivers, Ranging, Reading};
 pub(crate) use geometry::{pose_message, rotation, yaw_message};
 pub(crate) use missions::{failure_name, target};
+pub(crate) use restrictions::{restrictions, restrictions_message, zones, zones_message};
 pub(crate) use sensors::truth;
 pub(crate) use write::{path_message, write};

@@ -1,7 +1,7 @@
 //! Reads the messages that no sensor sends, and refuses malformed ones.
 
-use super::geometry::{isometry, point, require, rotation, twist};
-use super::missions;
+use super::geometry::{isometry, point, radius_m, require, rotation, twist};
+use super::{missions, restrictions};
 use crate::interfaces::{self as ros, Wire};
 use crate::msg::*;
 use crate::neuro::{Spike, SpikeTrain};
@@ -34,6 +34,7 @@ pub(super) fn read(
             Message::MappedObstacles(mapped.points.iter().map(point).collect::<Result<_, _>>()?)
         }
         (Topic::OperatorStop, Wire::Bool(flag)) => Message::OperatorStop(flag.data),
+        (Topic::RetreatCause, Wire::Text(cause)) => Message::RetreatCause(cause.data),
         (_, Wire::Text(cause)) => Message::BaseFault(cause.data),
         (_, Wire::OccupancyGrid(grid)) => {
             let raster = raster(in_map(&grid.header, &grid.info.origin)?, grid)?;
@@ -63,10 +64,17 @@ pub(super) fn read(
         }),
         (Topic::Mission, Wire::KeptMission(kept)) => Message::Mission(missions::kept_mission(kept)?),
         (_, Wire::KeptMission(kept)) => Message::MissionBackup(missions::kept_mission(kept)?),
-        (_, Wire::Restrictions(ros::Restrictions { emergency_stop, operator_stop, required_sensors })) => {
-            let is_backup = topic == Topic::RestrictionsBackup;
-            let kind = if is_backup { Message::RestrictionsBackup } else { Message::Restrictions };
-            kind(Restrictions { emergency_stop, operator_stop, required_sensors })
+        (Topic::Restrictions, Wire::Restrictions(held)) => {
+            Message::Restrictions(restrictions::restrictions(held)?)
+        }
+        (_, Wire::Restrictions(held)) => Message::RestrictionsBackup(restrictions::restrictions(held)?),
+        (Topic::Zones, Wire::Zones(all)) => Message::Zones(restrictions::zones(&all)?),
+        (_, Wire::Zones(all)) => {
+            Message::ZonesBackup(all.is_known.then(|| restrictions::zones(&all)).transpose()?)
+        }
+        (_, Wire::SpeedLimit(ros::SpeedLimit { percentage, speed_limit, .. })) => {
+            let value = restrictions::speed_limit(speed_limit)?.unwrap_or_default();
+            Message::SpeedLimit(SpeedLimit { value, is_percentage: percentage })
         }
         (_, Wire::LegPlan(plan)) => Message::Plan(LegPlan { leg_id: plan.leg_id, path: leg_path(&plan)? }),
         (_, Wire::Path(ros::Path { poses, .. })) => {
@@ -93,7 +101,7 @@ pub(super) fn read(
             Message::Decision(Decision { command: twist(&command)?, controller, reason })
         }
         (_, Wire::Twist(command) | Wire::TwistStamped(ros::TwistStamped { twist: command, .. })) => {
-            Message::Command(twist(&command)?)
+            (if topic == Topic::Manual { Message::Manual } else { Message::Command })(twist(&command)?)
         }
         (_, Wire::Vibration(ros::Vibration { vibration_mps2, shock, .. })) => {
             Message::Vibration(Vibration { vibration_mps2, shock: spike_train(shock)? })
@@ -131,6 +139,7 @@ pub(super) fn read(
 fn raster(origin: Pose, grid: ros::OccupancyGrid) -> Result<Raster, Refusal> {
     let (ros::MapMetaData { width, height, resolution, .. }, count) = (grid.info, grid.data.len());
     require((1e-3..=1e3).contains(&resolution), &format!("its cells measure {resolution} m"))?;
+    crate::formats::check_map_size(width as usize, height as usize)?;
     let values = Grid::from_values(width as usize, height as usize, grid.data)
         .ok_or_else(|| format!("it has {count} values for {width} by {height} cells"))?;
     Ok(Raster { values, placement: Placement { origin, cell_size_m: resolution.into() } })
@@ -203,10 +212,6 @@ fn sensor_status(
 ) -> Result<SensorStatus, Refusal> {
     let state = SensorState::named(&state).map_err(|cause| format!("`state` {cause}"))?;
     Ok(SensorStatus { topic, state, reason })
-}
-
-fn radius_m(given_m: f64) -> Result<f64, Refusal> {
-    require((0.0..=100.0).contains(&given_m), "its radius is not from 0 to 100 m").map(|()| given_m)
 }
 
 fn cost_sample(kind: &str, value: f64, position: Point, given_radius_m: f64) -> Result<CostSample, Refusal> {

@@ -55,7 +55,19 @@ fn what_one_behaviour_writes_another_reads_unchanged() {
     };
     let targets =
         vec![Target::Map { point: goal, yaw_rad: None }, Target::Earth { place: earth, yaw_rad: Some(1.0) }];
-    let mission = Mission { targets, first_index: 1, extra_laps: 2 };
+    let mission = Mission { targets, first_index: 1, extra_laps: 2, zones: Vec::new() };
+    let rings =
+        [3.0, 1.0].map(|radius_m| crate::space::Area::circle(goal, radius_m, true).rings()[0].clone());
+    let zones = vec![
+        Zone::of(
+            ZoneKind::KeepIn,
+            Some(crate::space::Datum::at(earth)),
+            crate::space::Area::new(rings.to_vec()),
+        )
+        .from("a"),
+    ];
+    let held =
+        Restrictions { pauses: [(Pause::Manual, 7)].into(), speed_mps: Some(0.3), ..Default::default() };
     let raster = Raster {
         values: Grid::filled(3, 2, 7),
         placement: Placement { origin: Pose::new(1.0, 2.0, 0.0), cell_size_m: 0.5 },
@@ -71,11 +83,21 @@ fn what_one_behaviour_writes_another_reads_unchanged() {
             order: Order::SetContext(CostContext::Fastest),
             outcome: Err("no".into()),
         }),
-        Message::Mission(Some(KeptMission { remainder: Some(mission), paused: true, ..Default::default() })),
+        Message::Mission(Some(KeptMission {
+            remainder: Some(mission.clone()),
+            paused: true,
+            ..Default::default()
+        })),
         Message::Reflex(Reflex::Dvs, ReflexRequest::Halt("blind".into())),
         Message::Paint(Stroke { paint: Paint::Forbidden, points: vec![goal], radius_m: 0.5 }),
         Message::Diagnostics(vec![("/node".into(), Health::error("hot").with("degrees", 90))]),
         Message::Map(raster),
+        Message::Order(5, Order::Start(Mission { zones: zones.clone(), ..mission })),
+        Message::Order(6, Order::Paint(Stroke { paint: Paint::Clear, points: vec![goal; 2], radius_m: 1.0 })),
+        Message::ZonesBackup(Some(Zones { zones, revision: 3, loss_id: Some(9), ..Default::default() })),
+        Message::ZonesBackup(None),
+        Message::Restrictions(held),
+        Message::Manual(crate::space::Twist::new(0.1, 0.2)),
     ];
     let failures = [
         Failure::Plan(PlanError::StartBlocked),
@@ -92,6 +114,15 @@ fn what_one_behaviour_writes_another_reads_unchanged() {
         let wire = write(NOW, &sent, channel, &rig.0.settings).remove(0);
         assert_eq!(format!("{:?}", rig.read(channel, wire).unwrap()), format!("{sent:?}"));
     }
+}
+
+#[test]
+fn a_map_over_the_size_limit_is_refused_on_the_topic() {
+    let mut rig = Rig::new();
+    let channel = &channels(Topic::Map, &rig.0.settings)[0];
+    let info = ros::MapMetaData { width: 10_001, height: 10_000, resolution: 1.0, ..Default::default() };
+    let grid = ros::OccupancyGrid { header: ros::Header::new(NOW, "map"), info, data: vec![0; 100_010_000] };
+    assert!(rig.read(channel, grid).unwrap_err().to_string().contains("over the limit of 100 million"));
 }
 
 #[test]

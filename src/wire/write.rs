@@ -5,6 +5,7 @@ use super::geometry::{
     odometry_message, point_message, pose_message, transform_message, twist_message, yaw_message,
 };
 use super::missions::{failure_name, kept_mission_message, order_message, target_message};
+use super::restrictions::{restrictions_message, zones_message};
 use crate::config::RosSettings;
 use crate::interfaces::{self as ros, Header, Interface, Wire};
 use crate::msg::*;
@@ -29,7 +30,7 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             points: points.iter().copied().map(point_message).collect(),
         }
         .into(),
-        Message::BaseFault(cause) => ros::Text { data: cause.clone() }.into(),
+        Message::BaseFault(cause) | Message::RetreatCause(cause) => ros::Text { data: cause.clone() }.into(),
         Message::Map(raster) | Message::Layer(_, raster) => raster_message(in_map(), raster).into(),
         Message::Goal(Target::Map { point, yaw_rad }) => {
             let orientation = yaw_rad.map(yaw_message).unwrap_or_default();
@@ -68,8 +69,12 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
         Message::MissionStatus(status) => mission_status_message(in_map(), status).into(),
         Message::Mission(kept) | Message::MissionBackup(kept) => kept_mission_message(kept.as_ref()).into(),
         Message::Restrictions(restrictions) | Message::RestrictionsBackup(restrictions) => {
-            let Restrictions { emergency_stop, operator_stop, required_sensors } = restrictions.clone();
-            ros::Restrictions { emergency_stop, operator_stop, required_sensors }.into()
+            restrictions_message(restrictions).into()
+        }
+        Message::Zones(zones) => zones_message(zones).into(),
+        Message::ZonesBackup(zones) => zones.as_ref().map(zones_message).unwrap_or_default().into(),
+        &Message::SpeedLimit(SpeedLimit { value, is_percentage }) => {
+            ros::SpeedLimit { header: unplaced(), percentage: is_percentage, speed_limit: value }.into()
         }
         Message::Plan(plan) if channel.kind == ros::Path::KIND => {
             path_message(in_map(), plan.path.as_ref().ok()).into()
@@ -107,8 +112,10 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             let (controller, command) = (controller.name().to_owned(), twist_message(*command));
             ros::ControlStatus { header: on_base(), controller, reason: reason.clone(), command }.into()
         }
-        Message::Command(twist) if channel.kind == ros::Twist::KIND => twist_message(*twist).into(),
-        Message::Command(twist) => {
+        Message::Command(twist) | Message::Manual(twist) if channel.kind == ros::Twist::KIND => {
+            twist_message(*twist).into()
+        }
+        Message::Command(twist) | Message::Manual(twist) => {
             ros::TwistStamped { header: on_base(), twist: twist_message(*twist) }.into()
         }
         &Message::Vibration(Vibration { vibration_mps2, ref shock }) => {

@@ -8,6 +8,7 @@ mod bags;
 mod common;
 mod declination;
 mod events;
+mod fences;
 mod imu_logs;
 mod missions;
 mod moving_ai;
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
         bags::TESTS,
         declination::TESTS,
         events::TESTS,
+        fences::TESTS,
         imu_logs::TESTS,
         missions::TESTS,
         moving_ai::TESTS,

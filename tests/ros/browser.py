@@ -44,17 +44,51 @@ class Browser:
         self._ask("/goog/cdp/execute", {"cmd": "Emulation.setDeviceMetricsOverride", "params": size})
         self._ask("/url", {"url": link})
 
+    def run(self, script: str, *arguments: object) -> Any:
+        return self._ask("/execute/sync", {"script": script, "args": arguments})
+
     def text(self, element_id: str) -> str:
-        script = "return document.getElementById(arguments[0]).textContent"
-        return str(self._ask("/execute/sync", {"script": script, "args": [element_id]}))
+        return str(self.run("return document.getElementById(arguments[0]).textContent", element_id))
 
-    def press(self, selector: str, offset_px: tuple[int, int] = (0, 0)) -> None:
+    def reload(self) -> None:
+        self._ask("/refresh", {})
+
+    def block(self, *patterns: str) -> None:
+        """Requests for these addresses fail, until the next call."""
+        self._ask("/goog/cdp/execute", {"cmd": "Network.enable", "params": {}})
+        self._ask("/goog/cdp/execute", {"cmd": "Network.setBlockedURLs", "params": {"urls": patterns}})
+
+    def key(self, key: str, is_down: bool) -> None:
+        action = {"type": "keyDown" if is_down else "keyUp", "value": key}
+        self._ask("/actions", {"actions": [{"type": "key", "id": "keys", "actions": [action]}]})
+
+    def tap_with_two_fingers(self, selector: str) -> None:
+        def finger(x_px: int) -> object:
+            move = {"type": "pointerMove", "origin": self._find(selector), "x": x_px, "y": 0}
+            touch = [{"type": "pointerDown", "button": 0}, {"type": "pause", "duration": 80}]
+            actions = [move, *touch, {"type": "pointerUp", "button": 0}]
+            return {
+                "type": "pointer",
+                "id": f"at {x_px}",
+                "parameters": {"pointerType": "touch"},
+                "actions": actions,
+            }
+
+        self._ask("/actions", {"actions": [finger(-15), finger(15)]})
+
+    def drag(self, selector: str, from_px: tuple[int, int], to_px: tuple[int, int]) -> None:
+        self.press(selector, from_px)
+        self._act({"type": "pointerMove", "origin": self._find(selector), "x": to_px[0], "y": to_px[1]})
+        self.lift()
+
+    def press(self, selector: str, offset_px: tuple[int, int] = (0, 0), button: int = 0) -> None:
         """Puts a finger down, by default in the element's middle."""
+        self.run("document.querySelector(arguments[0]).scrollIntoView({block: 'end'})", selector)
         move = {"type": "pointerMove", "origin": self._find(selector), "x": offset_px[0], "y": offset_px[1]}
-        self._act(move, {"type": "pointerDown", "button": 0})
+        self._act(move, {"type": "pointerDown", "button": button})
 
-    def lift(self) -> None:
-        self._act({"type": "pointerUp", "button": 0})
+    def lift(self, button: int = 0) -> None:
+        self._act({"type": "pointerUp", "button": button})
 
     def tap(self, selector: str, offset_px: tuple[int, int] = (0, 0)) -> None:
         self.press(selector, offset_px)

@@ -1,6 +1,7 @@
 """A user of the stack that shares no code with it: plain rclpy."""
 
 import math
+import secrets
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from spikenav.msg import ControlStatus, MissionStatus, Waypoint
+from spikenav.msg import ControlStatus, MissionStatus, Order, OrderResult, Waypoint
 from spikenav.srv import FollowRoute
 from std_srvs.srv import SetBool
 from tf2_msgs.msg import TFMessage
@@ -105,6 +106,15 @@ class Client:
         caller = self.node.create_client(service, name)
         self.wait_until(caller.service_is_ready, f"the service {name}")
         return self._answer(caller.call_async(service.Request(**fields)), name)
+
+    def order(self, **fields: object) -> Message:
+        """Repeats an order until it is answered."""
+        order = Order(id=secrets.randbits(63), **fields)
+        results = self.record("order_results", OrderResult, LATCHED)
+        repeats = self.repeat("orders", order)
+        self.wait_until(lambda: any(result.order.id == order.id for result in results), "the order's result")
+        repeats.cancel()
+        return next(result for result in results if result.order.id == order.id)
 
     def send_goal(self, name: str, action: Any, **fields: object) -> Goal:
         if name not in self._actions:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import pytest
 import rclpy
 
+from browser import Browser
 from client import Client
 from stack import Stack
 
@@ -35,3 +36,10 @@ def client(stack: Stack) -> Iterator[Client]:
     user = Client(stack.namespace)
     yield user
     user.close()
+
+
+@pytest.fixture(scope="module")
+def browser() -> Iterator[Browser]:
+    chromium = Browser()
+    yield chromium
+    chromium.close()

@@ -3,7 +3,7 @@
 
 use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
-use spikenav::msg::{Message, Mission, Order, Reflex, ReflexRequest, Target};
+use spikenav::msg::{Message, Mission, Order, Paint, Reflex, ReflexRequest, Stroke, Target};
 use spikenav::sim::{Scenario, Sensor};
 use spikenav::space::{Point, Twist};
 use spikenav::{Graph, Simulation};
@@ -36,6 +36,7 @@ fn main() -> Result<()> {
         }
         let (pose, twist) = simulation.truth();
         (state["time_s"], state["x_m"]) = (simulation.now().seconds().into(), pose.position.x.into());
+        state["y_m"] = pose.position.y.into();
         state["motion"] = json!([twist.speed_mps, twist.turn_radps]);
         println!("{state}");
     }
@@ -49,12 +50,20 @@ fn act(simulation: &mut Simulation, (verb, name, value): (String, String, Value)
     match (verb.as_str(), name.as_str()) {
         ("kill", _) => simulation.kill(&name)?,
         ("restart", _) => simulation.restart(&name)?,
+        ("stall", _) if flag => simulation.stall(&name)?,
+        ("stall", _) => simulation.bring_back(&name)?,
+        ("order", "forbid") => {
+            let stroke =
+                Stroke { paint: Paint::Forbidden, points: vec![Point::new(number, 0.0)], radius_m: 2.0 };
+            simulation.send(Message::Order(0, Order::Paint(stroke)))
+        }
+        ("send", "cmd_vel_teleop") => simulation.send(Message::Manual(Twist::new(number, 0.0))),
         ("order", "drive") => simulation.send(Message::Order(0, Order::Start(Mission::through(vec![goal])))),
         ("order", "pause") => {
             simulation.send(Message::Order(0, if flag { Order::Pause } else { Order::Resume }))
         }
         ("order", "cancel") => simulation.send(Message::Order(0, Order::Cancel)),
-        ("send", "emergency_stop") => simulation.send(Message::EmergencyStop(flag)),
+        ("send", "emergency_stop" | "emergency_stop again") => simulation.send(Message::EmergencyStop(flag)),
         ("send", "operator_stop") => simulation.send(Message::OperatorStop(flag)),
         ("send", "retreat") => simulation.send(Message::Reflex(Reflex::Retreat, request)),
         ("send", "dvs_reflex") => simulation.send(Message::Reflex(Reflex::Dvs, request)),

@@ -11,7 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from spikenav.msg import KeptMission, Reflex, Restrictions, Waypoint
+from geometry_msgs.msg import Point, Twist
+from spikenav.msg import KeptMission, Reflex, Restrictions, Waypoint, Zones
 from spikenav.srv import FollowRoute
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool, Trigger
@@ -29,6 +30,7 @@ class State:
 
     time_s: float = 0.0
     x_m: float = 0.0
+    y_m: float = 0.0
     motion: tuple[float, ...] = (0.0, 0.0)
     command: tuple[float, ...] = (0.0, 0.0)
     controller: str = ""
@@ -47,11 +49,11 @@ class Robot(ABC):
 
     @abstractmethod
     def order(self, name: str, value: object = None) -> None:
-        """`drive` to an x, `pause` or not, or `cancel`."""
+        """`drive` to an x, `forbid` the 2 m round an x, `pause` or not, or `cancel`."""
 
     @abstractmethod
     def hold(self, topic: str, value: object) -> None:
-        """Repeats a stop's flag or a reflex's speed, until the value is None."""
+        """Repeats a flag or a speed, until the value is None. A word after the topic is another sender."""
 
     @abstractmethod
     def enable(self, sensor: str, is_working: bool) -> None: ...
@@ -61,6 +63,9 @@ class Robot(ABC):
 
     @abstractmethod
     def restart(self, node: str) -> None: ...
+
+    @abstractmethod
+    def stall(self, node: str, is_stalled: bool) -> None: ...
 
     def replace(self, node: str) -> None:
         self.kill(node)
@@ -111,7 +116,11 @@ class Nodes(Robot):
         return self._state()
 
     def order(self, name: str, value: object = None) -> None:
-        if name == "drive":
+        if name == "forbid":
+            copies = self.client.record("zones_backup", Zones, LATCHED)
+            answer = self.client.order(kind="paint", paint="forbidden", points=[Point(x=value)], radius_m=2.0)
+            self.client.wait_until(lambda: copies and copies[-1].zones, "the guard's copy")
+        elif name == "drive":
             answer = self.client.call("follow_route", FollowRoute, waypoints=[Waypoint(x_m=value)])
         elif name == "pause":
             answer = self.client.call("pause", SetBool, data=value)
@@ -126,11 +135,14 @@ class Nodes(Robot):
             self.client.node.destroy_publisher(publisher)
         if value is None:
             return
-        message = Bool(data=value) if isinstance(value, bool) else Reflex(active=True)
-        if not isinstance(value, bool):
-            message.twist.linear.x = value
+        if isinstance(value, bool):
+            message = Bool(data=value)
+        else:
+            twist = Twist()
+            twist.linear.x = value
+            message = twist if topic == "cmd_vel_teleop" else Reflex(active=True, twist=twist)
         qos = LATCHED if topic == "operator_stop" else RELIABLE
-        publisher = self.client.node.create_publisher(type(message), topic, qos)
+        publisher = self.client.node.create_publisher(type(message), topic.split()[0], qos)
         timer = self.client.node.create_timer(0.01, lambda: publisher.publish(message))
         self._held[topic] = timer, publisher
 
@@ -145,6 +157,9 @@ class Nodes(Robot):
         self._copies.get(node, []).clear()
         self.stack.restart(node)
 
+    def stall(self, node: str, is_stalled: bool) -> None:
+        self.stack.processes[node].send_signal(signal.SIGSTOP if is_stalled else signal.SIGCONT)
+
     def replace(self, node: str) -> None:
         super().replace(node)
         self._wait_for_copies()
@@ -155,12 +170,20 @@ class Nodes(Robot):
             if node in self.stack.processes:
                 self.client.wait_until(lambda kept=copies: kept and kept[-1].waypoints, f"the {node}'s copy")  # type: ignore[misc]
         own, copy = self._restrictions
-        self.client.wait_until(lambda: own and own[-1:] == copy[-1:], "the copy of the restrictions")
+
+        def is_copied() -> bool:
+            fields = Restrictions.get_fields_and_field_types().keys() - {"lifted"}
+            return bool(own and copy) and all(
+                getattr(own[-1], name) == getattr(copy[-1], name) for name in fields
+            )
+
+        self.client.wait_until(is_copied, "the copy of the restrictions")
 
     def _state(self) -> State:
         truth, state = self.client.truth[-1], State()
         state.time_s = truth.header.stamp.sec + truth.header.stamp.nanosec / 1e9
         state.x_m, state.motion = truth.pose.pose.position.x, _velocity(truth.twist.twist)
+        state.y_m = truth.pose.pose.position.y
         for status in self.client.control[-1:]:
             state.controller, state.reason = status.controller, status.reason
             state.command = _velocity(status.command)
@@ -217,6 +240,9 @@ class Lockstep(Robot):
 
     def restart(self, node: str) -> None:
         self._actions.append(("restart", node, None))
+
+    def stall(self, node: str, is_stalled: bool) -> None:
+        self._actions.append(("stall", node, is_stalled))
 
     def _tick(self) -> State:
         assert self._process

@@ -4,7 +4,6 @@ import json
 import signal
 import socket
 import subprocess
-from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
@@ -16,13 +15,6 @@ from client import Client
 from stack import DATUM_DEG, OPEN_GROUND, Stack
 
 TOKEN = "0123456789abcdef"
-
-
-@pytest.fixture(scope="module")
-def browser() -> Iterator[Browser]:
-    chromium = Browser()
-    yield chromium
-    chromium.close()
 
 
 def serve(stack: Stack, client: Client, memory: Path) -> str:
@@ -103,7 +95,7 @@ def test_a_route_file_the_context_and_paint_reach_the_nodes(
     browser.choose_file("#file", markup)
     wait_for_text(client, browser, "notice", "<img src=x>.csv: ")
     browser.choose_file("#file", route)
-    wait_for_text(client, browser, "notice", "Press Auto")
+    wait_for_text(client, browser, "summary", "Press Auto")
     browser.tap("#auto")
     client.wait_for_mission("arrived")
 

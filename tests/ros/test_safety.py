@@ -10,7 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from sensor_msgs.msg import Imu, LaserScan, NavSatFix, Range
 from std_msgs.msg import Bool
 
-from client import Client, pose_at, transform
+from client import LATCHED, RELIABLE, Client, pose_at, transform
 from stack import OPEN_GROUND, Stack
 
 
@@ -20,11 +20,11 @@ def test_an_emergency_stop_holds_even_across_a_restart(
 ) -> None:
     stack.simulate({**OPEN_GROUND, "navigator.stuck_after_s": 1e4})
     client.drive_off()
-    pressing = (client.latch if is_latched else client.repeat)("emergency_stop", Bool(data=True))
+    button = client.node.create_publisher(Bool, "emergency_stop", LATCHED if is_latched else RELIABLE)
+    pressing = client.node.create_timer(0.02, lambda: button.publish(Bool(data=True)))
     client.wait_for_controller("emergency_stop")
     client.wait_for_mission("paused")
-    if pressing:
-        pressing.cancel()
+    pressing.cancel()
     stopped_at = client.wait_for_standstill()
 
     stack.stop("arbiter", signal.SIGTERM)
@@ -33,7 +33,7 @@ def test_an_emergency_stop_holds_even_across_a_restart(
     client.wait_for_controller("emergency_stop")
     assert client.wait_for_standstill().position.x == pytest.approx(stopped_at.position.x, abs=0.1)
 
-    client.repeat("emergency_stop", Bool(data=False))
+    client.node.create_timer(0.02, lambda: button.publish(Bool(data=False)))
     client.wait_for_motion()
 
 

@@ -182,3 +182,60 @@ def test_a_mission_that_cannot_be_done_fails_by_name(start: Start, tmp_path: Pat
     robot = start(map="split.csv", start=[1.5, 1.5], goals=[[2.5, 1.5]])
     robot.order("drive", 500.0)
     assert robot.wait_for_mission("failed").mission_reason == "goal outside the map"
+
+
+def test_one_senders_false_does_not_release_anothers_stop(start: Start) -> None:
+    robot = start()
+    robot.drive_off()
+    robot.hold("emergency_stop", True)
+    robot.wait_for_controller("emergency_stop")
+    robot.hold("emergency_stop again", False)
+    assert_stays(robot, robot.wait_for_standstill().x_m)
+    robot.hold("emergency_stop", False)
+    robot.wait_for_motion()
+
+
+def test_a_navigator_that_has_stalled_for_long_comes_back_paused(start: Start) -> None:
+    robot = start({"navigator.patience_s": 12.0})
+    robot.drive_off()
+    robot.stall("navigator", True)
+    stopped = robot.wait_for_standstill()
+    robot.let_pass(14)
+    robot.stall("navigator", False)
+    robot.wait_for_controller("paused", "too long")
+    assert_stays(robot, stopped.x_m)
+    robot.order("pause", False)
+    robot.wait_for_motion()
+
+
+def test_driving_by_hand_times_out_and_leaves_the_mission_paused(start: Start) -> None:
+    robot = start()
+    robot.drive_off()
+    robot.order("pause", True)
+    robot.wait_for_standstill()
+    robot.hold("cmd_vel_teleop", 0.7)
+    robot.wait_for_motion()
+    robot.order("pause", False)
+    robot.let_pass(1)
+    robot.wait_for_controller("manual")
+    robot.hold("cmd_vel_teleop", None)
+    robot.wait_for_controller("paused", "by hand")
+    assert_stays(robot, robot.wait_for_standstill().x_m)
+    robot.order("pause", False)
+    robot.wait_for_motion()
+
+
+def test_paint_outlasts_the_planner_and_holds_against_a_reflex(start: Start) -> None:
+    robot = start()
+    robot.drive_off()
+    robot.order("pause", True)
+    edge_m = robot.wait_for_standstill().x_m + 6
+    robot.order("forbid", edge_m + 2)
+    robot.let_pass(1)
+    robot.replace("wavefront_planner")
+    robot.hold("custom_reflex", 1.0)
+    robot.order("pause", False)
+    robot.wait_for_controller("custom_reflex", "stopped by the guard: a fence")
+    assert edge_m - 1.2 < robot.let_pass(2).x_m < edge_m
+    robot.hold("custom_reflex", None)
+    assert abs(robot.wait_until(lambda state: state.x_m > edge_m + 2, "the way round").y_m) > 2

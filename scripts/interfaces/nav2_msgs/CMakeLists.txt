@@ -7,12 +7,14 @@ find_package(builtin_interfaces REQUIRED)
 find_package(geographic_msgs REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(nav_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/MissedWaypoint.msg
+  msg/SpeedLimit.msg
   action/ComputePathToPose.action
   action/FollowGPSWaypoints.action
   action/NavigateToPose.action
-  DEPENDENCIES builtin_interfaces geographic_msgs geometry_msgs nav_msgs)
+  DEPENDENCIES builtin_interfaces geographic_msgs geometry_msgs nav_msgs std_msgs)
 
 ament_package()

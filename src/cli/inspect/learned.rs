@@ -1,9 +1,11 @@
 //! The summary of what the robot has learned.
 
 use super::place::Place;
+use super::zones::ZoneSummary;
 use crate::fear::CueWeights;
 use crate::formats::{MEMORY_VERSION, Memory};
-use crate::msg::CostKind;
+use crate::msg::{CostKind, Paint};
+use crate::order_files::OrderFiles;
 use serde::Serialize;
 use std::fmt;
 
@@ -24,10 +26,29 @@ pub(super) struct MemorySummary {
     slip: KindSummary,
     fear: KindSummary,
     weights: CueWeights,
+    /// In cells.
+    painted_costly: usize,
+    painted_forbidden: usize,
+    /// From the folder beside the file.
+    zones: ZoneSummary,
+    holds: Vec<&'static str>,
 }
 
 impl MemorySummary {
-    pub fn of(Memory { map, ground, weights }: Memory) -> Self {
+    pub fn of(Memory { map, ground, weights }: Memory, file: &std::path::Path) -> Self {
+        let mut orders = OrderFiles::beside(file);
+        let [stops, pauses] = orders.load_restrictions();
+        let named = [
+            (stops.emergency_stop, "emergency_stop"),
+            (stops.safety_stop, "safety_stop"),
+            (stops.operator_stop, "operator_stop"),
+        ];
+        let is_paused = !(stops.pauses.is_empty() && pauses.pauses.is_empty());
+        let holds = named
+            .into_iter()
+            .chain([(is_paused, "pause")])
+            .filter_map(|(is_set, name)| is_set.then_some(name));
+        let painted = |paint| ground.iter().flat_map(|ground| ground.painted_as(paint)).count();
         let cells = || ground.iter().flat_map(|ground| ground.cells.values());
         let summary = |kind: CostKind| {
             let means = || cells().filter_map(|cell| cell[kind as usize].mean());
@@ -43,6 +64,10 @@ impl MemorySummary {
             slip: summary(CostKind::Slip),
             fear: summary(CostKind::Fear),
             weights,
+            painted_costly: painted(Paint::Costly),
+            painted_forbidden: painted(Paint::Forbidden),
+            zones: ZoneSummary::of(&orders.load_zones().unwrap_or_default().zones),
+            holds: holds.collect(),
         }
     }
 }
@@ -57,6 +82,15 @@ impl fmt::Display for MemorySummary {
             let max = kind.max.map_or(String::new(), |max| format!(", up to {max:.2}"));
             writeln!(out, "  {name:<10} {} cells{max}", kind.cells)?;
         }
+        writeln!(
+            out,
+            "  painted    {} cells costly, {} forbidden",
+            self.painted_costly, self.painted_forbidden
+        )?;
+        if !self.holds.is_empty() {
+            writeln!(out, "  held by    {}", self.holds.join(", "))?;
+        }
+        write!(out, "{}", self.zones)?;
         writeln!(out, "Cues with a weight, as a share of its bound: {}", self.weights.len())?;
         self.weights.iter().try_for_each(|(cue, weight)| {
             writeln!(out, "  {:<14} {weight:.3}", cue.escape_debug().to_string())

@@ -3,12 +3,13 @@
 mod bag;
 mod learned;
 mod place;
+mod zones;
 
 use super::shared::print;
 use crate::config::{self, Config, shipped};
 use crate::formats::events::{self, Recording, Survey};
 use crate::formats::{self, Bag, Kind, SdfWorld, Waypoint};
-use crate::msg::Target;
+use crate::msg::{Target, Zone};
 use crate::sim::{Scenario, ScenarioRequest};
 use crate::space::{Body, CostMap, Outline};
 use anyhow::{anyhow, ensure};
@@ -22,6 +23,7 @@ use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use zones::ZoneSummary;
 
 /// Text for people lists no more waypoints than this.
 const MAX_LISTED: usize = 50;
@@ -40,6 +42,9 @@ pub(super) struct Args {
     /// The event camera's topic, in a bag that has several
     #[arg(long)]
     topic: Option<String>,
+    /// Read it as `fence.file` would
+    #[arg(long)]
+    fence: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -48,6 +53,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
     let file = find(&args.file)?;
     let summary = match Bag::open(&file)? {
+        None if args.fence => Summary::Fence { zones: fence(&file)? },
         Some(bag) => summarize_bag(bag, args.topic.as_deref())?,
         None => match Recording::open(&file, None)? {
             Some(recording) => Summary::Events { survey: recording.survey()?, topics: None },
@@ -70,7 +76,11 @@ fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
     let text = shipped::read(file)?;
     Ok(match formats::kind_of_text(&text, file)? {
         Kind::Map => Summary::Map(MapSummary::of(&config::read_map(file)?)),
-        Kind::Route => Summary::Route(RouteSummary::of(&formats::read_route(file)?)),
+        // A file with no waypoints may still be a fence.
+        Kind::Route => match formats::read_route(file) {
+            Ok(route) => Summary::Route(RouteSummary::of(&route, &formats::zones_of_route(&text, file)?)),
+            Err(error) => Summary::Fence { zones: fence(file).map_err(|_| error)? },
+        },
         Kind::Graph => {
             let graph = formats::read_graph(file, None, None)?;
             Summary::Graph { places: graph.names.len(), edges: graph.edges.len() }
@@ -78,13 +88,19 @@ fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
         Kind::World => Summary::World(WorldSummary::of(formats::parse_world(&text, file)?)),
         Kind::Scenario => Summary::Scenario(ScenarioSummary::read(file)?),
         Kind::Parameters => Summary::Parameters(ChangedSettings::read(file)?),
-        Kind::Memory => Summary::Memory(MemorySummary::of(formats::read_memory(file)?)),
+        Kind::Memory => Summary::Memory(MemorySummary::of(formats::read_memory(file)?, file)),
         Kind::Dictionary => Summary::Dictionary { atoms: formats::read_dictionary(file)?.to_atoms().len() },
         Kind::ImuLog => {
             let log = formats::read_imu_log(file)?;
             Summary::Imu { samples: log.samples.len(), duration_s: log.duration_s() }
         }
     })
+}
+
+fn fence(file: &Path) -> Result<ZoneSummary, formats::Error> {
+    let zones: Vec<Zone> =
+        formats::read_fence(file)?.into_iter().map(|zone| zone.from(Zone::SETTINGS[0])).collect();
+    Ok(ZoneSummary::of(&zones))
 }
 
 fn describe_events(survey: &Survey, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -114,6 +130,9 @@ fn find(name: &Path) -> anyhow::Result<PathBuf> {
 enum Summary {
     Map(MapSummary),
     Route(RouteSummary),
+    Fence {
+        zones: ZoneSummary,
+    },
     Graph {
         places: usize,
         edges: usize,
@@ -146,6 +165,7 @@ impl fmt::Display for Summary {
         match self {
             Self::Map(map) => map.fmt(out),
             Self::Route(route) => route.fmt(out),
+            Self::Fence { zones } => zones.fmt(out),
             Self::Graph { places, edges } => {
                 writeln!(out, "Graph: {places} places and {edges} directed edges")
             }
@@ -234,15 +254,17 @@ struct RouteSummary {
     length_m: f64,
     longest_leg_m: f64,
     waypoints: Vec<Place>,
+    zones: ZoneSummary,
 }
 
 impl RouteSummary {
-    fn of(route: &[Waypoint]) -> Self {
+    fn of(route: &[Waypoint], zones: &[Zone]) -> Self {
         let legs_m: Vec<f64> = route.windows(2).map(|leg| leg[0].place.distance_m(leg[1].place)).collect();
         Self {
             length_m: legs_m.iter().fold(0.0, |sum_m, leg_m| sum_m + leg_m),
             longest_leg_m: legs_m.into_iter().fold(0.0, f64::max),
             waypoints: route.iter().map(|point| Place::new(point.place, point.yaw_rad)).collect(),
+            zones: ZoneSummary::of(zones),
         }
     }
 }
@@ -259,7 +281,8 @@ impl fmt::Display for RouteSummary {
                 writeln!(out, "Route of {count} waypoints, {length} long; the longest leg is {longest}")?;
             }
         }
-        list(out, &self.waypoints)
+        list(out, &self.waypoints)?;
+        self.zones.fmt(out)
     }
 }
 

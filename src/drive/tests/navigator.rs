@@ -52,7 +52,12 @@ impl Rig {
 
 #[test]
 fn laps_are_driven_in_order_from_the_first_index() {
-    let mission = Mission { targets: vec![at(1.0), at(2.0), at(3.0)], first_index: 1, extra_laps: 1 };
+    let mission = Mission {
+        targets: vec![at(1.0), at(2.0), at(3.0)],
+        first_index: 1,
+        extra_laps: 1,
+        zones: Vec::new(),
+    };
     let mut rig = Rig::new(NavigatorSettings::default(), mission);
     assert_eq!([(); 5].map(|()| rig.answer(Ok(true))), [2.0, 3.0, 1.0, 2.0, 3.0]);
     assert_eq!((rig.wait(1), rig.state()), (None, &MissionState::Arrived));
@@ -127,7 +132,8 @@ fn a_goal_stays_on_the_earth_when_the_datum_moves() {
 
 #[test]
 fn a_patrol_goes_on_past_a_waypoint_that_is_blocked_on_every_lap() {
-    let mission = Mission { targets: vec![at(1.0), at(2.0)], first_index: 0, extra_laps: 4 };
+    let mission =
+        Mission { targets: vec![at(1.0), at(2.0)], first_index: 0, extra_laps: 4, zones: Vec::new() };
     let mut rig = Rig::new(NavigatorSettings { skip_unreachable: true, ..Default::default() }, mission);
     for _ in 0..5 {
         assert_eq!([rig.answer(Err(PlanError::NoPath)), rig.answer(Ok(true))], [1.0, 2.0]);

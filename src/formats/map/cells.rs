@@ -6,7 +6,7 @@ use std::path::Path;
 
 const MAX_CELLS: usize = 100_000_000;
 
-pub(super) fn check_size(width: usize, height: usize) -> Result<(), String> {
+pub(crate) fn check_size(width: usize, height: usize) -> Result<(), String> {
     match width.saturating_mul(height) {
         0 => Err("the map has no cells".to_owned()),
         1..=MAX_CELLS => Ok(()),

@@ -6,6 +6,7 @@ mod image;
 mod map_server;
 mod moving_ai;
 
+pub(crate) use cells::check_size as check_map_size;
 pub(super) use cost_grid::is_grid_of_numbers;
 pub(crate) use cost_grid::parse_cost_grid;
 pub(super) use map_server::is_description;

@@ -6,6 +6,7 @@
 use super::file::{Memory, read_memory};
 use crate::formats::error::{Error, unreadable};
 use crate::formats::output::write_atomically;
+use crate::plan::Ground;
 use crate::space::CostMap;
 use std::fs::File;
 use std::io::ErrorKind;
@@ -66,6 +67,10 @@ pub(crate) struct Store {
     site: Site,
     /// Why each file before the one in use was passed over.
     refusals: Vec<Error>,
+    /// The ground of the first file that was passed over only because of its site, for its paint.
+    pub foreign_ground: Option<Ground>,
+    /// A damaged file has had forbidden paint.
+    pub has_lost_paint: bool,
 }
 
 impl Store {
@@ -74,7 +79,13 @@ impl Store {
         if file.is_dir() {
             return Err(Error::new(file, "this is a folder, not a file"));
         }
-        let mut store = Self { file: file.to_owned(), site, refusals: Vec::new() };
+        let mut store = Self {
+            file: file.to_owned(),
+            site,
+            refusals: Vec::new(),
+            foreign_ground: None,
+            has_lost_paint: false,
+        };
         std::fs::create_dir_all(store.folder()).map_err(|cause| Error::new(store.folder(), cause))?;
         let memory = store.read()?;
         let next = store.candidate(store.refusals.len() + 1);
@@ -114,8 +125,13 @@ impl Store {
                 // This may pass, and is no fault of what the file holds.
                 Err(cause) => return Err(Error::new(&file, unreadable(cause))),
             };
+            self.has_lost_paint |= read.is_err()
+                && std::fs::read(&file)
+                    .is_ok_and(|bytes| String::from_utf8_lossy(&bytes).contains("\"forbidden\""));
             match read.and_then(|memory| {
-                self.site.objection(&memory).map_or(Ok(memory), |why| Err(Error::new(&file, why)))
+                let Some(why) = self.site.objection(&memory) else { return Ok(memory) };
+                self.foreign_ground = self.foreign_ground.take().or(memory.ground);
+                Err(Error::new(&file, why))
             }) {
                 Ok(memory) => {
                     self.warning()

@@ -3,6 +3,7 @@
 use crate::formats::error::Error;
 use crate::formats::json;
 use crate::formats::memory::{Memory, parse_memory};
+use crate::interfaces::Zones;
 use crate::msg::{Mission, Target};
 use crate::settings::Value;
 use crate::space::{CostMap, GeoPoint, Grid, Placement, Point, Pose};
@@ -25,6 +26,8 @@ pub(crate) struct Preamble {
     pub settings: BTreeMap<String, Value>,
     pub map: Option<Arc<CostMap>>,
     pub memory: Memory,
+    /// Those of the settings, and those that were kept.
+    pub zones: Option<Zones>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +42,8 @@ struct Stored {
     map: Option<StoredMap>,
     /// The text of a memory file.
     memory: String,
+    #[serde(default)]
+    zones: Option<Zones>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,16 +67,17 @@ impl Preamble {
             settings: self.settings.clone(),
             map: self.map.as_deref().map(StoredMap::of),
             memory: self.memory.to_json(),
+            zones: self.zones.clone(),
         };
         serde_json::to_string(&stored).expect("its keys are text")
     }
 
     pub fn parse(text: &str, bag: &Path) -> Result<Self, Error> {
-        let Stored { name, seed, has_simulated_clock, settings, map, memory, .. } =
+        let Stored { name, seed, has_simulated_clock, settings, map, memory, zones, .. } =
             json::parse_own(text, bag, FORMAT, VERSION)?;
         let map = map.map(|map| map.unpack().ok_or_else(|| Error::new(bag, "the recorded map is damaged")));
         let (map, memory) = (map.transpose()?.map(Arc::new), parse_memory(&memory, bag)?);
-        Ok(Self { name, seed, has_simulated_clock, settings, map, memory })
+        Ok(Self { name, seed, has_simulated_clock, settings, map, memory, zones })
     }
 }
 

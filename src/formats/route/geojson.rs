@@ -17,19 +17,24 @@ struct Layers {
     outlines: Vec<Waypoint>,
 }
 
-pub(super) fn is_geojson(root: &Value) -> bool {
+pub(in crate::formats) fn is_geojson(root: &Value) -> bool {
     let object = root.get(0).unwrap_or(root);
     ["features", "geometry", "geometries"].iter().any(|key| object.get(key).is_some())
         || (object["type"].is_string() && object["coordinates"].is_array())
 }
 
-pub(super) fn read(root: &Value, file: &Path) -> Result<Vec<Waypoint>, Error> {
+pub(in crate::formats) fn check_crs(root: &Value, file: &Path) -> Result<(), Error> {
     if let Some(system) = root["crs"]["properties"]["name"].as_str()
         && !DEGREE_SYSTEMS.iter().any(|known| system.to_uppercase().ends_with(known))
     {
         let cause = format!("the coordinates are in {}: export them in WGS 84 (EPSG:4326)", quoted(system));
         return Err(Error::new(file, cause));
     }
+    Ok(())
+}
+
+pub(super) fn read(root: &Value, file: &Path) -> Result<Vec<Waypoint>, Error> {
+    check_crs(root, file)?;
     let mut layers = Layers::default();
     gather(root, &mut layers).map_err(|cause| Error::new(file, cause))?;
     Ok(first_layer([("lines", layers.lines), ("points", layers.points), ("polygons", layers.outlines)], file))

@@ -3,6 +3,7 @@
 use super::waypoint::{Waypoint, first_layer};
 use crate::formats::error::{Error, quoted};
 use crate::formats::xml;
+use crate::space::GeoPoint;
 use roxmltree::Node;
 use std::path::Path;
 
@@ -27,23 +28,31 @@ pub(super) fn read(root: Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
             () if is_in("LinearRing") => &mut outlines,
             () => &mut paths,
         };
-        for tuple in tuples(&xml::text_of(node), is_track_point) {
-            let numbers: Vec<Option<f64>> =
-                tuple.split_terminator(',').map(|number| number.parse().ok()).collect();
-            let ([Some(longitude), Some(latitude)] | [Some(longitude), Some(latitude), Some(_)]) =
-                numbers[..]
-            else {
-                let cause = format!("{} is not longitude,latitude,altitude", quoted(&tuple));
-                return Err(xml::refusal(file, node, cause));
-            };
-            layer.push(Waypoint::at(latitude, longitude));
-        }
+        layer.extend(places(node, file)?.into_iter().map(|place| Waypoint { place, yaw_rad: None }));
     }
     let route = first_layer([("paths", paths), ("placemarks", points), ("polygons", outlines)], file);
     if route.is_empty() && root.descendants().any(|node| xml::is_named(node, "NetworkLink")) {
         return Err(Error::new(file, "the file only links to a map elsewhere: export the data itself"));
     }
     Ok(route)
+}
+
+/// What a `coordinates` element holds, or a track's `coord`.
+pub(in crate::formats) fn places(node: Node, file: &Path) -> Result<Vec<GeoPoint>, Error> {
+    let place = |tuple: String| {
+        let numbers: Vec<Option<f64>> =
+            tuple.split_terminator(',').map(|number| number.parse().ok()).collect();
+        let ([Some(longitude), Some(latitude)] | [Some(longitude), Some(latitude), Some(_)]) = numbers[..]
+        else {
+            return Err(xml::refusal(
+                file,
+                node,
+                format!("{} is not longitude,latitude,altitude", quoted(&tuple)),
+            ));
+        };
+        Ok(GeoPoint::new(latitude, longitude))
+    };
+    tuples(&xml::text_of(node), xml::is_named(node, "coord")).into_iter().map(place).collect()
 }
 
 /// The tuples of `text`, each as numbers joined by commas.

@@ -13,7 +13,8 @@ mod waypoint_yaml;
 
 pub(super) use angle::{Angle, Axis};
 pub(super) use columns::{is_route_table, names_coordinates};
-pub(super) use kml::is_root as is_kml_root;
+pub(super) use geojson::{check_crs, is_geojson};
+pub(super) use kml::{is_root as is_kml_root, places as kml_places};
 pub(crate) use waypoint::Waypoint;
 pub(super) use waypoint_yaml::is_waypoint_yaml;
 
@@ -21,7 +22,6 @@ use super::error::Error;
 use super::syntax::{Syntax, syntax_of};
 use super::text::read_text;
 use super::{json, xml, yaml};
-use crate::msg::Target;
 use crate::space::GeoPoint;
 use std::path::Path;
 use waypoint::MAX_WAYPOINTS;
@@ -33,13 +33,7 @@ pub(crate) fn read_route(path: &Path) -> Result<Vec<Waypoint>, Error> {
     parse_route(&read_text(path)?, path)
 }
 
-/// The same, from a file that was sent.
-pub(crate) fn parse_route_bytes(bytes: Vec<u8>) -> Result<Vec<Waypoint>, Error> {
-    let file = Path::new("the file");
-    parse_route(&super::text::decode(bytes).map_err(|cause| Error::new(file, cause))?, file)
-}
-
-fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
+pub(super) fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
     let waypoints = match syntax_of(text) {
         Syntax::Xml { root } if root.eq_ignore_ascii_case("gpx") => {
             xml::with_root(text, file, |root| gpx::read(root, file))
@@ -96,10 +90,4 @@ fn check(waypoints: &[Waypoint]) -> Result<(), String> {
             "waypoint {number} is not on the earth, at latitude {latitude_deg}, longitude {longitude_deg}: {hint}"
         )
     })
-}
-
-/// A route's waypoints, as a mission has them.
-pub(crate) fn read_targets(file: &Path) -> Result<Vec<Target>, Error> {
-    let waypoints = read_route(file)?.into_iter();
-    Ok(waypoints.map(|waypoint| Target::Earth { place: waypoint.place, yaw_rad: waypoint.yaw_rad }).collect())
 }

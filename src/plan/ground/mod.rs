@@ -8,12 +8,13 @@
 //! first D is a guess from its neighbours, which may improve later, so the share of D that comes
 //! from samples is kept apart from the share (1 − δ)ⁿ that is still the guess.
 
+mod paint;
 mod surcharges;
 
 #[cfg(test)]
 mod tests;
 
-use crate::msg::{CostContext, CostKind, CostSample, Paint, Stroke};
+use crate::msg::{CostContext, CostKind, CostSample, Paint};
 use crate::settings::settings;
 use crate::space::{Datum, Placement, Point, Pose};
 use std::collections::BTreeMap;
@@ -37,8 +38,11 @@ settings! {
     }
 }
 
-/// Some 200 km of new track. After that only the known cells go on learning.
+/// Some 200 km of new track. After that the least useful are forgotten.
 pub(crate) const MOST_LEARNED_CELLS: usize = 500_000;
+const FORGOTTEN_AT_ONCE: usize = MOST_LEARNED_CELLS / 20;
+/// A cell this far from the robot is half as useful.
+const NEIGHBOURHOOD_M: f64 = 500.0;
 /// A sample covers no more cells than this each way.
 const GREATEST_RADIUS_CELLS: f64 = 200.0;
 /// A smaller change of fear is not worth a new plan.
@@ -90,13 +94,15 @@ pub(crate) struct Experience {
     ground: Ground,
     placement: Placement,
     samples: u64,
+    /// How many cells have had to make room since the start.
+    pub forgotten: usize,
 }
 
 impl Experience {
     pub fn new(settings: &LearningSettings, remembered: Option<Ground>) -> Self {
         let ground = remembered.unwrap_or(Ground { cell_size_m: settings.cell_size_m, ..Ground::default() });
         let placement = Placement { origin: Pose::default(), cell_size_m: ground.cell_size_m };
-        Self { settings: settings.clone(), ground, placement, samples: 0 }
+        Self { settings: settings.clone(), ground, placement, samples: 0, forgotten: 0 }
     }
 
     pub fn ground(&self) -> &Ground {
@@ -136,7 +142,7 @@ impl Experience {
         self.samples += u64::from(rate > 0.0);
         for key in self.cells_under(sample.position, sample.radius_m).filter(|_| rate > 0.0) {
             if self.ground.cells.len() >= MOST_LEARNED_CELLS && !self.ground.cells.contains_key(&key) {
-                continue;
+                self.forget_least_useful(sample.position);
             }
             let cell = self.ground.cells.entry(key).or_default();
             let fear_before = cell[CostKind::Fear as usize].sampled;
@@ -150,19 +156,21 @@ impl Experience {
         is_alarming
     }
 
-    /// Marks ground as costly or forbidden for the operator. Learning never changes that.
-    pub(super) fn paint(&mut self, Stroke { paint, points, radius_m }: &Stroke) {
-        self.samples += 1;
-        for point in points {
-            for key in self.cells_under(*point, *radius_m) {
-                let painted = &mut self.ground.painted;
-                if *paint == Paint::Clear {
-                    painted.remove(&key);
-                } else if painted.len() < MOST_LEARNED_CELLS {
-                    painted.insert(key, *paint);
-                }
-            }
-        }
+    /// Makes room, by forgetting the cells that tell least: those that cost least, and lie farthest from `position`.
+    fn forget_least_useful(&mut self, position: Point) {
+        let usefulness = |(key, [roughness, slip, fear]): (&(i32, i32), &[Learned; 3])| {
+            let cost = 1.5 * roughness.sampled + 4.0 * slip.sampled + 20.0 * fear.sampled;
+            let away_m = self.centre(*key).distance_m(position);
+            (f64::from(0.05 + cost) / (1.0 + away_m / NEIGHBOURHOOD_M), *key)
+        };
+        let mut ranked: Vec<_> = self.ground.cells.iter().map(usefulness).collect();
+        let (least, ..) = ranked.select_nth_unstable_by(FORGOTTEN_AT_ONCE, |a, b| a.0.total_cmp(&b.0));
+        least.iter().for_each(|(_, key)| _ = self.ground.cells.remove(key));
+        self.forgotten += FORGOTTEN_AT_ONCE;
+    }
+
+    fn centre(&self, (column, row): (i32, i32)) -> Point {
+        self.placement.point(f64::from(column) + 0.5, f64::from(row) + 0.5)
     }
 
     /// The cell that holds the position, and those whose centres lie in the disc.

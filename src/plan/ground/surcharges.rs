@@ -4,6 +4,7 @@
 
 use super::{Experience, Learned};
 use crate::msg::{CostContext, CostKind, Paint};
+use crate::plan::fences::COSTLY;
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
 use std::ops::Range;
 
@@ -16,8 +17,6 @@ const BEST_SHARE: f64 = 0.05;
 const WARINESS: f32 = 0.5;
 /// Nearby samples weigh as much as that guess once they cover this share of the surrounding ground.
 const THIN_EVIDENCE: f32 = 0.015;
-/// The extra cost per metre of ground that is painted costly, or borders on forbidden ground.
-const PAINTED_COST: f32 = 8.0;
 const MOST_RASTER_SIDE: f64 = 2000.0;
 
 impl CostContext {
@@ -41,7 +40,7 @@ impl Experience {
     /// `prior`, which lies at `on`, with the surcharges added; `None` if all would be zero. They are worked out
     /// for square blocks of its cells.
     pub(in crate::plan) fn added_to(&self, prior: &Grid<f32>, on: Placement) -> Option<Grid<f32>> {
-        if self.ground.is_empty() {
+        if self.ground.cells.is_empty() {
             return None;
         }
         let block_cells = ((self.placement.cell_size_m / on.cell_size_m).round() as usize).max(1);
@@ -64,7 +63,6 @@ impl Experience {
             let penalized = if curiosity > 0.0 { curiosity * visits } else { -curiosity * (1.0 - visits) };
             *sum = ((sum.max(0.0) + fear_cost * fear) / STEP).floor() * STEP + penalized;
         }
-        self.add_paint(on, &mut blocks);
         let cost_of =
             |cell: Cell| prior[cell] + blocks[Cell::new(cell.column / block_cells, cell.row / block_cells)];
         blocks.values().iter().any(|sum| *sum > 0.0).then(|| Grid::from_fn(width, height, cost_of))
@@ -103,18 +101,14 @@ impl Experience {
         }
     }
 
-    fn add_paint(&self, on: Placement, sums: &mut Grid<f32>) {
-        let mut paints = sums.map(|_| 0.0f32);
-        for (&(column, row), paint) in &self.ground.painted {
-            let own_cost = if *paint == Paint::Forbidden { CostMap::IMPASSABLE } else { PAINTED_COST };
-            let beside = (0..9).filter(|_| *paint == Paint::Forbidden).map(|index| {
-                ((column.saturating_add(index % 3 - 1), row.saturating_add(index / 3 - 1)), PAINTED_COST)
-            });
-            for (key, cost) in beside.chain([((column, row), own_cost)]) {
-                self.blocks_under(key, on, sums).for_each(|block| paints[block] = paints[block].max(cost));
-            }
+    /// The planner takes paint as zones. This is for viewers and exports.
+    fn add_paint(&self, CostMap { costs, placement, .. }: &mut CostMap) {
+        let mut paints = costs.map(|_| 0.0f32);
+        for (key, paint) in &self.ground.painted {
+            let cost = if *paint == Paint::Forbidden { CostMap::IMPASSABLE } else { COSTLY };
+            self.blocks_under(*key, *placement, costs).for_each(|cell| paints[cell] = paints[cell].max(cost));
         }
-        sums.values_mut().iter_mut().zip(paints.values()).for_each(|(sum, paint)| *sum += paint);
+        costs.values_mut().iter_mut().zip(paints.values()).for_each(|(cost, paint)| *cost += paint);
     }
 
     /// Visits each learned cell once for every block that it covers.
@@ -140,15 +134,12 @@ impl Experience {
             .flat_map(move |row| columns.clone().map(move |column| Cell::new(column, row)))
     }
 
-    fn centre(&self, (column, row): (i32, i32)) -> Point {
-        self.placement.point(f64::from(column) + 0.5, f64::from(row) + 0.5)
-    }
-
     /// `prior` with the surcharges added; without one, open ground round all that has been learned.
     /// `None` if there is neither a prior nor anything learned.
     pub fn costs_on(&self, prior: Option<&CostMap>) -> Option<CostMap> {
         let mut map = prior.cloned().or_else(|| self.open_ground())?;
         map.costs = self.added_to(&map.costs, map.placement).unwrap_or(map.costs);
+        self.add_paint(&mut map);
         Some(map)
     }
 

@@ -1,5 +1,6 @@
 use super::*;
-use crate::plan::{Planner, tests::planner};
+use crate::msg::{Order, Stroke};
+use crate::plan::{Planner, Zoning, tests::planner};
 use crate::space::{CostMap, GeoPoint};
 
 fn sample(kind: CostKind, value: f64, x: f64, y: f64, radius_m: f64) -> CostSample {
@@ -107,12 +108,30 @@ fn what_was_learned_stays_on_the_earth_when_the_datum_changes() {
 #[test]
 fn paint_turns_the_plan_aside_until_it_is_erased() {
     let mut planner = planner(false);
+    let mut zoning = Zoning::new(&[], &Default::default(), 0, &mut planner);
     let wall: Vec<_> = (-12..=12).map(|step| Point::new(10.0, f64::from(step) / 4.0)).collect();
     let mut detour_m = |paint| {
-        planner.on_stroke(&Stroke { paint, points: wall.clone(), radius_m: 1.0 });
+        zoning
+            .obey(&Order::Paint(Stroke { paint, points: wall.clone(), radius_m: 1.0 }), &mut planner)
+            .unwrap()
+            .unwrap();
+        zoning.take_change(&mut planner);
         swerve_m(&mut planner, 20.0, 0.0)
     };
     assert!(detour_m(Paint::Forbidden) > 4.0);
     assert!(detour_m(Paint::Clear) < 0.5);
     assert!(detour_m(Paint::Costly) > 3.5);
+}
+
+#[test]
+fn a_full_memory_forgets_smooth_ground_far_away_and_goes_on_learning() {
+    let mut learned =
+        experience(&LearningSettings::default(), [sample(CostKind::Fear, 1.0, -900.0, 0.0, 0.0)].into_iter());
+    for step in 0..5 {
+        learned.learn(&sample(CostKind::Roughness, 0.2, f64::from(step) * 300.0, 0.0, 100.0));
+    }
+    let knows =
+        |x| learned.cells_under(Point::new(x, 0.0), 0.0).all(|key| learned.ground.cells.contains_key(&key));
+    assert!(learned.ground.cells.len() <= MOST_LEARNED_CELLS && learned.forgotten > 100_000);
+    assert_eq!([-900.0, 0.0, 1290.0].map(knows), [true, false, true]);
 }

@@ -45,17 +45,26 @@ pub(crate) fn replay(
     }
     // The run took its datum from a fix that may have come before the recording began.
     config.datum().or(datum).into_iter().for_each(|datum| config.set_datum(datum));
-    let recorded_settings = config.values();
+    let (recorded_settings, recorded_fence) = (config.values(), config.fence.clone());
     adjust(&mut config)?;
     let is_unchanged = gaps.is_empty() && config.values() == recorded_settings;
     topics::name_range_sensors(&mut chosen, &config.ros);
 
-    let (mut setup, _) =
-        Setup::load(&config, if preamble.is_some() { &["brightness"] } else { &["brightness", "map"] })?;
+    let (mut setup, _) = Setup::load(
+        &config,
+        if preamble.is_some() { &["brightness"] } else { &["brightness", "map", "fence"] },
+    )?;
     let mut clock = Clock::System;
     let mut name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     if let Some(preamble) = preamble {
         (name, setup.map, setup.memory) = (preamble.name, preamble.map, preamble.memory);
+        let zones = crate::wire::zones(&preamble.zones.unwrap_or_default());
+        setup.orders.zones =
+            zones.map_err(|cause| anyhow!("{}: the recorded fences are damaged: {cause}", file.display()))?;
+        setup.fence = match config.fence == recorded_fence {
+            true => setup.orders.zones.zones.iter().filter(|zone| zone.is_setting()).cloned().collect(),
+            false => config.read_fence()?,
+        };
         setup.seed = preamble.seed.unwrap_or_default();
         clock = match preamble.seed {
             Some(_) => Clock::Lockstep,

@@ -26,7 +26,8 @@ const STALE_ORDER_S: f64 = 1.0;
 const CLOCK_SET_S: f64 = 0.25;
 const MOST_JUMPS: usize = 20;
 /// Where the recording has these, the report shows the robot's own and not the replay's.
-const AS_RECORDED: [Topic; 6] = [
+const AS_RECORDED: [Topic; 7] = [
+    Topic::Zones,
     Topic::Sensors,
     Topic::Plan,
     Topic::Decision,
@@ -170,7 +171,7 @@ impl Player {
     }
 
     fn on_order(&mut self, now: Time, age_s: f64, result: OrderResult) {
-        if age_s < STALE_ORDER_S || matches!(result.order, Order::SetContext(_)) {
+        if age_s < STALE_ORDER_S || matches!(result.order, Order::SetContext(_) | Order::SetSpeed(_)) {
             self.has_had_mission |= matches!(result.order, Order::Start(_));
             self.graph.send(now, Message::Order(result.id, result.order.clone()));
             self.said.push(Message::OrderResult(result));

@@ -1,19 +1,18 @@
 //! One row of the graph as a node.
 
-use super::memory_file::MemoryFile;
 use super::runtime::{self, Exit, Node, Parameters, Ports, Topics, system_time};
+use super::stop_watch::StopWatch;
+use crate::behaviour::Unsaved;
 use crate::config::Config;
 use crate::graph::Row;
 use crate::msg::{Health, Message, Order, Topic};
+use crate::run::MemoryFile;
 use crate::run::running::Running;
 use crate::setup::Setup;
 use crate::wire::{Delivery, channels};
 use anyhow::Result;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
-
-/// Discovery takes a moment, and a pressed emergency stop must be heard before the first command.
-const LISTEN_FIRST: Duration = Duration::from_secs(1);
 
 /// Offers a behaviour's messages also as ROS services and actions.
 pub(super) trait Services: Sized + 'static {
@@ -40,7 +39,8 @@ pub(super) struct BehaviourNode<S> {
     running: Running,
     memory: MemoryFile,
     is_viewer: bool,
-    first_step: Instant,
+    /// In the node that drives the wheels.
+    stops: Option<StopWatch>,
 }
 
 impl<S: Services> BehaviourNode<S> {
@@ -51,11 +51,11 @@ impl<S: Services> BehaviourNode<S> {
     }
 
     fn start(row: &Row, ports: &mut Ports<Self>, config: &Config) -> Result<Self> {
-        let (setup, store) = Setup::load(config, row.settings)?;
+        let (setup, files) = Setup::load(config, row.settings)?;
         let (first_leg_id, full_name) = (system_time().nanos().unsigned_abs(), ports.full_name.clone());
         let running =
             Running::start(row, &Setup { first_leg_id, full_name, may_use_threads: true, ..setup })?;
-        if store.is_none() && row.settings.contains(&"memory") {
+        if files.memory.is_none() && row.settings.contains(&"memory") {
             tracing::info!("memory.file is not set, so what is learned is lost on exit");
         }
         let is_viewer = row.viewer_period_s.is_some();
@@ -72,9 +72,10 @@ impl<S: Services> BehaviourNode<S> {
             Some(period_s) => ports.every_real(period_s, |_, _| ()),
             None => ports.every(1.0 / config.robot.control_rate_hz, |_, _| ()),
         }
-        let first_step = Instant::now() + LISTEN_FIRST * row.publishes.contains(&Topic::Command).into();
-        let memory = MemoryFile::new(store, config.memory.save_every_s);
-        Ok(Self { services: S::open(ports, config)?, running, memory, is_viewer, first_step })
+        let stops =
+            row.publishes.contains(&Topic::Command).then(|| StopWatch::open(&config.ros)).transpose()?;
+        let memory = MemoryFile::new(files, config.memory.save_every_s);
+        Ok(Self { services: S::open(ports, config)?, running, memory, is_viewer, stops })
     }
 
     /// Returns what the behaviour publishes in answer.
@@ -99,11 +100,19 @@ impl<S: Services> BehaviourNode<S> {
 
     fn pass_on(&mut self, topics: &Topics, began: Instant) -> Vec<Message> {
         let (messages, took) = (std::mem::take(&mut self.running.outbox.messages), began.elapsed());
+        // An order is on the disk before it is answered, but no command waits for the disk.
+        let mut unsaved = std::mem::take(&mut self.running.outbox.unsaved);
+        if self.stops.is_none() && !unsaved.orders.is_empty() {
+            self.memory.save(
+                system_time(),
+                Unsaved { orders: std::mem::take(&mut unsaved.orders), memory: Vec::new() },
+            );
+        }
         for message in &messages {
             topics.publish(message);
             self.services.on_message(topics, message, took);
         }
-        self.memory.save(std::mem::take(&mut self.running.outbox.memory));
+        self.memory.save(system_time(), unsaved);
         messages
     }
 }
@@ -112,8 +121,11 @@ impl<S: Services> Node for BehaviourNode<S> {
     fn catch_up(&mut self, topics: &mut Topics) {
         // An operator's Stop must get through also while the simulated clock stands.
         let clock = if self.is_viewer { Some(system_time()) } else { topics.clock() };
+        for message in self.stops.as_mut().map(|stops| stops.poll(clock)).unwrap_or_default() {
+            self.deliver(topics, &message);
+        }
         let began = Instant::now();
-        if let Some(now) = clock.filter(|_| began >= self.first_step) {
+        if let Some(now) = clock.filter(|_| !self.stops.as_ref().is_some_and(StopWatch::is_listening)) {
             self.running.step_if_due(now, topics.for_behaviour().1);
             self.pass_on(topics, began);
         }

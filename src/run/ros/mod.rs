@@ -1,13 +1,13 @@
 //! The ROS 2 runner: one process for each behaviour, and the nodes that drive hardware or serve people.
 
 mod behaviour_node;
-mod memory_file;
 mod nav2;
 mod navigator_services;
 mod nodes;
 mod pictures;
 mod planner_services;
 mod runtime;
+mod stop_watch;
 
 use crate::graph::{Graph, Row};
 use behaviour_node::BehaviourNode;

@@ -18,7 +18,7 @@ pub(super) fn error_code(failure: &Failure) -> u16 {
         Failure::Plan(PlanError::GoalOutsideMap) => 204,
         Failure::Plan(PlanError::StartBlocked) => 205,
         Failure::Plan(PlanError::GoalBlocked) => 206,
-        Failure::Plan(PlanError::NoPath | PlanError::WayBlocked) => 208,
+        Failure::Plan(PlanError::NoPath | PlanError::WayBlocked | PlanError::TooUncertain) => 208,
     }
 }
 

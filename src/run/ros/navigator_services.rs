@@ -166,11 +166,11 @@ fn begin(node: &mut Navigator, topics: &mut Topics, goal: Goal, mission: Result<
 /// Reads the file, if the request names one.
 fn route(FollowRoute::Request { file, waypoints, extra_laps }: &FollowRoute::Request) -> Result<Mission> {
     ensure!(file.is_empty() != waypoints.is_empty(), "give either a file or waypoints");
-    let targets = match file.is_empty() {
-        true => waypoints.iter().map(|waypoint| wire::target(&recast(waypoint))).collect::<Result<_, _>>()?,
-        false => formats::read_targets(file.as_ref())?,
-    };
-    Ok(Mission { extra_laps: *extra_laps, ..Mission::through(targets) })
+    let targets =
+        waypoints.iter().map(|waypoint| wire::target(&recast(waypoint))).collect::<Result<_, _>>()?;
+    let mission =
+        if file.is_empty() { Mission::through(targets) } else { formats::read_mission(file.as_ref())? };
+    Ok(Mission { extra_laps: *extra_laps, ..mission })
 }
 
 fn gps_route(goal: &FollowGPSWaypoints::Goal) -> Result<Mission, Refusal> {
@@ -180,5 +180,9 @@ fn gps_route(goal: &FollowGPSWaypoints::Goal) -> Result<Mission, Refusal> {
             .map(|rotation| Target::Earth { place, yaw_rad: rotation.map(yaw_rad) })
     });
     let targets = targets.collect::<Result<_, _>>()?;
-    Ok(Mission { targets, first_index: goal.goal_index as usize, extra_laps: goal.number_of_loops })
+    Ok(Mission {
+        first_index: goal.goal_index as usize,
+        extra_laps: goal.number_of_loops,
+        ..Mission::through(targets)
+    })
 }

@@ -1,24 +1,23 @@
 //! All that the page shows. Ages are in real time, so that a robot whose clock has stopped looks silent.
 
+use super::orders::{MOST_POINTS, Shape};
+use super::route_check::{self, RouteCheck, Site};
 use super::sensor_panel::{SILENCE, SensorPanel};
+use super::spike_panel::SpikePanel;
 use crate::config::Config;
 use crate::msg::*;
-use crate::neuro::{STEP_S, SpikeTrain};
+use crate::robot::RobotSettings;
 use crate::space::{Cell, Datum, Grid, Path, Point, Raster};
 use serde_json::{Value, json};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 const MOST_LINE_POINTS: usize = 1000;
 /// Larger grids are sent coarser.
 const MOST_SIDE_CELLS: usize = 800;
-const RASTER_SPAN: Duration = Duration::from_secs(10);
-/// Of each train, only so many spikes are kept, evenly picked.
-const MOST_PER_TRAIN: usize = 3;
-const MOST_PER_RASTER: usize = 600;
-const MOST_RASTERS: usize = 20;
+const NOT_KEPT: &str = "Without memory.file, paint and fences end when the robot is switched off.";
 
 pub(super) enum Picture {
     Grid(Raster),
@@ -57,27 +56,34 @@ impl Picture {
     }
 }
 
-#[derive(Clone, Default)]
-struct Spikes {
-    size: usize,
-    fired: VecDeque<(Instant, u32)>,
-}
-
 #[derive(Clone)]
 pub(super) struct Board {
     pub datum: Option<Datum>,
     context: CostContext,
     mission: MissionStatus,
-    pub(super) is_stop_held: bool,
+    /// Tells the page that the dashboard has restarted.
+    boot: u32,
+    started: Instant,
+    is_stop_held: bool,
+    /// When Stop was last pressed.
+    pub stopped_ms: u64,
     /// The arbiter also knows of a Stop from before this dashboard's start.
-    has_arbiter_stopped: bool,
-    size_m: [f64; 2],
+    held: Restrictions,
+    /// The arbiter's copy, so that the page draws only what the guard enforces.
+    zones: Arc<Zones>,
+    /// The last mission's, which stays when that is over.
+    route: Arc<Vec<Target>>,
+    shapes_version: u32,
+    /// By node: what it says of its memory.
+    memory_warnings: BTreeMap<String, String>,
+    pub lateness: Option<String>,
+    robot: RobotSettings,
     estimate: Option<(Instant, Estimate)>,
     decision: Option<(Instant, Decision)>,
     plan: Vec<Point>,
     track: Vec<Point>,
     sensors: SensorPanel,
-    rasters: BTreeMap<String, Spikes>,
+    spikes: SpikePanel,
     pictures: BTreeMap<&'static str, (u64, Arc<Picture>)>,
     notice: (u64, String),
 }
@@ -89,14 +95,22 @@ impl Board {
             context: config.learning.context,
             mission: MissionStatus::default(),
             is_stop_held: false,
-            has_arbiter_stopped: false,
-            size_m: [config.robot.length_m, config.robot.width_m],
+            boot: rand::random(),
+            started: Instant::now(),
+            stopped_ms: 0,
+            held: Restrictions::default(),
+            zones: Arc::default(),
+            route: Arc::default(),
+            shapes_version: rand::random(),
+            memory_warnings: BTreeMap::new(),
+            lateness: None,
+            robot: config.robot.clone(),
             estimate: None,
             decision: None,
             plan: Vec::new(),
             track: Vec::new(),
             sensors: SensorPanel::default(),
-            rasters: BTreeMap::new(),
+            spikes: SpikePanel::default(),
             pictures: BTreeMap::new(),
             notice: (0, String::new()),
         }
@@ -104,8 +118,9 @@ impl Board {
 
     fn on_pose(&mut self, estimate: Option<&Estimate>) {
         self.estimate = estimate.map(|estimate| (Instant::now(), *estimate));
-        let is_new =
-            |point: &Point| self.track.last().is_none_or(|last| last.distance_m(*point) > self.size_m[0]);
+        let is_new = |point: &Point| {
+            self.track.last().is_none_or(|last| last.distance_m(*point) > self.robot.length_m)
+        };
         self.track.extend(estimate.map(|estimate| estimate.pose.position).filter(is_new));
         self.track.drain(..self.track.len().saturating_sub(MOST_LINE_POINTS));
     }
@@ -115,10 +130,21 @@ impl Board {
             Message::Pose(pose) => self.on_pose(pose.as_ref().ok()),
             Message::Decision(decision) => self.decision = Some((Instant::now(), decision.clone())),
             Message::MissionStatus(status) => self.mission.clone_from(status),
-            Message::Restrictions(restrictions) => self.has_arbiter_stopped = restrictions.operator_stop,
+            Message::Restrictions(held) => {
+                // Another page, or a program, has released it.
+                self.is_stop_held &= held.operator_stop || !self.held.operator_stop;
+                self.held.clone_from(held);
+            }
+            Message::ZonesBackup(Some(zones)) => self.reshape().zones = Arc::new(zones.clone()),
+            Message::Mission(Some(KeptMission { remainder: Some(mission), .. }))
+                if mission.targets != *self.route =>
+            {
+                self.reshape().route = Arc::new(mission.targets.clone())
+            }
+            Message::CueWeights(weights) => self.spikes.cues.clone_from(weights),
             Message::Plan(plan) => self.on_plan(plan.path.as_ref().ok()),
-            Message::Datum(datum) => self.datum = Some(*datum),
-            Message::Spikes(train) => self.on_spikes(train),
+            Message::Datum(datum) => self.reshape().datum = Some(*datum),
+            Message::Spikes(train) => self.spikes.on_spikes(self.started.elapsed().as_secs_f64(), train),
             Message::Layer(layer, raster) => {
                 self.put(["costs", "wave", "learned"][*layer as usize], Picture::Grid(raster.clone()))
             }
@@ -127,6 +153,10 @@ impl Board {
                 order: Order::SetContext(context), outcome: Ok(_), ..
             }) => self.context = *context,
             Message::Diagnostics(nodes) => {
+                for (node, health) in nodes {
+                    self.memory_warnings.remove(node);
+                    self.memory_warnings.extend(health.value("memory").map(|words| (node.clone(), words)));
+                }
                 let planners = nodes.iter().filter(|(name, _)| name.ends_with("/wavefront_planner"));
                 let said = planners.flat_map(|(_, health)| &health.values).find(|(key, _)| key == "context");
                 self.context =
@@ -149,21 +179,6 @@ impl Board {
         self.pictures.insert(name, (version, Arc::new(picture)));
     }
 
-    fn on_spikes(&mut self, train: &SpikeTrain) {
-        if train.spikes.is_empty()
-            || (self.rasters.len() >= MOST_RASTERS && !self.rasters.contains_key(&*train.population))
-        {
-            return;
-        }
-        let (raster, now) = (self.rasters.entry(train.population.to_string()).or_default(), Instant::now());
-        raster.size = train.size;
-        for spike in train.spikes.iter().step_by(train.spikes.len().div_ceil(MOST_PER_TRAIN)) {
-            let age = Duration::from_secs_f32(train.steps.saturating_sub(spike.step) as f32 * STEP_S);
-            raster.fired.push_back((now.checked_sub(age).unwrap_or(now), spike.neuron));
-        }
-        raster.fired.drain(..raster.fired.len().saturating_sub(MOST_PER_RASTER));
-    }
-
     /// Tells the operator, once.
     pub fn notify(&mut self, text: impl ToString) {
         self.notice = (self.notice.0 + 1, text.to_string());
@@ -174,7 +189,57 @@ impl Board {
     }
 
     pub(super) fn is_stopped(&self) -> bool {
-        self.is_stop_held || self.has_arbiter_stopped
+        self.is_stop_held || self.held.operator_stop
+    }
+
+    pub(super) fn on_stop(&mut self, is_held: bool) {
+        self.is_stop_held = is_held;
+        if is_held {
+            self.stopped_ms = self.clock_ms();
+        }
+    }
+
+    pub(super) fn clock_ms(&self) -> u64 {
+        self.started.elapsed().as_millis() as u64
+    }
+
+    fn reshape(&mut self) -> &mut Self {
+        self.shapes_version = self.shapes_version.wrapping_add(1);
+        self
+    }
+
+    fn placed_zones(&self) -> impl Iterator<Item = Zone> {
+        self.zones.zones.iter().filter_map(|zone| zone.placed(self.datum))
+    }
+
+    pub(super) fn shapes(&self) -> Value {
+        let route = self.route.iter().take(MOST_POINTS).filter_map(|target| target.in_map(self.datum));
+        json!({
+            "version": self.shapes_version,
+            "zones": self.placed_zones().map(|zone| Shape::of(&zone)).collect::<Vec<_>>(),
+            "route": route.map(|point| [point.x, point.y]).collect::<Vec<_>>(),
+        })
+    }
+
+    /// A route's own `fences` replace those of the last.
+    pub(super) fn check(&self, points: &[Point], mut fences: Vec<Zone>) -> RouteCheck {
+        let has_own = !fences.is_empty();
+        fences.extend(self.placed_zones().filter(|zone| !(has_own && zone.source == Zone::ROUTE)));
+        let map = match self.pictures.get("costs").map(|(_, picture)| &**picture) {
+            Some(Picture::Grid(costs)) if self.zones.has_map => Some(costs),
+            _ => None,
+        };
+        let here = fresh(&self.estimate).map(|estimate| (estimate.pose.position, estimate.position_sigma_m));
+        route_check::check(points, &Site { robot: &self.robot, here, zones: &fences, map })
+    }
+
+    fn warnings(&self) -> Vec<&str> {
+        let is_fleeting = !self.zones.is_kept && self.zones.zones.iter().any(|zone| !zone.is_setting());
+        let mut all: Vec<&str> =
+            self.lateness.iter().chain(self.memory_warnings.values()).map(String::as_str).collect();
+        all.dedup();
+        all.extend(is_fleeting.then_some(NOT_KEPT));
+        all
     }
 
     pub(super) fn state(&self) -> Value {
@@ -188,7 +253,7 @@ impl Board {
             "pose": pose.map(|Estimate { pose, twist, .. }| {
                 json!({"x": pose.position.x, "y": pose.position.y, "yaw": pose.yaw_rad, "speed_mps": twist.speed_mps})
             }),
-            "size_m": self.size_m,
+            "size_m": [self.robot.length_m, self.robot.width_m],
             "north_rad": east_rad + FRAC_PI_2,
             "controller": decision.map_or(Controller::Fault, |decision| decision.controller).name(),
             "reason": decision.map_or("the arbiter is silent", |decision| &decision.reason),
@@ -201,11 +266,12 @@ impl Board {
             "plan": line(&self.plan),
             "track": line(&self.track),
             "sensors": self.sensors.state(),
-            "rasters": self.rasters.iter().map(|(name, Spikes { size, fired })| {
-                let recent = fired.iter().filter(|(time, _)| time.elapsed() < RASTER_SPAN);
-                let spikes: Value = recent.map(|(time, neuron)| json!([rounded(time.elapsed().as_secs_f64()), neuron])).collect();
-                json!({"name": name, "size": size, "spikes": spikes})
-            }).collect::<Value>(),
+            "rasters": self.spikes.state(self.started.elapsed().as_secs_f64()),
+            "boot": self.boot,
+            "clock_ms": self.clock_ms(),
+            "shapes": self.shapes_version,
+            "speed_mps": {"most": self.robot.max_speed_mps, "set": self.held.speed_mps, "limit": self.held.speed_limit_mps},
+            "warnings": self.warnings(),
             "layers": self.pictures.iter().map(|(name, (version, picture))| (*name, picture.describe(*version))).collect::<Value>(),
             "notice": self.notice,
         })

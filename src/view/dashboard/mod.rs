@@ -3,10 +3,13 @@
 mod board;
 mod gate;
 mod http;
+mod order_queue;
 mod orders;
 mod relay;
+mod route_check;
 mod routes;
 mod sensor_panel;
+mod spike_panel;
 #[cfg(test)]
 mod tests;
 
@@ -24,8 +27,8 @@ pub(crate) fn dashboard_row() -> Row {
         .reads(&["dashboard.address", "dashboard.port", "dashboard.host_names", "ros"])
         .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Sensors])
         .hears(&[Pose, Datum, Decision, MissionStatus, Restrictions, Plan, OrderResult, Spikes, Diagnostics])
-        .hears(&[Layer(Costs), Layer(Wave), Layer(Learned)])
-        .publishes(&[Order, OperatorStop, Paint]);
+        .hears(&[Mission, ZonesBackup, CueWeights, Layer(Costs), Layer(Wave), Layer(Learned)])
+        .publishes(&[Order, OperatorStop, Manual]);
     row.viewer_period_s = Some(0.02);
     row
 }

@@ -2,34 +2,31 @@
 
 use super::board::{Board, locked};
 use super::gate::Gate;
+use super::order_queue::{MOST_WAITING, OrderQueue};
 use super::orders::Request;
 use super::{http, routes};
 use crate::behaviour::{Behaviour, Context};
 use crate::config::{Config, DashboardSettings};
-use crate::msg::{Health, Message, Order, Stroke};
-use crate::space::{Schedule, Time};
+use crate::msg::{Health, Message};
+use crate::space::{Time, Twist};
 use anyhow::{Context as _, Result};
-use std::collections::VecDeque;
 use std::net::TcpListener;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
-const MOST_WAITING_REQUESTS: usize = 256;
-/// An order that has not got through by then is dropped: later, nobody would expect it.
-const PATIENCE_S: f64 = 3.0;
-const REPEAT_PERIOD_S: f64 = 0.25;
-/// So that a long stroke does not overflow the planner's queue.
-const POINTS_PER_STEP: usize = 20;
+/// The pad drives no faster, and turns with this share of the robot's greatest rate.
+const PAD_MPS: f64 = 0.5;
+const PAD_TURN_SHARE: f64 = 0.5;
 
 pub(super) struct Relay {
     /// What the operator opens, token included.
     pub link: String,
-    pub requests: Receiver<Request>,
-    board: Arc<Mutex<Board>>,
-    /// Each with its number and when it was given. The first is repeated until it is answered.
-    orders: VecDeque<(u64, Time, Order)>,
-    repeats: Schedule,
-    strokes: VecDeque<Stroke>,
+    /// Each with when it came.
+    pub requests: Receiver<(Instant, Request)>,
+    pub board: Arc<Mutex<Board>>,
+    orders: OrderQueue,
+    full_pad: Twist,
 }
 
 impl Relay {
@@ -40,10 +37,12 @@ impl Relay {
         })?;
         let gate = Gate::new(&config.dashboard, listener.local_addr()?)?;
         let (board, (sender, requests)) =
-            (Arc::new(Mutex::new(Board::new(config))), sync_channel(MOST_WAITING_REQUESTS));
-        let (link, repeats) = (gate.link(), Schedule::every(REPEAT_PERIOD_S));
+            (Arc::new(Mutex::new(Board::new(config))), sync_channel(MOST_WAITING));
+        let full_pad =
+            Twist::new(config.robot.max_speed_mps.min(PAD_MPS), PAD_TURN_SHARE * config.robot.max_turn_radps);
+        let link = gate.link();
         http::serve(listener, routes::router(gate, Arc::clone(&board), sender))?;
-        Ok(Self { link, requests, board, orders: VecDeque::new(), repeats, strokes: VecDeque::new() })
+        Ok(Self { link, requests, board, orders: OrderQueue::default(), full_pad })
     }
 
     /// It says nothing on `operator_stop` until it is told to, so that its own restart releases no Stop.
@@ -51,53 +50,43 @@ impl Relay {
         match request {
             Request::Stop(is_stopped) => {
                 context.publish(Message::OperatorStop(is_stopped));
-                self.orders.clear();
+                self.orders.drop_permissions();
             }
-            Request::Paint(stroke) => {
-                let parts = stroke.points.chunks(POINTS_PER_STEP);
-                self.strokes.extend(parts.map(|points| Stroke { points: points.to_vec(), ..stroke }));
-            }
-            Request::Orders(orders) => {
-                if self.orders.is_empty() {
-                    self.repeats = Schedule::every(REPEAT_PERIOD_S);
-                }
-                self.orders.extend(orders.into_iter().map(|order| (rand::random(), now, order)));
+            Request::Orders(orders) => orders.into_iter().for_each(|order| self.orders.push(now, order)),
+            Request::Drive([ahead, left]) => {
+                context.publish(Message::Manual(Twist::new(
+                    ahead * self.full_pad.speed_mps,
+                    left * self.full_pad.turn_radps,
+                )));
             }
         }
-    }
-
-    fn give_up(&mut self, cause: &str) {
-        self.orders.clear();
-        locked(&self.board).notify(cause);
     }
 }
 
 impl Behaviour for Relay {
     fn on_message(&mut self, _now: Time, message: &Message, _: &mut Context) {
         locked(&self.board).on_message(message);
-        if let Message::OrderResult(result) = message
-            && self.orders.front().is_some_and(|(id, ..)| *id == result.id)
-        {
-            self.orders.pop_front();
-            self.repeats = Schedule::every(REPEAT_PERIOD_S);
-            result.outcome.as_ref().err().into_iter().for_each(|cause| self.give_up(cause));
+        if let Message::OrderResult(result) = message {
+            self.orders.on_result(result);
         }
     }
 
     fn step(&mut self, now: Time, context: &mut Context) {
-        while let Ok(request) = self.requests.try_recv() {
-            self.take(now, request, context);
-        }
-        self.strokes.pop_front().into_iter().for_each(|stroke| context.publish(Message::Paint(stroke)));
-        match self.orders.front() {
-            Some((_, given, _)) if now.seconds_since(*given).abs() > PATIENCE_S => {
-                self.give_up("The navigator or the planner does not answer.")
+        // After a stall, what has waited in the queue is as late as if the network had held it.
+        while let Ok((came, request)) = self.requests.try_recv() {
+            if !request.sets_going() || came.elapsed() < routes::FRESH {
+                self.take(now, request, context);
             }
-            Some((id, _, order)) if self.repeats.take(now) => {
-                context.publish(Message::Order(*id, order.clone()))
-            }
-            _ => {}
         }
+        self.orders.step(now).into_iter().for_each(|(id, order)| context.publish(Message::Order(id, order)));
+        let mut board = locked(&self.board);
+        board.lateness = self.orders.lateness();
+        self.orders.notice.take().into_iter().for_each(|notice| board.notify(notice));
+    }
+
+    /// A Stop or paint that has just come is still passed on.
+    fn stop(&mut self, now: Time, context: &mut Context) {
+        self.step(now, context);
     }
 
     fn health(&self) -> Health {

@@ -3,9 +3,9 @@
 use super::board::{Board, locked};
 use super::gate::{Gate, Refusal};
 use super::http::PATIENCE;
-use super::orders::{MOST_POINTS, Request};
+use super::orders::{Draft, MOST_POINTS, Request, Shape};
 use crate::formats;
-use crate::msg::Order;
+use crate::msg::Target;
 use axum::Router;
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{self, Path, State};
@@ -16,8 +16,11 @@ use axum::routing::{get, post};
 use serde_json::{Value, json};
 use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 const MOST_BODY_BYTES: usize = 2 << 20;
+/// An order that sets the robot going must rest on a state that is no older.
+pub(super) const FRESH: Duration = Duration::from_millis(1500);
 const POLICY: [(&str, &str); 4] = [
     ("content-security-policy", "default-src 'self'; img-src data:; frame-ancestors 'none'"),
     ("x-content-type-options", "nosniff"),
@@ -25,12 +28,15 @@ const POLICY: [(&str, &str); 4] = [
     ("cache-control", "no-store"),
 ];
 const SCRIPT: &str = "text/javascript";
-const PAGE: [(&str, &str, &str); 7] = [
+const PAGE: [(&str, &str, &str); 10] = [
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/style.css", "text/css", include_str!("page/style.css")),
     ("/main.js", SCRIPT, include_str!("page/main.js")),
     ("/link.js", SCRIPT, include_str!("page/link.js")),
     ("/layers.js", SCRIPT, include_str!("page/layers.js")),
+    ("/draft.js", SCRIPT, include_str!("page/draft.js")),
+    ("/drawing.js", SCRIPT, include_str!("page/drawing.js")),
+    ("/holds.js", SCRIPT, include_str!("page/holds.js")),
     ("/map.js", SCRIPT, include_str!("page/map.js")),
     ("/panels.js", SCRIPT, include_str!("page/panels.js")),
 ];
@@ -38,13 +44,17 @@ const PAGE: [(&str, &str, &str); 7] = [
 struct Server {
     gate: Gate,
     board: Arc<Mutex<Board>>,
-    requests: SyncSender<Request>,
+    requests: SyncSender<(Instant, Request)>,
 }
 
 type Shared = State<Arc<Server>>;
 type Answer = Result<Response, Refusal>;
 
-pub(super) fn router(gate: Gate, board: Arc<Mutex<Board>>, requests: SyncSender<Request>) -> Router {
+pub(super) fn router(
+    gate: Gate,
+    board: Arc<Mutex<Board>>,
+    requests: SyncSender<(Instant, Request)>,
+) -> Router {
     let server = Arc::new(Server { gate, board, requests });
     let guard = |check: fn(&Gate, &HeaderMap) -> Result<(), Refusal>| {
         map_request_with_state(
@@ -57,6 +67,8 @@ pub(super) fn router(gate: Gate, board: Arc<Mutex<Board>>, requests: SyncSender<
     let mut router = Router::new()
         .route("/order", post(order))
         .route("/route", post(route))
+        .route("/check", post(check))
+        .route("/shapes", get(shapes))
         .route("/state", get(state))
         .route("/layer/{name}", get(layer))
         .fallback(async || no_such_thing())
@@ -68,40 +80,74 @@ pub(super) fn router(gate: Gate, board: Arc<Mutex<Board>>, requests: SyncSender<
     router.layer(guard(Gate::check_origin)).layer(map_response(add_policy)).with_state(server)
 }
 
-/// Stop is never too frequent. Nothing sets the robot going while it holds.
-async fn order(State(server): Shared, body: Body) -> Answer {
-    let request = Request::parse(&read(body).await?).map_err(|cause| (StatusCode::BAD_REQUEST, cause))?;
-    if request != Request::Stop(true) {
-        server.gate.orders.spend()?;
+/// Stop is never too frequent. Nothing sets the robot going while it holds, or if the network has held it up.
+async fn order(State(server): Shared, headers: HeaderMap, body: Body) -> Answer {
+    let request = Request::parse(&read(body).await?).map_err(bad)?;
+    match request {
+        Request::Stop(true) => {}
+        Request::Drive(_) => server.gate.looks.spend()?,
+        _ => server.gate.orders.spend()?,
     }
     let mut board = locked(&server.board);
-    let is_stop_held = match &request {
-        Request::Stop(is_held) => *is_held,
-        Request::Orders(orders) if orders.contains(&Order::Resume) && board.is_stopped() => {
-            return Err((StatusCode::CONFLICT, "Release Stop first.".to_owned()));
-        }
-        _ => board.is_stop_held,
-    };
+    // When the state was made that the page had as it sent this.
+    let seen_ms = headers.get("seen-ms").and_then(|value| value.to_str().ok()?.parse::<u64>().ok());
+    let usable_ms =
+        board.stopped_ms.max(board.clock_ms().saturating_sub(FRESH.as_millis() as u64))..=board.clock_ms();
+    if request.sets_going() && request != Request::Stop(false) && board.is_stopped() {
+        return Err((StatusCode::CONFLICT, "Release Stop first.".to_owned()));
+    } else if request.sets_going() && seen_ms.is_some_and(|seen_ms| !usable_ms.contains(&seen_ms)) {
+        return Err((StatusCode::CONFLICT, "That came too late, so it was not carried out.".to_owned()));
+    }
+    let stop = if let Request::Stop(is_held) = request { Some(is_held) } else { None };
     let refusal = |_| (StatusCode::SERVICE_UNAVAILABLE, "The robot is not taking orders.".to_owned());
-    server.requests.try_send(request).map_err(refusal)?;
-    board.is_stop_held = is_stop_held;
+    server.requests.try_send((Instant::now(), request)).map_err(refusal)?;
+    stop.into_iter().for_each(|is_held| board.on_stop(is_held));
     Ok(StatusCode::ACCEPTED.into_response())
 }
 
-/// A route file's waypoints in the map frame, for the operator to look at before driving.
+/// A route file's waypoints and fences in the map frame, for the operator to look at before driving.
 async fn route(State(server): Shared, body: Body) -> Answer {
     server.gate.orders.spend()?;
     let (bytes, datum) = (read(body).await?, locked(&server.board).datum);
-    let points = move || -> Result<Value, String> {
-        let waypoints = formats::parse_route_bytes(bytes.to_vec()).map_err(|error| error.to_string())?;
-        let datum = datum.ok_or("the robot has no place on the earth yet")?;
-        if waypoints.len() > MOST_POINTS {
-            return Err(format!("it has over {MOST_POINTS} waypoints: give it to `follow_route` instead"));
+    let draft = move || -> Result<Value, String> {
+        // The page puts the file's name in front.
+        let mission = formats::parse_mission_bytes(bytes.to_vec(), "".as_ref()).map_err(|error| {
+            let cause = error.to_string();
+            format!(
+                "Not loaded as a route: {}",
+                cause.trim_start_matches([',', ':', ' ']).trim_start_matches("not a route: ")
+            )
+        })?;
+        let datum = datum.ok_or("The robot has no place on the earth yet, so the route cannot be placed.")?;
+        if mission.targets.len() > MOST_POINTS {
+            return Err(format!("It has over {MOST_POINTS} waypoints: give it to `follow_route` instead."));
         }
-        let points = waypoints.iter().map(|waypoint| datum.to_map(waypoint.place));
-        Ok(points.map(|point| json!([point.x, point.y])).collect())
+        let points = mission.targets.iter().filter_map(|target: &Target| target.in_map(Some(datum)));
+        let fences = mission.zones.iter().filter_map(|zone| Some(Shape::of(&zone.placed(Some(datum))?)));
+        Ok(
+            json!({"points": points.map(|point| [point.x, point.y]).collect::<Vec<_>>(), "fences": fences.collect::<Vec<_>>()}),
+        )
     };
-    aside(move || points().map(as_json).map_err(|cause| (StatusCode::BAD_REQUEST, cause))).await
+    aside(move || draft().map(as_json).map_err(bad)).await
+}
+
+async fn check(State(server): Shared, body: Body) -> Answer {
+    server.gate.orders.spend()?;
+    let draft: Draft =
+        serde_json::from_slice(&read(body).await?).map_err(|error| bad(format!("Not a route: {error}")))?;
+    let ((points, fences), board) = (draft.parts().map_err(bad)?, locked(&server.board).clone());
+    aside(move || Ok(as_json(json!(board.check(&points, fences))))).await
+}
+
+/// What is too large to come with every state.
+async fn shapes(State(server): Shared) -> Answer {
+    server.gate.looks.spend()?;
+    let board = locked(&server.board).clone();
+    aside(move || Ok(as_json(board.shapes()))).await
+}
+
+fn bad(cause: String) -> Refusal {
+    (StatusCode::BAD_REQUEST, cause)
 }
 
 async fn state(State(server): Shared) -> Answer {
@@ -127,7 +173,7 @@ async fn aside(work: impl FnOnce() -> Answer + Send + 'static) -> Answer {
 /// A body is read only after the token has been checked, so a stranger's never is.
 async fn read(body: Body) -> Result<Bytes, Refusal> {
     if body.size_hint().exact().is_none_or(|length| length > MOST_BODY_BYTES as u64) {
-        let cause = format!("It must say its length, and be {} MiB at most.", MOST_BODY_BYTES >> 20);
+        let cause = format!("The page takes files of up to {} MiB.", MOST_BODY_BYTES >> 20);
         return Err((StatusCode::PAYLOAD_TOO_LARGE, cause));
     }
     let bytes = tokio::time::timeout(PATIENCE, axum::body::to_bytes(body, MOST_BODY_BYTES)).await;

@@ -58,7 +58,10 @@ fn strangers_other_sites_and_bad_orders_are_refused() {
     }
     assert_eq!(rig.dashboard.requests.try_recv().ok(), None);
     assert_eq!(rig.post("/order", &format!("Origin: http://{}\r\n", rig.host), PAUSE).0, 202);
-    assert_eq!(rig.dashboard.requests.try_recv().ok(), Some(Request::Orders(vec![Order::Pause])));
+    assert_eq!(
+        rig.dashboard.requests.try_recv().ok().map(|(_, request)| request),
+        Some(Request::Orders(vec![Order::Pause]))
+    );
 }
 
 #[test]
@@ -75,7 +78,10 @@ fn stop_passes_a_flood_and_a_stalled_browser_and_then_holds() {
     let _stalled: Vec<TcpStream> = (0..6).map(|_| TcpStream::connect(&rig.host).unwrap()).collect();
     assert!((0..200).any(|_| rig.post("/order", "", PAUSE).0 == 429));
     assert_eq!(rig.post("/order", "", STOP).0, 202);
-    assert_eq!(rig.dashboard.requests.try_iter().last(), Some(Request::Stop(true)));
+    assert_eq!(
+        rig.dashboard.requests.try_iter().last().map(|(_, request)| request),
+        Some(Request::Stop(true))
+    );
 
     let rig = Rig::new();
     let auto = r#"{"order":"auto","points":[[1,2]]}"#;
@@ -86,10 +92,22 @@ fn stop_passes_a_flood_and_a_stalled_browser_and_then_holds() {
 }
 
 #[test]
+fn what_would_set_the_robot_going_is_refused_if_the_page_had_not_seen_the_last_stop() {
+    let (rig, release) = (Rig::new(), r#"{"order":"release"}"#);
+    let clock_ms = || super::board::locked(&rig.dashboard.board).clock_ms();
+    while clock_ms() == 0 {}
+    assert_eq!(rig.post("/order", "Seen-Ms: 0\r\n", STOP).0, 202);
+    assert_eq!(rig.post("/order", "Seen-Ms: 0\r\n", release).0, 409);
+    assert_eq!(rig.post("/order", &format!("Seen-Ms: {}\r\n", clock_ms()), release).0, 202);
+    assert_eq!(rig.post("/order", "Seen-Ms: 0\r\n", r#"{"order":"drive","ahead":1,"left":0}"#).0, 409);
+}
+
+#[test]
 fn a_route_file_comes_back_in_the_map_frame_and_moves_nothing() {
     let rig = Rig::new();
-    let points: Vec<[f64; 2]> =
+    let mut draft: serde_json::Value =
         serde_json::from_str(&rig.post("/route", "", "lat;lon\r\n47,001;8\r\n").1).unwrap();
+    let points: Vec<[f64; 2]> = serde_json::from_value(draft["points"].take()).unwrap();
     assert!(points[0][0].abs() + (points[0][1] - 111.2).abs() < 0.1);
     assert_eq!((rig.post("/route", "", "<html/>").0, rig.dashboard.requests.try_recv().ok()), (400, None));
 }

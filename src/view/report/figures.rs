@@ -102,16 +102,16 @@ pub(super) fn header(runs: &Runs) -> String {
 
 pub(super) fn table(runs: &Runs) -> Option<Section> {
     let shown = runs.are_several().then(|| runs.worst_first(MAX_TABLE_ROWS))?;
-    let mut html = String::from("<div class='scrolls'><table><tr><th>Seed</th><th>Result</th>");
+    let mut html = String::from("<div class='scrolls'><table class='runs'><tr><th>Seed</th><th>Result</th>");
     for measure in MEASURES {
         put!(html, "<th>{}</th>", measure.name);
     }
     for record in &shown {
         let (run, class) = (&record.figures, if went_wrong(record) { " class='bad'" } else { "" });
         let result = escaped(run.error.as_deref().unwrap_or("reached"));
-        put!(html, "</tr><tr{class}><td>{}</td><td>{result}</td>", run.seed);
+        put!(html, "</tr><tr{class}><td data-name='Seed'>{}</td><td>{result}</td>", run.seed);
         for measure in MEASURES {
-            put!(html, "<td>{}</td>", measure.text((measure.of)(run)));
+            put!(html, "<td data-name='{}'>{}</td>", measure.name, measure.text((measure.of)(run)));
         }
     }
     Some(Section {

@@ -1,7 +1,8 @@
 //! What the robot felt, saw and learned.
 
-use super::maps::{MAX_LINE_POINTS, extent_of, track};
+use super::maps::{add_track, extent_of};
 use super::runs::{Runs, Section};
+use crate::msg::Zone;
 use crate::record::Record;
 use crate::space::CostMap;
 use crate::view::chart::TimeChart;
@@ -51,19 +52,28 @@ pub(super) fn outcome(runs: &Runs) -> Option<Section> {
 
 pub(super) fn learned_map(runs: &Runs) -> Option<Section> {
     let record = runs.featured;
-    let learned = record.learned.as_ref()?;
-    let highest = learned.values.values().iter().copied().max().filter(|highest| *highest > 0)?;
+    // The planner's picture has the paint too, which was not learned.
+    let mut learned = record.learned.clone()?;
+    for zone in record.zones.iter().filter(|zone| zone.source == Zone::PAINT) {
+        for cell in
+            zone.area.cells_within(learned.placement, [learned.values.width(), learned.values.height()])
+        {
+            learned.values[cell] = 0;
+        }
+    }
+    let highest = learned.values.values().iter().copied().filter(|value| (1..100).contains(value)).max()?;
     let mut drawing = MapDrawing::new("Learned costs at the end", extent_of(record, &[record]));
     drawing.add_grid();
     let more = if highest >= 99 { " or more" } else { "" };
     let label = format!("adds up to {}{more}", trimmed(f64::from(CostMap::cost_of(highest)) - 1.0, 1));
-    drawing.add_shading(&label, learned, highest, style::LEARNED_RAMP);
+    drawing.add_shading(&label, &learned, highest, style::LEARNED_RAMP);
+    record.zones.iter().for_each(|zone| drawing.add_zone(zone));
     let notable = record.bodies.iter().filter(|body| record.notable_ground.contains(&body.name));
     let pen = Pen::solid(style::INK, 1.0);
     for body in notable.take(MAX_BODIES) {
         drawing.add_outline("ground that is truly rough, slippery or shaking", body, pen);
     }
-    drawing.add_line("true track", track(record, MAX_LINE_POINTS), Pen { width_px: 1.5, ..style::PATH });
+    add_track(&mut drawing, record, "true track", Pen { width_px: 1.5, ..style::PATH });
     Some(Section {
         title: runs.title("Learned map"),
         note: "What each metre costs beyond the prior map: felt where the robot drove, guessed beside its tracks, \

@@ -7,12 +7,13 @@ use crate::view::extent::Extent;
 use crate::view::map_drawing::{MapDrawing, Mark};
 use crate::view::style::{self, Pen};
 
-pub(super) const MAX_LINE_POINTS: usize = 5000;
+const MAX_LINE_POINTS: usize = 5000;
 /// For lines of which a drawing has many.
 const MAX_FAINT_LINE_POINTS: usize = 600;
 const MAX_TRACKS: usize = 50;
 const MAX_BODIES: usize = 5000;
 const MAX_NUMBERED_GOALS: usize = 30;
+const MAX_NAMED_TRIPS: usize = 10;
 const MAX_MARKS: usize = 300;
 
 pub(super) fn route(runs: &Runs) -> Option<Section> {
@@ -21,7 +22,10 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
     let mut drawing =
         ground(if record.goals.is_empty() { "Track" } else { "Plan and track" }, record, extent);
     let label = if record.lacks_truth { "track" } else { "true track" };
-    drawing.add_line(label, track(record, MAX_LINE_POINTS), style::TRACK);
+    add_track(&mut drawing, record, label, style::TRACK);
+    for track in record.prop_tracks.iter().take(MAX_MARKS) {
+        drawing.add_line("track of what moves", track.iter().copied(), style::MOVER);
+    }
     drawing.add_line("target", thinned(&record.target_track, MAX_LINE_POINTS).copied(), style::PLAN);
     // A robot that only roams does not steer by where it believes it is.
     let believed = thinned(&record.samples, MAX_LINE_POINTS).filter_map(|sample| sample.believed);
@@ -30,6 +34,10 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
         drawing.add_line("replan", thinned(replan.points(), MAX_FAINT_LINE_POINTS).copied(), style::REPLAN);
     }
     add_mission(&mut drawing, record);
+    for stop in record.turns.iter().filter(|turn| turn.is_stop).take(MAX_MARKS) {
+        let sample = record.samples.get(record.samples.partition_point(|sample| sample.time_s < stop.time_s));
+        sample.into_iter().for_each(|sample| drawing.add_mark("stop", sample.truth.position, Mark::Stop));
+    }
     add_trouble(&mut drawing, &[record]);
 
     let mut note = String::from(if record.lacks_truth {
@@ -66,7 +74,7 @@ pub(super) fn all_tracks(runs: &Runs) -> Option<Section> {
 fn first_wave(record: &Record, costs: &Raster, wave: &Raster, extent: Extent) -> MapDrawing {
     let mut drawing = MapDrawing::new("The first spike wave", extent);
     drawing.add_wave(costs, wave);
-    if let Some(plan) = record.plans.first() {
+    if let Some(plan) = record.plans.iter().find(|plan| plan.length_m() > wave.placement.cell_size_m) {
         drawing.add_line("plan", thinned(plan.points(), MAX_LINE_POINTS).copied(), style::PLAN);
         drawing.add_mark("", plan.points()[0], Mark::Start);
         drawing.add_mark("", plan.end(), Mark::Goal(None));
@@ -93,13 +101,39 @@ fn ground(title: &str, record: &Record, extent: Extent) -> MapDrawing {
         Some(costs) => drawing.add_costs(costs),
         None => drawing.add_grid(),
     }
+    record.zones.iter().for_each(|zone| drawing.add_zone(zone));
     for body in record.bodies.iter().filter(|body| body.solid).take(MAX_BODIES) {
         drawing.add_body("solid body", body, style::BODY);
     }
     drawing
 }
 
-pub(super) fn track(record: &Record, max_points: usize) -> impl Iterator<Item = Point> {
+/// Each trip has its own colour, where the mission is several.
+pub(super) fn add_track(drawing: &mut MapDrawing, record: &Record, label: &str, pen: Pen) {
+    let (starts_s, samples) = (&record.trip_starts_s, &record.samples);
+    if starts_s.len() < 2 {
+        return drawing.add_line(label, track(record, MAX_LINE_POINTS), pen);
+    }
+    let index_of = |trip: usize| {
+        starts_s
+            .get(trip)
+            .map_or(samples.len(), |start_s| samples.partition_point(|sample| sample.time_s < *start_s))
+    };
+    let last = starts_s.len() - 1;
+    for trip in 0..=last {
+        let label = if last < MAX_NAMED_TRIPS || [0, last].contains(&trip) {
+            format!("trip {}", trip + 1)
+        } else {
+            String::new()
+        };
+        let points = thinned(&samples[index_of(trip)..index_of(trip + 1)], MAX_LINE_POINTS / last + 2)
+            .map(|sample| sample.truth.position);
+        let colour = style::Colour::along(style::TRIP_RAMP, trip as f64 / last as f64);
+        drawing.add_line(&label, points, Pen::solid(colour, pen.width_px.min(2.5)));
+    }
+}
+
+fn track(record: &Record, max_points: usize) -> impl Iterator<Item = Point> {
     thinned(&record.samples, max_points).map(|sample| sample.truth.position)
 }
 

@@ -72,6 +72,7 @@ fn colour_of(controller: Controller) -> Colour {
     match controller {
         Controller::EmergencyStop => Colour::hex(0x6b0f0f),
         Controller::Fault => style::ALARM,
+        Controller::Manual => Colour::hex(0x1560d4),
         Controller::Paused => Colour::hex(0x7b8794),
         Controller::Retreat => Colour::hex(0x8b2f8f),
         Controller::DvsReflex => Colour::hex(0xf2b705),

@@ -3,17 +3,21 @@
 
 mod action;
 mod dead_ports;
+mod discovery;
 mod exit;
 mod parameter_services;
 mod parameters;
 mod ports;
 mod replies;
+mod stop_senders;
 mod topics;
 
 pub(super) use action::{ActionServer, Ending, GoalId};
+pub(super) use discovery::{Discovery, Endpoint};
 pub(super) use exit::set_deadline;
 pub(super) use parameters::Parameters;
 pub(super) use ports::{Exit, Node, Ports};
+pub(super) use stop_senders::StopSenders;
 pub(super) use topics::{Topics, recast, system_time, to_r2r};
 
 use crate::settings::Group;

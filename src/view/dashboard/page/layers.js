@@ -14,7 +14,8 @@ const COLOURS = {
     const share = Math.log1p(value / 10) / Math.log(10.8);
     return [255 - 135 * share, 255 - 95 * share, 250 - 190 * share, 255];
   },
-  learned: (value) => (value === 100 ? [214, 31, 31, 210] : [162, 59, 196, Math.min(8 * value, 60 + 1.2 * value)]),
+  // Paint is drawn over it, from the arbiter's own copy.
+  learned: (value) => [201, 138, 61, value === 100 ? 0 : Math.min(8 * value, 60 + 1.2 * value)],
   wave: (value, front) => [30, 175, 215, value < 0 || value > front ? 0 : front - value < 8 ? 220 : value % 10 < 5 ? 70 : 45],
 };
 

@@ -3,7 +3,10 @@
 /**
  * @typedef {[number, number]} Point
  * @typedef {{version: number, origin: [number, number, number], cell_m: number, width: number, height: number}} LayerInfo
- * @typedef {{name: string, size: number, spikes: [number, number][]}} Raster
+ * @typedef {{name: string, height: number, rows: [number, string][]}} Raster
+ * @typedef {{source: string, kind: string, speed_mps: number, rings: Point[][]}} Zone
+ * @typedef {{version: number, zones: Zone[], route: Point[]}} Shapes
+ * @typedef {{length_m: number, problems: [number, string][]}} Check
  * @typedef {object} State
  * @property {{x: number, y: number, yaw: number, speed_mps: number} | null} pose
  * @property {[number, number]} size_m
@@ -19,9 +22,17 @@
  * @property {Raster[]} rasters
  * @property {Record<string, LayerInfo>} layers
  * @property {[number, string]} notice
+ * @property {string[]} warnings
+ * @property {{most: number, set: number | null, limit: number | null}} speed_mps
+ * @property {number} shapes
+ * @property {number} boot
+ * @property {number} clock_ms
  */
 
 const PATIENCE_MS = 1500;
+
+/** The robot's clock in the newest state. By it, the robot refuses an order that the network has held up. */
+let seenMs = 0;
 
 /**
  * Throws the robot's refusal, or why it cannot be reached.
@@ -33,14 +44,25 @@ export async function ask(path, body) {
   const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? "";
   const response = await fetch(path, {
     method: body === undefined ? "GET" : "POST",
-    headers: { Authorization: `Bearer ${token}` },
-    signal: AbortSignal.timeout(path === "state" ? PATIENCE_MS : 4 * PATIENCE_MS),
+    headers: { Authorization: `Bearer ${token}`, "Seen-Ms": String(seenMs) },
+    signal: AbortSignal.timeout(["state", "order"].includes(path) ? PATIENCE_MS : 4 * PATIENCE_MS),
     body,
   }).catch(() => {
     throw new Error("The robot does not answer, and may still be driving.");
   });
   if (!response.ok) throw new Error(await response.text());
   return response;
+}
+
+export async function askState() {
+  const state = /** @type {State} */ (await (await ask("state")).json());
+  seenMs = state.clock_ms;
+  return state;
+}
+
+/** @param {number} durationMs */
+export function pause(durationMs) {
+  return new Promise((resolve) => setTimeout(resolve, durationMs));
 }
 
 /** @param {unknown} error */

@@ -1,26 +1,35 @@
 // Asks the robot for its state several times a second, and passes on the operator's orders.
 
-import { ask, wordsOf } from "./link.js";
+import { Draft } from "./draft.js";
+import { owed, setUpHolds, showStop } from "./holds.js";
+import { ask, askState, pause, wordsOf } from "./link.js";
 import { MapView } from "./map.js";
-import { canvas, element, say, showPanels } from "./panels.js";
+import { canvas, choose, element, isUnderWay, length, say, showPanels, showZones } from "./panels.js";
 
 const POLL_MS = 150;
-const NOTICE_MS = 6000;
-/** A second tap on Stop, in a hurry, must not release it. */
-const RELEASE_MS = 1200;
-const STOP_AGAIN_MS = 300;
+const NOTICE_MS = 8000;
+const CHECK_AFTER_MS = 200;
+/** A slow zone's speed, as a share of the robot's greatest. */
+const SLOW_SHARE = 0.3;
 
 let noticeTimer = 0;
-let releaseTimer = 0;
-let lastNotice = -1;
-let isStopOwed = false;
+let checkTimer = 0;
+let lastNotice = "";
 
 const tool = () => /** @type {HTMLInputElement} */ (element("tools").querySelector(":checked")).value;
-const view = new MapView(
-  canvas("map"),
-  (point) => propose(tool() === "route" ? [...view.pending, point] : [point]),
-  (points, radiusM) => order({ order: "paint", kind: tool(), points, radius_m: radiusM }),
-);
+const route = new Draft(() => {
+  clearTimeout(checkTimer);
+  if (!route.check) checkTimer = setTimeout(checkRoute, CHECK_AFTER_MS);
+  showDraft();
+});
+const fence = new Draft(showDraft);
+const view = new MapView(canvas("map"), {
+  tool,
+  route,
+  fence,
+  onTap,
+  onStroke: (points, radiusM) => order({ order: "paint", kind: tool(), points, radius_m: radiusM }),
+});
 
 /** @param {string} text */
 function notify(text) {
@@ -41,86 +50,143 @@ async function order(content) {
   }
 }
 
-/** A tap alone moves nothing. @param {import("./link.js").Point[]} points */
-function propose(points) {
-  view.pending = points;
-  notify(points.length ? "Press Auto to drive there." : "");
+/** A tap alone moves nothing, and never replaces a route. @param {import("./link.js").Point} point */
+function onTap(point) {
+  if (tool() !== "goal") view.draft.add(point);
+  else if (route.points.length > 1 || route.fences.length) notify("There is a route. Clear it, or add to it with Route.");
+  else route.set([point]);
+}
+
+async function checkRoute() {
+  const { points, fences } = route;
+  if (!points.length) return;
+  try {
+    const check = await (await ask("check", JSON.stringify({ points, fences }))).json();
+    if (points === route.points) route.check = check;
+    showDraft();
+    return /** @type {import("./link.js").Check} */ (check);
+  } catch (error) {
+    notify(wordsOf(error));
+  }
+}
+
+function routeSummary() {
+  const { points, fences, check } = route;
+  if (!points.length) return "No pins.";
+  const what = `${points.length === 1 ? "Goal" : `${points.length} points`}${fences.length ? " with fences" : ""}`;
+  if (!check) return `${what}: checking.`;
+  const count = check.problems.length > 1 ? ` ${check.problems.length} points have a problem.` : "";
+  return `${what}, ${length(check.length_m)}. ${check.problems[0]?.[1] ?? "Press Auto to drive."}${count}`;
+}
+
+function showDraft() {
+  const { draft } = view;
+  const isFence = draft === fence;
+  element("draft").hidden = !(isFence || draft.points.length || draft.canUndo);
+  element("draft").classList.toggle("wrong", Boolean(draft.check?.problems.length));
+  say("summary", isFence ? "Tap the corners, or a circle's centre and rim." : routeSummary());
+  element("done").hidden = !isFence || fence.points.length < 2 || fence.selected >= 0;
+  element("remove").hidden = draft.selected < 0;
+  element("undo").toggleAttribute("disabled", !draft.canUndo);
+  element("clear").toggleAttribute("disabled", !draft.points.length);
   view.draw();
 }
 
-/** Unlike any other order, it is sent again until it gets through. */
-async function stop() {
-  if (isStopOwed) return;
-  isStopOwed = true;
-  while (!(await order({ order: "stop" }))) await pause(STOP_AGAIN_MS);
-  isStopOwed = false;
+async function auto() {
+  const { points, fences } = route;
+  const resume = { order: "auto", points: [] };
+  if (!points.length) return (await order(resume)) && route.forget();
+  if (view.state && isUnderWay(view.state)) {
+    const answer = await choose("A mission is under way, and there are new pins.", ["Go on with the mission", "Drive to the new pins"]);
+    if (answer !== 1) return answer === 0 && order(resume);
+  }
+  const check = await checkRoute();
+  if (!check || points !== route.points) return;
+  const problems = check.problems.slice(0, 3).map(([, words]) => words).join(" ");
+  if (problems && (await choose(`${problems} The route is ${length(check.length_m)} long.`, ["Drive anyway"])) !== 0) return;
+  if (await order({ order: "auto", points, fences })) route.forget();
 }
 
-/** @param {number} durationMs */
-function pause(durationMs) {
-  return new Promise((resolve) => setTimeout(resolve, durationMs));
+async function makeFence() {
+  const speedMps = Number((SLOW_SHARE * (view.state?.speed_mps.most ?? 1)).toFixed(2));
+  const kind = ["keep_out", "keep_in", "slow"][await choose("What does the robot do there?", ["Keep out", "Keep in", `Drive at ${speedMps} m/s`])];
+  if (kind && (await order({ order: "fence", kind, speed_mps: speedMps, rings: [fence.points] }))) fence.forget();
+}
+
+/** @param {string} source @param {string} words */
+async function removeZones(source, words) {
+  if ((await choose(`Remove ${words}?`, ["Remove"])) === 0) order({ order: "remove", source });
 }
 
 /** @param {import("./link.js").State} state */
-function show(state) {
+async function show(state) {
   view.state = state;
   view.layers.forEach((layer) => layer.renew(state.layers[layer.name]).then(() => view.draw()));
   showPanels(state);
-  element("auto").classList.toggle("ready", view.pending.length > 0 || state.mission.state === "paused");
+  element("auto").classList.toggle("ready", route.points.length > 0 || state.controller === "paused");
   element("auto").toggleAttribute("disabled", state.is_stopped);
-  element("stop").classList.toggle("held", state.is_stopped);
-  say("stop", state.is_stopped ? "Hold to release" : "Stop");
-  if (lastNotice >= 0 && state.notice[0] !== lastNotice) notify(state.notice[1]);
-  lastNotice = state.notice[0];
+  element("edit").toggleAttribute("disabled", !view.shapes.route.length);
+  const notice = `${state.boot} ${state.notice[0]}`;
+  if (lastNotice && notice !== lastNotice) notify(state.notice[1]);
+  lastNotice = notice;
+  if (state.shapes !== view.shapes.version) {
+    view.shapes = await (await ask("shapes")).json();
+    showZones(view.shapes.zones, removeZones);
+    checkRoute();
+  }
 }
 
 async function poll() {
   for (;;) {
     try {
-      const state = await (await ask("state")).json();
+      const state = await askState();
       document.body.classList.remove("lost");
-      show(state);
+      showStop(state);
+      await show(state);
     } catch (error) {
       document.body.classList.add("lost");
+      showStop(null);
       say("controller", "No connection");
-      say("reason", wordsOf(error));
+      say("reason", wordsOf(error) + owed().map((name) => ` Your ${name} has not got through yet.`).join(""));
     }
     await pause(POLL_MS);
   }
 }
 
-element("stop").addEventListener("pointerdown", () => {
-  if (view.state?.is_stopped) releaseTimer = setTimeout(() => order({ order: "release" }), RELEASE_MS);
-  else stop();
-});
-for (const ending of ["pointerup", "pointerleave", "pointercancel"]) {
-  element("stop").addEventListener(ending, () => clearTimeout(releaseTimer));
-}
-element("stop").addEventListener("contextmenu", (event) => event.preventDefault());
-addEventListener("keydown", (event) => {
-  if (event.key === "Escape" || (event.target === element("stop") && [" ", "Enter"].includes(event.key))) stop();
-});
-element("auto").addEventListener("click", async () => {
-  if (await order({ order: "auto", points: view.pending })) propose([]);
-});
-element("pause").addEventListener("click", () => order({ order: "pause" }));
-element("cancel").addEventListener("click", () => (view.pending.length ? propose([]) : order({ order: "cancel" })));
+/** @type {Record<string, () => unknown>} */
+const CLICKS = {
+  auto,
+  done: makeFence,
+  remove: () => view.draft.removeSelected(),
+  undo: () => view.draft.undo(),
+  clear: () => view.draft.set([]),
+  edit: () => route.set(view.shapes.route.slice(view.state?.mission.state === "arrived" ? 0 : (view.state?.mission.waypoint ?? 1) - 1), []),
+  nearer: () => view.zoom(1.5),
+  farther: () => view.zoom(1 / 1.5),
+  fit: () => view.fit(),
+};
+Object.entries(CLICKS).forEach(([id, act]) => element(id).addEventListener("click", act));
 element("contexts").addEventListener("change", ({ target }) => {
   order({ order: "context", name: /** @type {HTMLInputElement} */ (target).value });
 });
-element("tools").addEventListener("change", () => (view.isPainting = !["goal", "route"].includes(tool())));
+element("throttle").addEventListener("change", ({ target }) => {
+  const share = /** @type {HTMLInputElement} */ (target).valueAsNumber / 100;
+  order({ order: "speed", speed_mps: share < 1 ? share * (view.state?.speed_mps.most ?? 0) : null });
+});
+element("tools").addEventListener("change", showDraft);
+addEventListener("pageshow", () => setTimeout(showDraft));
 element("file").addEventListener("change", async ({ target }) => {
   const input = /** @type {HTMLInputElement} */ (target);
   const file = input.files?.[0];
   try {
-    if (file) propose(await (await ask("route", file)).json());
-    view.isFitted = true;
+    if (file && file.size > 2 ** 21) throw new Error("It is over 2 MiB, which is too large for a route.");
+    const loaded = file && (await (await ask("route", file)).json());
+    if (loaded) route.set(loaded.points, loaded.fences);
+    view.fit();
   } catch (error) {
     notify(`${file?.name}: ${wordsOf(error)}`);
   }
   input.value = "";
 });
-element("nearer").addEventListener("click", () => view.zoom(1.5));
-element("farther").addEventListener("click", () => view.zoom(1 / 1.5));
-element("fit").addEventListener("click", () => (view.isFitted = true));
+setUpHolds(order);
 poll();

@@ -1,22 +1,26 @@
-// The map: drawing, moving, zooming, tapping and painting.
+// The map: moving, zooming, tapping, dragging pins and painting.
 
+import * as drawing from "./drawing.js";
+import { apart, COLOURS } from "./drawing.js";
 import { Layer } from "./layers.js";
 
 /** @typedef {import("./link.js").Point} Point */
+/** @typedef {import("./draft.js").Draft} Draft */
 
 const BRUSH_PX = 16;
 const TAP_PX = 8;
-const INK = "#111820";
+const GRAB_PX = 18;
+/** By tool. @type {Record<string, string>} */
+const BRUSHES = { costly: COLOURS.costly, forbidden: COLOURS.forbidden, clear: COLOURS.margin };
 
 export class MapView {
   layers = ["costs", "wave", "learned"].map((name) => new Layer(name));
   /** @type {import("./link.js").State | null} */
   state = null;
-  /** Tapped or loaded, and waiting for Auto. @type {Point[]} */
-  pending = [];
-  isPainting = false;
+  /** @type {import("./link.js").Shapes} */
+  shapes = { version: -1, zones: [], route: [] };
   /** Until the operator moves the view, it holds all that matters. */
-  isFitted = true;
+  #isFollowing = true;
   /** @type {Point} */
   #centre = [0, 0];
   #pxPerM = 10;
@@ -24,39 +28,62 @@ export class MapView {
   #pointers = new Map();
   /** @type {Point[]} */
   #stroke = [];
+  /** The pin under the finger, and where that has taken it. @type {{index: number, at: Point} | null} */
+  #grabbed = null;
   #travelPx = 0;
   #isDrawDue = false;
 
   /**
    * @param {HTMLCanvasElement} canvas
-   * @param {(point: Point) => void} onTap
-   * @param {(points: Point[], radiusM: number) => void} onStroke
+   * @param {{tool: () => string, route: Draft, fence: Draft, onTap: (point: Point) => void, onStroke: (points: Point[], radiusM: number) => void}} page
    */
-  constructor(canvas, onTap, onStroke) {
+  constructor(canvas, page) {
     this.canvas = canvas;
+    this.page = page;
     canvas.addEventListener("pointerdown", (event) => {
+      if (event.button !== 0) return;
       canvas.setPointerCapture(event.pointerId);
-      this.#pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
-      const isAlone = this.#pointers.size === 1;
-      this.#travelPx = isAlone ? 0 : Infinity;
-      this.#stroke = this.isPainting && isAlone ? [this.#toMap([event.offsetX, event.offsetY])] : [];
+      this.#press(event.pointerId, [event.offsetX, event.offsetY]);
     });
     canvas.addEventListener("pointermove", (event) => this.#move(event.pointerId, [event.offsetX, event.offsetY]));
-    canvas.addEventListener("pointercancel", (event) => this.#pointers.delete(event.pointerId));
-    canvas.addEventListener("pointerup", (event) => {
-      if (!this.#pointers.delete(event.pointerId)) return;
-      if (this.#stroke.length) onStroke(this.#stroke.splice(0), BRUSH_PX / this.#pxPerM);
-      else if (this.#travelPx < TAP_PX) onTap(this.#toMap([event.offsetX, event.offsetY]));
-      this.draw();
+    canvas.addEventListener("pointercancel", (event) => {
+      this.#pointers.delete(event.pointerId);
+      [this.#stroke, this.#grabbed] = [[], null];
     });
-    canvas.addEventListener("wheel", (event) => this.zoom(Math.exp(-event.deltaY / 500)), { passive: true });
+    canvas.addEventListener("pointerup", (event) => this.#pointers.delete(event.pointerId) && this.#lift([event.offsetX, event.offsetY]));
+    canvas.addEventListener("wheel", (event) => this.zoom(Math.exp(-event.deltaY / 500), [event.offsetX, event.offsetY]), { passive: true });
   }
 
-  /** @param {number} factor */
-  zoom(factor) {
-    this.#pxPerM = Math.min(400, Math.max(0.01, this.#pxPerM * factor));
-    this.isFitted = false;
+  /** The pins that the tool works on. */
+  get draft() {
+    return this.page.tool() === "fence" ? this.page.fence : this.page.route;
+  }
+
+  /** The place under `pixel` stays there. @param {number} factor @param {Point} pixel */
+  zoom(factor, pixel = this.#toScreen(this.#centre)) {
+    const before = this.#toMap(pixel);
+    this.#pxPerM = Math.min(400, Math.max(1e-5, this.#pxPerM * factor));
+    const after = this.#toMap(pixel);
+    this.#centre = [this.#centre[0] + before[0] - after[0], this.#centre[1] + before[1] - after[1]];
+    this.#isFollowing = false;
     this.draw();
+  }
+
+  fit() {
+    this.#isFollowing = true;
+    this.#frame();
+    this.draw();
+  }
+
+  /** @param {number} pointer @param {Point} pixel */
+  #press(pointer, pixel) {
+    const isAlone = this.#pointers.set(pointer, pixel).size === 1;
+    const isPainting = this.page.tool() in BRUSHES;
+    const pixels = this.draft.points.map((point) => this.#toScreen(point));
+    const index = this.#shown(this.draft, pixels).find((shown) => apart(pixels[shown], pixel) < GRAB_PX);
+    this.#travelPx = isAlone ? 0 : Infinity;
+    this.#stroke = isPainting && isAlone ? [this.#toMap(pixel)] : [];
+    this.#grabbed = isAlone && !isPainting && index !== undefined ? { index, at: this.draft.points[index] } : null;
   }
 
   /** @param {number} pointer @param {Point} to */
@@ -67,17 +94,30 @@ export class MapView {
     this.#travelPx += apart(from, to);
     const other = [...this.#pointers].find(([id]) => id !== pointer)?.[1];
     if (other) {
-      this.zoom(Math.max(1, apart(to, other)) / Math.max(1, apart(from, other)));
+      this.zoom(Math.max(1, apart(to, other)) / Math.max(1, apart(from, other)), other);
     } else if (this.#stroke.length) {
       const [last, end] = [this.#stroke[this.#stroke.length - 1], this.#toMap(to)];
       const steps = Math.floor((2 * apart(last, end) * this.#pxPerM) / BRUSH_PX);
       for (let step = 1; step <= steps; step++) {
         this.#stroke.push([last[0] + ((end[0] - last[0]) * step) / steps, last[1] + ((end[1] - last[1]) * step) / steps]);
       }
+    } else if (this.#grabbed) {
+      if (this.#travelPx >= TAP_PX) this.#grabbed.at = this.#toMap(to);
     } else if (this.#travelPx >= TAP_PX) {
       this.#centre = [this.#centre[0] - (to[0] - from[0]) / this.#pxPerM, this.#centre[1] + (to[1] - from[1]) / this.#pxPerM];
-      this.isFitted = false;
+      this.#isFollowing = false;
     }
+    this.draw();
+  }
+
+  /** @param {Point} pixel */
+  #lift(pixel) {
+    const [grabbed, isTap] = [this.#grabbed, this.#travelPx < TAP_PX];
+    this.#grabbed = null;
+    if (this.#stroke.length) this.page.onStroke(this.#stroke.splice(0), BRUSH_PX / this.#pxPerM);
+    else if (grabbed && isTap) this.draft.toggle(grabbed.index);
+    else if (grabbed) this.draft.move(grabbed.index, grabbed.at);
+    else if (isTap) this.page.onTap(this.#toMap(pixel));
     this.draw();
   }
 
@@ -93,19 +133,16 @@ export class MapView {
     return [clientWidth / 2 + (x - this.#centre[0]) * this.#pxPerM, clientHeight / 2 - (y - this.#centre[1]) * this.#pxPerM];
   }
 
-  /** The view holds still under a finger, and between the taps of a route. */
-  #fit() {
-    const { state, canvas } = this;
-    if (!state?.pose || !this.isFitted || this.#pointers.size) return;
-    const points = [[state.pose.x, state.pose.y], ...state.plan, ...state.track];
-    const isInView = (/** @type {Point} */ point) => apart(this.#toScreen(point), this.#toScreen(this.#centre)) < Math.hypot(canvas.clientWidth, canvas.clientHeight) / 2;
-    if (!this.pending.every(isInView)) points.push(...this.pending);
-    else if (this.pending.length) return;
+  #frame() {
+    const { state, canvas, page } = this;
+    if (!state?.pose) return;
+    const points = [[state.pose.x, state.pose.y], ...state.plan, ...state.track, ...this.shapes.route, ...page.route.points, ...page.fence.points];
     const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
     const [left, right, bottom, top] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     const leastM = 40 * state.size_m[0];
-    this.#centre = [(left + right) / 2, (bottom + top) / 2];
-    this.#pxPerM = Math.min((canvas.clientWidth - 70) / Math.max(leastM, right - left), Math.max(40, canvas.clientHeight - 150) / Math.max(leastM, top - bottom));
+    this.#pxPerM = Math.min((canvas.clientWidth - 130) / Math.max(leastM, right - left), Math.max(40, canvas.clientHeight - 100) / Math.max(leastM, top - bottom));
+    // The tools lie over the top of the map.
+    this.#centre = [(left + right) / 2, (bottom + top) / 2 + 24 / this.#pxPerM];
   }
 
   draw() {
@@ -119,11 +156,13 @@ export class MapView {
   }
 
   #render() {
-    const { canvas, state } = this;
-    const pen = fitted(canvas, canvas.clientHeight);
+    const { canvas, state, page } = this;
+    const pen = drawing.fitted(canvas, canvas.clientHeight);
     if (!state) return;
-    this.#fit();
-    pen.fillStyle = this.layers[0].info ? "#d6dbe0" : "#fffffa";
+    // The view holds still under a finger, between the taps of a route, and under a brush.
+    const isBusy = this.#pointers.size || page.route.points.length || page.fence.points.length || page.tool() in BRUSHES;
+    if (this.#isFollowing && !isBusy) this.#frame();
+    pen.fillStyle = this.layers[0].info ? COLOURS.unknown : "#fffffa";
     pen.fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
     for (const { info, picture } of this.layers) {
       if (!info) continue;
@@ -135,80 +174,45 @@ export class MapView {
       pen.drawImage(picture, 0, 0);
       pen.restore();
     }
-    /** @type {Point[]} */
-    const here = state.pose ? [[state.pose.x, state.pose.y]] : [];
-    this.#line(pen, state.plan, "#1256d6", 4);
-    this.#line(pen, [...state.track, ...here], "#f06400", 4);
-    this.#line(pen, [...this.#stroke.slice(0, 1), ...this.#stroke], "#a23bc480", 2 * BRUSH_PX);
-    pen.setLineDash([2, 7]);
-    this.#line(pen, this.pending.length ? [...here, ...this.pending] : [], INK, 2.5);
-    pen.setLineDash([]);
-    state.plan.slice(-1).forEach((goal) => this.#pin(pen, goal, "#1256d6", ""));
-    this.pending.slice(0, 99).forEach((point, index) => this.#pin(pen, point, "#0b6b35", String(index + 1)));
-    if (state.pose) this.#robot(pen, state.pose, state.size_m[0]);
-    this.#scale(pen);
+    const onScreen = (/** @type {Point[]} */ points) => points.map((point) => this.#toScreen(point));
+    for (const zone of [...this.shapes.zones, ...page.route.fences]) drawing.zone(pen, zone, (point) => this.#toScreen(point));
+    const here = onScreen(state.pose ? [[state.pose.x, state.pose.y]] : []);
+    const route = onScreen(this.shapes.route);
+    drawing.line(pen, route, COLOURS.plan, 1.5, [2, 5]);
+    drawing.line(pen, onScreen(state.plan), COLOURS.plan, 4);
+    drawing.line(pen, [...onScreen(state.track), ...here], COLOURS.track, 4);
+    drawing.line(pen, onScreen([...this.#stroke.slice(0, 1), ...this.#stroke]), `${BRUSHES[page.tool()]}80`, 2 * BRUSH_PX);
+    const current = state.mission.waypoint - 1;
+    for (const index of drawing.roomFor(route, [current])) {
+      drawing.pin(pen, route[index], index < current ? COLOURS.margin : COLOURS.plan, route.length > 1 && (route.length <= 30 || index === current) ? String(index + 1) : "");
+    }
+    this.#drawDraft(pen, page.route, COLOURS["new route"], (pixels) => [...here, ...pixels]);
+    this.#drawDraft(pen, page.fence, COLOURS.forbidden, (pixels) => (pixels.length === 2 ? circle(pixels[0], pixels[1]) : [...pixels, pixels[0]]));
+    if (state.pose) drawing.robot(pen, here[0], state.pose.yaw, state.size_m[0] * this.#pxPerM);
+    drawing.scale(pen, this.#pxPerM);
   }
 
-  /** @param {CanvasRenderingContext2D} pen @param {Point[]} points @param {string} colour @param {number} widthPx */
-  #line(pen, points, colour, widthPx) {
-    Object.assign(pen, { strokeStyle: colour, lineWidth: widthPx, lineJoin: "round", lineCap: "round" });
-    pen.beginPath();
-    points.forEach((point) => pen.lineTo(...this.#toScreen(point)));
-    pen.stroke();
+  /** @param {Draft} draft @param {Point[]} pixels */
+  #shown(draft, pixels) {
+    return drawing.roomFor(pixels, [draft.selected, ...(draft.check?.problems ?? []).map(([index]) => index), 0]);
   }
 
-  /** @param {CanvasRenderingContext2D} pen @param {Point} point @param {string} colour @param {string} label */
-  #pin(pen, point, colour, label) {
-    Object.assign(pen, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 2.5, textAlign: "center", textBaseline: "middle" });
-    pen.beginPath();
-    pen.arc(...this.#toScreen(point), label ? 12 : 9, 0, 2 * Math.PI);
-    pen.fill();
-    pen.stroke();
-    pen.fillStyle = "#fff";
-    pen.fillText(label, ...this.#toScreen(point));
-  }
-
-  /** @param {CanvasRenderingContext2D} pen @param {{x: number, y: number, yaw: number}} pose @param {number} lengthM */
-  #robot(pen, { x, y, yaw }, lengthM) {
-    const half = Math.max(14, (lengthM * this.#pxPerM) / 2);
-    pen.save();
-    pen.translate(...this.#toScreen([x, y]));
-    pen.rotate(-yaw);
-    Object.assign(pen, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 2.5 });
-    pen.beginPath();
-    [[1, 0], [-0.8, 0.75], [-0.4, 0], [-0.8, -0.75]].forEach(([ahead, aside]) => pen.lineTo(ahead * half, aside * half));
-    pen.closePath();
-    pen.stroke();
-    pen.fill();
-    pen.restore();
-  }
-
-  /** @param {CanvasRenderingContext2D} pen */
-  #scale(pen) {
-    const power = 10 ** Math.floor(Math.log10(110 / this.#pxPerM));
-    const lengthM = [5, 2, 1].map((digit) => digit * power).find((metres) => metres * this.#pxPerM <= 110) ?? power;
-    const bottom = this.canvas.clientHeight - 14;
-    Object.assign(pen, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 3, textAlign: "left", textBaseline: "bottom" });
-    pen.fillRect(12, bottom, lengthM * this.#pxPerM, 4);
-    pen.strokeText(`${Number(lengthM.toPrecision(1))} m`, 12, bottom - 2);
-    pen.fillText(`${Number(lengthM.toPrecision(1))} m`, 12, bottom - 2);
+  /** @param {CanvasRenderingContext2D} pen @param {Draft} draft @param {string} colour @param {(pixels: Point[]) => Point[]} lineOf */
+  #drawDraft(pen, draft, colour, lineOf) {
+    const grabbed = draft === this.draft ? this.#grabbed : null;
+    const pixels = draft.points.map((point, index) => this.#toScreen(index === grabbed?.index ? grabbed.at : point));
+    if (!pixels.length) return;
+    drawing.line(pen, lineOf(pixels), colour, 2.5, [4, 6]);
+    const wrong = new Set(draft.check?.problems.map(([index]) => index));
+    for (const index of this.#shown(draft, pixels)) {
+      const isNamed = pixels.length <= 30 || wrong.has(index) || [0, draft.selected, pixels.length - 1].includes(index);
+      drawing.pin(pen, pixels[index], wrong.has(index) ? COLOURS.forbidden : colour, isNamed ? String(index + 1) : "", index === draft.selected);
+    }
   }
 }
 
-/** @param {Point} a @param {Point} b */
-function apart(a, b) {
-  return Math.hypot(a[0] - b[0], a[1] - b[1]);
-}
-
-/**
- * Clears the canvas, and returns a pen that draws in CSS pixels at the screen's own sharpness.
- * @param {HTMLCanvasElement} canvas
- * @param {number} heightPx
- */
-export function fitted(canvas, heightPx) {
-  [canvas.width, canvas.height] = [canvas.clientWidth * devicePixelRatio, heightPx * devicePixelRatio];
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = "600 13px system-ui, sans-serif";
-  return pen;
+/** @param {Point} centre @param {Point} rim @returns {Point[]} */
+function circle(centre, rim) {
+  const radius = apart(centre, rim);
+  return Array.from({ length: 49 }, (_, step) => [centre[0] + radius * Math.cos((step * Math.PI) / 24), centre[1] + radius * Math.sin((step * Math.PI) / 24)]);
 }

@@ -1,7 +1,7 @@
 // The words and figures. Whatever comes from the robot is set as text, never as markup.
 
+import { COLOURS, fitted } from "./drawing.js";
 import { Layer } from "./layers.js";
-import { fitted } from "./map.js";
 
 /** @typedef {import("./link.js").State} State */
 
@@ -9,8 +9,9 @@ import { fitted } from "./map.js";
 const CONTROLLERS = {
   emergency_stop: ["Stopped", "halted"],
   fault: ["Fault", "halted"],
+  manual: ["By hand", "manual"],
   paused: ["Paused", ""],
-  retreat: ["Fear", "reflex"],
+  retreat: ["Retreat", "reflex"],
   dvs_reflex: ["Event camera", "reflex"],
   openspace: ["Avoider", "reflex"],
   custom_reflex: ["Custom", "reflex"],
@@ -18,8 +19,10 @@ const CONTROLLERS = {
   idle: ["Ready", ""],
 };
 const RASTER_S = 10;
-const ROW_PX = 30;
-const LABEL_PX = 108;
+const ROW_PX = 20;
+const LABEL_PX = 128;
+/** @type {Record<string, string>} */
+const ZONE_KINDS = { keep_in: "keep in", keep_out: "keep out", slow: "slow", costly: "costly" };
 const camera = new Layer("camera");
 
 /** @param {string} id */
@@ -37,33 +40,90 @@ export function say(id, text) {
   if (element(id).textContent !== text) element(id).textContent = text;
 }
 
+/** @param {string} tag @param {string} text @param {object} properties */
+function make(tag, text, properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent: text }, properties);
+}
+
+/** @param {number} metres */
+export function length(metres) {
+  return metres < 1000 ? `${metres.toFixed(metres < 10 ? 1 : 0)} m` : `${(metres / 1000).toFixed(1)} km`;
+}
+
+/** @param {State} state */
+export function isUnderWay(state) {
+  return ["driving", "paused", "waiting"].includes(state.mission.state);
+}
+
+/**
+ * Gives the index of the answer, or that of none for Back. It is not modal, so that Stop stays in reach.
+ * @param {string} question @param {string[]} answers @returns {Promise<number>}
+ */
+export function choose(question, answers) {
+  const dialog = /** @type {HTMLDialogElement} */ (element("question"));
+  return new Promise((resolve) => {
+    const button = (/** @type {string} */ words, /** @type {number} */ index) => {
+      const onclick = () => {
+        dialog.close();
+        resolve(index);
+      };
+      return make("button", words, { onclick });
+    };
+    say("asked", question);
+    element("answers").replaceChildren(...[...answers, "Back"].map(button));
+    dialog.show();
+  });
+}
+
+/** The banner's word, its colour and the reason. It is green only while the robot gets on. @param {State} state */
+function headline({ controller, reason, mission }) {
+  const isCalm = ["idle", "paused"].includes(controller);
+  if (mission.state === "failed" && isCalm) return ["Failed", "halted", controller === "idle" ? mission.reason : `${mission.reason}; ${reason}`];
+  if (mission.state === "arrived" && controller === "idle") return ["Arrived", "", "no mission"];
+  if (mission.state === "waiting" && ["follower", "idle", "paused"].includes(controller)) return ["Waiting", "reflex", `for ${mission.reason}`];
+  if (reason.startsWith("waiting for")) return ["Waiting", "reflex", reason.slice("waiting ".length)];
+  if (/^(stopped by the guard|the base does not obey)/.test(reason) && controller !== "fault") return ["Held", "reflex", reason];
+  return [...(CONTROLLERS[controller] ?? [controller, ""]), reason];
+}
+
+/** @param {import("./link.js").Zone[]} zones @param {(source: string, words: string) => void} onRemove */
+export function showZones(zones, onRemove) {
+  const sources = [...new Set(zones.map((zone) => zone.source))].filter((source) => source !== "paint");
+  const row = (/** @type {string} */ source) => {
+    const kinds = new Set(zones.filter((zone) => zone.source === source).map((zone) => ZONE_KINDS[zone.kind]));
+    const words = `${source}: ${[...kinds].join(", ")}`;
+    const item = make("li", words);
+    if (!source.startsWith("fence.")) item.append(make("button", "Remove", { onclick: () => onRemove(source, words) }));
+    return item;
+  };
+  element("fences").hidden = !sources.length;
+  element("zones").replaceChildren(...sources.map(row));
+}
+
 /** @param {State} state */
 export function showPanels(state) {
   const { pose, mission } = state;
-  const hasFailed = mission.state === "failed" && state.controller === "idle";
-  const [name, colour] = hasFailed ? ["Failed", "halted"] : (CONTROLLERS[state.controller] ?? [state.controller, ""]);
+  const [name, colour, reason] = headline(state);
   element("banner").className = colour;
   say("controller", name);
-  const ending = { failed: mission.reason, arrived: "arrived" }[mission.state];
-  say("reason", (state.controller === "idle" && ending) || state.reason);
+  say("reason", reason);
+  if (element("warnings").textContent !== state.warnings.join("")) element("warnings").replaceChildren(...state.warnings.map((words) => make("li", words)));
 
   const compass = (/** @type {number} */ yaw) => `${(Math.round(((state.north_rad - yaw) * 180) / Math.PI) + 720) % 360}°`;
-  const isUnderWay = ["driving", "paused", "waiting"].includes(mission.state);
-  const goal = isUnderWay ? state.plan.at(-1) : undefined;
-  const { remaining_m: remainingM } = mission;
-  say("distance", !goal ? "–" : remainingM < 1000 ? `${remainingM.toFixed(remainingM < 10 ? 1 : 0)} m` : `${(remainingM / 1000).toFixed(1)} km`);
+  const goal = isUnderWay(state) ? state.plan.at(-1) : undefined;
+  say("distance", goal ? length(mission.remaining_m) : "–");
   say("bearing", pose && goal ? compass(Math.atan2(goal[1] - pose.y, goal[0] - pose.x)) : "–");
   say("heading", pose ? compass(pose.yaw) : "–");
   say("speed", pose ? `${Math.abs(pose.speed_mps).toFixed(1)} m/s` : "–");
   const how = mission.state === "waiting" ? `waiting for ${mission.reason}` : mission.reason || mission.state;
   say("mission", mission.state === "idle" ? "None. Tap the map, then press Auto." : `Waypoint ${mission.waypoint} of ${mission.waypoints}: ${how}`);
   element("contexts").querySelectorAll("input").forEach((input) => (input.checked = input.value === state.context));
+  const { most, set, limit } = state.speed_mps;
+  say("limit", `Greatest speed: ${(set ?? most).toFixed(2)} m/s${limit ? `, and ${limit.toFixed(2)} by speed_limit` : ""}`);
+  if (!element("throttle").matches(":active")) Object.assign(element("throttle"), { value: (100 * (set ?? most)) / most });
 
   const sensors = state.sensors.map(({ name: sensor, is_well: isWell, detail, state: verdict, reason }) =>
-    Object.assign(document.createElement("li"), {
-      textContent: `${sensor} ${detail}${verdict === "ok" ? "" : `: ${reason}`}`,
-      className: isWell ? verdict : "bad",
-    }),
+    make("li", `${sensor} ${detail}${verdict === "ok" ? "" : `: ${reason}`}`, { className: isWell ? verdict : "bad" }),
   );
   element("sensors").replaceChildren(...(sensors.length ? sensors : ["No sensor has been heard."]));
   drawRasters(state.rasters);
@@ -79,18 +139,34 @@ function drawCamera() {
 
 /** @param {import("./link.js").Raster[]} rasters */
 function drawRasters(rasters) {
-  const pen = fitted(canvas("rasters"), Math.max(1, rasters.length) * ROW_PX);
+  const bottom = Math.max(1, rasters.length) * ROW_PX;
+  const pen = fitted(canvas("rasters"), bottom + (rasters.length ? ROW_PX : 0));
   const widthPx = canvas("rasters").clientWidth - LABEL_PX;
   pen.textBaseline = "middle";
-  if (!rasters.length) pen.fillText("Only the planner's: see the wave on the map.", 0, ROW_PX / 2);
-  rasters.forEach(({ name, size, spikes }, row) => {
+  if (!rasters.length) return pen.fillText("Only the planner's: see the wave on the map.", 0, ROW_PX / 2);
+  rasters.forEach(({ name, height, rows }, strip) => {
     pen.fillStyle = "#eef1f4";
-    pen.fillRect(LABEL_PX, row * ROW_PX, widthPx, ROW_PX - 4);
+    pen.fillRect(LABEL_PX, strip * ROW_PX, widthPx, ROW_PX - 3);
     pen.fillStyle = "#111820";
-    pen.fillText(name.replaceAll("_", " "), 0, (row + 0.45) * ROW_PX, LABEL_PX - 6);
-    const neuronPx = (ROW_PX - 6) / size;
-    for (const [ageS, neuron] of spikes) {
-      pen.fillRect(LABEL_PX + (widthPx - 2) * (1 - ageS / RASTER_S), row * ROW_PX + neuron * neuronPx, 1.5, Math.max(2, neuronPx));
+    pen.fillText(name.replaceAll("_", " "), 0, (strip + 0.45) * ROW_PX, LABEL_PX - 6);
+    const rowPx = (ROW_PX - 3) / height;
+    for (const [row, digits] of rows) {
+      [...digits].forEach((digit, bin) => {
+        pen.globalAlpha = digit === "0" ? 0 : 0.3 + Number(digit) / 13;
+        pen.fillRect(LABEL_PX + (widthPx * bin) / digits.length, strip * ROW_PX + row * rowPx, widthPx / digits.length, Math.max(1, rowPx));
+      });
     }
+    pen.globalAlpha = 1;
   });
+  /** @type {CanvasTextAlign[]} */ (["left", "center", "right"]).forEach((side, index) => {
+    pen.textAlign = side;
+    pen.fillText(index < 2 ? `−${RASTER_S * (1 - index / 2)} s` : "now", LABEL_PX + (widthPx * index) / 2, bottom + ROW_PX / 2);
+  });
+}
+
+for (const [name, colour] of Object.entries(COLOURS)) {
+  const [item, swatch] = [make("li", name), make("i", "")];
+  swatch.style.background = colour;
+  item.prepend(swatch);
+  element("legend").append(item);
 }

@@ -1,10 +1,10 @@
 //! From what the doctor has heard to what it says.
 
-use super::discovery::{Discovery, Endpoint};
 use super::evidence::{Evidence, Stream};
 use crate::config::{Config, RosSettings};
 use crate::drive::{CompassSource, PoseSource};
 use crate::run::ros::runtime::Topics;
+use crate::run::ros::runtime::{Discovery, Endpoint};
 use crate::space::{Time, Transforms};
 use nalgebra::Vector3;
 use std::ops::RangeInclusive;
@@ -264,7 +264,9 @@ impl<'a> Findings<'a> {
 
     fn required_sensors(&mut self) {
         let Config { ros, arbiter, .. } = self.config;
-        for topic in &arbiter.required_sensors {
+        for topic in
+            arbiter.required_sensors.iter().filter(|topic| *topic != crate::drive::Arbiter::EMERGENCY_STOP)
+        {
             if !ros.scan_topics.contains(topic) && !ros.range_topics.contains(topic) {
                 self.problem(
                     format!("{topic} is required, but no node reads it."),
@@ -294,7 +296,7 @@ impl<'a> Findings<'a> {
             let what = format!("Nobody listens to {name}.");
             self.problem(what, "Start the base's driver, or remap cmd_vel to its topic.");
         }
-        for Endpoint { node, kind, is_latched } in listeners {
+        for Endpoint { node, kind, is_latched, .. } in listeners {
             if kind != ours {
                 let what = format!("{node} reads {name} as a {kind}, and the arbiter sends a {ours}.");
                 self.problem(what, format!("Set ros.stamped_cmd_vel to {}.", !is_stamped));

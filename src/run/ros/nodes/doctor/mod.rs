@@ -2,7 +2,6 @@
 
 mod agreement;
 mod course;
-mod discovery;
 mod evidence;
 mod findings;
 
@@ -10,13 +9,13 @@ use crate::config::Config;
 use crate::drive::Localizer;
 use crate::interfaces::{self as ros, Header};
 use crate::msg::{Health, Topic};
+use crate::run::ros::runtime::Discovery;
 use crate::run::ros::runtime::{self, Exit, Node, Parameters, Ports, Topics};
 use crate::settings::settings;
 use crate::space::Transforms;
 use crate::wire::{Channel, Delivery, channels};
 use anyhow::Result;
 use course::Course;
-use discovery::Discovery;
 use evidence::Evidence;
 use findings::{Finding, Findings};
 use std::process::ExitCode;
@@ -80,7 +79,7 @@ impl Doctor {
         let ends =
             [0.0, drive_s].map(|more_s| Instant::now() + Duration::from_secs_f64(options.listen_s + more_s));
         let evidence = Evidence::new(Localizer::new(&config.localizer, config.datum()));
-        Ok(Self { config: config.clone(), ends, evidence, discovery: Discovery::open()? })
+        Ok(Self { config: config.clone(), ends, evidence, discovery: Discovery::open(c"doctor_probe")? })
     }
 
     fn on_sensor(&mut self, topics: &mut Topics, channel: &Channel, bytes: Vec<u8>) {

@@ -1,26 +1,56 @@
 //! Who publishes and reads what. It asks rcl through a node of its own, because r2r lists no subscribers,
-//! resolves no names, and reads out of bounds when a topic has two types.
+//! resolves no names, tells no message's sender, and reads out of bounds when a topic has two types.
 
 use anyhow::{Result, ensure};
-use r2r::QosProfile;
 use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
+use r2r::{QosProfile, WrappedTypesupport};
 use r2r_rcl::*;
 use std::ffi::{CStr, CString, c_char};
+use std::rc::Rc;
 
 const OK: rcl_ret_t = RCL_RET_OK as rcl_ret_t;
 /// The stack's own outputs of types that sensors have.
 const OWN_TOPICS: [&str; 3] = ["/odometry/global", "/ground_truth", "/openspace_scores"];
 
-pub(super) struct Endpoint {
+/// Tells one publisher from another.
+pub(crate) type Gid = [u8; RMW_GID_STORAGE_SIZE as usize];
+
+pub(crate) struct Endpoint {
+    pub gid: Gid,
     pub node: String,
     pub kind: String,
     pub is_latched: bool,
 }
 
 /// Its methods take a topic's name as a node would write it.
-pub(super) struct Discovery(Box<rcl_node_t>, Box<rcl_context_t>);
+pub(crate) struct Discovery(Rc<RawNode>);
 
-impl Drop for Discovery {
+struct RawNode(Box<rcl_node_t>, Box<rcl_context_t>);
+
+/// To a `std_msgs/Bool`.
+pub(crate) struct Subscription(Box<rcl_subscription_t>, Rc<RawNode>);
+
+impl Subscription {
+    /// The next message that waits, with its sender.
+    pub fn take(&self) -> Option<(Gid, bool)> {
+        let mut flag = 0u8;
+        // SAFETY: the message's C struct is one byte, and all zeros is a valid info.
+        unsafe {
+            let mut info: rmw_message_info_t = std::mem::zeroed();
+            let status = rcl_take(&*self.0, (&raw mut flag).cast(), &mut info, std::ptr::null_mut());
+            (status == OK).then_some((info.publisher_gid.data, flag != 0))
+        }
+    }
+}
+
+impl Drop for Subscription {
+    fn drop(&mut self) {
+        // SAFETY: it keeps its node alive, which rcl only reads here.
+        unsafe { rcl_subscription_fini(&mut *self.0, std::ptr::from_ref(&*self.1.0).cast_mut()) };
+    }
+}
+
+impl Drop for RawNode {
     fn drop(&mut self) {
         // SAFETY: `open` has initialized both, and neither is used again.
         unsafe {
@@ -33,10 +63,10 @@ impl Drop for Discovery {
 
 impl Discovery {
     /// Discovery begins now. The node has this process's namespace and remappings.
-    pub fn open() -> Result<Self> {
+    pub fn open(name: &CStr) -> Result<Self> {
         let words = std::env::args().map(CString::new).collect::<Result<Vec<_>, _>>()?;
         let pointers: Vec<*const c_char> = words.iter().map(|word| word.as_ptr()).collect();
-        let (name, namespace) = (c"doctor_probe".as_ptr(), c"".as_ptr());
+        let (name, namespace) = (name.as_ptr(), c"".as_ptr());
         // SAFETY: rcl copies the words and the options, and the boxes keep the context and the node in place.
         unsafe {
             let mut context = Box::new(rcl_get_zero_initialized_context());
@@ -49,24 +79,39 @@ impl Discovery {
                     && rcl_node_init(&mut *node, name, namespace, &mut *context, &node_options) == OK,
                 "cannot make a node to list the topics"
             );
-            Ok(Self(node, context))
+            Ok(Self(Rc::new(RawNode(node, context))))
+        }
+    }
+
+    pub fn subscribe_to_bool(&self, topic: &str, qos: QosProfile) -> Result<Subscription> {
+        let (name, kind) = (CString::new(topic)?, r2r::std_msgs::msg::Bool::get_ts());
+        // SAFETY: rcl copies the name and the options, and the box keeps the subscription in place.
+        unsafe {
+            let mut subscription = Box::new(rcl_get_zero_initialized_subscription());
+            let options =
+                rcl_subscription_options_t { qos: qos.into(), ..rcl_subscription_get_default_options() };
+            let status = rcl_subscription_init(&mut *subscription, &*self.0.0, kind, name.as_ptr(), &options);
+            ensure!(status == OK, "cannot subscribe to {topic:?}");
+            Ok(Subscription(subscription, Rc::clone(&self.0)))
         }
     }
 
     /// The full name, after remapping.
     pub fn resolve(&self, topic: &str) -> String {
         let (name, mut full) = (CString::new(topic).unwrap_or_default(), std::ptr::null_mut());
-        // SAFETY: on success `full` is a string, which is left to the end of the process.
+        // SAFETY: on success `full` is a string from the default allocator, which is malloc.
         unsafe {
             let status = rcl_node_resolve_name(
-                &*self.0,
+                &*self.0.0,
                 name.as_ptr(),
                 rcutils_get_default_allocator(),
                 false,
                 false,
                 &mut full,
             );
-            if status == OK { text(full) } else { topic.to_owned() }
+            let resolved = if status == OK { text(full) } else { topic.to_owned() };
+            libc::free(full.cast());
+            resolved
         }
     }
 
@@ -89,11 +134,12 @@ impl Discovery {
         unsafe {
             let mut allocator = rcutils_get_default_allocator();
             let mut found = rmw_get_zero_initialized_topic_endpoint_info_array();
-            ask(&*self.0, &mut allocator, name.as_ptr(), false, &mut found);
+            ask(&*self.0.0, &mut allocator, name.as_ptr(), false, &mut found);
             let endpoints = (0..found.size).map(|index| {
                 let info = &*found.info_array.add(index);
                 let qos = QosProfile::from(info.qos_profile);
                 Endpoint {
+                    gid: info.endpoint_gid,
                     node: format!(
                         "{}/{}",
                         text(info.node_namespace).trim_end_matches('/'),
@@ -115,7 +161,12 @@ impl Discovery {
         // SAFETY: as above.
         let mut names: Vec<String> = unsafe {
             let mut found = rmw_get_zero_initialized_names_and_types();
-            rcl_get_topic_names_and_types(&*self.0, &mut rcutils_get_default_allocator(), false, &mut found);
+            rcl_get_topic_names_and_types(
+                &*self.0.0,
+                &mut rcutils_get_default_allocator(),
+                false,
+                &mut found,
+            );
             let names = (0..found.names.size).map(|index| text(*found.names.data.add(index))).collect();
             rmw_names_and_types_fini(&mut found);
             names
