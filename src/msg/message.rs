@@ -9,9 +9,8 @@ use super::leg::{Leg, LegPlan};
 use super::mission::{Failure, KeptMission, MissionStatus, Target};
 use super::obstacles::Obstacles;
 use super::orders::{Order, OrderResult};
-use super::restrictions::{Restrictions, SpeedLimit};
+use super::restrictions::{Restrictions, SpeedLimit, Zones};
 use super::sensors::{Fix, Heading, ImuSample, Refusal, SensorStatus, WheelOdometry};
-use super::zones::Zones;
 use crate::neuro::SpikeTrain;
 use crate::space::{Datum, Path, Point, Pose, Raster, Twist};
 

@@ -27,8 +27,8 @@ pub use mission::{Failure, KeptMission, Mission, MissionState, MissionStatus, Ta
 pub use obstacles::Obstacles;
 pub(crate) use obstacles::{Echo, FieldOfView, Ray, ScanFlaw};
 pub use orders::{Order, OrderResult};
-pub use restrictions::{Pause, Restrictions, SpeedLimit};
+pub use restrictions::{Pause, Restrictions, SpeedLimit, Zones};
 pub use sensors::{Fix, Heading, ImuSample, Refusal, SensorState, SensorStatus, WheelOdometry};
 pub(crate) use sensors::{FixFlaw, ImuFlaw};
 pub(crate) use zones::MOST_CORNERS;
-pub use zones::{Zone, ZoneKind, Zones};
+pub use zones::{Zone, ZoneKind};

@@ -1,5 +1,7 @@
 //! The orders that hold the robot back until somebody lifts them.
 
+use super::learning::CostContext;
+use super::zones::Zone;
 use crate::settings::choice;
 use std::collections::BTreeMap;
 
@@ -73,6 +75,24 @@ pub struct Restrictions {
     pub zones_revision: u64,
     /// Whether the planner has had a map. It must not plan without one again.
     pub had_map: bool,
+}
+
+/// All that the user has told the planner. The guard enforces it, and the arbiter keeps a copy.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Zones {
+    /// Grows with each order that changes them, so that a loss shows.
+    pub revision: u64,
+    /// The fences, the paint and the speed zones.
+    pub zones: Vec<Zone>,
+    /// The context, if an order has set it.
+    pub context: Option<CostContext>,
+    /// Whether the planner has a map.
+    pub has_map: bool,
+    /// Whether they are kept in a file.
+    pub is_kept: bool,
+    /// Set if some may have been lost. It differs for each such loss.
+    pub loss_id: Option<u64>,
 }
 
 /// Nav2's limit on the speed.

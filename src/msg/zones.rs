@@ -1,6 +1,5 @@
 //! Ground that the user has put rules on: fences, paint and speed zones.
 
-use super::learning::CostContext;
 use crate::settings::choice;
 use crate::space::{Area, Datum, Point};
 
@@ -101,22 +100,4 @@ impl Zone {
             _ => least_m,
         })
     }
-}
-
-/// All that the user has told the planner. The guard enforces it, and the arbiter keeps a copy.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Zones {
-    /// Grows with each order that changes them, so that a loss shows.
-    pub revision: u64,
-    /// The fences, the paint and the speed zones.
-    pub zones: Vec<Zone>,
-    /// The context, if an order has set it.
-    pub context: Option<CostContext>,
-    /// Whether the planner has a map.
-    pub has_map: bool,
-    /// Whether they are kept in a file.
-    pub is_kept: bool,
-    /// Set if some may have been lost. It differs for each such loss.
-    pub loss_id: Option<u64>,
 }

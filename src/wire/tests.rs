@@ -259,9 +259,13 @@ fn a_bad_transform_is_refused_and_the_rest_of_its_batch_is_kept() {
 fn a_grid_of_the_wrong_size_is_refused() {
     let mut grid =
         ros::OccupancyGrid { header: Header::new(NOW, "map"), data: vec![0; 6], ..Default::default() };
-    (grid.info.width, grid.info.height, grid.info.resolution) = (3, u32::MAX, 0.5);
-    let refusal = Rig::new().read(&channels(Topic::Map, &Default::default())[0], grid).unwrap_err();
-    assert_eq!(refusal.to_string(), "it has 6 values for 3 by 4294967295 cells");
+    (grid.info.width, grid.info.height, grid.info.resolution) = (3, 4, 0.5);
+    let refusal = |grid: &ros::OccupancyGrid| {
+        Rig::new().read(&channels(Topic::Map, &Default::default())[0], grid.clone()).unwrap_err().to_string()
+    };
+    assert_eq!(refusal(&grid), "it has 6 values for 3 by 4 cells");
+    grid.info.height = u32::MAX;
+    assert_eq!(refusal(&grid), "3 × 4294967295 cells is over the limit of 100 million");
 }
 
 #[test]

@@ -12,7 +12,7 @@ from nav2_msgs.msg import SpeedLimit
 from nav_msgs.msg import OccupancyGrid
 from spikenav.msg import CostSample, Restrictions, Waypoint, Zone, Zones
 from spikenav.srv import FollowRoute
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 
 from client import LATCHED, RELIABLE, Client
 from robots import Nodes
@@ -202,3 +202,7 @@ def test_every_topic_is_heard_again_after_all_nodes_have_stalled(stack: Stack, c
     robot = Nodes(stack, client)
     x_m = robot.let_pass(1).x_m
     robot.wait_until(lambda state: state.x_m > x_m + 10, "10 m more")
+
+    # The middleware fails too seldom to wait for. But a latched subscription never hears an unlatched sender.
+    client.repeat("base_fault", String(data="flat tyre"))
+    client.wait_for_controller("fault", "flat tyre")

@@ -3,7 +3,7 @@
 
 use anyhow::{Result, ensure};
 use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
-use r2r::{QosProfile, WrappedTypesupport};
+use r2r::{QosProfile, WrappedNativeMsgUntyped};
 use r2r_rcl::*;
 use std::ffi::{CStr, CString, c_char};
 use std::rc::Rc;
@@ -27,18 +27,20 @@ pub(crate) struct Discovery(Rc<RawNode>);
 
 struct RawNode(Box<rcl_node_t>, Box<rcl_context_t>);
 
-/// To a `std_msgs/Bool`.
 pub(crate) struct Subscription(Box<rcl_subscription_t>, Rc<RawNode>);
 
 impl Subscription {
-    /// The next message that waits, with its sender.
-    pub fn take(&self) -> Option<(Gid, bool)> {
-        let mut flag = 0u8;
-        // SAFETY: the message's C struct is one byte, and all zeros is a valid info.
+    /// The sender and the serialized bytes of the next message that waits.
+    pub fn take(&self) -> Option<(Gid, Vec<u8>)> {
+        // SAFETY: rmw grows the array, which is copied before it is freed. All zeros is a valid info.
         unsafe {
-            let mut info: rmw_message_info_t = std::mem::zeroed();
-            let status = rcl_take(&*self.0, (&raw mut flag).cast(), &mut info, std::ptr::null_mut());
-            (status == OK).then_some((info.publisher_gid.data, flag != 0))
+            let (mut array, mut info) = (rcutils_get_zero_initialized_uint8_array(), std::mem::zeroed());
+            rcutils_uint8_array_init(&mut array, 0, &rcutils_get_default_allocator());
+            let status = rcl_take_serialized_message(&*self.0, &mut array, &mut info, std::ptr::null_mut());
+            let bytes = (status == OK && !array.buffer.is_null())
+                .then(|| std::slice::from_raw_parts(array.buffer, array.buffer_length).to_vec());
+            rcutils_uint8_array_fini(&mut array);
+            Some((info.publisher_gid.data, bytes?))
         }
     }
 }
@@ -66,7 +68,7 @@ impl Discovery {
     pub fn open(name: &CStr) -> Result<Self> {
         let words = std::env::args().map(CString::new).collect::<Result<Vec<_>, _>>()?;
         let pointers: Vec<*const c_char> = words.iter().map(|word| word.as_ptr()).collect();
-        let (name, namespace) = (name.as_ptr(), c"".as_ptr());
+        let namespace = c"".as_ptr();
         // SAFETY: rcl copies the words and the options, and the boxes keep the context and the node in place.
         unsafe {
             let mut context = Box::new(rcl_get_zero_initialized_context());
@@ -76,15 +78,16 @@ impl Discovery {
             ensure!(
                 rcl_init_options_init(&mut options, rcutils_get_default_allocator()) == OK
                     && rcl_init(pointers.len() as i32, pointers.as_ptr(), &options, &mut *context) == OK
-                    && rcl_node_init(&mut *node, name, namespace, &mut *context, &node_options) == OK,
-                "cannot make a node to list the topics"
+                    && rcl_node_init(&mut *node, name.as_ptr(), namespace, &mut *context, &node_options)
+                        == OK,
+                "cannot make the node {name:?}"
             );
             Ok(Self(Rc::new(RawNode(node, context))))
         }
     }
 
-    pub fn subscribe_to_bool(&self, topic: &str, qos: QosProfile) -> Result<Subscription> {
-        let (name, kind) = (CString::new(topic)?, r2r::std_msgs::msg::Bool::get_ts());
+    pub fn subscribe(&self, topic: &str, kind: &str, qos: QosProfile) -> Result<Subscription> {
+        let (name, kind) = (CString::new(topic)?, WrappedNativeMsgUntyped::new_from(kind)?.ts);
         // SAFETY: rcl copies the name and the options, and the box keeps the subscription in place.
         unsafe {
             let mut subscription = Box::new(rcl_get_zero_initialized_subscription());

@@ -9,6 +9,7 @@ mod parameter_services;
 mod parameters;
 mod ports;
 mod replies;
+mod spare;
 mod stop_senders;
 mod topics;
 

@@ -1,6 +1,7 @@
 //! A node's subscriptions, services and timers, and the loop that serves them.
 
 use super::replies;
+use super::spare::SpareNode;
 use super::topics::{Topics, system_time};
 use crate::interfaces::{self as ros, stamp_of};
 use crate::msg::{Health, Message, Topic};
@@ -90,6 +91,7 @@ pub(crate) struct Ports<N> {
     may_need_tf: bool,
     timers: Vec<Timer<N>>,
     diagnostics: Schedule,
+    spare: SpareNode,
     pub topics: Topics,
 }
 
@@ -98,8 +100,9 @@ impl<N: Node> Ports<N> {
         topics.advertise_topic(Topic::Diagnostics)?;
         topics.simulated_time = use_sim_time.then_some(None);
         let newest = QosProfile::sensor_data().keep_last(1);
-        let clock =
-            use_sim_time.then(|| topics.ros.subscribe_raw("/clock", "rosgraph_msgs/msg/Clock", newest));
+        let spare = SpareNode::default();
+        let clock = use_sim_time
+            .then(|| spare.subscribe(&mut topics.ros, ("/clock", "rosgraph_msgs/msg/Clock"), newest));
         Ok(Self {
             full_name: topics.ros.fully_qualified_name()?,
             clock: clock.transpose()?.map(|ticks| Box::new(ticks) as _),
@@ -108,6 +111,7 @@ impl<N: Node> Ports<N> {
             may_need_tf: false,
             timers: Vec::new(),
             diagnostics: Schedule::every(1.0),
+            spare,
             topics,
         })
     }
@@ -166,7 +170,7 @@ impl<N: Node> Ports<N> {
         };
         let (channel @ Channel { name, kind, .. }, mut samples) =
             (channel, Schedule::every(SAMPLING_PERIOD_S));
-        let messages = (self.topics.ros.subscribe_raw(name, kind, qos)).with_context(|| {
+        let messages = self.spare.subscribe(&mut self.topics.ros, (name, kind), qos).with_context(|| {
             format!("cannot subscribe to {name:?}: was {kind} installed when spikenav was built?")
         })?;
         let is_sent_once = matches!(channel.topic, Some(Topic::Goal | Topic::Map));
@@ -244,6 +248,7 @@ impl<N: Node> Ports<N> {
 
     /// Sleeps until something arrives or is due, and deals with it.
     pub(super) fn turn(&mut self, node: &mut N) -> Result<()> {
+        self.spare.watch()?;
         let mut may_have_more = self.receive(node, self.time_to_sleep());
         // Queued messages go first, so that a timer acts on the newest.
         for _ in 0..MAX_BACKLOG {

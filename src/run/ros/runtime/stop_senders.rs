@@ -4,9 +4,11 @@
 //! another sender's false from releasing it.
 
 use super::discovery::{Discovery, Gid, Subscription};
+use crate::interfaces::decode;
 use r2r::QosProfile;
 use std::collections::{HashMap, HashSet};
 
+const BOOL: &str = "std_msgs/msg/Bool";
 /// Each `ros2 topic pub` is a new sender.
 const MOST_SENDERS: usize = 256;
 
@@ -20,13 +22,20 @@ pub(crate) struct StopSenders {
     was_held: bool,
 }
 
+fn take(subscription: &Subscription) -> Option<(Gid, bool)> {
+    subscription.take().map(|(sender, bytes)| (sender, decode(&bytes).unwrap_or(true)))
+}
+
 impl StopSenders {
     pub fn open(discovery: &Discovery, topic: &str) -> anyhow::Result<Self> {
         Ok(Self {
             topic: topic.to_owned(),
-            latched: discovery
-                .subscribe_to_bool(topic, QosProfile::default().keep_last(100).transient_local())?,
-            any: Some(discovery.subscribe_to_bool(topic, QosProfile::sensor_data().keep_last(100))?),
+            latched: discovery.subscribe(
+                topic,
+                BOOL,
+                QosProfile::default().keep_last(100).transient_local(),
+            )?,
+            any: Some(discovery.subscribe(topic, BOOL, QosProfile::sensor_data().keep_last(100))?),
             heard: HashSet::new(),
             last_words: HashMap::new(),
             was_held: false,
@@ -36,10 +45,10 @@ impl StopSenders {
     /// What to tell the arbiter now.
     pub fn poll(&mut self, discovery: &Discovery) -> Option<bool> {
         let (mut is_stopped, mut is_withdrawn) = (false, false);
-        while let Some((sender, word)) = self.any.as_ref().and_then(Subscription::take) {
+        while let Some((sender, word)) = self.any.as_ref().and_then(take) {
             is_stopped |= self.heard.insert(sender) && word;
         }
-        while let Some((sender, word)) = self.latched.take() {
+        while let Some((sender, word)) = take(&self.latched) {
             is_withdrawn |= self.last_words.insert(sender, word) == Some(true) && !word;
         }
         let mut is_held = false;
