@@ -240,24 +240,12 @@ impl State {
             context.publish(Message::Restrictions(self.restrictions.insert(restrictions.clone()).clone()));
         }
         // Only what seldom changes, because the disk holds the arbiter up.
-        let Restrictions {
-            emergency_stop,
-            safety_stop,
-            operator_stop,
-            pauses,
-            speed_mps,
-            zones_revision,
-            ..
-        } = restrictions;
-        let zones_revision = zones_revision.min(1);
         let lasting = Restrictions {
-            emergency_stop,
-            safety_stop,
-            operator_stop,
-            pauses,
-            speed_mps,
-            zones_revision,
-            ..Restrictions::default()
+            zones_revision: restrictions.zones_revision.min(1),
+            speed_limit_mps: None,
+            required_sensors: Vec::new(),
+            had_map: false,
+            ..restrictions
         };
         if self.kept.0 != lasting {
             self.kept.0 = lasting.clone();

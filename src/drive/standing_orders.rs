@@ -9,11 +9,11 @@ use crate::space::Time;
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub(super) enum Doubt {
     #[error("zones is silent, so the fences are unknown: is the wavefront_planner running?")]
-    NoZones,
+    ZonesUnknown,
     #[error("the planner has restarted without its map: publish the map again")]
-    NoMap,
+    MapLost,
     #[error("emergency_stop is silent, and is in arbiter.required_sensors")]
-    NoEmergencyStop,
+    StopUnheard,
 }
 
 /// A value that a restarted arbiter inherits, unless it has heard a newer one itself.
@@ -132,11 +132,9 @@ impl StandingOrders {
 
     pub(super) fn doubt(&self, has_mission: bool) -> Option<Doubt> {
         match &self.zones {
-            _ if self.requires_emergency_stop && !self.emergency.has_been_heard => {
-                Some(Doubt::NoEmergencyStop)
-            }
-            None if self.expects_zones || self.zones_revision > 0 => Some(Doubt::NoZones),
-            Some(zones) if has_mission && self.had_map && !zones.has_map => Some(Doubt::NoMap),
+            _ if self.requires_emergency_stop && !self.emergency.has_been_heard => Some(Doubt::StopUnheard),
+            None if self.expects_zones || self.zones_revision > 0 => Some(Doubt::ZonesUnknown),
+            Some(zones) if has_mission && self.had_map && !zones.has_map => Some(Doubt::MapLost),
             _ => None,
         }
     }

@@ -200,7 +200,7 @@ fn paint_in_a_memory_outlasts_another_map_and_damage_to_the_file() {
     let arguments = [&map, "--start", "5,2,0", "--goal", "15,2", "--memory", &memory];
     let assert_goes_round = || assert!(sim(&arguments)[0]["distance_m"].as_f64().unwrap() > 28.0);
 
-    std::fs::write(&memory, &stored[..stored.len() - 9].replace("\"weights\"", "\"wei")).unwrap();
+    std::fs::write(&memory, stored[..stored.len() - 9].replace("\"weights\"", "\"wei")).unwrap();
     let refusal = crate::common::sim_output(&arguments);
     assert!(
         refusal.status.code() == Some(2)
