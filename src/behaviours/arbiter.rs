@@ -242,7 +242,6 @@ impl State {
         // Only what seldom changes, because the disk holds the arbiter up.
         let lasting = Restrictions {
             zones_revision: restrictions.zones_revision.min(1),
-            speed_limit_mps: None,
             required_sensors: Vec::new(),
             had_map: false,
             ..restrictions

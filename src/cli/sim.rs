@@ -83,7 +83,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         return serve(&scenario, Setup { seed: args.seed, ..setup }, files);
     } else if setup.orders.zones.loss_id.is_some() {
         bail!(
-            "{}: its fences or paint are damaged. Check them with --serve, or remove the file",
+            "{}: its fences or paint are damaged. Check them with --serve, or remove it and its folder of orders",
             scenario.config.memory.file
         );
     }

@@ -75,6 +75,8 @@ struct Drawing {
     shapes: Vec<(Shape, Label)>,
     /// Points without a radius, and lines that are not closed.
     left_out: usize,
+    /// The name of one of those that says it is a fence.
+    flat_fence: Option<String>,
 }
 
 impl Drawing {
@@ -85,7 +87,10 @@ impl Drawing {
             ([first, _, .., last], _) if first == last || label.kind.is_some() => {
                 self.shapes.push((Shape::Polygon(vec![places]), label.clone()))
             }
-            _ => self.left_out += 1,
+            _ => {
+                self.left_out += 1;
+                self.flat_fence = self.flat_fence.take().or(label.kind.map(|_| label.name.clone()));
+            }
         }
     }
 
@@ -181,6 +186,12 @@ impl Drawing {
 
     /// All in the frame of the first corner. A shape with no kind becomes a costly zone here, for the caller to decide on.
     fn zones(&self) -> Result<Vec<Zone>, String> {
+        if let Some(name) = &self.flat_fence {
+            return Err(format!(
+                "the fence {} has no inside: draw it as a polygon, or give it a `radius_m`",
+                quoted(name)
+            ));
+        }
         let (mut zones, mut frame) = (Vec::new(), None);
         for (number, (shape, label)) in (1..).zip(&self.shapes) {
             let name = if label.name.is_empty() { format!("shape {number}") } else { quoted(&label.name) };
@@ -303,6 +314,17 @@ fn finish(mut zones: Vec<Zone>, unites: bool, file: &Path) -> Result<Vec<Zone>, 
         ));
     }
     if unites {
+        // More likely a keep-out whose name was misread, than a shape that is meant to do nothing.
+        let keep_ins = || zones.iter().filter(|zone| zone.kind == ZoneKind::KeepIn);
+        let is_inner = |zone: &Zone| {
+            keep_ins().any(|outer| zone.area.corners().all(|corner| outer.area.distance_m(corner) < -1e-6))
+        };
+        if keep_ins().any(is_inner) {
+            return Err(Error::new(
+                file,
+                "one keep-in lies within another, and would do nothing. If it is a keep-out, give it the property `fence`: keep_out",
+            ));
+        }
         unite_keep_ins(&mut zones);
     }
     zones.iter().try_for_each(Zone::check).map_err(|cause| Error::new(file, cause))?;

@@ -97,3 +97,18 @@ fn no_spoiled_fence_panics() {
     ]);
     crate::mutation::fuzz("a fence", text.as_bytes(), |bytes| read(&String::from_utf8_lossy(bytes)).is_ok());
 }
+
+#[test]
+fn a_shape_that_would_vanish_is_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let refusal = |name: &str, geometry: &str| {
+        let site = r#"{"properties": {"name": "keep_in"}, "geometry": {"type": "Polygon", "coordinates": [[[8, 47], [8.01, 47], [8, 47.01]]]}}"#;
+        let other = format!(r#"{{"properties": {{"name": "{name}"}}, "geometry": {geometry}}}"#);
+        std::fs::write(&file, format!(r#"{{"features": [{site}, {other}]}}"#)).unwrap();
+        read_fence(file.path()).unwrap_err().to_string()
+    };
+    let pond = r#"{"type": "Polygon", "coordinates": [[[8.001, 47.001], [8.002, 47.001], [8.001, 47.002]]]}"#;
+    assert!(refusal("pond - keep in mind", pond).contains("within another"));
+    let wall = r#"{"type": "LineString", "coordinates": [[8.001, 47.001], [8.002, 47.001]]}"#;
+    assert!(refusal("keep_out wall", wall).contains("`keep_out wall` has no inside"));
+}

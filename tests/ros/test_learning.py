@@ -129,6 +129,10 @@ def test_the_planner_learns_weighs_by_context_and_saves_at_intervals(
         timer.cancel()
     stack.stop("wavefront_planner", signal.SIGTERM)
     stack.restart("wavefront_planner")
-    client.wait_until(lambda: client.health("wavefront_planner")["context"] == "balanced", "the new planner")
+    client.diagnostics.clear()
+    client.wait_until(
+        lambda: client.health("wavefront_planner").get("context") == "fastest", "the kept context"
+    )
+    assert client.call("set_context", SetContext, context="balanced").success
     assert detour_m(client) > 2
     assert memory.read_text() == "{damaged"

@@ -16,7 +16,7 @@ export const COLOURS = {
   obstacle: "#262e37",
   margin: "#a0a9b3",
   unknown: "#d6dbe0",
-  "dear ground": "#9db56b",
+  "high cost": "#9db56b",
   learned: "#c98a3d",
   costly: "#a23bc4",
   forbidden: "#d61f1f",

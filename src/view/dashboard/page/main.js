@@ -102,7 +102,10 @@ async function auto() {
   }
   const check = await checkRoute();
   if (!check || points !== route.points) return;
-  const problems = check.problems.slice(0, 3).map(([, words]) => words).join(" ");
+  const outlines = (/** @type {import("./link.js").Zone[]} */ zones) => zones.map((zone) => zone.rings.flat(2).map(Math.round).join());
+  const isLifted = fences.length && outlines(view.shapes.zones.filter((zone) => zone.source === "route")).some((old) => !outlines(fences).includes(old));
+  const doubts = [isLifted && "Its fences replace those of the last route.", fence.points.length && "A fence has been drawn, but not made."];
+  const problems = [...doubts.filter(Boolean), ...check.problems.slice(0, 3).map(([, words]) => words)].join(" ");
   if (problems && (await choose(`${problems} The route is ${length(check.length_m)} long.`, ["Drive anyway"])) !== 0) return;
   if (await order({ order: "auto", points, fences })) route.forget();
 }
@@ -147,7 +150,7 @@ async function poll() {
       document.body.classList.add("lost");
       showStop(null);
       say("controller", "No connection");
-      say("reason", wordsOf(error) + owed().map((name) => ` Your ${name} has not got through yet.`).join(""));
+      say("reason", owed().map((name) => `Your ${name} has not got through yet. `).join("") + wordsOf(error));
     }
     await pause(POLL_MS);
   }
