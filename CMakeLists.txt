@@ -8,8 +8,8 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 # Only the Rust code uses these. Asking here names a missing one before minutes of compiling.
-foreach(package diagnostic_msgs event_camera_msgs geographic_msgs nav2_msgs nav_msgs sensor_msgs std_srvs tf2_msgs
-    visualization_msgs)
+foreach(package diagnostic_msgs event_camera_msgs geographic_msgs lifecycle_msgs nav2_msgs nav_msgs sensor_msgs
+    std_srvs tf2_msgs visualization_msgs)
   find_package(${package} REQUIRED)
 endforeach()
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)

@@ -3,7 +3,8 @@ std_msgs/Header header
 
 # One of idle, waiting, driving, paused, arrived, cancelled and failed.
 string state
-# When failed, one of LegPlan's failures, or invalid_goal, no_fix, no_datum, no_planner, fault or stuck.
+# When failed, one of LegPlan's failures, or invalid_goal, no_fix, no_datum, no_planner, fault, stuck, task,
+# low_battery or out_of_time.
 string failure
 # In plain words, what it waits for or why it failed.
 string reason

@@ -24,8 +24,10 @@ impl Graph {
             Row::built_in("navigator", navigator::new)
                 .reads(&["navigator", "follower.waypoint_tolerance_m", "dvs.mode", "memory.file", "datum", "robot", "ros"])
                 .hears(&[Goal, Order, EmergencyStop, OperatorStop, Datum, Pose, Plan, Steering, Decision])
-                .hears(&[MissionBackup, Restrictions, ZonesBackup])
-                .publishes(&[Leg, MissionStatus, OrderResult, Mission, RestrictionsBackup, Order]),
+                .hears(&[MissionBackup, Restrictions, ZonesBackup, Battery, TaskResult])
+                .publishes(&[Leg, Course, Task, MissionStatus, OrderResult, Mission, RestrictionsBackup, Order])
+                .takes_changes(&["navigator.between_waypoints", "navigator.skip_unreachable", "navigator.return_below_battery"])
+                .takes_changes(&["navigator.stuck_after_s", "navigator.blocked_wait_s", "navigator.max_retries", "navigator.back_out_m"]),
             Row::built_in("vibration_detector", vibration_detector::new)
                 .reads(&["vibration", "robot.width_m", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
                 .hears(&[Imu, Pose])
@@ -40,13 +42,16 @@ impl Graph {
                 .publishes(&[Reflex(Override::Retreat), RetreatCause, CostSample, CueWeights, Spikes]),
             Row::built_in("wavefront_planner", wavefront_planner::new)
                 .reads(&["planner", "obstacles", "learning", "memory", "fence", "map", "datum", "robot", "ros"])
+                .takes_changes(&["learning.context"])
+                .hears(&[Course, Clear, LayerRequest])
                 .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest, ZonesBackup])
-                .hears_if(Map, |config| config.map.file.is_empty())
+                .hears_if(Map, |config| config.map.file.is_empty() && config.map.elevation.is_empty())
                 .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles, Zones])
                 .publishes(&[Layer(Grid::Costs), Layer(Grid::Wave), Layer(Grid::Learned)]),
             Row::built_in("waypoint_follower", waypoint_follower::new)
                 .reads(&["follower", "arbiter.guard_margin_m", "robot", "ros"])
-                .hears(&[Leg, Plan, Pose, Obstacles, MappedObstacles])
+                .takes_changes(&["follower.lookahead_s", "follower.gap_s", "follower.goal_tolerance_m", "follower.yaw_tolerance_rad"])
+                .hears(&[Leg, Course, Plan, Pose, Obstacles, MappedObstacles])
                 .publishes(&[Steering]),
             Row::built_in("openspace_avoider", openspace_avoider::new)
                 .reads(&["openspace", "robot", "ros"])
@@ -80,8 +85,9 @@ impl Graph {
     pub(crate) fn check(&self) -> anyhow::Result<()> {
         let mut publishers = HashMap::new();
         for Row { name, publishes, .. } in &self.rows {
-            for topic in
-                publishes.iter().filter(|topic| matches!(topic, Pose | Leg | Plan | Steering | Reflex(_)))
+            for topic in publishes
+                .iter()
+                .filter(|topic| matches!(topic, Pose | Leg | Course | Plan | Steering | Reflex(_)))
             {
                 if let Some(other) = publishers.insert(topic, name).filter(|other| *other != name) {
                     anyhow::bail!(
@@ -109,6 +115,8 @@ pub struct Row {
     pub(crate) name: &'static str,
     /// The settings that its node lists as parameters, by group or by name. A node opens only the files that these name.
     pub(crate) settings: &'static [&'static str],
+    /// Those that may change while it runs. They are this behaviour's alone, so no other node is left with the old value.
+    pub(crate) changeable: Vec<&'static str>,
     hears: Vec<(Topic, Condition)>,
     pub(crate) publishes: Vec<Topic>,
     /// For one that serves people: it steps this often in real time, and needs only a few of a sensor's messages.
@@ -130,7 +138,15 @@ impl Row {
         make: impl Fn(&Setup) -> anyhow::Result<B> + Send + Sync + 'static,
     ) -> Self {
         let make = Arc::new(move |setup: &Setup| Ok(Box::new(make(setup)?) as Box<dyn Behaviour>));
-        Self { name, settings: &[], hears: Vec::new(), publishes: Vec::new(), viewer_period_s: None, make }
+        Self {
+            name,
+            settings: &[],
+            changeable: Vec::new(),
+            hears: Vec::new(),
+            publishes: Vec::new(),
+            viewer_period_s: None,
+            make,
+        }
     }
 
     /// Adds topics whose messages the behaviour gets.
@@ -146,6 +162,11 @@ impl Row {
 
     pub(crate) fn reads(self, settings: &'static [&'static str]) -> Self {
         Self { settings, ..self }
+    }
+
+    fn takes_changes(mut self, names: &[&'static str]) -> Self {
+        self.changeable.extend(names);
+        self.hears(&[Setting])
     }
 
     fn hears_if(mut self, topic: Topic, condition: Condition) -> Self {

@@ -5,7 +5,7 @@
 
 use crate::formats::{self, Error};
 use crate::interfaces as ros;
-use crate::msg::{Pause, Refusal, Restrictions, Zone, Zones};
+use crate::msg::{KeptMission, Pause, Refusal, Restrictions, Zone, Zones};
 use crate::wire;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -16,6 +16,7 @@ const FORMAT: &str = "spikenav-orders";
 const VERSION: u32 = 1;
 const STOPS: &str = "stops.json";
 const PAUSES: &str = "pauses.json";
+const MISSION: &str = "mission.json";
 const ZONES: &str = "zones.json";
 
 /// What one behaviour keeps.
@@ -25,6 +26,8 @@ pub(crate) enum OrderPart {
     Stops(Restrictions),
     /// The navigator's. It may have been told to pause while the arbiter was out of reach.
     Pauses(Restrictions),
+    /// The navigator's too.
+    Mission(KeptMission),
     /// The planner's.
     Zones(Zones),
 }
@@ -34,6 +37,7 @@ pub(crate) struct KeptOrders {
     pub stops: Restrictions,
     pub pauses: Restrictions,
     pub zones: Zones,
+    pub mission: KeptMission,
 }
 
 impl KeptOrders {
@@ -42,6 +46,7 @@ impl KeptOrders {
             OrderPart::Stops(stops) => self.stops.clone_from(stops),
             OrderPart::Pauses(pauses) => self.pauses.clone_from(pauses),
             OrderPart::Zones(zones) => self.zones.clone_from(zones),
+            OrderPart::Mission(mission) => self.mission.clone_from(mission),
         }
     }
 }
@@ -94,6 +99,13 @@ impl OrderFiles {
         Some(zones)
     }
 
+    /// Losing a mission moves nothing, so damage only warns.
+    pub fn load_mission(&mut self) -> KeptMission {
+        let kept = self.read(MISSION, wire::itinerary).map_err(|error| self.note(error));
+        self.set_aside_if(kept.is_err(), MISSION);
+        kept.ok().flatten().flatten().unwrap_or_default()
+    }
+
     fn note(&mut self, error: Error) {
         tracing::warn!("{error}");
         self.damage.push(error);
@@ -112,6 +124,7 @@ impl OrderFiles {
                 self.set_aside_if(self.read(name, wire::restrictions).is_err(), name);
                 self.write(name, wire::restrictions_message(held))
             }
+            OrderPart::Mission(kept) => self.write(MISSION, wire::itinerary_message(Some(kept))),
             OrderPart::Zones(own) => {
                 // Not every file system has locks.
                 let _lock = File::open(&self.folder).and_then(|folder| folder.lock().map(|()| folder));

@@ -2,7 +2,7 @@
 
 use crate::config::Config;
 use crate::fear::Dictionary;
-use crate::formats::{self, Memory, Store};
+use crate::formats::{Backdrop, Memory, Store};
 use crate::msg::{Mission, Zone, Zones};
 use crate::order_files::{KeptOrders, OrderFiles};
 use crate::space::CostMap;
@@ -13,6 +13,8 @@ use std::sync::Arc;
 pub(crate) struct Setup {
     pub config: Config,
     pub map: Option<Arc<CostMap>>,
+    /// What lies under the dashboard's map.
+    pub backdrop: Option<Arc<Backdrop>>,
     pub dictionary: Arc<Dictionary>,
     pub memory: Memory,
     pub orders: KeptOrders,
@@ -48,6 +50,9 @@ impl Setup {
         if groups.contains(&"map") {
             setup.map = config.read_map()?.map(Arc::new);
         }
+        if groups.contains(&"map.picture") {
+            setup.backdrop = config.read_backdrop()?.map(Arc::new);
+        }
         if groups.contains(&"memory") {
             (files.memory, setup.memory) = config.open_memory(setup.map.as_deref())?;
         }
@@ -62,13 +67,16 @@ impl Setup {
         }
         if let Some(orders) = files.orders.as_mut().filter(|_| groups.contains(&"memory.file")) {
             [setup.orders.stops, setup.orders.pauses] = orders.load_restrictions();
+            if groups.contains(&"navigator") {
+                setup.orders.mission = orders.load_mission();
+            }
         }
         if groups.contains(&"brightness") {
             setup.dictionary = config.read_dictionary()?.into();
         }
         if groups.contains(&"navigator") && !config.ros.route_file.is_empty() {
             setup.route =
-                Some(formats::read_mission(config.ros.route_file.as_ref()).context("`ros.route_file`")?);
+                Some(config.read_route(config.ros.route_file.as_ref()).context("`ros.route_file`")?);
         }
         Ok((setup, files))
     }

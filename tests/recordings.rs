@@ -7,7 +7,7 @@ use common::{replay, sim, sim_output};
 use serde_json::{Value, json};
 use spikenav::msg::{Message, Mission, Order, Target};
 use spikenav::sim::Scenario;
-use spikenav::space::Point;
+use spikenav::space::{Datum, GeoPoint, Point};
 use spikenav::workloads::ask_peer;
 use spikenav::{Graph, Simulation};
 use std::path::{Path, PathBuf};
@@ -227,4 +227,44 @@ fn rosbags_reads_a_recording_and_its_copies_replay_alike_however_compressed() {
         assert!((x - 12.0).hypot(y - 3.0) < 5.0, "{read}");
         assert_eq!(replay(&copy, &[]), expected, "{storage} {compression}");
     }
+}
+
+#[test]
+#[ignore = "needs rasterio: run scripts/test"]
+fn rasterio_finds_exported_costs_at_their_places_on_the_earth() {
+    let folder = tempfile::tempdir().unwrap();
+    let [memory, costs] =
+        ["memory.json", "costs.tif"].map(|name| folder.path().join(name).display().to_string());
+    let site = [
+        "--config",
+        "rtk",
+        "--set",
+        "datum.yaw_rad=0.5",
+        "--set",
+        "datum.latitude_deg=47",
+        "--set",
+        "datum.longitude_deg=8",
+    ];
+    sim(&[&site[..], &["--start=0,0,0", "--goal=30,0", "--memory", &memory]].concat());
+    let mut stored: Value = serde_json::from_str(&std::fs::read_to_string(&memory).unwrap()).unwrap();
+    let cell_m = stored["ground"]["cell_size_m"].as_f64().unwrap();
+    stored["ground"]["costly"] = (0..36).map(|index| json!([40 + index % 6, 10 + index / 6])).collect();
+    stored.as_object_mut().unwrap().remove("checksum");
+    std::fs::write(&memory, stored.to_string()).unwrap();
+    assert!(
+        Command::new(env!("CARGO_BIN_EXE_spikenav"))
+            .args(["export", &memory, "--out", &costs])
+            .status()
+            .unwrap()
+            .success()
+    );
+
+    let datum = Datum { origin: GeoPoint::new(47.0, 8.0), yaw_rad: 0.5 };
+    let places = [(43.0, 13.0), (30.0, 13.0)]
+        .map(|(column, row)| datum.to_earth(Point::new(column * cell_m, row * cell_m)));
+    let read = ask_peer(
+        "sample_geotiff",
+        &json!({"file": costs, "places": places.map(|place| [place.longitude_deg, place.latitude_deg])}),
+    );
+    assert_eq!(read, json!({"system": "EPSG:4326", "values": [9.0, 1.0]}));
 }

@@ -6,10 +6,17 @@ use crate::drive::{HeldStop, LookAhead, Navigator, Pauses};
 use crate::msg::*;
 use crate::order_files::OrderPart;
 use crate::setup::Setup;
-use crate::space::{Schedule, Time};
+use crate::space::{Datum, Schedule, Time};
 
 /// For the status and an inactive leg. They also go out when the state or the waypoint changes.
 const STATUS_PERIOD_S: f64 = 0.2;
+/// A copy holds the whole route, so plain waypoints cause no more than so many in a lap.
+const MOST_COPIES: usize = 200;
+/// Nor is it written to the disk for them more often.
+const KEEPING_PERIOD_S: f64 = 2.0;
+
+/// The count of tasks and ends, whether it is paused, whether it has a home, and the datum.
+type Milestone = (u64, bool, bool, Option<Datum>);
 
 pub(crate) struct State {
     navigator: Navigator,
@@ -35,8 +42,15 @@ pub(crate) struct State {
     inheritance: Option<Option<KeptMission>>,
     /// The arbiter has answered, or a user has said what to do.
     is_settled: bool,
-    /// The leg, waypoint, end and pause at the last copy for the arbiter; `None` if one is due anyway.
-    copied: Option<(Option<u64>, usize, bool, bool)>,
+    /// At the last copy for the arbiter: the waypoint, and all that calls for a copy at once. `None` if one is due anyway.
+    copied: Option<(usize, Milestone)>,
+    /// What the file had at the start, and a copy that is still to be written to it.
+    stored: KeptMission,
+    unkept: Option<KeptMission>,
+    keeping: Schedule,
+    is_kept: bool,
+    course: Option<Course>,
+    called_task: Option<u64>,
     last_result: Option<OrderResult>,
     reported: Option<(MissionState, usize)>,
     status: Schedule,
@@ -47,7 +61,7 @@ pub(crate) fn new(Setup { config, route, first_leg_id, orders, .. }: &Setup) -> 
     pauses.merge(&orders.pauses);
     Ok(State {
         navigator: Navigator::new(
-            &config.navigator,
+            (&config.navigator, &config.robot),
             LookAhead::new(config.follower.waypoint_tolerance_m, &config.robot),
             config.datum(),
             *first_leg_id,
@@ -66,6 +80,12 @@ pub(crate) fn new(Setup { config, route, first_leg_id, orders, .. }: &Setup) -> 
         inheritance: None,
         is_settled: false,
         copied: None,
+        stored: orders.mission.clone(),
+        unkept: None,
+        keeping: Schedule::every(KEEPING_PERIOD_S),
+        is_kept: !config.memory.file.is_empty(),
+        course: None,
+        called_task: None,
         last_result: None,
         reported: None,
         status: Schedule::every(STATUS_PERIOD_S),
@@ -107,6 +127,10 @@ impl Behaviour for State {
                     (self.owed_zones, self.copied) = (Vec::new(), None);
                 }
             }
+            Message::TaskResult(..) => {
+                self.navigator.on_message(now, message);
+                context.step_now();
+            }
             _ => self.navigator.on_message(now, message),
         }
     }
@@ -118,20 +142,14 @@ impl Behaviour for State {
             context
                 .publish(Message::Order(0, Order::SetZones(Zone::ROUTE.to_owned(), self.owed_zones.clone())));
         }
-        let leg_id = self.publish_leg(now, context);
-        let status = self.navigator.status();
-        let copy = Some((leg_id, status.waypoint_index, status.state.is_over(), self.is_paused()));
-        if self.is_settled && std::mem::replace(&mut self.copied, copy) != copy {
-            // A later navigator would not know of fences that are still owed.
-            let remainder = self.navigator.remainder().filter(|_| self.owed_zones.is_empty());
-            let datum = self.navigator.datum();
-            let kept = KeptMission {
-                remainder,
-                datum,
-                paused: self.is_paused(),
-                route_file: self.route_file.clone(),
-            };
-            context.publish(Message::Mission(Some(kept)));
+        self.publish_leg(now, context);
+        if let Some((id, service)) =
+            self.navigator.task.as_ref().filter(|(id, _)| self.called_task != Some(*id))
+        {
+            context.publish(Message::Task(*self.called_task.insert(*id), service.clone()));
+        }
+        if self.is_settled {
+            self.copy_mission(now, context);
         }
     }
 
@@ -146,6 +164,7 @@ impl Behaviour for State {
 
     /// The arbiter's copy is left as it is, for a navigator that takes this one's place.
     fn stop(&mut self, now: Time, context: &mut Context) {
+        self.unkept.take().into_iter().for_each(|kept| context.keep(OrderPart::Mission(kept)));
         self.navigator.cancel();
         self.publish_leg(now, context);
     }
@@ -157,9 +176,13 @@ impl State {
             return context.publish(Message::OrderResult(result.clone()));
         }
         let outcome = match order {
-            Order::Start(mission) => self
-                .start(mission.clone())
-                .inspect(|_| self.pauses.lift(self.restrictions.as_ref(), Pause::ends_with_mission)),
+            Order::Start(mission) => self.start(mission.clone()),
+            Order::GoOn => self.go_on(),
+            Order::Move(wanted) => self
+                .navigator
+                .start_move(*wanted)
+                .map(|()| "moving".to_owned())
+                .map_err(|failure| failure.to_string()),
             Order::Pause => {
                 self.pauses.renew(Pause::Ordered);
                 Ok("paused".to_owned())
@@ -171,6 +194,11 @@ impl State {
             Order::Cancel => Ok(self.cancel().to_owned()),
             _ => return,
         };
+        if outcome.is_ok() && matches!(order, Order::Start(_) | Order::GoOn | Order::Move(_)) {
+            self.pauses.lift(self.restrictions.as_ref(), Pause::ends_with_mission);
+            (self.is_settled, self.copied, self.reported, self.is_cancel_unconfirmed) =
+                (true, None, None, false);
+        }
         self.answer(OrderResult { id, order: order.clone(), outcome }, context);
     }
 
@@ -186,8 +214,47 @@ impl State {
         self.owed_zones = std::mem::take(&mut mission.zones);
         let fences = if self.owed_zones.is_empty() { "" } else { ", and the route's fences" };
         let words = format!("following {} waypoints{fences}", mission.targets.len());
-        (self.is_settled, self.copied, self.reported, self.is_cancel_unconfirmed) = (true, None, None, false);
         self.navigator.start(mission).map(|()| words).map_err(|failure| failure.to_string())
+    }
+
+    fn go_on(&mut self) -> Result<String, String> {
+        if !self.is_settled {
+            return Err("the arbiter has not been heard yet".to_owned());
+        } else if !self.navigator.go_on() {
+            return Err("there is no unfinished mission".to_owned());
+        }
+        let MissionStatus { waypoint_index, waypoint_count, .. } = self.navigator.status();
+        Ok(format!("going on at waypoint {} of {waypoint_count}", waypoint_index + 1))
+    }
+
+    /// For the arbiter, and for the disk.
+    fn copy_mission(&mut self, now: Time, context: &mut Context) {
+        let (status, [remainder, unfinished]) = (self.navigator.status(), self.navigator.remainders());
+        let (datum, paused) = (self.navigator.datum(), self.is_paused());
+        let milestone = (
+            self.navigator.milestones,
+            paused,
+            remainder.is_some_and(|mission| mission.home.is_some()),
+            datum,
+        );
+        let is_urgent = self.copied.is_none_or(|(_, last)| last != milestone);
+        if is_urgent
+            || self.copied.is_some_and(|(index, _)| {
+                index.abs_diff(status.waypoint_index) > status.waypoint_count / MOST_COPIES
+            })
+        {
+            self.copied = Some((status.waypoint_index, milestone));
+            // A later navigator would not know of fences that are still owed.
+            let [remainder, unfinished] =
+                [remainder, unfinished].map(|left| left.filter(|_| self.owed_zones.is_empty()).cloned());
+            let kept =
+                KeptMission { remainder, unfinished, datum, paused, route_file: self.route_file.clone() };
+            self.unkept = self.is_kept.then(|| kept.clone());
+            context.publish(Message::Mission(Some(kept)));
+        }
+        if let Some(kept) = self.unkept.take_if(|_| is_urgent || self.keeping.take(now)) {
+            context.keep(OrderPart::Mission(kept));
+        }
     }
 
     fn cancel(&mut self) -> &'static str {
@@ -210,22 +277,36 @@ impl State {
         let Some(inheritance) = self.inheritance.take_if(|_| is_due) else { return };
         self.is_settled = true;
         let Some(kept) = inheritance.filter(|kept| kept.route_file == self.route_file) else {
-            if let Some(route) = self.route.take() {
-                // Nobody has asked for it just now, so it lifts no pause.
-                let order = Order::Start(route.clone());
-                let outcome = self.start(route);
-                self.answer(OrderResult { id: 0, order, outcome }, context);
-            }
-            return;
+            return self.begin_afresh(context);
         };
         if kept.paused && !self.is_paused() && self.pauses.lifted.is_empty() {
             self.pauses.ensure(Pause::Ordered);
         }
-        if let Some(mission) = kept.remainder {
-            tracing::info!("going on with the mission that the last navigator left");
-            self.navigator
-                .resume(mission, kept.datum)
-                .unwrap_or_else(|failure| context.refuse(failure.to_string()));
+        kept.remainder
+            .iter()
+            .for_each(|_| tracing::info!("going on with the mission that the last navigator left"));
+        let outcome = self.navigator.inherit([kept.remainder, kept.unfinished], kept.datum);
+        outcome.unwrap_or_else(|failure| context.refuse(failure.to_string()));
+    }
+
+    /// After a reboot only `ros.route_file` begins by itself, and that where it was.
+    fn begin_afresh(&mut self, context: &mut Context) {
+        let KeptMission { remainder, unfinished, datum, .. } = std::mem::take(&mut self.stored);
+        let left = remainder.into_iter().chain(unfinished).rev().max_by_key(Mission::is_route);
+        let is_left =
+            |route: &Mission| left.as_ref().is_some_and(|left| left.targets.starts_with(&route.targets));
+        let route = self.route.take().map(|route| (is_left(&route), route));
+        _ = self.navigator.inherit([None, left], datum);
+        if let Some((is_left, route)) = route {
+            // Nobody has asked for it just now, so it lifts no pause.
+            let order = Order::Start(route.clone());
+            let outcome = if is_left {
+                self.owed_zones = route.zones;
+                self.go_on()
+            } else {
+                self.start(route)
+            };
+            self.answer(OrderResult { id: 0, order, outcome }, context);
         }
     }
 
@@ -248,12 +329,14 @@ impl State {
         }
     }
 
-    /// Returns its id.
-    fn publish_leg(&mut self, now: Time, context: &mut Context) -> Option<u64> {
+    fn publish_leg(&mut self, now: Time, context: &mut Context) {
         let is_stopped = self.emergency_stop.is_set()
             || self.restrictions.as_ref().is_some_and(|held| held.emergency_stop);
         self.navigator.awaits_fences = !self.owed_zones.is_empty();
         let leg = self.navigator.step(now, self.is_paused() || is_stopped);
+        if let Some(course) = self.navigator.course().filter(|course| self.course.as_ref() != Some(course)) {
+            context.publish(Message::Course(self.course.insert(course.clone()).clone()));
+        }
         let status = self.navigator.status();
         let report = Some((status.state.clone(), status.waypoint_index));
         let is_news = self.reported != report;
@@ -269,6 +352,5 @@ impl State {
         if is_status_due {
             context.publish(Message::MissionStatus(status.clone()));
         }
-        leg.map(|leg| leg.id)
     }
 }

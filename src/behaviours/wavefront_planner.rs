@@ -9,6 +9,7 @@ use crate::plan::{Experience, Planner, Zoning};
 use crate::sense::Latest;
 use crate::setup::Setup;
 use crate::space::{CostMap, Datum, Grid, Path, Placement, Point, Raster, Schedule, Time};
+use std::sync::Arc;
 
 const PICTURE_PERIOD_S: f64 = 0.25;
 const LEARNED_PICTURE_PERIOD_S: f64 = 1.0;
@@ -32,6 +33,8 @@ pub(crate) struct State {
     planned_leg: Option<u64>,
     last_failure: Option<PlanError>,
     last_map: Option<Raster>,
+    /// The map, if it knows its place on the earth. It stays there whatever the datum.
+    earth_map: Option<Arc<CostMap>>,
     /// Whether the last outline may have had points. `None` in the paper's experiment, whose robot keeps no margin.
     had_outline: Option<bool>,
     datum: Option<Datum>,
@@ -57,10 +60,16 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
     config.datum().into_iter().for_each(|datum| planner.on_datum(datum));
     let mut zoning = Zoning::new(&setup.fence, &setup.orders.zones, setup.first_leg_id, &mut planner);
     config.datum().into_iter().for_each(|datum| zoning.on_datum(datum));
-    map.iter().for_each(|map| planner.set_map(map));
+    let mut earth_map = map.clone().filter(|map| map.datum.is_some());
+    earth_map
+        .as_mut()
+        .zip(config.datum())
+        .into_iter()
+        .for_each(|(map, datum)| _ = Arc::make_mut(map).move_to(datum));
+    earth_map.as_ref().or(map.as_ref()).into_iter().for_each(|map| planner.set_map(map));
     let lacks_datum = config.localizer.source == PoseSource::Gps && config.datum().is_none();
     let is_kept = !config.memory.file.is_empty();
-    if lacks_datum && (planner.has_map() || config.map.required) {
+    if lacks_datum && earth_map.is_none() && (planner.has_map() || config.map.required) {
         tracing::warn!(
             "the map has no datum, so its (0, 0) is taken to be the first GPS fix and its x axis east: \
              set datum.latitude_deg and datum.longitude_deg"
@@ -79,6 +88,7 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
         planned_leg: None,
         last_failure: None,
         last_map: None,
+        earth_map,
         had_outline: (config.planner.margin_m(&config.robot) > 0.0
             && config.follower.rule != FollowerRule::Paper)
             .then_some(true),
@@ -108,6 +118,19 @@ impl Behaviour for State {
                 self.first_leg = self.first_leg.or(leg.map(|_| now));
                 context.step_now();
             }
+            Message::Setting(Setting { value, .. }) => {
+                let order =
+                    value.as_text().and_then(|name| CostContext::named(name).ok()).map(Order::SetContext);
+                order.into_iter().for_each(|order| self.on_message(now, &Message::Order(0, order), context));
+            }
+            Message::Course(course) => self.planner.course.clone_from(course),
+            Message::Clear(clearing) => self.planner.clear(*clearing, self.position(now).unwrap_or_default()),
+            Message::LayerRequest(layer) => {
+                self.position(now).into_iter().for_each(|robot| self.planner.renew_costs(robot));
+                self.raster(*layer)
+                    .into_iter()
+                    .for_each(|raster| context.publish(Message::Layer(*layer, raster)));
+            }
             Message::Map(map) if self.last_map.as_ref() != Some(map) => {
                 self.planner.set_map(&CostMap::from_occupancy(self.last_map.insert(map.clone())));
                 self.outdate(&[Layer::Costs, Layer::Wave]);
@@ -115,6 +138,10 @@ impl Behaviour for State {
             Message::Datum(datum) => {
                 self.planner.on_datum(*self.datum.insert(*datum));
                 self.zoning.on_datum(*datum);
+                if let Some(map) = self.earth_map.as_mut().filter(|map| map.datum != Some(*datum)) {
+                    self.planner.set_map(Arc::make_mut(map).move_to(*datum));
+                    self.outdate(&[Layer::Costs, Layer::Wave]);
+                }
                 self.awaits_datum = false;
                 self.outdate(&[Layer::Learned]);
             }
@@ -319,20 +346,30 @@ impl State {
         self.outdated.extend(layers);
     }
 
+    fn position(&self, now: Time) -> Option<Point> {
+        self.pose.recent(now).map(|estimate| estimate.pose.position)
+    }
+
+    fn raster(&self, layer: Layer) -> Option<Raster> {
+        match layer {
+            Layer::Costs => self.planner.cost_raster(),
+            Layer::Wave => self.planner.wave_raster(),
+            // Once all paint is erased, viewers must be told so.
+            Layer::Learned => self.planner.experience().raster().or_else(|| {
+                (self.zones.revision > 0)
+                    .then(|| Raster { values: Grid::filled(1, 1, 0), placement: Placement::UNIT })
+            }),
+        }
+    }
+
     fn draw(&mut self, layers: &[Layer], context: &mut Context) {
-        self.outdated.retain(|&layer| {
-            let raster = match layer {
-                _ if !(layers.contains(&layer) && context.is_wanted(Topic::Layer(layer))) => None,
-                Layer::Costs => self.planner.cost_raster(),
-                Layer::Wave => self.planner.wave_raster(),
-                // Once all paint is erased, viewers must be told so.
-                Layer::Learned => self.planner.experience().raster().or_else(|| {
-                    (self.zones.revision > 0)
-                        .then(|| Raster { values: Grid::filled(1, 1, 0), placement: Placement::UNIT })
-                }),
-            };
-            raster.map(|raster| context.publish(Message::Layer(layer, raster))).is_none()
+        let mut outdated = std::mem::take(&mut self.outdated);
+        outdated.retain(|&layer| {
+            let raster = (layers.contains(&layer) && context.is_wanted(Topic::Layer(layer)))
+                .then(|| self.raster(layer));
+            raster.flatten().map(|raster| context.publish(Message::Layer(layer, raster))).is_none()
         });
+        self.outdated = outdated;
     }
 
     fn save(&mut self, even_if_unchanged: bool, context: &mut Context) {

@@ -22,6 +22,8 @@ impl Behaviour for State {
     fn on_message(&mut self, _now: Time, message: &Message, context: &mut Context) {
         match message {
             Message::Leg(leg) => self.leg = *leg,
+            Message::Course(course) => self.follower.course.clone_from(course),
+            Message::Setting(setting) => setting.apply("follower", &mut self.follower.settings),
             Message::Plan(plan) => self.follower.on_plan(plan),
             Message::Obstacles(seen) => self.follower.on_obstacles(seen),
             Message::MappedObstacles(points) => self.follower.on_mapped(points),

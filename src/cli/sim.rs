@@ -4,6 +4,7 @@ use super::serve::serve;
 use super::shared::{ConfigArgs, check_report, progress_bar, write_report};
 use crate::behaviour::Unsaved;
 use crate::config::shipped;
+use crate::formats;
 use crate::graph::Graph;
 use crate::msg::Message;
 use crate::order_files::OrderPart;
@@ -11,6 +12,7 @@ use crate::record::{Figures, Record};
 use crate::run::Simulation;
 use crate::setup::Setup;
 use crate::sim::{Place, Scenario, ScenarioRequest};
+use crate::space::GeoPoint;
 use anyhow::bail;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -30,7 +32,7 @@ const BATCH: u64 = 32;
     spikenav sim --start 0,0,0 --goal 20,5 --config phone\n\nShipped scenarios: {}\nShipped configs: {}",
     shipped::names("worlds").join(", "), shipped::names("config").join(", ")))]
 pub(super) struct Args {
-    /// A shipped scenario or a scenario file; or an SDF world or a map, with --start and --goal.
+    /// A shipped scenario or a scenario file; or an SDF world, a map, an OpenStreetMap extract or a GeoTIFF of heights.
     scenario: Option<String>,
     /// Where the robot starts, in metres and radians.
     #[arg(long, value_name = "X,Y,YAW", allow_hyphen_values = true, value_parser = ScenarioRequest::parse_place)]
@@ -38,9 +40,15 @@ pub(super) struct Args {
     /// Where to drive, and optionally which way to face there.
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = ScenarioRequest::parse_place)]
     goal: Option<Place>,
-    /// Drive a GPS route: waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL.
+    /// Drive a GPS route: waypoint YAML, GPX, KML, KMZ, GeoJSON, CSV, .plan or QGC WPL.
     #[arg(long, value_name = "FILE", conflicts_with = "goal")]
     route: Option<PathBuf>,
+    /// Where the robot starts on the earth, in degrees.
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = formats::parse_place, requires = "to", conflicts_with_all = ["start", "goal", "route"])]
+    from: Option<GeoPoint>,
+    /// Where to drive on the earth.
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = formats::parse_place, requires = "from")]
+    to: Option<GeoPoint>,
     /// The first run's seed.
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -67,17 +75,20 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    if args.scenario.is_none() && args.route.is_none() && args.goal.is_none() {
+    if args.scenario.is_none() && args.route.is_none() && args.goal.is_none() && args.to.is_none() {
         bail!("name a scenario ({}), a world or a map, or give --route", shipped::names("worlds").join(", "));
     }
     let request = ScenarioRequest::new(args.scenario.clone(), args.start, args.goal, args.route.clone());
+    let request = ScenarioRequest { between: args.from.zip(args.to).map(Into::into), ..request };
     let scenario = Scenario::load_with(&request, |config| {
         args.config.apply(config)?;
         args.memory.iter().for_each(|file| config.memory.file.clone_from(file));
         Ok(())
     })?;
     // A stop or a pause concerns only a robot that has an operator to lift it.
-    let groups = ["map", "brightness", "memory", "fence", if args.serve { "memory.file" } else { "" }];
+    let picture = if args.serve || args.report.is_some() { "map.picture" } else { "" };
+    let groups =
+        ["map", picture, "brightness", "memory", "fence", if args.serve { "memory.file" } else { "" }];
     let (mut setup, mut files) = Setup::load(&scenario.config, &groups)?;
     if args.serve {
         return serve(&scenario, Setup { seed: args.seed, ..setup }, files);
@@ -121,7 +132,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
                 if args.json { serde_json::to_string(&record.figures)? } else { describe(&record.figures) };
             progress.suspend(|| writeln!(out, "{line}"))?;
             figures.push(record.figures.clone());
-            records.extend(args.report.is_some().then_some(record));
+            records
+                .extend(args.report.is_some().then(|| Record { backdrop: setup.backdrop.clone(), ..record }));
         }
     }
     progress.finish_and_clear();
@@ -160,8 +172,7 @@ fn describe(run: &Figures) -> String {
     let verdict = run.error.as_ref().map_or("reached".to_owned(), |error| format!("NOT REACHED ({error})"));
     let frechet = run.frechet_m.map_or(String::new(), |frechet_m| format!(", Fréchet {frechet_m:.2} m"));
     let Figures { scenario, seed, distance_m, time_s, .. } = run;
-    let (collisions, pace, learning) =
-        (collisions(run.collisions), time_s / run.wall_s, describe_learning(run));
+    let (collisions, pace, learning) = (collisions(run.collisions), time_s / run.wall_s, describe_more(run));
     let faulty = run.sensors.iter().filter(|(_, summary)| summary.state != "ok");
     let sensors: String = faulty.map(|(topic, summary)| format!("\n  {topic} is {summary}")).collect();
     format!(
@@ -171,11 +182,18 @@ fn describe(run: &Figures) -> String {
 }
 
 /// Further lines, for a run that has anything to say of it.
-fn describe_learning(run: &Figures) -> String {
+fn describe_more(run: &Figures) -> String {
     let list =
         |values: &[f64]| values.iter().map(|value| format!("{value:.1}")).collect::<Vec<_>>().join(", ");
     let count = |count: Option<usize>| count.map_or("never".to_owned(), |count| count.to_string());
     let mut text = String::new();
+    if !run.missed_waypoints.is_empty() {
+        text += &format!("\n  waypoints given up: {:?}", run.missed_waypoints);
+    }
+    text.extend(run.tasks.map(|tasks| format!("\n  {tasks} tasks done")));
+    if let Some((share, off_m)) = run.covered_share.zip(run.off_line_m) {
+        text += &format!("\n  covered {:.1}% of the plot, at most {off_m:.2} m off its rows", 100.0 * share);
+    }
     if let Some(judged) = &run.conditioning {
         text += &format!(
             "\n  retreated from the light before: {}, unpaired: {}, after: {}; pairings to learn: {}; showings to extinguish: {}",

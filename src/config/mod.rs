@@ -2,6 +2,7 @@
 
 mod base;
 mod dashboard;
+mod ground;
 mod ros;
 pub(crate) mod shipped;
 mod sim;
@@ -20,11 +21,11 @@ pub(crate) use sim::{Contact, GpsErrors, SimSettings};
 use crate::avoid::{DvsSettings, EmulatorSettings, OpenspaceSettings};
 use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
 use crate::fear::{BrightnessSettings, Dictionary, FearSettings, VibrationSettings};
-use crate::formats::{self, Error, Memory, Parameter, Site, Store};
-use crate::msg::Zone;
+use crate::formats::{self, Error, Memory, Parameter, Site, Store, Survey};
+use crate::msg::{Mission, Zone};
 use crate::plan::{LearningSettings, ObstacleSettings, PlannerSettings};
 use crate::robot::{CameraSettings, RobotSettings};
-use crate::settings::{Entry, Group, Value, nearest};
+use crate::settings::{Entry, Group, Value, suggestion};
 use crate::space::{CostMap, Datum, GeoPoint};
 use anyhow::Context;
 use site::{DatumSettings, FenceSettings, MapSettings, MemorySettings};
@@ -33,6 +34,10 @@ use std::path::{Path, PathBuf};
 
 /// ROS gives these to every node, so a parameter file that serves the nodes may hold them.
 const ROS_OWN_PARAMETERS: [&str; 3] = ["use_sim_time", "qos_overrides", "start_type_description_service"];
+/// Rows overlap by a fifth of the swath.
+const SWATH_SPACINGS: f64 = 1.25;
+/// Rows keep off fences as for a position this good. With a worse one, the planner ends them earlier.
+const SURVEY_SIGMA_M: f64 = 0.07;
 const MOST_WINDOW_CELLS: f64 = 4000.0;
 
 macro_rules! config {
@@ -93,8 +98,10 @@ impl Config {
         if let Some((name, entry)) = entries.iter_mut().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
             return entry.set(value).map_err(|cause| format!("`{name}` {cause}"));
         }
-        let meant = nearest(name, entries.iter().map(|(known, _)| known.as_str())).unwrap_or_default();
-        Err(format!("`{name}` is not a setting; the nearest is `{meant}`"))
+        Err(format!(
+            "`{name}` is not a setting{}",
+            suggestion(name, entries.iter().map(|(known, _)| known.as_str()))
+        ))
     }
 
     /// Applies each `KEY=VALUE`, and then checks all settings together.
@@ -137,6 +144,9 @@ impl Config {
             self.set(name, value).map_err(|cause| Error::new(file, cause).at_line(*line))?;
             let named = match &*name.to_lowercase() {
                 "map.file" => &mut self.map.file,
+                "map.elevation" => &mut self.map.elevation,
+                "map.picture" => &mut self.map.picture,
+                "map.osm_costs" => &mut self.map.osm_costs,
                 "fence.file" => &mut self.fence.file,
                 "fence.speed_mask" => &mut self.fence.speed_mask,
                 "memory.file" => &mut self.memory.file,
@@ -200,16 +210,17 @@ impl Config {
         self.datum = DatumSettings { latitude_deg, longitude_deg, yaw_rad };
     }
 
-    /// The map that `map.file` names, in metres.
-    pub fn read_map(&self) -> Result<Option<CostMap>, Error> {
-        if self.map.file.is_empty() {
-            return Ok(None);
-        }
-        let mut map = read_map(&self.map.file)?;
-        if !map.has_scale {
-            (map.placement.cell_size_m, map.has_scale) = (self.map.cell_size_m, true);
-        }
-        Ok(Some(map))
+    /// How the polygons of a route's file are covered, if they are.
+    pub fn survey(&self) -> Option<Survey> {
+        self.navigator.row_spacing_m.map(|spacing_m| Survey {
+            spacing_m,
+            swath_m: self.navigator.swath_m.unwrap_or(SWATH_SPACINGS * spacing_m),
+            margin_m: self.robot.fence_margin_m(SURVEY_SIGMA_M),
+        })
+    }
+
+    pub fn read_route(&self, file: &Path) -> Result<Mission, Error> {
+        formats::read_mission(file, self.survey())
     }
 
     /// The zones of `fence.file` and `fence.speed_mask`.
@@ -272,6 +283,9 @@ pub(crate) fn read_map(file_or_name: impl AsRef<Path>) -> Result<CostMap, Error>
     let file = shipped::locate(file_or_name.as_ref(), Path::new(""), "worlds");
     match shipped::text(&file) {
         Some(text) => formats::parse_cost_grid(text, &file),
+        None if formats::is_osm(&file) => formats::read_osm(&file)?
+            .to_map(&formats::OsmCosts::read(None)?, 1.0)
+            .map_err(|cause| Error::new(&file, cause)),
         None => formats::read_map(&file),
     }
 }

@@ -17,12 +17,22 @@ settings! {
 settings! {
     /// The prior map. With none, the planner takes the ground to be open.
     pub(crate) struct MapSettings {
-        /// A map_server YAML file, a Moving AI `.map` or a CSV grid of costs.
+        /// A map_server YAML file, an OpenStreetMap extract, a Moving AI `.map` or a CSV grid of costs.
         file: String = String::new();
         /// The size of a cell, for a file that does not give it.
         cell_size_m: f64 = 1.0, 0.001..=1000.0;
         /// Do not plan until a map has come, from the file or the `map` topic.
         required: bool = false;
+        /// A table of what OpenStreetMap's tags cost. Its rows replace those of `config/osm-costs.csv`.
+        osm_costs: String = String::new();
+        /// A GeoTIFF of heights, whose slopes add to the cost.
+        elevation: String = String::new();
+        /// Steeper ground is closed.
+        steepest_deg: f64 = 20.0, 1.0..=89.0;
+        /// An aerial picture to lie under the dashboard and the report: a GeoTIFF, or an image with a world file.
+        picture: String = String::new();
+        /// Whom to credit for it.
+        picture_credit: String = String::new();
     }
 }
 

@@ -1,7 +1,7 @@
 //! The core of `waypoint_follower`: turns a plan into a wanted heading and speed.
 
 use super::manoeuvres::{Manoeuvres, TurnManoeuvre};
-use crate::msg::{Estimate, Leg, LegPlan, Obstacles, Steering};
+use crate::msg::{Course, Estimate, Leg, LegPlan, Obstacles, Steering};
 use crate::robot::RobotSettings;
 use crate::sense::Surroundings;
 use crate::settings::{choice, settings};
@@ -50,6 +50,7 @@ impl FollowerSettings {
 /// Hysteresis for turning on the spot: the heading errors at which it starts and stops.
 const PIVOT_FROM_RAD: f64 = 0.8;
 const PIVOT_UNTIL_RAD: f64 = 0.2;
+const PIVOT_ONTO_LINE_RAD: f64 = 0.05;
 /// The share of a heading error that is corrected within the robot's response time.
 const HEADING_GAIN: f64 = 0.3;
 /// The follower plans with this share of the robot's limits, and keeps the rest for corrections.
@@ -76,8 +77,10 @@ struct Track {
 
 #[derive(Default)]
 pub(crate) struct Follower {
-    settings: FollowerSettings,
+    pub settings: FollowerSettings,
     robot: RobotSettings,
+    /// The newest, which may be another leg's.
+    pub course: Course,
     track: Option<Track>,
     surroundings: Surroundings,
     manoeuvres: Manoeuvres,
@@ -119,6 +122,13 @@ impl Follower {
     /// Call after [`Self::on_pose`]. Without a plan for this leg, it asks the robot to stand.
     pub fn step(&mut self, leg: &Leg, estimate: &Estimate) -> Steering {
         let mut steering = Steering { leg_id: leg.id, ..Steering::default() };
+        match self.course.of_leg(leg.id) {
+            None => return steering,
+            Some(&Course { twist: Some(twist), .. }) => {
+                return Steering { twist, remaining_m: Some(0.0), ..steering };
+            }
+            Some(_) => {}
+        }
         if let Some(mut track) = self.track.take_if(|track| track.leg_id == leg.id && estimate.is_finite()) {
             match self.settings.rule {
                 FollowerRule::Pursuit => self.pursue(&mut track, leg, estimate, &mut steering),
@@ -131,6 +141,11 @@ impl Follower {
                 // A GPS gives the heading only while the robot drives.
                 steering.twist = Twist::new(LIMIT_SHARE * self.robot.max_speed_mps.min(1.0), 0.0);
                 steering.straight_m = 0.0;
+            }
+            if let Some(most_mps) =
+                self.course_of(leg).speed_mps.filter(|most_mps| steering.twist.speed_mps > *most_mps)
+            {
+                steering.twist = steering.twist.scaled(most_mps / steering.twist.speed_mps);
             }
             self.track = Some(track);
         }
@@ -147,7 +162,11 @@ impl Follower {
         let offset_m = track.advance(pose, 2.0 * lookahead_m);
         let remaining_m = (track.path.length_m() - track.station_m).hypot(offset_m);
         steering.remaining_m = Some(remaining_m);
-        track.is_at_goal |= remaining_m <= self.tolerance_m(leg);
+        // To close a small gap sideways the robot would have to turn round, so at the path's end the usual tolerance does.
+        track.is_at_goal |= remaining_m <= self.tolerance_m(leg)
+            || (self.course_of(leg).tolerance_m.is_some()
+                && track.path.length_m() - track.station_m <= self.tolerance_m(leg)
+                && remaining_m <= self.settings.goal_tolerance_m);
         if track.is_at_goal {
             steering.bearing_rad = leg.goal_yaw_rad.map_or(0.0, |yaw_rad| wrap_angle(yaw_rad - pose.yaw_rad));
             steering.arrived = steering.bearing_rad.abs() <= self.settings.yaw_tolerance_rad;
@@ -173,8 +192,9 @@ impl Follower {
         let bearing_rad = pose.bearing_rad(aim);
         (steering.bearing_rad, steering.straight_m) =
             (bearing_rad, self.straight_m(track, pose.position, aim));
-        track.is_pivoting =
-            bearing_rad.abs() > if track.is_pivoting { PIVOT_UNTIL_RAD } else { PIVOT_FROM_RAD };
+        let until_rad =
+            if self.course_of(leg).line.is_empty() { PIVOT_UNTIL_RAD } else { PIVOT_ONTO_LINE_RAD };
+        track.is_pivoting = bearing_rad.abs() > if track.is_pivoting { until_rad } else { PIVOT_FROM_RAD };
         if track.is_pivoting {
             let turn = self.manoeuvres.turn_toward(bearing_rad, &self.surroundings, &mut track.long_way);
             let is_arc_free = bearing_rad.abs() < PIVOT_FROM_RAD && gap_m > 0.0;
@@ -212,8 +232,18 @@ impl Follower {
         steering.twist = Twist::new(speed_mps, speed_mps * curvature_per_m);
     }
 
+    /// Call only for a leg whose course has come.
+    fn course_of(&self, leg: &Leg) -> &Course {
+        self.course.of_leg(leg.id).unwrap_or(&self.course)
+    }
+
     fn tolerance_m(&self, leg: &Leg) -> f64 {
-        if leg.passes_through { self.settings.waypoint_tolerance_m } else { self.settings.goal_tolerance_m }
+        let FollowerSettings { waypoint_tolerance_m, goal_tolerance_m, .. } = self.settings;
+        self.course_of(leg).tolerance_m.unwrap_or(if leg.passes_through {
+            waypoint_tolerance_m
+        } else {
+            goal_tolerance_m
+        })
     }
 
     /// From top speed.

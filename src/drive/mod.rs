@@ -1,17 +1,14 @@
 //! The conventional parts that get a robot along a plan: no neurons here.
 
 mod arbiter;
-mod arrival;
 mod follower;
 mod guard;
 mod held_stop;
 mod localizer;
-mod look_ahead;
 mod manoeuvres;
 mod navigator;
 mod obedience;
 mod pauses;
-mod progress;
 mod standing_orders;
 mod watchdog;
 mod zone_guard;
@@ -20,6 +17,5 @@ pub(crate) use arbiter::{Arbiter, ArbiterSettings};
 pub(crate) use follower::{Follower, FollowerRule, FollowerSettings};
 pub(crate) use held_stop::HeldStop;
 pub(crate) use localizer::{CompassSource, Localizer, LocalizerSettings, PoseSource, SlipMeter};
-pub(crate) use look_ahead::LookAhead;
-pub(crate) use navigator::{Navigator, NavigatorSettings};
+pub(crate) use navigator::{LookAhead, Navigator, NavigatorSettings};
 pub(crate) use pauses::Pauses;

@@ -5,6 +5,7 @@ use super::json::{self, items};
 use super::route::{check_crs, is_geojson, is_kml_root, kml_places};
 use super::syntax::{Syntax, syntax_of};
 use super::text::{parse_number, read_text};
+use super::zone_label::{GREATEST_RADIUS_M, Label, geojson_properties, kml_properties};
 use super::{map, xml};
 use crate::msg::{MOST_CORNERS, Zone, ZoneKind};
 use crate::space::{Area, Datum, GeoPoint, Point, Raster};
@@ -15,9 +16,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 const NOT_A_FENCE: &str = "not a fence: expected GeoJSON, KML, a .plan or a keep-out mask's YAML";
-const KEEP_IN_WORDS: [&str; 4] = ["keepin", "inclusion", "include", "stayin"];
-const KEEP_OUT_WORDS: [&str; 6] = ["keepout", "exclusion", "exclude", "nogo", "forbidden", "stayout"];
-const GREATEST_RADIUS_M: f64 = 1e5;
 /// Where a speed mask allows less, the robot would count as stuck.
 const CRAWL_MPS: f64 = 0.05;
 
@@ -25,49 +23,6 @@ enum Shape {
     /// The outline, and then the holes.
     Polygon(Vec<Vec<GeoPoint>>),
     Circle(GeoPoint, f64),
-}
-
-/// What a file says of a shape.
-#[derive(Clone, Default)]
-struct Label {
-    name: String,
-    kind: Option<ZoneKind>,
-    speed_mps: Option<f64>,
-    radius_m: Option<f64>,
-}
-
-impl Label {
-    /// Takes in one property, whose value is given as text.
-    fn note(&mut self, key: &str, value: &str) -> Result<(), String> {
-        let letters = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphabetic(), "");
-        let kind_in = |text: &str| {
-            let has = |words: &[&str]| words.iter().any(|word| letters(text).contains(word));
-            has(&KEEP_OUT_WORDS)
-                .then_some(ZoneKind::KeepOut)
-                .or(has(&KEEP_IN_WORDS).then_some(ZoneKind::KeepIn))
-        };
-        let amount = || {
-            let number = parse_number(&value.replace(',', "."))
-                .filter(|number| (1e-3..=GREATEST_RADIUS_M).contains(number));
-            number
-                .map(Some)
-                .ok_or_else(|| format!("{} must be a number above 0, not {}", quoted(key), quoted(value)))
-        };
-        match (&*letters(key), kind_in(key), &*value.trim().to_lowercase()) {
-            (.., "" | "null") => {}
-            ("speedmps" | "speed" | "maxspeed" | "speedlimit", ..) => self.speed_mps = amount()?,
-            ("radiusm" | "radius", ..) => self.radius_m = amount()?,
-            (_, Some(kind), "true" | "yes" | "1") => self.kind = Some(kind),
-            ("inclusion", _, "false" | "no" | "0") => self.kind = Some(ZoneKind::KeepOut),
-            ("fence" | "kind" | "type" | "zone", ..) => self.kind = kind_in(value).or(self.kind),
-            ("name" | "title" | "description", ..) => {
-                self.kind = self.kind.or(kind_in(value));
-                self.name = if self.name.is_empty() { value.to_owned() } else { self.name.clone() };
-            }
-            _ => {}
-        }
-        Ok(())
-    }
 }
 
 #[derive(Default)]
@@ -95,10 +50,7 @@ impl Drawing {
     }
 
     fn add_geojson(&mut self, object: &Value, label: &Label) -> Result<(), String> {
-        let mut label = label.clone();
-        for (key, value) in object["properties"].as_object().into_iter().flatten() {
-            label.note(key, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))?;
-        }
+        let label = label.clone().with(&geojson_properties(object))?;
         let (coordinates, kind) =
             (&object["coordinates"], object["type"].as_str().unwrap_or_default().to_lowercase());
         let line =
@@ -125,20 +77,8 @@ impl Drawing {
 
     fn add_kml(&mut self, root: Node, file: &Path) -> Result<(), Error> {
         for placemark in root.descendants().filter(|node| xml::is_named(*node, "Placemark")) {
-            let mut label = Label::default();
-            for node in placemark.descendants().filter(Node::is_element) {
-                let key = node.attribute("name").unwrap_or(node.tag_name().name());
-                let value = xml::text_of(xml::child(node, "value").unwrap_or(node));
-                label.note(key, &value).map_err(|cause| xml::refusal(file, node, cause))?;
-            }
-            // A folder's name holds for all that is in it.
-            for name in placemark
-                .ancestors()
-                .filter(|node| xml::is_named(*node, "Folder"))
-                .filter_map(|folder| xml::child(folder, "name"))
-            {
-                _ = label.note("name", &xml::text_of(name));
-            }
+            let label = Label::default().with(&kml_properties(placemark));
+            let label = label.map_err(|cause| xml::refusal(file, placemark, cause))?;
             let lists = |parent: Node| -> Result<Vec<_>, Error> {
                 let nodes = parent.descendants().filter(|node| xml::is_named(*node, "coordinates"));
                 nodes.map(|node| kml_places(node, file)).collect()
@@ -254,15 +194,17 @@ fn unite_keep_ins(zones: &mut Vec<Zone>) {
     zones.push(Zone { area: Area::new(rings.collect()), ..first.clone() });
 }
 
+fn lies_within(zone: &Zone, outer: &Zone) -> bool {
+    zone.area.corners().take(8).all(|corner| outer.area.distance_m(corner) < -1e-6)
+}
+
 /// A shape that does not say what it is keeps the robot out, unless all others lie within it.
 fn decide_unlabelled(zones: &mut [Zone], file: &Path) {
     let has_keep_in = zones.iter().any(|zone| zone.kind == ZoneKind::KeepIn);
     let holds_all = |outer: &Zone| {
-        let is_within =
-            |zone: &Zone| zone.area.corners().take(8).all(|corner| outer.area.distance_m(corner) < 0.0);
         zones.len() > 1
             && !has_keep_in
-            && zones.iter().all(|zone| std::ptr::eq(zone, outer) || is_within(zone))
+            && zones.iter().all(|zone| std::ptr::eq(zone, outer) || lies_within(zone, outer))
     };
     let outer = zones.iter().position(|zone| zone.kind == ZoneKind::Costly && holds_all(zone));
     let mut count = 0;
@@ -366,6 +308,24 @@ pub(crate) fn zones_of_route(text: &str, file: &Path) -> Result<Vec<Zone>, Error
     drawing.shapes.retain(|(_, label)| label.kind.is_some() || label.speed_mps.is_some());
     let zones = drawing.zones().map_err(|cause| Error::new(file, cause))?;
     finish(zones.into_iter().map(|zone| zone.from(Zone::ROUTE)).collect(), !is_plan, file)
+}
+
+/// The ground to cover in a file that has only areas: those that are no zones, or else its keep-ins, or else its slow zones. Such an area within
+/// another comes back apart, as a keep-out.
+pub(super) fn plot_of_route(text: &str, file: &Path) -> Result<Option<(Zone, Vec<Zone>)>, Error> {
+    let Some((drawing @ Drawing { left_out: 0, .. }, false)) = draw(text, file)? else { return Ok(None) };
+    let zones = drawing.zones().map_err(|cause| Error::new(file, cause))?;
+    let mut kinds = [ZoneKind::Costly, ZoneKind::KeepIn].into_iter();
+    let kind = kinds.find(|kind| zones.iter().any(|zone| zone.kind == *kind)).unwrap_or(ZoneKind::Slow);
+    let areas = zones.iter().filter(|zone| zone.kind == kind);
+    let is_inner =
+        |zone: &&Zone| kind == ZoneKind::Costly && areas.clone().any(|outer| lies_within(zone, outer));
+    let (inner, outer): (Vec<_>, Vec<_>) = areas.clone().partition(is_inner);
+    let all_as = |zones: Vec<&Zone>, kind| {
+        zones.into_iter().map(|zone| Zone { kind, ..zone.clone().from(Zone::ROUTE) }).collect()
+    };
+    let plot = finish(all_as(outer, ZoneKind::KeepIn), true, file)?.pop();
+    Ok(plot.map(|plot| (plot, all_as(inner, ZoneKind::KeepOut))))
 }
 
 /// Nav2's speed mask, in which a cell's value is the percentage by which the robot slows.

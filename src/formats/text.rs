@@ -36,12 +36,41 @@ pub(super) fn open_plain_file(path: &Path) -> Option<File> {
     if path.is_file() { File::open(path).ok() } else { None }
 }
 
+/// Enough to tell a format by; empty if the file cannot be looked into.
+pub(super) fn beginning(path: &Path) -> Vec<u8> {
+    let mut head = Vec::new();
+    _ = open_plain_file(path).map(|file| file.take(4096).read_to_end(&mut head));
+    head
+}
+
+/// The KML in a KMZ; `None` if the bytes are no archive, or it holds none.
+fn unzipped_kml(bytes: &[u8]) -> Option<Result<Vec<u8>, &'static str>> {
+    let mut archive = zip::ZipArchive::new(std::io::Cursor::new(
+        Some(bytes).filter(|bytes| bytes.starts_with(b"PK\x03\x04"))?,
+    ))
+    .ok()?;
+    let count = archive.len();
+    let depth_of = |index: usize| {
+        let name = archive.by_index_raw(index).ok().map(|entry| entry.name_raw().to_ascii_lowercase())?;
+        (name.ends_with(b".kml") && !name.starts_with(b"__macosx")).then(|| (name.contains(&b'/'), index))
+    };
+    let ((_, index), mut text) = ((0..count).filter_map(depth_of).min()?, Vec::new());
+    let is_read = archive
+        .by_index(index)
+        .is_ok_and(|entry| entry.take(MAX_TEXT_BYTES + 1).read_to_end(&mut text).is_ok());
+    let is_whole = is_read && text.len() as u64 <= MAX_TEXT_BYTES;
+    Some(
+        is_whole.then_some(text).ok_or("the KML in this KMZ is damaged, locked or over the limit of 128 MiB"),
+    )
+}
+
 /// Those that can be listed, in no order.
 pub(super) fn paths_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
     std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+    let bytes = unzipped_kml(&bytes).transpose()?.unwrap_or(bytes);
     if let Some(cause) = binary_format(&bytes) {
         return Err(cause);
     }
@@ -73,9 +102,11 @@ pub(super) const AN_IMAGE: &str =
 fn binary_format(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
         [b'P', b'K', 3, 4, ..] => {
-            Some("this is a zip archive: unzip a KMZ to get its KML, or save a spreadsheet as CSV")
+            Some("this is a zip archive, but no whole KMZ: unzip it, or save a spreadsheet as CSV")
         }
-        [0x1f, 0x8b, ..] => Some("this is a gzip archive: unpack it first"),
+        [0x1f, 0x8b, ..] | [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', ..] => {
+            Some("this is a gzip or bzip2 archive: unpack it first")
+        }
         [0x89, b'P', b'N', b'G', ..]
         | [0xff, 0xd8, 0xff, ..]
         | [b'P', b'1'..=b'7', b'\n' | b'\r', ..]

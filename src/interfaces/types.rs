@@ -57,6 +57,11 @@ interfaces! {
         header: Header, radiation_type: u8, field_of_view: f32, min_range: f32, max_range: f32, range: f32,
         variance: f32
     }
+    BatteryState = "sensor_msgs/msg/BatteryState" {
+        header: Header, voltage: f32, temperature: f32, current: f32, charge: f32, capacity: f32, design_capacity: f32,
+        percentage: f32, power_supply_status: u8, power_supply_health: u8, power_supply_technology: u8, present: bool,
+        cell_voltage: Vec<f32>, cell_temperature: Vec<f32>, location: String, serial_number: String
+    }
     Image = "sensor_msgs/msg/Image" {
         header: Header, height: u32, width: u32, encoding: String, is_bigendian: u8, step: u32, data: ByteBuf
     }
@@ -77,9 +82,15 @@ interfaces! {
 
     ControlStatus = "spikenav/msg/ControlStatus" { header: Header, controller: String, reason: String, command: Twist }
     CostSample = "spikenav/msg/CostSample" { header: Header, kind: String, value: f64, position: Point, radius_m: f64 }
+    Course = "spikenav/msg/Course" {
+        leg_id: u64, line: Vec<Point>, may_end_early: bool, speed_mps: f64, tolerance_m: f64, has_twist: bool, twist: Twist
+    }
     Cue = "spikenav/msg/Cue" { name: String, is_placed: bool, x_m: f64, y_m: f64 }
     Cues = "spikenav/msg/Cues" { header: Header, cues: Vec<Cue>, spikes: SpikeTrain }
     FearStatus = "spikenav/msg/FearStatus" { header: Header, cues: Vec<String>, weights: Vec<f32> }
+    Itinerary = "spikenav/msg/Itinerary" {
+        is_known: bool, route_file: String, paused: bool, datum: Vec<f64>, remainder: Order, unfinished: Order
+    }
     KeptMission = "spikenav/msg/KeptMission" {
         is_known: bool, route_file: String, waypoints: Vec<Waypoint>, waypoint_index: u32, extra_laps: u32,
         paused: bool, datum: Vec<f64>
@@ -98,8 +109,10 @@ interfaces! {
         missed_waypoints: Vec<u32>, distance_remaining_m: f64, elapsed_s: f64, recoveries: u32
     }
     Order = "spikenav/msg/Order" {
-        id: u64, kind: String, waypoints: Vec<Waypoint>, first_index: u32, extra_laps: u32, context: String,
-        source: String, zones: Vec<Zone>, paint: String, points: Vec<Point>, radius_m: f64, speed_mps: f64
+        id: u64, kind: String, waypoints: Vec<Waypoint>, first_index: u32, extra_laps: u32, visits: Vec<Visit>,
+        lap_start: u32, returns_home: bool, home: Vec<Waypoint>, plot: Vec<Zone>, swath_m: f64, context: String,
+        source: String, zones: Vec<Zone>, paint: String, points: Vec<Point>, radius_m: f64, speed_mps: f64,
+        turn_rad: f64, distance_m: f64, allowance_s: f64
     }
     OrderResult = "spikenav/msg/OrderResult" { header: Header, order: Order, success: bool, message: String }
     Reflex = "spikenav/msg/Reflex" { header: Header, active: bool, twist: Twist, fault: String }
@@ -118,6 +131,8 @@ interfaces! {
         header: Header, leg_id: u64, twist: Twist, bearing_rad: f64, straight_m: f64, has_plan: bool,
         remaining_m: f64, arrived: bool
     }
+    Task = "spikenav/msg/Task" { id: u64, service: String, success: bool, message: String }
+    Visit = "spikenav/msg/Visit" { holds_line: bool, speed_mps: f64, tolerance_m: f64, wait_s: f64, task: String }
     Vibration = "spikenav/msg/Vibration" { header: Header, vibration_mps2: f64, shock: SpikeTrain }
     Waypoint = "spikenav/msg/Waypoint" {
         on_earth: bool, latitude_deg: f64, longitude_deg: f64, x_m: f64, y_m: f64, has_yaw: bool, yaw_rad: f64

@@ -8,9 +8,10 @@ use super::learning::{CostSample, Cues, SharedCost, Stroke, Vibration};
 use super::leg::{Leg, LegPlan};
 use super::mission::{Failure, KeptMission, MissionStatus, Target};
 use super::obstacles::Obstacles;
-use super::orders::{Order, OrderResult};
+use super::orders::{Clearing, Order, OrderResult, Setting};
 use super::restrictions::{Restrictions, SpeedLimit, Zones};
 use super::sensors::{Fix, Heading, ImuSample, Refusal, SensorStatus, WheelOdometry};
+use super::visit::Course;
 use crate::neuro::SpikeTrain;
 use crate::space::{Datum, Path, Point, Pose, Raster, Twist};
 
@@ -47,6 +48,8 @@ macro_rules! messages {
             Reflex(Reflex, ReflexRequest),
             /// One of the planner's grids.
             Layer(Layer, Raster),
+            /// Paint that the planner has already taken as an order, for whoever else hears [`Topic::Paint`].
+            Painted(Stroke),
             /// Takes the place of a message that failed its checks. Whoever hears `topic` hears this too.
             Refused {
                 /// What kind of message it was.
@@ -76,6 +79,7 @@ macro_rules! messages {
                     $(Self::$name(..) => Topic::$name,)+
                     Self::Reflex(reflex, _) => Topic::Reflex(*reflex),
                     Self::Layer(layer, _) => Topic::Layer(*layer),
+                    Self::Painted(_) => Topic::Paint,
                     Self::Refused { topic, .. } => *topic,
                 }
             }
@@ -180,4 +184,18 @@ messages! {
     RetreatCause(String),
     /// From the runner: the behaviour has had no control cycle for so many seconds of real time.
     Stall(f64),
+    /// What the current leg has beyond its goal.
+    Course(Course),
+    /// The share of its charge that the battery has left; 1 while it charges.
+    Battery(f64),
+    /// Asks the runner to call a waypoint's service, under a number.
+    Task(u64, String),
+    /// What the service under that number has answered, or why it has failed.
+    TaskResult(u64, Result<String, String>),
+    /// Has the planner forget sensed obstacles.
+    Clear(Clearing),
+    /// Asks the planner for one of its grids.
+    LayerRequest(Layer),
+    /// From the runner: a setting has changed.
+    Setting(Setting),
 }

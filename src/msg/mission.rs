@@ -1,6 +1,7 @@
 //! What a mission is, and how it stands.
 
 use super::leg::PlanError;
+use super::visit::Visit;
 use super::zones::Zone;
 use crate::space::{Datum, GeoPoint, Point};
 
@@ -32,6 +33,37 @@ impl Target {
         }
     }
 
+    /// The same, with the way to face in the map frame.
+    pub(crate) fn placed(&self, datum: Option<Datum>) -> Option<(Point, Option<f64>)> {
+        let point = self.in_map(datum)?;
+        let east_rad = || {
+            datum
+                .filter(|_| matches!(self, Self::Earth { .. }))
+                .map_or(0.0, |datum| datum.east_yaw_rad(point))
+        };
+        Some((point, self.yaw_rad().map(|yaw_rad| yaw_rad + east_rad())))
+    }
+
+    pub(crate) fn yaw_rad(&self) -> Option<f64> {
+        let (Self::Map { yaw_rad, .. } | Self::Earth { yaw_rad, .. }) = *self;
+        yaw_rad
+    }
+
+    /// The same place, facing any way.
+    pub(crate) fn unfaced(mut self) -> Self {
+        let (Self::Map { yaw_rad, .. } | Self::Earth { yaw_rad, .. }) = &mut self;
+        *yaw_rad = None;
+        self
+    }
+
+    /// Good to half a percent, and quick enough for a million waypoints.
+    pub(crate) fn rough_distance_m(&self, other: &Self, datum: Option<Datum>) -> f64 {
+        match (self, other) {
+            (Self::Earth { place, .. }, Self::Earth { place: other, .. }) => place.rough_distance_m(*other),
+            _ => self.in_map(datum).zip(other.in_map(datum)).map_or(0.0, |(a, b)| a.distance_m(b)),
+        }
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         match self {
             Self::Map { point, yaw_rad } => point.is_finite() && yaw_rad.is_none_or(f64::is_finite),
@@ -52,28 +84,66 @@ pub struct Mission {
     pub extra_laps: u32,
     /// The fences of its file. If it has any, they replace those of the last route before the robot sets off.
     pub zones: Vec<Zone>,
+    /// One for each target, or none.
+    pub visits: Vec<Visit>,
+    /// Where the later laps begin.
+    pub lap_start: usize,
+    /// After the last lap, drive back to where the mission began.
+    pub returns_home: bool,
+    /// Where that was. The navigator fills it in.
+    pub home: Option<Target>,
+    /// The ground to cover, and the width that a row covers. Each two targets are then a row.
+    pub(crate) plot: Option<(Zone, f64)>,
 }
 
 impl Mission {
+    /// As `extra_laps`: until it is cancelled.
+    pub const FOR_EVER: u32 = u32::MAX;
+
     /// Each target once, in order.
     pub fn through(targets: Vec<Target>) -> Self {
         Self { targets, ..Self::default() }
     }
 
+    pub(crate) fn visit(&self, index: usize) -> &Visit {
+        static PLAIN: Visit =
+            Visit { holds_line: false, speed_mps: None, tolerance_m: None, wait_s: 0.0, task: String::new() };
+        self.visits.get(index).unwrap_or(&PLAIN)
+    }
+
+    /// More than a single goal.
+    pub(crate) fn is_route(&self) -> bool {
+        self.targets.len() > 1 || self.extra_laps > 0 || self.returns_home
+    }
+
     pub(crate) fn check(&self) -> Result<(), Failure> {
         let count = self.targets.len();
-        if self.first_index >= count {
+        if ![0, count].contains(&self.visits.len()) {
             return Err(Failure::InvalidGoal(format!(
-                "there is no waypoint {} among {count}",
-                self.first_index
+                "there are {} visits for {count} waypoints",
+                self.visits.len()
             )));
         }
-        if let Some(index) = self.targets.iter().position(|target| !target.is_valid()) {
+        for (index, visit) in self.visits.iter().enumerate() {
+            visit.check().map_err(|cause| Failure::InvalidGoal(format!("waypoint {index}: {cause}")))?;
+        }
+        if self.first_index.max(self.lap_start) >= count {
+            return Err(Failure::InvalidGoal(format!(
+                "there is no waypoint {} among {count}",
+                self.first_index.max(self.lap_start)
+            )));
+        }
+        if let Some(index) = self.targets.iter().chain(&self.home).position(|target| !target.is_valid()) {
             return Err(Failure::InvalidGoal(format!(
                 "waypoint {index} is not a number, off the earth or at 0, 0"
             )));
         }
-        self.zones.iter().try_for_each(Zone::check).map_err(|cause| Failure::InvalidGoal(cause.to_owned()))
+        let plot = self.plot.iter().map(|(zone, _)| zone);
+        self.zones
+            .iter()
+            .chain(plot)
+            .try_for_each(Zone::check)
+            .map_err(|cause| Failure::InvalidGoal(cause.to_owned()))
     }
 }
 
@@ -83,6 +153,8 @@ impl Mission {
 pub struct KeptMission {
     /// From the current waypoint on; `None` if there is no mission.
     pub remainder: Option<Mission>,
+    /// The same of the last mission that failed, was cancelled or was interrupted.
+    pub unfinished: Option<Mission>,
     /// The datum of its map frame.
     pub datum: Option<Datum>,
     /// Whether a user has paused it.
@@ -119,6 +191,15 @@ pub enum Failure {
     /// The same, where the guard or the base held it. The words say how.
     #[error("stuck: {0}")]
     Held(String),
+    /// A waypoint's service has refused, or has not answered.
+    #[error("task failed: {0}")]
+    Task(String),
+    /// The route was broken off.
+    #[error("low battery: {0}")]
+    LowBattery(String),
+    /// A move took longer than it was allowed.
+    #[error("out of time: the move took longer than it was allowed")]
+    OutOfTime,
 }
 
 /// How a mission stands.

@@ -12,6 +12,7 @@ mod obstacles;
 mod orders;
 mod restrictions;
 mod sensors;
+mod visit;
 mod zones;
 
 pub use driving::{
@@ -26,9 +27,10 @@ pub use message::{ChildFrame, Layer, Message, Topic};
 pub use mission::{Failure, KeptMission, Mission, MissionState, MissionStatus, Target};
 pub use obstacles::Obstacles;
 pub(crate) use obstacles::{Echo, FieldOfView, Ray, ScanFlaw};
-pub use orders::{Order, OrderResult};
+pub use orders::{Clearing, Order, OrderResult, Setting};
 pub use restrictions::{Pause, Restrictions, SpeedLimit, Zones};
 pub use sensors::{Fix, Heading, ImuSample, Refusal, SensorState, SensorStatus, WheelOdometry};
 pub(crate) use sensors::{FixFlaw, ImuFlaw};
+pub use visit::{Course, Move, Visit};
 pub(crate) use zones::MOST_CORNERS;
 pub use zones::{Zone, ZoneKind};

@@ -2,7 +2,10 @@
 
 use super::learning::{CostContext, Stroke};
 use super::mission::Mission;
+use super::visit::Move;
 use super::zones::Zone;
+use crate::settings::{Group, Value};
+use crate::space::Point;
 
 /// Something that a user asks for.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +27,10 @@ pub enum Order {
     Paint(Stroke),
     /// Drive no faster than this, in m/s.
     SetSpeed(Option<f64>),
+    /// Take up the last mission that failed, was cancelled or was interrupted, where it was.
+    GoOn,
+    /// Make this move, in place of any mission.
+    Move(Move),
 }
 
 /// What came of an order. It repeats the order, so that a recording holds also those that came as service calls.
@@ -36,4 +43,33 @@ pub struct OrderResult {
     pub order: Order,
     /// In plain words, what was done, or why it was refused.
     pub outcome: Result<String, String>,
+}
+
+/// Which sensed obstacles the planner is to forget.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Clearing {
+    /// The middle of a square; `None` for the robot.
+    pub centre: Option<Point>,
+    /// The square's side.
+    pub side_m: f64,
+    /// Those outside the square, instead of those within.
+    pub is_outside: bool,
+}
+
+/// A setting's new value, which its node has checked.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Setting {
+    pub(crate) name: String,
+    pub(crate) value: Value,
+}
+
+impl Setting {
+    /// Changes `settings`, if it is one of that group's.
+    pub(crate) fn apply(&self, group: &str, settings: &mut impl Group) {
+        let mut own = settings
+            .entries()
+            .into_iter()
+            .filter(|entry| self.name.split_once('.') == Some((group, entry.name)));
+        own.next().into_iter().for_each(|mut entry| _ = entry.set(&self.value));
+    }
 }

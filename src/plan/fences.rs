@@ -56,6 +56,11 @@ impl Fences {
         self.robot.fence_margin_m(self.sigma_m) + SLACK_M
     }
 
+    /// With half the usual slack.
+    pub fn guards_margin_m(&self, sigma_m: f64) -> f64 {
+        self.robot.fence_margin_m(sigma_m) + SLACK_M / 2.0
+    }
+
     /// Returns whether the margin has changed.
     pub fn allow_for(&mut self, sigma_m: f64) -> bool {
         let is_due = sigma_m > self.sigma_m || FAR_TOO_MUCH * sigma_m + 3.0 * SIGMA_STEP_M < self.sigma_m;

@@ -1,6 +1,7 @@
 //! The planner's costmap: the static map, or else a rolling window, with learned costs, zones and sensed
 //! obstacles as layers on top.
 
+use super::along::Along;
 use super::fences::Fences;
 use super::grid_planner::GridPlanner;
 use super::ground::Experience;
@@ -208,9 +209,36 @@ impl LayeredCostmap {
         outcome
     }
 
-    fn plan_within_margin(&mut self, request: PlanRequest) -> Result<Path, PlanError> {
+    /// Holds a line from a station on. Returns also whether the plan never leaves it.
+    pub fn plan_along(
+        &mut self,
+        request: PlanRequest,
+        line: (&Path, f64),
+        may_end_early: bool,
+    ) -> (Result<Path, PlanError>, bool) {
+        self.allow_for(request.sigma_m);
+        let is_map = self.has_map();
+        let checked = if may_end_early { Ok(()) } else { self.fences.check(request.start, request.goal) };
+        let outcome =
+            checked.and_then(|()| self.bring_up_to_date(request)).and_then(|()| {
+                let (grid, uncertainty_m) =
+                    (self.grid.as_mut().ok_or(PlanError::StartOutsideMap)?, 3.0 * request.sigma_m);
+                let (fences, sensed_margin_m, keep_near) =
+                    (&self.fences, self.inflation.margin_m, request.keep_near);
+                let fence_margin_m = fences.guards_margin_m(request.sigma_m);
+                Along { grid, fence_margin_m, fences, is_map, sensed_margin_m, uncertainty_m, keep_near }
+                    .plan(request.start, line, may_end_early)
+            });
+        self.is_approaching = false;
+        match outcome {
+            Ok((corners, is_on_line)) => (Path::new(corners).ok_or(PlanError::NoPath), is_on_line),
+            // The wave to the goal finds a way that is far from the line, or the failure's right name.
+            Err(_) => (self.plan(PlanRequest { keep_near: None, ..request }), false),
+        }
+    }
+
+    fn bring_up_to_date(&mut self, request: PlanRequest) -> Result<(), PlanError> {
         let PlanRequest { start, goal, sigma_m, keep_near } = request;
-        self.fences.check(start, goal)?;
         if !start.is_finite() {
             return Err(PlanError::StartOutsideMap);
         }
@@ -227,6 +255,14 @@ impl LayeredCostmap {
         }
         // In steps, so that every flicker of the GPS's accuracy does not reload the delays.
         grid.set_comfort(self.settings.comfort_m + (6.0 * sigma_m).round() / 2.0);
+        Ok(())
+    }
+
+    fn plan_within_margin(&mut self, request: PlanRequest) -> Result<Path, PlanError> {
+        let PlanRequest { start, goal, sigma_m, keep_near } = request;
+        self.fences.check(start, goal)?;
+        self.bring_up_to_date(request)?;
+        let grid = self.grid.as_mut().ok_or(PlanError::StartOutsideMap)?;
         if start.distance_m(goal) < WAITING_M
             && grid.sensed_clearance_m(goal) < self.inflation.half_width_m / 2.0
         {

@@ -1,6 +1,7 @@
 //! Path planning by a wave of spikes, after Hwu, Wang, Oros and Krichmar, "Adaptive Robot Path
 //! Planning Using a Spiking Neuron Algorithm with Axonal Delays".
 
+mod along;
 mod axons;
 mod clearance;
 mod corridor;
@@ -18,6 +19,7 @@ mod outline;
 mod planner;
 mod regions;
 mod repair;
+mod rows;
 mod sensed;
 mod settings;
 mod smoothing;
@@ -33,6 +35,7 @@ pub(crate) use graph::{Edge, GraphPlanner};
 pub use grid_planner::{GridPlanner, Plan};
 pub(crate) use ground::{Experience, Ground, Learned, LearningSettings, MOST_LEARNED_CELLS};
 pub(crate) use planner::Planner;
+pub(crate) use rows::rows;
 pub(crate) use sensed::{Bounds, Inflation, ObstacleSettings};
 pub(crate) use settings::{PlannerSettings, WaveModel};
 pub(crate) use zoning::Zoning;

@@ -6,7 +6,9 @@ use super::layered_costmap::{LayeredCostmap, PlanRequest};
 use super::outline::outline;
 use super::sensed::{ObstacleSettings, SensedMap};
 use super::settings::PlannerSettings;
-use crate::msg::{CostContext, CostSample, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery, Zone};
+use crate::msg::{
+    Clearing, CostContext, CostSample, Course, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery, Zone,
+};
 use crate::robot::RobotSettings;
 use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
 
@@ -38,6 +40,10 @@ pub(crate) struct Planner {
     costs_changed: bool,
     /// The user has changed the costs, so no hysteresis may keep the old plan.
     is_overruled: bool,
+    /// The newest, which may be another leg's.
+    pub course: Course,
+    /// How far along its line the robot has come, and whether the current plan never leaves that.
+    on_line: (f64, bool),
     current: Option<CurrentPlan>,
     reviewed: Freshness,
     /// Where the last outline was taken, unless the map has changed since.
@@ -59,6 +65,8 @@ impl Planner {
             needs_map,
             costs_changed: false,
             is_overruled: false,
+            course: Course::default(),
+            on_line: (0.0, false),
             current: None,
             reviewed: Freshness::default(),
             outlined_at: None,
@@ -153,6 +161,8 @@ impl Planner {
             return None;
         };
         let estimate = estimate.filter(|_| !self.is_waiting_for_map())?;
+        let course = self.course.of_leg(leg.id).filter(|course| course.twist.is_none())?;
+        let (line, may_end_early) = (Path::new(course.line.clone()), course.may_end_early);
         let request = PlanRequest {
             start: estimate.pose.position,
             goal: leg.goal,
@@ -164,6 +174,19 @@ impl Planner {
             self.costmap.is_squeezed && !self.reviewed.is_fresh(self.costmap.sensed.now(), SQUEEZED_REVIEW_S);
         let is_overruled = std::mem::take(&mut self.is_overruled) || is_squeeze_due;
         let path = match self.current.take() {
+            mut last if line.is_some() => {
+                let Some(path) = self.hold(
+                    leg,
+                    (line.as_ref()?, may_end_early),
+                    last.as_mut(),
+                    request,
+                    costs_changed || is_overruled,
+                ) else {
+                    self.current = last;
+                    return None;
+                };
+                path
+            }
             Some(current) if current.plan.leg_id == leg.id && is_overruled => self.plan(request),
             Some(mut current) if current.plan.leg_id == leg.id => {
                 let Some(path) = self.revise(&mut current, request, costs_changed) else {
@@ -172,20 +195,73 @@ impl Planner {
                 };
                 path
             }
-            last => self.begin(leg, last, request),
+            last => {
+                self.recover(leg, last.as_ref());
+                self.plan(request)
+            }
         };
         let plan = LegPlan { leg_id: leg.id, path };
         self.current = Some(CurrentPlan { plan: plan.clone(), station_m: 0.0 });
         Some(plan)
     }
 
-    /// A leg's first plan.
-    fn begin(
+    /// A plan that holds a line, unless the current one will do.
+    fn hold(
         &mut self,
         leg: &Leg,
-        last: Option<CurrentPlan>,
+        (line, may_end_early): (&Path, bool),
+        last: Option<&mut CurrentPlan>,
         request: PlanRequest,
-    ) -> Result<Path, PlanError> {
+        has_changed: bool,
+    ) -> Option<Result<Path, PlanError>> {
+        if last.as_ref().is_none_or(|last| last.plan.leg_id != leg.id) {
+            self.recover(leg, last.as_deref());
+            self.on_line = (0.0, false);
+        }
+        let reach_m = self.replan_offset_m + 2.0 * request.sigma_m;
+        let advance = |path: &Path, station_m: f64| {
+            path.project(
+                request.start,
+                station_m,
+                station_m + reach_m + 2.0 * request.start.distance_m(path.point_at(station_m)),
+            )
+        };
+        self.on_line.0 = advance(line, self.on_line.0).station_m;
+        let mut keep_near = None;
+        if let Some(CurrentPlan { plan, station_m }) = last.filter(|last| last.plan.leg_id == leg.id) {
+            let nearest = plan.path.as_ref().ok().map(|path| (path, advance(path, *station_m)));
+            let period_s = if nearest.is_some() { REVIEW_S } else { CUT_OFF_REVIEW_S };
+            let has_news = self.costmap.sensed.changed.is_some()
+                || nearest.is_some_and(|(_, nearest)| nearest.offset_m > reach_m)
+                || self.costmap.has_outgrown_window(request.start, request.goal);
+            *station_m = nearest.map_or(0.0, |(_, nearest)| nearest.station_m);
+            if !(has_changed || (has_news && !self.reviewed.is_fresh(self.costmap.sensed.now(), period_s))) {
+                return None;
+            }
+            keep_near = nearest.map(|(path, nearest)| (path, nearest.station_m));
+        }
+        self.reviewed.mark(self.costmap.sensed.now());
+        let (path, is_on_line) = self.costmap.plan_along(
+            PlanRequest { keep_near, ..request },
+            (line, self.on_line.0),
+            may_end_early,
+        );
+        let has_same_end = keep_near
+            .zip(path.as_ref().ok())
+            .is_some_and(|((old, _), new)| old.end().distance_m(new.end()) < 0.3);
+        let is_same = std::mem::replace(&mut self.on_line.1, is_on_line) && is_on_line && has_same_end;
+        (!is_same).then_some(path)
+    }
+
+    pub fn clear(&mut self, Clearing { centre, side_m, is_outside }: Clearing, robot: Point) {
+        let centre = centre.unwrap_or(robot);
+        let is_within =
+            |point: Point| (point.x - centre.x).abs().max((point.y - centre.y).abs()) < side_m / 2.0;
+        self.costmap.sensed.forget_where(|point| is_within(point) != is_outside);
+    }
+
+    /// Before a leg's first plan.
+    fn recover(&mut self, leg: &Leg, last: Option<&CurrentPlan>) {
         let sensed = &mut self.costmap.sensed;
         match (leg.recovery, last) {
             (Recovery::Detour, Some(CurrentPlan { plan: LegPlan { path: Ok(path), .. }, station_m })) => {
@@ -201,7 +277,6 @@ impl Planner {
             (Recovery::None, _) => sensed.clear_stuck_places(),
             _ => {}
         }
-        self.plan(request)
     }
 
     fn plan(&mut self, request: PlanRequest) -> Result<Path, PlanError> {
@@ -281,6 +356,13 @@ impl Planner {
     /// The costs that the wave sees: 0 to 98 graded, 99 the margin, 100 an obstacle.
     pub fn cost_raster(&self) -> Option<Raster> {
         self.costmap.grid.as_ref().map(GridPlanner::cost_raster)
+    }
+
+    /// Takes in what has been sensed since the last plan. Without a map, it plans on the spot to have a window.
+    pub fn renew_costs(&mut self, robot: Point) {
+        if self.current.is_none() {
+            _ = self.plan_between(robot, robot, 0.0);
+        }
     }
 
     /// The last wave's arrival times, from 0 to 100; −1 where no neuron fired.

@@ -7,10 +7,12 @@ use super::missions::MissionSummary;
 use super::sample::Sample;
 use super::sensors::SensorSummary;
 use super::turns::Turn;
+use crate::formats::Backdrop;
 use crate::msg::Zone;
-use crate::space::{Body, Path, Point, Raster};
+use crate::space::{Body, Datum, Path, Point, Raster};
 use serde::Serialize;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// How a run went, by the simulator's truth. It is the line that `sim --json` prints.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -46,6 +48,18 @@ pub struct Figures {
     /// How many plans replaced an earlier one.
     pub replans: u32,
     pub(crate) wall_s: f64,
+    /// The waypoints that the last mission gave up, from 1.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub missed_waypoints: Vec<usize>,
+    /// How many waypoints' tasks succeeded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tasks: Option<u32>,
+    /// Of a survey's plot, the share that lay within half a swath of the track.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub covered_share: Option<f64>,
+    /// The farthest that the robot was from a row while it drove that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub off_line_m: Option<f64>,
     /// The shaking ground that the robot was on, in order of first contact.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shaken_by: Vec<String>,
@@ -77,6 +91,9 @@ pub(crate) struct FaultSummary {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Record {
     pub figures: Figures,
+    pub datum: Option<Datum>,
+    /// What lies under its maps.
+    pub backdrop: Option<Arc<Backdrop>>,
     pub bodies: Vec<Body>,
     pub goals: Vec<Point>,
     /// The planner's costs and wave when it made its first plan.
@@ -112,4 +129,12 @@ pub(crate) struct Record {
     pub prop_tracks: Vec<Vec<Point>>,
     /// When each trip began, where the mission is several.
     pub trip_starts_s: Vec<f64>,
+}
+
+impl Record {
+    pub fn position_at(&self, time_s: f64) -> Option<Point> {
+        self.samples
+            .get(self.samples.partition_point(|sample| sample.time_s < time_s))
+            .map(|sample| sample.truth.position)
+    }
 }

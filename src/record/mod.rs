@@ -2,6 +2,7 @@
 
 mod activity;
 mod conditioning;
+mod coverage;
 mod data;
 mod glimpses;
 mod missions;

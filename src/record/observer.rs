@@ -1,5 +1,6 @@
 //! Follows a run through its messages, so it sees the same under either runner and in a replay.
 
+use super::coverage::Coverage;
 use super::data::{Figures, Record};
 use super::missions::MissionLog;
 use super::sample::Sample;
@@ -26,6 +27,7 @@ pub(crate) struct Observer {
     pub status: MissionStatus,
     pub datum: Option<Datum>,
     zones: Vec<Zone>,
+    coverage: Option<Coverage>,
     missions: MissionLog,
     sensors: SensorLog,
     /// Each node's last word on its state.
@@ -35,7 +37,8 @@ pub(crate) struct Observer {
 
 impl Observer {
     /// All that it makes use of, but for the events and the diagnostics, which it takes only where they are at hand anyway.
-    pub const TOPICS: [Topic; 13] = [
+    pub const TOPICS: [Topic; 14] = [
+        Topic::TaskResult,
         Topic::Zones,
         Topic::Datum,
         Topic::Sensors,
@@ -75,11 +78,20 @@ impl Observer {
                 if status.state.is_over() && !self.status.state.is_over() {
                     record.figures.position_sigma_m = self.estimate.map(|estimate| estimate.position_sigma_m);
                 }
+                record.figures.missed_waypoints = status.missed.iter().map(|(index, _)| index + 1).collect();
                 self.status.clone_from(status);
             }
-            Message::OrderResult(OrderResult { order: Order::Start(_), outcome: Ok(_), .. }) => {
-                self.missions.starts_s.push(time_s)
+            Message::OrderResult(OrderResult {
+                order: order @ (Order::Start(_) | Order::GoOn | Order::Move(_)),
+                outcome: Ok(_),
+                ..
+            }) => {
+                self.missions.starts_s.push(time_s);
+                if let Order::Start(mission) = order {
+                    self.coverage = Coverage::of(mission, self.datum).or(self.coverage.take());
+                }
             }
+            Message::TaskResult(_, Ok(_)) => *record.figures.tasks.get_or_insert(0) += 1,
             Message::OrderResult(OrderResult { order: Order::Cancel, .. }) => {
                 self.missions.cancels_s.push(time_s)
             }
@@ -139,6 +151,9 @@ impl Observer {
         let (Some((pose, twist)), Some(decision)) = (truth.or(believed), &self.decision) else {
             return false;
         };
+        self.coverage
+            .iter_mut()
+            .for_each(|coverage| coverage.on_position(pose.position, self.status.waypoint_index));
         let samples = &mut self.record.samples;
         let period_s = FIRST_SAMPLE_PERIOD_S * 2f64.powi(self.sample_halvings);
         let is_due = samples.last().is_none_or(|last| time_s - last.time_s > period_s - 1e-6);
@@ -158,8 +173,11 @@ impl Observer {
     }
 
     pub fn finish(self) -> Record {
-        let figures = Figures { sensors: self.sensors.summaries(), ..self.record.figures };
+        let (covered_share, off_line_m) =
+            self.coverage.map(|coverage| (coverage.share(), coverage.off_line_m)).unzip();
+        let figures =
+            Figures { sensors: self.sensors.summaries(), covered_share, off_line_m, ..self.record.figures };
         let zones = self.zones.iter().filter_map(|zone| zone.placed(self.datum)).collect();
-        Record { zones, missions: self.missions.summaries(), figures, ..self.record }
+        Record { zones, datum: self.datum, missions: self.missions.summaries(), figures, ..self.record }
     }
 }

@@ -13,7 +13,9 @@ use std::path::Path;
 /// What comes from outside the graph, apart from orders, which their results repeat.
 pub(super) const SENSED: [Topic; 9] =
     [Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Transform];
-pub(super) const TOLD: [Topic; 9] = [
+pub(super) const TOLD: [Topic; 11] = [
+    Battery,
+    TaskResult,
     Manual,
     SpeedLimit,
     Map,
@@ -25,7 +27,9 @@ pub(super) const TOLD: [Topic; 9] = [
     Reflex(msg::Reflex::Custom),
 ];
 /// What explains the run.
-const OUTPUTS: [Topic; 14] = [
+const OUTPUTS: [Topic; 16] = [
+    Course,
+    Task,
     Zones,
     Sensors,
     Goal,
@@ -44,7 +48,11 @@ const OUTPUTS: [Topic; 14] = [
 
 pub(crate) fn recorded_channels(settings: &RosSettings) -> Vec<Channel> {
     let topics = SENSED.into_iter().chain(TOLD).chain(OUTPUTS).flat_map(|topic| channels(topic, settings));
-    topics.chain(mirror(Plan)).chain([Channel::TF_STATIC, Channel::GROUND_TRUTH]).collect()
+    topics
+        .chain(mirror(Plan))
+        .chain(mirror(Mission))
+        .chain([Channel::TF_STATIC, Channel::GROUND_TRUTH])
+        .collect()
 }
 
 /// A full disk ends the recording, but not the drive.

@@ -14,6 +14,9 @@ use crate::wire::{self, Channel, Drivers};
 use anyhow::Result;
 use std::path::Path;
 
+/// No service runs here, so every task succeeds after this long.
+const TASK_S: f64 = 1.0;
+
 /// A scenario that a graph of behaviours drives, in one process.
 ///
 /// ```
@@ -36,6 +39,8 @@ pub struct Simulation {
     recorder: Option<(Recorder, Vec<Channel>)>,
     /// What arrives at the next tick, besides the sensors' messages.
     waiting: Vec<Message>,
+    /// The tasks that are under way, each with when it is done.
+    tasks: Vec<(u64, Time)>,
     mountings: Option<Wire>,
     is_decided: bool,
     /// Since when a fault has stalled the software.
@@ -60,6 +65,7 @@ impl Simulation {
         }
         Ok(Self {
             waiting,
+            tasks: Vec::new(),
             mountings: Some(drivers.mountings(simulator.range_sensors())),
             judge: Judge::new(scenario, setup.seed),
             graph: Lockstep::new(graph, setup)?,
@@ -90,6 +96,8 @@ impl Simulation {
             self.judge.on_mission(&mission);
             self.send(Message::Order(0, Order::Start(mission)));
         }
+        let done = self.tasks.extract_if(.., |(_, due)| *due <= true_now);
+        self.waiting.extend(done.map(|(id, _)| Message::TaskResult(id, Ok("simulated".to_owned()))));
         self.graph.delivered.clear();
         self.watch();
         let mut receive = |channel: &Channel, wire: Wire| {
@@ -209,6 +217,9 @@ impl Simulation {
         let mut has_command = false;
         for message in &self.graph.delivered {
             self.judge.observer.on_message(self.simulator.now(), message);
+            if let Message::Task(id, _) = message {
+                self.tasks.push((*id, self.simulator.now().shifted(TASK_S)));
+            }
             if let Message::Command(command) = message {
                 self.simulator.on_command(*command);
                 has_command = true;

@@ -53,16 +53,48 @@ pub(crate) trait Group {
     fn entries(&mut self) -> Vec<Entry<'_>>;
 }
 
-/// The candidate that `word` was most likely meant to be.
-pub(crate) fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+/// Nav2's words for things that have other names here.
+const SYNONYMS: [(&str, &str); 9] = [
+    ("footprint", "robot.length_m"),
+    ("robot_radius", "robot.width_m"),
+    ("max_vel_x", "robot.max_speed_mps"),
+    ("desired_linear_vel", "robot.max_speed_mps"),
+    ("max_vel_theta", "robot.max_turn_radps"),
+    ("acc_lim_x", "robot.acceleration_mps2"),
+    ("xy_goal_tolerance", "follower.goal_tolerance_m"),
+    ("controller_frequency", "robot.control_rate_hz"),
+    ("yaml_filename", "map.file"),
+];
+
+/// The candidate that `word` was most likely meant to be, if any is like it.
+fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let last_part = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
+    let (last, similarity) = (last_part(&word), strsim::normalized_damerau_levenshtein);
+    let is_synonym = |candidate: &str| SYNONYMS.contains(&(&last, candidate));
+    // A slip of a few letters, or the same words with another unit or none.
+    let is_like = |candidate: &&str| {
+        let own = last_part(candidate);
+        let stem = own.rsplit_once('_').map_or(&*own, |(stem, _)| stem);
+        let holds =
+            |whole: &str, part: &str| part.len() > 3 && format!("_{whole}_").contains(&format!("_{part}_"));
+        is_synonym(candidate)
+            || similarity(&last, &own).max(similarity(&last, stem)) >= 0.7
+            || holds(&own, &last)
+            || holds(&last, stem)
+    };
     // The last part counts on its own, so that a key under the wrong group still finds its home.
     let likeness = |candidate: &str| {
-        strsim::normalized_damerau_levenshtein(&word, candidate)
-            + strsim::normalized_damerau_levenshtein(&last_part(&word), &last_part(candidate))
+        similarity(&word, candidate)
+            + similarity(&last, &last_part(candidate))
+            + f64::from(is_synonym(candidate))
     };
-    candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    candidates.into_iter().filter(is_like).max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+/// The end of a sentence that says that `word` is unknown; empty if no candidate is like it.
+pub(crate) fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(word, candidates).map_or(String::new(), |meant| format!("; the nearest is `{meant}`"))
 }
 
 /// Declares a group: each field has a doc comment, a default and, for numbers, a range.
@@ -206,5 +238,8 @@ mod tests {
         let keys = ["robot.width_m", "robot.length_m", "follower.rule"];
         assert_eq!(nearest("robot.lenght_m", keys), Some("robot.length_m"));
         assert_eq!(nearest("planner.rule", keys), Some("follower.rule"));
+        assert_eq!(nearest("robot.width", keys), Some("robot.width_m"));
+        assert_eq!(nearest("robot.footprint", keys), Some("robot.length_m"));
+        assert_eq!(suggestion("robot.colour", keys), "");
     }
 }

@@ -6,7 +6,7 @@ use super::sensors::Sensor;
 use super::terrain::Surface;
 use crate::config::Config;
 use crate::formats::Error;
-use crate::msg::{Target, Zone};
+use crate::msg::Target;
 use crate::space::Pose;
 use std::path::PathBuf;
 
@@ -31,8 +31,8 @@ pub(super) struct Draft {
     pub world: Option<PathBuf>,
     pub start: Option<Pose>,
     pub targets: Vec<Target>,
-    /// The route's own fences.
-    pub zones: Vec<Zone>,
+    /// Driven after those, and read once the settings are known.
+    pub route: Option<PathBuf>,
     pub time_limit_s: Option<f64>,
     pub happenings: Vec<Happening>,
     pub surfaces: Vec<Surface>,
@@ -41,13 +41,4 @@ pub(super) struct Draft {
     pub trips: Option<usize>,
     /// Each name of a model that the file uses, with the refusal to give if the world lacks it.
     pub models: Vec<(String, Error)>,
-}
-
-impl Draft {
-    pub fn add_route(&mut self, file: &std::path::Path) -> Result<(), Error> {
-        let mission = crate::formats::read_mission(file)?;
-        self.targets.extend(mission.targets);
-        self.zones.extend(mission.zones);
-        Ok(())
-    }
 }

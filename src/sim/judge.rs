@@ -9,6 +9,8 @@ use crate::space::{Path, Twist, frechet_distance_m};
 
 const MOST_TARGET_POINTS: usize = 40_000;
 const MOST_PROP_POINTS: usize = 1000;
+/// Its obstacles and the margins of its fences take the rest of a plot.
+const LEAST_COVERED_SHARE: f64 = 0.8;
 const PROP_STEP_M: f64 = 0.2;
 
 pub(crate) struct Judge {
@@ -29,7 +31,11 @@ impl Judge {
         observer.record = Record {
             figures: Figures { scenario: scenario.name.clone(), seed, ..Figures::default() },
             bodies: scenario.world.bodies.clone(),
-            goals: scenario.goals(config),
+            goals: scenario
+                .goals(config)
+                .into_iter()
+                .chain(scenario.mission.returns_home.then(|| scenario.start_pose(config).position))
+                .collect(),
             notable_ground: scenario.surfaces.iter().map(|surface| surface.name.clone()).collect(),
             stimuli: stimuli(&scenario.happenings),
             ..Record::default()
@@ -38,7 +44,12 @@ impl Judge {
             observer,
             time_limit_s: scenario.time_limit_s,
             roams: scenario.roams(),
-            arrival_radius_m: config.follower.arrival_radius_m(),
+            arrival_radius_m: scenario
+                .mission
+                .visits
+                .last()
+                .and_then(|visit| visit.tolerance_m)
+                .unwrap_or(config.follower.arrival_radius_m()),
             waypoints_per_trip: scenario.waypoints_per_trip,
             totals: [0.0; 2],
         }
@@ -120,6 +131,7 @@ impl Judge {
         // No robot can know better than its GPS: 4.5 σ is exceeded once in 25,000 arrivals.
         let allowed_m = self.arrival_radius_m + (4.5 * simulator.gps_sigma_m()).max(0.8);
         let is_at_goal = goal_error_m <= allowed_m && simulator.has_finished().is_none();
+        let covered_share = record.figures.covered_share;
         let error = match &state {
             _ if record.goals.is_empty() => match target {
                 _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
@@ -129,6 +141,9 @@ impl Judge {
             },
             _ if simulator.is_disqualified() => Some("it has collided".to_owned()),
             _ if simulator.has_finished() == Some(true) => None,
+            MissionState::Arrived if covered_share.is_some() => covered_share
+                .filter(|share| *share < LEAST_COVERED_SHARE)
+                .map(|share| format!("it has covered only {:.0}% of the plot", 100.0 * share)),
             MissionState::Arrived if is_at_goal => None,
             MissionState::Arrived => {
                 Some(format!("lost: it believes it has arrived, but is {goal_error_m:.1} m away"))

@@ -9,7 +9,7 @@ use super::world::World;
 use crate::avoid::DvsMode;
 use crate::config::{Config, shipped};
 use crate::formats::{self, Kind};
-use crate::msg::{Mission, Target};
+use crate::msg::{Mission, Target, Visit};
 use crate::space::{Datum, GeoPoint, Path as Line, Point, Pose};
 use anyhow::{bail, ensure};
 use std::path::{Path, PathBuf};
@@ -26,6 +26,8 @@ pub(crate) struct ScenarioRequest {
     pub start: Option<Pose>,
     pub goal: Option<Target>,
     pub route: Option<PathBuf>,
+    /// Where to start and where to drive, on the earth.
+    pub between: Option<[GeoPoint; 2]>,
 }
 
 /// A position, and perhaps a yaw.
@@ -39,7 +41,13 @@ impl ScenarioRequest {
         route: Option<PathBuf>,
     ) -> Self {
         let start = start.map(|(position, yaw_rad)| Pose { position, yaw_rad: yaw_rad.unwrap_or(0.0) });
-        Self { source, start, goal: goal.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }), route }
+        Self {
+            source,
+            start,
+            goal: goal.map(|(point, yaw_rad)| Target::Map { point, yaw_rad }),
+            route,
+            between: None,
+        }
     }
 
     pub fn parse_place(text: &str) -> Result<Place, &'static str> {
@@ -99,10 +107,12 @@ impl Scenario {
         let mut draft = request.source.as_deref().map_or_else(|| Ok(Draft::default()), Draft::read)?;
         draft.start = request.start.or(draft.start);
         if let Some(route) = &request.route {
-            draft.targets.clear();
-            draft.add_route(route)?;
+            (draft.targets, draft.route) = (Vec::new(), Some(route.clone()));
         } else if let Some(goal) = request.goal {
-            draft.targets = vec![goal];
+            (draft.targets, draft.route) = (vec![goal], None);
+        } else if let Some(places) = request.between {
+            (draft.targets, draft.route, draft.start) =
+                (places.map(|place| Target::Earth { place, yaw_rad: None }).to_vec(), None, None);
         }
         let file = request.source.as_deref().map(Path::new).or(request.route.as_deref());
         let name = file.and_then(Path::file_stem).map_or("open ground".into(), |stem| stem.to_string_lossy());
@@ -150,22 +160,32 @@ impl Scenario {
         let stops = [vec![self.start_pose(&self.config).position], self.goals(&self.config)].concat();
         let length_m = Line::new(stops).map_or(0.0, |line| line.length_m());
         let last_happening_s = self.happenings.last().map_or(0.0, |last| last.at_s);
-        600.0 + last_happening_s + 10.0 * length_m / self.config.robot.max_speed_mps
+        let (Mission { visits, extra_laps, returns_home, .. }, most_mps) =
+            (&self.mission, self.config.robot.max_speed_mps);
+        let slowest_mps = visits.iter().filter_map(|visit| visit.speed_mps).fold(most_mps, f64::min);
+        let lap_s =
+            10.0 * length_m / slowest_mps + visits.iter().map(|visit| visit.wait_s + 10.0).sum::<f64>();
+        let laps = if *extra_laps == Mission::FOR_EVER { 1.0 } else { 1.0 + 2.0 * f64::from(*extra_laps) };
+        600.0 + last_happening_s + lap_s * (laps + f64::from(*returns_home))
     }
 }
 
 impl Draft {
     fn read(source: &str) -> anyhow::Result<Self> {
         let file = shipped::find(source.as_ref(), "worlds")?;
+        let mut draft = Self::default();
+        if formats::is_osm(&file) || formats::is_tiff(&file) {
+            draft.config.map.file = file.display().to_string();
+            return Ok(draft);
+        }
         let text = shipped::read(&file)?;
         if let Some(draft) = scenario_file::parse(&text, &file)? {
             return Ok(draft);
         }
-        let mut draft = Self::default();
         match formats::kind_of_text(&text, &file)? {
             Kind::World => draft.world = Some(file),
             Kind::Map => draft.config.map.file = file.display().to_string(),
-            Kind::Route => draft.add_route(&file)?,
+            Kind::Route => draft.route = Some(file),
             _ => bail!("{source}: expected a scenario, an SDF world, a map or a route"),
         }
         Ok(draft)
@@ -183,6 +203,16 @@ impl Draft {
     }
 
     fn finish(mut self, name: String) -> anyhow::Result<Scenario> {
+        let mut mission =
+            self.route.as_ref().map(|file| self.config.read_route(file)).transpose()?.unwrap_or_default();
+        if !mission.visits.is_empty() {
+            mission.visits.splice(..0, vec![Visit::default(); self.targets.len()]);
+        }
+        ensure!(
+            self.trips.is_none() || mission.visits.is_empty(),
+            "{name}: `trips` cannot go with a route's waits, speeds and tasks"
+        );
+        self.targets.append(&mut mission.targets);
         let first_place = match self.targets.first() {
             None if self.config.dvs.mode != DvsMode::Mission => None,
             None => bail!("{name} has no goal: give --goal X,Y or --route FILE"),
@@ -190,7 +220,16 @@ impl Draft {
             Some(Target::Map { .. }) => None,
         };
         ensure!(self.start.is_some() || first_place.is_some(), "{name} has no start: give --start X,Y,YAW");
-        let map = self.config.read_map()?;
+        // A large raster of heights is cut out round the datum.
+        if self.config.datum().is_none() && formats::is_tiff(self.config.map.file.as_ref()) {
+            first_place.into_iter().for_each(|place| self.config.set_datum(Datum::at(place)));
+        }
+        let mut map = self.config.read_map()?;
+        if let Some(map) = map.as_mut().filter(|map| map.datum.is_some()) {
+            let datum = self.config.datum().or(map.datum).unwrap_or(ALDRICH_PARK);
+            self.config.set_datum(datum);
+            map.move_to(datum);
+        }
         let (world, world_datum) = match &self.world {
             Some(file) => {
                 let world = formats::parse_world(&shipped::read(file)?, file)?;
@@ -211,7 +250,7 @@ impl Draft {
             name,
             gps_errors: Arc::new(self.config.read_gps_errors()?),
             config: self.config,
-            mission: Mission { zones: self.zones, ..Mission::through(self.targets) },
+            mission: Mission { targets: self.targets, ..mission },
             time_limit_s: 0.0,
             world: Arc::new(world),
             world_file: self.world,

@@ -6,8 +6,13 @@ use crate::wire::Reading;
 /// Its goal is the origin.
 pub(crate) fn scenario(source: Option<&str>, start: Pose) -> Scenario {
     let goal = Some(Target::Map { point: Point::default(), yaw_rad: None });
-    let request =
-        ScenarioRequest { source: source.map(str::to_owned), start: Some(start), goal, route: None };
+    let request = ScenarioRequest {
+        between: None,
+        source: source.map(str::to_owned),
+        start: Some(start),
+        goal,
+        route: None,
+    };
     Scenario::load(&request).unwrap()
 }
 

@@ -1,5 +1,6 @@
 //! What the ground costs, and the same as the 0 to 100 values of a ROS occupancy grid.
 
+use super::earth::Datum;
 use super::frame::Point;
 use super::grid::{Cell, Grid, Placement};
 
@@ -11,6 +12,8 @@ pub struct CostMap {
     pub(crate) placement: Placement,
     /// False for files that give no cell size: their unit is the cell.
     pub(crate) has_scale: bool,
+    /// The frame of its placement, for a map that knows its place on the earth.
+    pub(crate) datum: Option<Datum>,
 }
 
 impl CostMap {
@@ -20,12 +23,20 @@ impl CostMap {
     pub(crate) const MAX_COST: f32 = 1e6;
 
     pub(crate) fn placed(costs: Grid<f32>, placement: Placement) -> Self {
-        Self { costs, placement, has_scale: true }
+        Self { costs, placement, has_scale: true, datum: None }
     }
 
     /// A map with no scale.
     pub(crate) fn unscaled(costs: Grid<f32>) -> Self {
-        Self { costs, placement: Placement::UNIT, has_scale: false }
+        Self { costs, placement: Placement::UNIT, has_scale: false, datum: None }
+    }
+
+    /// Places it in the map frame of `datum`, where it was on the earth.
+    pub(crate) fn move_to(&mut self, datum: Datum) -> &Self {
+        if let Some(own) = self.datum.replace(datum).filter(|own| *own != datum) {
+            self.placement.origin = own.transfer(self.placement.origin, datum);
+        }
+        self
     }
 
     /// Occupancy 0 to 99 is graded ground of cost 1 + value / 10, 100 is impassable, and

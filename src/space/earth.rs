@@ -31,6 +31,11 @@ impl GeoPoint {
         Geodesic.distance(self.to_geo(), other.to_geo())
     }
 
+    /// The same on a sphere.
+    pub(crate) fn rough_distance_m(self, other: Self) -> f64 {
+        geo::Haversine.distance(self.to_geo(), other.to_geo())
+    }
+
     fn to_geo(self) -> geo::Point {
         geo::Point::new(self.longitude_deg, self.latitude_deg)
     }

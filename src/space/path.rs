@@ -88,6 +88,26 @@ impl Path {
         std::iter::once(self.point_at(station_m)).chain(later.iter().copied()).collect()
     }
 
+    /// The part of the path between two stations.
+    pub(crate) fn points_between(&self, from_m: f64, to_m: f64) -> Vec<Point> {
+        let inner = self.points.get(self.segment_at(from_m) + 1..=self.segment_at(to_m)).unwrap_or_default();
+        [&[self.point_at(from_m)], inner, &[self.point_at(to_m)]].concat()
+    }
+
+    /// With as few of its corners as keep it within `tolerance_m` (Douglas and Peucker).
+    pub(crate) fn simplified(&self, tolerance_m: f64) -> Vec<Point> {
+        // In parts, because the method can take the square of the count.
+        let parts = (0..self.points.len())
+            .step_by(1000)
+            .map(|from| &self.points[from..self.points.len().min(from + 1001)]);
+        let lines =
+            parts.map(|part| part.iter().map(|point| (point.x, point.y)).collect::<geo::LineString>());
+        let kept = lines.flat_map(|line| geo::Simplify::simplify(&line, tolerance_m));
+        let mut points: Vec<Point> = kept.map(|corner| Point::new(corner.x, corner.y)).collect();
+        points.dedup();
+        points
+    }
+
     fn segment_at(&self, station_m: f64) -> usize {
         self.stations_m.partition_point(|start_m| *start_m <= station_m).saturating_sub(1)
     }

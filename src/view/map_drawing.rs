@@ -6,10 +6,11 @@
 use super::extent::Extent;
 use super::legend::Legend;
 use super::markup::{escaped, path_data, put, round_step, trimmed};
-use super::picture::{png_address, visible_part};
+use super::picture::{backdrop_address, png_address, visible_part};
 use super::style::{self, Colour, FONT, INK, Pen, RULE, WHITE};
+use crate::formats::Backdrop;
 use crate::msg::{Zone, ZoneKind};
-use crate::space::{Body, CostMap, Outline, Point, Pose, Raster};
+use crate::space::{Body, CostMap, Datum, Outline, Point, Pose, Raster};
 
 /// The longer side of the drawing's own coordinates.
 const SIZE_PX: f64 = 1000.0;
@@ -66,6 +67,7 @@ pub(super) struct MapDrawing {
     ground: String,
     marks: String,
     legend: Legend,
+    credit: String,
 }
 
 impl MapDrawing {
@@ -78,6 +80,7 @@ impl MapDrawing {
             ground: String::new(),
             marks: String::new(),
             legend: Legend::default(),
+            credit: String::new(),
         }
     }
 
@@ -153,6 +156,22 @@ impl MapDrawing {
             self.transform(placement.origin, placement.cell_size_m),
             png_address(&values, colour_of)
         );
+    }
+
+    /// Returns whether any of it is in view.
+    pub fn add_backdrop(&mut self, backdrop: &Backdrop, datum: Datum) -> bool {
+        let Some((address, placement, [width, height])) = backdrop_address(backdrop, datum, self.extent)
+        else {
+            return false;
+        };
+        let transform = self.transform(placement.origin, placement.cell_size_m);
+        put!(
+            self.ground,
+            "<image width='{width}' height='{height}' transform='{transform}' href='{address}'/>"
+        );
+        (self.background, self.credit) =
+            (style::UNKNOWN, format!("<p class='note'>{}</p>", escaped(&backdrop.credit)));
+        true
     }
 
     /// Lines at round distances, for ground that has no features of its own.
@@ -284,8 +303,9 @@ impl MapDrawing {
         let (aspect, title) = (self.aspect(), escaped(&self.title));
         let svg = self.svg("class='map'", Unit::Metre);
         format!(
-            "<figure class='above' style='--aspect:{aspect:.4}'><figcaption>{title}</figcaption>{svg}{}</figure>",
-            self.legend.html()
+            "<figure class='above' style='--aspect:{aspect:.4}'><figcaption>{title}</figcaption>{svg}{}{}</figure>",
+            self.legend.html(),
+            self.credit
         )
     }
 

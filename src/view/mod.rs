@@ -2,6 +2,7 @@
 
 mod chart;
 mod dashboard;
+mod export;
 mod extent;
 mod legend;
 mod map_drawing;
@@ -12,5 +13,6 @@ mod report;
 mod style;
 
 pub(crate) use dashboard::dashboard_row;
+pub(crate) use export::{OWN_EXPORT, geojson, gpx};
 pub(crate) use plan::{graph_svg, plan_svg};
 pub(crate) use report::report_html;

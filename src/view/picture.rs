@@ -2,25 +2,66 @@
 
 use super::extent::Extent;
 use super::style::Colour;
-use crate::space::{Cell, Grid, Placement, Point, Pose, Raster};
+use crate::formats::Backdrop;
+use crate::space::{Cell, Datum, Grid, Placement, Point, Pose, Raster};
 use base64::Engine;
 use image::ImageEncoder;
+use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use std::ops::Range;
 
 /// Bounds the size of a report, whatever the size of the map.
 const MAX_SIDE_PX: usize = 1800;
 
+/// The columns and the rows that lie in `extent`, if any do.
+fn visible_cells<T: Copy>(grid: &Grid<T>, placement: Placement, extent: Extent) -> Option<[Range<usize>; 2]> {
+    let corners = extent.corners().map(|corner| placement.coordinates(corner));
+    let cells = Extent::around(corners.map(|(column, row)| Point::new(column, row)))?;
+    let span = |low: f64, high: f64, count: usize| low.max(0.0) as usize..(high.ceil() as usize).min(count);
+    let spans =
+        [span(cells.low.x, cells.high.x, grid.width()), span(cells.low.y, cells.high.y, grid.height())];
+    spans.iter().all(|span| !span.is_empty()).then_some(spans)
+}
+
+/// A JPEG of a photograph, or else a PNG, with row 0 first.
+pub(super) fn encoded(pixels: &Grid<[u8; 3]>, is_photograph: bool) -> Vec<u8> {
+    let (mut file, bytes, kind) =
+        (Vec::new(), pixels.values().as_flattened(), image::ExtendedColorType::Rgb8);
+    let [width, height] = [pixels.width(), pixels.height()].map(|count| count as u32);
+    let written = match is_photograph {
+        true => JpegEncoder::new_with_quality(&mut file, 85).write_image(bytes, width, height, kind),
+        false => PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::NoFilter)
+            .write_image(bytes, width, height, kind),
+    };
+    written.expect("a grid has cells, and memory takes any write");
+    file
+}
+
+/// A `data:` address of the part that lies in `extent`, with its place and size.
+pub(super) fn backdrop_address(
+    backdrop: &Backdrop,
+    datum: Datum,
+    extent: Extent,
+) -> Option<(String, Placement, [usize; 2])> {
+    let whole = backdrop.placed(datum);
+    let [columns, rows] = visible_cells(&backdrop.pixels, whole, extent)?;
+    let part = Grid::from_fn(columns.len(), rows.len(), |cell| {
+        backdrop.pixels[Cell::new(columns.start + cell.column, rows.start + cell.row)]
+    });
+    let origin = Pose { position: whole.point(columns.start as f64, rows.start as f64), ..whole.origin };
+    let data = base64::engine::general_purpose::STANDARD.encode(encoded(&part, backdrop.is_photograph));
+    let kind = if backdrop.is_photograph { "jpeg" } else { "png" };
+    Some((
+        format!("data:image/{kind};base64,{data}"),
+        Placement { origin, ..whole },
+        [columns.len(), rows.len()],
+    ))
+}
+
 /// The part of `raster` that lies in `extent`, if any. Where cells have to be merged the highest
 /// value is kept, so that no wall is lost.
 pub(super) fn visible_part(raster: &Raster, extent: Extent) -> Option<Raster> {
-    let corners = extent.corners().map(|corner| raster.placement.coordinates(corner));
-    let cells = Extent::around(corners.map(|(column, row)| Point::new(column, row)))?;
-    let span = |low: f64, high: f64, count: usize| low.max(0.0) as usize..(high.ceil() as usize).min(count);
-    let columns = span(cells.low.x, cells.high.x, raster.values.width());
-    let rows = span(cells.low.y, cells.high.y, raster.values.height());
-    if columns.is_empty() || rows.is_empty() {
-        return None;
-    }
+    let [columns, rows] = visible_cells(&raster.values, raster.placement, extent)?;
     let step = columns.len().max(rows.len()).div_ceil(MAX_SIDE_PX);
     let mut values = Grid::filled(columns.len().div_ceil(step), rows.len().div_ceil(step), -1);
     for row in rows.clone() {

@@ -118,8 +118,12 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Transform => vec![Channel::TF],
         Topic::Leg => on!("leg", Leg, Newest),
         Topic::MissionStatus => on!("mission_status", MissionStatus, Latched(1)),
-        Topic::Mission => on!("mission", KeptMission, Latched(1)),
-        Topic::MissionBackup => on!("mission_backup", KeptMission, Latched(1)),
+        Topic::Mission => on!("itinerary", Itinerary, Latched(1)),
+        Topic::MissionBackup => on!("itinerary_backup", Itinerary, Latched(1)),
+        Topic::Course => on!("course", Course, Latched(1)),
+        Topic::Battery => on!("battery_state", BatteryState, Newest),
+        Topic::Task => on!("tasks", Task, Reliable(10)),
+        Topic::TaskResult => on!("task_results", Task, Reliable(10)),
         Topic::Restrictions => on!("restrictions", Restrictions, Latched(1)),
         Topic::RestrictionsBackup => on!("restrictions_backup", Restrictions, Latched(1)),
         Topic::Plan => on!("leg_plan", LegPlan, Latched(1)),
@@ -129,7 +133,12 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Manual => on!("cmd_vel_teleop", Twist, Newest),
         Topic::SpeedLimit => on!("speed_limit", SpeedLimit, MaybeLatched(&Stream(5))),
         Topic::RetreatCause => on!("retreat_cause", Text, Latched(1)),
-        Topic::PathRequest | Topic::PathResult | Topic::Stall => Vec::new(),
+        Topic::PathRequest
+        | Topic::PathResult
+        | Topic::Stall
+        | Topic::Clear
+        | Topic::LayerRequest
+        | Topic::Setting => Vec::new(),
         Topic::Steering => on!("steering", Steering, Newest),
         Topic::Reflex(Reflex::Retreat) => on!("retreat", Reflex, Newest),
         Topic::Reflex(Reflex::Dvs) => on!("dvs_reflex", Reflex, Newest),
@@ -158,11 +167,15 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
     }
 }
 
-/// Where `topic` is published a second time, in a type that other tools know.
+/// Where `topic` is published a second time, in a type that other tools, or earlier releases, know.
 pub(crate) fn mirror(topic: Topic) -> Option<Channel> {
     match topic {
         Topic::Pose => Some(Channel::of::<ros::Odometry>(Some(topic), "odometry/global", Newest)),
         Topic::Plan => Some(Channel::of::<ros::Path>(Some(topic), "plan", Latched(1))),
+        Topic::Mission => Some(Channel::of::<ros::KeptMission>(Some(topic), "mission", Latched(1))),
+        Topic::MissionBackup => {
+            Some(Channel::of::<ros::KeptMission>(Some(topic), "mission_backup", Latched(1)))
+        }
         _ => None,
     }
 }

@@ -1,16 +1,16 @@
 //! Waypoints, missions and orders, and the names of failures.
 
-use super::geometry::{point, point_message, radius_m};
+use super::geometry::{point, point_message, radius_m, require, twist, twist_message};
 use super::restrictions::{datum, datum_message, speed_limit, zone_list, zone_message};
 use crate::interfaces as ros;
 use crate::msg::{
-    CostContext, Failure, KeptMission, Mission, MissionState, Order, Paint, PlanError, Refusal, Stroke,
-    Target,
+    CostContext, Course, Failure, KeptMission, Mission, MissionState, Move, Order, Paint, PlanError, Refusal,
+    Stroke, Target, Visit,
 };
 use crate::space::{GeoPoint, Point};
 
 /// Those whose words follow the name are given without them.
-const FAILURES: [(&str, Failure); 14] = [
+const FAILURES: [(&str, Failure); 17] = [
     ("start_outside_map", Failure::Plan(PlanError::StartOutsideMap)),
     ("goal_outside_map", Failure::Plan(PlanError::GoalOutsideMap)),
     ("start_blocked", Failure::Plan(PlanError::StartBlocked)),
@@ -23,13 +23,20 @@ const FAILURES: [(&str, Failure); 14] = [
     ("no_datum", Failure::NoDatum),
     ("no_planner", Failure::NoPlanner),
     ("fault", Failure::Fault(String::new())),
+    ("task", Failure::Task(String::new())),
+    ("low_battery", Failure::LowBattery(String::new())),
+    ("out_of_time", Failure::OutOfTime),
     ("stuck", Failure::Held(String::new())),
     ("stuck", Failure::Stuck),
 ];
 
 fn with_words(mut failure: Failure, words: &str) -> Failure {
-    if let Failure::InvalidGoal(own) | Failure::NoFix(own) | Failure::Fault(own) | Failure::Held(own) =
-        &mut failure
+    if let Failure::InvalidGoal(own)
+    | Failure::NoFix(own)
+    | Failure::Fault(own)
+    | Failure::Held(own)
+    | Failure::Task(own)
+    | Failure::LowBattery(own) = &mut failure
     {
         words.clone_into(own);
     }
@@ -93,7 +100,99 @@ pub(super) fn kept_mission(kept: ros::KeptMission) -> Result<Option<KeptMission>
     let datum = datum(&kept.datum);
     let remainder = (!remainder.targets.is_empty()).then_some(remainder);
     let ros::KeptMission { is_known, paused, route_file, .. } = kept;
-    Ok(is_known.then_some(KeptMission { remainder, datum, paused, route_file }))
+    Ok(is_known.then_some(KeptMission { remainder, unfinished: None, datum, paused, route_file }))
+}
+
+pub(crate) fn itinerary(kept: ros::Itinerary) -> Result<Option<KeptMission>, Refusal> {
+    let left = |order: &ros::Order| (!order.kind.is_empty()).then(|| whole_mission(order)).transpose();
+    let (remainder, unfinished, datum) =
+        (left(&kept.remainder)?, left(&kept.unfinished)?, datum(&kept.datum));
+    let ros::Itinerary { is_known, paused, route_file, .. } = kept;
+    Ok(is_known.then_some(KeptMission { remainder, unfinished, datum, paused, route_file }))
+}
+
+pub(crate) fn itinerary_message(kept: Option<&KeptMission>) -> ros::Itinerary {
+    let Some(KeptMission { remainder, unfinished, datum, paused, route_file }) = kept else {
+        return ros::Itinerary::default();
+    };
+    let [remainder, unfinished] =
+        [remainder, unfinished].map(|left| left.as_ref().map(start_message).unwrap_or_default());
+    let (route_file, datum) = (route_file.clone(), datum_message(*datum));
+    ros::Itinerary { is_known: true, route_file, paused: *paused, datum, remainder, unfinished }
+}
+
+/// 0 stands for none.
+fn given(value: f64) -> Option<f64> {
+    (value != 0.0).then_some(value)
+}
+
+pub(crate) fn visit(ros::Visit { holds_line, speed_mps, tolerance_m, wait_s, task }: ros::Visit) -> Visit {
+    Visit { holds_line, speed_mps: given(speed_mps), tolerance_m: given(tolerance_m), wait_s, task }
+}
+
+pub(crate) fn visit_message(Visit { holds_line, speed_mps, tolerance_m, wait_s, task }: Visit) -> ros::Visit {
+    let [speed_mps, tolerance_m] = [speed_mps, tolerance_m].map(Option::unwrap_or_default);
+    ros::Visit { holds_line, speed_mps, tolerance_m, wait_s, task }
+}
+
+pub(super) fn course(message: &ros::Course) -> Result<Course, Refusal> {
+    let ros::Course { leg_id, may_end_early, speed_mps, tolerance_m, has_twist, .. } = *message;
+    require(speed_mps >= 0.0 && tolerance_m >= 0.0, "its speed or its tolerance is not a size")?;
+    let (line, twist) = (
+        message.line.iter().map(point).collect::<Result<_, _>>()?,
+        has_twist.then_some(twist(&message.twist)?),
+    );
+    Ok(Course {
+        leg_id,
+        line,
+        may_end_early,
+        speed_mps: given(speed_mps),
+        tolerance_m: given(tolerance_m),
+        twist,
+    })
+}
+
+pub(super) fn course_message(course: &Course) -> ros::Course {
+    ros::Course {
+        leg_id: course.leg_id,
+        line: course.line.iter().copied().map(point_message).collect(),
+        may_end_early: course.may_end_early,
+        speed_mps: course.speed_mps.unwrap_or_default(),
+        tolerance_m: course.tolerance_m.unwrap_or_default(),
+        has_twist: course.twist.is_some(),
+        twist: twist_message(course.twist.unwrap_or_default()),
+    }
+}
+
+fn whole_mission(message: &ros::Order) -> Result<Mission, Refusal> {
+    let plot = zone_list(&message.plot)?.pop().map(|zone| (zone, message.swath_m));
+    require(plot.is_none() || (0.01..=2e3).contains(&message.swath_m), "a plot needs a `swath_m`")?;
+    Ok(Mission {
+        zones: zone_list(&message.zones)?,
+        visits: message.visits.iter().cloned().map(visit).collect(),
+        lap_start: message.lap_start as usize,
+        returns_home: message.returns_home,
+        home: message.home.first().map(target).transpose()?,
+        plot,
+        ..mission(&message.waypoints, message.first_index, message.extra_laps)?
+    })
+}
+
+fn start_message(mission: &Mission) -> ros::Order {
+    ros::Order {
+        kind: "start".to_owned(),
+        waypoints: mission.targets.iter().map(target_message).collect(),
+        first_index: mission.first_index as u32,
+        extra_laps: mission.extra_laps,
+        visits: mission.visits.iter().cloned().map(visit_message).collect(),
+        lap_start: mission.lap_start as u32,
+        returns_home: mission.returns_home,
+        home: mission.home.iter().map(target_message).collect(),
+        plot: mission.plot.iter().map(|(zone, _)| zone_message(zone)).collect(),
+        swath_m: mission.plot.as_ref().map_or(0.0, |(_, swath_m)| *swath_m),
+        zones: mission.zones.iter().map(zone_message).collect(),
+        ..Default::default()
+    }
 }
 
 pub(super) fn kept_mission_message(kept: Option<&KeptMission>) -> ros::KeptMission {
@@ -112,10 +211,12 @@ pub(super) fn kept_mission_message(kept: Option<&KeptMission>) -> ros::KeptMissi
 
 pub(super) fn order(message: &ros::Order) -> Result<Order, Refusal> {
     Ok(match message.kind.as_str() {
-        "start" => Order::Start(Mission {
-            zones: zone_list(&message.zones)?,
-            ..mission(&message.waypoints, message.first_index, message.extra_laps)?
-        }),
+        "start" => Order::Start(whole_mission(message)?),
+        "go_on" => Order::GoOn,
+        "move" => {
+            let ros::Order { turn_rad, distance_m, speed_mps, allowance_s, .. } = *message;
+            Order::Move(Move { turn_rad, distance_m, speed_mps, allowance_s })
+        }
         "set_zones" => Order::SetZones(message.source.clone(), zone_list(&message.zones)?),
         "set_speed" => Order::SetSpeed(speed_limit(message.speed_mps)?),
         "paint" => Order::Paint(Stroke {
@@ -136,13 +237,11 @@ pub(super) fn order(message: &ros::Order) -> Result<Order, Refusal> {
 pub(super) fn order_message(id: u64, order: &Order) -> ros::Order {
     let plain = |kind: &str| ros::Order { id, kind: kind.to_owned(), ..Default::default() };
     match order {
-        Order::Start(Mission { targets, first_index, extra_laps, zones }) => ros::Order {
-            zones: zones.iter().map(zone_message).collect(),
-            waypoints: targets.iter().map(target_message).collect(),
-            first_index: *first_index as u32,
-            extra_laps: *extra_laps,
-            ..plain("start")
-        },
+        Order::Start(mission) => ros::Order { id, ..start_message(mission) },
+        Order::GoOn => plain("go_on"),
+        &Order::Move(Move { turn_rad, distance_m, speed_mps, allowance_s }) => {
+            ros::Order { turn_rad, distance_m, speed_mps, allowance_s, ..plain("move") }
+        }
         Order::SetZones(source, zones) => ros::Order {
             source: source.clone(),
             zones: zones.iter().map(zone_message).collect(),

@@ -17,7 +17,7 @@ pub(crate) use channels::{Channel, Delivery, channels, mirror};
 pub(crate) use checks::Checks;
 pub(crate) use drivers::{Drivers, Ranging, Reading};
 pub(crate) use geometry::{pose_message, rotation, yaw_message};
-pub(crate) use missions::{failure_name, target};
+pub(crate) use missions::{failure_name, itinerary, itinerary_message, target, visit, visit_message};
 pub(crate) use restrictions::{restrictions, restrictions_message, zones, zones_message};
 pub(crate) use sensors::truth;
 pub(crate) use write::{path_message, write};

@@ -8,6 +8,9 @@ use crate::neuro::{Spike, SpikeTrain};
 use crate::space::{Datum, GeoPoint, Grid, Path, Placement, Point, Pose, Raster, flatten, yaw_rad};
 use nalgebra::Isometry3;
 
+/// The `value` of a dab that only reports an order. Applied again, a late Erase could undo newer paint.
+pub(super) const ALREADY_PAINTED: f64 = -1.0;
+
 /// By their numbers in a message.
 const RECOVERIES: [Recovery; 4] = [Recovery::None, Recovery::Again, Recovery::Detour, Recovery::SecondLook];
 const MOST_CUES: usize = 1000;
@@ -64,6 +67,14 @@ pub(super) fn read(
         }),
         (Topic::Mission, Wire::KeptMission(kept)) => Message::Mission(missions::kept_mission(kept)?),
         (_, Wire::KeptMission(kept)) => Message::MissionBackup(missions::kept_mission(kept)?),
+        (Topic::Mission, Wire::Itinerary(kept)) => Message::Mission(missions::itinerary(kept)?),
+        (_, Wire::Itinerary(kept)) => Message::MissionBackup(missions::itinerary(kept)?),
+        (_, Wire::Course(course)) => Message::Course(missions::course(&course)?),
+        (_, Wire::BatteryState(battery)) => Message::Battery(battery_share(&battery)?),
+        (Topic::Task, Wire::Task(task)) => Message::Task(task.id, task.service),
+        (_, Wire::Task(ros::Task { id, success, message, .. })) => {
+            Message::TaskResult(id, if success { Ok(message) } else { Err(message) })
+        }
         (Topic::Restrictions, Wire::Restrictions(held)) => {
             Message::Restrictions(restrictions::restrictions(held)?)
         }
@@ -113,11 +124,14 @@ pub(super) fn read(
         (_, Wire::FearStatus(status)) => {
             Message::CueWeights(status.cues.into_iter().zip(status.weights).collect())
         }
-        (Topic::Paint, Wire::CostSample(dab)) => Message::Paint(Stroke {
-            paint: Paint::named(&dab.kind).map_err(|cause| format!("`kind` {cause}"))?,
-            radius_m: radius_m(dab.radius_m)?,
-            points: vec![position(&dab)?],
-        }),
+        (Topic::Paint, Wire::CostSample(dab)) => {
+            let stroke = Stroke {
+                paint: Paint::named(&dab.kind).map_err(|cause| format!("`kind` {cause}"))?,
+                radius_m: radius_m(dab.radius_m)?,
+                points: vec![position(&dab)?],
+            };
+            if dab.value == ALREADY_PAINTED { Message::Painted(stroke) } else { Message::Paint(stroke) }
+        }
         (_, Wire::CostSample(sample)) => {
             Message::CostSample(cost_sample(&sample.kind, sample.value, position(&sample)?, sample.radius_m)?)
         }
@@ -133,6 +147,20 @@ pub(super) fn read(
         }
         _ => return Err("its type does not fit its topic".into()),
     })
+}
+
+/// The field is to run from 0 to 1, but some drivers give percent, and some only the charge.
+fn battery_share(battery: &ros::BatteryState) -> Result<f64, Refusal> {
+    const CHARGING: u8 = 1;
+    let share = match battery.percentage {
+        _ if battery.power_supply_status == CHARGING => 1.0,
+        share @ 0.0..=1.5 => share,
+        percent @ 1.5..=150.0 => percent / 100.0,
+        _ => battery.charge / battery.capacity,
+    };
+    // A driver that knows only the voltage may leave all else at 0.
+    require(share > 0.0 && share.is_finite(), "it has no percentage, and no charge and capacity")
+        .map(|()| share.into())
 }
 
 /// `origin` is the grid's own, brought into the map frame.

@@ -55,7 +55,16 @@ fn what_one_behaviour_writes_another_reads_unchanged() {
     };
     let targets =
         vec![Target::Map { point: goal, yaw_rad: None }, Target::Earth { place: earth, yaw_rad: Some(1.0) }];
-    let mission = Mission { targets, first_index: 1, extra_laps: 2, zones: Vec::new() };
+    let mission =
+        Mission { targets, first_index: 1, extra_laps: 2, returns_home: true, ..Mission::default() };
+    let visit = Visit {
+        holds_line: true,
+        speed_mps: Some(0.5),
+        wait_s: 2.0,
+        task: "snap".into(),
+        ..Visit::default()
+    };
+    let mission = Mission { visits: vec![visit; 2], home: Some(mission.targets[0]), lap_start: 1, ..mission };
     let rings =
         [3.0, 1.0].map(|radius_m| crate::space::Area::circle(goal, radius_m, true).rings()[0].clone());
     let zones = vec![
@@ -78,18 +87,33 @@ fn what_one_behaviour_writes_another_reads_unchanged() {
         Message::Plan(LegPlan { leg_id: 7, path: Ok(Path::new(vec![Point::new(0.0, 1.0), goal]).unwrap()) }),
         Message::Plan(LegPlan { leg_id: 7, path: Err(PlanError::GoalBlocked) }),
         Message::Order(3, Order::Start(mission.clone())),
+        Message::Order(
+            4,
+            Order::Move(Move { turn_rad: 1.0, distance_m: 2.0, speed_mps: 3.0, allowance_s: 4.0 }),
+        ),
+        Message::Course(Course {
+            leg_id: 7,
+            line: vec![goal; 2],
+            tolerance_m: Some(0.5),
+            ..Course::default()
+        }),
+        Message::Battery(0.25),
+        Message::Task(1, "snap".into()),
+        Message::TaskResult(1, Err("no lens".into())),
         Message::OrderResult(OrderResult {
             id: 4,
             order: Order::SetContext(CostContext::Fastest),
             outcome: Err("no".into()),
         }),
         Message::Mission(Some(KeptMission {
+            unfinished: Some(mission.clone()),
             remainder: Some(mission.clone()),
             paused: true,
             ..Default::default()
         })),
         Message::Reflex(Reflex::Dvs, ReflexRequest::Halt("blind".into())),
         Message::Paint(Stroke { paint: Paint::Forbidden, points: vec![goal], radius_m: 0.5 }),
+        Message::Painted(Stroke { paint: Paint::Clear, points: vec![goal], radius_m: 0.5 }),
         Message::Diagnostics(vec![("/node".into(), Health::error("hot").with("degrees", 90))]),
         Message::Map(raster),
         Message::Order(5, Order::Start(Mission { zones: zones.clone(), ..mission })),

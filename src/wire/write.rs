@@ -4,7 +4,9 @@ use super::channels::Channel;
 use super::geometry::{
     odometry_message, point_message, pose_message, transform_message, twist_message, yaw_message,
 };
-use super::missions::{failure_name, kept_mission_message, order_message, target_message};
+use super::missions::{
+    course_message, failure_name, itinerary_message, kept_mission_message, order_message, target_message,
+};
 use super::restrictions::{restrictions_message, zones_message};
 use crate::config::RosSettings;
 use crate::interfaces::{self as ros, Header, Interface, Wire};
@@ -67,6 +69,24 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             ros::Leg { header: in_map(), ..leg.as_ref().map(leg_message).unwrap_or_default() }.into()
         }
         Message::MissionStatus(status) => mission_status_message(in_map(), status).into(),
+        Message::Mission(kept) | Message::MissionBackup(kept) if channel.kind == ros::Itinerary::KIND => {
+            itinerary_message(kept.as_ref()).into()
+        }
+        Message::Course(course) => course_message(course).into(),
+        Message::Battery(share) => ros::BatteryState {
+            header: unplaced(),
+            percentage: *share as f32,
+            present: true,
+            ..Default::default()
+        }
+        .into(),
+        Message::Task(id, service) => {
+            ros::Task { id: *id, service: service.clone(), ..Default::default() }.into()
+        }
+        Message::TaskResult(id, outcome @ (Ok(words) | Err(words))) => {
+            ros::Task { id: *id, success: outcome.is_ok(), message: words.clone(), ..Default::default() }
+                .into()
+        }
         Message::Mission(kept) | Message::MissionBackup(kept) => kept_mission_message(kept.as_ref()).into(),
         Message::Restrictions(restrictions) | Message::RestrictionsBackup(restrictions) => {
             restrictions_message(restrictions).into()
@@ -141,9 +161,12 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             let (robot, kind, place) = (robot.clone(), sample.kind.name().to_owned(), target_message(place));
             ros::SharedCost { robot, kind, value: sample.value, place, radius_m: sample.radius_m }.into()
         }
-        Message::Paint(Stroke { paint, points, radius_m }) => {
+        Message::Paint(Stroke { paint, points, radius_m })
+        | Message::Painted(Stroke { paint, points, radius_m }) => {
             let (kind, radius_m) = (paint.name().to_owned(), *radius_m);
-            let dab = ros::CostSample { header: in_map(), kind, radius_m, ..Default::default() };
+            let value =
+                if matches!(message, Message::Painted(_)) { super::read::ALREADY_PAINTED } else { 0.0 };
+            let dab = ros::CostSample { header: in_map(), kind, value, radius_m, ..Default::default() };
             let at = |point: &_| ros::CostSample { position: point_message(*point), ..dab.clone() }.into();
             return points.iter().map(at).collect();
         }

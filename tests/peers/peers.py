@@ -15,6 +15,7 @@ import expelliarmus
 import nengo
 import numpy as np
 import pyastar2d
+import rasterio
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from sklearn.linear_model import Lasso
@@ -162,6 +163,12 @@ def copy_bag(file: str, folder: str, storage: str, compression: str) -> dict[str
             if connection.topic == "/ground_truth":
                 place = [message.pose.pose.position.x, message.pose.pose.position.y]
     return {"counts": counts, "durability": durability, "place": place}
+
+
+def sample_geotiff(file: str, places: list[list[float]]) -> dict[str, object]:
+    """The values at places, which are given as longitude and latitude."""
+    with rasterio.open(file) as raster:
+        return {"system": str(raster.crs), "values": [float(bands[0]) for bands in raster.sample(places)]}
 
 
 def time_pyastar2d(file: str, width: int, queries: list[list[list[int]]]) -> list[tuple[float, float]]:

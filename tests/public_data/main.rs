@@ -14,6 +14,7 @@ mod missions;
 mod moving_ai;
 mod ros_maps;
 mod routes;
+mod sites;
 mod worlds;
 
 use libtest_mimic::{Arguments, Trial};
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
         moving_ai::TESTS,
         ros_maps::TESTS,
         routes::TESTS,
+        sites::TESTS,
         worlds::TESTS,
     ]
     .concat();

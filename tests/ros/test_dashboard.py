@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from spikenav.msg import SensorStatus, SensorStatusArray, Waypoint
+from spikenav.msg import CostSample, SensorStatus, SensorStatusArray, Waypoint
 from spikenav.srv import FollowRoute
 
 from browser import Browser
@@ -85,6 +85,7 @@ def test_a_route_file_the_context_and_paint_reach_the_nodes(
     memory, route, markup = tmp_path / "memory.json", tmp_path / "walk.csv", tmp_path / "<img src=x>.csv"
     route.write_text(f"lat,lon\n{DATUM_DEG[0]},{DATUM_DEG[1] + 1e-4}\n")
     markup.write_text("no route")
+    dabs = client.record("paint", CostSample)
     browser.open(f"{serve(stack, client, memory)}#token={TOKEN}", 1280, 800)
     wait_for_text(client, browser, "controller", "Ready")
 
@@ -92,6 +93,7 @@ def test_a_route_file_the_context_and_paint_reach_the_nodes(
     client.wait_until(lambda: client.health("wavefront_planner").get("context") == "smoothest", "the context")
     browser.tap("label:has([value=forbidden])")
     browser.tap("#map", (-300, 200))
+    client.wait_until(lambda: dabs and dabs[0].kind == "forbidden", "the stroke on `paint`")
     browser.choose_file("#file", markup)
     wait_for_text(client, browser, "notice", "<img src=x>.csv: ")
     browser.choose_file("#file", route)

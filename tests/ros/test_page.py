@@ -150,9 +150,10 @@ def test_paint_fences_the_context_and_a_stop_outlast_an_interrupt(
 
     page.tool("clear")
     browser.drag("#map", (40, 80), (80, 80))
+    page.wait_until(lambda: page.zones() == ["drawn keep_out"], "erasing")
     browser.tap("#zones button")
     page.answer("Remove")
-    page.wait_until(lambda: not page.zones(), "erasing")
+    page.wait_until(lambda: not page.zones(), "removing")
 
 
 def test_a_save_that_fails_is_shown_and_tried_again(page: Page, browser: Browser, tmp_path: Path) -> None:

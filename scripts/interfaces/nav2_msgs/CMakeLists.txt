@@ -9,12 +9,8 @@ find_package(geometry_msgs REQUIRED)
 find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME}
-  msg/MissedWaypoint.msg
-  msg/SpeedLimit.msg
-  action/ComputePathToPose.action
-  action/FollowGPSWaypoints.action
-  action/NavigateToPose.action
+file(GLOB interfaces RELATIVE "${CMAKE_SOURCE_DIR}" msg/*.msg srv/*.srv action/*.action)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES builtin_interfaces geographic_msgs geometry_msgs nav_msgs std_msgs)
 
 ament_package()

@@ -3,12 +3,14 @@
 mod bag;
 mod learned;
 mod place;
+mod route;
+mod site;
 mod zones;
 
 use super::shared::print;
 use crate::config::{self, Config, shipped};
 use crate::formats::events::{self, Recording, Survey};
-use crate::formats::{self, Bag, Kind, SdfWorld, Waypoint};
+use crate::formats::{self, Bag, Kind, SdfWorld};
 use crate::msg::{Target, Zone};
 use crate::sim::{Scenario, ScenarioRequest};
 use crate::space::{Body, CostMap, Outline};
@@ -16,17 +18,16 @@ use anyhow::{anyhow, ensure};
 use bag::BagSummary;
 use learned::MemorySummary;
 use place::Place;
+use route::{RouteSummary, list};
 use serde::Serialize;
 use serde_json::json;
+use site::{ElevationSummary, OsmSummary};
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use zones::ZoneSummary;
-
-/// Text for people lists no more waypoints than this.
-const MAX_LISTED: usize = 50;
 
 /// Say what a map, route, world, memory or other file holds
 #[derive(clap::Args)]
@@ -35,7 +36,7 @@ const MAX_LISTED: usize = 50;
                         spikenav inspect park"
 )]
 pub(super) struct Args {
-    /// A map (map_server YAML, Moving AI .map, CSV of costs), a route (waypoint YAML, GPX, KML,
+    /// A map (map_server YAML, OpenStreetMap, Moving AI .map, CSV of costs), a GeoTIFF of heights, a route (waypoint YAML, GPX, KML, KMZ,
     /// GeoJSON, CSV, .plan, QGC WPL), a graph, an SDF world, a scenario, a parameter file, a memory, a
     /// dictionary, an IMU log, a ROS 2 bag, events (RAW, DAT, AEDAT, text), or a shipped name
     file: PathBuf,
@@ -54,6 +55,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     let file = find(&args.file)?;
     let summary = match Bag::open(&file)? {
         None if args.fence => Summary::Fence { zones: fence(&file)? },
+        None if formats::is_osm(&file) => Summary::Osm(OsmSummary::read(&file)?),
+        None if formats::is_tiff(&file) => Summary::Elevation(ElevationSummary::read(&file)?),
         Some(bag) => summarize_bag(bag, args.topic.as_deref())?,
         None => match Recording::open(&file, None)? {
             Some(recording) => Summary::Events { survey: recording.survey()?, topics: None },
@@ -129,6 +132,8 @@ fn find(name: &Path) -> anyhow::Result<PathBuf> {
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Summary {
     Map(MapSummary),
+    Osm(OsmSummary),
+    Elevation(ElevationSummary),
     Route(RouteSummary),
     Fence {
         zones: ZoneSummary,
@@ -164,6 +169,8 @@ impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Map(map) => map.fmt(out),
+            Self::Osm(extract) => extract.fmt(out),
+            Self::Elevation(heights) => heights.fmt(out),
             Self::Route(route) => route.fmt(out),
             Self::Fence { zones } => zones.fmt(out),
             Self::Graph { places, edges } => {
@@ -247,53 +254,6 @@ impl fmt::Display for MapSummary {
         }
         Ok(())
     }
-}
-
-#[derive(Serialize)]
-struct RouteSummary {
-    length_m: f64,
-    longest_leg_m: f64,
-    waypoints: Vec<Place>,
-    zones: ZoneSummary,
-}
-
-impl RouteSummary {
-    fn of(route: &[Waypoint], zones: &[Zone]) -> Self {
-        let legs_m: Vec<f64> = route.windows(2).map(|leg| leg[0].place.distance_m(leg[1].place)).collect();
-        Self {
-            length_m: legs_m.iter().fold(0.0, |sum_m, leg_m| sum_m + leg_m),
-            longest_leg_m: legs_m.into_iter().fold(0.0, f64::max),
-            waypoints: route.iter().map(|point| Place::new(point.place, point.yaw_rad)).collect(),
-            zones: ZoneSummary::of(zones),
-        }
-    }
-}
-
-impl fmt::Display for RouteSummary {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let distance = |metres: f64| {
-            if metres < 1e4 { format!("{metres:.1} m") } else { format!("{:.1} km", metres / 1e3) }
-        };
-        match self.waypoints.len() {
-            1 => writeln!(out, "Route of 1 waypoint")?,
-            count => {
-                let (length, longest) = (distance(self.length_m), distance(self.longest_leg_m));
-                writeln!(out, "Route of {count} waypoints, {length} long; the longest leg is {longest}")?;
-            }
-        }
-        list(out, &self.waypoints)?;
-        self.zones.fmt(out)
-    }
-}
-
-fn list(out: &mut fmt::Formatter<'_>, places: &[impl fmt::Display]) -> fmt::Result {
-    for (number, place) in (1..=MAX_LISTED).zip(places) {
-        writeln!(out, "{number:>4}  {place}")?;
-    }
-    if places.len() > MAX_LISTED {
-        writeln!(out, "      and {} more; --json lists them all", places.len() - MAX_LISTED)?;
-    }
-    Ok(())
 }
 
 #[derive(Serialize)]

@@ -26,7 +26,15 @@ pub(super) fn run(args: &Args, config: &Config, out: &mut impl Write) -> anyhow:
         args.places.is_none() && args.cost.is_none(),
         "--places and --cost are for a graph, whose header has from and to"
     );
-    let map = config::read_map(&args.map)?;
+    // Other maps keep their own scale, or none.
+    let (mut site, is_on_earth) =
+        (config.clone(), formats::is_osm(args.map.as_ref()) || formats::is_tiff(args.map.as_ref()));
+    site.map.file = std::path::Path::new(&args.map).display().to_string();
+    let map = is_on_earth
+        .then(|| site.read_map())
+        .transpose()?
+        .flatten()
+        .map_or_else(|| config::read_map(&args.map), Ok)?;
     let queries = match &args.queries {
         Some(file) => formats::read_queries(file)?,
         None => Queries::single(pair("--from", &args.from)?, pair("--to", &args.to)?),

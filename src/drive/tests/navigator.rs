@@ -1,5 +1,6 @@
+use super::progress::Progress;
 use super::*;
-use crate::msg::Estimate;
+use crate::msg::{Mission, Steering};
 use crate::space::{GeoPoint, Path};
 
 struct Rig {
@@ -15,7 +16,8 @@ fn at(x: f64) -> Target {
 
 impl Rig {
     fn new(settings: NavigatorSettings, mission: Mission) -> Self {
-        let mut navigator = Navigator::new(&settings, LookAhead::default(), None, 0);
+        let mut navigator =
+            Navigator::new((&settings, &RobotSettings::default()), LookAhead::default(), None, 0);
         navigator.start(mission).unwrap();
         Self { navigator, now: Time::ZERO, localization: Ok(Estimate::default()), is_paused: false }
     }
@@ -56,7 +58,7 @@ fn laps_are_driven_in_order_from_the_first_index() {
         targets: vec![at(1.0), at(2.0), at(3.0)],
         first_index: 1,
         extra_laps: 1,
-        zones: Vec::new(),
+        ..Mission::default()
     };
     let mut rig = Rig::new(NavigatorSettings::default(), mission);
     assert_eq!([(); 5].map(|()| rig.answer(Ok(true))), [2.0, 3.0, 1.0, 2.0, 3.0]);
@@ -133,7 +135,7 @@ fn a_goal_stays_on_the_earth_when_the_datum_moves() {
 #[test]
 fn a_patrol_goes_on_past_a_waypoint_that_is_blocked_on_every_lap() {
     let mission =
-        Mission { targets: vec![at(1.0), at(2.0)], first_index: 0, extra_laps: 4, zones: Vec::new() };
+        Mission { targets: vec![at(1.0), at(2.0)], first_index: 0, extra_laps: 4, ..Mission::default() };
     let mut rig = Rig::new(NavigatorSettings { skip_unreachable: true, ..Default::default() }, mission);
     for _ in 0..5 {
         assert_eq!([rig.answer(Err(PlanError::NoPath)), rig.answer(Ok(true))], [1.0, 2.0]);

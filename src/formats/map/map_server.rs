@@ -73,7 +73,7 @@ pub(super) fn load(root: &Node, file: &Path) -> Result<CostMap, Error> {
             *cost = CostMap::UNKNOWN;
         }
     }
-    Ok(CostMap { costs: grid_from_top(image.width, costs, file)?, placement, has_scale: true })
+    Ok(CostMap { datum: None, costs: grid_from_top(image.width, costs, file)?, placement, has_scale: true })
 }
 
 struct Description<'a> {

@@ -6,7 +6,7 @@ use crate::formats::memory::{Memory, parse_memory};
 use crate::interfaces::Zones;
 use crate::msg::{Mission, Target};
 use crate::settings::Value;
-use crate::space::{CostMap, GeoPoint, Grid, Placement, Point, Pose};
+use crate::space::{CostMap, Datum, GeoPoint, Grid, Placement, Point, Pose};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -52,6 +52,9 @@ struct StoredMap {
     height: usize,
     origin: [f64; 3],
     cell_size_m: f64,
+    /// Latitude, longitude and yaw, of a map that knows its place.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    datum: Option<[f64; 3]>,
     /// Little-endian 32-bit floats from the bottom row up, through zstd and base64.
     costs: String,
 }
@@ -85,13 +88,16 @@ impl StoredMap {
     fn of(map: &CostMap) -> Self {
         let Placement { origin, cell_size_m } = map.placement;
         let origin = [origin.position.x, origin.position.y, origin.yaw_rad];
+        let datum =
+            map.datum.map(|datum| [datum.origin.latitude_deg, datum.origin.longitude_deg, datum.yaw_rad]);
         let bytes: Vec<u8> = map.costs.values().iter().flat_map(|cost| cost.to_le_bytes()).collect();
         let costs = BASE64_STANDARD.encode(zstd::bulk::compress(&bytes, 0).unwrap_or_default());
-        Self { width: map.width(), height: map.height(), origin, cell_size_m, costs }
+        Self { width: map.width(), height: map.height(), origin, cell_size_m, datum, costs }
     }
 
     fn unpack(self) -> Option<CostMap> {
-        let Self { width, height, origin: [x, y, yaw_rad], cell_size_m, costs } = self;
+        let Self { width, height, origin: [x, y, yaw_rad], cell_size_m, datum, costs } = self;
+        let datum = datum.map(|[north, east, yaw_rad]| Datum { origin: GeoPoint::new(north, east), yaw_rad });
         let cells =
             width.checked_mul(height).filter(|cells| *cells <= MOST_MAP_CELLS && cell_size_m >= 1e-4)?;
         let bytes = zstd::bulk::decompress(&BASE64_STANDARD.decode(costs).ok()?, 4 * cells).ok()?;
@@ -101,7 +107,7 @@ impl StoredMap {
         };
         let costs = Grid::from_values(width, height, Some(costs).filter(|costs| costs.iter().all(is_cost))?)?;
         let placement = Placement { origin: Pose::new(x, y, yaw_rad), cell_size_m };
-        Some(CostMap { costs, placement, has_scale: true })
+        Some(CostMap { costs, placement, has_scale: true, datum })
     }
 }
 

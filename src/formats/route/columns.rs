@@ -1,7 +1,7 @@
 //! Routes in CSV or plain text: finds which columns hold the places.
 
 use super::angle::{Angle, Axis, words_of};
-use super::waypoint::{MAX_WAYPOINTS, Waypoint, is_compact, yaw_of_bearing_rad};
+use super::waypoint::{MAX_WAYPOINTS, Route, Waypoint, is_compact, yaw_of_bearing_rad};
 use crate::formats::error::{Error, quoted};
 use crate::formats::imu_log::is_imu_table;
 use crate::formats::table::{Row, Table};
@@ -123,7 +123,8 @@ fn guess_layout(rows: &[Row]) -> Option<Layout> {
     rated.min_by_key(|(merit, _)| *merit).map(|(_, layout)| layout)
 }
 
-pub(super) fn parse(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
+pub(super) fn parse(text: &str, file: &Path) -> Result<Route, Error> {
+    let mut route = Route::default();
     let table = Table::new(text, file);
     let rows: Vec<Row> = table.rows().take(MAX_ROWS + 1).collect::<Result<_, _>>()?;
     if rows.len() > MAX_ROWS {
@@ -138,7 +139,9 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
         let is_first = !sample(&rows[..index]).any(|row| !row.is_comment && row.cells().eq(header.cells()));
         (fits && is_first).then_some((header, Layout::Columns(latitude, longitude)))
     });
-    let Some((header, layout)) = header else { return without_header(&rows, file) };
+    let Some((header, layout)) = header else {
+        return Ok(Route { waypoints: without_header(&rows, file)?, ..route });
+    };
     if let Some(row) =
         sample(&rows).find(|row| row.line > header.line && is_split_at_decimal_commas(row, header))
     {
@@ -147,7 +150,14 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
     }
     let mut found = read_rows(&rows, layout, header.line, file)?;
     add_yaws(header, &mut found, file)?;
-    Ok(found.into_iter().map(|(_, waypoint)| waypoint).collect())
+    for (row, mut waypoint) in found {
+        let properties = header.cells().zip(row.cells().map(str::to_owned));
+        route
+            .note_all(&mut waypoint, properties)
+            .map_err(|cause| Error::new(file, cause).at_line(row.line))?;
+        route.waypoints.push(waypoint);
+    }
+    Ok(route)
 }
 
 fn is_split_at_decimal_commas(row: &Row, header: &Row) -> bool {
@@ -188,7 +198,7 @@ fn without_header(rows: &[Row], file: &Path) -> Result<Vec<Waypoint>, Error> {
     let layout = guess_layout(rows)
         .ok_or_else(|| Error::new(file, "no columns hold a latitude and a longitude in degrees"))?;
     let found = read_rows(rows, layout, 0, file)?;
-    let mut waypoints: Vec<Waypoint> = found.iter().map(|(_, waypoint)| *waypoint).collect();
+    let mut waypoints: Vec<Waypoint> = found.iter().map(|(_, waypoint)| waypoint.clone()).collect();
     let Some(&(first_row, _)) = found.first() else { return Ok(waypoints) };
     if layout.angles(first_row).is_some_and(|pair| pair.iter().any(|angle| angle.axis.is_some())) {
         return Ok(waypoints);

@@ -1,8 +1,9 @@
 //! KML: the paths, tracks, points and polygons of placemarks, in any folder.
 
-use super::waypoint::{Waypoint, first_layer};
+use super::waypoint::{Route, Waypoint, first_layer};
 use crate::formats::error::{Error, quoted};
 use crate::formats::xml;
+use crate::formats::zone_label::{is_zone, kml_properties};
 use crate::space::GeoPoint;
 use roxmltree::Node;
 use std::path::Path;
@@ -11,27 +12,32 @@ pub(in crate::formats) fn is_root(name: &str) -> bool {
     ["kml", "Document", "Folder", "Placemark"].iter().any(|root| root.eq_ignore_ascii_case(name))
 }
 
-pub(super) fn read(root: Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
-    let (mut paths, mut points, mut outlines) = (Vec::new(), Vec::new(), Vec::new());
-    for node in root.descendants() {
-        let is_in = |name| node.ancestors().any(|parent| xml::is_named(parent, name));
-        let is_track_point = xml::is_named(node, "coord");
-        // Overlays have coordinates too, for the corners of a picture.
-        if !(is_track_point || xml::is_named(node, "coordinates"))
-            || !is_in("Placemark")
-            || is_in("innerBoundaryIs")
-        {
+pub(super) fn read(root: Node, file: &Path) -> Result<Route, Error> {
+    let (mut route, mut paths, mut points, mut outlines) =
+        (Route::default(), Vec::new(), Vec::new(), Vec::new());
+    // Overlays have coordinates too, for the corners of a picture.
+    for placemark in root.descendants().filter(|node| xml::is_named(*node, "Placemark")) {
+        let (properties, mut pattern) = (kml_properties(placemark), Waypoint::at(0.0, 0.0));
+        if is_zone(&properties, placemark.descendants().any(|node| xml::is_named(node, "LinearRing"))) {
             continue;
         }
-        let layer = match () {
-            () if is_in("Point") => &mut points,
-            () if is_in("LinearRing") => &mut outlines,
-            () => &mut paths,
-        };
-        layer.extend(places(node, file)?.into_iter().map(|place| Waypoint { place, yaw_rad: None }));
+        route.note_all(&mut pattern, properties).map_err(|cause| xml::refusal(file, placemark, cause))?;
+        for node in placemark
+            .descendants()
+            .filter(|node| xml::is_named(*node, "coord") || xml::is_named(*node, "coordinates"))
+        {
+            let is_in = |name| node.ancestors().any(|parent| xml::is_named(parent, name));
+            let layer = match () {
+                () if is_in("innerBoundaryIs") => continue,
+                () if is_in("Point") => &mut points,
+                () if is_in("LinearRing") => &mut outlines,
+                () => &mut paths,
+            };
+            layer.extend(places(node, file)?.into_iter().map(|place| pattern.moved_to(place)));
+        }
     }
-    let route = first_layer([("paths", paths), ("placemarks", points), ("polygons", outlines)], file);
-    if route.is_empty() && root.descendants().any(|node| xml::is_named(node, "NetworkLink")) {
+    route.waypoints = first_layer([("paths", paths), ("placemarks", points), ("polygons", outlines)], file);
+    if route.waypoints.is_empty() && root.descendants().any(|node| xml::is_named(node, "NetworkLink")) {
         return Err(Error::new(file, "the file only links to a map elsewhere: export the data itself"));
     }
     Ok(route)

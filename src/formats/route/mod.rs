@@ -6,6 +6,7 @@ mod geojson;
 mod gpx;
 mod kml;
 mod mission;
+mod properties;
 #[cfg(test)]
 mod tests;
 mod waypoint;
@@ -15,7 +16,7 @@ pub(super) use angle::{Angle, Axis};
 pub(super) use columns::{is_route_table, names_coordinates};
 pub(super) use geojson::{check_crs, is_geojson};
 pub(super) use kml::{is_root as is_kml_root, places as kml_places};
-pub(crate) use waypoint::Waypoint;
+pub(crate) use waypoint::Route;
 pub(super) use waypoint_yaml::is_waypoint_yaml;
 
 use super::error::Error;
@@ -24,17 +25,18 @@ use super::text::read_text;
 use super::{json, xml, yaml};
 use crate::space::GeoPoint;
 use std::path::Path;
-use waypoint::MAX_WAYPOINTS;
+use waypoint::{MAX_WAYPOINTS, Waypoint};
 
+pub(super) const NO_WAYPOINTS: &str = "the route has no waypoints";
 const NOT_A_ROUTE: &str = "not a route: expected waypoint YAML, GPX, KML, GeoJSON, CSV, .plan or QGC WPL";
 
 /// At least one waypoint, each on the earth and none at 0, 0.
-pub(crate) fn read_route(path: &Path) -> Result<Vec<Waypoint>, Error> {
+pub(crate) fn read_route(path: &Path) -> Result<Route, Error> {
     parse_route(&read_text(path)?, path)
 }
 
-pub(super) fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
-    let waypoints = match syntax_of(text) {
+pub(super) fn parse_route(text: &str, file: &Path) -> Result<Route, Error> {
+    let route = match syntax_of(text) {
         Syntax::Xml { root } if root.eq_ignore_ascii_case("gpx") => {
             xml::with_root(text, file, |root| gpx::read(root, file))
         }
@@ -47,8 +49,18 @@ pub(super) fn parse_route(text: &str, file: &Path) -> Result<Vec<Waypoint>, Erro
         Syntax::Table => columns::parse(text, file),
         Syntax::Xml { .. } | Syntax::MovingAi => Err(Error::new(file, NOT_A_ROUTE)),
     }?;
-    check(&waypoints).map_err(|cause| Error::new(file, cause))?;
-    Ok(waypoints)
+    check(&route.waypoints).map_err(|cause| Error::new(file, cause))?;
+    route.left_out.iter().for_each(|words| tracing::warn!("{}: {words}", file.display()));
+    Ok(route)
+}
+
+/// A latitude and a longitude, as a user types them or copies them from a web map.
+pub(crate) fn parse_place(text: &str) -> Result<GeoPoint, &'static str> {
+    let place = Angle::parse_pair(text).map(|[first, second]| match first.axis {
+        Some(Axis::Longitude) => GeoPoint::new(second.degrees, first.degrees),
+        _ => GeoPoint::new(first.degrees, second.degrees),
+    });
+    place.filter(|place| place.is_plausible()).ok_or("expected LAT,LON in degrees, such as 48.1345,17.1095")
 }
 
 /// Any other text in braces is read as YAML, of which JSON is a part.
@@ -64,7 +76,7 @@ fn is_plan(root: &serde_json::Value) -> bool {
     root["mission"]["items"].is_array() || root["items"][0]["command"].is_number()
 }
 
-fn parse_plan_or_geojson(text: &str, file: &Path) -> Result<Vec<Waypoint>, Error> {
+fn parse_plan_or_geojson(text: &str, file: &Path) -> Result<Route, Error> {
     let root = json::parse(text, file)?;
     if is_plan(&root) { mission::read_plan(&root, file) } else { geojson::read(&root, file) }
 }
@@ -73,7 +85,7 @@ fn check(waypoints: &[Waypoint]) -> Result<(), String> {
     let is_zero = |waypoint: &Waypoint| waypoint.place == GeoPoint::new(0.0, 0.0);
     let Some(index) = waypoints.iter().position(|waypoint| !waypoint.place.is_plausible()) else {
         return match waypoints.len() {
-            0 => Err("the route has no waypoints".to_owned()),
+            0 => Err(NO_WAYPOINTS.to_owned()),
             1..=MAX_WAYPOINTS => Ok(()),
             count => Err(format!("{count} waypoints is over the limit of {MAX_WAYPOINTS}")),
         };

@@ -13,7 +13,7 @@ fn route(template: &str) -> Result<Vec<Waypoint>, String> {
     let text = fields
         .iter()
         .fold(template.to_owned(), |text, (field, value)| text.replace(field, &value.to_string()));
-    parse_route(&text, Path::new("r")).map_err(|error| error.to_string())
+    parse_route(&text, Path::new("r")).map(|route| route.waypoints).map_err(|error| error.to_string())
 }
 
 fn assert_all_give_the_places(templates: &[&str]) {
@@ -208,4 +208,43 @@ proptest! {
             Err(message) => prop_assert!(message.starts_with("r:") || message.starts_with("r, line")),
         }
     }
+}
+
+#[test]
+fn every_format_says_what_to_do_at_a_waypoint_in_the_same_words() {
+    let extensions = "<extensions><x:wait_s>2.5</x:wait_s><task>snap</task></extensions>";
+    let data = "<ExtendedData><Data name='wait_s'><value>2.5</value></Data><Data name='task'><value>snap</value></Data></ExtendedData>";
+    for template in [
+        "task: snap\nwaypoints:\n- {latitude: {a}, longitude: {b}, wait_s: 2.5}\n",
+        "lat;lon;Wait (s);Task\n{a};{b};2,5;snap\n",
+        r#"{"properties": {"wait": 2.5, "task": "snap"}, "geometry": {"type": "Point", "coordinates": [{b}, {a}]}}"#,
+        &format!(
+            "<kml><Placemark>{data}<Point><coordinates>{{b}},{{a}}</coordinates></Point></Placemark></kml>"
+        ),
+        &format!("<gpx><wpt lat='{{a}}' lon='{{b}}'>{extensions}</wpt></gpx>"),
+    ] {
+        let visit = route(template).unwrap().remove(0).visit;
+        assert_eq!((visit.wait_s, &*visit.task), (2.5, "snap"), "{template}");
+        assert!(route(&template.replace("snap", "take a picture")).unwrap_err().contains("service's name"));
+    }
+}
+
+#[test]
+fn a_mavlink_mission_is_followed_through_its_jumps_waits_and_speeds() {
+    let list = |items: &[&str]| {
+        let rows: String =
+            (1..).zip(items).map(|(number, item)| format!("{number} 0 3 {item} 0 1\n")).collect();
+        parse_route(&format!("QGC WPL 110\n{rows}"), Path::new("r")).map_err(|error| error.to_string())
+    };
+    let [first, slow, second] = ["16 0 0 0 0 47.1 8", "178 1 0.4 0 0 0 0", "16 3 1.5 0 0 47.2 8"];
+    let twice = list(&[first, slow, second, "177 1 1 0 0 0 0", "20 0 0 0 0 0 0"]).unwrap();
+    let visits: Vec<_> =
+        twice.waypoints.iter().map(|point| (point.visit.speed_mps, point.visit.wait_s)).collect();
+    assert_eq!(
+        (visits, twice.returns_home),
+        (vec![(None, 0.0), (Some(0.4), 3.0), (Some(0.4), 0.0), (Some(0.4), 3.0)], true)
+    );
+    let endless = list(&[first, slow, second, "177 2 -1 0 0 0 0"]).unwrap();
+    assert_eq!((endless.waypoints.len(), endless.lap_start, endless.extra_laps), (2, 1, u32::MAX));
+    assert!(list(&[first, "177 9 1 0 0 0 0"]).unwrap_err().contains("line 3: it jumps to 9"));
 }

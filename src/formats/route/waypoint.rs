@@ -1,20 +1,39 @@
 //! The waypoint, and the rules that several route formats share.
 
+use crate::msg::Visit;
 use crate::space::{GeoPoint, wrap_angle};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 pub(super) const MAX_WAYPOINTS: usize = 1_000_000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Waypoint {
     pub place: GeoPoint,
     /// The direction to face there, anticlockwise from east.
     pub yaw_rad: Option<f64>,
+    pub visit: Visit,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Route {
+    pub waypoints: Vec<Waypoint>,
+    pub extra_laps: u32,
+    /// Where the later laps begin.
+    pub lap_start: usize,
+    pub returns_home: bool,
+    /// What the file asks for in vain, in words.
+    pub(super) left_out: BTreeSet<String>,
 }
 
 impl Waypoint {
     pub(super) fn at(latitude_deg: f64, longitude_deg: f64) -> Self {
-        Self { place: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad: None }
+        Self { place: GeoPoint::new(latitude_deg, longitude_deg), yaw_rad: None, visit: Visit::default() }
+    }
+
+    /// The same at another place.
+    pub(super) fn moved_to(&self, place: GeoPoint) -> Self {
+        Self { place, ..self.clone() }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Nav2's GPS waypoint YAML, and lists of latitudes and longitudes like it in YAML or JSON.
 
 use super::angle::{Angle, Axis, words_of};
-use super::waypoint::{Waypoint, is_compact};
+use super::waypoint::{Route, Waypoint, is_compact};
 use crate::formats::error::Error;
 use crate::formats::yaml::Node;
 use std::collections::HashMap;
@@ -16,23 +16,36 @@ pub(in crate::formats) fn is_waypoint_yaml(root: &Node) -> bool {
     })
 }
 
-pub(super) fn read(root: &Node, file: &Path) -> Result<Vec<Waypoint>, Error> {
+/// What stands beside the list holds for each waypoint that does not say otherwise.
+pub(super) fn read(root: &Node, file: &Path) -> Result<Route, Error> {
+    let (mut route, mut pattern) = (Route::default(), Waypoint::at(0.0, 0.0));
+    note(root, &mut pattern, &mut route, file)?;
     let mut lists = Vec::new();
     find_lists(root, &mut lists);
     if lists.is_empty() {
         lists.push(vec![root]);
     }
-    let mut waypoints = Vec::new();
     for items in lists {
         match bare_pairs(&items) {
-            Some(pairs) => waypoints.extend(pairs),
-            None => items.into_iter().try_for_each(|item| gather(item, file, &mut waypoints))?,
+            Some(pairs) => route.waypoints.extend(pairs.iter().map(|pair| pattern.moved_to(pair.place))),
+            None => items.into_iter().try_for_each(|item| gather(item, &pattern, file, &mut route))?,
         }
     }
-    if waypoints.is_empty() {
+    if route.waypoints.is_empty() {
         return Err(Error::new(file, "the route has no waypoints with a `latitude` and a `longitude`"));
     }
-    Ok(waypoints)
+    Ok(route)
+}
+
+fn note(node: &Node, waypoint: &mut Waypoint, route: &mut Route, file: &Path) -> Result<(), Error> {
+    for (key, child) in children(node) {
+        let text =
+            child.as_text().map(str::to_owned).or_else(|| child.as_number().map(|number| number.to_string()));
+        route
+            .note_all(waypoint, text.map(|text| (key, text)))
+            .map_err(|cause| Error::new(file, cause).at_line(child.line))?;
+    }
+    Ok(())
 }
 
 /// The entries of a mapping, or the items of a list under empty keys.
@@ -77,7 +90,7 @@ fn coordinate(node: &Node, axis: Axis) -> Option<&Node> {
     children(node).find(|(key, _)| Axis::named(key) == Some(axis)).map(|(_, value)| value)
 }
 
-fn gather(node: &Node, file: &Path, out: &mut Vec<Waypoint>) -> Result<(), Error> {
+fn gather(node: &Node, pattern: &Waypoint, file: &Path, out: &mut Route) -> Result<(), Error> {
     let holder =
         node.get("position").filter(|inner| coordinate(inner, Axis::Latitude).is_some()).unwrap_or(node);
     let [latitude, longitude] = [Axis::Latitude, Axis::Longitude].map(|axis| coordinate(holder, axis));
@@ -85,7 +98,7 @@ fn gather(node: &Node, file: &Path, out: &mut Vec<Waypoint>) -> Result<(), Error
         let is_reference = |key: &str| ["datum", "origin", "home"].contains(&key.to_lowercase().as_str());
         return children(node)
             .filter(|(key, _)| !is_reference(key))
-            .try_for_each(|(_, child)| gather(child, file, out));
+            .try_for_each(|(_, child)| gather(child, pattern, file, out));
     }
     if children(holder).filter(|(key, _)| Axis::named(key) == Some(Axis::Latitude)).count() > 1 {
         return Err(Error::new(file, "several latitudes in one waypoint: start each waypoint with `- `")
@@ -100,7 +113,9 @@ fn gather(node: &Node, file: &Path, out: &mut Vec<Waypoint>) -> Result<(), Error
         })
     };
     let place = Waypoint::at(degrees(latitude, "latitude")?, degrees(longitude, "longitude")?);
-    out.push(Waypoint { yaw_rad: yaw_rad(node, file)?, ..place });
+    let mut waypoint = Waypoint { yaw_rad: yaw_rad(node, file)?, ..pattern.moved_to(place.place) };
+    note(node, &mut waypoint, out, file)?;
+    out.waypoints.push(Waypoint { yaw_rad: waypoint.yaw_rad.or(pattern.yaw_rad), ..waypoint });
     Ok(())
 }
 

@@ -119,6 +119,11 @@ impl SensedMap {
         self.marks.forget(is_old, |point| Bounds::grow(&mut self.changed, point));
     }
 
+    pub fn forget_where(&mut self, is_meant: impl Fn(Point) -> bool) {
+        self.clear_stuck_places();
+        self.marks.forget(|point, _| is_meant(point), |point| Bounds::grow(&mut self.changed, point));
+    }
+
     /// Whether an obstacle added since the last call lies within `reach_m` of the path ahead.
     pub fn take_new_obstacle_near(&mut self, path: &Path, station_m: f64, reach_m: f64) -> bool {
         let until_m = station_m + 3.0 * self.settings.range_m;

@@ -72,6 +72,8 @@ pub(crate) fn replay(
             None => Clock::System,
         };
     }
+    // The recording may be from another computer, which has the picture.
+    let backdrop = config.read_backdrop().inspect_err(|error| tracing::warn!("{error}")).ok().flatten();
     let mut player = Player::new(setup, clock, &chosen, gaps, is_unchanged)?;
     let topics: Vec<BagTopic> = chosen.iter().map(|(topic, _)| topic.clone()).collect();
     bag.read_all(&topics, |index, time, bytes| {
@@ -80,7 +82,8 @@ pub(crate) fn replay(
         Ok(())
     })?;
     player.outcome.warnings.extend(bag.damage.get().cloned().unwrap_or_default());
-    Ok(player.finish(name, &chosen))
+    let (outcome, record) = player.finish(name, &chosen);
+    Ok((outcome, Record { backdrop: backdrop.map(Into::into), ..record }))
 }
 
 fn read_beginning(bag: &Bag, chosen: &[(BagTopic, Channel)]) -> Result<(Option<Preamble>, Option<Datum>)> {

@@ -27,6 +27,8 @@ pub(crate) struct Replayed {
     pub commands_differing: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub gaps: Vec<Gap>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub covered_share: Option<f64>,
     pub missions: Vec<MissionSummary>,
     pub stops: Vec<Turn>,
     /// By topic.
@@ -46,6 +48,9 @@ impl fmt::Display for Replayed {
         for MissionSummary { from_s, to_s, outcome, reason, .. } in self.missions.iter().take(MOST_LISTED) {
             writeln!(out, "Mission from {from_s:.1} to {to_s:.1} s, {outcome}: {reason}")?;
         }
+        self.covered_share
+            .iter()
+            .try_for_each(|share| writeln!(out, "Covered: {:.1}% of the plot", 100.0 * share))?;
         if let Some((used, rejected)) = self.fixes_used.zip(self.fixes_rejected) {
             let why = self.last_fix_rejected_because.iter().map(|why| format!(", the last because {why}"));
             writeln!(out, "Fixes: {used} used, {rejected} rejected{}", why.collect::<String>())?;

@@ -38,7 +38,7 @@ const AS_RECORDED: [Topic; 7] = [
 
 /// Among nodes, a millisecond decides between two equally good ways round an obstacle, and all that follows differs.
 /// So the replay steers by the robot's own pose and plan, unless it is asked what other settings would have done.
-const STOOD_IN_FOR: [Topic; 3] = [Topic::Pose, Topic::Leg, Topic::Plan];
+const STOOD_IN_FOR: [Topic; 4] = [Topic::Pose, Topic::Leg, Topic::Course, Topic::Plan];
 
 /// The clock of the recorded run.
 #[derive(Clone, Copy, PartialEq)]
@@ -263,6 +263,7 @@ impl Player {
             self.graph.delivered.clear();
             self.observer.decision.iter_mut().for_each(|decision| decision.command = recorded);
         }
+        self.observer.datum = self.datum;
         self.observer.sample(self.time_s(), self.truth);
     }
 
@@ -331,6 +332,7 @@ impl Player {
         let outcome = Replayed {
             duration_s,
             distance_m,
+            covered_share: record.figures.covered_share,
             fixes_used: count("fixes_used"),
             fixes_rejected: count("fixes_rejected"),
             last_fix_rejected_because: why_rejected.filter(|why| !why.is_empty()),

@@ -5,7 +5,7 @@ use super::stop_watch::StopWatch;
 use crate::behaviour::Unsaved;
 use crate::config::Config;
 use crate::graph::Row;
-use crate::msg::{Health, Message, Order, Topic};
+use crate::msg::{Health, Message, Order, Setting, Topic};
 use crate::run::MemoryFile;
 use crate::run::running::Running;
 use crate::setup::Setup;
@@ -25,7 +25,12 @@ pub(super) trait Services: Sized + 'static {
         health
     }
 
-    fn stop(&mut self) {}
+    /// What the behaviour is to hear from outside the graph. Is asked at every turn.
+    fn poll(&mut self, _topics: &mut Topics) -> Option<Message> {
+        None
+    }
+
+    fn stop(&mut self, _topics: &Topics) {}
 }
 
 impl Services for () {
@@ -39,6 +44,7 @@ pub(super) struct BehaviourNode<S> {
     running: Running,
     memory: MemoryFile,
     is_viewer: bool,
+    changeable: Vec<&'static str>,
     /// In the node that drives the wheels.
     stops: Option<StopWatch>,
 }
@@ -60,7 +66,11 @@ impl<S: Services> BehaviourNode<S> {
         }
         let is_viewer = row.viewer_period_s.is_some();
         ports.listen_to_tf()?;
-        for mut channel in row.topics_heard(config).flat_map(|topic| channels(topic, &config.ros)) {
+        // The node itself calls the tasks, and hands over what they answer.
+        let heard = row
+            .topics_heard(config)
+            .filter(|topic| *topic != Topic::TaskResult || !row.publishes.contains(&Topic::Task));
+        for mut channel in heard.flat_map(|topic| channels(topic, &config.ros)) {
             if is_viewer && channel.is_sensor() {
                 channel.delivery = Delivery::Sampled;
             }
@@ -75,7 +85,14 @@ impl<S: Services> BehaviourNode<S> {
         let stops =
             row.publishes.contains(&Topic::Command).then(|| StopWatch::open(&config.ros)).transpose()?;
         let memory = MemoryFile::new(files, config.memory.save_every_s);
-        Ok(Self { services: S::open(ports, config)?, running, memory, is_viewer, stops })
+        Ok(Self {
+            services: S::open(ports, config)?,
+            running,
+            memory,
+            is_viewer,
+            changeable: row.changeable.clone(),
+            stops,
+        })
     }
 
     /// Returns what the behaviour publishes in answer.
@@ -124,6 +141,7 @@ impl<S: Services> Node for BehaviourNode<S> {
         for message in self.stops.as_mut().map(|stops| stops.poll(clock)).unwrap_or_default() {
             self.deliver(topics, &message);
         }
+        self.services.poll(topics).into_iter().for_each(|message| drop(self.deliver(topics, &message)));
         let began = Instant::now();
         if let Some(now) = clock.filter(|_| !self.stops.as_ref().is_some_and(StopWatch::is_listening)) {
             self.running.step_if_due(now, topics.for_behaviour().1);
@@ -131,12 +149,20 @@ impl<S: Services> Node for BehaviourNode<S> {
         }
     }
 
+    fn changeable(&self) -> &[&'static str] {
+        &self.changeable
+    }
+
+    fn on_setting(&mut self, topics: &mut Topics, setting: Setting) {
+        self.deliver(topics, &Message::Setting(setting));
+    }
+
     fn health(&self) -> Health {
         self.services.annotate(self.memory.overrule(self.running.behaviour.health()))
     }
 
     fn stop(&mut self, topics: &mut Topics) -> Exit {
-        self.services.stop();
+        self.services.stop(topics);
         let (now, environment) = topics.for_behaviour();
         self.running.stop(now, environment);
         self.pass_on(topics, Instant::now());

@@ -1,6 +1,10 @@
 //! The ROS 2 runner: one process for each behaviour, and the nodes that drive hardware or serve people.
 
 mod behaviour_node;
+mod costmap_services;
+mod driving_actions;
+mod lifecycle;
+mod mission_actions;
 mod nav2;
 mod navigator_services;
 mod nodes;

@@ -13,6 +13,7 @@ pub(super) fn error_code(failure: &Failure) -> u16 {
     match failure {
         Failure::Stuck | Failure::Held(_) => 105,
         Failure::InvalidGoal(_) | Failure::NoPlanner | Failure::Fault(_) => 200,
+        Failure::Task(_) | Failure::LowBattery(_) | Failure::OutOfTime => 200,
         Failure::NoFix(_) | Failure::NoDatum => TF_ERROR,
         Failure::Plan(PlanError::StartOutsideMap) => 203,
         Failure::Plan(PlanError::GoalOutsideMap) => 204,

@@ -1,7 +1,7 @@
 //! What Gazebo's sensors publish.
 
 use super::chassis::Instrument;
-use super::protobuf::Reader;
+use crate::formats::protobuf::Reader;
 use crate::msg::Image;
 use crate::space::GeoPoint;
 use anyhow::{Result, ensure};

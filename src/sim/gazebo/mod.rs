@@ -2,7 +2,6 @@
 
 mod chassis;
 mod measurement;
-mod protobuf;
 mod scene;
 mod server;
 mod transport;
@@ -11,11 +10,11 @@ pub(super) use measurement::Measurement;
 pub(super) use scene::Scene;
 
 use crate::config::Config;
+use crate::formats::protobuf::{Reader, Writer};
 use crate::space::{Pose, Time, Twist, wrap_angle};
 use anyhow::{Context, Result, ensure};
 use chassis::{Chassis, Instrument, ROBOT};
 use nalgebra::Isometry3;
-use protobuf::{Reader, Writer};
 use scene::STEP;
 use server::Server;
 use std::collections::HashMap;

@@ -1,7 +1,7 @@
 //! Gazebo Classic's own transport, on loopback. A master says who publishes what, and a subscriber then
 //! connects to the publisher. Each frame is its length in eight hex digits, and then protobuf.
 
-use super::protobuf::{Reader, Writer};
+use crate::formats::protobuf::{Reader, Writer};
 use anyhow::{Context, Result, ensure};
 use std::collections::HashMap;
 use std::io::{Read, Write};

@@ -3,7 +3,7 @@
 use crate::config::shipped;
 use crate::formats::Error;
 use crate::formats::yaml::Node;
-use crate::settings::{Setting, nearest};
+use crate::settings::{Setting, suggestion};
 use crate::space::Point;
 use std::path::{Path, PathBuf};
 
@@ -36,10 +36,8 @@ impl Fields<'_> {
         let entries = self.entries(node, "name: value")?;
         for (index, (key, value)) in entries.iter().enumerate() {
             if !known.iter().any(|name| name.eq_ignore_ascii_case(key)) {
-                let meant = nearest(key, known.iter().copied()).unwrap_or_default();
-                return Err(
-                    self.refusal(value, format!("`{key}` is not known here; the nearest is `{meant}`"))
-                );
+                let meant = suggestion(key, known.iter().copied());
+                return Err(self.refusal(value, format!("`{key}` is not known here{meant}")));
             }
             if entries[..index].iter().any(|(earlier, _)| earlier.eq_ignore_ascii_case(key)) {
                 return Err(self.refusal(value, format!("`{key}` is given twice")));

@@ -63,7 +63,7 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
         draft.targets.push(Target::Map { point, yaw_rad });
     }
     if let Some(route) = given("route") {
-        draft.add_route(&fields.path(route, "worlds")?)?;
+        draft.route = Some(fields.path(route, "worlds")?);
     }
     draft.time_limit_s = given("time_limit_s").map(|limit| fields.amount(limit)).transpose()?;
     draft.trips = given("trips").map(|trips| fields.count(trips)).transpose()?;

@@ -1,13 +1,15 @@
 //! All that the page shows. Ages are in real time, so that a robot whose clock has stopped looks silent.
 
-use super::orders::{MOST_POINTS, Shape};
+use super::orders::{Draft, Shape};
 use super::route_check::{self, RouteCheck, Site};
 use super::sensor_panel::{SILENCE, SensorPanel};
 use super::spike_panel::SpikePanel;
 use crate::config::Config;
+use crate::formats::{Backdrop, Survey};
 use crate::msg::*;
 use crate::robot::RobotSettings;
-use crate::space::{Cell, Datum, Grid, Path, Point, Raster};
+use crate::space::{Cell, Datum, Grid, Path, Placement, Point, Raster};
+use crate::view::picture::encoded;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
@@ -22,6 +24,8 @@ const NOT_KEPT: &str = "Without memory.file, paint and fences end when the robot
 pub(super) enum Picture {
     Grid(Raster),
     Camera(Image),
+    /// A PNG or a JPEG.
+    File(Vec<u8>),
 }
 
 impl Picture {
@@ -44,6 +48,7 @@ impl Picture {
     pub fn bytes(&self) -> Vec<u8> {
         let raster = match self {
             Self::Camera(frame) => return frame.bytes().to_vec(),
+            Self::File(bytes) => return bytes.clone(),
             Self::Grid(raster) => raster,
         };
         let (step, width, height) = (Self::coarseness(raster), raster.values.width(), raster.values.height());
@@ -72,7 +77,11 @@ pub(super) struct Board {
     /// The arbiter's copy, so that the page draws only what the guard enforces.
     zones: Arc<Zones>,
     /// The last mission's, which stays when that is over.
-    route: Arc<Vec<Target>>,
+    route: Arc<Mission>,
+    /// The waypoint at which the unfinished mission would go on, and how many it has.
+    unfinished: Option<[usize; 2]>,
+    backdrop: Option<Arc<Backdrop>>,
+    pub survey: Option<Survey>,
     shapes_version: u32,
     /// By node: what it says of its memory.
     memory_warnings: BTreeMap<String, String>,
@@ -101,6 +110,9 @@ impl Board {
             held: Restrictions::default(),
             zones: Arc::default(),
             route: Arc::default(),
+            unfinished: None,
+            backdrop: None,
+            survey: config.survey(),
             shapes_version: rand::random(),
             memory_warnings: BTreeMap::new(),
             lateness: None,
@@ -129,17 +141,25 @@ impl Board {
         match message {
             Message::Pose(pose) => self.on_pose(pose.as_ref().ok()),
             Message::Decision(decision) => self.decision = Some((Instant::now(), decision.clone())),
-            Message::MissionStatus(status) => self.mission.clone_from(status),
+            Message::MissionStatus(status) => {
+                self.mission.clone_from(status);
+                self.plan.retain(|_| !status.state.is_over());
+            }
             Message::Restrictions(held) => {
                 // Another page, or a program, has released it.
                 self.is_stop_held &= held.operator_stop || !self.held.operator_stop;
                 self.held.clone_from(held);
             }
             Message::ZonesBackup(Some(zones)) => self.reshape().zones = Arc::new(zones.clone()),
-            Message::Mission(Some(KeptMission { remainder: Some(mission), .. }))
-                if mission.targets != *self.route =>
-            {
-                self.reshape().route = Arc::new(mission.targets.clone())
+            Message::Mission(Some(KeptMission { remainder, unfinished, .. })) => {
+                self.unfinished = unfinished.as_ref().map(|left| [left.first_index + 1, left.targets.len()]);
+                let shown =
+                    remainder.as_ref().or(unfinished.as_ref().filter(|_| self.route.targets.is_empty()));
+                if let Some(mission) = shown.filter(|mission| {
+                    (&mission.targets, &mission.visits) != (&self.route.targets, &self.route.visits)
+                }) {
+                    self.reshape().route = Arc::new(mission.clone());
+                }
             }
             Message::CueWeights(weights) => self.spikes.cues.clone_from(weights),
             Message::Plan(plan) => self.on_plan(plan.path.as_ref().ok()),
@@ -179,6 +199,13 @@ impl Board {
         self.pictures.insert(name, (version, Arc::new(picture)));
     }
 
+    pub(super) fn set_backdrop(&mut self, backdrop: Option<Arc<Backdrop>>) {
+        backdrop.iter().for_each(|backdrop| {
+            self.put("backdrop", Picture::File(encoded(&backdrop.pixels, backdrop.is_photograph)))
+        });
+        self.backdrop = backdrop;
+    }
+
     /// Tells the operator, once.
     pub fn notify(&mut self, text: impl ToString) {
         self.notice = (self.notice.0 + 1, text.to_string());
@@ -213,11 +240,15 @@ impl Board {
     }
 
     pub(super) fn shapes(&self) -> Value {
-        let route = self.route.iter().take(MOST_POINTS).filter_map(|target| target.in_map(self.datum));
+        let backdrop = self.backdrop.as_ref().zip(self.datum).map(|(backdrop, datum)| {
+            let Placement { origin, cell_size_m } = backdrop.placed(datum);
+            json!({"origin": [origin.position.x, origin.position.y, origin.yaw_rad], "cell_m": cell_size_m, "credit": backdrop.credit})
+        });
         json!({
             "version": self.shapes_version,
             "zones": self.placed_zones().map(|zone| Shape::of(&zone)).collect::<Vec<_>>(),
-            "route": route.map(|point| [point.x, point.y]).collect::<Vec<_>>(),
+            "route": Draft::of(&self.route, self.datum),
+            "backdrop": backdrop,
         })
     }
 
@@ -261,6 +292,7 @@ impl Board {
             "mission": {
                 "state": mission.state.name(), "reason": mission.state.reason(), "waypoint": mission.waypoint_index + 1,
                 "waypoints": mission.waypoint_count, "remaining_m": mission.distance_remaining_m,
+                "unfinished": self.unfinished,
             },
             "context": self.context.name(),
             "plan": line(&self.plan),

@@ -21,14 +21,24 @@ use relay::Relay;
 /// The dashboard's place in the graph. When it starts, it prints the link to open.
 pub(crate) fn dashboard_row() -> Row {
     let start = |setup: &crate::setup::Setup| {
-        Relay::start(&setup.config).inspect(|relay| println!("Open {}", relay.link))
+        let relay = Relay::start(&setup.config)?;
+        board::locked(&relay.board).set_backdrop(setup.backdrop.clone());
+        println!("Open {}", relay.link);
+        Ok(relay)
     };
     let mut row = Row::built_in("dashboard", start)
-        .reads(&["dashboard.address", "dashboard.port", "dashboard.host_names", "ros"])
+        .reads(&[
+            "dashboard.address",
+            "dashboard.port",
+            "dashboard.host_names",
+            "map.picture",
+            "map.picture_credit",
+            "ros",
+        ])
         .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Sensors])
         .hears(&[Pose, Datum, Decision, MissionStatus, Restrictions, Plan, OrderResult, Spikes, Diagnostics])
         .hears(&[Mission, ZonesBackup, CueWeights, Layer(Costs), Layer(Wave), Layer(Learned)])
-        .publishes(&[Order, OperatorStop, Manual]);
+        .publishes(&[Order, OperatorStop, Manual, Paint]);
     row.viewer_period_s = Some(0.02);
     row
 }

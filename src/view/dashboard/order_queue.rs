@@ -55,13 +55,15 @@ impl OrderQueue {
         self.waiting.retain(|waiting| !sets_going(&waiting.order));
     }
 
-    pub fn on_result(&mut self, result: &OrderResult) {
-        let Some(index) = self.waiting.iter().position(|waiting| waiting.id == result.id) else { return };
-        self.waiting.remove(index);
+    /// Returns the order, if it was one of these and has been obeyed.
+    pub fn on_result(&mut self, result: &OrderResult) -> Option<Order> {
+        let index = self.waiting.iter().position(|waiting| waiting.id == result.id)?;
+        let Waiting { order, .. } = self.waiting.remove(index);
         if let Err(cause) = &result.outcome {
             self.drop_permissions();
             self.notice = Some(format!("Refused: {cause}."));
         }
+        result.outcome.is_ok().then_some(order)
     }
 
     /// The orders to send now, with their numbers.

@@ -1,7 +1,9 @@
 //! What the operator can ask for.
 
-use crate::msg::{CostContext, Mission, Order, Paint, Stroke, Target, Zone, ZoneKind};
-use crate::space::{Area, Point};
+use crate::interfaces as ros;
+use crate::msg::{CostContext, Mission, Order, Paint, Stroke, Target, Visit, Zone, ZoneKind};
+use crate::space::{Area, Datum, Point};
+use crate::wire;
 use serde::{Deserialize, Serialize};
 
 pub(super) const MOST_POINTS: usize = 5000;
@@ -55,17 +57,78 @@ impl Shape {
     }
 }
 
+/// A waypoint. The page passes on what follows its place as it is: the way to face, and the visit.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Pin {
+    Plain(f64, f64),
+    Detailed(f64, f64, Option<f64>, ros::Visit),
+}
+
+/// What a route has besides its waypoints and fences. The page passes it on too.
+#[derive(Default, Serialize, Deserialize)]
+struct Rules {
+    extra_laps: u32,
+    lap_start: usize,
+    returns_home: bool,
+    plot: Option<(Shape, f64)>,
+}
+
 /// A route that has been tapped or loaded.
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(super) struct Draft {
-    points: Vec<[f64; 2]>,
+    points: Vec<Pin>,
     #[serde(default)]
     fences: Vec<Shape>,
+    #[serde(default)]
+    rules: Option<Rules>,
 }
 
 impl Draft {
+    /// Of a very long mission, only the beginning.
+    pub fn of(mission: &Mission, datum: Option<Datum>) -> Self {
+        let pin = |(index, target): (usize, &Target)| {
+            let ((Point { x, y, .. }, yaw_rad), visit) = (target.placed(datum)?, mission.visit(index));
+            let is_plain = yaw_rad.is_none() && *visit == Visit::default();
+            Some(if is_plain {
+                Pin::Plain(x, y)
+            } else {
+                Pin::Detailed(x, y, yaw_rad, wire::visit_message(visit.clone()))
+            })
+        };
+        let shape = |zone: &Zone| Some(Shape::of(&zone.placed(datum)?));
+        let Mission { extra_laps, lap_start, returns_home, .. } = *mission;
+        let plot = mission.plot.as_ref().and_then(|(zone, swath_m)| Some((shape(zone)?, *swath_m)));
+        Self {
+            points: mission.targets.iter().take(MOST_POINTS).enumerate().filter_map(pin).collect(),
+            fences: mission.zones.iter().filter_map(shape).collect(),
+            rules: Some(Rules { extra_laps, lap_start, returns_home, plot }),
+        }
+    }
+
     pub fn parts(&self) -> Result<(Vec<Point>, Vec<Zone>), String> {
-        Ok((checked(&self.points)?, self.fences.iter().map(Shape::zone).collect::<Result<_, _>>()?))
+        let places: Vec<_> =
+            self.points.iter().map(|&(Pin::Plain(x, y) | Pin::Detailed(x, y, ..))| [x, y]).collect();
+        Ok((checked(&places)?, self.fences.iter().map(Shape::zone).collect::<Result<_, _>>()?))
+    }
+
+    fn mission(self) -> Result<Mission, String> {
+        let (points, zones) = self.parts()?;
+        let Rules { extra_laps, lap_start, returns_home, plot } = self.rules.unwrap_or_default();
+        let plot = plot
+            .map(|(shape, swath_m)| shape.zone().map(|zone| (zone, swath_m.clamp(0.01, 2e3))))
+            .transpose()?;
+        let is_plain = self.points.iter().all(|pin| matches!(pin, Pin::Plain(..)));
+        let (targets, visits) = points
+            .into_iter()
+            .zip(self.points)
+            .map(|(point, pin)| match pin {
+                Pin::Plain(..) => (Target::Map { point, yaw_rad: None }, Visit::default()),
+                Pin::Detailed(.., yaw_rad, visit) => (Target::Map { point, yaw_rad }, wire::visit(visit)),
+            })
+            .unzip();
+        let visits = if is_plain { Vec::new() } else { visits };
+        Ok(Mission { zones, visits, extra_laps, lap_start, returns_home, plot, ..Mission::through(targets) })
     }
 }
 
@@ -75,14 +138,29 @@ enum Sent {
     Stop,
     Release,
     Auto(Draft),
+    #[serde(rename = "go_on")]
+    GoOn,
     Pause,
     Cancel,
-    Context { name: String },
-    Paint { kind: String, points: Vec<[f64; 2]>, radius_m: f64 },
+    Context {
+        name: String,
+    },
+    Paint {
+        kind: String,
+        points: Vec<[f64; 2]>,
+        radius_m: f64,
+    },
     Fence(Shape),
-    Remove { source: String },
-    Speed { speed_mps: Option<f64> },
-    Drive { ahead: f64, left: f64 },
+    Remove {
+        source: String,
+    },
+    Speed {
+        speed_mps: Option<f64>,
+    },
+    Drive {
+        ahead: f64,
+        left: f64,
+    },
 }
 
 impl Request {
@@ -94,13 +172,11 @@ impl Request {
                 return Ok(Self::Drive([ahead, left].map(|share| share.clamp(-1.0, 1.0))));
             }
             Sent::Auto(draft) => {
-                let (points, zones) = draft.parts()?;
-                let targets: Vec<_> =
-                    points.into_iter().map(|point| Target::Map { point, yaw_rad: None }).collect();
-                let start = (!targets.is_empty())
-                    .then(|| Order::Start(Mission { zones, ..Mission::through(targets) }));
+                let start =
+                    Some(draft.mission()?).filter(|mission| !mission.targets.is_empty()).map(Order::Start);
                 return Ok(Self::Orders(start.into_iter().chain([Order::Resume]).collect()));
             }
+            Sent::GoOn => return Ok(Self::Orders(vec![Order::GoOn, Order::Resume])),
             Sent::Pause => Order::Pause,
             Sent::Cancel => Order::Cancel,
             Sent::Context { name } => Order::SetContext(CostContext::named(&name).map_err(no_choice)?),
@@ -134,7 +210,7 @@ impl Request {
 }
 
 pub(super) fn sets_going(order: &Order) -> bool {
-    matches!(order, Order::Start(_) | Order::Resume)
+    matches!(order, Order::Start(_) | Order::GoOn | Order::Resume)
 }
 
 fn no_choice(cause: String) -> String {

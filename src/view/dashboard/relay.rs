@@ -7,9 +7,10 @@ use super::orders::Request;
 use super::{http, routes};
 use crate::behaviour::{Behaviour, Context};
 use crate::config::{Config, DashboardSettings};
-use crate::msg::{Health, Message};
+use crate::msg::{Health, Message, Order, Stroke};
 use crate::space::{Time, Twist};
 use anyhow::{Context as _, Result};
+use std::collections::VecDeque;
 use std::net::TcpListener;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex};
@@ -18,6 +19,8 @@ use std::time::Instant;
 /// The pad drives no faster, and turns with this share of the robot's greatest rate.
 const PAD_MPS: f64 = 0.5;
 const PAD_TURN_SHARE: f64 = 0.5;
+/// More at once would overrun the queues of those who hear `paint`.
+const DABS_PER_STEP: usize = 20;
 
 pub(super) struct Relay {
     /// What the operator opens, token included.
@@ -27,6 +30,8 @@ pub(super) struct Relay {
     pub board: Arc<Mutex<Board>>,
     orders: OrderQueue,
     full_pad: Twist,
+    /// Paint that the planner has taken, still to be reported.
+    painted: VecDeque<Stroke>,
 }
 
 impl Relay {
@@ -42,7 +47,7 @@ impl Relay {
             Twist::new(config.robot.max_speed_mps.min(PAD_MPS), PAD_TURN_SHARE * config.robot.max_turn_radps);
         let link = gate.link();
         http::serve(listener, routes::router(gate, Arc::clone(&board), sender))?;
-        Ok(Self { link, requests, board, orders: OrderQueue::default(), full_pad })
+        Ok(Self { link, requests, board, orders: OrderQueue::default(), full_pad, painted: VecDeque::new() })
     }
 
     /// It says nothing on `operator_stop` until it is told to, so that its own restart releases no Stop.
@@ -66,8 +71,11 @@ impl Relay {
 impl Behaviour for Relay {
     fn on_message(&mut self, _now: Time, message: &Message, _: &mut Context) {
         locked(&self.board).on_message(message);
-        if let Message::OrderResult(result) = message {
-            self.orders.on_result(result);
+        if let Message::OrderResult(result) = message
+            && let Some(Order::Paint(Stroke { paint, points, radius_m })) = self.orders.on_result(result)
+        {
+            let part = |points: &[_]| Stroke { paint, points: points.to_vec(), radius_m };
+            self.painted.extend(points.chunks(DABS_PER_STEP).map(part));
         }
     }
 
@@ -79,6 +87,7 @@ impl Behaviour for Relay {
             }
         }
         self.orders.step(now).into_iter().for_each(|(id, order)| context.publish(Message::Order(id, order)));
+        self.painted.pop_front().into_iter().for_each(|stroke| context.publish(Message::Painted(stroke)));
         let mut board = locked(&self.board);
         board.lateness = self.orders.lateness();
         self.orders.notice.take().into_iter().for_each(|notice| board.notify(notice));

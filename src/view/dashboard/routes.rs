@@ -3,9 +3,8 @@
 use super::board::{Board, locked};
 use super::gate::{Gate, Refusal};
 use super::http::PATIENCE;
-use super::orders::{Draft, MOST_POINTS, Request, Shape};
+use super::orders::{Draft, MOST_POINTS, Request};
 use crate::formats;
-use crate::msg::Target;
 use axum::Router;
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{self, Path, State};
@@ -108,25 +107,23 @@ async fn order(State(server): Shared, headers: HeaderMap, body: Body) -> Answer 
 /// A route file's waypoints and fences in the map frame, for the operator to look at before driving.
 async fn route(State(server): Shared, body: Body) -> Answer {
     server.gate.orders.spend()?;
-    let (bytes, datum) = (read(body).await?, locked(&server.board).datum);
+    let (bytes, board) = (read(body).await?, locked(&server.board).clone());
     let draft = move || -> Result<Value, String> {
         // The page puts the file's name in front.
-        let mission = formats::parse_mission_bytes(bytes.to_vec(), "".as_ref()).map_err(|error| {
-            let cause = error.to_string();
-            format!(
-                "Not loaded as a route: {}",
-                cause.trim_start_matches([',', ':', ' ']).trim_start_matches("not a route: ")
-            )
-        })?;
-        let datum = datum.ok_or("The robot has no place on the earth yet, so the route cannot be placed.")?;
+        let mission =
+            formats::parse_mission_bytes(bytes.to_vec(), "".as_ref(), board.survey).map_err(|error| {
+                let cause = error.to_string();
+                format!(
+                    "Not loaded as a route: {}",
+                    cause.trim_start_matches([',', ':', ' ']).trim_start_matches("not a route: ")
+                )
+            })?;
+        let datum =
+            board.datum.ok_or("The robot has no place on the earth yet, so the route cannot be placed.")?;
         if mission.targets.len() > MOST_POINTS {
             return Err(format!("It has over {MOST_POINTS} waypoints: give it to `follow_route` instead."));
         }
-        let points = mission.targets.iter().filter_map(|target: &Target| target.in_map(Some(datum)));
-        let fences = mission.zones.iter().filter_map(|zone| Some(Shape::of(&zone.placed(Some(datum))?)));
-        Ok(
-            json!({"points": points.map(|point| [point.x, point.y]).collect::<Vec<_>>(), "fences": fences.collect::<Vec<_>>()}),
-        )
+        Ok(json!(Draft::of(&mission, Some(datum))))
     };
     aside(move || draft().map(as_json).map_err(bad)).await
 }

@@ -18,6 +18,7 @@ struct Measure {
 enum Unit {
     Count,
     Metres,
+    Percent,
     Seconds,
 }
 
@@ -30,6 +31,9 @@ const MEASURES: &[Measure] = &[
         of: |run| Some(run.goal_error_m).filter(|error_m| *error_m > 0.0),
         unit: Unit::Metres,
     },
+    Measure { name: "Covered", of: |run| run.covered_share, unit: Unit::Percent },
+    Measure { name: "Off its rows", of: |run| run.off_line_m, unit: Unit::Metres },
+    Measure { name: "Tasks done", of: |run| run.tasks.map(f64::from), unit: Unit::Count },
     Measure { name: "Collisions", of: |run| Some(run.collisions.into()), unit: Unit::Count },
     Measure { name: "Replans", of: |run| Some(run.replans.into()), unit: Unit::Count },
 ];
@@ -45,6 +49,7 @@ impl Measure {
         let Some(value) = value else { return "–".to_owned() };
         match self.unit {
             Unit::Count => format!("{value}"),
+            Unit::Percent => format!("{:.1}%", 100.0 * value),
             Unit::Metres if value < 10.0 => format!("{value:.2} m"),
             Unit::Metres if value < 1e4 => format!("{value:.1} m"),
             Unit::Metres => format!("{:.1} km", value / 1e3),
@@ -103,14 +108,15 @@ pub(super) fn header(runs: &Runs) -> String {
 pub(super) fn table(runs: &Runs) -> Option<Section> {
     let shown = runs.are_several().then(|| runs.worst_first(MAX_TABLE_ROWS))?;
     let mut html = String::from("<div class='scrolls'><table class='runs'><tr><th>Seed</th><th>Result</th>");
-    for measure in MEASURES {
+    let measures: Vec<_> = MEASURES.iter().filter(|measure| measure.over(runs).is_some()).collect();
+    for measure in &measures {
         put!(html, "<th>{}</th>", measure.name);
     }
     for record in &shown {
         let (run, class) = (&record.figures, if went_wrong(record) { " class='bad'" } else { "" });
         let result = escaped(run.error.as_deref().unwrap_or("reached"));
         put!(html, "</tr><tr{class}><td data-name='Seed'>{}</td><td>{result}</td>", run.seed);
-        for measure in MEASURES {
+        for measure in &measures {
             put!(html, "<td data-name='{}'>{}</td>", measure.name, measure.text((measure.of)(run)));
         }
     }

@@ -35,8 +35,10 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
     }
     add_mission(&mut drawing, record);
     for stop in record.turns.iter().filter(|turn| turn.is_stop).take(MAX_MARKS) {
-        let sample = record.samples.get(record.samples.partition_point(|sample| sample.time_s < stop.time_s));
-        sample.into_iter().for_each(|sample| drawing.add_mark("stop", sample.truth.position, Mark::Stop));
+        record
+            .position_at(stop.time_s)
+            .into_iter()
+            .for_each(|point| drawing.add_mark("stop", point, Mark::Stop));
     }
     add_trouble(&mut drawing, &[record]);
 
@@ -97,9 +99,10 @@ pub(super) fn extent_of(featured: &Record, shown: &[&Record]) -> Extent {
 
 fn ground(title: &str, record: &Record, extent: Extent) -> MapDrawing {
     let mut drawing = MapDrawing::new(title, extent);
-    match map_of(record) {
-        Some(costs) => drawing.add_costs(costs),
-        None => drawing.add_grid(),
+    match (record.backdrop.as_ref().zip(record.datum), map_of(record)) {
+        (Some((backdrop, datum)), _) if drawing.add_backdrop(backdrop, datum) => {}
+        (_, Some(costs)) => drawing.add_costs(costs),
+        _ => drawing.add_grid(),
     }
     record.zones.iter().for_each(|zone| drawing.add_zone(zone));
     for body in record.bodies.iter().filter(|body| body.solid).take(MAX_BODIES) {

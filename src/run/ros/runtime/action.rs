@@ -13,9 +13,13 @@ use r2r::action_msgs::msg::{GoalInfo, GoalStatus, GoalStatusArray};
 use r2r::action_msgs::srv::CancelGoal;
 use r2r::unique_identifier_msgs::msg::UUID;
 use r2r::{Publisher, QosProfile, ServiceRequest, WrappedActionTypeSupport};
+use std::time::{Duration, Instant};
 
-/// How many finished goals keep their results for clients that ask late.
-const RESULTS_KEPT: usize = 16;
+/// How long a finished goal keeps its result for a client that asks late: the longest that any ROS 2 has by default.
+const RESULT_LIFE: Duration = Duration::from_secs(15 * 60);
+const MOST_GOALS: usize = 10_000;
+/// Each message lists only the newest, or it would grow with every goal.
+const MOST_STATUSES: usize = 32;
 
 pub(crate) type GoalId = UUID;
 
@@ -40,6 +44,7 @@ impl Ending {
 struct Goal<A: WrappedActionTypeSupport> {
     info: GoalInfo,
     outcome: Option<(Ending, A::Result)>,
+    changed: Instant,
     awaiting_result: Vec<ServiceRequest<A::GetResult>>,
 }
 
@@ -106,7 +111,7 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
         for request in goal.awaiting_result.drain(..) {
             respond(request, A::make_result_response_msg(ending.status(), result.clone()));
         }
-        goal.outcome = Some((ending, result));
+        (goal.outcome, goal.changed) = (Some((ending, result)), Instant::now());
         self.publish_statuses();
     }
 
@@ -115,13 +120,14 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
         if self.goals.iter().any(|goal| goal.info.goal_id == *id) {
             return false;
         }
-        if self.goals.len() > RESULTS_KEPT
+        self.goals.retain(|goal| goal.outcome.is_none() || goal.changed.elapsed() < RESULT_LIFE);
+        if self.goals.len() > MOST_GOALS
             && let Some(oldest) = self.goals.iter().position(|goal| goal.outcome.is_some())
         {
             self.goals.remove(oldest);
         }
         let info = GoalInfo { goal_id: id.clone(), stamp: to_r2r(&Stamp::at(now)) };
-        self.goals.push(Goal { info, outcome: None, awaiting_result: Vec::new() });
+        self.goals.push(Goal { info, outcome: None, changed: Instant::now(), awaiting_result: Vec::new() });
         self.publish_statuses();
         true
     }
@@ -161,8 +167,11 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
             goal_info: goal.info.clone(),
             status: goal.outcome.as_ref().map_or(GoalStatus::STATUS_EXECUTING as i8, |(end, _)| end.status()),
         };
-        _ = self
-            .statuses
-            .publish(&GoalStatusArray { status_list: self.goals.iter().map(status_of).collect() });
+        _ = self.statuses.publish(&GoalStatusArray {
+            status_list: self.goals[self.goals.len().saturating_sub(MOST_STATUSES)..]
+                .iter()
+                .map(status_of)
+                .collect(),
+        });
     }
 }

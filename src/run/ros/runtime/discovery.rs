@@ -101,6 +101,10 @@ impl Discovery {
 
     /// The full name, after remapping.
     pub fn resolve(&self, topic: &str) -> String {
+        self.resolve_as(topic, false)
+    }
+
+    fn resolve_as(&self, topic: &str, is_service: bool) -> String {
         let (name, mut full) = (CString::new(topic).unwrap_or_default(), std::ptr::null_mut());
         // SAFETY: on success `full` is a string from the default allocator, which is malloc.
         unsafe {
@@ -108,7 +112,7 @@ impl Discovery {
                 &*self.0.0,
                 name.as_ptr(),
                 rcutils_get_default_allocator(),
-                false,
+                is_service,
                 false,
                 &mut full,
             );
@@ -156,6 +160,21 @@ impl Discovery {
             let endpoints = endpoints.collect();
             rmw_topic_endpoint_info_array_fini(&mut found, &mut allocator);
             endpoints
+        }
+    }
+
+    /// The type of a service that some node offers or asks for.
+    pub fn service_kind(&self, service: &str) -> Option<String> {
+        let name = self.resolve_as(service, true);
+        // SAFETY: each name has a list of types, and they are copied before they are freed.
+        unsafe {
+            let mut found = rmw_get_zero_initialized_names_and_types();
+            rcl_get_service_names_and_types(&*self.0.0, &mut rcutils_get_default_allocator(), &mut found);
+            let index = (0..found.names.size).find(|index| text(*found.names.data.add(*index)) == name);
+            let kinds = index.map(|index| &*found.types.add(index)).filter(|kinds| kinds.size > 0);
+            let kind = kinds.map(|kinds| text(*kinds.data));
+            rmw_names_and_types_fini(&mut found);
+            kind
         }
     }
 

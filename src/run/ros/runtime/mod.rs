@@ -11,6 +11,7 @@ mod ports;
 mod replies;
 mod spare;
 mod stop_senders;
+mod task_client;
 mod topics;
 
 pub(super) use action::{ActionServer, Ending, GoalId};
@@ -19,6 +20,7 @@ pub(super) use exit::set_deadline;
 pub(super) use parameters::Parameters;
 pub(super) use ports::{Exit, Node, Ports};
 pub(super) use stop_senders::StopSenders;
+pub(super) use task_client::TaskClient;
 pub(super) use topics::{Topics, recast, system_time, to_r2r};
 
 use crate::settings::Group;
@@ -53,7 +55,8 @@ pub(super) fn run<N: Node, Options: Group + Default>(
         };
         let mut ports = Ports::new(Topics::new(ros, &parameters.config), parameters.common.use_sim_time)?;
         let served = start(&mut ports, &parameters).and_then(|mut node| {
-            parameter_services::offer(&mut ports, &parameters.entries(settings))?;
+            let config = parameters.config.clone();
+            parameter_services::offer(&mut ports, &parameters.entries(settings), node.changeable(), config)?;
             drop(parameters);
             exit::HAS_STARTED.store(true, Ordering::Relaxed);
             tracing::info!("started");

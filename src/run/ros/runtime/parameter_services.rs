@@ -1,31 +1,44 @@
 //! The standard parameter services. r2r's own would report success for a change that no node acts on.
 
 use super::ports::{Node, Ports};
+use super::topics::Topics;
+use crate::config::Config;
+use crate::msg::Setting;
 use crate::settings::{Entry, Value};
 use anyhow::Result;
 use r2r::rcl_interfaces::msg::{
-    FloatingPointRange, IntegerRange, ListParametersResult, ParameterDescriptor, ParameterType,
+    FloatingPointRange, IntegerRange, ListParametersResult, Parameter, ParameterDescriptor, ParameterType,
     ParameterValue, SetParametersResult,
 };
 use r2r::rcl_interfaces::srv::{
     DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters,
     SetParametersAtomically,
 };
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-struct Table(BTreeMap<String, (ParameterDescriptor, ParameterValue)>);
+struct Table(BTreeMap<String, (ParameterDescriptor, ParameterValue)>, Config);
 
-pub(super) fn offer<N: Node>(ports: &mut Ports<N>, entries: &[(String, Entry)]) -> Result<()> {
-    let rows =
-        entries.iter().map(|(name, entry)| (name.clone(), (describe(name, entry), encode(&entry.value()))));
-    let table = Rc::new(Table(rows.collect()));
+/// Only the `changeable` among the `entries` can be set.
+pub(super) fn offer<N: Node>(
+    ports: &mut Ports<N>,
+    entries: &[(String, Entry)],
+    changeable: &[&str],
+    config: Config,
+) -> Result<()> {
+    let row = |(name, entry): &(String, Entry)| {
+        let descriptor =
+            ParameterDescriptor { read_only: !changeable.contains(&&**name), ..describe(name, entry) };
+        (name.clone(), (descriptor, encode(&entry.value())))
+    };
+    let table = Rc::new(RefCell::new(Table(entries.iter().map(row).collect(), config)));
     macro_rules! offer {
         ($name:literal, $service:ident, $field:ident, $answer:expr) => {
             let table = Rc::clone(&table);
             let answer: fn(&Table, &$service::Request) -> _ = $answer;
             ports.service::<$service::Service>(&ports.private_name($name), move |_, _, request| {
-                $service::Response { $field: answer(&table, request) }
+                $service::Response { $field: answer(&table.borrow(), request) }
             })?;
         };
     }
@@ -39,14 +52,23 @@ pub(super) fn offer<N: Node>(ports: &mut Ports<N>, entries: &[(String, Entry)]) 
     offer!("describe_parameters", DescribeParameters, descriptors, |table, request| {
         request.names.iter().map(|name| table.row(name).0).collect()
     });
-    offer!("set_parameters", SetParameters, results, |table, request| {
-        request.parameters.iter().map(|parameter| table.refuse(&parameter.name)).collect()
-    });
-    offer!("set_parameters_atomically", SetParametersAtomically, result, |table, request| {
-        let nothing_to_do = SetParametersResult { successful: true, reason: String::new() };
-        request.parameters.first().map_or(nothing_to_do, |parameter| table.refuse(&parameter.name))
-    });
-    Ok(())
+    let own = Rc::clone(&table);
+    ports.service::<SetParameters::Service>(
+        &ports.private_name("set_parameters"),
+        move |node, topics, request| SetParameters::Response {
+            results: request
+                .parameters
+                .chunks(1)
+                .map(|one| own.borrow_mut().set(one, node, topics))
+                .collect(),
+        },
+    )?;
+    ports.service::<SetParametersAtomically::Service>(
+        &ports.private_name("set_parameters_atomically"),
+        move |node, topics, request| SetParametersAtomically::Response {
+            result: table.borrow_mut().set(&request.parameters, node, topics),
+        },
+    )
 }
 
 impl Table {
@@ -72,13 +94,41 @@ impl Table {
         ListParametersResult { prefixes: groups.into_iter().map(str::to_owned).collect(), names }
     }
 
-    fn refuse(&self, name: &str) -> SetParametersResult {
-        let reason = if self.0.contains_key(name) {
-            format!("`{name}` is read when the node starts: restart it with the new value")
-        } else {
-            format!("`{name}` is not a parameter of this node")
-        };
-        SetParametersResult { successful: false, reason }
+    /// The settings as they would be with these parameters.
+    fn changed(&self, parameters: &[Parameter]) -> Result<Config, String> {
+        let mut config = self.1.clone();
+        for Parameter { name, value } in parameters {
+            let (descriptor, _) =
+                self.0.get(name).ok_or_else(|| format!("`{name}` is not a parameter of this node"))?;
+            if descriptor.read_only {
+                return Err(format!("`{name}` is read when the node starts: restart it with the new value"));
+            }
+            config.set(name, &decode(value))?;
+        }
+        config.check().map(|()| config)
+    }
+
+    /// All or none.
+    fn set(
+        &mut self,
+        parameters: &[Parameter],
+        node: &mut impl Node,
+        topics: &mut Topics,
+    ) -> SetParametersResult {
+        match self.changed(parameters) {
+            Ok(config) => self.1 = config,
+            Err(reason) => return SetParametersResult { successful: false, reason },
+        }
+        for (name, entry) in self
+            .1
+            .entries()
+            .into_iter()
+            .filter(|(name, _)| parameters.iter().any(|given| given.name == *name))
+        {
+            self.0.entry(name.clone()).or_default().1 = encode(&entry.value());
+            node.on_setting(topics, Setting { name, value: entry.value() });
+        }
+        SetParametersResult { successful: true, reason: String::new() }
     }
 }
 
@@ -87,7 +137,6 @@ fn describe(name: &str, entry: &Entry) -> ParameterDescriptor {
         name: name.to_owned(),
         type_: encode(&entry.value()).type_,
         description: entry.description().to_owned(),
-        read_only: true,
         ..Default::default()
     };
     match (entry.range, entry.value()) {
@@ -104,6 +153,17 @@ fn describe(name: &str, entry: &Entry) -> ParameterDescriptor {
         (None, _) => {}
     }
     descriptor
+}
+
+/// No setting that may change is a list.
+fn decode(message: &ParameterValue) -> Value {
+    match message.type_ {
+        kind if kind == ParameterType::PARAMETER_BOOL as u8 => Value::Bool(message.bool_value),
+        kind if kind == ParameterType::PARAMETER_INTEGER as u8 => Value::Integer(message.integer_value),
+        kind if kind == ParameterType::PARAMETER_DOUBLE as u8 => Value::Number(message.double_value),
+        kind if kind == ParameterType::PARAMETER_STRING as u8 => Value::Text(message.string_value.clone()),
+        _ => Value::List(Vec::new()),
+    }
 }
 
 /// What is unset or an empty list reads as empty text, the only form that ROS can pass back in.

@@ -1,7 +1,7 @@
 //! A node's parameters: the scenario's settings, then the `config` files, then single overrides.
 
 use crate::config::Config;
-use crate::settings::{Entry, Group, Value, nearest, settings};
+use crate::settings::{Entry, Group, Value, settings, suggestion};
 use crate::sim::{Scenario, ScenarioRequest};
 use anyhow::{Result, anyhow, bail};
 use r2r::ParameterValue;
@@ -83,7 +83,7 @@ impl<Options: Group + Default> Parameters<Options> {
             match plain.iter_mut().find(|entry| entry.name == name) {
                 Some(entry) => entry.set(&value).map_err(|cause| anyhow!("`{name}` {cause}"))?,
                 None if name.contains('.') => settings.push((name, value)),
-                None => bail!("`{name}` is not a parameter; the nearest is `{}`", meant_by(name, &plain)),
+                None => bail!("`{name}` is not a parameter{}", meant_by(name, &plain)),
             }
         }
         drop(plain);
@@ -119,7 +119,7 @@ impl<Options: Group + Default> Parameters<Options> {
 fn meant_by(name: &str, plain: &[Entry]) -> String {
     let settings: Vec<String> = Config::default().entries().into_iter().map(|(name, _)| name).collect();
     let known = plain.iter().map(|entry| entry.name).chain(settings.iter().map(String::as_str));
-    nearest(name, known).unwrap_or_default().to_owned()
+    suggestion(name, known)
 }
 
 fn value_of(parameter: &ParameterValue) -> Value {

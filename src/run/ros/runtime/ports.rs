@@ -4,7 +4,7 @@ use super::replies;
 use super::spare::SpareNode;
 use super::topics::{Topics, system_time};
 use crate::interfaces::{self as ros, stamp_of};
-use crate::msg::{Health, Message, Topic};
+use crate::msg::{Health, Message, Setting, Topic};
 use crate::space::{Schedule, Time};
 use crate::wire::{Channel, Delivery, channels};
 use anyhow::{Context, Result};
@@ -37,6 +37,14 @@ pub(crate) trait Node: Sized + 'static {
 
     /// Is asked once a second, for `diagnostics`.
     fn health(&self) -> Health;
+
+    /// The settings that may change while it runs.
+    fn changeable(&self) -> &[&'static str] {
+        &[]
+    }
+
+    /// Is called with a checked value for one of those.
+    fn on_setting(&mut self, _topics: &mut Topics, _setting: Setting) {}
 
     /// Whether it has no more to do.
     fn is_finished(&self) -> bool {

@@ -2,16 +2,19 @@
 
 /** @typedef {import("./link.js").Point} Point */
 /** @typedef {import("./link.js").Zone} Zone */
+/** @typedef {import("./link.js").Rules | null} Rules */
 
 export class Draft {
   /** @type {Point[]} */
   points = [];
   /** Those of the file that the route came from. @type {Zone[]} */
   fences = [];
+  /** Its laps and the like. @type {Rules} */
+  rules = null;
   selected = -1;
   /** The robot's word on these very points. @type {import("./link.js").Check | null} */
   check = null;
-  /** @type {[Point[], Zone[]][]} */
+  /** @type {[Point[], Zone[], Rules][]} */
   #history = [];
 
   /** @param {() => void} onChange */
@@ -23,10 +26,10 @@ export class Draft {
     return this.#history.length > 0;
   }
 
-  /** @param {Point[]} points @param {Zone[]} fences */
-  set(points, fences = this.fences) {
-    this.#history.push([this.points, this.fences]);
-    this.#become(points, points.length ? fences : []);
+  /** @param {Point[]} points @param {Zone[]} fences @param {Rules} rules */
+  set(points, fences = this.fences, rules = this.rules) {
+    this.#history.push([this.points, this.fences, this.rules]);
+    this.#become(points, points.length ? fences : [], points.length ? rules : null);
   }
 
   /** Puts a pin after the selected one, or at the end. @param {Point} point */
@@ -37,7 +40,7 @@ export class Draft {
 
   /** @param {number} index @param {Point} to */
   move(index, to) {
-    this.set(this.points.map((point, other) => (other === index ? to : point)));
+    this.set(this.points.map((point, other) => (other === index ? Object.assign([...point], to) : point)));
   }
 
   /** @param {number} index */
@@ -51,18 +54,18 @@ export class Draft {
   }
 
   undo() {
-    this.#become(...(this.#history.pop() ?? [[], []]));
+    this.#become(...(this.#history.pop() ?? [[], [], null]));
   }
 
   /** Once the robot has it. */
   forget() {
     this.#history = [];
-    this.#become([], []);
+    this.#become([], [], null);
   }
 
-  /** @param {Point[]} points @param {Zone[]} fences */
-  #become(points, fences) {
-    Object.assign(this, { points, fences, selected: -1, check: null });
+  /** @param {Point[]} points @param {Zone[]} fences @param {Rules} rules */
+  #become(points, fences, rules) {
+    Object.assign(this, { points, fences, rules, selected: -1, check: null });
     this.onChange();
   }
 }

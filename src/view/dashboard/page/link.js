@@ -5,7 +5,10 @@
  * @typedef {{version: number, origin: [number, number, number], cell_m: number, width: number, height: number}} LayerInfo
  * @typedef {{name: string, height: number, rows: [number, string][]}} Raster
  * @typedef {{source: string, kind: string, speed_mps: number, rings: Point[][]}} Zone
- * @typedef {{version: number, zones: Zone[], route: Point[]}} Shapes
+ * @typedef {{extra_laps: number, lap_start: number, returns_home: boolean, plot: [Zone, number] | null}} Rules
+ * @typedef {{points: Point[], fences: Zone[], rules: Rules | null}} Route A pin may hold more than its place, which the page only passes on.
+ * @typedef {{origin: [number, number, number], cell_m: number, credit: string}} Backdrop
+ * @typedef {{version: number, zones: Zone[], route: Route, backdrop: Backdrop | null}} Shapes
  * @typedef {{length_m: number, problems: [number, string][]}} Check
  * @typedef {object} State
  * @property {{x: number, y: number, yaw: number, speed_mps: number} | null} pose
@@ -14,7 +17,7 @@
  * @property {string} controller
  * @property {string} reason
  * @property {boolean} is_stopped
- * @property {{state: string, reason: string, waypoint: number, waypoints: number, remaining_m: number}} mission
+ * @property {{state: string, reason: string, waypoint: number, waypoints: number, remaining_m: number, unfinished: [number, number] | null}} mission
  * @property {string} context
  * @property {Point[]} plan
  * @property {Point[]} track

@@ -11,6 +11,7 @@ const NOTICE_MS = 8000;
 const CHECK_AFTER_MS = 200;
 /** A slow zone's speed, as a share of the robot's greatest. */
 const SLOW_SHARE = 0.3;
+const FOR_EVER = 2 ** 32 - 1;
 
 let noticeTimer = 0;
 let checkTimer = 0;
@@ -71,9 +72,10 @@ async function checkRoute() {
 }
 
 function routeSummary() {
-  const { points, fences, check } = route;
+  const { points, fences, rules, check } = route;
   if (!points.length) return "No pins.";
-  const what = `${points.length === 1 ? "Goal" : `${points.length} points`}${fences.length ? " with fences" : ""}`;
+  const laps = rules?.extra_laps ? `, ${rules.extra_laps >= FOR_EVER ? "endless" : rules.extra_laps + 1} laps` : "";
+  const what = `${points.length === 1 ? "Goal" : `${points.length} points`}${fences.length ? " with fences" : ""}${laps}${rules?.returns_home ? " and home" : ""}`;
   if (!check) return `${what}: checking.`;
   const count = check.problems.length > 1 ? ` ${check.problems.length} points have a problem.` : "";
   return `${what}, ${length(check.length_m)}. ${check.problems[0]?.[1] ?? "Press Auto to drive."}${count}`;
@@ -93,7 +95,7 @@ function showDraft() {
 }
 
 async function auto() {
-  const { points, fences } = route;
+  const { points, fences, rules } = route;
   const resume = { order: "auto", points: [] };
   if (!points.length) return (await order(resume)) && route.forget();
   if (view.state && isUnderWay(view.state)) {
@@ -107,13 +109,20 @@ async function auto() {
   const doubts = [isLifted && "Its fences replace those of the last route.", fence.points.length && "A fence has been drawn, but not made."];
   const problems = [...doubts.filter(Boolean), ...check.problems.slice(0, 3).map(([, words]) => words)].join(" ");
   if (problems && (await choose(`${problems} The route is ${length(check.length_m)} long.`, ["Drive anyway"])) !== 0) return;
-  if (await order({ order: "auto", points, fences })) route.forget();
+  if (await order({ order: "auto", points, fences, rules })) route.forget();
 }
 
 async function makeFence() {
   const speedMps = Number((SLOW_SHARE * (view.state?.speed_mps.most ?? 1)).toFixed(2));
   const kind = ["keep_out", "keep_in", "slow"][await choose("What does the robot do there?", ["Keep out", "Keep in", `Drive at ${speedMps} m/s`])];
   if (kind && (await order({ order: "fence", kind, speed_mps: speedMps, rings: [fence.points] }))) fence.forget();
+}
+
+/** From the current waypoint on, unless later laps need the earlier ones. */
+function editRoute() {
+  const { points, rules } = view.shapes.route;
+  const mission = view.state?.mission;
+  route.set(points.slice(!mission || mission.state === "arrived" || rules?.extra_laps || rules?.plot ? 0 : mission.waypoint - 1), [], rules);
 }
 
 /** @param {string} source @param {string} words */
@@ -128,13 +137,19 @@ async function show(state) {
   showPanels(state);
   element("auto").classList.toggle("ready", route.points.length > 0 || state.controller === "paused");
   element("auto").toggleAttribute("disabled", state.is_stopped);
-  element("edit").toggleAttribute("disabled", !view.shapes.route.length);
+  element("edit").toggleAttribute("disabled", !view.shapes.route.points.length);
+  const { unfinished } = state.mission;
+  element("go-on").hidden = !unfinished || isUnderWay(state);
+  element("go-on").toggleAttribute("disabled", state.is_stopped);
+  say("go-on", unfinished ? `Go on at waypoint ${unfinished[0]} of ${unfinished[1]}` : "");
   const notice = `${state.boot} ${state.notice[0]}`;
   if (lastNotice && notice !== lastNotice) notify(state.notice[1]);
   lastNotice = notice;
   if (state.shapes !== view.shapes.version) {
     view.shapes = await (await ask("shapes")).json();
     showZones(view.shapes.zones, removeZones);
+    say("credit", view.shapes.backdrop?.credit ?? "");
+    view.loadBackdrop();
     checkRoute();
   }
 }
@@ -163,7 +178,8 @@ const CLICKS = {
   remove: () => view.draft.removeSelected(),
   undo: () => view.draft.undo(),
   clear: () => view.draft.set([]),
-  edit: () => route.set(view.shapes.route.slice(view.state?.mission.state === "arrived" ? 0 : (view.state?.mission.waypoint ?? 1) - 1), []),
+  edit: editRoute,
+  "go-on": () => order({ order: "go_on" }),
   nearer: () => view.zoom(1.5),
   farther: () => view.zoom(1 / 1.5),
   fit: () => view.fit(),
@@ -184,7 +200,7 @@ element("file").addEventListener("change", async ({ target }) => {
   try {
     if (file && file.size > 2 ** 21) throw new Error("It is over 2 MiB, which is too large for a route.");
     const loaded = file && (await (await ask("route", file)).json());
-    if (loaded) route.set(loaded.points, loaded.fences);
+    if (loaded) route.set(loaded.points, loaded.fences, loaded.rules);
     view.fit();
   } catch (error) {
     notify(`${file?.name}: ${wordsOf(error)}`);

@@ -3,6 +3,7 @@
 import * as drawing from "./drawing.js";
 import { apart, COLOURS } from "./drawing.js";
 import { Layer } from "./layers.js";
+import { ask } from "./link.js";
 
 /** @typedef {import("./link.js").Point} Point */
 /** @typedef {import("./draft.js").Draft} Draft */
@@ -10,6 +11,8 @@ import { Layer } from "./layers.js";
 const BRUSH_PX = 16;
 const TAP_PX = 8;
 const GRAB_PX = 18;
+/** Over a picture, the costs only tint it. */
+const TINT = 0.22;
 /** By tool. @type {Record<string, string>} */
 const BRUSHES = { costly: COLOURS.costly, forbidden: COLOURS.forbidden, clear: COLOURS.margin };
 
@@ -18,7 +21,9 @@ export class MapView {
   /** @type {import("./link.js").State | null} */
   state = null;
   /** @type {import("./link.js").Shapes} */
-  shapes = { version: -1, zones: [], route: [] };
+  shapes = { version: -1, zones: [], route: { points: [], fences: [], rules: null }, backdrop: null };
+  /** @type {ImageBitmap | null} */
+  #backdrop = null;
   /** Until the operator moves the view, it holds all that matters. */
   #isFollowing = true;
   /** @type {Point} */
@@ -66,6 +71,12 @@ export class MapView {
     const after = this.#toMap(pixel);
     this.#centre = [this.#centre[0] + before[0] - after[0], this.#centre[1] + before[1] - after[1]];
     this.#isFollowing = false;
+    this.draw();
+  }
+
+  async loadBackdrop() {
+    if (!this.shapes.backdrop || this.#backdrop) return;
+    this.#backdrop = await createImageBitmap(await (await ask("layer/backdrop")).blob());
     this.draw();
   }
 
@@ -136,7 +147,7 @@ export class MapView {
   #frame() {
     const { state, canvas, page } = this;
     if (!state?.pose) return;
-    const points = [[state.pose.x, state.pose.y], ...state.plan, ...state.track, ...this.shapes.route, ...page.route.points, ...page.fence.points];
+    const points = [[state.pose.x, state.pose.y], ...state.plan, ...state.track, ...this.shapes.route.points, ...page.route.points, ...page.fence.points];
     const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
     const [left, right, bottom, top] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     const leastM = 40 * state.size_m[0];
@@ -164,20 +175,22 @@ export class MapView {
     if (this.#isFollowing && !isBusy) this.#frame();
     pen.fillStyle = this.layers[0].info ? COLOURS.unknown : "#fffffa";
     pen.fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
-    for (const { info, picture } of this.layers) {
-      if (!info) continue;
+    const backdrop = { name: "backdrop", info: this.shapes.backdrop, picture: this.#backdrop };
+    for (const { name, info, picture } of [backdrop, ...this.layers]) {
+      if (!info || !picture) continue;
       pen.save();
+      pen.globalAlpha = name === "costs" && this.#backdrop ? TINT : 1;
       pen.translate(...this.#toScreen([info.origin[0], info.origin[1]]));
       pen.rotate(-info.origin[2]);
       pen.scale(info.cell_m * this.#pxPerM, -info.cell_m * this.#pxPerM);
-      pen.imageSmoothingEnabled = info.cell_m * this.#pxPerM < 2;
+      pen.imageSmoothingEnabled = name === "backdrop" || info.cell_m * this.#pxPerM < 2;
       pen.drawImage(picture, 0, 0);
       pen.restore();
     }
     const onScreen = (/** @type {Point[]} */ points) => points.map((point) => this.#toScreen(point));
     for (const zone of [...this.shapes.zones, ...page.route.fences]) drawing.zone(pen, zone, (point) => this.#toScreen(point));
     const here = onScreen(state.pose ? [[state.pose.x, state.pose.y]] : []);
-    const route = onScreen(this.shapes.route);
+    const route = onScreen(this.shapes.route.points);
     drawing.line(pen, route, COLOURS.plan, 1.5, [2, 5]);
     drawing.line(pen, onScreen(state.plan), COLOURS.plan, 4);
     drawing.line(pen, [...onScreen(state.track), ...here], COLOURS.track, 4);

@@ -1,4 +1,4 @@
-//! As much of protobuf's wire format as Gazebo's messages need. Fields go by their numbers.
+//! As much of protobuf's wire format as Gazebo's messages and OpenStreetMap's files need. Fields go by their numbers.
 
 use anyhow::{Context, Result, bail};
 use nalgebra::{Isometry3, Quaternion, UnitQuaternion, Vector3};
@@ -9,7 +9,7 @@ const DELIMITED: u64 = 2;
 const FOUR_BYTES: u64 = 5;
 
 #[derive(Clone, Default)]
-pub(super) struct Writer(pub Vec<u8>);
+pub(crate) struct Writer(pub Vec<u8>);
 
 impl Writer {
     fn varint(mut self, mut value: u64) -> Self {
@@ -52,7 +52,7 @@ impl Writer {
 }
 
 /// Each field's number and bytes.
-pub(super) struct Reader<'a>(Vec<(u64, &'a [u8])>);
+pub(crate) struct Reader<'a>(Vec<(u64, &'a [u8])>);
 
 impl<'a> Reader<'a> {
     pub fn new(mut rest: &'a [u8]) -> Result<Self> {
@@ -89,6 +89,17 @@ impl<'a> Reader<'a> {
 
     pub fn integer(&self, field: u64) -> Result<u64> {
         self.bytes(field).map(value_of)
+    }
+
+    /// Packed or not.
+    pub fn integers(&self, field: u64) -> Result<Vec<u64>> {
+        let mut values = Vec::new();
+        for mut rest in self.all(field) {
+            while !rest.is_empty() {
+                values.push(value_of(take_varint(&mut rest)?));
+            }
+        }
+        Ok(values)
     }
 
     pub fn double(&self, field: u64) -> Result<f64> {

@@ -1,33 +1,31 @@
 //! The core of `navigator`: owns the mission, and issues it one leg at a time.
 
-use super::arrival::ArrivalCheck;
-use super::look_ahead::{LookAhead, MOST_WAYPOINTS};
-use super::progress::Progress;
-use crate::msg::{
-    Controller, Decision, Failure, Leg, LegPlan, Localization, Message, Mission, MissionState, MissionStatus,
-    PlanError, Recovery, Steering, Target,
-};
-use crate::sense::Latest;
-use crate::settings::settings;
-use crate::space::{Datum, Point, Pose, Time};
+mod arrival;
+mod attempt;
+mod battery;
+mod itinerary;
+mod look_ahead;
+mod missions;
+mod progress;
+mod scripted;
+mod settings;
 
-settings! {
-    /// The navigator.
-    pub(crate) struct NavigatorSettings {
-        /// A mission fails after waiting this long for a pose, a datum, a plan or another input.
-        patience_s: f64 = 60.0, 0.1..=1e6;
-        /// The robot counts as stuck after this long without getting nearer.
-        stuck_after_s: f64 = 15.0, 1.0..=1e4;
-        /// How long it waits for a way that sensed obstacles block, before it takes a second look.
-        blocked_wait_s: f64 = 10.0, 0.0..=1e4;
-        /// How often a stuck or blocked robot tries again at one place before it gives a waypoint up.
-        max_retries: u32 = 2, 0..=100;
-        /// How far a stuck robot first reverses the way that it came.
-        back_out_m: f64 = 0.5, 0.0..=5.0;
-        /// Go on to the next waypoint when one cannot be reached, instead of failing.
-        skip_unreachable: bool = false;
-    }
-}
+pub(crate) use look_ahead::LookAhead;
+pub(crate) use settings::NavigatorSettings;
+
+use crate::msg::{
+    Controller, Course, Decision, Estimate, Failure, Leg, LegPlan, Localization, Message, MissionState,
+    MissionStatus, PlanError, Recovery, Target,
+};
+use crate::robot::RobotSettings;
+use crate::sense::Latest;
+use crate::space::{Datum, Point, Time, distance_to_edge_m};
+use arrival::ArrivalCheck;
+use attempt::{Attempt, Outlook};
+use battery::Battery;
+use itinerary::Itinerary;
+use scripted::Scripted;
+use settings::Between;
 
 /// Longer than the arbiter's time-out, because stopping the robot is the arbiter's job.
 const INPUT_TIMEOUT_S: f64 = 1.0;
@@ -41,29 +39,24 @@ const SLOWEST_BACKING_MPS: f64 = 0.15;
 /// The count of retries is reset once the robot is this much nearer to the waypoint.
 const NEW_PLACE_M: f64 = 3.0;
 
-/// The attempt at the current waypoint.
-struct Attempt {
-    leg: Leg,
-    plan: Option<Result<(), PlanError>>,
-    steering: Option<Steering>,
-    /// The waypoints, from the current one on, that the leg runs through before its goal.
-    skipped: Vec<Point>,
-    /// How far from its goal it believed itself when it got there.
-    arrived_within_m: Option<f64>,
-    /// What the arbiter last said kept the robot where it is.
-    hindrance: Option<String>,
-    /// The straight distance through this lap's later waypoints.
-    beyond_m: f64,
-    progress: Progress,
-    blocked_s: f64,
-    backed_out_s: f64,
-    backed_out_m: f64,
-    without_heading_m: f64,
+/// A mission that is taken up from farther off its line first goes back to the line's start.
+const ON_LINE_M: f64 = 2.0;
+
+/// At the current waypoint.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Stay {
+    #[default]
+    NotThere,
+    /// On its way back to the waypoint before.
+    Rejoining,
+    /// For so many seconds.
+    There(f64),
 }
 
 #[derive(Default)]
 pub(crate) struct Navigator {
     settings: NavigatorSettings,
+    robot: RobotSettings,
     look_ahead: LookAhead,
     /// A leg that ran through further waypoints has not worked, so the next leads to this one alone.
     is_single: bool,
@@ -73,7 +66,21 @@ pub(crate) struct Navigator {
     datum: Option<Datum>,
     localization: Latest<Localization>,
     decision: Latest<Decision>,
-    mission: Option<Mission>,
+    current: Option<Itinerary>,
+    /// The last mission that failed, was cancelled or was interrupted.
+    unfinished: Option<Itinerary>,
+    scripted: Option<Scripted>,
+    stay: Stay,
+    may_have_left_line: bool,
+    /// The number and the service of a task that has been called, and not answered.
+    pub task: Option<(u64, String)>,
+    /// That is the current mission's, not the unfinished one's.
+    is_task_current: bool,
+    /// Counts the tasks and ends of missions, none of which may be repeated after a restart.
+    pub milestones: u64,
+    battery: Battery,
+    /// How the mission ends once the robot is home.
+    homing_for: Option<Failure>,
     attempt: Option<Attempt>,
     status: MissionStatus,
     misses_in_a_row: usize,
@@ -91,50 +98,28 @@ impl Navigator {
     /// Leg ids count up from `first_leg_id`, which must differ after each restart, so that an old
     /// plan is never taken for a new leg's.
     pub fn new(
-        settings: &NavigatorSettings,
+        (settings, robot): (&NavigatorSettings, &RobotSettings),
         look_ahead: LookAhead,
         datum: Option<Datum>,
         first_leg_id: u64,
     ) -> Self {
-        Self { settings: settings.clone(), look_ahead, datum, last_leg_id: first_leg_id, ..Self::default() }
-    }
-
-    /// Replaces any current mission. An invalid one is refused and changes nothing.
-    pub fn start(&mut self, mission: Mission) -> Result<(), Failure> {
-        mission.check()?;
-        self.status = MissionStatus {
-            state: MissionState::Waiting("a plan".into()),
-            waypoint_index: mission.first_index,
-            waypoint_count: mission.targets.len(),
-            ..MissionStatus::default()
-        };
-        self.mission = Some(mission);
-        self.misses_in_a_row = 0;
-        self.begin_waypoint();
-        Ok(())
-    }
-
-    /// Goes on with a mission whose map frame was `datum`.
-    pub fn resume(&mut self, mission: Mission, datum: Option<Datum>) -> Result<(), Failure> {
-        self.start(mission)?;
-        let current = self.datum;
-        self.datum = datum.or(current);
-        current.into_iter().for_each(|current| self.on_datum(current));
-        Ok(())
-    }
-
-    /// What is left of the mission.
-    pub fn remainder(&self) -> Option<Mission> {
-        self.mission.clone().map(|mission| Mission { first_index: self.status.waypoint_index, ..mission })
+        Self {
+            settings: settings.clone(),
+            robot: robot.clone(),
+            look_ahead,
+            datum,
+            last_leg_id: first_leg_id,
+            ..Self::default()
+        }
     }
 
     pub fn datum(&self) -> Option<Datum> {
         self.datum
     }
 
-    /// Returns whether there was a mission.
-    pub fn cancel(&mut self) -> bool {
-        self.mission.take().map(|_| self.finish(MissionState::Cancelled)).is_some()
+    /// That of the current leg.
+    pub fn course(&self) -> Option<&Course> {
+        self.attempt.as_ref()?.course.as_ref()
     }
 
     pub fn status(&self) -> &MissionStatus {
@@ -147,6 +132,11 @@ impl Navigator {
             (Message::Pose(pose), _) => self.localization.set(now, pose.clone()),
             (Message::Decision(decision), _) => self.decision.set(now, decision.clone()),
             (Message::Datum(datum), _) => self.on_datum(*datum),
+            (Message::Battery(share), _) => {
+                self.battery.on_share(now, *share, self.settings.return_below_battery)
+            }
+            (Message::TaskResult(id, outcome), _) => self.on_task_result(*id, outcome),
+            (Message::Setting(setting), _) => setting.apply("navigator", &mut self.settings),
             (Message::Plan(LegPlan { leg_id, path }), Some(attempt)) if *leg_id == attempt.leg.id => {
                 let keeps_to_them = |path| self.look_ahead.is_kept_by(path, &attempt.skipped);
                 if !attempt.skipped.is_empty() && !path.as_ref().is_ok_and(keeps_to_them) {
@@ -170,12 +160,10 @@ impl Navigator {
     fn on_datum(&mut self, datum: Datum) {
         let Some(old) = self.datum.replace(datum).filter(|old| *old != datum) else { return };
         self.attempt = None;
-        for target in self.mission.iter_mut().flat_map(|mission| &mut mission.targets) {
-            if let Target::Map { point, yaw_rad } = target {
-                let moved = old.transfer(Pose { position: *point, yaw_rad: yaw_rad.unwrap_or(0.0) }, datum);
-                (*point, *yaw_rad) = (moved.position, yaw_rad.map(|_| moved.yaw_rad));
-            }
-        }
+        self.current
+            .iter_mut()
+            .chain(&mut self.unfinished)
+            .for_each(|itinerary| itinerary.transfer(old, datum));
     }
 
     /// The leg to drive now. Call every control cycle, and at once after a cancel or a pause.
@@ -183,7 +171,7 @@ impl Navigator {
         // Time is summed in bounded steps, so that a jump of the clock times nothing out.
         let elapsed_s =
             self.last_step.replace(now).map_or(0.0, |last| now.seconds_since(last).clamp(0.0, 1.0));
-        self.mission.as_ref()?;
+        self.is_busy().then_some(())?;
         self.status.elapsed_s += elapsed_s;
         self.ensure_attempt();
         if paused {
@@ -214,12 +202,25 @@ impl Navigator {
         if self.awaits_fences {
             return self.wait(elapsed_s, "the planner to take the route's fences".into(), Failure::NoPlanner);
         }
+        if self.scripted.is_some() {
+            let decision = decision.cloned();
+            return self.make_move(elapsed_s, &estimate, decision.as_ref());
+        }
+        let hindrance =
+            decision.filter(|decision| decision.is_hindered()).map(|decision| decision.reason.clone());
+        if let Some(share) = self.battery.low_share(now) {
+            self.return_for_battery(share);
+        }
+        if let Stay::There(stayed_s) = self.stay {
+            return self.stay_there(stayed_s + elapsed_s, elapsed_s);
+        }
+        self.ensure_attempt();
         let Some(attempt) = &mut self.attempt else {
             return self.wait(elapsed_s, "a datum".into(), Failure::NoDatum);
         };
         let away_m = estimate.pose.position.distance_m(attempt.leg.goal);
-        if let Some(decision) = decision.filter(|decision| decision.is_hindered() && !attempt.leg.backs_out) {
-            attempt.hindrance = Some(decision.reason.clone());
+        if hindrance.is_some() && !attempt.leg.backs_out {
+            attempt.hindrance = hindrance;
         }
         if attempt.leg.backs_out {
             attempt.backed_out_s += elapsed_s;
@@ -257,6 +258,7 @@ impl Navigator {
             .take_while(|waypoint| has_arrived || self.look_ahead.has_passed(here, **waypoint, goal))
             .count();
         attempt.skipped.drain(..passed);
+        self.current.iter_mut().for_each(|itinerary| (0..passed).for_each(|_| _ = itinerary.advance()));
         self.status.waypoint_index += passed;
         if has_arrived {
             self.arrive(away_m, estimate.position_sigma_m, elapsed_s);
@@ -285,14 +287,17 @@ impl Navigator {
             return self.retry(away_m, failure);
         }
         let skipped = attempt.skipped.len();
-        if away_m < self.look_ahead.slowing_m && self.skippable().len() > skipped + 1 {
+        if away_m < self.look_ahead.slowing_m
+            && attempt.leg.passes_through
+            && self.skippable().len() > skipped + 1
+        {
             self.attempt = None;
         }
         Ok(())
     }
 
     fn arrive(&mut self, away_m: f64, sigma_m: f64, elapsed_s: f64) {
-        let is_last = self.is_last_waypoint();
+        let is_last = self.current.as_ref().is_some_and(|itinerary| itinerary.after(0).is_none());
         let Some(attempt) = &mut self.attempt else { return };
         let first_away_m = *attempt.arrived_within_m.get_or_insert(away_m);
         if is_last && self.arrival.must_wait() {
@@ -301,24 +306,71 @@ impl Navigator {
         } else if away_m > first_away_m + sigma_m {
             // The position has moved meanwhile.
             self.attempt = None;
+        } else if self.stay == Stay::Rejoining {
+            self.begin_waypoint();
+        } else if self.current.as_ref().is_some_and(|itinerary| itinerary.visit(0).has_business()) {
+            self.stay = Stay::There(0.0);
         } else {
-            self.misses_in_a_row = 0;
             self.next_waypoint();
         }
     }
 
+    /// First the wait, so that the robot is still, and then the task.
+    fn stay_there(&mut self, stayed_s: f64, elapsed_s: f64) -> Result<(), Failure> {
+        let Some(visit) = self.current.as_ref().map(|itinerary| itinerary.visit(0).clone()) else {
+            return Ok(());
+        };
+        self.stay = Stay::There(stayed_s);
+        if stayed_s < visit.wait_s {
+            self.status.state = MissionState::Waiting(format!("{} s at the waypoint", visit.wait_s));
+        } else if visit.task.is_empty() {
+            self.next_waypoint();
+        } else {
+            if !std::mem::replace(&mut self.is_task_current, true) {
+                self.task = Some((self.new_id(), visit.task.clone()));
+            }
+            let in_vain =
+                Failure::Task(format!("{}: no answer in {} s", visit.task, self.settings.patience_s));
+            let outcome = self.wait(elapsed_s, format!("the task {}", visit.task), in_vain);
+            self.task.take_if(|_| outcome.is_err());
+            return outcome;
+        }
+        Ok(())
+    }
+
+    fn make_move(
+        &mut self,
+        elapsed_s: f64,
+        estimate: &Estimate,
+        decision: Option<&Decision>,
+    ) -> Result<(), Failure> {
+        let Some(scripted) = &mut self.scripted else { return Ok(()) };
+        let twist = scripted.step(elapsed_s, estimate.twist, decision)?;
+        (self.status.state, self.status.distance_remaining_m) = (MissionState::Driving, scripted.remaining());
+        match &mut self.attempt {
+            _ if twist.is_none() => self.next_waypoint(),
+            Some(Attempt { course: Some(course), .. }) => course.twist = twist,
+            _ => {
+                let leg = Leg::to(self.new_id(), estimate.pose.position);
+                self.attempt = Some(Attempt::new(leg, Course { twist, ..Course::default() }));
+            }
+        }
+        Ok(())
+    }
+
+    fn position(&self) -> Option<Point> {
+        Some(self.localization.last()?.as_ref().ok()?.pose.position)
+    }
+
+    fn outlook(&self) -> Option<Outlook<'_>> {
+        let holds_lines = self.settings.between_waypoints == Between::Line;
+        Some(Outlook { itinerary: self.current.as_ref()?, datum: self.datum, holds_lines })
+    }
+
     /// The current waypoint, and those after it that one leg could reach from where the robot is.
     fn skippable(&self) -> Vec<Point> {
-        let ahead = self.mission.iter().flat_map(|mission| &mission.targets[self.status.waypoint_index..]);
-        let mut points: Vec<Point> =
-            ahead.take(MOST_WAYPOINTS).map_while(|target| Some(self.in_map(target)?.0)).collect();
-        let robot = self
-            .localization
-            .last()
-            .and_then(|pose| pose.as_ref().ok())
-            .filter(|_| !self.is_single && self.retries == 0);
-        points.truncate(1 + robot.map_or(0, |robot| self.look_ahead.skippable(robot.pose.position, &points)));
-        points
+        let robot = self.position().filter(|_| !self.is_single && self.retries == 0);
+        self.outlook().map_or(Vec::new(), |outlook| outlook.reachable(&self.look_ahead, robot))
     }
 
     /// A stuck robot backs out and plans anew, and from the second time takes another way.
@@ -346,104 +398,40 @@ impl Navigator {
         if self.waited_s > self.settings.patience_s { Err(in_vain) } else { Ok(()) }
     }
 
-    fn give_up(&mut self, failure: Failure) {
-        use PlanError::{GoalBlocked, GoalOutsideMap, NoPath, TooUncertain, WayBlocked};
-        let index = self.status.waypoint_index;
-        self.status.missed.retain(|(missed, _)| *missed != index);
-        self.status.missed.push((index, failure.clone()));
-        self.misses_in_a_row += 1;
-        let is_this_waypoints_fault = matches!(
-            failure,
-            Failure::Stuck
-                | Failure::Held(_)
-                | Failure::Plan(GoalOutsideMap | GoalBlocked | NoPath | WayBlocked | TooUncertain)
-        );
-        let missed_a_whole_lap = self.misses_in_a_row >= self.status.waypoint_count;
-        if self.settings.skip_unreachable
-            && is_this_waypoints_fault
-            && !missed_a_whole_lap
-            && !self.is_last_waypoint()
-        {
-            self.next_waypoint();
-        } else {
-            self.finish(MissionState::Failed(failure));
-        }
-    }
-
-    fn is_last_waypoint(&self) -> bool {
-        self.status.waypoint_index + 1 == self.status.waypoint_count
-            && self.mission.as_ref().is_none_or(|mission| mission.extra_laps == 0)
-    }
-
-    fn next_waypoint(&mut self) {
-        if self.is_last_waypoint() {
-            self.status.distance_remaining_m = 0.0;
-            return self.finish(MissionState::Arrived);
-        }
-        self.status.waypoint_index = (self.status.waypoint_index + 1) % self.status.waypoint_count;
-        if let Some(mission) = self.mission.as_mut().filter(|_| self.status.waypoint_index == 0) {
-            mission.extra_laps -= 1;
-        }
-        self.begin_waypoint();
-    }
-
-    fn begin_waypoint(&mut self) {
-        self.attempt = None;
-        (self.retries, self.retried_at_m, self.recovery) = (0, f64::INFINITY, Recovery::None);
-        (self.waited_s, self.arrival.waited_s, self.is_single) = (0.0, 0.0, false);
-    }
-
-    fn finish(&mut self, state: MissionState) {
-        self.status.state = state;
-        self.mission = None;
-        self.attempt = None;
+    fn new_id(&mut self) -> u64 {
+        self.last_leg_id = self.last_leg_id.wrapping_add(1) & !Course::MARK;
+        self.last_leg_id
     }
 
     /// Makes the current waypoint's leg, unless there is one or the datum is still missing.
     fn ensure_attempt(&mut self) {
-        let Some(mission) = self.mission.as_ref().filter(|_| self.attempt.is_none()) else { return };
-        let mut skipped = self.skippable();
-        skipped.pop();
-        let ahead = &mission.targets[self.status.waypoint_index + skipped.len()..];
-        let Some((goal, goal_yaw_rad)) = self.in_map(&ahead[0]) else { return };
-        let later: Vec<Point> = ahead.iter().filter_map(|target| Some(self.in_map(target)?.0)).collect();
-        let passes_through = ahead.len() > 1 || mission.extra_laps > 0;
-        self.last_leg_id = self.last_leg_id.wrapping_add(1);
-        self.attempt = Some(Attempt {
-            leg: Leg {
-                goal_yaw_rad: goal_yaw_rad.filter(|_| !passes_through),
-                passes_through,
-                recovery: self.recovery,
-                backs_out: matches!(self.recovery, Recovery::Again | Recovery::Detour)
-                    && self.settings.back_out_m > 0.0,
-                ..Leg::to(self.last_leg_id, goal)
-            },
-            plan: None,
-            steering: None,
-            skipped,
-            arrived_within_m: None,
-            hindrance: None,
-            beyond_m: later.windows(2).map(|pair| pair[0].distance_m(pair[1])).sum(),
-            progress: Progress::default(),
-            blocked_s: 0.0,
-            backed_out_s: 0.0,
-            backed_out_m: 0.0,
-            without_heading_m: 0.0,
-        });
-    }
-
-    fn in_map(&self, target: &Target) -> Option<(Point, Option<f64>)> {
-        match *target {
-            Target::Map { point, yaw_rad } => Some((point, yaw_rad)),
-            Target::Earth { place, yaw_rad } => {
-                let datum = self.datum?;
-                let point = datum.to_map(place);
-                Some((point, yaw_rad.map(|yaw_rad| yaw_rad + datum.east_yaw_rad(point))))
-            }
+        let here = self.position();
+        let Some(Itinerary { mission, .. }) = &mut self.current else { return };
+        mission.home = mission.home.or(here.map(|point| Target::Map { point, yaw_rad: None }));
+        let needs_pose = self.settings.between_waypoints == Between::Line || self.may_have_left_line;
+        if self.attempt.is_some() || matches!(self.stay, Stay::There(_)) || (needs_pose && here.is_none()) {
+            return;
         }
+        let (points, line_start) =
+            (self.skippable(), self.outlook().and_then(|outlook| outlook.line_start(0)));
+        let Some(&goal) = points.first() else { return };
+        let is_off_line = |(from, here)| distance_to_edge_m(here, [from, goal]) > ON_LINE_M;
+        if std::mem::take(&mut self.may_have_left_line) && line_start.zip(here).is_some_and(is_off_line) {
+            self.stay = Stay::Rejoining;
+        }
+        let leg = Leg {
+            recovery: self.recovery,
+            backs_out: matches!(self.recovery, Recovery::Again | Recovery::Detour)
+                && self.settings.back_out_m > 0.0,
+            ..Leg::to(self.new_id(), goal)
+        };
+        self.attempt = match line_start.filter(|_| self.stay == Stay::Rejoining) {
+            Some(goal) => Some(Attempt::new(Leg { goal, ..leg }, Course::default())),
+            None => self.outlook().and_then(|outlook| outlook.attempt(leg, points, here)),
+        };
     }
 }
 
 #[cfg(test)]
-#[path = "tests/navigator.rs"]
+#[path = "../tests/navigator.rs"]
 mod tests;

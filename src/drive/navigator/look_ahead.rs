@@ -24,14 +24,10 @@ impl LookAhead {
         Self { tolerance_m, horizon_m: (HORIZON_S * robot.max_speed_mps).max(2.0 * slowing_m), slowing_m }
     }
 
-    /// How many of the next `waypoints` a straight line from `robot` to the one after them passes, in order and well within the tolerance.
-    pub(super) fn skippable(&self, robot: Point, waypoints: &[Point]) -> usize {
-        let passes = |count: &usize| {
-            let line =
-                Path::new(vec![robot, waypoints[*count]]).filter(|line| line.length_m() <= self.horizon_m);
-            line.is_some_and(|line| passes(&line, &waypoints[..*count], self.tolerance_m / 2.0))
-        };
-        (1..waypoints.len()).take_while(passes).count()
+    /// Whether a straight line from `robot` to `goal` passes `waypoints`, in order and well within the tolerance.
+    pub(super) fn may_skip(&self, robot: Point, waypoints: &[Point], goal: Point) -> bool {
+        let line = Path::new(vec![robot, goal]).filter(|line| line.length_m() <= self.horizon_m);
+        line.is_some_and(|line| passes(&line, waypoints, self.tolerance_m / 2.0))
     }
 
     /// Whether a plan does pass the waypoints that its leg has skipped.
