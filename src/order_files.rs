@@ -21,6 +21,7 @@ const ZONES: &str = "zones.json";
 
 /// What one behaviour keeps.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there are only three")]
 pub(crate) enum OrderPart {
     /// The arbiter's.
     Stops(Restrictions),

@@ -10,6 +10,7 @@ use crate::space::Point;
 /// Something that a user asks for.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "orders are few, and a box would change the type for users")]
 pub enum Order {
     /// Begin this mission, in place of any other.
     Start(Mission),

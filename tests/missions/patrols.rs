@@ -16,8 +16,8 @@ fn patrol(change: impl Fn(usize, &mut Visit)) -> Mission {
 /// Notes each task's service and place, until `is_enough` or the mission's end.
 fn watch(rig: &mut Rig, tasks: &mut Vec<(String, Point)>, is_enough: impl Fn(usize) -> bool) {
     let begun_s = rig.simulation.now().seconds();
-    while !is_enough(tasks.len())
-        && !(rig.mission.is_over() && rig.simulation.now().seconds() > begun_s + 1.0)
+    while !(is_enough(tasks.len())
+        || (rig.mission.is_over() && rig.simulation.now().seconds() > begun_s + 1.0))
     {
         assert!(rig.simulation.now().seconds() < 900.0, "{}; {}", rig.mission, rig.reason());
         let place = rig.place();

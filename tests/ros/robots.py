@@ -161,7 +161,10 @@ class Nodes(Robot):
         self.stack.processes[node].send_signal(signal.SIGSTOP if is_stalled else signal.SIGCONT)
 
     def replace(self, node: str) -> None:
+        own, heard = self._restrictions[0], len(self._restrictions[0])
         super().replace(node)
+        if node == "arbiter":
+            self.client.wait_until(lambda: len(own) > heard, "the new arbiter's restrictions")
         self._wait_for_copies()
 
     def _wait_for_copies(self) -> None:

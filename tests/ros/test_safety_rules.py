@@ -204,6 +204,7 @@ def test_a_navigator_that_has_stalled_for_long_comes_back_paused(start: Start) -
     robot.stall("navigator", False)
     robot.wait_for_controller("paused", "too long")
     assert_stays(robot, stopped.x_m)
+    robot.wait_for_mission("paused")
     robot.order("pause", False)
     robot.wait_for_motion()
 

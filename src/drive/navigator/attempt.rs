@@ -34,7 +34,7 @@ impl Attempt {
     /// `id` must lack the mark of a course.
     pub fn new(leg: Leg, course: Course) -> Self {
         let course =
-            (course != Course::default()).then(|| Course { leg_id: leg.id | Course::MARK, ..course });
+            (course != Course::default()).then_some(Course { leg_id: leg.id | Course::MARK, ..course });
         Self {
             leg: Leg { id: course.as_ref().map_or(leg.id, |course| course.leg_id), ..leg },
             course,

@@ -9,7 +9,7 @@ use crate::msg::{Health, Message, Order, Setting, Topic};
 use crate::run::MemoryFile;
 use crate::run::running::Running;
 use crate::setup::Setup;
-use crate::wire::{Delivery, channels};
+use crate::wire::{Delivery, channels, mirror};
 use anyhow::Result;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -75,6 +75,20 @@ impl<S: Services> BehaviourNode<S> {
                 channel.delivery = Delivery::Sampled;
             }
             ports.input(channel, |node, topics, _, message| drop(node.deliver(topics, &message)))?;
+        }
+        // A navigator or arbiter that knows no itinerary sends only the mirror, which holds less.
+        let kept = row
+            .topics_heard(config)
+            .filter(|topic| !is_viewer && matches!(topic, Topic::Mission | Topic::MissionBackup));
+        for channel in kept.filter_map(mirror) {
+            ports.input(channel, |node, topics, _, message| {
+                if !channels(message.topic(), &topics.checks.settings)
+                    .iter()
+                    .any(|whole| topics.has_publishers(whole))
+                {
+                    node.deliver(topics, &message);
+                }
+            })?;
         }
         row.publishes.iter().try_for_each(|topic| ports.topics.advertise_topic(*topic))?;
         // The timers only wake the node.

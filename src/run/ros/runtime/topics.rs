@@ -93,6 +93,12 @@ impl Topics {
         }
     }
 
+    pub fn has_publishers(&self, channel: &Channel) -> bool {
+        let namespace = self.ros.namespace().unwrap_or_default();
+        let name = format!("{}/{}", namespace.trim_end_matches('/'), channel.name);
+        self.ros.get_publishers_info_by_topic(&name, false).is_ok_and(|publishers| !publishers.is_empty())
+    }
+
     pub fn has_subscribers(&self, channel: &Channel) -> bool {
         self.publishers.0.iter().any(|(known, publisher)| known == channel && has_subscribers(publisher))
     }
