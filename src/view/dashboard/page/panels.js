@@ -97,7 +97,9 @@ export function showZones(zones, onRemove) {
     return item;
   };
   element("fences").hidden = !sources.length;
-  element("zones").replaceChildren(...sources.map(row));
+  // A button that is replaced under a finger loses its tap.
+  const rows = sources.map(row);
+  if (element("zones").textContent !== rows.map((item) => item.textContent).join("")) element("zones").replaceChildren(...rows);
 }
 
 /** @param {State} state */
