@@ -12,6 +12,14 @@ settings! {
         length_m: f64 = 0.508, 0.02..=10.0;
         /// Width of the footprint, wheels included.
         width_m: f64 = 0.43, 0.02..=10.0;
+        /// From the ground to its highest part. It passes under what is higher.
+        height_m: f64 = 0.45, 0.02..=10.0;
+        /// The steepest slope that it may drive straight up or down.
+        max_slope_deg: f64 = 20.0, 1.0..=45.0;
+        /// The steepest slope that it may drive across.
+        max_side_slope_deg: f64 = 15.0, 1.0..=45.0;
+        /// The highest step that it may drive up or down.
+        max_step_m: f64 = 0.08, 0.02..=1.0;
         /// The greatest speed that is ever commanded.
         max_speed_mps: f64 = 1.0, 0.01..=10.0;
         /// The greatest turn rate that is ever commanded.

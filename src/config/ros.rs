@@ -21,6 +21,10 @@ settings! {
         scan_topics: Vec<String> = vec!["scan".to_owned()];
         /// The Range topics of its sonars.
         range_topics: Vec<String> = Vec::new();
+        /// The PointCloud2 topics of its 3D lidars and depth cameras. The robot does not move without any of them.
+        cloud_topics: Vec<String> = Vec::new();
+        /// The same for depth images, each with `camera_info` beside it.
+        depth_topics: Vec<String> = Vec::new();
         /// Where each lidar is on the base, as `[x, y, yaw, x, y, yaw, ...]`. Empty: tf says.
         scan_mountings: Vec<f64> = Vec::new();
         /// The same for each sonar.

@@ -41,8 +41,8 @@ macro_rules! primitives {
 
 // Serde has no array of 36, but CDR lays 6 by 6 out alike.
 primitives! {
-    bool = "bool", i8 = "int8", u8 = "uint8", u16 = "uint16", i32 = "int32", u32 = "uint32", u64 = "uint64",
-    f32 = "float32", f64 = "float64", String = "string", ByteBuf = "uint8[]", [f64; 9] = "float64[9]",
+    bool = "bool", i8 = "int8", u8 = "uint8", i16 = "int16", u16 = "uint16", i32 = "int32", u32 = "uint32",
+    u64 = "uint64", [f64; 12] = "float64[12]", f32 = "float32", f64 = "float64", String = "string", ByteBuf = "uint8[]", [f64; 9] = "float64[9]",
     [[f64; 6]; 6] = "float64[36]", Byte = "byte"
 }
 

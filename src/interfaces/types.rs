@@ -65,6 +65,18 @@ interfaces! {
     Image = "sensor_msgs/msg/Image" {
         header: Header, height: u32, width: u32, encoding: String, is_bigendian: u8, step: u32, data: ByteBuf
     }
+    RegionOfInterest = "sensor_msgs/msg/RegionOfInterest" {
+        x_offset: u32, y_offset: u32, height: u32, width: u32, do_rectify: bool
+    }
+    CameraInfo = "sensor_msgs/msg/CameraInfo" {
+        header: Header, height: u32, width: u32, distortion_model: String, d: Vec<f64>, k: [f64; 9], r: [f64; 9],
+        p: [f64; 12], binning_x: u32, binning_y: u32, roi: RegionOfInterest
+    }
+    PointField = "sensor_msgs/msg/PointField" { name: String, offset: u32, datatype: u8, count: u32 }
+    PointCloud2 = "sensor_msgs/msg/PointCloud2" {
+        header: Header, height: u32, width: u32, fields: Vec<PointField>, is_bigendian: bool, point_step: u32,
+        row_step: u32, data: ByteBuf, is_dense: bool
+    }
     CompressedImage = "sensor_msgs/msg/CompressedImage" { header: Header, format: String, data: ByteBuf }
     EventPacket = "event_camera_msgs/msg/EventPacket" {
         header: Header, height: u32, width: u32, seq: u64, time_base: u64, encoding: String, is_bigendian: bool,

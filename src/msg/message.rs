@@ -1,5 +1,6 @@
 //! Every message, and the topic that each travels on.
 
+use super::cloud::Cloud;
 use super::driving::{Decision, DirectionScores, Localization, Reflex, ReflexRequest, Steering};
 use super::events::EventPacket;
 use super::health::Health;
@@ -198,4 +199,6 @@ messages! {
     LayerRequest(Layer),
     /// From the runner: a setting has changed.
     Setting(Setting),
+    /// What one 3D lidar or depth camera sees.
+    Cloud(Cloud),
 }

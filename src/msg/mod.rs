@@ -1,5 +1,6 @@
 //! What behaviours say to each other. A [`Message`] is a checked value in the robot's own frames.
 
+mod cloud;
 mod driving;
 mod events;
 mod health;
@@ -15,6 +16,7 @@ mod sensors;
 mod visit;
 mod zones;
 
+pub use cloud::Cloud;
 pub use driving::{
     Controller, Decision, DirectionScores, Estimate, Localization, Reflex, ReflexRequest, Steering,
 };

@@ -65,7 +65,7 @@ impl Channel {
         use Topic::*;
         matches!(
             self.topic,
-            Some(Fix | Heading | Imu | MagneticField | Odometry | Obstacles | Image | Events)
+            Some(Fix | Heading | Imu | MagneticField | Odometry | Obstacles | Cloud | Image | Events)
         )
     }
 
@@ -76,6 +76,22 @@ impl Channel {
     /// A lidar's or a sonar's.
     pub fn ranges(name: &str, kind: &'static str) -> Self {
         Self { topic: Some(Topic::Obstacles), name: name.to_owned().into(), kind, delivery: Newest }
+    }
+
+    /// A 3D lidar's or a depth camera's points.
+    pub fn cloud(name: &str) -> Self {
+        Self { name: name.to_owned().into(), ..Self::of::<ros::PointCloud2>(Some(Topic::Cloud), "", Bulky) }
+    }
+
+    /// A depth camera's pictures.
+    pub fn depth(name: &str) -> Self {
+        Self { kind: ros::Image::KIND, ..Self::cloud(name) }
+    }
+
+    /// The `camera_info` that lies beside those pictures.
+    pub fn depth_info(pictures: &str) -> Self {
+        let name = format!("{}camera_info", pictures.trim_end_matches(|letter| letter != '/'));
+        Self { kind: ros::CameraInfo::KIND, delivery: Newest, ..Self::cloud(&name) }
     }
 }
 
@@ -96,6 +112,13 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
             let scans = settings.scan_topics.iter().map(|name| Channel::ranges(name, ros::LaserScan::KIND));
             let sonars = settings.range_topics.iter().map(|name| Channel::ranges(name, ros::Range::KIND));
             scans.chain(sonars).collect()
+        }
+        Topic::Cloud => {
+            let cameras = settings
+                .depth_topics
+                .iter()
+                .flat_map(|name| [Channel::depth_info(name), Channel::depth(name)]);
+            settings.cloud_topics.iter().map(|name| Channel::cloud(name)).chain(cameras).collect()
         }
         Topic::Image if settings.compressed_image => on!("camera/image/compressed", CompressedImage, Bulky),
         Topic::Image => vec![Channel::IMAGE],
