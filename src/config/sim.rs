@@ -35,6 +35,12 @@ settings! {
         /// The standard deviation of the vertical acceleration, per m/s of speed, on ground that the
         /// scenario says nothing of.
         roughness_per_s: f64 = 0.3, 0.0..=100.0;
+        /// The highest step that the wheels truly climb. A higher one is a collision.
+        climb_m: f64 = 0.03, 0.0..=1.0;
+        /// How high above the ground the centre of mass is. The robot tips when that passes over its wheels.
+        centre_of_mass_m: f64 = 0.18, 0.001..=10.0;
+        /// How high above the ground the base frame is, from which `tf_static` places the sensors.
+        base_height_m: f64 = 0.0, 0.0..=10.0;
         /// With `pass`, a collision is counted but does not hold the robot up. With `end`, it ends the run.
         contact: Contact = Contact::Stop;
         /// If set, a run is won as soon as the robot truly comes this near to its last goal, and only then.
@@ -64,7 +70,7 @@ settings! {
         has_dual_antenna: bool = false;
         /// The standard deviation per axis by which the antenna is not where the robot is told. For the lidar, a tenth of it.
         mounting_error_m: f64 = 0.0, 0.0..=10.0;
-        /// The standard deviation of the angles by which the IMU and the lidar are mounted askew.
+        /// The standard deviation of the angles by which the IMU, the lidars and the depth camera are mounted askew.
         mounting_error_deg: f64 = 0.0, 0.0..=45.0;
         /// The standard deviation of the error in the wheels' size and the gyro's scale, as a share. The wheels of
         /// the two sides differ by a quarter of it.
@@ -109,6 +115,31 @@ settings! {
         lidar_sweeps: bool = false;
         /// The mean count of false echoes in a scan, as from dust.
         lidar_false_echoes: f64 = 0.0, 0.0..=1000.0;
+        /// Turns per second of the 3D lidar; 0 for a robot without one. `lidar_sweeps` holds for it too, and
+        /// `lidar_false_echoes` for each of its beams.
+        lidar3d_rate_hz: f64 = 0.0, 0.0..=100.0;
+        /// How many beams it has above each other.
+        lidar3d_beams: u32 = 16, 2..=128;
+        /// The angle from its lowest beam to its highest.
+        lidar3d_span_deg: f64 = 30.0, 1.0..=120.0;
+        /// How often each beam fires in one turn.
+        lidar3d_columns: u32 = 720, 4..=8192;
+        /// How far it sees. The least is 0.1 m.
+        lidar3d_range_m: f64 = 20.0, 0.2..=200.0;
+        /// How high above the ground it is, over the robot's centre.
+        lidar3d_height_m: f64 = 0.5, 0.01..=10.0;
+        /// How far it is tilted forward.
+        lidar3d_pitch_deg: f64 = 0.0, -45.0..=45.0;
+        /// The standard deviation of one of its ranges.
+        lidar3d_sigma_m: f64 = 0.02, 0.0..=1.0;
+        /// Pictures per second of the depth camera; 0 for a robot without one. It sees 87° across, from 0.2 to 8 m.
+        depth_rate_hz: f64 = 0.0, 0.0..=100.0;
+        /// The width of its pictures. Their height is 9/16 of that.
+        depth_width_px: u32 = 128, 16..=1280;
+        /// How high above the ground it is, at the robot's nose.
+        depth_height_m: f64 = 0.5, 0.01..=10.0;
+        /// How far it looks down.
+        depth_pitch_deg: f64 = 20.0, -45.0..=60.0;
         /// Where the sonars are on the base, as `[x, y, yaw, x, y, yaw, ...]`.
         sonars: Vec<f64> = Vec::new();
         /// Readings per second of each.

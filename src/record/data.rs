@@ -27,6 +27,12 @@ pub struct Figures {
     pub reached: bool,
     /// How often it touched something.
     pub collisions: u32,
+    /// 1 if a wheel went over a drop, which ends the run.
+    pub falls: u32,
+    /// 1 if it tipped over, which ends the run.
+    pub tips: u32,
+    #[serde(flatten)]
+    pub(crate) ground: Option<GroundFigures>,
     /// Simulated time.
     pub time_s: f64,
     /// How far it drove.
@@ -74,6 +80,24 @@ pub struct Figures {
     /// Why the goal was not reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+}
+
+/// What a run on uneven ground has asked of the robot.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct GroundFigures {
+    /// The greatest pitch: either way, nose up, and nose down.
+    pub slope_deg: f64,
+    pub slope_up_deg: f64,
+    pub slope_down_deg: f64,
+    /// The greatest roll.
+    pub side_slope_deg: f64,
+    /// How far its centre drove through grass, and how fast it first came in.
+    pub grass_m: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grass_entry_mps: Option<f64>,
+    /// The least distance from its footprint to a prop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prop_gap_m: Option<f64>,
 }
 
 /// A fault that the simulator has injected.

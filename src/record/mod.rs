@@ -13,7 +13,7 @@ mod turns;
 
 pub(crate) use conditioning::{Stimulus, judge_conditioning};
 pub use data::Figures;
-pub(crate) use data::{FaultSummary, Record};
+pub(crate) use data::{FaultSummary, GroundFigures, Record};
 pub(crate) use missions::MissionSummary;
 pub(crate) use observer::Observer;
 pub(crate) use sample::Sample;

@@ -232,7 +232,12 @@ impl Simulation {
         }
         if has_command {
             if let Some((recorder, _)) = &mut self.recorder {
-                let truth = self.drivers.truth(now, self.simulator.truth(), self.simulator.true_twist());
+                let truth = self.drivers.truth(
+                    now,
+                    self.simulator.truth(),
+                    self.simulator.true_twist(),
+                    self.simulator.true_base(),
+                );
                 recorder.write(now, &Channel::GROUND_TRUTH, &truth.encode());
             }
             self.judge.sample(&self.simulator);

@@ -12,7 +12,7 @@ const COMMAND_TIMEOUT_S: f64 = 0.5;
 const TOP_SPEED_MPS: f64 = 2.0;
 const TOP_TURN_RADPS: f64 = 4.0;
 /// The tyres pass on no more than this, as in Gazebo: a friction of 0.8. Beyond it the wheels slip.
-const GRIP_MPS2: f64 = 7.8;
+pub(super) const GRIP_MPS2: f64 = 7.8;
 /// How long one patch of grip lasts.
 const SLIP_CORRELATION_S: f64 = 2.0;
 /// A Jackal's, as its skid widens it.

@@ -3,7 +3,7 @@
 use super::noise::{Noise, NoiseStream};
 use crate::config::SimSettings;
 use crate::space::{Base, Point, Pose};
-use nalgebra::{Rotation3, Vector3};
+use nalgebra::{Isometry3, Rotation3, Vector3};
 use std::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +12,8 @@ pub(super) struct BuildErrors {
     /// In the frame in which the lidar is said to be.
     pub lidar: Pose<Base>,
     pub lidar_pitch_rad: f64,
+    pub lidar3d: Isometry3<f64>,
+    pub depth_camera: Isometry3<f64>,
     /// From the base's axes to the IMU's.
     pub imu: Rotation3<f64>,
     pub gyro_scale: f64,
@@ -28,14 +30,19 @@ impl BuildErrors {
         let (antenna, lidar) = (noise.normal_vector(offset_m), noise.normal_vector(offset_m / 10.0));
         let (lidar_rad, scales): (Vector3<f64>, _) =
             (noise.normal_vector(angle_rad), noise.normal_vector(settings.scale_error));
+        let (imu, iron_rad) = (Rotation3::new(noise.normal_vector(angle_rad)), noise.between([0.0, TAU]));
+        let [lidar3d, depth_camera] = [(); 2]
+            .map(|()| Isometry3::new(noise.normal_vector(offset_m / 10.0), noise.normal_vector(angle_rad)));
         Self {
+            lidar3d,
+            depth_camera,
             antenna: Point::new(antenna.x, antenna.y),
             lidar: Pose::new(lidar.x, lidar.y, lidar_rad.z),
             lidar_pitch_rad: lidar_rad.y,
-            imu: Rotation3::new(noise.normal_vector(angle_rad)),
+            imu,
             gyro_scale: 1.0 + scales.x,
             wheel_sizes: [-0.125, 0.125].map(|side| 1.0 + scales.y + side * scales.z),
-            iron_rad: noise.between([0.0, TAU]),
+            iron_rad,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::fault_kind::InjectedFault;
 use super::props::Props;
+use super::relief::ReliefPlan;
 use super::sensors::Sensor;
 use super::terrain::Surface;
 use crate::config::Config;
@@ -37,6 +38,9 @@ pub(super) struct Draft {
     pub happenings: Vec<Happening>,
     pub surfaces: Vec<Surface>,
     pub props: Vec<Props>,
+    pub relief: ReliefPlan,
+    /// GeoTIFFs of heights, which are read once the datum is known.
+    pub elevations: Vec<PathBuf>,
     /// How often to drive the way to the goals, back and forth.
     pub trips: Option<usize>,
     /// Each name of a model that the file uses, with the refusal to give if the world lacks it.

@@ -1,6 +1,7 @@
 //! Faults that change what a message says, and not when it comes.
 
 use super::fault_kind::FaultKind::{self, *};
+use super::lidar3d;
 use super::noise::{GaussMarkov, Noise, NoiseStream};
 use super::range_sensors::add_false_echoes;
 use super::sensors::GRAVITY_MPS2;
@@ -74,6 +75,12 @@ impl Distorter {
             (Motor, Reading::MagneticField(field_t)) => {
                 *field_t += Vector3::new(0.6, 0.8, 0.0) * MOTOR_FIELD_T_PER_MPS * amount * truth.speed_mps;
             }
+            (Nan, Reading::Sweep(sweep)) => {
+                sweep.points.iter_mut().for_each(|point| point.position.fill(f32::NAN))
+            }
+            (Covered, Reading::Sweep(sweep)) => sweep.points.clear(),
+            (Rain, Reading::Sweep(sweep)) => lidar3d::add_false_echoes(sweep, amount, &mut self.noise),
+            (Covered, Reading::Depth(image)) => image.depths_mm.fill(0),
             (_, Reading::Ranging(ranging)) => match &mut ranging.ranges.beams {
                 Beams::Scan(scan) => self.distort_scan(kind, amount, scan),
                 Beams::Cone { range_m, .. } if kind == Nan => *range_m = f32::NAN,

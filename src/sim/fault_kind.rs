@@ -68,9 +68,14 @@ impl FaultKind {
             Reversed => &[Sensor::Compass, Sensor::Imu, Sensor::Odometry],
             Degrees | NoGravity | InG | HeadingOnly => &[Sensor::Imu],
             NoTwist | WorldTwist | Backwards | WrongSize => &[Sensor::Odometry],
-            ZeroForNoReturn | NanForNoReturn | Miscounted | OwnPosts | Rain | Covered => &[Sensor::Lidar],
+            ZeroForNoReturn | NanForNoReturn | Miscounted | OwnPosts => &[Sensor::Lidar],
+            Rain => &[Sensor::Lidar, Sensor::Lidar3d],
+            Covered => &[Sensor::Lidar, Sensor::Lidar3d, Sensor::DepthCamera],
             // Pictures and events hold only whole numbers.
-            Nan => &Sensor::ALL[..6],
+            Nan => {
+                use Sensor::*;
+                &[Gps, Compass, Imu, Odometry, Lidar, Sonar, Lidar3d]
+            }
             ClockJump | Stall | Random | DeafBase | ReversedBase | SwappedMotors => &[],
             Silent | Frozen | Stuck | Late | Shuffled | Flood => Sensor::ALL,
         }

@@ -46,8 +46,13 @@ impl Faults {
     fn draw_habits(&mut self, Config { sim, .. }: &Config) {
         let rates_hz =
             [sim.gps_rate_hz, sim.compass_rate_hz, sim.imu_rate_hz, sim.odometry_rate_hz, sim.lidar_rate_hz];
-        let fitted =
-            Sensor::ALL.iter().zip(rates_hz).filter(|(_, rate_hz)| *rate_hz > 0.0).map(|(sensor, _)| *sensor);
+        let lidar3d = (&Sensor::Lidar3d, sim.lidar3d_rate_hz);
+        let fitted = Sensor::ALL
+            .iter()
+            .zip(rates_hz)
+            .chain([lidar3d])
+            .filter(|(_, rate_hz)| *rate_hz > 0.0)
+            .map(|(sensor, _)| *sensor);
         let mut cases = cases(FaultKind::habits(), &Vec::from_iter(fitted));
         cases.retain(|(kind, _)| sim.gps_rate_hz > 0.0 || ![Reversed, Backwards, WrongSize].contains(kind));
         for _ in 0..sim.driver_faults {
@@ -190,6 +195,8 @@ fn sensor_of(reading: &Reading) -> Sensor {
         Reading::Odometry(_) => Sensor::Odometry,
         Reading::Ranging(ranging) if matches!(ranging.ranges.beams, Beams::Scan(_)) => Sensor::Lidar,
         Reading::Ranging(_) => Sensor::Sonar,
+        Reading::Sweep(_) => Sensor::Lidar3d,
+        Reading::Depth(_) => Sensor::DepthCamera,
         Reading::Camera(_) => Sensor::Camera,
         Reading::Events(..) => Sensor::EventCamera,
     }

@@ -3,6 +3,7 @@
 use super::draft::{Change, Happening};
 use super::scenario::Scenario;
 use super::simulator::Simulator;
+use super::stance::Accident;
 use crate::msg::{Mission, MissionState, Target};
 use crate::record::{Figures, Observer, Record, Stimulus, judge_conditioning};
 use crate::space::{Path, Twist, frechet_distance_m};
@@ -132,7 +133,8 @@ impl Judge {
         let allowed_m = self.arrival_radius_m + (4.5 * simulator.gps_sigma_m()).max(0.8);
         let is_at_goal = goal_error_m <= allowed_m && simulator.has_finished().is_none();
         let covered_share = record.figures.covered_share;
-        let error = match &state {
+        let ordeal = &simulator.ordeal;
+        let error = ordeal.failure().or_else(|| match &state {
             _ if record.goals.is_empty() => match target {
                 _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
                 Some(_) if !simulator.has_caught_target() => Some("out of time".to_owned()),
@@ -152,13 +154,16 @@ impl Judge {
             MissionState::Cancelled => Some("cancelled".to_owned()),
             MissionState::Waiting(reason) => Some(format!("out of time, waiting for {reason}")),
             _ => Some("out of time".to_owned()),
-        };
+        });
         let planned = joined(&record.plans);
         let driven =
             Path::new(record.samples.iter().map(|sample| sample.truth.position).chain([end]).collect());
         record.figures = Figures {
             reached: error.is_none(),
             collisions: simulator.collisions(),
+            falls: matches!(ordeal.accident, Some(Accident::Fall { .. })).into(),
+            tips: (ordeal.accident == Some(Accident::Tip)).into(),
+            ground: simulator.true_base().map(|_| ordeal.figures.clone()),
             time_s: simulator.now().seconds(),
             distance_m: simulator.distance_m(),
             mean_speed_mps: simulator.distance_m() / simulator.now().seconds().max(1e-9),

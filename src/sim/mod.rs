@@ -1,8 +1,9 @@
-//! A robot and its sensors in a flat world, and scenarios to run in it.
+//! A robot and its sensors in a world, and scenarios to run in it.
 
 mod base;
 mod build_errors;
 mod camera;
+mod depth_camera;
 mod draft;
 mod driver_faults;
 mod event_camera;
@@ -12,13 +13,17 @@ mod faults;
 mod gazebo;
 mod gps;
 mod judge;
+mod lidar3d;
 mod noise;
+mod ordeal;
 mod props;
 mod range_sensors;
+mod relief;
 mod scenario;
 mod scenario_file;
 mod sensors;
 mod simulator;
+mod stance;
 mod terrain;
 mod view;
 mod world;

@@ -3,12 +3,12 @@
 use nalgebra::Vector3;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
+use rand_distr::{Exp1, StandardNormal};
 
 /// Each source of noise has a stream of its own, so that changing one leaves the others as they
 /// were, and two settings can be compared under the very same GPS errors.
 #[derive(Clone, Copy)]
-pub(super) enum NoiseStream {
+pub(crate) enum NoiseStream {
     Slip,
     Gps,
     Compass,
@@ -22,9 +22,12 @@ pub(super) enum NoiseStream {
     Mounting,
     Multipath,
     Drivers,
+    Relief,
+    Lidar3d,
+    DepthCamera,
 }
 
-pub(super) struct Noise(ChaCha8Rng);
+pub(crate) struct Noise(ChaCha8Rng);
 
 impl Noise {
     pub fn new(seed: u64, stream: NoiseStream) -> Self {
@@ -35,6 +38,10 @@ impl Noise {
 
     pub fn normal(&mut self, sigma: f64) -> f64 {
         sigma * self.0.sample::<f64, _>(StandardNormal)
+    }
+
+    pub fn exponential(&mut self, mean: f64) -> f64 {
+        mean * self.0.sample::<f64, _>(Exp1)
     }
 
     /// Evenly drawn.

@@ -3,9 +3,10 @@
 use super::draft::{Change, Draft, Happening};
 use super::fault_kind::FaultKind;
 use super::props::Props;
+use super::relief::{Relief, ReliefPlan};
 use super::scenario_file;
 use super::terrain::Surface;
-use super::world::World;
+use super::world::{CLIMBABLE_M, World};
 use crate::avoid::DvsMode;
 use crate::config::{Config, shipped};
 use crate::formats::{self, Kind};
@@ -80,6 +81,7 @@ pub struct Scenario {
     pub(super) happenings: Vec<Happening>,
     pub(super) surfaces: Vec<Surface>,
     pub(super) props: Vec<Props>,
+    pub(super) relief: ReliefPlan,
     /// The rows of `sim.gps_errors_file`.
     pub(super) gps_errors: Arc<Vec<[f64; 3]>>,
     /// How many waypoints make one trip, where the mission is several.
@@ -153,6 +155,15 @@ impl Scenario {
             let next = goals.iter().find(|goal| **goal != goals[0]);
             Pose { position: goals[0], yaw_rad: next.map_or(0.0, |next| goals[0].direction_rad(*next)) }
         })
+    }
+
+    /// The world in three dimensions, without its props.
+    pub(super) fn draw_relief(&self, config: &Config, seed: u64) -> Relief {
+        let stops = [vec![self.start_pose(config).position], self.goals(config)].concat();
+        let mut relief = self.relief.draw(&stops, seed);
+        let standing = self.world.bodies.iter().filter(|body| body.solid && body.top_m > CLIMBABLE_M);
+        relief.bodies = standing.map(|body| relief.stand(body)).collect();
+        relief
     }
 
     /// Far more than any sound run needs: ten times the straight way, at top speed.
@@ -243,7 +254,13 @@ impl Draft {
             return Err(refusal.clone().into());
         }
         let waypoints_per_trip = self.trips.map(|trips| self.go_back_and_forth(trips));
-        let datum = self.config.datum().or(world_datum).or(first_place.map(Datum::at));
+        let mut datum = self.config.datum().or(world_datum).or(first_place.map(Datum::at));
+        for file in &self.elevations {
+            let (elevation, refusal) =
+                (formats::read_elevation(file)?, |cause| formats::Error::new(file, cause));
+            let datum = *datum.get_or_insert(Datum::at(elevation.centre().map_err(refusal)?.0));
+            self.relief.land.add(Arc::new(elevation.field(datum).map_err(refusal)?));
+        }
         self.config.set_datum(datum.unwrap_or(ALDRICH_PARK));
         self.happenings.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
         let mut scenario = Scenario {
@@ -257,6 +274,7 @@ impl Draft {
             happenings: self.happenings,
             surfaces: self.surfaces,
             props: self.props,
+            relief: self.relief,
             waypoints_per_trip,
             start: self.start,
         };

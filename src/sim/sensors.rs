@@ -10,9 +10,11 @@ use crate::msg::{Heading, ImuSample, WheelOdometry};
 use crate::settings::choice;
 use crate::space::{Point, Pose, Time, Twist, decimal_year, magnetic_field_enu_t};
 use crate::wire::Reading;
-use nalgebra::{Rotation3, Vector3};
+use nalgebra::{Isometry3, Rotation3, UnitQuaternion, Vector3};
 
 pub(super) const GRAVITY_MPS2: f64 = 9.806_65;
+/// Above the ground, so that it swings out when the robot tilts.
+const ANTENNA_HEIGHT_M: f64 = 0.3;
 const DUAL_ANTENNA_SIGMA_RAD: f64 = 0.01;
 
 choice! {
@@ -28,6 +30,8 @@ choice! {
         Sonar = "sonar",
         Camera = "camera",
         EventCamera = "event_camera",
+        Lidar3d = "lidar3d",
+        DepthCamera = "depth_camera",
     }
 }
 
@@ -38,7 +42,38 @@ pub(super) struct Truth {
     pub twist: Twist,
     /// In the base's axes, without gravity.
     pub acceleration_mps2: Vector3<f64>,
+    /// The chassis's nod on its tyres, on top of its attitude.
     pub pitch: Pitch,
+    /// `None` on flat ground.
+    pub attitude: Option<Attitude>,
+}
+
+/// How the ground holds the robot.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Attitude {
+    /// Of the ground under its centre.
+    pub height_m: f64,
+    /// By REP 103: positive with the left side up, and with the nose down.
+    pub roll_rad: f64,
+    pub pitch_rad: f64,
+    /// In the base's axes.
+    pub rotation_radps: Vector3<f64>,
+}
+
+impl Truth {
+    /// The chassis in the map, with its origin on the ground.
+    pub fn chassis(&self) -> Isometry3<f64> {
+        let Attitude { height_m, roll_rad, pitch_rad, .. } = self.attitude.unwrap_or_default();
+        let turn = UnitQuaternion::from_euler_angles(roll_rad, pitch_rad, self.pose.yaw_rad)
+            * UnitQuaternion::from_axis_angle(&Vector3::y_axis(), self.pitch.angle_rad);
+        Isometry3::from_parts([self.pose.position.x, self.pose.position.y, height_m].into(), turn)
+    }
+
+    /// From level axes that face as the robot does, to the base's.
+    fn tilted(&self, level: Vector3<f64>) -> Vector3<f64> {
+        let tilt = |at: Attitude| Rotation3::from_euler_angles(at.roll_rad, at.pitch_rad, 0.0);
+        self.attitude.map_or(level, |attitude| tilt(attitude).inverse() * level)
+    }
 }
 
 pub(super) struct Sensors {
@@ -53,8 +88,8 @@ pub(super) struct Sensors {
     imu_noise: Noise,
     gyro_bias_radps: Vector3<f64>,
     /// How many of its periods each sensor has begun.
-    beats: [u64; 8],
-    is_cut: [bool; 8],
+    beats: [u64; Sensor::ALL.len()],
+    is_cut: [bool; Sensor::ALL.len()],
 }
 
 impl Sensors {
@@ -72,8 +107,8 @@ impl Sensors {
             compass_noise: Noise::new(seed, NoiseStream::Compass),
             gyro_bias_radps: imu_noise.normal_vector(config.sim.gyro_bias_radps),
             imu_noise,
-            beats: [0; 8],
-            is_cut: [false; 8],
+            beats: Default::default(),
+            is_cut: Default::default(),
         }
     }
 
@@ -92,16 +127,27 @@ impl Sensors {
         let mut readings = Vec::new();
         let to_chassis = Rotation3::from_axis_angle(&Vector3::y_axis(), -truth.pitch.angle_rad);
         if self.is_due(Sensor::Imu, now, self.settings.imu_rate_hz) {
-            let felt_mps2 = truth.acceleration_mps2 + Vector3::z() * GRAVITY_MPS2;
-            let rotation_radps = Vector3::new(0.0, truth.pitch.rate_radps, truth.twist.turn_radps);
+            let felt_mps2 = truth.acceleration_mps2 + truth.tilted(Vector3::z() * GRAVITY_MPS2);
+            let rotation_radps = match truth.attitude {
+                Some(attitude) => attitude.rotation_radps + Vector3::y() * truth.pitch.rate_radps,
+                None => Vector3::new(0.0, truth.pitch.rate_radps, truth.twist.turn_radps),
+            };
             readings.push(self.imu(to_chassis * felt_mps2, to_chassis * rotation_radps));
         }
         readings.extend(self.odometry(now, wheels));
         if self.is_due(Sensor::Compass, now, self.settings.compass_rate_hz) {
-            readings.push(self.compass(to_chassis * about_z(-truth.pose.yaw_rad) * self.field_t));
+            readings.push(self.compass(match truth.attitude {
+                Some(_) => truth.chassis().inverse_transform_vector(&self.field_t),
+                None => to_chassis * about_z(-truth.pose.yaw_rad) * self.field_t,
+            }));
         }
         if self.is_due(Sensor::Gps, now, self.settings.gps_rate_hz) {
-            self.gps.measure(now, truth.pose.place(self.gps.antenna), worlds);
+            let (on_base, mut antenna) = (self.gps.antenna, truth.pose.place(self.gps.antenna));
+            if truth.attitude.is_some() {
+                let raised = truth.chassis() * nalgebra::Point3::new(on_base.x, on_base.y, ANTENNA_HEIGHT_M);
+                antenna = Point::new(raised.x, raised.y);
+            }
+            self.gps.measure(now, antenna, worlds);
             readings.extend(self.settings.has_dual_antenna.then(|| {
                 let yaw_rad = self.heading_rad(truth) + self.compass_noise.normal(DUAL_ANTENNA_SIGMA_RAD);
                 Reading::Heading(Heading { yaw_rad, sigma_rad: Some(DUAL_ANTENNA_SIGMA_RAD) })

@@ -3,13 +3,13 @@
 use crate::robot::RobotSettings;
 use crate::space::{Body, CostMap, Outline, Point, Pose};
 use parry2d_f64::math::{Pose as Isometry, Vector};
-use parry2d_f64::query::intersection_test;
+use parry2d_f64::query::{distance, intersection_test};
 use parry2d_f64::shape::{Cuboid, Shape, SharedShape};
 use std::f64::consts::{PI, TAU};
 
-/// The robot drives over what is lower than its wheels can climb, and under what clears its mast.
-const CLIMBABLE_M: f64 = 0.03;
-const ROBOT_HEIGHT_M: f64 = 0.45;
+/// On flat ground, the robot drives over what is lower than its wheels can climb, and under what clears its mast.
+pub(super) const CLIMBABLE_M: f64 = 0.03;
+pub(super) const ROBOT_HEIGHT_M: f64 = 0.45;
 /// What is higher reflects the satellites' signals and hides some of them, as far off as this many times its height.
 const SHADING_M: f64 = 2.0;
 const SHADE_HEIGHTS: f64 = 1.5;
@@ -70,6 +70,24 @@ impl World {
                 wall_centres(map, pose.position, radius_m)
                     .any(|position| overlaps(Pose { position, yaw_rad }, &square))
             })
+    }
+
+    /// From the footprint to the nearest body.
+    pub(super) fn gap_m(&self, robot: &RobotSettings, pose: Pose) -> f64 {
+        let footprint = Cuboid::new(Vector::new(robot.length_m, robot.width_m) / 2.0);
+        self.solids.iter().fold(f64::INFINITY, |least_m, solid| {
+            let centres_m = solid.pose.position.distance_m(pose.position);
+            if centres_m - solid.reach_m - robot.circumscribed_radius_m() > least_m {
+                return least_m;
+            }
+            let gap = distance(&isometry(pose), &footprint, &isometry(solid.pose), &*solid.shape);
+            gap.map_or(least_m, |gap| least_m.min(gap.distance))
+        })
+    }
+
+    /// How far a ray gets among a map's walls, up to `reach_m`.
+    pub(super) fn range_to_wall_m(&self, origin: Point, yaw_rad: f64, reach_m: f64) -> f64 {
+        self.walls.as_ref().map_or(reach_m, |map| range_to_wall_m(map, origin, yaw_rad, reach_m))
     }
 
     /// How much of a GPS's sky trees and walls spoil at `point`: up to 1 for each, right beside it.

@@ -9,8 +9,8 @@ use crate::formats::events::encode_libcaer;
 use crate::interfaces::{self as ros, Header, Interface, Wire};
 use crate::msg::{Event, Fix, FixFlaw, Heading, Image, ImuSample, SensorSize, WheelOdometry};
 use crate::sense::{Beams, Ranges};
-use crate::space::{Base, Pose, Time, Twist};
-use nalgebra::Vector3;
+use crate::space::{Pose, Time, Twist};
+use nalgebra::{Isometry3, Vector3};
 
 /// Best effort loses large messages, so no packet holds more.
 const MOST_EVENTS_PER_PACKET: usize = 4096;
@@ -22,7 +22,37 @@ pub(crate) struct Ranging {
     pub ranges: Ranges,
 }
 
-/// One measurement. All but the ranges are in the base's axes.
+/// A range sensor's topic, and the pose of its frame on the base.
+pub(crate) type Mounting<'a> = (&'a str, Isometry3<f64>);
+
+/// An echo of a 3D lidar, in its frame as that was at the time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LidarPoint {
+    pub position: [f32; 3],
+    /// Which beam, from the lowest up.
+    pub ring: u16,
+    /// From the end of the turn, so at most 0.
+    pub time_s: f32,
+}
+
+/// One turn of a 3D lidar.
+#[derive(Clone, Debug)]
+pub(crate) struct Sweep {
+    pub topic: String,
+    pub points: Vec<LidarPoint>,
+}
+
+/// A pinhole's picture of depths, whose axis is in its middle.
+#[derive(Clone, Debug)]
+pub(crate) struct DepthImage {
+    pub topic: String,
+    pub width: usize,
+    pub focal_px: f64,
+    /// Row by row from the top; 0 where there is none.
+    pub depths_mm: Vec<u16>,
+}
+
+/// One measurement. All but the ranges and depths are in the base's axes.
 #[derive(Clone, Debug)]
 pub(crate) enum Reading {
     /// `None` when the receiver has no fix.
@@ -33,6 +63,8 @@ pub(crate) enum Reading {
     MagneticField(Vector3<f64>),
     Odometry(WheelOdometry),
     Ranging(Ranging),
+    Sweep(Sweep),
+    Depth(DepthImage),
     Camera(Image),
     Events(SensorSize, Vec<Event>),
 }
@@ -49,6 +81,8 @@ impl Reading {
                 Beams::Scan(_) => Channel::ranges(topic, ros::LaserScan::KIND),
                 Beams::Cone { .. } => Channel::ranges(topic, ros::Range::KIND),
             },
+            Self::Sweep(sweep) => Channel::cloud(&sweep.topic),
+            Self::Depth(image) => Channel::depth(&image.topic),
             Self::Camera(_) => Channel::IMAGE,
             Self::Events(..) => Channel::EVENTS,
         }
@@ -68,17 +102,28 @@ impl Drivers {
     }
 
     /// For `tf_static`: each range sensor's topic, with its pose on the base.
-    pub fn mountings<'a>(&self, sensors: impl Iterator<Item = &'a (String, Pose<Base>)>) -> Wire {
-        let place = |(topic, pose): &(String, _)| {
-            transform_message(Header::new(Time::ZERO, &self.frames.base_frame), &frame_of(topic), *pose)
+    pub fn mountings<'a>(&self, sensors: impl Iterator<Item = Mounting<'a>>) -> Wire {
+        let place = |(topic, pose): Mounting| ros::TransformStamped {
+            header: Header::new(Time::ZERO, &self.frames.base_frame),
+            child_frame_id: frame_of(topic),
+            transform: ros::Transform {
+                translation: vector_message(pose.translation.into()),
+                rotation: rotation_message(&pose),
+            },
         };
         ros::TfMessage { transforms: sensors.map(place).collect() }.into()
     }
 
-    /// For `ground_truth`.
-    pub fn truth(&self, now: Time, pose: Pose, twist: Twist) -> Wire {
-        odometry_message(Header::new(now, &self.frames.map_frame), &self.frames.base_frame, pose, twist)
-            .into()
+    /// For `ground_truth`. On uneven ground, `base` adds the height, roll and pitch.
+    pub fn truth(&self, now: Time, pose: Pose, twist: Twist, base: Option<Isometry3<f64>>) -> Wire {
+        let mut message =
+            odometry_message(Header::new(now, &self.frames.map_frame), &self.frames.base_frame, pose, twist);
+        if let Some(base) = base {
+            let [x, y, z] = base.translation.into();
+            message.pose.pose =
+                ros::Pose { position: ros::Point { x, y, z }, orientation: rotation_message(&base) };
+        }
+        message.into()
     }
 
     pub fn write(&mut self, stamp: Time, reading: Reading, mut send: impl FnMut(&Channel, Wire)) {
@@ -111,6 +156,14 @@ impl Drivers {
             Reading::Ranging(Ranging { topic, ranges }) => {
                 ranges_message(Header::new(stamp, &frame_of(&topic)), ranges)
             }
+            Reading::Sweep(Sweep { topic, points }) => {
+                cloud_message(Header::new(stamp, &frame_of(&topic)), &points).into()
+            }
+            Reading::Depth(image) => {
+                let (info, picture) = depth_messages(Header::new(stamp, &frame_of(&image.topic)), &image);
+                send(&Channel::depth_info(&image.topic), info.into());
+                picture.into()
+            }
             Reading::Camera(image) => {
                 let (width, height) = (Image::WIDTH as u32, Image::HEIGHT as u32);
                 let (encoding, data) = ("rgb8".into(), image.bytes().to_vec().into());
@@ -133,6 +186,75 @@ impl Drivers {
 
 fn frame_of(topic: &str) -> String {
     format!("{}_link", topic.trim_start_matches('/').replace('/', "_"))
+}
+
+fn rotation_message(pose: &Isometry3<f64>) -> ros::Quaternion {
+    let [x, y, z, w] = pose.rotation.coords.into();
+    ros::Quaternion { x, y, z, w }
+}
+
+/// As Velodyne's driver sends it: packed, without the beams that had no echo, and stamped at the end of the turn.
+fn cloud_message(header: Header, points: &[LidarPoint]) -> ros::PointCloud2 {
+    const UINT16: u8 = 4;
+    const FLOAT32: u8 = 7;
+    const STEP: usize = 22;
+    const INTENSITY: f32 = 50.0;
+    let fields = [("x", 0), ("y", 4), ("z", 8), ("intensity", 12), ("ring", 16), ("time", 18)].map(
+        |(name, offset)| ros::PointField {
+            name: name.into(),
+            offset,
+            datatype: if name == "ring" { UINT16 } else { FLOAT32 },
+            count: 1,
+        },
+    );
+    let mut data = vec![0; STEP * points.len()];
+    for (bytes, &LidarPoint { position: [x, y, z], ring, time_s }) in
+        data.as_chunks_mut::<STEP>().0.iter_mut().zip(points)
+    {
+        bytes[..16].copy_from_slice([x, y, z, INTENSITY].map(f32::to_le_bytes).as_flattened());
+        bytes[16..18].copy_from_slice(&ring.to_le_bytes());
+        bytes[18..].copy_from_slice(&time_s.to_le_bytes());
+    }
+    ros::PointCloud2 {
+        header,
+        height: 1,
+        width: points.len() as u32,
+        fields: fields.into(),
+        is_bigendian: false,
+        point_step: STEP as u32,
+        row_step: data.len() as u32,
+        data: data.into(),
+        is_dense: true,
+    }
+}
+
+fn depth_messages(header: Header, image: &DepthImage) -> (ros::CameraInfo, ros::Image) {
+    let (width, height) = (image.width as u32, (image.depths_mm.len() / image.width) as u32);
+    let (focal, [column, row]) = (image.focal_px, [width, height].map(|count| f64::from(count - 1) / 2.0));
+    let info = ros::CameraInfo {
+        header: header.clone(),
+        width,
+        height,
+        distortion_model: "plumb_bob".into(),
+        d: vec![0.0; 5],
+        k: [focal, 0.0, column, 0.0, focal, row, 0.0, 0.0, 1.0],
+        r: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0],
+        p: [focal, 0.0, column, 0.0, 0.0, focal, row, 0.0, 0.0, 0.0, 1.0, 0.0],
+        ..Default::default()
+    };
+    let data = Vec::from_iter(image.depths_mm.iter().flat_map(|depth_mm| depth_mm.to_le_bytes())).into();
+    (
+        info,
+        ros::Image {
+            header,
+            width,
+            height,
+            encoding: "16UC1".into(),
+            is_bigendian: 0,
+            step: 2 * width,
+            data,
+        },
+    )
 }
 
 fn fix_message(header: Header, fix: Option<Fix>) -> ros::NavSatFix {

@@ -17,8 +17,12 @@ pub(super) struct GreyImage {
     pub transparent: Vec<bool>,
 }
 
+pub(crate) fn read_picture(path: &Path) -> Result<DynamicImage, Error> {
+    decode(&read_bytes(path, MAX_IMAGE_BYTES)?).map_err(|cause| Error::new(path, cause))
+}
+
 pub(super) fn read(path: &Path) -> Result<GreyImage, Error> {
-    let image = decode(&read_bytes(path, MAX_IMAGE_BYTES)?).map_err(|cause| Error::new(path, cause))?;
+    let image = read_picture(path)?;
     let (width, channels) = (image.width() as usize, usize::from(image.color().channel_count()));
     let samples = match image.as_flat_samples_u16() {
         Some(wide) => wide.samples.iter().map(|sample| (sample / 257) as u8).collect(),

@@ -9,6 +9,7 @@ mod moving_ai;
 pub(crate) use cells::check_size as check_map_size;
 pub(super) use cost_grid::is_grid_of_numbers;
 pub(crate) use cost_grid::parse_cost_grid;
+pub(super) use image::read_picture;
 pub(super) use map_server::is_description;
 
 use super::error::Error;

@@ -4,7 +4,7 @@ use super::geotiff::GeoTiff;
 use super::reference::Reference;
 use crate::formats::error::Error;
 use crate::formats::map::check_map_size;
-use crate::space::{Cell, CostMap, Datum, GeoPoint, Grid, Placement, Pose};
+use crate::space::{Cell, CostMap, Datum, GeoPoint, Grid, HeightField, Placement, Point, Pose};
 use std::path::Path;
 use tiff::decoder::DecodingResult;
 use tiff::tags::Tag;
@@ -118,6 +118,32 @@ impl Elevation {
         check_map_size(width, height)?;
         let placement = Placement { origin: Pose::new(x, y, 0.0), cell_size_m };
         Ok(CostMap { datum: Some(own), ..CostMap::placed(Grid::filled(width, height, 1.0), placement) })
+    }
+
+    /// The heights round `datum`, in its frame and above the ground there. Ground without a height is level with that.
+    pub fn field(&self, datum: Datum) -> Result<HeightField, String> {
+        let (own, reach_m) = self.reference.extent(self.size())?;
+        let cell_size_m = 2.0 * reach_m[1] / self.size()[1] as f64;
+        let (middle, most_m) = (datum.to_map(own.origin), MOST_REACH_CELLS * cell_size_m);
+        let [(x, width), (y, height)] = [middle.x, middle.y].map(|middle_m| {
+            let reach_m = reach_m[0].hypot(reach_m[1]);
+            let [from_m, to_m] =
+                [middle_m - reach_m, middle_m + reach_m].map(|end_m| end_m.clamp(-most_m, most_m));
+            (from_m, ((to_m - from_m) / cell_size_m) as usize + 2)
+        });
+        let sample = |x, y, size| {
+            let placement = Placement {
+                origin: Pose::new(x - cell_size_m / 2.0, y - cell_size_m / 2.0, 0.0),
+                cell_size_m,
+            };
+            self.reference.sample(datum, placement, size, |column, row| self.height_m(column, row))
+        };
+        let datum_m = sample(0.0, 0.0, [1, 1]).values()[0];
+        let heights_m = sample(x, y, [width, height])
+            .map(|height_m| if height_m.is_nan() { 0.0 } else { height_m - datum_m });
+        let far = Point::new(x + (width - 1) as f64 * cell_size_m, y + (height - 1) as f64 * cell_size_m);
+        let field = HeightField::new(heights_m, [Point::new(x, y), far]).filter(|_| !datum_m.is_nan());
+        field.ok_or_else(|| "it has no height at the datum".to_owned())
     }
 
     /// cost · (1 + surcharge · (slope / steepest)²), and closed beyond the steepest. A cell without a height takes

@@ -2,6 +2,7 @@
 
 mod fields;
 mod props;
+mod relief;
 
 use super::draft::{Change, Draft, Happening};
 use super::fault_kind::{FaultKind, InjectedFault};
@@ -12,10 +13,13 @@ use crate::formats::{Error, Kind, flatten_parameters, kind_of_text};
 use crate::msg::Target;
 use crate::space::Pose;
 use fields::{Fields, one_or_many};
+use relief::ReliefReader;
 use std::path::Path;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 14] = [
     "world",
+    "layout",
+    "relief",
     "ground",
     "props",
     "map",
@@ -73,6 +77,11 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
     }
     for (name, node) in entries("props", "name: {...}")? {
         draft.props.push(fields.props(name, node)?);
+    }
+    let mut relief = ReliefReader::new(&fields);
+    given("layout").map(|layout| relief.read_layout(layout, &mut draft)).transpose()?;
+    for (name, node) in entries("relief", "name: {kind: ...}")? {
+        relief.add_part(name, node, &mut draft)?;
     }
     for happening in given("happenings").map_or(&[][..], one_or_many) {
         fields.add_happening(happening, &mut draft)?;
@@ -161,7 +170,7 @@ impl Fields<'_> {
         let named = happening.get("sensor").map(|name| self.read_as(name, "sensor", Sensor::Gps));
         let sensor = match (named.transpose()?, kind.sensors()) {
             (None, []) => None,
-            (None, [only]) => Some(*only),
+            (None, [only] | [only @ Sensor::Lidar, ..]) => Some(*only),
             (None, _) => return Err(self.refusal(happening, "this fault needs a `sensor`")),
             (Some(sensor), possible) if possible.contains(&sensor) => Some(sensor),
             (Some(sensor), possible) => {

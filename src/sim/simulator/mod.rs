@@ -2,28 +2,34 @@
 
 #[cfg(feature = "ros")]
 pub(super) mod in_gazebo;
+mod uneven;
 
-use super::base::SkidSteer;
+use super::base::{Pitch, SkidSteer};
 use super::build_errors::BuildErrors;
 use super::camera::Camera;
+use super::depth_camera::DepthCamera;
 use super::draft::{Change, Happening};
 use super::driver_faults::Circumstances;
 use super::event_camera::EventCamera;
 use super::faults::{Faults, Stamped};
 use super::gps::Gps;
+use super::lidar3d::Lidar3d;
+use super::ordeal::Ordeal;
 use super::props::{Prop, Stage};
-use super::range_sensors::{Mounted, RangeSensors};
+use super::range_sensors::RangeSensors;
+use super::relief::{Relief, Sight};
 use super::scenario::Scenario;
 use super::sensors::{GRAVITY_MPS2, Sensor, Sensors, Truth};
+use super::stance::Stance;
 use super::terrain::Terrain;
-use super::world::World;
+use super::world::{CLIMBABLE_M, ROBOT_HEIGHT_M, World};
 use crate::config::{Config, Contact, SimSettings};
 use crate::interfaces::{Interface, LaserScan, Range};
 use crate::msg::{Mission, Target};
 use crate::robot::RobotSettings;
 use crate::space::{Freshness, Point, Pose, Time, Twist};
-use crate::wire::{Channel, Reading};
-use nalgebra::Vector3;
+use crate::wire::{Channel, Mounting, Reading};
+use nalgebra::{Isometry3, Translation3, Vector3};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -44,6 +50,14 @@ pub(crate) struct Simulator {
     terrain: Terrain,
     camera: Camera,
     range_sensors: RangeSensors,
+    lidar3d: Option<Lidar3d>,
+    depth_camera: Option<DepthCamera>,
+    /// Empty on flat ground, unless a sensor sees in three dimensions.
+    pub(super) relief: Relief,
+    has_relief: bool,
+    /// `None` on flat ground.
+    stance: Option<Stance>,
+    pub(super) ordeal: Ordeal,
     /// The last goal, where coming within a distance of it ends the run.
     finish: Option<(Point, f64)>,
     event_camera: Option<EventCamera>,
@@ -79,7 +93,26 @@ impl Simulator {
         let (build, told) = (BuildErrors::new(&config.sim, seed), &config.localizer);
         let antenna = Point::new(told.antenna_x_m + build.antenna.x, told.antenna_y_m + build.antenna.y);
         let gps = Gps::new(config, scenario.datum(config), antenna, &scenario.gps_errors, seed);
+        let sim = &config.sim;
+        // The flat model knows only one size of robot.
+        let is_uneven = !scenario.relief.is_level()
+            || [sim.climb_m, config.robot.height_m] != [CLIMBABLE_M, ROBOT_HEIGHT_M];
+        let (has_relief, mut relief) =
+            (is_uneven || sim.lidar3d_rate_hz + sim.depth_rate_hz > 0.0, Relief::default());
+        if has_relief {
+            relief = scenario.draw_relief(config, seed);
+            relief.set_props(stage.bodies());
+        }
+        let stance = is_uneven.then(|| Stance::new(config, &relief, pose));
         Self {
+            lidar3d: (sim.lidar3d_rate_hz > 0.0).then(|| Lidar3d::new(config, build.lidar3d, seed)),
+            depth_camera: (sim.depth_rate_hz > 0.0)
+                .then(|| DepthCamera::new(config, build.depth_camera, seed)),
+            truth: Truth { pose, attitude: stance.as_ref().map(Stance::attitude), ..Truth::default() },
+            relief,
+            has_relief,
+            stance,
+            ordeal: Ordeal::default(),
             event_camera: config.sim.has_event_camera.then(|| EventCamera::new(config, seed)),
             staged: World::of_bodies(stage.bodies().cloned().collect()),
             stage,
@@ -102,7 +135,6 @@ impl Simulator {
             sensors: Sensors::new(config, gps, build, pose.position, seed),
             happenings: scenario.happenings.iter().rev().cloned().collect(),
             now: Time::ZERO,
-            truth: Truth { pose, ..Truth::default() },
             distance_m: 0.0,
             collisions: 0,
             last_touch: Freshness::default(),
@@ -116,18 +148,27 @@ impl Simulator {
         }
     }
 
-    /// The lidar, if there is one, and the sonars.
-    pub fn range_sensors(&self) -> impl Iterator<Item = &Mounted> {
-        self.lidar().into_iter().chain(&self.range_sensors.sonars)
-    }
-
-    fn lidar(&self) -> Option<&Mounted> {
-        (self.settings.lidar_rate_hz > 0.0).then_some(&self.range_sensors.lidar)
+    /// Where the robot is told that its lidars, sonars and depth camera are.
+    pub fn range_sensors(&self) -> impl Iterator<Item = Mounting<'_>> {
+        let lidar3d = self.lidar3d.iter().map(|lidar| (&*lidar.topic, lidar.told));
+        let camera = self.depth_camera.iter().map(|camera| (&*camera.topic, camera.optical_frame()));
+        let to_base = Translation3::new(0.0, 0.0, -self.settings.base_height_m);
+        self.range_sensors
+            .mountings()
+            .chain(lidar3d)
+            .chain(camera)
+            .map(move |(topic, pose)| (topic, to_base * pose))
     }
 
     /// All that its sensors may publish on.
     pub fn channels(&self) -> impl Iterator<Item = Channel> {
-        let lidar = self.lidar().map(|(topic, _)| Channel::ranges(topic, LaserScan::KIND));
+        let lidar = (self.settings.lidar_rate_hz > 0.0)
+            .then(|| Channel::ranges(&self.range_sensors.lidar.0, LaserScan::KIND));
+        let lidar3d = self.lidar3d.iter().map(|lidar| Channel::cloud(&lidar.topic));
+        let depth = self
+            .depth_camera
+            .iter()
+            .flat_map(|camera| [Channel::depth, Channel::depth_info].map(|of| of(&camera.topic)));
         let sonars = self.range_sensors.sonars.iter().map(|(topic, _)| Channel::ranges(topic, Range::KIND));
         let others = [
             Channel::FIX,
@@ -138,7 +179,7 @@ impl Simulator {
             Channel::IMAGE,
             Channel::EVENTS,
         ];
-        others.into_iter().chain(lidar).chain(sonars)
+        others.into_iter().chain(lidar).chain(sonars).chain(lidar3d).chain(depth)
     }
 
     /// Cuts a sensor off, or brings it back.
@@ -154,31 +195,36 @@ impl Simulator {
         self.terrain.move_to(self.truth.pose.position);
         twist.speed_mps *= 1.0 - self.terrain.underfoot().map_or(0.0, |surface| surface.slip);
         self.now = self.now + Self::TICK;
-        let mut pose = self.truth.pose.advanced(twist, tick_s);
-        self.move_props(tick_s, pose.position);
-        // The wheels spin on, which is the worst case for odometry.
-        if self.count_touch(pose) && self.settings.contact != Contact::Pass {
-            (pose, twist) = (self.truth.pose, Twist::ZERO);
+        match self.stance.take() {
+            Some(mut stance) => {
+                self.move_on_relief(&mut stance, twist, tick_s);
+                self.stance = Some(stance);
+            }
+            None => self.move_on_flat_ground(twist, tick_s),
         }
-        let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
-        let upward_mps2 = self.terrain.upward_mps2(self.now, twist.speed_mps);
-        let acceleration_mps2 = Vector3::new(forward_mps2, twist.speed_mps * twist.turn_radps, upward_mps2);
-        // Braking dips the nose, and a bump lifts the front axle before the rear.
-        let push_mps2 = ROCKING_SHARE * upward_mps2 - forward_mps2.clamp(-GRAVITY_MPS2, GRAVITY_MPS2);
-        let pitch =
-            self.truth.pitch.swing_toward(self.settings.pitch_deg_per_mps2.to_radians() * push_mps2, tick_s);
-        self.truth = Truth { pose, twist, acceleration_mps2, pitch };
+        let Truth { pose, twist, acceleration_mps2, attitude, .. } = self.truth;
         self.range_sensors.follow(self.truth);
         self.distance_m += twist.speed_mps.abs() * tick_s;
-        self.vibration_mps += upward_mps2.abs() * tick_s;
+        self.vibration_mps += acceleration_mps2.z.abs() * tick_s;
         let worlds = [&*self.world, &self.staged];
+        let sight = |range_m: f64| {
+            attitude.map(|_| {
+                Sight::new(&self.relief, &self.world, pose.position, range_m + uneven::SIGHT_MARGIN_M)
+            })
+        };
         let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels, worlds);
         if self.sensors.is_due(Sensor::Lidar, self.now, self.settings.lidar_rate_hz) {
-            readings.push(Reading::Ranging(self.range_sensors.scan(tick_s, worlds)));
+            let sight = sight(self.settings.lidar_range_m);
+            readings.push(Reading::Ranging(self.range_sensors.scan(tick_s, worlds, sight)));
         }
         if self.sensors.is_due(Sensor::Sonar, self.now, self.settings.sonar_rate_hz) {
-            readings.extend(self.range_sensors.ping(pose, worlds).into_iter().map(Reading::Ranging));
+            let echoes = match sight(self.settings.sonar_range_m) {
+                Some(sight) => self.range_sensors.ping_uneven(self.truth.chassis(), &sight),
+                None => self.range_sensors.ping(pose, worlds),
+            };
+            readings.extend(echoes.into_iter().map(Reading::Ranging));
         }
+        self.sense_in_3d(tick_s, &mut readings);
         let bodies = || self.world.bodies.iter().chain(self.stage.bodies());
         if self.sensors.is_due(Sensor::Camera, self.now, self.settings.camera_rate_hz) {
             readings.push(Reading::Camera(self.camera.take(self.now, pose, bodies())));
@@ -190,6 +236,26 @@ impl Simulator {
             readings.push(Reading::Events(camera.size(), events));
         }
         readings
+    }
+
+    fn move_on_flat_ground(&mut self, mut twist: Twist, tick_s: f64) {
+        let mut pose = self.truth.pose.advanced(twist, tick_s);
+        self.move_props(tick_s, pose.position);
+        // The wheels spin on, which is the worst case for odometry.
+        if self.count_touch(pose) && self.settings.contact != Contact::Pass {
+            (pose, twist) = (self.truth.pose, Twist::ZERO);
+        }
+        let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
+        let upward_mps2 = self.terrain.upward_mps2(self.now, twist.speed_mps);
+        let acceleration_mps2 = Vector3::new(forward_mps2, twist.speed_mps * twist.turn_radps, upward_mps2);
+        let pitch = self.nod(forward_mps2, upward_mps2, tick_s);
+        self.truth = Truth { pose, twist, acceleration_mps2, pitch, attitude: None };
+    }
+
+    /// Braking dips the nose, and a bump lifts the front axle before the rear.
+    fn nod(&self, forward_mps2: f64, upward_mps2: f64, tick_s: f64) -> Pitch {
+        let push_mps2 = ROCKING_SHARE * upward_mps2 - forward_mps2.clamp(-GRAVITY_MPS2, GRAVITY_MPS2);
+        self.truth.pitch.swing_toward(self.settings.pitch_deg_per_mps2.to_radians() * push_mps2, tick_s)
     }
 
     /// What is left of the sensors' messages after the scenario's faults.
@@ -222,13 +288,19 @@ impl Simulator {
         let has_moved = self.stage.advance(elapsed_s, robot, self.robot.max_speed_mps);
         if has_moved {
             self.staged = World::of_bodies(self.stage.bodies().cloned().collect());
+            if self.has_relief {
+                self.relief.set_props(self.stage.bodies());
+            }
         }
         has_moved
     }
 
     /// Returns whether the robot would touch anything at `pose`.
     fn count_touch(&mut self, pose: Pose) -> bool {
-        let touches = self.world.touches(&self.robot, pose) || self.staged.touches(&self.robot, pose);
+        self.count(self.world.touches(&self.robot, pose) || self.staged.touches(&self.robot, pose))
+    }
+
+    fn count(&mut self, touches: bool) -> bool {
         if touches {
             self.collisions += u32::from(!self.last_touch.is_fresh(self.now, ONE_COLLISION_S));
             self.last_touch.mark(self.now);
@@ -271,7 +343,7 @@ impl Simulator {
 
     /// Whether the run's own rules end it, whatever the robot believes.
     pub fn is_decided(&self) -> bool {
-        self.is_disqualified() || self.has_finished() == Some(true)
+        self.is_disqualified() || self.ordeal.accident.is_some() || self.has_finished() == Some(true)
     }
 
     pub fn now(&self) -> Time {
@@ -281,6 +353,13 @@ impl Simulator {
     /// For judging a run. No behaviour may see it.
     pub fn truth(&self) -> Pose {
         self.truth.pose
+    }
+
+    /// The base frame in the map, with its height, roll and pitch. `None` on flat ground.
+    pub fn true_base(&self) -> Option<Isometry3<f64>> {
+        self.truth
+            .attitude
+            .map(|_| self.truth.chassis() * Translation3::new(0.0, 0.0, self.settings.base_height_m))
     }
 
     pub fn true_twist(&self) -> Twist {

@@ -179,7 +179,12 @@ impl<P: Plant> SimulatorNode<P> {
             self.drivers.write(stamp, reading, |channel, wire| topics.send(channel, wire));
         }
         if self.truth.take(now) {
-            let truth = self.drivers.truth(now, self.simulator.truth(), self.simulator.true_twist());
+            let truth = self.drivers.truth(
+                now,
+                self.simulator.truth(),
+                self.simulator.true_twist(),
+                self.simulator.true_base(),
+            );
             topics.send(&Channel::GROUND_TRUTH, truth);
         }
         if self.options.start_mission {
