@@ -194,6 +194,14 @@ fn describe_more(run: &Figures) -> String {
     if let Some((share, off_m)) = run.covered_share.zip(run.off_line_m) {
         text += &format!("\n  covered {:.1}% of the plot, at most {off_m:.2} m off its rows", 100.0 * share);
     }
+    if let Some(ground) =
+        run.ground.as_ref().filter(|ground| ground.slope_deg.max(ground.side_slope_deg) >= 0.05)
+    {
+        text += &format!(
+            "\n  steepest slope driven: {:.1}° up, {:.1}° down, {:.1}° across",
+            ground.slope_up_deg, ground.slope_down_deg, ground.side_slope_deg
+        );
+    }
     if let Some(judged) = &run.conditioning {
         text += &format!(
             "\n  retreated from the light before: {}, unpaired: {}, after: {}; pairings to learn: {}; showings to extinguish: {}",

@@ -115,8 +115,7 @@ settings! {
         lidar_sweeps: bool = false;
         /// The mean count of false echoes in a scan, as from dust.
         lidar_false_echoes: f64 = 0.0, 0.0..=1000.0;
-        /// Turns per second of the 3D lidar; 0 for a robot without one. `lidar_sweeps` holds for it too, and
-        /// `lidar_false_echoes` for each of its beams.
+        /// Turns per second of the 3D lidar; 0 for a robot without one. `lidar_false_echoes` holds for each of its beams.
         lidar3d_rate_hz: f64 = 0.0, 0.0..=100.0;
         /// How many beams it has above each other.
         lidar3d_beams: u32 = 16, 2..=128;

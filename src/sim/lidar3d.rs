@@ -14,6 +14,8 @@ use std::f64::consts::{PI, TAU};
 const DECK_SHARES: [f64; 3] = [0.83, 0.72, 0.49];
 const MAST_SHARES: [f64; 2] = [-0.354, 0.293];
 const MAST_RADIUS_M: f64 = 0.01;
+/// No real head turns more slowly than 5 Hz. At a lower rate, turns are left out.
+const LONGEST_TURN_S: f64 = 0.2;
 
 pub(super) struct Lidar3d {
     pub topic: String,
@@ -23,8 +25,8 @@ pub(super) struct Lidar3d {
     pub range_m: f64,
     sigma_m: f64,
     false_echoes: f64,
-    /// How long a turn takes; 0 if all beams are cast at once.
-    pub sweep_s: f64,
+    /// How long a turn takes.
+    sweep_s: f64,
     /// The tangent and the secant of each beam's elevation, from the lowest up.
     rises: Vec<f64>,
     secants: Vec<f64>,
@@ -58,7 +60,7 @@ impl Lidar3d {
             range_m: sim.lidar3d_range_m,
             sigma_m: sim.lidar3d_sigma_m,
             false_echoes: sim.lidar_false_echoes,
-            sweep_s: if sim.lidar_sweeps { 1.0 / sim.lidar3d_rate_hz } else { 0.0 },
+            sweep_s: (1.0 / sim.lidar3d_rate_hz).min(LONGEST_TURN_S),
             secants: rises.iter().map(|rise| rise.hypot(1.0)).collect(),
             rises,
             forwards: (0..sim.lidar3d_columns).map(forward).collect(),

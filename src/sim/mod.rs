@@ -30,6 +30,8 @@ mod world;
 
 #[cfg(test)]
 pub(crate) mod tests;
+#[cfg(test)]
+mod uneven_tests;
 
 pub use crate::record::Figures;
 pub(crate) use faults::shifted;

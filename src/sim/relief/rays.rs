@@ -14,6 +14,8 @@ const LONGEST_STRIDE_M: f64 = 0.3;
 /// A ray has met the land when it is this near to it.
 const CLOSE_M: f64 = 0.001;
 const MOST_REFINEMENTS: usize = 8;
+/// The robot moves during a sweep, and its sensors are not at its centre.
+const SIGHT_MARGIN_M: f64 = 2.0;
 
 /// Rays in one plane: the points `origin` + t·(`forward` + rise·`up`), for each of `rises`.
 pub(crate) struct Sheaf<'a> {
@@ -52,7 +54,7 @@ impl<'a> Sight<'a> {
     pub fn new(relief: &'a Relief, world: &'a World, from: Point, reach_m: f64) -> Self {
         Self {
             relief,
-            solids: relief.solids().filter(|solid| solid.is_within(reach_m, from)).collect(),
+            solids: relief.solids().filter(|solid| solid.is_within(reach_m + SIGHT_MARGIN_M, from)).collect(),
             world,
         }
     }

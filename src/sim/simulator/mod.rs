@@ -207,11 +207,8 @@ impl Simulator {
         self.distance_m += twist.speed_mps.abs() * tick_s;
         self.vibration_mps += acceleration_mps2.z.abs() * tick_s;
         let worlds = [&*self.world, &self.staged];
-        let sight = |range_m: f64| {
-            attitude.map(|_| {
-                Sight::new(&self.relief, &self.world, pose.position, range_m + uneven::SIGHT_MARGIN_M)
-            })
-        };
+        let sight =
+            |range_m: f64| attitude.map(|_| Sight::new(&self.relief, &self.world, pose.position, range_m));
         let mut readings = self.sensors.read(self.now, &self.truth, &self.base.wheels, worlds);
         if self.sensors.is_due(Sensor::Lidar, self.now, self.settings.lidar_rate_hz) {
             let sight = sight(self.settings.lidar_range_m);

@@ -12,8 +12,6 @@ use crate::wire::Reading;
 /// Grass takes this share of the speed, and makes the ground this many times as rough.
 const GRASS_SLIP: f64 = 0.08;
 const GRASS_ROUGHNESS: f64 = 1.5;
-/// The robot moves during a sweep, and its sensors are not at its centre.
-pub(super) const SIGHT_MARGIN_M: f64 = 2.0;
 
 impl Simulator {
     /// `twist` is what the wheels would give on level ground.
@@ -64,7 +62,7 @@ impl Simulator {
     pub(super) fn sense_in_3d(&mut self, tick_s: f64, readings: &mut Vec<Reading>) {
         let (relief, world, position): (&Relief, _, _) =
             (&self.relief, &*self.world, self.truth.pose.position);
-        let sight = |range_m: f64| Sight::new(relief, world, position, range_m + SIGHT_MARGIN_M);
+        let sight = |range_m: f64| Sight::new(relief, world, position, range_m);
         if let Some(lidar) = &mut self.lidar3d
             && self.sensors.is_due(Sensor::Lidar3d, self.now, self.settings.lidar3d_rate_hz)
         {
