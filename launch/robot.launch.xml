@@ -62,6 +62,8 @@
             respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
       <node pkg="spikenav" exec="openspace_avoider" output="screen"
             respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node pkg="spikenav" exec="terrain_mapper" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
       <node pkg="spikenav" exec="arbiter" output="screen"
             respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
       <node pkg="spikenav" exec="dvs_avoider" output="screen" if="$(var dvs)"

@@ -12,7 +12,7 @@ uint32 width
 uint8[] kinds
 # Ten times what a metre costs beyond level ground.
 uint8[] costs
-# Above the ground under the robot; -32768 where that is unknown.
+# Above the base frame; -32768 where that is unknown.
 int16[] heights_mm
 # The standard deviation of that height.
 uint8[] sigmas_mm

@@ -17,7 +17,7 @@ impl Graph {
         // Within a cycle they step from the top, so that a pose becomes a command without delay.
         let rows = vec![
             Row::built_in("localizer", localizer::new)
-                .reads(&["localizer", "datum", "robot.width_m", "robot.control_rate_hz", "ros"])
+                .reads(&["localizer", "datum", "robot.width_m", "robot.height_m", "robot.control_rate_hz", "ros"])
                 .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Command])
                 .hears_if(Obstacles, |config| config.localizer.uses_scans())
                 .publishes(&[Pose, Datum, Transform, Sensors, CostSample]),
@@ -40,10 +40,17 @@ impl Graph {
                 .reads(&["fear", "memory", "map", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
                 .hears(&[Vibration, Cues, Pose, Leg])
                 .publishes(&[Reflex(Override::Retreat), RetreatCause, CostSample, CueWeights, Spikes]),
+            Row::built_in("terrain_mapper", terrain_mapper::new)
+                .reads(&["terrain", "arbiter.input_timeout_s", "memory", "map", "datum", "robot", "ros"])
+                .hears(&[Cloud, Datum])
+                .hears_if(Pose, Config::has_terrain)
+                .hears_if(CostSample, Config::has_terrain)
+                .hears_if(Vibration, Config::has_terrain)
+                .publishes(&[Terrain, Sensors]),
             Row::built_in("wavefront_planner", wavefront_planner::new)
                 .reads(&["planner", "obstacles", "learning", "memory", "fence", "map", "datum", "robot", "ros"])
                 .takes_changes(&["learning.context"])
-                .hears(&[Course, Clear, LayerRequest])
+                .hears(&[Course, Clear, LayerRequest, Terrain])
                 .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest, ZonesBackup])
                 .hears_if(Map, |config| config.map.file.is_empty() && config.map.elevation.is_empty())
                 .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles, Zones])
@@ -51,11 +58,11 @@ impl Graph {
             Row::built_in("waypoint_follower", waypoint_follower::new)
                 .reads(&["follower", "arbiter.guard_margin_m", "robot", "ros"])
                 .takes_changes(&["follower.lookahead_s", "follower.gap_s", "follower.goal_tolerance_m", "follower.yaw_tolerance_rad"])
-                .hears(&[Leg, Course, Plan, Pose, Obstacles, MappedObstacles])
+                .hears(&[Leg, Course, Plan, Pose, Obstacles, MappedObstacles, Terrain])
                 .publishes(&[Steering]),
             Row::built_in("openspace_avoider", openspace_avoider::new)
                 .reads(&["openspace", "robot", "ros"])
-                .hears(&[Steering, Pose, Obstacles])
+                .hears(&[Steering, Pose, Obstacles, Terrain])
                 .publishes(&[Reflex(Override::Openspace), DirectionScores, Spikes]),
             Row::built_in("dvs_avoider", dvs_avoider::new)
                 .reads(&["dvs", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"])
@@ -66,7 +73,7 @@ impl Graph {
                 .hears(&[EmergencyStop, OperatorStop, BaseFault, Pose, Obstacles, Leg, Steering, Command])
                 .hears(&[Reflex(Override::Retreat), Reflex(Override::Dvs), Reflex(Override::Openspace)])
                 .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup, SafetyStop, MappedObstacles])
-                .hears(&[Zones, Datum, Manual, SpeedLimit, Order, RetreatCause, Stall])
+                .hears(&[Zones, Datum, Manual, SpeedLimit, Order, RetreatCause, Stall, Terrain])
                 .publishes(&[Command, Decision, MissionBackup, Restrictions, Sensors, ZonesBackup, OrderResult]),
         ];
         Self { rows }
@@ -87,7 +94,7 @@ impl Graph {
         for Row { name, publishes, .. } in &self.rows {
             for topic in publishes
                 .iter()
-                .filter(|topic| matches!(topic, Pose | Leg | Course | Plan | Steering | Reflex(_)))
+                .filter(|topic| matches!(topic, Pose | Leg | Course | Plan | Steering | Terrain | Reflex(_)))
             {
                 if let Some(other) = publishers.insert(topic, name).filter(|other| *other != name) {
                     anyhow::bail!(

@@ -20,6 +20,8 @@ pub(crate) struct Setup {
     pub orders: KeptOrders,
     /// What the `fence` settings name.
     pub fence: Vec<Zone>,
+    /// What `terrain.probe_area` names.
+    pub probe_area: Vec<Zone>,
     /// What `ros.route_file` holds.
     pub route: Option<Mission>,
     /// Draws the neurons' mismatch.
@@ -70,6 +72,9 @@ impl Setup {
             if groups.contains(&"navigator") {
                 setup.orders.mission = orders.load_mission();
             }
+        }
+        if groups.contains(&"terrain") {
+            setup.probe_area = config.read_probe_area()?;
         }
         if groups.contains(&"brightness") {
             setup.dictionary = config.read_dictionary()?.into();

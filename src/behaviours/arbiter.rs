@@ -46,12 +46,16 @@ pub(crate) struct State {
 pub(crate) fn new(Setup { config, is_onlooker, orders, first_leg_id, .. }: &Setup) -> anyhow::Result<State> {
     let known_sensors = [&config.ros.scan_topics[..], &config.ros.range_topics].concat();
     let is_unknown = |topic: &&String| !known_sensors.contains(topic) && *topic != Arbiter::EMERGENCY_STOP;
-    if let Some(topic) = config.arbiter.required_sensors.iter().find(is_unknown) {
+    // Those of the terrain are required anyway.
+    let mut settings = config.arbiter.clone();
+    settings.required_sensors.retain(|topic| config.ros.terrain_topics().all(|other| other != topic));
+    if let Some(topic) = settings.required_sensors.iter().find(is_unknown) {
         anyhow::bail!(
             "`arbiter.required_sensors` names {topic}, which is not in `ros.scan_topics` or `ros.range_topics`"
         );
     }
-    let mut arbiter = Arbiter::new(&config.arbiter, &config.robot);
+    let mut arbiter = Arbiter::new(&settings, &config.robot);
+    arbiter.expects_terrain = config.has_terrain();
     (arbiter.is_onlooker, arbiter.roams) = (*is_onlooker, config.dvs.mode != DvsMode::Mission);
     arbiter.orders.pauses = Pauses::new(*first_leg_id, true);
     arbiter.orders.expects_zones = !(config.fence.file.is_empty() && config.fence.speed_mask.is_empty());

@@ -24,8 +24,10 @@ pub(crate) struct State {
 }
 
 pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
+    let mut localizer = Localizer::new(&config.localizer, config.datum());
+    localizer.robot.height_m = config.robot.height_m;
     Ok(State {
-        localizer: Localizer::new(&config.localizer, config.datum()),
+        localizer,
         source: config.localizer.source,
         ros: config.ros.clone(),
         first_step: None,

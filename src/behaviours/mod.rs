@@ -8,6 +8,7 @@ pub(crate) mod fear_associator;
 pub(crate) mod localizer;
 pub(crate) mod navigator;
 pub(crate) mod openspace_avoider;
+pub(crate) mod terrain_mapper;
 pub(crate) mod vibration_detector;
 pub(crate) mod wavefront_planner;
 pub(crate) mod waypoint_follower;

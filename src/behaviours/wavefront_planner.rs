@@ -109,6 +109,7 @@ impl Behaviour for State {
         let samples = self.planner.experience().samples();
         match message {
             Message::Obstacles(seen) => self.planner.on_obstacles(seen),
+            Message::Terrain(terrain) => self.planner.on_terrain(terrain),
             Message::Pose(pose) => {
                 self.pose.set(now, pose.clone());
                 pose.iter().for_each(|estimate| self.on_motion(now, estimate, context));

@@ -87,8 +87,15 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     })?;
     // A stop or a pause concerns only a robot that has an operator to lift it.
     let picture = if args.serve || args.report.is_some() { "map.picture" } else { "" };
-    let groups =
-        ["map", picture, "brightness", "memory", "fence", if args.serve { "memory.file" } else { "" }];
+    let groups = [
+        "map",
+        picture,
+        "brightness",
+        "memory",
+        "fence",
+        "terrain",
+        if args.serve { "memory.file" } else { "" },
+    ];
     let (mut setup, mut files) = Setup::load(&scenario.config, &groups)?;
     if args.serve {
         return serve(&scenario, Setup { seed: args.seed, ..setup }, files);

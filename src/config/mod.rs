@@ -25,6 +25,7 @@ use crate::formats::{self, Error, Memory, Parameter, Site, Store, Survey};
 use crate::msg::{Mission, Zone};
 use crate::plan::{LearningSettings, ObstacleSettings, PlannerSettings};
 use crate::robot::{CameraSettings, RobotSettings};
+use crate::sense::TerrainSettings;
 use crate::settings::{Entry, Group, Value, suggestion};
 use crate::space::{CostMap, Datum, GeoPoint};
 use anyhow::Context;
@@ -75,6 +76,7 @@ config! {
     navigator: NavigatorSettings,
     planner: PlannerSettings,
     obstacles: ObstacleSettings,
+    terrain: TerrainSettings,
     learning: LearningSettings,
     follower: FollowerSettings,
     openspace: OpenspaceSettings,
@@ -149,6 +151,7 @@ impl Config {
                 "map.osm_costs" => &mut self.map.osm_costs,
                 "fence.file" => &mut self.fence.file,
                 "fence.speed_mask" => &mut self.fence.speed_mask,
+                "terrain.probe_area" => &mut self.terrain.probe_area,
                 "memory.file" => &mut self.memory.file,
                 "brightness.dictionary" => &mut self.brightness.dictionary,
                 "sim.gps_errors_file" => &mut self.sim.gps_errors_file,
@@ -233,12 +236,33 @@ impl Config {
                 "fence.file" => formats::read_fence(&file)?,
                 _ => formats::read_speed_mask(&file, self.robot.max_speed_mps)?,
             };
-            if !self.is_on_earth() && zones.iter().any(|zone| zone.datum.is_some()) {
-                return Err(Error::new(&file, "it lies on the earth, but there is no datum and no GPS"));
-            }
-            all.extend(zones.into_iter().map(|zone| zone.from(source)));
+            all.extend(self.placeable(zones, &file)?.into_iter().map(|zone| zone.from(source)));
         }
         Ok(all)
+    }
+
+    /// The zones of `terrain.probe_area`.
+    pub fn read_probe_area(&self) -> Result<Vec<Zone>, Error> {
+        match &*self.terrain.probe_area {
+            "" => Ok(Vec::new()),
+            name => {
+                let zones =
+                    formats::read_fence(&at_home(name))?.into_iter().map(|zone| zone.from(Zone::PROBE_AREA));
+                self.placeable(zones.collect(), &at_home(name))
+            }
+        }
+    }
+
+    fn placeable(&self, zones: Vec<Zone>, file: &Path) -> Result<Vec<Zone>, Error> {
+        if !self.is_on_earth() && zones.iter().any(|zone| zone.datum.is_some()) {
+            return Err(Error::new(file, "it lies on the earth, but there is no datum and no GPS"));
+        }
+        Ok(zones)
+    }
+
+    /// Whether the robot has a 3D lidar or a depth camera.
+    pub fn has_terrain(&self) -> bool {
+        self.ros.terrain_topics().next().is_some()
     }
 
     /// Whether the map frame is, or will be, tied to the earth.

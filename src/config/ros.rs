@@ -52,3 +52,10 @@ impl RosSettings {
         given.find(|(known, _)| *known == topic).map(|(_, mounting)| *mounting)
     }
 }
+
+impl RosSettings {
+    /// Those of the 3D lidars and the depth cameras.
+    pub fn terrain_topics(&self) -> impl Iterator<Item = &String> {
+        self.cloud_topics.iter().chain(&self.depth_topics)
+    }
+}

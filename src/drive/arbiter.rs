@@ -3,7 +3,7 @@
 use super::guard::{Guard, Objection, Sighting};
 use super::obedience::{Disobedience, Obedience};
 use super::standing_orders::{Doubt, StandingOrders};
-use super::watchdog::{CommandWatchdog, RangeSensorWatchdog, SensorFault};
+use super::watchdog::{CommandWatchdog, SensorFault, SensorWatchdog};
 use crate::msg::{
     Controller, Decision, Leg, Localization, Message, Obstacles, Pause, Reflex, ReflexRequest, Refusal,
     Restrictions, SensorState, SensorStatus, Steering, Topic,
@@ -11,7 +11,7 @@ use crate::msg::{
 use crate::robot::RobotSettings;
 use crate::sense::Latest;
 use crate::settings::settings;
-use crate::space::{Datum, Freshness, Time, Twist};
+use crate::space::{Base, Datum, Freshness, Point, Time, Twist};
 use std::collections::BTreeMap;
 
 settings! {
@@ -35,6 +35,8 @@ const MOVING: f64 = 0.02;
 /// So many false echoes in a scan are worth a word.
 const TELLING_FALSE_ECHOES: f64 = 1.0;
 
+type RangeSensorWatchdog = SensorWatchdog<Sighting, Point<Base>>;
+
 /// A required input that is stale or invalid.
 #[derive(thiserror::Error, Debug)]
 enum Fault<'a> {
@@ -55,6 +57,8 @@ enum Fault<'a> {
     NoLeg,
     #[error("steering is silent: is the waypoint_follower running?")]
     NoSteering,
+    #[error("terrain is silent: is the terrain_mapper running?")]
+    NoTerrain,
 }
 
 #[derive(Default)]
@@ -92,6 +96,10 @@ pub(crate) struct Arbiter {
     requests: BTreeMap<Reflex, Request>,
     halts: BTreeMap<Reflex, String>,
     range_sensors: BTreeMap<String, RangeSensorWatchdog>,
+    /// A 3D lidar or a depth camera is configured. Otherwise the terrain is required once it has been heard.
+    pub expects_terrain: bool,
+    /// Its fault, if it has one.
+    terrain: Latest<Option<String>>,
     rivals: CommandWatchdog,
     last_command: Twist,
     /// The command from which the newest was ramped, and over how long.
@@ -137,6 +145,10 @@ impl Arbiter {
             Message::Manual(twist) if twist.is_finite() => self.on_manual(now, *twist),
             Message::RetreatCause(cause) => self.retreat_cause.clone_from(cause),
             Message::MappedObstacles(points) => self.guard.surroundings.on_mapped(points),
+            Message::Terrain(terrain) => {
+                self.terrain.set(now, terrain.fault.clone());
+                self.guard.surroundings.on_terrain(terrain);
+            }
             Message::BaseFault(cause) => self.base_fault.clone_from(cause),
             Message::Pose(pose) => self.localization.set(now, pose.clone()),
             Message::Steering(steering) if steering.twist.is_finite() => self.steering.set(now, *steering),
@@ -261,15 +273,9 @@ impl Arbiter {
                 );
                 findings.push((SensorState::Corrected, words));
             }
-            findings
-                .extend(sensor.fault(now, self.timeout_s).map(|fault| (SensorState::Ignored, fault.cause())));
-            SensorStatus::of(topic, findings)
+            sensor.status(topic, findings, now, self.timeout_s)
         };
-        let heard = self
-            .range_sensors
-            .iter()
-            .filter(|(_, sensor)| sensor.sighting.last().is_some() || sensor.refusal.last().is_some());
-        heard.map(status).collect()
+        self.range_sensors.iter().filter_map(status).collect()
     }
 
     /// What this arbiter has put on `cmd_vel`.
@@ -415,6 +421,11 @@ impl Arbiter {
             if let Some(fault) = sensor.fault(now, timeout_s) {
                 return Some(Fault::Sensor(topic, fault));
             }
+        }
+        match self.terrain.fresh(now, timeout_s) {
+            Some(Some(cause)) => return Some(Fault::Reported(cause)),
+            None if self.expects_terrain || self.terrain.last().is_some() => return Some(Fault::NoTerrain),
+            _ => {}
         }
         if let Some(disobedience) = self.obedience.hold() {
             return Some(Fault::Base(disobedience));

@@ -1,7 +1,7 @@
 //! The core of `waypoint_follower`: turns a plan into a wanted heading and speed.
 
 use super::manoeuvres::{Manoeuvres, TurnManoeuvre};
-use crate::msg::{Course, Estimate, Leg, LegPlan, Obstacles, Steering};
+use crate::msg::{Course, Estimate, Leg, LegPlan, Obstacles, Steering, Terrain};
 use crate::robot::RobotSettings;
 use crate::sense::Surroundings;
 use crate::settings::{choice, settings};
@@ -107,6 +107,10 @@ impl Follower {
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
         self.surroundings.on_obstacles(seen);
+    }
+
+    pub fn on_terrain(&mut self, terrain: &Terrain) {
+        self.surroundings.on_terrain(terrain);
     }
 
     pub fn on_mapped(&mut self, points: &[Point]) {

@@ -3,8 +3,9 @@
 use super::zone_guard::ZoneGuard;
 use crate::msg::{Estimate, Obstacles};
 use crate::robot::RobotSettings;
-use crate::sense::{BlindSpot, Surroundings};
+use crate::sense::{GroundHazard, Surroundings};
 use crate::space::{Base, Odom, Point, Pose, Time, Twist};
+use std::borrow::Cow;
 
 /// The stopping path is checked at poses no farther apart than this.
 const CHECK_STEP_M: f64 = 0.03;
@@ -33,7 +34,7 @@ pub(super) enum Objection {
     #[error("a fence or forbidden paint is too near")]
     Fence,
     #[error(transparent)]
-    Blind(#[from] BlindSpot),
+    Ground(#[from] GroundHazard),
 }
 
 /// A point in the current base frame, with the clearance to keep from it.
@@ -62,6 +63,10 @@ impl Guard {
     pub fn sight(&mut self, now: Time, obstacles: &Obstacles) -> Sighting {
         let obstacles = obstacles.deskewed(self.twist).into_owned();
         self.surroundings.on_obstacles(&obstacles);
+        let obstacles = match self.surroundings.footing_at(obstacles.measured) {
+            Some((_, footing)) => footing.sift_by_terrain(Cow::Owned(obstacles)).into_owned(),
+            None => obstacles,
+        };
         Sighting { from: self.pose.advanced(self.twist, obstacles.measured.seconds_since(now)), obstacles }
     }
 
@@ -87,7 +92,11 @@ impl Guard {
     /// Where the speed is cut, the turn rate is cut with it, so that the arc stays the same.
     pub fn limit(&self, wanted: Twist, ordered_mps: f64, (last, elapsed_s): (Twist, f64)) -> Twist {
         let robot = &self.robot;
-        let greatest_mps = robot.max_speed_mps.min(ordered_mps).min(self.zones.greatest_speed_mps());
+        let greatest_mps = robot
+            .max_speed_mps
+            .min(ordered_mps)
+            .min(self.zones.greatest_speed_mps())
+            .min(self.surroundings.greatest_speed_mps());
         let excess =
             (wanted.speed_mps.abs() / greatest_mps).max(wanted.turn_radps.abs() / robot.max_turn_radps);
         let wanted = wanted.scaled(1.0 / excess.max(1.0));
@@ -141,8 +150,8 @@ impl Guard {
             return Some(Objection::Fence);
         }
         self.surroundings
-            .blind_spot(Pose::default(), twist.scaled(self.stopping_time_s(twist)))
-            .map(Objection::Blind)
+            .ground_hazard(Pose::default(), twist.scaled(self.stopping_time_s(twist)))
+            .map(Objection::Ground)
     }
 
     /// Driving `twist` for this long covers the same arc as reacting and then braking: t + v / 2b.

@@ -76,7 +76,7 @@ impl Manoeuvres {
     pub fn turn_toward(&self, bearing_rad: f64, around: &Surroundings, way: &mut f64) -> TurnManoeuvre {
         let is_free = |from: Pose<Base>, motion| {
             around.least_gap_m(from, motion, self.turn_gap_m) >= self.turn_gap_m
-                && around.blind_spot(from, motion).is_none()
+                && around.ground_hazard(from, motion).is_none()
         };
         let mut angles_rad = [bearing_rad, bearing_rad - TAU.copysign(bearing_rad)];
         if angles_rad[1] * *way > 0.0 && bearing_rad.abs() > 0.5 {
@@ -121,7 +121,7 @@ impl Manoeuvres {
     pub fn search_for_room(&mut self, pose: Pose, around: &Surroundings) -> Option<Twist> {
         let length_m = self.robot.length_m;
         let may_reverse = self.may_make_room(-1.0)
-            && around.blind_spot(Pose::default(), Twist::new(-length_m / 8.0, 0.0)).is_none();
+            && around.ground_hazard(Pose::default(), Twist::new(-length_m / 8.0, 0.0)).is_none();
         let has_come_in = self.ahead_m < length_m / 8.0
             && self.trail.front().is_some_and(|first| first.distance_m(pose.position) > length_m);
         let is_in_the_way = |point: &Point<Base>| {

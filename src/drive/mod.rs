@@ -19,3 +19,4 @@ pub(crate) use held_stop::HeldStop;
 pub(crate) use localizer::{CompassSource, Localizer, LocalizerSettings, PoseSource, SlipMeter};
 pub(crate) use navigator::{LookAhead, Navigator, NavigatorSettings};
 pub(crate) use pauses::Pauses;
+pub(crate) use watchdog::SensorWatchdog;

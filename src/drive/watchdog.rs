@@ -1,9 +1,8 @@
 //! The arbiter's watchdogs: for range sensors, and for other publishers of velocity commands.
 
-use super::guard::Sighting;
-use crate::msg::Refusal;
+use crate::msg::{Refusal, SensorState, SensorStatus};
 use crate::sense::{Latest, Repetition};
-use crate::space::{Base, Freshness, Point, Time, Twist};
+use crate::space::{Freshness, Time, Twist};
 use std::collections::VecDeque;
 
 /// A lidar counts as frozen when its scan stays identical for this long while the robot moves.
@@ -17,7 +16,7 @@ const RIVAL_LIFE_S: f64 = 1.5;
 
 /// What is wrong with a range sensor, in words that follow its topic.
 #[derive(thiserror::Error, Debug)]
-pub(super) enum SensorFault<'a> {
+pub(crate) enum SensorFault<'a> {
     #[error("is silent")]
     Silent,
     #[error("is unusable ({0})")]
@@ -36,18 +35,25 @@ impl SensorFault<'_> {
     }
 }
 
-#[derive(Default)]
-pub(super) struct RangeSensorWatchdog {
-    pub sighting: Latest<Sighting>,
+/// Keeps an `S` of the sensor's last message, whose echoes are of type `E`.
+pub(crate) struct SensorWatchdog<S, E> {
+    pub sighting: Latest<S>,
     /// Why the sensor's last message could not be used.
     pub refusal: Latest<Refusal>,
-    echoes: Repetition<Vec<Point<Base>>>,
+    echoes: Repetition<Vec<E>>,
     unchanged_in_motion_s: f64,
 }
 
-impl RangeSensorWatchdog {
+impl<S, E> Default for SensorWatchdog<S, E> {
+    fn default() -> Self {
+        let (sighting, refusal, echoes) = Default::default();
+        Self { sighting, refusal, echoes, unchanged_in_motion_s: 0.0 }
+    }
+}
+
+impl<S, E: Clone + PartialEq> SensorWatchdog<S, E> {
     /// Call before the scan renews `sighting`.
-    pub fn is_repeat(&mut self, now: Time, echoes: &Vec<Point<Base>>, is_moving: bool) -> bool {
+    pub fn is_repeat(&mut self, now: Time, echoes: &Vec<E>, is_moving: bool) -> bool {
         let is_repeat = self.echoes.is_repeat(echoes) && echoes.len() >= FEWEST_ECHOES;
         if !is_repeat {
             self.unchanged_in_motion_s = 0.0;
@@ -64,6 +70,19 @@ impl RangeSensorWatchdog {
             );
         }
         (self.unchanged_in_motion_s > FROZEN_AFTER_S).then_some(SensorFault::Frozen)
+    }
+
+    /// Adds its fault to `findings`. `None` until it has been heard.
+    pub fn status(
+        &self,
+        topic: &str,
+        mut findings: Vec<(SensorState, String)>,
+        now: Time,
+        timeout_s: f64,
+    ) -> Option<SensorStatus> {
+        findings.extend(self.fault(now, timeout_s).map(|fault| (SensorState::Ignored, fault.cause())));
+        (self.sighting.last().is_some() || self.refusal.last().is_some())
+            .then(|| SensorStatus::of(topic, findings))
     }
 }
 

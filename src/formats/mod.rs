@@ -45,7 +45,7 @@ pub(crate) use json::parse_own;
 pub(crate) use kind::{Kind, kind_of_text};
 pub use map::read_map;
 pub(crate) use map::{check_map_size, parse_cost_grid};
-pub(crate) use memory::{MEMORY_VERSION, Memory, MemoryPart, Site, Store, read_memory};
+pub(crate) use memory::{Memory, MemoryPart, Site, Store, read_memory};
 pub(crate) use mission::{Survey, TAUGHT, parse_mission_bytes, read_mission, write_taught_route};
 pub(crate) use optimal_times::{read_optimal_times, world_number};
 pub(crate) use osm::{OSM_CREDIT, OsmCosts, is_osm, read_osm};

@@ -144,6 +144,10 @@ interfaces! {
         remaining_m: f64, arrived: bool
     }
     Task = "spikenav/msg/Task" { id: u64, service: String, success: bool, message: String }
+    Terrain = "spikenav/msg/Terrain" {
+        header: Header, fault: String, origin: Pose, cell_size_m: f64, width: u32, kinds: ByteBuf, costs: ByteBuf,
+        heights_mm: Vec<i16>, sigmas_mm: ByteBuf
+    }
     Visit = "spikenav/msg/Visit" { holds_line: bool, speed_mps: f64, tolerance_m: f64, wait_s: f64, task: String }
     Vibration = "spikenav/msg/Vibration" { header: Header, vibration_mps2: f64, shock: SpikeTrain }
     Waypoint = "spikenav/msg/Waypoint" {

@@ -17,6 +17,10 @@ pub struct Estimate {
     pub position_sigma_m: f64,
     /// One standard deviation.
     pub yaw_sigma_rad: f64,
+    /// Positive with the left side up. 0 without an IMU.
+    pub roll_rad: f64,
+    /// Positive with the nose down. 0 without an IMU.
+    pub pitch_rad: f64,
 }
 
 impl Estimate {
@@ -29,7 +33,7 @@ impl Estimate {
         self.pose.is_finite()
             && self.twist.is_finite()
             && self.position_sigma_m.is_finite()
-            && self.yaw_sigma_rad.is_finite()
+            && (self.yaw_sigma_rad + self.roll_rad + self.pitch_rad).is_finite()
     }
 }
 

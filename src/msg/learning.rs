@@ -32,6 +32,25 @@ choice! {
     }
 }
 
+impl CostContext {
+    /// The cost per metre of one unit of excess roughness, and of excess slip.
+    pub(crate) fn weights(self) -> [(CostKind, f32); 2] {
+        let (roughness, slip) = match self {
+            Self::Fastest => (0.0, 2.0),
+            Self::Balanced => (1.5, 4.0),
+            Self::Smoothest => (5.0, 4.0),
+        };
+        [(CostKind::Roughness, roughness), (CostKind::Slip, slip)]
+    }
+}
+
+impl CostKind {
+    /// The highest reading that is still only noise, if the best ground gives `best`.
+    pub(crate) fn tolerated(self, best: f32) -> f32 {
+        if self == Self::Roughness { 2.0 * best + 0.1 } else { best + 0.06 }
+    }
+}
+
 choice! {
     /// What a brush does.
     #[non_exhaustive]

@@ -12,6 +12,7 @@ use super::obstacles::Obstacles;
 use super::orders::{Clearing, Order, OrderResult, Setting};
 use super::restrictions::{Restrictions, SpeedLimit, Zones};
 use super::sensors::{Fix, Heading, ImuSample, Refusal, SensorStatus, WheelOdometry};
+use super::terrain::Terrain;
 use super::visit::Course;
 use crate::neuro::SpikeTrain;
 use crate::space::{Datum, Path, Point, Pose, Raster, Twist};
@@ -201,4 +202,6 @@ messages! {
     Setting(Setting),
     /// What one 3D lidar or depth camera sees.
     Cloud(Cloud),
+    /// What the ground round the robot is like, from those.
+    Terrain(Terrain),
 }

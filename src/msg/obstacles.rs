@@ -39,6 +39,8 @@ pub(crate) struct Echo {
     pub age_s: f32,
     /// The beams beside it do not bear it out: it is something thin, or rain, dust or sun.
     pub is_isolated: bool,
+    /// Above the sensor, along the base's z axis.
+    pub rise_m: f32,
 }
 
 /// The directions in which a sensor can see, as 128 sectors.
@@ -86,6 +88,8 @@ pub struct Obstacles {
     pub cone_rad: Option<f64>,
     /// Where the sensor is.
     pub origin: Point<Base>,
+    /// Above the base frame; 0 if nobody has said.
+    pub(crate) origin_height_m: f64,
     /// For each of a lidar's points.
     pub(crate) echoes: Vec<Echo>,
     pub(crate) view: FieldOfView,
@@ -100,7 +104,7 @@ pub struct Obstacles {
 
 /// Rises with the bearing of (x, y) from 0 to 4, like its angle but far cheaper.
 #[inline]
-fn turn_of(x: f32, y: f32) -> f32 {
+pub(crate) fn turn_of(x: f32, y: f32) -> f32 {
     2.0 + (1.0 - x / (x.abs() + y.abs()).max(f32::MIN_POSITIVE)).copysign(y)
 }
 
@@ -126,6 +130,18 @@ impl Obstacles {
     pub(crate) fn points_if(&self, is_isolated: bool) -> impl Iterator<Item = Point<Base>> {
         let flags = self.echoes.iter().map(|echo| echo.is_isolated).chain(std::iter::repeat(false));
         self.points.iter().zip(flags).filter(move |(_, flag)| *flag == is_isolated).map(|(point, _)| *point)
+    }
+
+    /// Takes out the flagged points, and lets their rays go `farther_m` on.
+    pub(crate) fn remove(&mut self, flags: &[bool], farther_m: f32) {
+        for (point, _) in self.points.iter().zip(flags).filter(|(_, flag)| **flag) {
+            let turn = turn_of((point.x - self.origin.x) as f32, (point.y - self.origin.y) as f32);
+            let own = self.rays.partition_point(|ray| ray.turn < turn - 1e-4);
+            self.rays.get_mut(own).into_iter().for_each(|ray| ray.free_m += farther_m);
+        }
+        let (mut for_points, mut for_echoes) = (flags.iter(), flags.iter());
+        self.points.retain(|_| for_points.next() != Some(&true));
+        self.echoes.retain(|_| for_echoes.next() != Some(&true));
     }
 
     /// The scan as it would be if every beam had been measured at its end, by a robot that moves at `twist`.

@@ -39,6 +39,7 @@ pub struct Zone {
 impl Zone {
     pub(crate) const PAINT: &str = "paint";
     pub(crate) const ROUTE: &str = "route";
+    pub(crate) const PROBE_AREA: &str = "terrain.probe_area";
     /// These are settings, which no order changes.
     pub(crate) const SETTINGS: [&str; 2] = ["fence.file", "fence.speed_mask"];
 

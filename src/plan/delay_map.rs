@@ -180,11 +180,13 @@ impl DelayMap {
         &mut self,
         bounds: Bounds,
         points: impl Iterator<Item = (Point, bool)>,
+        ground_costs: impl Iterator<Item = (Point, f32)>,
         inflation: Inflation,
     ) {
         let (placement, size) = (self.placement, [self.costs.width(), self.costs.height()]);
         let layer = self.sensed.get_or_insert_with(|| SensedLayer::new(placement, size, inflation));
         let renewed = layer.renew(bounds, points);
+        layer.renew_ground(&renewed, ground_costs);
         self.reload(renewed);
     }
 
@@ -246,7 +248,8 @@ impl DelayMap {
         };
         let map_factor = self.clearance_cells.as_ref().map_or(1.0, factor);
         let fence_factor = self.fence_room_m.as_ref().map_or(1.0, |room_m| fence_factor(room_m[cell]));
-        self.terrain[cell] * map_factor.max(self.sensed.as_ref().map_or(1.0, sensed_factor)) * fence_factor
+        let ground = self.terrain[cell] + self.sensed.as_ref().map_or(0.0, |layer| layer.ground_cost(cell));
+        ground * map_factor.max(self.sensed.as_ref().map_or(1.0, sensed_factor)) * fence_factor
     }
 
     /// Whether the robot fits all along a line that lies within `cell`.

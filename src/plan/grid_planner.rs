@@ -97,7 +97,7 @@ impl GridPlanner {
         points: impl Iterator<Item = (Point, bool)>,
         inflation: Inflation,
     ) {
-        self.map.set_sensed(bounds, points, inflation);
+        self.map.set_sensed(bounds, points, std::iter::empty(), inflation);
     }
 
     pub(super) fn sensed_clearance_m(&self, point: Point) -> f64 {

@@ -175,9 +175,10 @@ impl LayeredCostmap {
         let mut bounds = self.sensed.changed.take();
         if !grid.map.has_sensed() {
             self.sensed.points().for_each(|(point, _)| Bounds::grow(&mut bounds, point));
+            self.sensed.ground_costs().for_each(|(point, _)| Bounds::grow(&mut bounds, point));
         }
         if let Some(bounds) = bounds {
-            grid.set_sensed(bounds, self.sensed.points(), self.inflation);
+            grid.map.set_sensed(bounds, self.sensed.points(), self.sensed.ground_costs(), self.inflation);
         }
     }
 

@@ -7,7 +7,8 @@ use super::outline::outline;
 use super::sensed::{ObstacleSettings, SensedMap};
 use super::settings::PlannerSettings;
 use crate::msg::{
-    Clearing, CostContext, CostSample, Course, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery, Zone,
+    Clearing, CostContext, CostSample, Course, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery,
+    Terrain, Zone,
 };
 use crate::robot::RobotSettings;
 use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
@@ -114,6 +115,10 @@ impl Planner {
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
         self.costmap.sensed.on_obstacles(seen);
+    }
+
+    pub fn on_terrain(&mut self, terrain: &Terrain) {
+        self.costmap.sensed.on_terrain(terrain);
     }
 
     pub fn on_datum(&mut self, datum: Datum) {

@@ -74,7 +74,7 @@ impl Recorder {
     ) -> Result<Self, Error> {
         let (settings, map, memory) = (setup.config.values(), setup.map.clone(), setup.memory.clone());
         let mut zones = setup.orders.zones.clone();
-        zones.zones.extend(setup.fence.iter().cloned());
+        zones.zones.extend(setup.fence.iter().chain(&setup.probe_area).cloned());
         let zones = Some(crate::wire::zones_message(&zones));
         let data = Preamble { name, seed, has_simulated_clock, settings, map, memory, zones }.to_json();
         Ok(Self {

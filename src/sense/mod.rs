@@ -2,6 +2,8 @@
 
 mod clutter;
 mod coverage;
+mod ground_ahead;
+mod ground_echoes;
 mod imu;
 mod latest;
 mod lidar;
@@ -12,12 +14,14 @@ mod segmentation;
 mod sensor_news;
 mod surroundings;
 mod sweep;
+mod terrain;
 mod timeliness;
 mod watch;
 
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use ground_echoes::Footing;
 pub(crate) use imu::{ImuCorrector, RawImu};
 pub(crate) use latest::Latest;
 pub(crate) use lidar::LidarCleaner;
@@ -25,7 +29,8 @@ pub(crate) use movers::{Mover, Movers};
 pub(crate) use obstacle_memory::ObstacleMemory;
 pub(crate) use segmentation::GroundSegmenter;
 pub(crate) use sensor_news::SensorNews;
-pub(crate) use surroundings::{BlindSpot, Surroundings};
+pub(crate) use surroundings::{GroundHazard, Surroundings};
 pub(crate) use sweep::{Beams, Ranges, Scan};
+pub(crate) use terrain::{FeltShapes, TerrainMapper, TerrainSettings};
 pub(crate) use timeliness::{Lateness, Receipt, Repetition, Timeliness};
 pub(crate) use watch::Watch;

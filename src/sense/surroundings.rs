@@ -1,8 +1,10 @@
 //! The local obstacle map, which also covers what has left the sensors' view, and what the prior map holds.
 
 use super::coverage::Coverage;
+use super::ground_ahead::GroundAhead;
+use super::ground_echoes::Footing;
 use super::obstacle_memory::ObstacleMemory;
-use crate::msg::{Estimate, Obstacles};
+use crate::msg::{Estimate, Obstacles, Terrain};
 use crate::robot::RobotSettings;
 use crate::space::{Base, Odom, Point, Pose, Time, Twist, wrap_angle};
 
@@ -21,13 +23,17 @@ const SAME_OBSTACLE_M: f64 = 0.15;
 /// A mapped obstacle that lies deeper inside the footprint shows that the pose or the map is wrong.
 const OVERLAP_M: f64 = 0.04;
 
-/// Why a motion would take the robot onto ground that it knows nothing of.
+/// Why the ground speaks against a motion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum BlindSpot {
+pub(crate) enum GroundHazard {
     #[error("it would reverse blind onto ground that it has not just driven")]
     Behind,
     #[error("its rear would swing over ground that its lidar has not seen")]
     Swing,
+    #[error("it would not stop within the ground that it has seen")]
+    Unseen,
+    #[error("it would lean too far across a slope")]
+    SideSlope,
 }
 
 #[derive(Default)]
@@ -42,6 +48,8 @@ pub(crate) struct Surroundings {
     mapped: Vec<Point>,
     /// Whether any of those are among the points.
     uses_map: bool,
+    /// With the pose that it was measured from.
+    terrain: Option<(Terrain, Pose<Odom>)>,
 }
 
 impl Surroundings {
@@ -50,14 +58,39 @@ impl Surroundings {
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
-        let now = seen.measured;
         self.coverage.on_obstacles(seen);
-        if let Some((then, estimate)) = self.last
-            && now.seconds_since(then).abs() < LONGEST_GAP_S
-        {
-            let pose = self.pose.advanced(estimate.twist, now.seconds_since(then));
-            self.marks.observe(now, (pose, &self.robot), &seen.deskewed(estimate.twist), |_, _| ());
+        if let Some((pose, footing)) = self.footing_at(seen.measured) {
+            let seen = footing.sift(seen.deskewed(footing.estimate.twist));
+            self.marks.observe(seen.measured, (pose, &self.robot), &seen, |_, _| ());
         }
+    }
+
+    /// Where and how the robot stood; `None` if no pose is of about that time.
+    pub fn footing_at(&self, time: Time) -> Option<(Pose<Odom>, Footing<'_>)> {
+        let (then, estimate) =
+            self.last.as_ref().filter(|(then, _)| time.seconds_since(*then).abs() < LONGEST_GAP_S)?;
+        let pose = self.pose.advanced(estimate.twist, time.seconds_since(*then));
+        let terrain = self.terrain.as_ref().map(|(terrain, from)| (terrain, from.relative(pose).axes()));
+        Some((pose, Footing { estimate, robot: &self.robot, terrain }))
+    }
+
+    /// One with a fault shows no ground, so the last one is kept.
+    pub fn on_terrain(&mut self, terrain: &Terrain) {
+        if let Some((then, estimate)) = self.last.filter(|_| terrain.fault.is_none()) {
+            let span_s = terrain.measured.seconds_since(then).clamp(-2.0 * LONGEST_GAP_S, LONGEST_GAP_S);
+            self.terrain = Some((terrain.clone(), self.pose.advanced(estimate.twist, span_s)));
+        }
+    }
+
+    fn ground_ahead(&self) -> Option<GroundAhead<'_>> {
+        let (terrain, from) = self.terrain.as_ref()?;
+        Some(GroundAhead { terrain, base: from.relative(self.pose), robot: &self.robot })
+    }
+
+    /// What the grass nearby allows.
+    pub fn greatest_speed_mps(&self) -> f64 {
+        let speed_mps = self.last.map_or(0.0, |(_, estimate)| estimate.twist.speed_mps);
+        self.ground_ahead().map_or(f64::INFINITY, |ground| ground.greatest_speed_mps(speed_mps))
     }
 
     /// The outlines of the prior map's obstacles near the robot.
@@ -88,6 +121,11 @@ impl Surroundings {
         self.marks.forget(is_over, drop);
         self.points.clear();
         self.points.extend(self.marks.points().map(|point| axes.locate(point)));
+        if let Some((terrain, from)) = &self.terrain {
+            let then = self.pose.relative(*from).axes();
+            let outline = terrain.outline.iter().map(|point| then.place(*point));
+            self.points.extend(outline.filter(|point| point.norm_m() < RANGE_M));
+        }
         self.add_mapped(estimate);
     }
 
@@ -113,7 +151,7 @@ impl Surroundings {
     }
 
     pub fn has_sensor(&self) -> bool {
-        self.coverage.has_sensor()
+        self.coverage.has_sensor() || self.terrain.is_some()
     }
 
     pub fn has_lidar(&self) -> bool {
@@ -126,7 +164,13 @@ impl Surroundings {
     }
 
     /// What speaks against driving `motion` for one second from `start`, apart from obstacles.
-    pub fn blind_spot(&self, start: Pose<Base>, motion: Twist) -> Option<BlindSpot> {
+    pub fn ground_hazard(&self, start: Pose<Base>, motion: Twist) -> Option<GroundHazard> {
+        self.ground_ahead()
+            .and_then(|ground| ground.hazard(start, motion))
+            .or_else(|| self.blind_spot(start, motion))
+    }
+
+    fn blind_spot(&self, start: Pose<Base>, motion: Twist) -> Option<GroundHazard> {
         let (robot, here) = (&self.robot, self.pose.axes());
         let rear = |share: f64, side: f64| {
             here.place(
@@ -139,7 +183,7 @@ impl Surroundings {
             [-0.5, 0.0, 0.5].iter().all(|side| self.coverage.has_driven(rear(1.0, *side), robot, beyond_m))
         };
         if motion.speed_mps < 0.0 {
-            return (!self.coverage.watches_rear() && !stays_on_trail()).then_some(BlindSpot::Behind);
+            return (!self.coverage.watches_rear() && !stays_on_trail()).then_some(GroundHazard::Behind);
         }
         let steps = if self.has_lidar() {
             (motion.turn_radps.abs() * robot.circumscribed_radius_m() / CHECK_STEP_M).ceil()
@@ -148,7 +192,7 @@ impl Surroundings {
         };
         let mut corners =
             (1..=steps as u32).flat_map(|step| [-0.5, 0.5].map(|side| rear(f64::from(step) / steps, side)));
-        corners.any(|corner| !self.coverage.has_seen(corner, here, robot)).then_some(BlindSpot::Swing)
+        corners.any(|corner| !self.coverage.has_seen(corner, here, robot)).then_some(GroundHazard::Swing)
     }
 
     /// The obstacles in the base frame, as of the last pose.

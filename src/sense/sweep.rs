@@ -120,9 +120,9 @@ impl Ranges {
             return Err("its range limits make no sense");
         }
         let origin = Point::new(mounting.translation.x, mounting.translation.y);
-        let [ahead, left] = [Vector3::x(), Vector3::y()].map(|axis| (mounting * axis).xy());
+        let [ahead, left] = [Vector3::x(), Vector3::y()].map(|axis| mounting * axis);
         let (mut seen, mut level_rays, mut has_valid_range) = (Obstacles::default(), Vec::new(), false);
-        seen.origin = origin;
+        (seen.origin, seen.origin_height_m) = (origin, mounting.translation.z);
         for (index, (angle_rad, range_m, age_s)) in rays.enumerate() {
             let (sin, cos) = angle_rad.sin_cos();
             let direction = ahead * f64::from(cos) + left * f64::from(sin);
@@ -138,10 +138,10 @@ impl Ranges {
             if is_echo {
                 let echo = direction * f64::from(free_m);
                 seen.points.push(Point::new(origin.x + echo.x, origin.y + echo.y));
-                seen.echoes.push(Echo { age_s, is_isolated: is_isolated(index) });
+                seen.echoes.push(Echo { age_s, is_isolated: is_isolated(index), rise_m: echo.z as f32 });
             }
             has_valid_range |= !free_m.is_nan();
-            level_rays.push(Ray::new(direction, free_m, age_s));
+            level_rays.push(Ray::new(direction.xy(), free_m, age_s));
         }
         if !has_valid_range {
             return Err("it has no valid range");

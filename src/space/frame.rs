@@ -126,7 +126,7 @@ impl<F: Copy> Pose<F> {
 }
 
 /// A pose with its sine and cosine at hand, for moving many points between two frames.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Axes<F> {
     origin: Point<F>,
     sin: f64,

@@ -162,6 +162,7 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         | Topic::Clear
         | Topic::LayerRequest
         | Topic::Setting => Vec::new(),
+        Topic::Terrain => on!("terrain", Terrain, Bulky),
         Topic::Steering => on!("steering", Steering, Newest),
         Topic::Reflex(Reflex::Retreat) => on!("retreat", Reflex, Newest),
         Topic::Reflex(Reflex::Dvs) => on!("dvs_reflex", Reflex, Newest),

@@ -8,6 +8,7 @@ mod missions;
 mod read;
 mod restrictions;
 mod sensors;
+mod terrain;
 mod write;
 
 #[cfg(test)]

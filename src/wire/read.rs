@@ -92,6 +92,7 @@ pub(super) fn read(
             let points = poses.iter().map(|pose| point(&pose.pose.position)).collect::<Result<_, _>>()?;
             Message::Plan(LegPlan { leg_id: 0, path: Path::new(points).ok_or(PlanError::NoPath) })
         }
+        (_, Wire::Terrain(message)) => Message::Terrain(super::terrain::terrain(message)?),
         (_, Wire::Steering(message)) => Message::Steering(steering(&message)?),
         (Topic::Reflex(reflex), Wire::Reflex(request)) => Message::Reflex(
             reflex,
@@ -178,8 +179,9 @@ fn localization(message: ros::Localization) -> Result<Localization, Refusal> {
     if !fault.is_empty() {
         return Ok(Err(fault));
     }
-    let (stamp, pose, twist) = (header.stamp.time(), flatten(&isometry(&pose)?), twist(&message.twist)?);
-    let estimate = Estimate { stamp, pose, twist, position_sigma_m, yaw_sigma_rad };
+    let (stamp, base, twist) = (header.stamp.time(), isometry(&pose)?, twist(&message.twist)?);
+    let (pose, (roll_rad, pitch_rad, _)) = (flatten(&base), base.rotation.euler_angles());
+    let estimate = Estimate { stamp, pose, twist, position_sigma_m, yaw_sigma_rad, roll_rad, pitch_rad };
     let is_sound = estimate.is_finite() && position_sigma_m.min(yaw_sigma_rad) >= 0.0;
     require(is_sound, "its accuracy is not a size")?;
     Ok(Ok(estimate))

@@ -13,6 +13,7 @@ use crate::interfaces::{self as ros, Header, Interface, Wire};
 use crate::msg::*;
 use crate::neuro::SpikeTrain;
 use crate::space::{Path, Pose, Raster, Time};
+use nalgebra::UnitQuaternion;
 
 /// Nav2's controllers expect a dense path.
 const POSE_SPACING_M: f64 = 0.1;
@@ -50,6 +51,7 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
         }
         Message::Pose(Ok(estimate)) => {
             let mut message = odometry_message(in_map(), &frames.base_frame, estimate.pose, estimate.twist);
+            message.pose.pose = tilted_pose_message(estimate);
             let (sigma_m, covariance) = (estimate.position_sigma_m, &mut message.pose.covariance);
             for (axis, sigma) in [(0, sigma_m), (1, sigma_m), (5, estimate.yaw_sigma_rad)] {
                 covariance[axis][axis] = sigma * sigma;
@@ -105,6 +107,7 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             let path = path.iter().flat_map(Path::points).copied().map(point_message).collect();
             ros::LegPlan { header: in_map(), leg_id: *leg_id, failure, path }.into()
         }
+        Message::Terrain(terrain) => super::terrain::terrain_message(terrain, &frames.base_frame).into(),
         Message::Steering(steering) => {
             let Steering { stamp, leg_id, twist, bearing_rad, straight_m, remaining_m, arrived } = *steering;
             let (header, twist) = (Header::new(stamp, &frames.base_frame), twist_message(twist));
@@ -189,10 +192,15 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
     vec![wire]
 }
 
+fn tilted_pose_message(&Estimate { pose, roll_rad, pitch_rad, .. }: &Estimate) -> ros::Pose {
+    let [x, y, z, w] = UnitQuaternion::from_euler_angles(roll_rad, pitch_rad, pose.yaw_rad).coords.into();
+    ros::Pose { orientation: ros::Quaternion { x, y, z, w }, ..pose_message(pose) }
+}
+
 fn localization_message(header: Header, localization: &Localization) -> ros::Localization {
     match *localization {
-        Ok(Estimate { pose, twist, position_sigma_m, yaw_sigma_rad, .. }) => {
-            let (pose, twist) = (pose_message(pose), twist_message(twist));
+        Ok(estimate @ Estimate { twist, position_sigma_m, yaw_sigma_rad, .. }) => {
+            let (pose, twist) = (tilted_pose_message(&estimate), twist_message(twist));
             ros::Localization { header, fault: String::new(), pose, twist, position_sigma_m, yaw_sigma_rad }
         }
         Err(ref cause) => ros::Localization { header, fault: cause.clone(), ..Default::default() },

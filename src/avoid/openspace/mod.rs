@@ -8,7 +8,7 @@ mod rates;
 #[cfg(test)]
 mod tests;
 
-use crate::msg::{DirectionScores, Estimate, Obstacles, ReflexRequest, Steering};
+use crate::msg::{DirectionScores, Estimate, Obstacles, ReflexRequest, Steering, Terrain};
 use crate::neuro::{Model, NeuralClock, STEP_S, Spike, SpikeTrain};
 use crate::robot::RobotSettings;
 use crate::sense::Surroundings;
@@ -88,6 +88,12 @@ impl OpenspaceAvoider {
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
         if self.settings.enabled {
             self.surroundings.on_obstacles(seen);
+        }
+    }
+
+    pub fn on_terrain(&mut self, terrain: &Terrain) {
+        if self.settings.enabled {
+            self.surroundings.on_terrain(terrain);
         }
     }
 

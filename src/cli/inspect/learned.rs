@@ -3,9 +3,10 @@
 use super::place::Place;
 use super::zones::ZoneSummary;
 use crate::fear::CueWeights;
-use crate::formats::{MEMORY_VERSION, Memory};
+use crate::formats::Memory;
 use crate::msg::{CostKind, Paint};
 use crate::order_files::OrderFiles;
+use crate::sense::FeltShapes;
 use serde::Serialize;
 use std::fmt;
 
@@ -26,6 +27,7 @@ pub(super) struct MemorySummary {
     slip: KindSummary,
     fear: KindSummary,
     weights: CueWeights,
+    shapes: FeltShapes,
     /// In cells.
     painted_costly: usize,
     painted_forbidden: usize,
@@ -35,7 +37,8 @@ pub(super) struct MemorySummary {
 }
 
 impl MemorySummary {
-    pub fn of(Memory { map, ground, weights }: Memory, file: &std::path::Path) -> Self {
+    pub fn of(memory: Memory, file: &std::path::Path) -> Self {
+        let (version, Memory { map, ground, weights, shapes }) = (memory.version(), memory);
         let mut orders = OrderFiles::beside(file);
         let [stops, pauses] = orders.load_restrictions();
         let named = [
@@ -55,7 +58,7 @@ impl MemorySummary {
             KindSummary { cells: means().count(), max: means().reduce(f32::max) }
         };
         Self {
-            version: MEMORY_VERSION,
+            version,
             map,
             datum: ground.as_ref().and_then(|ground| ground.datum).map(Place::of_datum),
             cell_size_m: ground.as_ref().map(|ground| ground.cell_size_m),
@@ -64,6 +67,7 @@ impl MemorySummary {
             slip: summary(CostKind::Slip),
             fear: summary(CostKind::Fear),
             weights,
+            shapes,
             painted_costly: painted(Paint::Costly),
             painted_forbidden: painted(Paint::Forbidden),
             zones: ZoneSummary::of(&orders.load_zones().unwrap_or_default().zones),
@@ -87,6 +91,14 @@ impl fmt::Display for MemorySummary {
             "  painted    {} cells costly, {} forbidden",
             self.painted_costly, self.painted_forbidden
         )?;
+        for (shape, felt) in self.shapes.known() {
+            let (name, cost) = (shape.name(), self.shapes.cost(shape));
+            writeln!(
+                out,
+                "  shape      {name}: felt over {:.0} m, adds {cost:.1} to a metre",
+                felt.driven_m
+            )?;
+        }
         if !self.holds.is_empty() {
             writeln!(out, "  held by    {}", self.holds.join(", "))?;
         }

@@ -10,7 +10,8 @@ use super::scan_matching::ScanMatcher;
 use super::settings::{CompassSource, LocalizerSettings, PoseSource};
 use super::wheels::{DirectionCheck, TwistCheck};
 use crate::msg::*;
-use crate::sense::{Latest, Repetition, Watch};
+use crate::robot::RobotSettings;
+use crate::sense::{Footing, Latest, Repetition, Watch};
 use crate::space::{Base, Datum, Freshness, Point, Pose, Time, Twist, wrap_angle};
 use std::collections::BTreeMap;
 
@@ -26,6 +27,7 @@ const OTHER_CLOCK_S: f64 = 0.25;
 #[derive(Default)]
 pub(crate) struct Localizer {
     pub(super) settings: LocalizerSettings,
+    pub robot: RobotSettings,
     /// By topic.
     pub(super) watches: BTreeMap<&'static str, Watch>,
     imu_values: Repetition<ImuSample>,
@@ -139,7 +141,7 @@ impl Localizer {
         let (elapsed_s, reading) = (self.imu_heard.age_s(now).min(0.25), self.fusion.bank.leader().gyro);
         let rotation = imu.rotation_radps.map(nalgebra::Vector3::from);
         let gain = (reading != Reading::Ignored).then(|| reading.gain());
-        self.attitude.update(imu.acceleration_mps2.into(), rotation.zip(gain), elapsed_s);
+        self.attitude.update(imu.acceleration_mps2.into(), rotation.zip(gain), self.twist(now), elapsed_s);
         self.imu_heard.mark(now);
         (self.imu_flaw, self.has_gyro, self.is_imu_placed) = (imu.flaw, rotation.is_some(), imu.is_placed);
         rotation
@@ -196,10 +198,14 @@ impl Localizer {
             && let Some(wheels) = self.reckoning.wheel_pose(now)
         {
             let twist = self.twist(now);
+            // The line where a tilted scan meets the ground moves with the robot.
+            let ([roll_rad, pitch_rad], robot) = (self.attitude.roll_and_pitch_rad(), &self.robot);
+            let estimate = &Estimate { roll_rad, pitch_rad, ..Estimate::default() };
+            let seen = Footing { estimate, robot, terrain: None }.sift(seen.deskewed(twist));
             let (lidar, matcher) =
                 self.matcher.get_or_insert_with(|| (topic.to_owned(), ScanMatcher::default()));
             if lidar == topic {
-                matcher.observe(wheels.advanced(twist, measured.seconds_since(now)), &seen.deskewed(twist));
+                matcher.observe(wheels.advanced(twist, measured.seconds_since(now)), &seen);
             }
         }
     }
@@ -234,7 +240,8 @@ impl Localizer {
     pub fn step(&mut self, now: Time) -> Localization {
         self.predict(now);
         let twist = self.twist(now);
-        let exact = |pose| Estimate { stamp: now, pose, twist, position_sigma_m: 0.0, yaw_sigma_rad: 0.0 };
+        let [roll_rad, pitch_rad] = self.attitude.roll_and_pitch_rad();
+        let exact = |pose| Estimate { stamp: now, pose, twist, roll_rad, pitch_rad, ..Estimate::default() };
         match self.settings.source {
             PoseSource::Gps => {
                 let wheels_trouble = self.reckoning.wheels(now).is_none().then(|| self.wheels_trouble(now));

@@ -6,12 +6,14 @@ use crate::formats::json;
 use crate::formats::text::read_text;
 use crate::msg::Paint;
 use crate::plan::{Ground, Learned, MOST_LEARNED_CELLS};
+use crate::sense::FeltShapes;
 use crate::space::{Datum, GeoPoint};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 pub(crate) const FORMAT: &str = "spikenav-memory";
-pub(crate) const MEMORY_VERSION: u32 = 1;
+/// Version 2 adds `shapes`. A memory without them is written as version 1, which every release reads.
+const NEWEST_VERSION: u32 = 2;
 /// No sample comes near this, and costs stay finite below it.
 const GREATEST_LEVEL: f32 = 1e4;
 
@@ -21,12 +23,14 @@ pub(crate) struct Memory {
     pub map: Option<String>,
     pub ground: Option<Ground>,
     pub weights: CueWeights,
+    pub shapes: FeltShapes,
 }
 
 /// What one behaviour remembers. Each saves its own part.
 pub(crate) enum MemoryPart {
     Ground(Option<Ground>),
     Weights(CueWeights),
+    Shapes(FeltShapes),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,6 +44,8 @@ struct Stored {
     map: Option<String>,
     weights: CueWeights,
     ground: Option<StoredGround>,
+    #[serde(default, skip_serializing_if = "FeltShapes::is_empty")]
+    shapes: FeltShapes,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -79,7 +85,7 @@ pub(crate) fn read_memory(file: &Path) -> Result<Memory, Error> {
 }
 
 pub(crate) fn parse_memory(text: &str, file: &Path) -> Result<Memory, Error> {
-    let mut stored: Stored = json::parse_own(text, file, FORMAT, MEMORY_VERSION)?;
+    let mut stored: Stored = json::parse_own(text, file, FORMAT, NEWEST_VERSION)?;
     let damaged = |cause: &str| Error::new(file, format!("the memory is damaged: {cause}"));
     if stored.checksum.take().is_some_and(|checksum| !checksum.eq_ignore_ascii_case(&stored.own_checksum())) {
         return Err(damaged("it does not fit its `checksum`; remove that if you edited it on purpose"));
@@ -87,8 +93,11 @@ pub(crate) fn parse_memory(text: &str, file: &Path) -> Result<Memory, Error> {
     if !stored.weights.values().all(|weight| (0.0..=f32::MAX).contains(weight)) {
         return Err(damaged("a weight is below 0 or infinite"));
     }
+    if !stored.shapes.is_sound() {
+        return Err(damaged("one of its `shapes` has a value out of range"));
+    }
     let ground = stored.ground.map(ground_of).transpose().map_err(damaged)?;
-    Ok(Memory { map: stored.map, ground, weights: stored.weights })
+    Ok(Memory { map: stored.map, ground, weights: stored.weights, shapes: stored.shapes })
 }
 
 fn ground_of(stored: StoredGround) -> Result<Ground, &'static str> {
@@ -127,7 +136,12 @@ impl Memory {
         match part {
             MemoryPart::Ground(ground) => self.ground.clone_from(ground),
             MemoryPart::Weights(weights) => self.weights.clone_from(weights),
+            MemoryPart::Shapes(shapes) => self.shapes.clone_from(shapes),
         }
+    }
+
+    pub fn version(&self) -> u32 {
+        if self.shapes.is_empty() { 1 } else { NEWEST_VERSION }
     }
 
     pub fn to_json(&self) -> String {
@@ -146,11 +160,12 @@ impl Memory {
         });
         let mut stored = Stored {
             format: FORMAT.to_owned(),
-            version: MEMORY_VERSION,
+            version: self.version(),
             checksum: None,
             map: self.map.clone(),
             weights: self.weights.clone(),
             ground,
+            shapes: self.shapes.clone(),
         };
         stored.checksum = Some(stored.own_checksum());
         stored.compact() + "\n"

@@ -7,5 +7,5 @@ mod store;
 mod tests;
 
 pub(super) use file::{FORMAT, parse_memory};
-pub(crate) use file::{MEMORY_VERSION, Memory, MemoryPart, read_memory};
+pub(crate) use file::{Memory, MemoryPart, read_memory};
 pub(crate) use store::{Site, Store};

@@ -1,7 +1,7 @@
 //! Loads and saves a memory without ever spoiling a file.
 //!
 //! A file that is damaged, newer or of another site is left as it is, and the next of `NAME.1.json`,
-//! `NAME.2.json`... takes its place. Two nodes share the file, each saving its own part.
+//! `NAME.2.json`... takes its place. Several nodes share the file, each saving its own part.
 
 use super::file::{Memory, read_memory};
 use crate::formats::error::{Error, unreadable};

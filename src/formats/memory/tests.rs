@@ -16,7 +16,7 @@ fn memory() -> Memory {
         cells: [((-3, 7), kinds)].into(),
         painted: [((2, -1), crate::msg::Paint::Forbidden)].into(),
     };
-    Memory { map: None, ground: Some(ground), weights: [("red".to_owned(), 0.5)].into() }
+    Memory { map: None, ground: Some(ground), weights: [("red".to_owned(), 0.5)].into(), ..Memory::default() }
 }
 
 fn read(text: &str) -> Result<Memory, String> {

@@ -3,7 +3,7 @@
 //! Costs are relative to the best ground that the robot has driven on, so an evenly rough site is not avoided.
 
 use super::{Experience, Learned};
-use crate::msg::{CostContext, CostKind, Paint};
+use crate::msg::{CostKind, Paint};
 use crate::plan::fences::COSTLY;
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
 use std::ops::Range;
@@ -18,23 +18,6 @@ const WARINESS: f32 = 0.5;
 /// Nearby samples weigh as much as that guess once they cover this share of the surrounding ground.
 const THIN_EVIDENCE: f32 = 0.015;
 const MOST_RASTER_SIDE: f64 = 2000.0;
-
-impl CostContext {
-    /// The cost per metre of one unit of excess roughness, and of excess slip.
-    fn weights(self) -> [(CostKind, f32); 2] {
-        let (roughness, slip) = match self {
-            Self::Fastest => (0.0, 2.0),
-            Self::Balanced => (1.5, 4.0),
-            Self::Smoothest => (5.0, 4.0),
-        };
-        [(CostKind::Roughness, roughness), (CostKind::Slip, slip)]
-    }
-}
-
-/// The highest reading that is still only noise on the best ground.
-fn tolerated(kind: CostKind, best: f32) -> f32 {
-    if kind == CostKind::Roughness { 2.0 * best + 0.1 } else { best + 0.06 }
-}
 
 impl Experience {
     /// `prior`, which lies at `on`, with the surcharges added; `None` if all would be zero. They are worked out
@@ -75,7 +58,7 @@ impl Experience {
             return;
         }
         let best_index = (means.len() as f64 * BEST_SHARE) as usize;
-        let tolerated = tolerated(kind, *means.select_nth_unstable_by(best_index, f32::total_cmp).1);
+        let tolerated = kind.tolerated(*means.select_nth_unstable_by(best_index, f32::total_cmp).1);
         if means.iter().all(|mean| *mean <= tolerated) {
             return;
         }

@@ -1,5 +1,6 @@
 //! Each cell's clearance from sensed obstacles. Measuring to the echoes themselves lets coarse cells show tight gaps.
 
+use super::terrain::SQUARE_M;
 use crate::space::{Cell, Grid, Placement, Point};
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
@@ -43,6 +44,8 @@ pub(in crate::plan) struct SensedLayer {
     placement: Placement,
     /// The squared distance to the nearest echo, in cells; infinite beyond the comfort band.
     squares: Grid<f32>,
+    /// What the terrain adds to each metre; absent while that is nothing.
+    ground_costs: Option<Grid<f32>>,
     pub core_cells: f32,
     pub margin_cells: f32,
     pub comfort_cells: f32,
@@ -57,6 +60,7 @@ impl SensedLayer {
         Self {
             placement,
             squares: Grid::filled(width, height, f32::INFINITY),
+            ground_costs: None,
             core_cells: cells(inflation.core_m()),
             margin_cells: cells(inflation.margin_m),
             comfort_cells: (inflation.comfort_m / cell_m) as f32,
@@ -66,6 +70,37 @@ impl SensedLayer {
     #[inline]
     pub fn clearance_cells(&self, cell: Cell) -> f32 {
         self.squares[cell].sqrt()
+    }
+
+    #[inline]
+    pub fn ground_cost(&self, cell: Cell) -> f32 {
+        self.ground_costs.as_ref().map_or(0.0, |costs| costs[cell])
+    }
+
+    /// Within these columns and rows, a cell gets the highest cost of the terrain's squares that reach into it.
+    pub fn renew_ground(
+        &mut self,
+        [columns, rows]: &[Range<usize>; 2],
+        squares: impl Iterator<Item = (Point, f32)>,
+    ) {
+        let (width, height, cell_m) =
+            (self.squares.width(), self.squares.height(), self.placement.cell_size_m);
+        if let Some(costs) = &mut self.ground_costs {
+            rows.clone().for_each(|row| costs.values_mut()[row * width..][columns.clone()].fill(0.0));
+        }
+        let span = |at_m: f64, within: &Range<usize>| {
+            let [first, last] = [-0.49, 0.49].map(|share| ((at_m + share * SQUARE_M) / cell_m).floor());
+            (first as usize).max(within.start)..((last + 1.0) as usize).min(within.end)
+        };
+        let axes = self.placement.origin.axes();
+        for (point, cost) in squares.map(|(point, cost)| (axes.locate(point), cost)) {
+            for row in span(point.y, rows) {
+                for cell in span(point.x, columns).map(|column| Cell::new(column, row)) {
+                    let costs = self.ground_costs.get_or_insert_with(|| Grid::filled(width, height, 0.0));
+                    costs[cell] = costs[cell].max(cost);
+                }
+            }
+        }
     }
 
     /// Updates the clearances that a change within `bounds` can affect, and returns those columns and rows.

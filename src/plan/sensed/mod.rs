@@ -1,16 +1,18 @@
-//! The obstacles that range sensors have found, for the planner's delays.
+//! The obstacles that range sensors have found, and the terrain, for the planner's delays.
 
 mod layer;
+mod terrain;
 
 pub(super) use layer::SensedLayer;
 pub(crate) use layer::{Bounds, Inflation};
 
-use crate::msg::{Estimate, Obstacles};
+use crate::msg::{Estimate, Obstacles, Terrain};
 use crate::robot::RobotSettings;
-use crate::sense::{Mover, Movers, ObstacleMemory};
+use crate::sense::{Footing, Mover, Movers, ObstacleMemory};
 use crate::settings::settings;
-use crate::space::{Map, Path, Point, Time};
+use crate::space::{Map, Path, Point, Pose, Time};
 use std::collections::BTreeMap;
+use terrain::TerrainMemory;
 
 settings! {
     /// How the planner maps what lidars and sonars find.
@@ -45,6 +47,9 @@ pub(super) struct SensedMap {
     pub settings: ObstacleSettings,
     robot: RobotSettings,
     marks: ObstacleMemory<Map>,
+    ground: TerrainMemory,
+    /// The newest, with the pose that it was measured from.
+    terrain: Option<(Terrain, Pose)>,
     movers: BTreeMap<String, Movers>,
     /// Where the moving obstacles are heading.
     pub predicted: Vec<Point>,
@@ -74,15 +79,32 @@ impl SensedMap {
         self.marks.forget(is_old, |point| Bounds::grow(&mut self.changed, point));
     }
 
-    pub fn on_obstacles(&mut self, seen: &Obstacles) {
-        let now = seen.measured;
+    /// The estimate, carried on to the time of a reading; `None` if the reading is not to be mapped.
+    fn take_reading(&mut self, now: Time) -> Option<Estimate> {
         self.has_sensor = self.settings.mapped;
         let is_usable = |(then, estimate): &(Time, Estimate)| {
             self.has_sensor && estimate.knows_heading() && now.seconds_since(*then).abs() < LONGEST_GAP_S
         };
-        let Some((then, estimate)) = self.pose.filter(is_usable) else { return };
-        let pose = estimate.pose.advanced(estimate.twist, now.seconds_since(then));
-        let seen = &*seen.deskewed(estimate.twist);
+        let (then, estimate) = self.pose.filter(is_usable)?;
+        Some(Estimate { pose: estimate.pose.advanced(estimate.twist, now.seconds_since(then)), ..estimate })
+    }
+
+    pub fn on_terrain(&mut self, terrain: &Terrain) {
+        let Some(Estimate { pose, .. }) = self.take_reading(terrain.measured) else { return };
+        self.ground.observe(terrain, pose, &mut self.changed);
+        self.ground.forget(
+            |_, seen| terrain.measured.seconds_since(seen).abs() > self.settings.memory_s,
+            &mut self.changed,
+        );
+        self.terrain = Some((terrain.clone(), pose));
+    }
+
+    pub fn on_obstacles(&mut self, seen: &Obstacles) {
+        let now = seen.measured;
+        let Some(estimate @ Estimate { pose, .. }) = self.take_reading(now) else { return };
+        let terrain = self.terrain.as_ref().map(|(terrain, from)| (terrain, from.relative(pose).axes()));
+        let seen = &*Footing { estimate: &estimate, robot: &self.robot, terrain }
+            .sift(seen.deskewed(estimate.twist));
         self.marks.observe(now, (pose, &self.robot), seen, |point, has_come| {
             Bounds::grow(&mut self.changed, point);
             self.new_points.extend((has_come && self.new_points.len() < MOST_NEW_POINTS).then_some(point));
@@ -116,12 +138,14 @@ impl SensedMap {
     pub fn forget_older(&mut self, span_s: f64) {
         let now = self.now();
         let is_old = |_, last_echo| now.seconds_since(last_echo) > span_s;
+        self.ground.forget(is_old, &mut self.changed);
         self.marks.forget(is_old, |point| Bounds::grow(&mut self.changed, point));
     }
 
     pub fn forget_where(&mut self, is_meant: impl Fn(Point) -> bool) {
         self.clear_stuck_places();
         self.marks.forget(|point, _| is_meant(point), |point| Bounds::grow(&mut self.changed, point));
+        self.ground.forget(|point, _| is_meant(point), &mut self.changed);
     }
 
     /// Whether an obstacle added since the last call lies within `reach_m` of the path ahead.
@@ -132,8 +156,18 @@ impl SensedMap {
 
     /// Each obstacle point, and whether it is certain rather than predicted.
     pub fn points(&self) -> impl Iterator<Item = (Point, bool)> {
-        let certain = self.marks.points().chain(self.stuck_places.iter().copied()).map(|point| (point, true));
+        let certain = self
+            .marks
+            .points()
+            .chain(self.stuck_places.iter().copied())
+            .chain(self.ground.lethal())
+            .map(|point| (point, true));
         certain.chain(self.predicted.iter().map(|point| (*point, false)))
+    }
+
+    /// Places where a metre costs more than level ground, and by how much.
+    pub fn ground_costs(&self) -> impl Iterator<Item = (Point, f32)> {
+        self.ground.costs()
     }
 }
 

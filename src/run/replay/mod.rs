@@ -15,6 +15,7 @@ use crate::drive::PoseSource;
 use crate::formats::recording::Preamble;
 use crate::formats::{Bag, BagTopic};
 use crate::interfaces::Wire;
+use crate::msg::Zone;
 use crate::msg::{Message, Topic};
 use crate::record::Record;
 use crate::setup::Setup;
@@ -46,13 +47,14 @@ pub(crate) fn replay(
     // The run took its datum from a fix that may have come before the recording began.
     config.datum().or(datum).into_iter().for_each(|datum| config.set_datum(datum));
     let (recorded_settings, recorded_fence) = (config.values(), config.fence.clone());
+    let recorded_area = config.terrain.probe_area.clone();
     adjust(&mut config)?;
     let is_unchanged = gaps.is_empty() && config.values() == recorded_settings;
     topics::name_range_sensors(&mut chosen, &config.ros);
 
     let (mut setup, _) = Setup::load(
         &config,
-        if preamble.is_some() { &["brightness"] } else { &["brightness", "map", "fence"] },
+        if preamble.is_some() { &["brightness"] } else { &["brightness", "map", "fence", "terrain"] },
     )?;
     let mut clock = Clock::System;
     let mut name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -61,6 +63,11 @@ pub(crate) fn replay(
         let zones = crate::wire::zones(&preamble.zones.unwrap_or_default());
         setup.orders.zones =
             zones.map_err(|cause| anyhow!("{}: the recorded fences are damaged: {cause}", file.display()))?;
+        setup.probe_area =
+            setup.orders.zones.zones.extract_if(.., |zone| zone.source == Zone::PROBE_AREA).collect();
+        if config.terrain.probe_area != recorded_area {
+            setup.probe_area = config.read_probe_area()?;
+        }
         setup.fence = match config.fence == recorded_fence {
             true => setup.orders.zones.zones.iter().filter(|zone| zone.is_setting()).cloned().collect(),
             false => config.read_fence()?,

@@ -59,7 +59,7 @@ fn start(ports: &mut Ports<RecorderNode>, parameters: &Parameters<RecorderOption
     let file =
         [wanted.to_owned()].into_iter().chain(numbered).find(|file| !file.exists()).unwrap_or_default();
     let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let (setup, _) = Setup::load(config, &["map", "memory", "fence"])?;
+    let (setup, _) = Setup::load(config, &["map", "memory", "fence", "terrain"])?;
     let recorder = Recorder::create(&file, name, &setup, None, common.use_sim_time)?;
     recorder.bag.iter().for_each(BagWriter::keep_synced);
     tracing::info!("recording to {}", file.display());

@@ -1,0 +1,84 @@
+//! What the terrain says of a motion: whether the ground has been seen, how it would tilt the robot, and how fast it may be.
+
+use super::surroundings::GroundHazard;
+use crate::msg::{GroundKind, Terrain};
+use crate::robot::RobotSettings;
+use crate::space::{Axes, Base, Point, Pose, Twist};
+
+/// The footprint's edge is checked at places, and a motion at poses, no farther apart.
+const CHECK_STEP_M: f64 = 0.08;
+/// The roll that the terrain foretells is this uncertain.
+const ROLL_MARGIN_DEG: f64 = 1.5;
+/// The robot slows for grass with this share of its braking.
+const BRAKING_SHARE: f64 = 0.5;
+
+pub(super) struct GroundAhead<'a> {
+    pub terrain: &'a Terrain,
+    /// Where the robot is now, as the terrain's own base sees it.
+    pub base: Pose<Base>,
+    pub robot: &'a RobotSettings,
+}
+
+impl GroundAhead<'_> {
+    /// What speaks against driving `motion` for one second from `start`. Lethal cells are obstacles, and not its business.
+    pub fn hazard(&self, start: Pose<Base>, motion: Twist) -> Option<GroundHazard> {
+        let (robot, start) = (self.robot, self.base.compose(start));
+        let sweep_m = motion.speed_mps.abs() + motion.turn_radps.abs() * robot.circumscribed_radius_m();
+        let (steps, first) = ((sweep_m / CHECK_STEP_M).ceil(), start.axes());
+        // One that leans too far already may still do what rights it.
+        let greatest_deg =
+            (robot.max_side_slope_deg - ROLL_MARGIN_DEG).max(self.roll_deg(first).unwrap_or(0.0));
+        (1..=steps as u32).map(|step| start.advanced(motion, f64::from(step) / steps).axes()).find_map(
+            |axes| {
+                let is_unseen = |point: Point<Base>| {
+                    self.terrain.at(point).is_none_or(|cell| cell.kind == GroundKind::Unseen)
+                        && robot.gap_m(first.locate(point)) > 0.0
+                };
+                if self.edge().any(|point| is_unseen(axes.place(point))) {
+                    Some(GroundHazard::Unseen)
+                } else {
+                    self.roll_deg(axes)
+                        .filter(|roll_deg| *roll_deg > greatest_deg)
+                        .map(|_| GroundHazard::SideSlope)
+                }
+            },
+        )
+    }
+
+    fn edge(&self) -> impl Iterator<Item = Point<Base>> {
+        let (half_length_m, half_width_m) = (self.robot.length_m / 2.0, self.robot.width_m / 2.0);
+        let along = |half_m: f64| {
+            let steps = (2.0 * half_m / CHECK_STEP_M).ceil();
+            (0..=steps as u32).map(move |step| half_m * (2.0 * f64::from(step) / steps - 1.0))
+        };
+        let sides = along(half_length_m)
+            .flat_map(move |x| [Point::new(x, -half_width_m), Point::new(x, half_width_m)]);
+        sides.chain(
+            along(half_width_m)
+                .flat_map(move |y| [Point::new(-half_length_m, y), Point::new(half_length_m, y)]),
+        )
+    }
+
+    /// `None` unless the ground there is steep, and known under both sides.
+    fn roll_deg(&self, axes: Axes<Base>) -> Option<f64> {
+        let (length_m, width_m) = (self.robot.length_m, self.robot.width_m);
+        let side = |y: f64| [-0.3, 0.0, 0.3].map(|x| axes.place(Point::new(x * length_m, y * width_m)));
+        let is_steep =
+            |point: &Point<Base>| self.terrain.at(*point).is_some_and(|cell| cell.kind == GroundKind::Steep);
+        let height_m =
+            |y: f64| side(y).iter().map(|point| self.terrain.height_m(*point)).sum::<Option<f64>>();
+        [side(-0.5), side(0.5)].as_flattened().iter().any(is_steep).then_some(())?;
+        Some(((height_m(0.5)? - height_m(-0.5)?) / 3.0 / width_m).atan().abs().to_degrees())
+    }
+
+    /// v² = v_grass² + 2·b·s, where s is the way left to the grass after the robot has reacted.
+    pub fn greatest_speed_mps(&self, speed_mps: f64) -> f64 {
+        let (robot, axes) = (self.robot, self.base.axes());
+        let early_m = self.terrain.cell_size_m + (robot.command_latency_s + 0.1) * speed_mps.abs();
+        let speed_for = |(point, kind): &(Point<Base>, GroundKind)| {
+            let way_m = (robot.gap_m(axes.locate(*point)) - early_m).max(0.0);
+            (kind.greatest_speed_mps().powi(2) + 2.0 * BRAKING_SHARE * robot.braking_mps2 * way_m).sqrt()
+        };
+        self.terrain.grass.iter().map(speed_for).fold(f64::INFINITY, f64::min)
+    }
+}

@@ -1,0 +1,149 @@
+//! Measures the elevation map: steps, slope, roughness, and where grass stands.
+
+use super::elevation::{CELL_M, Column, ElevationMap, INNER, SIDE};
+
+const CELLS: usize = SIDE * SIDE;
+const STRIDES: [usize; 2] = [1, SIDE];
+/// Slope and roughness are means over so many cells to each side, which is about a wheelbase in all.
+const REACH: usize = 2;
+const FEWEST_DIFFERENCES: f32 = 8.0;
+/// A step must stand out from the heights' noise by so many standard deviations.
+const STEP_SIGMAS: f32 = 4.0;
+/// What ground that is only presumed may be off by.
+const PRESUMED_SIGMA_M: f32 = 0.03;
+/// Of the 25 cells round one, so many hold grass if it is a meadow and no post, leg or fence.
+const MEADOW_CELLS: f32 = 11.0;
+
+/// Each list has one value for each cell.
+#[derive(Default)]
+pub(super) struct Features {
+    /// With narrow gaps filled in; NaN where unknown.
+    pub heights_m: Vec<f32>,
+    pub sigmas_m: Vec<f32>,
+    pub is_step: Vec<bool>,
+    /// The rise per metre along each axis, and the standard deviation of that. 0 where too little is known.
+    pub gradients: [Vec<f32>; 2],
+    pub gradient_sigmas: Vec<f32>,
+    /// How far the ground strays from a plane, beyond the noise.
+    pub roughness_m: Vec<f32>,
+    /// The mean height of the grass round it; 0 outside a meadow.
+    pub grass_m: Vec<f32>,
+}
+
+impl Features {
+    pub fn measure(&mut self, map: &ElevationMap, step_m: f32) {
+        let columns = &map.columns;
+        let sigma_m =
+            |column: &Column| if column.is_seen() { column.variance_m2.sqrt() } else { PRESUMED_SIGMA_M };
+        self.sigmas_m = columns.iter().map(sigma_m).collect();
+        self.fill_gaps(columns, step_m);
+        self.find_grass(columns);
+        self.find_steps(step_m);
+        self.measure_slopes();
+    }
+
+    /// Beams miss a cell or two, and no wheel sinks into so narrow a gap.
+    fn fill_gaps(&mut self, columns: &[Column], step_m: f32) {
+        let known: Vec<f32> = columns.iter().map(|column| column.height_m).collect();
+        self.heights_m.clone_from(&known);
+        for index in INNER.filter(|index| known[*index].is_nan()) {
+            let spans =
+                STRIDES.into_iter().flat_map(|stride| [(stride, 1, 1), (stride, 1, 2), (stride, 2, 1)]);
+            for (stride, back, on) in spans {
+                let (from, to) = (index - back * stride, index + on * stride);
+                if (known[to] - known[from]).abs() < step_m.max(0.4 * CELL_M * (back + on) as f32) {
+                    self.heights_m[index] =
+                        known[from] + (known[to] - known[from]) * back as f32 / (back + on) as f32;
+                    self.sigmas_m[index] = self.sigmas_m[from].max(self.sigmas_m[to]);
+                    break;
+                }
+            }
+        }
+    }
+
+    fn find_grass(&mut self, columns: &[Column]) {
+        let tops_m: Vec<f32> = columns
+            .iter()
+            .map(|column| if column.standing.may_be_grass() { column.standing.top_m } else { f32::NAN })
+            .collect();
+        let (sums_m, counts) = window_sums(&tops_m);
+        let mean_m = |(sum_m, count): (&f32, &f32)| if *count >= MEADOW_CELLS { sum_m / count } else { 0.0 };
+        self.grass_m = sums_m.iter().zip(&counts).map(mean_m).collect();
+    }
+
+    /// A step is the part of the rise across a cell that the rises before and after it do not explain.
+    fn find_steps(&mut self, step_m: f32) {
+        let (heights_m, mut is_sharp) = (&self.heights_m, vec![false; CELLS]);
+        for stride in STRIDES {
+            for index in INNER {
+                let (from, to) = (index - stride, index + stride);
+                let rise_m = heights_m[to] - heights_m[from];
+                if rise_m.abs() > step_m {
+                    let before_m = heights_m[from] - heights_m[from - 2 * stride];
+                    let after_m = heights_m[to + 2 * stride] - heights_m[to];
+                    // `min` and `max` pass over what is unknown.
+                    let explained_m =
+                        rise_m.max(before_m.min(after_m).min(0.0)).min(before_m.max(after_m).max(0.0));
+                    let noise_m = STEP_SIGMAS * self.sigmas_m[from].max(self.sigmas_m[to]);
+                    is_sharp[index] |= (rise_m - explained_m).abs() > step_m.max(noise_m);
+                }
+            }
+        }
+        // An edge marks the cells on both its sides, and one false height marks none that touch.
+        self.is_step = vec![false; CELLS];
+        for index in INNER.filter(|index| is_sharp[*index]) {
+            self.is_step[index] =
+                STRIDES.iter().any(|stride| is_sharp[index - stride] || is_sharp[index + stride]);
+        }
+    }
+
+    fn measure_slopes(&mut self) {
+        let smooth_m: Vec<f32> = self
+            .heights_m
+            .iter()
+            .zip(&self.is_step)
+            .map(|(height_m, is_step)| if *is_step { f32::NAN } else { *height_m })
+            .collect();
+        let (mut fewest, mut bends_m) = (vec![f32::MAX; CELLS], vec![0.0; CELLS]);
+        for (stride, gradients) in STRIDES.into_iter().zip(&mut self.gradients) {
+            let mut rises = vec![f32::NAN; CELLS];
+            for index in INNER {
+                let (before_m, own_m, after_m) =
+                    (smooth_m[index - stride], smooth_m[index], smooth_m[index + stride]);
+                rises[index] = (after_m - before_m) / (2.0 * CELL_M) + 0.0 * own_m;
+                bends_m[index] += (before_m + after_m - 2.0 * own_m).abs() / 4.0;
+            }
+            let (sums, counts) = window_sums(&rises);
+            let mean =
+                |(sum, count): (&f32, &f32)| if *count >= FEWEST_DIFFERENCES { sum / count } else { 0.0 };
+            *gradients = sums.iter().zip(&counts).map(mean).collect();
+            fewest.iter_mut().zip(&counts).for_each(|(fewest, count)| *fewest = fewest.min(*count));
+        }
+        // Within a row the differences cancel but for those at its ends, so the error is about σ / cell in a full window.
+        let sigma = |(sigma_m, count): (&f32, &f32)| 2.5 * sigma_m / CELL_M / count.max(FEWEST_DIFFERENCES);
+        self.gradient_sigmas = self.sigmas_m.iter().zip(&fewest).map(sigma).collect();
+        let (sums_m, counts) = window_sums(&bends_m);
+        let beyond_noise_m = |((sum_m, count), sigma_m): ((&f32, &f32), &f32)| {
+            (sum_m / count.max(FEWEST_DIFFERENCES) - sigma_m).max(0.0)
+        };
+        self.roughness_m = sums_m.iter().zip(&counts).zip(&self.sigmas_m).map(beyond_noise_m).collect();
+    }
+}
+
+/// The sum and the count of the numbers in the square round each cell.
+fn window_sums(values: &[f32]) -> (Vec<f32>, Vec<f32>) {
+    let sum = |values: Vec<f32>| {
+        STRIDES.into_iter().fold(values, |values, stride| {
+            let mut sums = vec![0.0; CELLS];
+            for offset in 0..=2 * REACH {
+                let shifted = &values[offset * stride..CELLS - (2 * REACH - offset) * stride];
+                sums[REACH * stride..].iter_mut().zip(shifted).for_each(|(sum, value)| *sum += value);
+            }
+            sums
+        })
+    };
+    (
+        sum(values.iter().map(|value| if value.is_nan() { 0.0 } else { *value }).collect()),
+        sum(values.iter().map(|value| if value.is_nan() { 0.0 } else { 1.0 }).collect()),
+    )
+}

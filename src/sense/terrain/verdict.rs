@@ -1,0 +1,150 @@
+//! Says of each cell whether the robot can drive over it, and at what cost.
+
+use super::elevation::{ElevationMap, INNER, SIDE, SIDES, centre};
+use super::features::Features;
+use super::shapes::{FeltShapes, Shape};
+use crate::msg::{GroundKind, TerrainCell};
+use crate::robot::RobotSettings;
+use crate::space::Grid;
+
+/// A slope is lethal only if it exceeds the limit by so many standard deviations.
+const SLOPE_SIGMAS: f32 = 1.0;
+/// From this far below the limit across, ground counts as steep.
+const STEEP_MARGIN_DEG: f64 = 3.0;
+/// What a metre costs beyond level ground at the limit: up, down, and across.
+const CLIMB_COST: f32 = 1.5;
+const DESCENT_COST: f32 = 0.75;
+const SIDE_COST: f32 = 15.0;
+/// Farther off, too few rays go into what may be grass to tell.
+const GRASS_JUDGED_M: f32 = 1.8;
+
+pub(super) struct Judge<'a, F> {
+    pub map: &'a ElevationMap,
+    pub features: &'a Features,
+    pub robot: &'a RobotSettings,
+    pub felt: &'a FeltShapes,
+    /// Whether untried grass may be entered at a place. `None` if no grass may.
+    pub may_probe: Option<&'a F>,
+    /// The base's place on the map, and its height.
+    pub here: [f32; 2],
+    pub base_m: f32,
+}
+
+/// As rises per metre.
+struct Limits {
+    along: f32,
+    across: f32,
+    steep: f32,
+}
+
+impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
+    /// Also notes each cell's shape.
+    pub fn cells(&self, shapes: &mut Vec<Option<Shape>>) -> Grid<TerrainCell> {
+        let RobotSettings { max_slope_deg, max_side_slope_deg, .. } = *self.robot;
+        let steep_deg = (max_side_slope_deg - STEEP_MARGIN_DEG).max(max_side_slope_deg / 2.0);
+        let [along, across, steep] =
+            [max_slope_deg, max_side_slope_deg, steep_deg].map(|deg| deg.to_radians().tan() as f32);
+        let (limits, mut cells) =
+            (Limits { along, across, steep }, Grid::filled(SIDE, SIDE, TerrainCell::UNSEEN));
+        let shape_costs: Vec<f32> = Shape::ALL.iter().map(|shape| self.felt.cost(*shape)).collect();
+        *shapes = vec![None; SIDE * SIDE];
+        for index in INNER {
+            let (height_m, cell) = (self.features.heights_m[index], &mut cells.values_mut()[index]);
+            let shape = Shape::of(self.features.roughness_m[index], self.features.grass_m[index]);
+            cell.kind = self.kind(index, shape, &limits);
+            if !height_m.is_nan() {
+                cell.height_mm = (1000.0 * (height_m - self.base_m)).max(-32_000.0) as i16;
+                cell.sigma_mm = (1000.0 * self.features.sigmas_m[index]) as u8;
+            }
+            if cell.kind != GroundKind::Unseen && !cell.kind.is_lethal() {
+                cell.cost = (10.0 * (self.slope_cost(index, &limits) + shape_costs[shape as usize])) as u8;
+                shapes[index] = Some(shape).filter(|_| cell.kind != GroundKind::Presumed);
+            }
+        }
+        cells
+    }
+
+    fn kind(&self, index: usize, shape: Shape, limits: &Limits) -> GroundKind {
+        let (column, features) = (&self.map.columns[index], self.features);
+        let (has_ground, standing) = (!features.heights_m[index].is_nan(), &column.standing);
+        let is_far = || self.way_to(index).1 > GRASS_JUDGED_M;
+        let grass = self.grass_kind(index, shape);
+        if column.is_under_robot {
+            return grass.unwrap_or(GroundKind::Ground);
+        }
+        if standing.is_believed() {
+            let may_be_grass = self.may_probe.is_some() && standing.may_be_grass();
+            // Where no ray has reached the ground, somebody may be lying.
+            let is_bare = has_ground && !self.is_presumed(index);
+            match grass {
+                Some(_) if may_be_grass && (is_bare || column.is_driven) => {}
+                _ if may_be_grass && is_far() && (grass.is_some() || !shape.is_grass()) => {
+                    return GroundKind::Unseen;
+                }
+                _ if standing.is_thin_and_hangs() && !shape.is_grass() => return GroundKind::Overhang,
+                _ => return GroundKind::Obstacle,
+            }
+        }
+        let is_missing =
+            |index: usize| self.map.columns[index].is_missing && features.heights_m[index].is_nan();
+        if is_missing(index) {
+            return if shape.is_grass() { GroundKind::Obstacle } else { GroundKind::Drop };
+        } else if !has_ground {
+            return GroundKind::Unseen;
+        }
+        let steepness = features.gradients[0][index].hypot(features.gradients[1][index]);
+        match grass {
+            _ if column.is_driven => {
+                grass.unwrap_or(if steepness > limits.steep { GroundKind::Steep } else { GroundKind::Ground })
+            }
+            // The brink may lie anywhere in the last cell that has ground.
+            _ if !shape.is_grass()
+                && SIDES.iter().any(|side| is_missing(index.wrapping_add_signed(*side))) =>
+            {
+                GroundKind::Drop
+            }
+            _ if features.is_step[index] => GroundKind::Step,
+            _ if steepness - SLOPE_SIGMAS * features.gradient_sigmas[index] > limits.along => {
+                GroundKind::Slope
+            }
+            Some(grass) => grass,
+            _ if steepness > limits.steep => GroundKind::Steep,
+            _ if self.is_presumed(index) => GroundKind::Presumed,
+            _ => GroundKind::Ground,
+        }
+    }
+
+    fn is_presumed(&self, index: usize) -> bool {
+        let column = &self.map.columns[index];
+        !column.is_seen() && !column.height_m.is_nan()
+    }
+
+    /// `None` where there is no grass, or none that may be entered.
+    fn grass_kind(&self, index: usize, shape: Shape) -> Option<GroundKind> {
+        let may_probe = self.may_probe.filter(|_| shape.is_grass())?;
+        match self.felt.is_harmless(shape) {
+            true => Some(GroundKind::Grass),
+            false => may_probe(centre(index)).then_some(GroundKind::UntriedGrass),
+        }
+    }
+
+    /// The direction from the robot to a cell, and the distance.
+    fn way_to(&self, index: usize) -> ([f32; 2], f32) {
+        let [x, y] = centre(index);
+        let (x, y) = (x - self.here[0], y - self.here[1]);
+        let away_m = (x * x + y * y).sqrt().max(1e-3);
+        ([x / away_m, y / away_m], away_m)
+    }
+
+    /// A neuron's delay is the same for all directions, so a slope is priced for a robot that comes straight from where
+    /// it is now.
+    fn slope_cost(&self, index: usize, limits: &Limits) -> f32 {
+        let ([x, y], [rise_x, rise_y]) =
+            (self.way_to(index).0, [0, 1].map(|axis| self.features.gradients[axis][index]));
+        let (along, across) = (rise_x * x + rise_y * y, (rise_x * y - rise_y * x).abs());
+        let beyond_steep = ((across - limits.steep) / (limits.across - limits.steep)).clamp(0.0, 1.0);
+        (along / limits.along).powi(2) * if along > 0.0 { CLIMB_COST } else { DESCENT_COST }
+            + (across / limits.across).powi(2) * CLIMB_COST
+            + beyond_steep * SIDE_COST
+    }
+}
