@@ -49,6 +49,11 @@ impl GroundKind {
         }
     }
 
+    /// See [`TerrainCell::code`].
+    pub(crate) fn code(self) -> i8 {
+        TerrainCell::COSTLIEST_CODE + self as i8
+    }
+
     pub(crate) fn is_grass(self) -> bool {
         matches!(self, Self::UntriedGrass | Self::Grass)
     }
@@ -73,6 +78,17 @@ impl TerrainCell {
     pub const NO_HEIGHT: i16 = i16::MIN;
     pub(crate) const UNSEEN: Self =
         Self { kind: GroundKind::Unseen, cost: 0, height_mm: Self::NO_HEIGHT, sigma_mm: u8::MAX };
+
+    pub(crate) const COSTLIEST_CODE: i8 = 20;
+
+    /// One number for viewers, which rises with the danger: −1 unseen, then plain ground by its cost, then each other kind.
+    pub(crate) fn code(self) -> i8 {
+        match self.kind {
+            GroundKind::Unseen => -1,
+            GroundKind::Ground => self.cost.min(Self::COSTLIEST_CODE as u8) as i8,
+            kind => kind.code(),
+        }
+    }
 
     /// Above the base frame, along gravity.
     pub fn height_m(self) -> Option<f64> {

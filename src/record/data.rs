@@ -147,6 +147,8 @@ pub(crate) struct Record {
     pub target_track: Vec<Point>,
     /// What the planner had learned by the end.
     pub learned: Option<Raster>,
+    /// What it has made of the ground, in the codes of [`crate::msg::TerrainCell`].
+    pub terrain: Option<Raster>,
     /// The fences, paint and speed zones at the end, in the map frame.
     pub zones: Vec<Zone>,
     /// Where each prop has been, if it has moved.

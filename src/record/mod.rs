@@ -9,6 +9,7 @@ mod missions;
 mod observer;
 mod sample;
 mod sensors;
+mod terrain;
 mod turns;
 
 pub(crate) use conditioning::{Stimulus, judge_conditioning};

@@ -5,6 +5,7 @@ use super::data::{Figures, Record};
 use super::missions::MissionLog;
 use super::sample::Sample;
 use super::sensors::SensorLog;
+use super::terrain::TerrainMosaic;
 use super::turns;
 use crate::msg::*;
 use crate::space::{Datum, Path, Pose, Time, Twist};
@@ -30,6 +31,7 @@ pub(crate) struct Observer {
     coverage: Option<Coverage>,
     missions: MissionLog,
     sensors: SensorLog,
+    terrain: TerrainMosaic,
     /// Each node's last word on its state.
     health: HashMap<String, String>,
     sample_halvings: i32,
@@ -37,7 +39,8 @@ pub(crate) struct Observer {
 
 impl Observer {
     /// All that it makes use of, but for the events and the diagnostics, which it takes only where they are at hand anyway.
-    pub const TOPICS: [Topic; 14] = [
+    pub const TOPICS: [Topic; 15] = [
+        Topic::Terrain,
         Topic::TaskResult,
         Topic::Zones,
         Topic::Datum,
@@ -69,6 +72,10 @@ impl Observer {
         match message {
             Message::Pose(pose) => self.estimate = pose.as_ref().ok().copied(),
             Message::Datum(datum) => self.datum = Some(*datum),
+            Message::Terrain(terrain) => {
+                let placed = self.estimate.filter(Estimate::knows_heading);
+                placed.into_iter().for_each(|estimate| self.terrain.add(now, terrain, estimate.pose))
+            }
             Message::Zones(all) => self.zones.clone_from(&all.zones),
             Message::Decision(decision) => {
                 turns::note(&mut record.turns, time_s, self.decision.insert(decision.clone()))
@@ -178,6 +185,13 @@ impl Observer {
         let figures =
             Figures { sensors: self.sensors.summaries(), covered_share, off_line_m, ..self.record.figures };
         let zones = self.zones.iter().filter_map(|zone| zone.placed(self.datum)).collect();
-        Record { zones, datum: self.datum, missions: self.missions.summaries(), figures, ..self.record }
+        Record {
+            zones,
+            terrain: self.terrain.raster(),
+            datum: self.datum,
+            missions: self.missions.summaries(),
+            figures,
+            ..self.record
+        }
     }
 }

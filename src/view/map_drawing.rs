@@ -8,6 +8,7 @@ use super::legend::Legend;
 use super::markup::{escaped, path_data, put, round_step, trimmed};
 use super::picture::{backdrop_address, png_address, visible_part};
 use super::style::{self, Colour, FONT, INK, Pen, RULE, WHITE};
+use super::terrain::{KINDS, terrain_colour};
 use crate::formats::Backdrop;
 use crate::msg::{Zone, ZoneKind};
 use crate::space::{Body, CostMap, Datum, Outline, Point, Pose, Raster};
@@ -115,6 +116,19 @@ impl MapDrawing {
             let colour = Colour::along(style::WAVE_RAMP, f64::from(time) / 100.0);
             (time >= 0).then(|| Colour::along(&[colour, INK], if time % 10 == 9 { 0.14 } else { 0.0 }))
         });
+    }
+
+    /// In the codes of the terrain's cells.
+    pub fn add_terrain(&mut self, terrain: &Raster) {
+        self.background = style::UNKNOWN;
+        self.legend.add_ramp("ground, cost 1 to 3 or more", style::COST_RAMP);
+        for (_, label, colour) in
+            KINDS.iter().filter(|(kind, ..)| terrain.values.values().contains(&kind.code()))
+        {
+            self.legend.add_area(label, *colour);
+        }
+        self.legend.add_area("unseen", style::UNKNOWN);
+        self.add_raster(terrain, |code| terrain_colour(code).map(Colour));
     }
 
     /// Dots, each with its time from 0 to 1.

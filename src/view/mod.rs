@@ -11,8 +11,11 @@ mod picture;
 mod plan;
 mod report;
 mod style;
+mod terrain;
 
 pub(crate) use dashboard::dashboard_row;
 pub(crate) use export::{OWN_EXPORT, geojson, gpx};
 pub(crate) use plan::{graph_svg, plan_svg};
 pub(crate) use report::report_html;
+#[cfg(feature = "ros")]
+pub(crate) use terrain::terrain_colour;

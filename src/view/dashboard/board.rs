@@ -10,6 +10,7 @@ use crate::msg::*;
 use crate::robot::RobotSettings;
 use crate::space::{Cell, Datum, Grid, Path, Placement, Point, Raster};
 use crate::view::picture::encoded;
+use crate::view::terrain::{KINDS, terrain_colour};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
@@ -168,6 +169,7 @@ impl Board {
             Message::Layer(layer, raster) => {
                 self.put(["costs", "wave", "learned"][*layer as usize], Picture::Grid(raster.clone()))
             }
+            Message::Terrain(terrain) if terrain.fault.is_none() => self.on_terrain(terrain),
             Message::Image(image) => self.put("camera", Picture::Camera(image.clone())),
             Message::OrderResult(OrderResult {
                 order: Order::SetContext(context), outcome: Ok(_), ..
@@ -185,6 +187,17 @@ impl Board {
             _ => {}
         }
         self.sensors.on_message(message);
+    }
+
+    fn on_terrain(&mut self, terrain: &Terrain) {
+        if let Some(estimate) = fresh(&self.estimate) {
+            let placement =
+                Placement { origin: estimate.pose.compose(terrain.origin), cell_size_m: terrain.cell_size_m };
+            self.put(
+                "terrain",
+                Picture::Grid(Raster { values: terrain.cells.map(TerrainCell::code), placement }),
+            );
+        }
     }
 
     fn on_plan(&mut self, path: Option<&Path>) {
@@ -249,6 +262,8 @@ impl Board {
             "zones": self.placed_zones().map(|zone| Shape::of(&zone)).collect::<Vec<_>>(),
             "route": Draft::of(&self.route, self.datum),
             "backdrop": backdrop,
+            "terrain_colours": (0..=GroundKind::Drop.code()).map(terrain_colour).collect::<Vec<_>>(),
+            "terrain_legend": KINDS.map(|(_, label, colour)| (label, colour.to_string())),
         })
     }
 

@@ -37,7 +37,7 @@ pub(crate) fn dashboard_row() -> Row {
         ])
         .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Sensors])
         .hears(&[Pose, Datum, Decision, MissionStatus, Restrictions, Plan, OrderResult, Spikes, Diagnostics])
-        .hears(&[Mission, ZonesBackup, CueWeights, Layer(Costs), Layer(Wave), Layer(Learned)])
+        .hears(&[Mission, ZonesBackup, CueWeights, Layer(Costs), Layer(Wave), Layer(Learned), Terrain])
         .publishes(&[Order, OperatorStop, Manual, Paint]);
     row.viewer_period_s = Some(0.02);
     row

@@ -58,9 +58,12 @@ impl SensorPanel {
     }
 
     pub fn state(&self) -> Value {
-        self.heard
-            .iter()
-            .map(|(name, (heard, is_usable))| self.health(name, heard.elapsed(), *is_usable))
+        // Clouds are too large to be heard here, so a verdict stands for them.
+        let judged = self.verdicts.iter().map(|(name, (came, _))| (name, (*came, true)));
+        let all: BTreeMap<_, _> =
+            judged.chain(self.heard.iter().map(|(name, heard)| (name, *heard))).collect();
+        all.into_iter()
+            .map(|(name, (heard, is_usable))| self.health(name, heard.elapsed(), is_usable))
             .collect()
     }
 

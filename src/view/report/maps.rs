@@ -73,6 +73,18 @@ pub(super) fn all_tracks(runs: &Runs) -> Option<Section> {
     Some(Section { title: "All tracks".to_owned(), note, html: drawing.html() })
 }
 
+pub(super) fn terrain(runs: &Runs) -> Option<Section> {
+    let (record, terrain) = (runs.featured, runs.featured.terrain.as_ref()?);
+    let mut drawing = MapDrawing::new("The ground as the robot saw it", Extent::of_raster(terrain)?);
+    drawing.add_terrain(terrain);
+    let believed = thinned(&record.samples, MAX_LINE_POINTS)
+        .map(|sample| sample.believed.unwrap_or(sample.truth.position));
+    drawing.add_line("believed track", believed, style::TRACK);
+    let note = "What the 3D lidars and depth cameras last made of each place. The robot keeps off what is too steep, and off \
+                steps, obstacles, overhangs and drops.";
+    Some(Section { title: runs.title("Terrain"), note: note.to_owned(), html: drawing.html() })
+}
+
 fn first_wave(record: &Record, costs: &Raster, wave: &Raster, extent: Extent) -> MapDrawing {
     let mut drawing = MapDrawing::new("The first spike wave", extent);
     drawing.add_wave(costs, wave);

@@ -24,6 +24,7 @@ const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     learning::outcome,
     learning::networks,
     maps::route,
+    maps::terrain,
     events::avoider,
     learning::learned_map,
     timeline::motion,

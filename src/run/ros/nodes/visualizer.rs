@@ -1,11 +1,12 @@
-//! The `visualizer` node: the robot, its track and who is in control, in types that RViz can show.
+//! The `visualizer` node: the robot, its track, the terrain and who is in control, in types that RViz can show.
 
 use crate::interfaces::{self as ros, Header};
-use crate::msg::{Controller, Decision, Health, Localization, Message, Topic};
+use crate::msg::{Controller, Decision, Health, Localization, Message, Terrain, TerrainCell, Topic};
 use crate::robot::RobotSettings;
 use crate::run::ros::runtime::{self, Node, Parameters, Ports, Topics, to_r2r};
 use crate::sense::Latest;
 use crate::space::{Point, Pose, Schedule, Time};
+use crate::view::terrain_colour;
 use crate::wire::{Channel, Delivery, pose_message};
 use anyhow::Result;
 use r2r::geometry_msgs::msg::Vector3;
@@ -17,6 +18,7 @@ use std::process::ExitCode;
 const PERIOD_S: f64 = 0.1;
 const TRACK: Channel = Channel::of::<ros::Path>(None, "track", Delivery::Latched(1));
 const TRACK_PERIOD_S: f64 = 1.0;
+const TERRAIN_PERIOD_S: f64 = 0.5;
 const MOST_TRACK_POSES: usize = 4000;
 const STATUS_TIMEOUT_S: f64 = 1.0;
 
@@ -27,6 +29,8 @@ struct Visualizer {
     track: VecDeque<Pose>,
     track_schedule: Schedule,
     markers: r2r::Publisher<MarkerArray>,
+    terrain_schedule: Schedule,
+    terrain: r2r::Publisher<Marker>,
 }
 
 pub(super) fn run(name: &str) -> ExitCode {
@@ -41,11 +45,15 @@ impl Node for Visualizer {
 
 impl Visualizer {
     fn start(ports: &mut Ports<Self>, Parameters { config, .. }: &Parameters<()>) -> Result<Self> {
-        ports.hear(&[Topic::Pose, Topic::Decision], |node, topics, _, message| match message {
-            Message::Pose(pose) => node.pose.set(topics.now(), pose),
-            Message::Decision(decision) => node.decision.set(topics.now(), decision),
-            _ => {}
-        })?;
+        ports.hear(
+            &[Topic::Pose, Topic::Decision, Topic::Terrain],
+            |node, topics, _, message| match message {
+                Message::Pose(pose) => node.pose.set(topics.now(), pose),
+                Message::Decision(decision) => node.decision.set(topics.now(), decision),
+                Message::Terrain(terrain) => node.draw_terrain(topics, &terrain),
+                _ => {}
+            },
+        )?;
         ports.every(PERIOD_S, Self::draw);
         ports.topics.advertise([TRACK])?;
         Ok(Self {
@@ -55,6 +63,8 @@ impl Visualizer {
             track: VecDeque::new(),
             track_schedule: Schedule::every(TRACK_PERIOD_S),
             markers: ports.publisher("markers", r2r::QosProfile::default())?,
+            terrain_schedule: Schedule::every(TERRAIN_PERIOD_S),
+            terrain: ports.publisher("terrain_marker", r2r::QosProfile::default())?,
         })
     }
 
@@ -74,6 +84,36 @@ impl Visualizer {
                 |pose: &Pose| ros::PoseStamped { header: header.clone(), pose: pose_message(*pose) };
             topics.send(&TRACK, ros::Path { poses: self.track.iter().map(stamped).collect(), header }.into());
         }
+    }
+
+    /// A tile for each cell, at its height. A drop has none, and lies level with the robot.
+    fn draw_terrain(&mut self, topics: &Topics, terrain: &Terrain) {
+        let now = topics.now();
+        let Some(estimate) = self.pose.recent(now).filter(|_| self.terrain_schedule.take(now)) else {
+            return;
+        };
+        let tile = |(centre, cell): (Point<_>, TerrainCell)| {
+            let [r, g, b] = terrain_colour(cell.code())?.map(|level| f32::from(level) / 255.0);
+            let place = r2r::geometry_msgs::msg::Point {
+                x: centre.x,
+                y: centre.y,
+                z: cell.height_m().unwrap_or(0.0),
+            };
+            Some((place, ColorRGBA { r, g, b, a: 1.0 }))
+        };
+        let (points, colors): (Vec<_>, _) = terrain.cells().filter_map(tile).unzip();
+        _ = self.terrain.publish(&Marker {
+            header: to_r2r(&Header::new(now, &topics.checks.settings.map_frame)),
+            ns: "terrain".to_owned(),
+            type_: Marker::CUBE_LIST as i32,
+            action: if points.is_empty() { Marker::DELETE } else { Marker::ADD } as i32,
+            pose: to_r2r(&pose_message(estimate.pose)),
+            scale: Vector3 { x: terrain.cell_size_m, y: terrain.cell_size_m, z: terrain.cell_size_m / 5.0 },
+            color: ColorRGBA { r: 1.0, g: 1.0, b: 1.0, a: 1.0 },
+            points,
+            colors,
+            ..Default::default()
+        });
     }
 
     /// Without a pose the robot is not drawn, and the words stay where it was last.

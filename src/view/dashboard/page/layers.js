@@ -28,9 +28,10 @@ export class Layer {
   #front = 0;
   #isLoading = false;
 
-  /** @param {string} name */
-  constructor(name) {
+  /** @param {string} name @param {() => number[][]} palette The robot's colours, for a layer that has none here. */
+  constructor(name, palette = () => []) {
     this.name = name;
+    this.colourOf = COLOURS[name] ?? ((/** @type {number} */ value) => (palette()[value] ? [...palette()[value], 225] : [0, 0, 0, 0]));
   }
 
   /**
@@ -68,7 +69,7 @@ export class Layer {
       image.data.fill(255);
       values.forEach((level, index) => (image.data[index + Math.floor(index / 3)] = level & 255));
     } else {
-      const table = Uint8ClampedArray.from({ length: 102 * 4 }, (_, at) => COLOURS[this.name]((at >> 2) - 1, front)[at & 3]);
+      const table = Uint8ClampedArray.from({ length: 102 * 4 }, (_, at) => this.colourOf((at >> 2) - 1, front)[at & 3]);
       const [colours, pixels] = [new Uint32Array(table.buffer), new Uint32Array(image.data.buffer)];
       values.forEach((value, index) => (pixels[index] = colours[value + 1]));
     }

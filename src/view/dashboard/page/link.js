@@ -8,7 +8,7 @@
  * @typedef {{extra_laps: number, lap_start: number, returns_home: boolean, plot: [Zone, number] | null}} Rules
  * @typedef {{points: Point[], fences: Zone[], rules: Rules | null}} Route A pin may hold more than its place, which the page only passes on.
  * @typedef {{origin: [number, number, number], cell_m: number, credit: string}} Backdrop
- * @typedef {{version: number, zones: Zone[], route: Route, backdrop: Backdrop | null}} Shapes
+ * @typedef {{version: number, zones: Zone[], route: Route, backdrop: Backdrop | null, terrain_colours: number[][], terrain_legend: [string, string][]}} Shapes
  * @typedef {{length_m: number, problems: [number, string][]}} Check
  * @typedef {object} State
  * @property {{x: number, y: number, yaw: number, speed_mps: number} | null} pose

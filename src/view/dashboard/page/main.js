@@ -4,7 +4,7 @@ import { Draft } from "./draft.js";
 import { owed, setUpHolds, showStop } from "./holds.js";
 import { ask, askState, pause, wordsOf } from "./link.js";
 import { MapView } from "./map.js";
-import { canvas, choose, element, isUnderWay, length, say, showPanels, showZones } from "./panels.js";
+import { canvas, choose, element, isUnderWay, length, say, showLegend, showPanels, showZones } from "./panels.js";
 
 const POLL_MS = 150;
 const NOTICE_MS = 8000;
@@ -133,6 +133,7 @@ async function removeZones(source, words) {
 /** @param {import("./link.js").State} state */
 async function show(state) {
   view.state = state;
+  showLegend(state.layers.terrain ? view.shapes.terrain_legend : []);
   view.layers.forEach((layer) => layer.renew(state.layers[layer.name]).then(() => view.draw()));
   showPanels(state);
   element("auto").classList.toggle("ready", route.points.length > 0 || state.controller === "paused");

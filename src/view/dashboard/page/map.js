@@ -17,11 +17,11 @@ const TINT = 0.22;
 const BRUSHES = { costly: COLOURS.costly, forbidden: COLOURS.forbidden, clear: COLOURS.margin };
 
 export class MapView {
-  layers = ["costs", "wave", "learned"].map((name) => new Layer(name));
+  layers = ["costs", "wave", "terrain", "learned"].map((name) => new Layer(name, () => this.shapes.terrain_colours));
   /** @type {import("./link.js").State | null} */
   state = null;
   /** @type {import("./link.js").Shapes} */
-  shapes = { version: -1, zones: [], route: { points: [], fences: [], rules: null }, backdrop: null };
+  shapes = { version: -1, zones: [], route: { points: [], fences: [], rules: null }, backdrop: null, terrain_colours: [], terrain_legend: [] };
   /** @type {ImageBitmap | null} */
   #backdrop = null;
   /** Until the operator moves the view, it holds all that matters. */

@@ -166,9 +166,18 @@ function drawRasters(rasters) {
   });
 }
 
-for (const [name, colour] of Object.entries(COLOURS)) {
-  const [item, swatch] = [make("li", name), make("i", "")];
-  swatch.style.background = colour;
-  item.prepend(swatch);
-  element("legend").append(item);
+/** @param {[string, string][]} more Names with colours, beyond those of every map. */
+export function showLegend(more) {
+  const entries = Object.entries({ ...COLOURS, ...Object.fromEntries(more) });
+  if (element("legend").childElementCount === entries.length) return;
+  element("legend").replaceChildren(
+    ...entries.map(([name, colour]) => {
+      const [item, swatch] = [make("li", name), make("i", "")];
+      swatch.style.background = colour;
+      item.prepend(swatch);
+      return item;
+    }),
+  );
 }
+
+showLegend([]);
