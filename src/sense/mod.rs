@@ -27,6 +27,7 @@ pub(crate) use latest::Latest;
 pub(crate) use lidar::LidarCleaner;
 pub(crate) use movers::{Mover, Movers};
 pub(crate) use obstacle_memory::ObstacleMemory;
+pub(crate) use own_body::BodyBox;
 pub(crate) use segmentation::GroundSegmenter;
 pub(crate) use sensor_news::SensorNews;
 pub(crate) use surroundings::{GroundHazard, Surroundings};

@@ -1,6 +1,7 @@
-//! Learns from a lidar's first scans where it sees the robot itself: masts, posts and fenders.
+//! Where a sensor sees the robot itself: masts, posts and fenders. A planar lidar's first scans teach that.
 
 use super::sweep::Scan;
+use crate::robot::RobotSettings;
 
 const LEARNING_SCANS: u32 = 8;
 /// Something narrow that stands no farther outside the footprint belongs to the robot.
@@ -14,6 +15,24 @@ const DEPTH_M: f32 = 0.06;
 const MISSES_TO_FORGET: u8 = 10;
 /// What lies deeper inside the footprint troubles nobody, and is not worth a word.
 const EDGE_M: f64 = 0.04;
+
+/// The space in which a 3D sensor's echoes are of the robot: over its footprint, up to its top or the sensor's mast.
+pub(crate) struct BodyBox {
+    corner_m: [f32; 3],
+}
+
+impl BodyBox {
+    pub fn new(robot: &RobotSettings, sensor_height_m: f32) -> Self {
+        let [ahead_m, aside_m] =
+            [robot.length_m, robot.width_m].map(|side_m| (side_m / 2.0 + OVERHANG_M) as f32);
+        Self { corner_m: [ahead_m, aside_m, sensor_height_m.max(robot.height_m as f32) + DEPTH_M] }
+    }
+
+    #[inline]
+    pub fn holds(&self, [x, y, z]: [f32; 3]) -> bool {
+        (x.abs() <= self.corner_m[0]) & (y.abs() <= self.corner_m[1]) & (z <= self.corner_m[2])
+    }
+}
 
 struct Part {
     angles_rad: [f32; 2],

@@ -1,13 +1,14 @@
 //! The one path from a ROS message to a checked value: is it sound, is it on time, and where is its frame?
 
 use super::channels::Channel;
+use super::clouds::{self, Mounting};
 use super::geometry::{isometry, require, rotation, vector};
 use super::{read, sensors};
 use crate::config::{Config, RosSettings};
 use crate::drive::PoseSource;
 use crate::formats::{self, events::PacketDecoder};
 use crate::interfaces::{self as ros, Wire};
-use crate::msg::{EventPacket, Health, Image, Message, Refusal, Target, Topic};
+use crate::msg::{Cloud, EventPacket, Health, Image, Message, Refusal, Target, Topic};
 use crate::robot::RobotSettings;
 use crate::sense::{Beams, ImuCorrector, LidarCleaner, Ranges, Repetition, Timeliness};
 use crate::space::{Odom, Pose, Time, Transforms, flatten};
@@ -43,6 +44,8 @@ pub(crate) struct Checks {
     robot: RobotSettings,
     /// By ROS topic.
     lidars: BTreeMap<String, LidarCleaner>,
+    /// The newest on each `camera_info` topic.
+    calibrations: BTreeMap<String, ros::CameraInfo>,
     wheel_poses: Repetition<Pose<Odom>>,
     packets: PacketDecoder,
 }
@@ -62,12 +65,14 @@ impl Checks {
             imu: ImuCorrector::default(),
             robot: robot.clone(),
             lidars: BTreeMap::new(),
+            calibrations: BTreeMap::new(),
             wheel_poses: Repetition::default(),
             packets: PacketDecoder::default(),
         }
     }
 
-    /// The message that the behaviours get for what arrives at `now`, which may be a refusal. Sound transforms give none.
+    /// The message that the behaviours get for what arrives at `now`, which may be a refusal. Sound transforms and
+    /// calibrations give none.
     pub fn read(&mut self, now: Time, channel: &Channel, wire: Result<Wire, String>) -> Option<Message> {
         let checked = match wire {
             Ok(Wire::TfMessage(batch)) => {
@@ -76,6 +81,10 @@ impl Checks {
                 let added: Vec<_> =
                     batch.transforms.iter().map(|edge| self.add_transform(edge, arrival)).collect();
                 Err(added.into_iter().find_map(Result::err)?)
+            }
+            Ok(Wire::CameraInfo(info)) => {
+                self.calibrations.insert(channel.name.to_string(), info);
+                return None;
             }
             Ok(wire) => self.check(now, channel, wire),
             Err(cause) => Err(cause.into()),
@@ -189,6 +198,19 @@ impl Checks {
                 self.obstacles(now, source, &scan.header, ranges)?
             }
             Wire::Range(range) => self.obstacles(now, source, &range.header, sensors::range(&range))?,
+            Wire::PointCloud2(cloud) => {
+                let cloud = clouds::cloud(&cloud, &self.mounting(now, &cloud.header)?)?;
+                self.cloud(now, source, cloud)?
+            }
+            Wire::Image(image) if topic == Topic::Cloud => {
+                let beside = Channel::depth_info(source).name;
+                let info = self
+                    .calibrations
+                    .get(&*beside)
+                    .ok_or_else(|| format!("nothing has arrived on {beside}"))?;
+                let cloud = clouds::depth(&image, info, self.mounting(now, &image.header)?)?;
+                self.cloud(now, source, cloud)?
+            }
             Wire::Image(ros::Image { ref header, .. })
             | Wire::CompressedImage(ros::CompressedImage { ref header, .. }) => {
                 self.timeliness(source).admit(now, header.stamp.time())?;
@@ -262,6 +284,17 @@ impl Checks {
         let mut seen = lidar.clean(ranges, (&mounting, &self.robot), self.settings.blank_is_no_return)?;
         (seen.source, seen.measured) = (source.to_owned(), measured);
         Ok(Message::Obstacles(seen))
+    }
+
+    fn mounting(&self, now: Time, header: &ros::Header) -> Result<Mounting<'_>, Refusal> {
+        let frame = header.frame_id.trim_start_matches('/');
+        let is_fixed = frame == self.settings.odom_frame || frame == self.settings.map_frame;
+        Ok(Mounting { pose: self.on_base(now, frame, header.stamp.time())?, is_fixed, robot: &self.robot })
+    }
+
+    fn cloud(&mut self, now: Time, source: &str, cloud: Cloud) -> Result<Message, Refusal> {
+        let measured = self.timeliness(source).admit_sight(now, cloud.measured)?;
+        Ok(Message::Cloud(Cloud { source: source.to_owned(), measured, ..cloud }))
     }
 
     fn events(&mut self, packet: &Wire) -> Result<EventPacket, Refusal> {

@@ -2,6 +2,7 @@
 
 mod channels;
 mod checks;
+mod clouds;
 mod drivers;
 mod geometry;
 mod missions;

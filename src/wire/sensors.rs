@@ -22,7 +22,7 @@ const GREATEST_HEADING_VARIANCE_RAD2: f64 = 1.0;
 /// YDLIDAR's driver keeps the count of ranges fixed while the increment follows the motor, so they part by some percent.
 const MISCOUNTED_SHARE: f32 = 0.1;
 /// A sweep that is said to take longer has its `time_increment` wrong.
-const LONGEST_SWEEP_S: f32 = 0.4;
+pub(super) const LONGEST_SWEEP_S: f32 = 0.4;
 
 /// `None` if the receiver says that it has no fix.
 pub(super) fn fix(message: &ros::NavSatFix, antenna: Option<Point<Base>>) -> Result<Option<Fix>, Refusal> {

@@ -83,6 +83,23 @@ struct Fallback<N> {
     open: Option<Flag>,
 }
 
+/// A handler for each of two subscriptions to one topic. A message that comes by both is handled once, or its
+/// second coming would look like a frozen sensor.
+fn once_for_both<N: Node>(handle: RawHandler<N>) -> [RawHandler<N>; 2] {
+    let last = Rc::new(Cell::new(None));
+    [false, true].map(|twin| {
+        let (handle, last) = (Rc::clone(&handle), Rc::clone(&last));
+        let once: RawHandler<N> = Rc::new(move |node, topics, channel, bytes| {
+            let stamp = stamp_of(&bytes);
+            if last.take() != Some((!twin, stamp)) {
+                last.set(Some((twin, stamp)));
+                handle(node, topics, channel, bytes);
+            }
+        });
+        once
+    })
+}
+
 struct Timer<N> {
     schedule: Schedule,
     follows_ros_time: bool,
@@ -166,8 +183,8 @@ impl<N: Node> Ports<N> {
                 return self.subscribe(channel, Delivery::Latched(1), handle);
             }
             Delivery::Bulky => {
-                let twin_heard = Rc::new(Cell::new(false));
-                let (heard, inner) = (Rc::clone(&twin_heard), Rc::clone(&handle));
+                let (twin_heard, [inner, handle]) = (Rc::new(Cell::new(false)), once_for_both(handle));
+                let heard = Rc::clone(&twin_heard);
                 self.fallbacks.push(Fallback { channel: channel.clone(), handle, twin_heard, open: None });
                 let noting: RawHandler<N> = Rc::new(move |node, topics, channel, bytes| {
                     heard.set(true);
