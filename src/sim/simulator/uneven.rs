@@ -22,13 +22,12 @@ impl Simulator {
         let (mut pose, mut twist) = stance.travel(before, twist, tick_s);
         self.move_props(tick_s, pose.position);
         let mut footing = stance.undercarriage.footing(&self.relief, pose, &stance.footing);
-        let is_held = self.count_touch_on(pose, footing.plane) && self.settings.contact != Contact::Pass;
-        if !is_held {
-            let fall = stance.undercarriage.fall(&stance.footing, &footing);
-            self.ordeal.accident =
-                self.ordeal.accident.or(fall).or(stance.undercarriage.tip(&stance.attitude()));
-        }
-        if is_held || self.ordeal.accident.is_some() {
+        let fall = stance.undercarriage.fall(&stance.footing, &footing);
+        self.ordeal.accident = self.ordeal.accident.or(fall).or(stance.undercarriage.tip(&stance.attitude()));
+        // A robot that falls strikes the edge too, but the fall came first.
+        let is_held = self.ordeal.accident.is_some()
+            || (self.count_touch_on(pose, footing.plane) && self.settings.contact != Contact::Pass);
+        if is_held {
             (pose, twist, footing) = (before, Twist::ZERO, stance.footing);
         }
         let (attitude, mut acceleration_mps2) = stance.settle([before, pose], footing, tick_s);
