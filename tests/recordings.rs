@@ -42,6 +42,21 @@ fn a_replay_gives_the_runs_commands_with_every_kind_of_sensor() {
 }
 
 #[test]
+fn a_replay_gives_the_runs_commands_with_a_3d_lidar_and_a_depth_camera() {
+    for config in ["lidar3d", "depth-camera"] {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, run) = record(folder.path(), &["--start=0,0,0", "--goal=4,0", "--config", config]);
+        assert_eq!(run["reached"], true, "{config}");
+        let replayed = replay(&file, &[]);
+        assert_eq!(
+            (&replayed["commands_differing"], &replayed["dropped"]),
+            (&json!(0), &json!({})),
+            "{config}"
+        );
+    }
+}
+
+#[test]
 fn other_settings_give_other_commands_and_the_report_says_why_the_robot_stopped() {
     let folder = tempfile::tempdir().unwrap();
     let (scenario, report) = (folder.path().join("blind.yaml"), folder.path().join("run.html"));

@@ -72,6 +72,18 @@ fn no_spoiled_text_panics() {
 }
 
 #[test]
+fn no_spoiled_cloud_panics() {
+    use crate::formats::cloud::tests::{kitti, pcd};
+    let points: Vec<[f32; 3]> = (0..20).map(|step| [1.0 + 0.3 * step as f32, 0.2, -1.0]).collect();
+    let samples =
+        [kitti(&points), pcd(&points, "ascii"), pcd(&points, "binary"), pcd(&points, "binary_compressed")];
+    for sample in samples {
+        fuzz_file("file.bin", &sample, "inspect @/file.bin");
+        fuzz_file("file", &sample, "ground @/file --height 1 --out @/labels");
+    }
+}
+
+#[test]
 fn no_spoiled_memory_recording_or_message_panics() {
     let folder = tempfile::tempdir().unwrap();
     let run =

@@ -3,6 +3,7 @@
 mod barn;
 mod dictionary;
 mod export;
+mod ground;
 mod inspect;
 mod plan;
 mod replay;
@@ -10,6 +11,8 @@ mod serve;
 mod shared;
 mod sim;
 
+#[cfg(test)]
+mod cloud_tests;
 #[cfg(test)]
 mod fuzz_tests;
 
@@ -43,6 +46,7 @@ enum Command {
     Barn(barn::Args),
     Replay(replay::Args),
     Inspect(inspect::Args),
+    Ground(ground::Args),
     Export(export::Args),
     Dictionary(dictionary::Args),
     /// Print a shell's completion script.
@@ -61,6 +65,7 @@ impl Command {
             Self::Barn(args) => barn::run(&args, out),
             Self::Inspect(args) => inspect::run(&args, out),
             Self::Replay(args) => replay::run(&args, out),
+            Self::Ground(args) => ground::run(&args, out),
             Self::Export(args) => export::run(&args, out),
             Self::Dictionary(args) => dictionary::run(&args, out),
             Self::Completions { shell } => {

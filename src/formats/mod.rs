@@ -1,7 +1,7 @@
 //! Users' files: bytes in, checked values out. `docs/files.md` gives the rules and limits.
 
 mod bag;
-mod cloud;
+pub(crate) mod cloud;
 mod dictionary;
 mod error;
 pub(crate) mod events;
@@ -35,7 +35,9 @@ pub(crate) mod yaml;
 mod zone_label;
 
 pub(crate) use bag::{Bag, BagTopic, Tally};
-pub(crate) use cloud::{DepthImage, PackedCloud, PointTable, Scalar, is_echo, rounded_m};
+pub(crate) use cloud::{
+    DepthImage, PackedCloud, PointTable, Scalar, StoredCloud, is_cloud, is_echo, read_cloud, rounded_m,
+};
 pub(crate) use dictionary::{read_dictionary, write_dictionary};
 pub use error::Error;
 pub(crate) use fence::{read_fence, read_speed_mask, zones_of_route};

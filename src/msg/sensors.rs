@@ -168,6 +168,9 @@ pub enum Refusal {
     /// It contradicts itself or its type; the words say how.
     #[error("{0}")]
     Malformed(String),
+    /// A depth image cannot be measured before something has come on this `camera_info` topic.
+    #[error("nothing has arrived on {0}")]
+    Uncalibrated(String),
 }
 
 impl From<&str> for Refusal {

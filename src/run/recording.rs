@@ -7,12 +7,12 @@ use crate::interfaces::{self as ros, Wire};
 use crate::msg::{self, Topic, Topic::*};
 use crate::setup::Setup;
 use crate::space::Time;
-use crate::wire::{Channel, Delivery, channels, mirror};
+use crate::wire::{Channel, Delivery, channels, condensed, mirror};
 use std::path::Path;
 
 /// What comes from outside the graph, apart from orders, which their results repeat.
-pub(super) const SENSED: [Topic; 9] =
-    [Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Transform];
+pub(super) const SENSED: [Topic; 10] =
+    [Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Cloud, Image, Events, Transform];
 pub(super) const TOLD: [Topic; 11] = [
     Battery,
     TaskResult,
@@ -87,6 +87,10 @@ impl Recorder {
         if let Some(preamble) = self.preamble.take() {
             self.write(now, &Channel::SETUP, &preamble);
         }
+        let cloud =
+            (channel.topic == Some(Cloud)).then(|| Wire::decode(channel.kind, message).ok()).flatten();
+        let smaller = cloud.as_ref().and_then(condensed).map(|wire| wire.encode());
+        let message = smaller.as_deref().unwrap_or(message);
         let latched = match channel.delivery {
             Delivery::Latched(depth) => Some(depth),
             Delivery::MaybeLatched(_) => Some(1),

@@ -105,8 +105,12 @@ impl Timeliness {
     /// As [`Self::admit`], with an absolute age limit for sensors that detect obstacles.
     pub fn admit_sight(&mut self, now: Time, stamp: Time) -> Result<Time, Refusal> {
         let measured = self.admit(now, stamp)?;
-        let is_old = self.advances > 1 && (OLDEST_SIGHT_S..OTHER_CLOCK_S).contains(&now.seconds_since(stamp));
+        let is_old = self.advances > 1 && Self::is_too_old_a_sight(now.seconds_since(stamp));
         if is_old { Err(Refusal::Late) } else { Ok(measured) }
+    }
+
+    pub fn is_too_old_a_sight(age_s: f64) -> bool {
+        (OLDEST_SIGHT_S..OTHER_CLOCK_S).contains(&age_s)
     }
 }
 

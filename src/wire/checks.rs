@@ -207,7 +207,7 @@ impl Checks {
                 let info = self
                     .calibrations
                     .get(&*beside)
-                    .ok_or_else(|| format!("nothing has arrived on {beside}"))?;
+                    .ok_or_else(|| Refusal::Uncalibrated(beside.to_string()))?;
                 let cloud = clouds::depth(&image, info, self.mounting(now, &image.header)?)?;
                 self.cloud(now, source, cloud)?
             }

@@ -17,6 +17,7 @@ mod tests;
 
 pub(crate) use channels::{Channel, Delivery, channels, mirror};
 pub(crate) use checks::Checks;
+pub(crate) use clouds::condensed;
 pub(crate) use drivers::{DepthImage, Drivers, LidarPoint, Mounting, Ranging, Reading, Sweep};
 pub(crate) use geometry::{pose_message, rotation, yaw_message};
 pub(crate) use missions::{failure_name, itinerary, itinerary_message, target, visit, visit_message};

@@ -4,6 +4,7 @@
 
 mod aldrich;
 mod bags;
+mod clouds;
 #[path = "../common/mod.rs"]
 mod common;
 mod declination;
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
     let tests = [
         aldrich::TESTS,
         bags::TESTS,
+        clouds::TESTS,
         declination::TESTS,
         events::TESTS,
         fences::TESTS,

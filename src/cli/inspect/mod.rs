@@ -1,6 +1,7 @@
 //! `spikenav inspect`: says what a file holds.
 
 mod bag;
+mod cloud;
 mod learned;
 mod place;
 mod route;
@@ -16,6 +17,7 @@ use crate::sim::{Scenario, ScenarioRequest};
 use crate::space::{Body, CostMap, Outline};
 use anyhow::{anyhow, ensure};
 use bag::BagSummary;
+use cloud::CloudSummary;
 use learned::MemorySummary;
 use place::Place;
 use route::{RouteSummary, list};
@@ -38,7 +40,7 @@ use zones::ZoneSummary;
 pub(super) struct Args {
     /// A map (map_server YAML, OpenStreetMap, Moving AI .map, CSV of costs), a GeoTIFF of heights, a route (waypoint YAML, GPX, KML, KMZ,
     /// GeoJSON, CSV, .plan, QGC WPL), a graph, an SDF world, a scenario, a parameter file, a memory, a
-    /// dictionary, an IMU log, a ROS 2 bag, events (RAW, DAT, AEDAT, text), or a shipped name
+    /// dictionary, an IMU log, a ROS 2 bag, a point cloud (KITTI .bin, PCD), events (RAW, DAT, AEDAT, text), or a shipped name
     file: PathBuf,
     /// The event camera's topic, in a bag that has several
     #[arg(long)]
@@ -57,6 +59,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         None if args.fence => Summary::Fence { zones: fence(&file)? },
         None if formats::is_osm(&file) => Summary::Osm(OsmSummary::read(&file)?),
         None if formats::is_tiff(&file) => Summary::Elevation(ElevationSummary::read(&file)?),
+        None if formats::is_cloud(&file) => Summary::Cloud(CloudSummary::of(formats::read_cloud(&file)?)),
         Some(bag) => summarize_bag(bag, args.topic.as_deref())?,
         None => match Recording::open(&file, None)? {
             Some(recording) => Summary::Events { survey: recording.survey()?, topics: None },
@@ -134,6 +137,7 @@ enum Summary {
     Map(MapSummary),
     Osm(OsmSummary),
     Elevation(ElevationSummary),
+    Cloud(CloudSummary),
     Route(RouteSummary),
     Fence {
         zones: ZoneSummary,
@@ -171,6 +175,7 @@ impl fmt::Display for Summary {
             Self::Map(map) => map.fmt(out),
             Self::Osm(extract) => extract.fmt(out),
             Self::Elevation(heights) => heights.fmt(out),
+            Self::Cloud(cloud) => cloud.fmt(out),
             Self::Route(route) => route.fmt(out),
             Self::Fence { zones } => zones.fmt(out),
             Self::Graph { places, edges } => {

@@ -18,7 +18,8 @@ pub(crate) struct DepthImage<'a> {
 }
 
 impl<'a> DepthImage<'a> {
-    pub fn new(image: &'a ros::Image, info: &ros::CameraInfo) -> Result<Self, String> {
+    /// Its points all lie on the optical axis.
+    pub fn uncalibrated(image: &'a ros::Image) -> Result<Self, String> {
         let &ros::Image { width, height, step, ref encoding, ref data, .. } = image;
         let sample_bytes = match encoding.to_lowercase().as_str() {
             "16uc1" | "mono16" => 2,
@@ -33,6 +34,11 @@ impl<'a> DepthImage<'a> {
                 "{bytes} bytes in steps of {step} are not {width} by {height} pixels of {encoding}"
             ));
         }
+        Ok(Self { image, is_float: sample_bytes == 4, centre: [0.0; 2], slope_per_pixel: [0.0; 2] })
+    }
+
+    pub fn new(image: &'a ros::Image, info: &ros::CameraInfo) -> Result<Self, String> {
+        let (pixels, &ros::Image { width, height, .. }) = (Self::uncalibrated(image)?, image);
         // P describes the rectified picture, but some drivers fill in only K.
         let (p, k) = (info.p, info.k);
         let (focal, centre) =
@@ -54,11 +60,24 @@ impl<'a> DepthImage<'a> {
         }
         let shrunk = |axis: usize| (centre[axis] - f64::from(corner[axis]) + 0.5) * scale[axis] - 0.5;
         Ok(Self {
-            image,
-            is_float: sample_bytes == 4,
             centre: [0, 1].map(|axis| shrunk(axis) as f32),
             slope_per_pixel: [0, 1].map(|axis| (focal[axis] * scale[axis]).recip() as f32),
+            ..pixels
         })
+    }
+
+    /// Copies a pixel, as exact as it is used, to its place in the data of an image like this one.
+    pub fn copy_pixel(&self, column: usize, row: usize, data: &mut [u8]) {
+        let row_start = row * self.image.step as usize;
+        if self.is_float {
+            let depth_m = self.point(column, row)[2];
+            let bytes =
+                if self.image.is_bigendian == 0 { depth_m.to_le_bytes() } else { depth_m.to_be_bytes() };
+            data[row_start + 4 * column..][..4].copy_from_slice(&bytes);
+        } else {
+            let at = row_start + 2 * column;
+            data[at..at + 2].copy_from_slice(&self.image.data[at..at + 2]);
+        }
     }
 
     #[inline]

@@ -30,7 +30,7 @@ pub(crate) struct PackedCloud<'a> {
     position: [Field; 3],
     /// Whether x, y and z are little-endian float32 and follow each other, as they nearly always do.
     is_plain: bool,
-    time: Option<Field>,
+    time: Option<(&'static str, Field)>,
     is_big_endian: bool,
     data: &'a [u8],
 }
@@ -63,14 +63,15 @@ impl<'a> PackedCloud<'a> {
             row_step: row_step(cloud)?,
             position,
             is_plain: is_float32 && !cloud.is_bigendian && [y, z] == [x + 4, x + 8],
-            time: TIME_FIELDS.iter().find_map(|name| named(name).and_then(Field::of)),
+            time: TIME_FIELDS.into_iter().find_map(|name| Some((name, named(name).and_then(Field::of)?))),
             is_big_endian: cloud.is_bigendian,
             data: &cloud.data,
         })
     }
 
-    pub fn time_scalar(&self) -> Option<Scalar> {
-        self.time.map(|field| field.scalar)
+    /// The name and the type of the field that holds each point's time.
+    pub fn time_field(&self) -> Option<(&'static str, Scalar)> {
+        self.time.map(|(name, field)| (name, field.scalar))
     }
 
     #[inline]
@@ -111,7 +112,7 @@ impl PointTable for PackedCloud<'_> {
 
     #[inline(always)]
     fn time(&self, column: usize, row: usize) -> Option<f64> {
-        Some(self.value(self.time?, column, row))
+        Some(self.value(self.time?.1, column, row))
     }
 }
 

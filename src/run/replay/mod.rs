@@ -51,6 +51,7 @@ pub(crate) fn replay(
     adjust(&mut config)?;
     let is_unchanged = gaps.is_empty() && config.values() == recorded_settings;
     topics::name_range_sensors(&mut chosen, &config.ros);
+    topics::agree_on_clouds(&mut chosen, &mut config.ros);
 
     let (mut setup, _) = Setup::load(
         &config,

@@ -23,7 +23,7 @@ const TILT_NOISE: f32 = 0.02;
 /// A point with something at these heights in its column is that thing's foot, unless it lies flat on the ground.
 const STANDING_M: std::ops::Range<f32> = 0.2..1.2;
 const COLUMN_WIDTH_M: f32 = 0.15;
-const FLAT_M: f32 = 0.04;
+const FLAT_M: f32 = 0.06;
 /// The columns repeat after so many each way, which is 77 m.
 const COLUMNS: u32 = 512;
 /// A point that lies deeper under the ground is a reflection.
@@ -80,12 +80,14 @@ impl GroundSegmenter {
             let index = |along_m: f32| polar::wrapped(along_m * COLUMN_WIDTH_M.recip()) % COLUMNS;
             (index(x) * COLUMNS + index(y)) as usize
         };
-        let mut is_stood_in = vec![false; (COLUMNS * COLUMNS) as usize];
+        // A bit for each column.
+        let mut stood_in = [0u32; (COLUMNS * COLUMNS / 32) as usize];
         for (point, _) in points.iter().zip(heights_m).filter(|(_, height_m)| STANDING_M.contains(height_m)) {
-            is_stood_in[column(point)] = true;
+            stood_in[column(point) / 32] |= 1 << (column(point) % 32);
         }
         let is_ground = |(point, &height_m): (&[f32; 3], &f32)| {
-            let most_m = if is_stood_in[column(point)] { FLAT_M } else { Self::THICKNESS_M };
+            let is_foot = stood_in[column(point) / 32] & (1 << (column(point) % 32)) != 0;
+            let most_m = if is_foot { FLAT_M } else { STANDING_M.start };
             (height_m > -DEEPEST_M) & (height_m <= most_m)
         };
         points.iter().zip(heights_m).map(is_ground).collect()

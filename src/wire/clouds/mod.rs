@@ -1,10 +1,13 @@
 //! From a `PointCloud2` or a depth image to echoes in the base frame: thinned, timed, and without the robot itself.
 
+mod condensed;
 mod thinning;
 mod timing;
 
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
+
+pub(crate) use condensed::condensed;
 
 use super::geometry::require;
 use crate::formats::{DepthImage, PackedCloud, PointTable, is_echo, rounded_m};
@@ -34,7 +37,7 @@ pub(super) fn cloud(message: &ros::PointCloud2, mounting: &Mounting) -> Result<C
             .flaws
             .push("it claims to be dense, but has points that are not numbers, which are left out".into());
     }
-    if let Some(scalar) = packed.time_scalar() {
+    if let Some((_, scalar)) = packed.time_field() {
         timing::date(&mut cloud, scalar, first_time);
     }
     Ok(cloud)

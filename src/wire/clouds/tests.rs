@@ -2,8 +2,10 @@ use crate::config::Config;
 use crate::interfaces::{self as ros, Header, Wire};
 use crate::msg::{Cloud, Message};
 use crate::space::Time;
-use crate::wire::{Channel, Checks};
+use crate::wire::{Channel, Checks, condensed};
 use nalgebra::{Isometry3, UnitQuaternion, Vector3};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use std::f64::consts::FRAC_PI_2;
 
 const NOW_S: f64 = 1_800_000_000.0;
@@ -66,7 +68,7 @@ fn packed(fields: [Fields; 2], point_step: u32, points: &[[f64; 4]]) -> ros::Poi
 }
 
 /// Nothing but positions, in the frame `lidar`.
-pub(crate) fn plain(points: &[[f64; 3]]) -> ros::PointCloud2 {
+fn plain(points: &[[f64; 3]]) -> ros::PointCloud2 {
     packed([XYZ, &[]], 12, &points.iter().map(|&[x, y, z]| [x, y, z, 0.0]).collect::<Vec<_>>())
 }
 
@@ -236,7 +238,7 @@ fn a_cloud_that_is_late_is_refused() {
 }
 
 /// 4 by 2 pixels with padded rows, of which the last of the second row has `sample`, and its calibration.
-pub(crate) fn picture(encoding: &str, sample: &[u8], is_bigendian: u8) -> (ros::Image, ros::CameraInfo) {
+fn picture(encoding: &str, sample: &[u8], is_bigendian: u8) -> (ros::Image, ros::CameraInfo) {
     let step = 4 * sample.len() + 2;
     let mut data = vec![0; 2 * step];
     data[step + 3 * sample.len()..][..sample.len()].copy_from_slice(sample);
@@ -299,5 +301,84 @@ fn a_depth_image_that_cannot_be_measured_is_refused_with_its_cause() {
         (seen(picture("32FC1", &f32::INFINITY.to_le_bytes(), 0)), "covered or blind"),
     ] {
         assert!(found.as_ref().is_err_and(|cause| cause.contains(expected)), "{found:?}");
+    }
+}
+
+/// A sweep whose ranges are noisy, and of which every third ray has no echo.
+fn sweep(fields: Fields, point_step: u32, count: u32, first_time: f64, sweep_time: f64) -> ros::PointCloud2 {
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    let point = |index: u32| {
+        let share = f64::from(index / 64 * 64) / f64::from(count);
+        let range_m = if index.is_multiple_of(3) {
+            f64::NAN
+        } else {
+            f64::from(index % 64) / 4.0 + random.random_range(0.0..0.03)
+        };
+        let (sin, cos) = (share * std::f64::consts::TAU).sin_cos();
+        [range_m * cos, range_m * sin, -0.1 * range_m, first_time + share * sweep_time]
+    };
+    packed([XYZ, fields], point_step, &(0..count).map(point).collect::<Vec<_>>())
+}
+
+#[test]
+fn what_is_recorded_is_smaller_and_gives_exactly_the_same_cloud() {
+    let assert_same = |[whole, recorded]: [Cloud; 2]| {
+        assert!(
+            whole.points.len() > 1000 && whole.points == recorded.points && whole.ages_s == recorded.ages_s
+        );
+        assert_eq!(whole.measured, recorded.measured);
+    };
+    let packed_bytes = |wire: &Wire| zstd::bulk::compress(&wire.encode(), 3).unwrap().len();
+    for message in [
+        sweep(VELODYNE, 22, 30_000, -0.1, 0.1),
+        sweep(OUSTER, 48, 300_000, 0.0, 1e8),
+        sweep(HESAI, 26, 30_000, NOW_S - 0.125, 0.1),
+        sweep(&[], 16, 30_000, 0.0, 0.0),
+    ] {
+        let wires = [message.clone().into(), condensed(&message.into()).unwrap()];
+        assert!(4 * packed_bytes(&wires[1]) < 3 * packed_bytes(&wires[0]));
+        assert_same(wires.map(|wire| read(&mut checks(), &Channel::cloud("points"), wire).unwrap().unwrap()));
+    }
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    for (encoding, bytes, is_bigendian) in [("16UC1", 2, 0), ("32FC1", 4, 0), ("32FC1", 4, 1)] {
+        let (image, info) = picture(encoding, &[], is_bigendian);
+        let pixel = |_| match (random.random_range(0.5..6f32), bytes, is_bigendian) {
+            (depth_m, 2, _) => ((depth_m * 1e3) as u16).to_le_bytes().to_vec(),
+            (depth_m, _, 0) => depth_m.to_le_bytes().to_vec(),
+            (depth_m, ..) => depth_m.to_be_bytes().to_vec(),
+        };
+        let data = (0..800 * 400).flat_map(pixel).collect::<Vec<_>>().into();
+        let whole = ros::Image { width: 800, height: 400, step: 800 * bytes, data, ..image };
+        let Some(Wire::Image(recorded)) = condensed(&whole.clone().into()) else { panic!("{encoding}") };
+        assert!(3 * packed_bytes(&recorded.clone().into()) < packed_bytes(&whole.clone().into()));
+        assert_same([whole, recorded].map(|image| seen((image, info.clone())).unwrap()));
+    }
+    let malformed = ros::PointCloud2 { point_step: 8, ..plain(&[[3.0, 0.0, 0.0]]) };
+    assert!(condensed(&malformed.into()).is_none() && condensed(&plain(&[[0.0; 3]]).into()).is_none());
+}
+
+#[test]
+fn no_spoiled_cloud_or_depth_image_panics_or_gives_a_point_that_is_no_number() {
+    let (image, info) = picture("32FC1", &2f32.to_le_bytes(), 0);
+    let messages: [(_, Wire); 3] = [
+        (Channel::depth_info("depth/image"), info.into()),
+        (Channel::depth("depth/image"), image.into()),
+        (Channel::cloud("points"), sweep(LIVOX, 26, 130, 0.0, 1e8).into()),
+    ];
+    for (spoiled, sample) in &messages {
+        crate::mutation::fuzz(&spoiled.name, &sample.encode(), |bytes| {
+            let (mut checks, Ok(wire)) = (checks(), Wire::decode(spoiled.kind, bytes)) else { return false };
+            condensed(&wire);
+            let sent = messages
+                .iter()
+                .map(|(channel, sound)| (channel, if channel == spoiled { &wire } else { sound }));
+            let clouds = sent.filter_map(|(channel, wire)| read(&mut checks, channel, wire.clone())?.ok());
+            let assert_finite = |cloud: &Cloud| {
+                assert!(
+                    cloud.points.as_flattened().iter().chain(&cloud.ages_s).all(|value| value.is_finite())
+                )
+            };
+            clouds.inspect(assert_finite).count() == 2
+        });
     }
 }

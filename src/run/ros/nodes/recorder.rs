@@ -21,6 +21,8 @@ settings! {
         file: String = String::new();
         /// Record the camera and the events too, which fill a disk quickly.
         cameras: bool = false;
+        /// Record the 3D lidars and the depth cameras. Without them, a replay does not see the terrain.
+        clouds: bool = true;
     }
 }
 
@@ -42,6 +44,8 @@ fn start(ports: &mut Ports<RecorderNode>, parameters: &Parameters<RecorderOption
     for channel in recorded_channels(&config.ros) {
         let delivery = match (channel.topic, channel.delivery) {
             (Some(Topic::Image | Topic::Events), _) if !options.cameras => continue,
+            (Some(Topic::Cloud), _) if !options.clouds => continue,
+            (Some(Topic::Cloud), kept @ Delivery::Bulky) => kept,
             (_, Delivery::Latched(_)) => Delivery::Latched(QUEUE_DEPTH),
             (_, kept @ (Delivery::Reliable(_) | Delivery::MaybeLatched(_))) => kept,
             _ => Delivery::Stream(QUEUE_DEPTH),

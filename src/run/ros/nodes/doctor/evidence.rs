@@ -3,7 +3,8 @@
 use super::course::Course;
 use crate::drive::Localizer;
 use crate::interfaces::Header;
-use crate::msg::{Fix, ImuSample, Message, Refusal, ScanFlaw};
+use crate::msg::{Fix, ImuSample, Message, Refusal};
+use crate::sense::GroundSegmenter;
 use crate::space::Time;
 use nalgebra::Vector3;
 use std::collections::HashMap;
@@ -17,8 +18,10 @@ pub(super) struct Evidence {
     /// From when the user has been asked to drive.
     pub course: Option<Course>,
     pub sees_obstacles: bool,
-    /// By topic.
-    pub scan_flaws: HashMap<String, Vec<ScanFlaw>>,
+    /// By topic: what has been mended in its last scan or cloud.
+    pub mended: HashMap<String, Vec<String>>,
+    /// By topic: the share of its last cloud's echoes that are level with the wheels' ground.
+    pub ground_shares: HashMap<String, f64>,
     /// At rest, and since tf placed the IMU, if it has.
     pub imu_samples: Vec<ImuSample>,
     pub fields_t: Vec<Vector3<f64>>,
@@ -62,7 +65,14 @@ impl Evidence {
         match message {
             Message::Obstacles(seen) => {
                 self.sees_obstacles = true;
-                self.scan_flaws.insert(seen.source, seen.flaws);
+                self.mended.insert(seen.source, seen.flaws.iter().map(ToString::to_string).collect());
+            }
+            Message::Cloud(cloud) => {
+                self.sees_obstacles = true;
+                let ground =
+                    cloud.points.iter().filter(|[.., z]| z.abs() < GroundSegmenter::THICKNESS_M).count();
+                self.ground_shares.insert(cloud.source.clone(), ground as f64 / cloud.points.len() as f64);
+                self.mended.insert(cloud.source, cloud.flaws);
             }
             Message::SafetyStop(is_stopped) => self.is_safety_stopped = is_stopped,
             Message::Fix(fix) => self.fix = fix,
@@ -73,8 +83,11 @@ impl Evidence {
             Message::MagneticField(field_t) => self.fields_t.push(field_t.into()),
             Message::EmergencyStop(is_stopped) => self.is_stopped = is_stopped,
             Message::BaseFault(cause) => self.base_fault = cause,
-            // These two have findings of their own.
-            Message::Refused { cause: Refusal::Unplaced(_) | Refusal::Late, .. } => {}
+            // These have findings of their own.
+            Message::Refused {
+                cause: Refusal::Unplaced(_) | Refusal::Late | Refusal::Uncalibrated(_),
+                ..
+            } => {}
             Message::Refused { source, cause, .. } => {
                 self.streams.entry(source).and_modify(|stream| stream.flaw = Some(cause.to_string()));
             }

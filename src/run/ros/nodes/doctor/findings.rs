@@ -3,9 +3,13 @@
 use super::evidence::{Evidence, Stream};
 use crate::config::{Config, RosSettings};
 use crate::drive::{CompassSource, PoseSource};
+use crate::interfaces::{CameraInfo, Interface, PointCloud2};
+use crate::msg::Topic;
 use crate::run::ros::runtime::Topics;
 use crate::run::ros::runtime::{Discovery, Endpoint};
+use crate::sense::Timeliness;
 use crate::space::{Time, Transforms};
+use crate::wire::{Channel, channels};
 use nalgebra::Vector3;
 use std::ops::RangeInclusive;
 
@@ -16,6 +20,8 @@ const MOST_TILT_DEG: f64 = 25.0;
 const MOST_RESTING_RADPS: f64 = 0.1;
 /// A ros2_control base drops a command that is older.
 const MOST_LAG_S: f64 = 0.5;
+/// Of a cloud's echoes.
+const LEAST_GROUND_SHARE: f64 = 0.02;
 /// The stack's own nodes that listen to `cmd_vel`.
 const OWN_LISTENERS: [&str; 2] = ["/localizer", "/dvs_avoider"];
 
@@ -56,6 +62,7 @@ impl<'a> Findings<'a> {
         findings.compass();
         findings.odometry();
         findings.range_sensors();
+        findings.clouds();
         findings.required_sensors();
         findings.frames();
         findings.commands();
@@ -250,15 +257,58 @@ impl<'a> Findings<'a> {
                         format!("Publish that transform, or set {setting}."),
                     );
                 }
-                for flaw in self.evidence.scan_flaws.get(topic).into_iter().flatten() {
-                    self.note(format!("{} is corrected: {flaw}.", self.discovery.resolve(topic)));
-                }
+                self.corrections(topic);
                 if !is_required {
                     self.note(format!(
                         "Add {topic} to arbiter.required_sensors, so that the robot cannot set off blind."
                     ));
                 }
             }
+        }
+    }
+
+    fn corrections(&mut self, topic: &str) {
+        for flaw in self.evidence.mended.get(topic).into_iter().flatten() {
+            self.note(format!("{} is corrected: {flaw}.", self.discovery.resolve(topic)));
+        }
+    }
+
+    fn clouds(&mut self) {
+        let Config { ros, arbiter, .. } = self.config;
+        let (named, offered) = (channels(Topic::Cloud, ros), self.discovery.published_as(PointCloud2::KIND));
+        if named.is_empty() && !offered.is_empty() {
+            let offered = offered.join(" or ");
+            self.note(format!("To see slopes, steps and drops, add {offered} to ros.cloud_topics."));
+        }
+        for Channel { name: topic, kind, .. } in named {
+            // One calibration is enough.
+            if kind == CameraInfo::KIND && self.evidence.streams.contains_key(&*topic) {
+                continue;
+            }
+            let Some(stream) = self.stream(&topic, kind, 1.5 / arbiter.input_timeout_s, None) else {
+                continue;
+            };
+            let (frame, base_frame) = (&stream.frame, &ros.base_frame);
+            if !self.connects(base_frame, frame) {
+                let what = format!("tf does not place {topic}'s frame {frame:?} on {base_frame}.");
+                self.problem(what, "Publish that transform, with the sensor's height and tilt.");
+            } else if Timeliness::is_too_old_a_sight(stream.lag_s) {
+                let what = format!("The messages on {topic} are {:.1} s old when they come.", stream.lag_s);
+                self.problem(
+                    what,
+                    "Lower the sensor's resolution or rate, or keep the clocks together with chrony.",
+                );
+            } else if self
+                .evidence
+                .ground_shares
+                .get(&*topic)
+                .is_some_and(|share| *share < LEAST_GROUND_SHARE)
+            {
+                self.note(format!(
+                    "{topic} shows no ground at the height of {base_frame}. If it should, check its height and tilt in tf."
+                ));
+            }
+            self.corrections(&topic);
         }
     }
 

@@ -42,7 +42,11 @@ struct Doctor {
 }
 
 pub(super) fn run(name: &str) -> ExitCode {
-    runtime::run(name, &["localizer", "arbiter", "ros", "robot.length_m", "robot.width_m"], Doctor::start)
+    runtime::run(
+        name,
+        &["localizer", "arbiter", "ros", "robot.length_m", "robot.width_m", "robot.height_m"],
+        Doctor::start,
+    )
 }
 
 impl Node for Doctor {
@@ -71,6 +75,9 @@ impl Doctor {
             [Topic::Fix, Topic::Heading, Topic::Imu, Topic::MagneticField, Topic::Odometry, Topic::Obstacles];
         for channel in sensors.into_iter().flat_map(|topic| channels(topic, &config.ros)) {
             ports.raw_input(Channel { delivery: Delivery::Stream(5), ..channel }, Self::on_sensor)?;
+        }
+        for channel in channels(Topic::Cloud, &config.ros) {
+            ports.raw_input(channel, Self::on_sensor)?;
         }
         let stops = [Topic::EmergencyStop, Topic::SafetyStop, Topic::BaseFault];
         ports.hear(&stops, |node, topics, _, message| node.evidence.on_message(topics.now(), message))?;
