@@ -14,6 +14,7 @@ mod json;
 mod kind;
 mod map;
 mod memory;
+mod mesh;
 mod mission;
 mod optimal_times;
 mod osm;
@@ -50,6 +51,7 @@ pub(crate) use kind::{Kind, kind_of_text};
 pub use map::read_map;
 pub(crate) use map::{check_map_size, parse_cost_grid};
 pub(crate) use memory::{Memory, MemoryPart, Site, Store, read_memory};
+pub(crate) use mesh::Triangle;
 pub(crate) use mission::{Survey, TAUGHT, parse_mission_bytes, read_mission, write_taught_route};
 pub(crate) use optimal_times::{read_optimal_times, world_number};
 pub(crate) use osm::{OSM_CREDIT, OsmCosts, is_osm, read_osm};
@@ -61,4 +63,6 @@ pub(crate) use raster::{Backdrop, OWN_TIFF, is_tiff, read_aerial, read_elevation
 pub(crate) use raw_image::{Pixels, RawImage};
 pub(crate) use route::{Route, parse_place, read_route};
 pub(crate) use text::read_text;
-pub(crate) use world::{SdfWorld, parse_world};
+#[cfg(feature = "ros")]
+pub(crate) use world::resource_folders;
+pub(crate) use world::{SdfRelief, SdfWorld, parse_world};

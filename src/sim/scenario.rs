@@ -11,7 +11,7 @@ use crate::avoid::DvsMode;
 use crate::config::{Config, shipped};
 use crate::formats::{self, Kind};
 use crate::msg::{Mission, Target, Visit};
-use crate::space::{Datum, GeoPoint, Path as Line, Point, Pose};
+use crate::space::{Body, Datum, GeoPoint, Path as Line, Point, Pose};
 use anyhow::{bail, ensure};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -161,7 +161,9 @@ impl Scenario {
     pub(super) fn draw_relief(&self, config: &Config, seed: u64) -> Relief {
         let stops = [vec![self.start_pose(config).position], self.goals(config)].concat();
         let mut relief = self.relief.draw(&stops, seed);
-        let standing = self.world.bodies.iter().filter(|body| body.solid && body.top_m > CLIMBABLE_M);
+        // On a slope, a body that is buried at its middle may still show at its edge.
+        let shows = |body: &Body| body.top_m > CLIMBABLE_M || self.relief.has_uneven_world;
+        let standing = self.world.bodies.iter().filter(|body| body.solid && shows(body));
         relief.bodies = standing.map(|body| relief.stand(body)).collect();
         relief
     }
@@ -243,7 +245,8 @@ impl Draft {
         }
         let (world, world_datum) = match &self.world {
             Some(file) => {
-                let world = formats::parse_world(&shipped::read(file)?, file)?;
+                let mut world = formats::parse_world(&shipped::read(file)?, file)?;
+                self.relief.adopt(world.relief, &mut world.bodies);
                 (World::of_bodies(world.bodies), world.datum)
             }
             None => (map.map(World::of_map).unwrap_or_default(), None),

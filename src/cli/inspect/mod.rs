@@ -271,6 +271,12 @@ struct WorldSummary {
     rectangles: usize,
     polygons: usize,
     visuals: usize,
+    meshes: usize,
+    /// Of the meshes and the tilted boxes.
+    triangles: usize,
+    /// The least and the greatest height of its heightmap.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    heightmap_m: Option<[f64; 2]>,
     left_out: Vec<String>,
 }
 
@@ -287,6 +293,9 @@ impl WorldSummary {
             rectangles: count(|outline| matches!(outline, Outline::Rectangle { .. })),
             polygons: count(|outline| matches!(outline, Outline::Polygon(_))),
             visuals: world.bodies.len() - solids.len(),
+            meshes: world.relief.meshes,
+            triangles: world.relief.triangles.len(),
+            heightmap_m: world.relief.heightmap.map(|field| field.range_m()),
             left_out: world.left_out,
         }
     }
@@ -301,6 +310,16 @@ impl fmt::Display for WorldSummary {
             "  obstacles  {obstacles}: {circles} round, {rectangles} rectangular, {polygons} other"
         )?;
         writeln!(out, "  visuals    {visuals}")?;
+        if self.triangles > 0 {
+            writeln!(
+                out,
+                "  meshes     {}; with the tilted boxes, {} triangles",
+                self.meshes, self.triangles
+            )?;
+        }
+        if let Some([lowest_m, highest_m]) = self.heightmap_m {
+            writeln!(out, "  heightmap  from {lowest_m:.2} to {highest_m:.2} m")?;
+        }
         writeln!(out, "  datum      {}", self.datum.as_ref().map_or("none".to_owned(), Place::to_string))?;
         self.left_out.iter().try_for_each(|what| writeln!(out, "  left out   {what}"))
     }

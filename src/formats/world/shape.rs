@@ -13,7 +13,7 @@ use std::path::Path;
 /// The sides of a polygon that stands for a circle: it is then at most 0.5% too small.
 const ROUND_SIDES: u32 = 32;
 /// A tilt of up to 0.1°, as a saved state or a rounded π gives, counts as upright.
-const UPRIGHT_COSINE: f64 = 0.999_998;
+pub(super) const UPRIGHT_COSINE: f64 = 0.999_998;
 
 pub(super) enum Shape {
     Box {

@@ -111,6 +111,58 @@ fn what_cannot_be_simulated_is_named() {
     assert_eq!(world.bodies, []);
 }
 
+/// A package with `worlds/yard.world`, and a model `rock` of one triangle.
+fn package(contents: &str, rock: &str) -> Result<SdfWorld, String> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [
+        ("worlds/notes.txt", ""),
+        ("models/rock/model.config", "<model><sdf version='1.6'>rock.sdf</sdf></model>"),
+        ("models/rock/rock.sdf", &format!("<sdf>{rock}</sdf>")),
+        ("models/rock/meshes/rock.obj", "v 0 0 0\nv 1 0 0\nv 0 1 1\nf 1 2 3"),
+        ("models/rock/meshes/torn.obj", "v 0 0 0\nf 1 2 3"),
+        ("models/rock/meshes/rock.glb", ""),
+    ] {
+        std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let text = format!("<sdf version='1.9'><world name='yard'>{contents}</world></sdf>");
+    parse_world(&text, &folder.path().join("worlds/yard.world")).map_err(|error| error.to_string())
+}
+
+fn mesh(uri: &str) -> String {
+    model("0 0 9 0 0 0", &format!("<mesh><uri>{uri}</uri><scale>2 2 3</scale></mesh>"))
+}
+
+#[test]
+fn an_included_mesh_is_found_scaled_and_placed() {
+    let includes = "<include><uri>model://rock</uri></include>\
+                    <include><uri>model://rock</uri><name>b</name><pose degrees='true'>5 0 0 0 0 90</pose></include>";
+    for uri in ["model://rock/meshes/rock.obj", "meshes/rock.obj"] {
+        let world = package(includes, &mesh(uri)).unwrap();
+        assert_eq!((world.relief.meshes, world.left_out.len()), (2, 0));
+        for (triangle, expected) in world.relief.triangles.iter().zip([[0.0, 2.0, 12.0], [3.0, 0.0, 3.0]]) {
+            assert!((triangle[2].coords - Vector3::from(expected)).norm() < 1e-9, "{triangle:?}");
+        }
+    }
+}
+
+#[test]
+fn a_mesh_that_is_missing_is_named_and_a_damaged_one_refused() {
+    let left_out = |uri| package(&mesh(uri), "").map(|world| world.left_out.concat());
+    assert_eq!(left_out("model://oak/oak.dae").unwrap(), "mesh of m (model://oak/oak.dae is not found)");
+    assert!(left_out("model://rock/meshes/rock.glb").unwrap().ends_with("is not STL, OBJ or COLLADA)"));
+    assert!(left_out("model://rock/meshes/torn.obj").unwrap_err().contains("torn.obj, line 2: `2` is none"));
+    let include = "<include><uri>model://rock</uri></include>";
+    assert!(package(include, &format!("<model>{include}</model>")).unwrap_err().ends_with("without end"));
+}
+
+#[test]
+fn a_boxs_faces_look_outward() {
+    let volume: f64 =
+        relief::unit_box().iter().map(|[a, b, c]| a.coords.dot(&b.coords.cross(&c.coords)) / 6.0).sum();
+    assert!((volume - 1.0).abs() < 1e-12);
+}
+
 #[test]
 fn the_datum_comes_from_the_spherical_coordinates() {
     let datum = |latitude: f64, longitude: f64| {

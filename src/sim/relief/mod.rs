@@ -1,5 +1,6 @@
 //! A world in three dimensions, as one seed has it: the ground's height, and what stands or grows on it.
 
+mod facets;
 mod hills;
 mod plan;
 mod prism;

@@ -1,9 +1,12 @@
 //! What a scenario says of its relief, and how a seed draws one from that.
 
+use super::facets::Facets;
 use super::hills::{Mound, bounds, rolling, with_mounds};
 use super::prism::Prism;
 use super::shapes::{Grass, Land, ROOTS_M, Relief};
+use crate::formats::SdfRelief;
 use crate::sim::noise::{Noise, NoiseStream};
+use crate::sim::world::CLIMBABLE_M;
 use crate::space::{Body, Outline, Point, Pose};
 use std::sync::Arc;
 
@@ -100,6 +103,9 @@ pub(crate) struct Part {
 pub(crate) struct ReliefPlan {
     /// Heightmaps and elevation models, which are alike for all seeds.
     pub land: Land,
+    facets: Arc<Facets>,
+    /// Whether the SDF world has a heightmap, meshes or tilted boxes.
+    pub has_uneven_world: bool,
     /// The numbers that several parts share.
     pub named: Vec<Drawn>,
     /// How far all parts are turned about the middle between the start and the first goal.
@@ -111,7 +117,35 @@ pub(crate) struct ReliefPlan {
 
 impl ReliefPlan {
     pub fn is_level(&self) -> bool {
-        self.parts.is_empty() && self.land.fields.is_empty()
+        self.parts.is_empty() && self.land.fields.is_empty() && !self.has_uneven_world
+    }
+
+    /// Takes in an SDF world's relief. The heights of its `bodies` then count from the ground beneath each.
+    pub fn adopt(&mut self, world: SdfRelief, bodies: &mut [Body]) {
+        let SdfRelief { floor_m, heightmap, triangles, tilted, .. } = world;
+        if heightmap.is_none() && triangles.is_empty() {
+            return;
+        }
+        tilted.into_iter().for_each(|index| bodies[index].solid = false);
+        // A wide box may stand in for a ground plane.
+        let slab = bodies.iter().find(|body| body.solid && body.top_m.abs() <= CLIMBABLE_M).map(|_| 0.0);
+        let lowest_m = triangles.as_flattened().iter().map(|corner| corner.z).fold(0.0, f64::min);
+        let are_ground = heightmap.is_none() && floor_m.or(slab).is_none();
+        let mut land =
+            Land::level_at(if heightmap.is_some() { 0.0 } else { floor_m.or(slab).unwrap_or(lowest_m) });
+        if let Some(mut field) = heightmap {
+            let floor_m = floor_m.unwrap_or(f64::MIN) as f32;
+            field.heights_m.values_mut().iter_mut().for_each(|height_m| *height_m = height_m.max(floor_m));
+            land.add(Arc::new(field));
+        }
+        let mut own =
+            Relief { land, facets: Arc::new(Facets::new(triangles, are_ground)), ..Relief::default() };
+        for body in bodies {
+            let ground_m = own.ground_m(body.pose.position);
+            (body.bottom_m, body.top_m) = (body.bottom_m - ground_m, body.top_m - ground_m);
+        }
+        self.land.fields.drain(..).for_each(|field| own.land.add(field));
+        (self.land, self.facets, self.has_uneven_world) = (own.land, own.facets, true);
     }
 
     /// `stops` are the start and the goals.
@@ -129,7 +163,11 @@ impl ReliefPlan {
         }
         dice.middle.yaw_rad = self.turn_deg.as_ref().map_or(0.0, |turn_deg| dice.draw(turn_deg).to_radians());
         dice.side = if self.mirrors && dice.noise.chance(0.5) { -1.0 } else { 1.0 };
-        let mut relief = Relief { land: self.draw_land(stops, &mut dice), ..Relief::default() };
+        let mut relief = Relief {
+            land: self.draw_land(stops, &mut dice),
+            facets: Arc::clone(&self.facets),
+            ..Relief::default()
+        };
         self.parts.iter().for_each(|part| part.build(&mut relief, &mut dice));
         self.parts.iter().for_each(|part| part.sow(&mut relief, &mut dice));
         relief

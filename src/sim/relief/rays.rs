@@ -63,6 +63,11 @@ impl<'a> Sight<'a> {
     pub fn shorten(&self, sheaf: &Sheaf, ends: &mut [f64], noise: &mut Noise) {
         self.meet_land(sheaf, ends);
         self.solids.iter().for_each(|solid| sheaf.meet(solid, ends));
+        if !self.relief.facets.is_empty() {
+            for (direction, end) in sheaf.directions().zip(&mut *ends) {
+                *end = self.relief.facets.first_met(&sheaf.origin, &direction, *end);
+            }
+        }
         if self.world.is_a_map() {
             self.meet_walls(sheaf, ends);
         }
@@ -156,7 +161,8 @@ fn first_contact(
     end: f64,
 ) -> Option<f64> {
     if land.fields.is_empty() {
-        return (origin.z + direction.z * end < 0.0).then(|| (-origin.z / direction.z).max(0.0));
+        let above_m = origin.z - land.floor_m;
+        return (above_m + direction.z * end < 0.0).then(|| (-above_m / direction.z).max(0.0));
     }
     if clear >= end {
         return None;

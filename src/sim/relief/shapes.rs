@@ -1,5 +1,6 @@
 //! The shapes of a world, and what the wheels and the chassis meet among them.
 
+use super::facets::Facets;
 use super::prism::{Hull, Prism};
 use crate::space::{Body, HeightField, Point};
 use std::sync::Arc;
@@ -7,9 +8,10 @@ use std::sync::Arc;
 /// What stands on the ground reaches this far into it, so that no slope leaves a gap beneath.
 pub(super) const ROOTS_M: f64 = 5.0;
 
-/// The open ground: the sum of its fields, and level at 0 without any.
+/// The open ground: the sum of its floor and its fields.
 #[derive(Clone, Default)]
 pub(crate) struct Land {
+    pub floor_m: f64,
     pub fields: Vec<Arc<HeightField>>,
     /// Bounds for casting rays: nothing is lower or higher, rises more per metre, or has closer knots.
     pub lowest_m: f64,
@@ -19,6 +21,10 @@ pub(crate) struct Land {
 }
 
 impl Land {
+    pub fn level_at(floor_m: f64) -> Self {
+        Self { floor_m, lowest_m: floor_m, highest_m: floor_m, ..Self::default() }
+    }
+
     pub fn add(&mut self, field: Arc<HeightField>) {
         self.spacing_m =
             if self.fields.is_empty() { field.spacing_m() } else { field.spacing_m().min(self.spacing_m) };
@@ -31,7 +37,7 @@ impl Land {
 
     #[inline]
     pub fn height_m(&self, point: Point) -> f64 {
-        self.fields.iter().fold(0.0, |sum_m, field| sum_m + field.height_m(point))
+        self.fields.iter().fold(self.floor_m, |sum_m, field| sum_m + field.height_m(point))
     }
 }
 
@@ -55,6 +61,7 @@ pub(crate) struct Relief {
     pub structures: Vec<Prism>,
     /// The SDF world's bodies.
     pub bodies: Vec<Prism>,
+    pub facets: Arc<Facets>,
     pub props: Vec<Prism>,
     pub grass: Vec<Grass>,
 }
@@ -67,6 +74,7 @@ impl Relief {
     /// The highest surface at `point` that is no higher than `ceiling_m`; or else the land.
     pub fn surface_m(&self, point: Point, ceiling_m: f64) -> f64 {
         let tops_m = self.solids().filter_map(|solid| solid.top_at_m(point));
+        let tops_m = tops_m.chain(self.facets.heights_m(point).map(|(height_m, _)| height_m));
         tops_m.filter(|top_m| *top_m <= ceiling_m).fold(self.land_m(point), f64::max)
     }
 
@@ -75,9 +83,9 @@ impl Relief {
         ditches.fold(self.land.height_m(point), |lowest_m, ditch| lowest_m.min(ditch.body.bottom_m))
     }
 
-    /// Where something that is put down at `point` comes to stand: on the land, a plateau or a ramp, and under a bar.
+    /// Where something that is put down at `point` comes to stand: on the land, a mesh, a plateau or a ramp, and under a bar.
     pub fn ground_m(&self, point: Point) -> f64 {
-        let land_m = self.land_m(point);
+        let land_m = self.facets.ground_m(point, self.land_m(point));
         let rooted = self.structures.iter().filter(|structure| structure.body.bottom_m <= land_m);
         rooted.filter_map(|structure| structure.top_at_m(point)).fold(land_m, f64::max)
     }
@@ -106,6 +114,6 @@ impl Relief {
     }
 
     pub fn has_body_in(&self, hull: &Hull) -> bool {
-        self.bodies.iter().chain(&self.props).any(|body| body.meets(hull))
+        self.bodies.iter().chain(&self.props).any(|body| body.meets(hull)) || self.facets.meet(hull)
     }
 }

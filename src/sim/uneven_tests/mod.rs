@@ -4,6 +4,7 @@ mod driving;
 mod files;
 mod sensing;
 mod shipped;
+mod worlds;
 
 use super::{Scenario, Simulator};
 use crate::space::Twist;
