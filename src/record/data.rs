@@ -6,6 +6,7 @@ use super::glimpses::Glimpses;
 use super::missions::MissionSummary;
 use super::sample::Sample;
 use super::sensors::SensorSummary;
+use super::true_ground::TrueGround;
 use super::turns::Turn;
 use crate::formats::Backdrop;
 use crate::msg::Zone;
@@ -119,6 +120,7 @@ pub(crate) struct Record {
     /// What lies under its maps.
     pub backdrop: Option<Arc<Backdrop>>,
     pub bodies: Vec<Body>,
+    pub true_ground: Option<TrueGround>,
     pub goals: Vec<Point>,
     /// The planner's costs and wave when it made its first plan.
     pub costs: Option<Raster>,

@@ -10,6 +10,7 @@ mod observer;
 mod sample;
 mod sensors;
 mod terrain;
+mod true_ground;
 mod turns;
 
 pub(crate) use conditioning::{Stimulus, judge_conditioning};
@@ -19,4 +20,5 @@ pub(crate) use missions::MissionSummary;
 pub(crate) use observer::Observer;
 pub(crate) use sample::Sample;
 pub(crate) use sensors::SensorSummary;
+pub(crate) use true_ground::TrueGround;
 pub(crate) use turns::Turn;

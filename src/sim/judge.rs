@@ -18,6 +18,7 @@ pub(crate) struct Judge {
     pub observer: Observer,
     time_limit_s: f64,
     roams: bool,
+    is_uneven: bool,
     /// How far from the goal a robot may believe itself when it has arrived.
     arrival_radius_m: f64,
     waypoints_per_trip: Option<usize>,
@@ -45,6 +46,7 @@ impl Judge {
             observer,
             time_limit_s: scenario.time_limit_s,
             roams: scenario.roams(),
+            is_uneven: !scenario.relief.is_level(),
             arrival_radius_m: scenario
                 .mission
                 .visits
@@ -127,6 +129,7 @@ impl Judge {
         let state = self.observer.status.state.clone();
         let (mut record, end) = (self.observer.finish(), simulator.truth().position);
         record.bodies.extend(simulator.stage.bodies().cloned());
+        record.true_ground = self.is_uneven.then(|| simulator.true_ground());
         let target = simulator.stage.target().map(|target| target.body.pose.position);
         let goal_error_m = record.goals.last().copied().or(target).map_or(0.0, |goal| goal.distance_m(end));
         // No robot can know better than its GPS: 4.5 σ is exceeded once in 25,000 arrivals.

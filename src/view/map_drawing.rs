@@ -212,6 +212,12 @@ impl MapDrawing {
         self.legend.add_ramp(label, ramp);
     }
 
+    /// The cells whose value is above 0.
+    pub fn add_area(&mut self, label: &str, raster: &Raster, colour: Colour) {
+        self.add_raster(raster, |value| (value > 0).then_some(colour));
+        self.legend.add_area(label, colour);
+    }
+
     pub fn add_zone(&mut self, zone: &Zone) {
         let is_paint = zone.source == Zone::PAINT;
         let (label, colour, fill) = match zone.kind {

@@ -2,12 +2,14 @@
 
 use super::Simulator;
 use crate::config::Contact;
+use crate::record::TrueGround;
 use crate::sim::depth_camera::DEPTHS_M;
 use crate::sim::relief::{Hull, Plane, Relief, Sight};
 use crate::sim::sensors::{Sensor, Truth};
 use crate::sim::stance::Stance;
 use crate::space::{Pose, Twist};
 use crate::wire::Reading;
+use std::sync::Arc;
 
 /// Grass takes this share of the speed, and makes the ground this many times as rough.
 const GRASS_SLIP: f64 = 0.08;
@@ -56,6 +58,21 @@ impl Simulator {
         let pose = self.truth.pose;
         let is_in_grass = self.relief.has_grass_at(pose.position);
         self.ordeal.note(&self.truth, is_in_grass, self.staged.gap_m(&self.robot, pose), elapsed_s);
+    }
+
+    pub(crate) fn true_ground(&self) -> TrueGround {
+        let relief = self.relief.clone();
+        let bars = relief.structures.iter().filter_map(|structure| {
+            let room_m = structure.body.bottom_m - relief.ground_m(structure.body.pose.position);
+            (room_m > 0.0).then(|| (structure.body.clone(), room_m >= self.robot.height_m))
+        });
+        TrueGround {
+            bars: bars.collect(),
+            grass: relief.grass.iter().map(|grass| grass.bounds.body.clone()).collect(),
+            max_slope_deg: self.robot.max_slope_deg,
+            max_step_m: self.robot.max_step_m,
+            height_m: Arc::new(move |point| relief.ground_m(point)),
+        }
     }
 
     pub(super) fn sense_in_3d(&mut self, tick_s: f64, readings: &mut Vec<Reading>) {

@@ -17,6 +17,7 @@ struct Measure {
 #[derive(PartialEq)]
 enum Unit {
     Count,
+    Degrees,
     Metres,
     Percent,
     Seconds,
@@ -33,6 +34,8 @@ const MEASURES: &[Measure] = &[
     },
     Measure { name: "Covered", of: |run| run.covered_share, unit: Unit::Percent },
     Measure { name: "Off its rows", of: |run| run.off_line_m, unit: Unit::Metres },
+    Measure { name: "Steepest slope", of: |run| Some(run.ground.as_ref()?.slope_deg), unit: Unit::Degrees },
+    Measure { name: "Side slope", of: |run| Some(run.ground.as_ref()?.side_slope_deg), unit: Unit::Degrees },
     Measure { name: "Tasks done", of: |run| run.tasks.map(f64::from), unit: Unit::Count },
     Measure { name: "Collisions", of: |run| Some(run.collisions.into()), unit: Unit::Count },
     Measure { name: "Replans", of: |run| Some(run.replans.into()), unit: Unit::Count },
@@ -49,6 +52,7 @@ impl Measure {
         let Some(value) = value else { return "–".to_owned() };
         match self.unit {
             Unit::Count => format!("{value}"),
+            Unit::Degrees => format!("{value:.1}°"),
             Unit::Percent => format!("{:.1}%", 100.0 * value),
             Unit::Metres if value < 10.0 => format!("{value:.2} m"),
             Unit::Metres if value < 1e4 => format!("{value:.1} m"),

@@ -1,6 +1,7 @@
 //! The runs seen from above.
 
 use super::runs::{Runs, Section, thinned, went_wrong};
+use super::true_ground;
 use crate::record::Record;
 use crate::space::{Path, Point, Raster};
 use crate::view::extent::Extent;
@@ -113,9 +114,11 @@ fn ground(title: &str, record: &Record, extent: Extent) -> MapDrawing {
     let mut drawing = MapDrawing::new(title, extent);
     match (record.backdrop.as_ref().zip(record.datum), map_of(record)) {
         (Some((backdrop, datum)), _) if drawing.add_backdrop(backdrop, datum) => {}
+        _ if record.true_ground.is_some() => {}
         (_, Some(costs)) => drawing.add_costs(costs),
         _ => drawing.add_grid(),
     }
+    record.true_ground.iter().for_each(|ground| true_ground::draw(&mut drawing, ground, extent));
     record.zones.iter().for_each(|zone| drawing.add_zone(zone));
     for body in record.bodies.iter().filter(|body| body.solid).take(MAX_BODIES) {
         drawing.add_body("solid body", body, style::BODY);

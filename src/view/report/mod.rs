@@ -7,6 +7,7 @@ mod maps;
 mod missions;
 mod runs;
 mod timeline;
+mod true_ground;
 
 #[cfg(test)]
 mod tests;
