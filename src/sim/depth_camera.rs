@@ -2,7 +2,7 @@
 
 use super::noise::{Noise, NoiseStream};
 use super::relief::{Sheaf, Sight};
-use crate::config::Config;
+use crate::config::{Config, SimSettings};
 use crate::wire::DepthImage;
 use nalgebra::{Isometry3, UnitQuaternion, Vector3};
 use std::f64::consts::FRAC_PI_2;
@@ -12,12 +12,18 @@ pub(super) const DEPTHS_M: std::ops::Range<f64> = 0.2..8.0;
 /// σ = depth² · 0.08 px / (450 px · 0.05 m): the error of the disparity, the focal length and the baseline.
 const SIGMA_PER_M: f64 = 0.0036;
 
+/// Its pictures' width and height.
+pub(super) fn size_px(settings: &SimSettings) -> [usize; 2] {
+    let width = settings.depth_width_px as usize;
+    [width, width * 9 / 16]
+}
+
 pub(super) struct DepthCamera {
     pub topic: String,
     /// On the chassis, from the ground, with x along its axis: where the robot is told that it is, and where it truly is.
     told: Isometry3<f64>,
-    pub mounting: Isometry3<f64>,
-    pub size_px: [usize; 2],
+    mounting: Isometry3<f64>,
+    size_px: [usize; 2],
     focal_px: f64,
     noise: Noise,
 }
@@ -27,13 +33,12 @@ impl DepthCamera {
     pub fn new(Config { sim, robot, ros, .. }: &Config, askew: Isometry3<f64>, seed: u64) -> Self {
         let place = Vector3::new(robot.length_m / 2.0, 0.0, sim.depth_height_m);
         let told = Isometry3::new(place, Vector3::y() * sim.depth_pitch_deg.to_radians());
-        let width = sim.depth_width_px as usize;
         Self {
             topic: ros.depth_topics.first().map_or("depth/image_rect_raw", String::as_str).to_owned(),
             told,
             mounting: told * askew,
-            size_px: [width, width * 9 / 16],
-            focal_px: width as f64 / 2.0 / (FIELD_OF_VIEW_DEG.to_radians() / 2.0).tan(),
+            size_px: size_px(sim),
+            focal_px: f64::from(sim.depth_width_px) / 2.0 / (FIELD_OF_VIEW_DEG.to_radians() / 2.0).tan(),
             noise: Noise::new(seed, NoiseStream::DepthCamera),
         }
     }
@@ -43,15 +48,19 @@ impl DepthCamera {
         self.told * UnitQuaternion::from_euler_angles(-FRAC_PI_2, 0.0, -FRAC_PI_2)
     }
 
-    pub fn take(&mut self, sight: &Sight, chassis: Isometry3<f64>) -> DepthImage {
+    /// `depths_m` are Gazebo's, row by row from the top, or else empty.
+    pub fn take(&mut self, mut depths_m: Vec<f64>, sight: &Sight, chassis: Isometry3<f64>) -> DepthImage {
         let (eye, [width, height]) = (chassis * self.mounting, self.size_px);
         let [axis, left, up] = [Vector3::x(), Vector3::y(), Vector3::z()].map(|axis| eye * axis);
         let tangent = |pixel: usize, count: usize| (pixel as f64 - (count - 1) as f64 / 2.0) / self.focal_px;
         let rises: Vec<f64> = (0..height).map(|row| tangent(row, height)).collect();
-        let (mut depths_m, mut ends) = (vec![0.0; width * height], vec![0.0; height]);
+        let mut ends = vec![0.0; height];
+        depths_m.resize(width * height, DEPTHS_M.end);
         for column in 0..width {
             let forward = axis - left * tangent(column, width);
-            ends.fill(DEPTHS_M.end);
+            for (row, end) in ends.iter_mut().rev().enumerate() {
+                *end = depths_m[row * width + column].clamp(0.0, DEPTHS_M.end);
+            }
             sight.shorten(
                 &Sheaf { origin: eye.translation.vector, forward, up, rises: &rises },
                 &mut ends,
@@ -63,7 +72,7 @@ impl DepthCamera {
     }
 
     /// From the true depths, row by row from the top.
-    pub fn measure(&mut self, depths_m: Vec<f64>) -> DepthImage {
+    fn measure(&mut self, depths_m: Vec<f64>) -> DepthImage {
         let measure = |depth_m: f64| match DEPTHS_M.contains(&depth_m) {
             true => (1000.0 * (depth_m + self.noise.normal(SIGMA_PER_M * depth_m * depth_m)) + 0.5) as u16,
             false => 0,

@@ -21,7 +21,7 @@ pub(super) struct Lidar3d {
     pub topic: String,
     /// On the chassis, from the ground: where the robot is told that it is, and where it truly is.
     pub told: Isometry3<f64>,
-    pub mounting: Isometry3<f64>,
+    mounting: Isometry3<f64>,
     pub range_m: f64,
     sigma_m: f64,
     false_echoes: f64,
@@ -86,14 +86,32 @@ impl Lidar3d {
         let ticks = (self.sweep_s / tick_s).ceil() as usize + 1;
         let frames: Vec<_> =
             chassis.take(ticks).map(|chassis| frame_of(&(chassis * self.mounting))).collect();
-        let mut ends = self.own_ends.clone();
-        for (column, ends) in ends.chunks_mut(self.rises.len()).enumerate() {
+        let rises = &self.rises;
+        let column = |(column, forward)| {
             let ticks_ago = self.age_s(column) / tick_s;
             let [newer, older] =
                 [0, 1].map(|more| &frames[(ticks_ago as usize + more).min(frames.len() - 1)]);
-            let frame = newer + (older - newer) * ticks_ago.fract();
+            sheaf(&(newer + (older - newer) * ticks_ago.fract()), forward, rises)
+        };
+        let (columns, mut ends) =
+            (Vec::from_iter(self.forwards.iter().enumerate().map(column)), self.own_ends.clone());
+        sight.shorten_all(&columns, &mut ends, &mut self.noise);
+        self.measure(&ends)
+    }
+
+    /// From the ranges that Gazebo measures in an instant: ring by ring, each anticlockwise to straight back.
+    #[cfg(feature = "ros")]
+    pub fn finish(&mut self, ranges_m: &[f64], sight: &Sight, chassis: Isometry3<f64>) -> Sweep {
+        let (frame, mut ends) = (frame_of(&(chassis * self.mounting)), self.own_ends.clone());
+        for (column, ends) in ends.chunks_mut(self.rises.len()).enumerate() {
+            for ((end, secant), ring_m) in
+                ends.iter_mut().zip(&self.secants).zip(ranges_m.chunks_exact(self.forwards.len()))
+            {
+                *end = end.min(ring_m[ring_m.len() - 1 - column].max(0.0) / secant);
+            }
             sight.shorten(&sheaf(&frame, &self.forwards[column], &self.rises), ends, &mut self.noise);
         }
+        self.sweep_s = 0.0;
         self.measure(&ends)
     }
 

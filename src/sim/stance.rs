@@ -32,6 +32,8 @@ pub(super) struct Footing {
     pub plane: Plane,
     /// The height of what each wheel rests on.
     rests_m: [f64; 4],
+    /// How far a tyre that hangs on an edge has sunk below it.
+    pub sunk_m: f64,
 }
 
 /// The robot's own limits, which its software is not told.
@@ -55,22 +57,24 @@ impl Undercarriage {
     /// Of a robot that has been put down there.
     pub fn first_footing(&self, relief: &Relief, pose: Pose) -> Footing {
         let height_m = relief.ground_m(pose.position);
-        let level = Footing { plane: Plane { height_m, rises: [0.0; 2] }, rests_m: [height_m; 4] };
+        let level =
+            Footing { plane: Plane { height_m, rises: [0.0; 2] }, rests_m: [height_m; 4], sunk_m: 0.0 };
         (0..3).fold(level, |last, _| self.footing(relief, pose, &last))
     }
 
     /// `last` is from a moment before, and tells which surfaces the wheels can reach.
     pub fn footing(&self, relief: &Relief, pose: Pose, last: &Footing) -> Footing {
         let (axes, Point { x, y, .. }, mut rests_m) = (pose.axes(), self.wheel, last.rests_m);
-        let mut wheels_m = [f64::MIN; 4];
+        let (mut wheels_m, mut sunk_m) = ([f64::MIN; 4], [0.0; 4]);
         for (wheel, (x, y)) in [(x, y), (x, -y), (-x, y), (-x, -y)].into_iter().enumerate() {
             let ceiling_m = last.rests_m[wheel] + self.climb_m + self.radius_m;
             for (ahead_m, risen_m) in RIM.map(|(ahead, risen)| (ahead * self.radius_m, risen * self.radius_m))
             {
                 let place = axes.place(Point::new(x + ahead_m, y));
-                let rest_m = relief.surface_m(place, ceiling_m) - last.plane.rises[0] * ahead_m;
-                if rest_m - risen_m > wheels_m[wheel] {
-                    (wheels_m[wheel], rests_m[wheel]) = (rest_m - risen_m, rest_m);
+                let rest_m = relief.surface_m(place, ceiling_m);
+                let wheel_m = rest_m - last.plane.rises[0] * ahead_m - risen_m;
+                if wheel_m > wheels_m[wheel] {
+                    (wheels_m[wheel], rests_m[wheel], sunk_m[wheel]) = (wheel_m, rest_m, risen_m);
                 }
             }
         }
@@ -79,7 +83,11 @@ impl Undercarriage {
             (front_left + front_right - rear_left - rear_right) / (4.0 * x),
             (front_left + rear_left - front_right - rear_right) / (4.0 * y),
         ];
-        Footing { plane: Plane { height_m: wheels_m.iter().sum::<f64>() / 4.0, rises }, rests_m }
+        Footing {
+            plane: Plane { height_m: wheels_m.iter().sum::<f64>() / 4.0, rises },
+            rests_m,
+            sunk_m: sunk_m.into_iter().fold(0.0, f64::max),
+        }
     }
 
     /// A wheel falls over an edge that is higher than it could climb, and than its own radius.

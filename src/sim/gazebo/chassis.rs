@@ -1,12 +1,14 @@
 //! What a URDF says of a skid-steered robot, and that URDF with a drive and sensors for Gazebo Classic.
 
-use crate::config::Config;
+use crate::config::{Config, SimSettings};
 use crate::formats::xml::{child, children, with_root};
 use crate::msg::Image;
+use crate::sim::depth_camera::{self, DEPTHS_M, FIELD_OF_VIEW_DEG};
 use crate::sim::range_sensors::{LIDAR_NEAREST_M, SONAR_NEAREST_M};
 use crate::sim::sensors::GRAVITY_MPS2;
 use anyhow::{Context, Result, ensure};
 use roxmltree::Node;
+use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
 pub(super) const ROBOT: &str = "spikenav_robot";
@@ -20,6 +22,11 @@ const FRICTION: f64 = 0.8;
 /// chatter, and stick in slow turns.
 const CREEP_MPS: f64 = 0.3;
 const SINK_M: f64 = 0.0005;
+/// Gazebo's tyres creep even when they stand, so on uneven ground they get less of it.
+const GRIPPING_CREEP_MPS: f64 = 0.004;
+/// Gazebo only sets a wheel's speed before each step, so a light wheel cannot hold the robot on a slope. On uneven
+/// ground each gets the inertia of a geared motor: this many times that of its share of the robot's mass.
+const MOTOR_INERTIA: f64 = 2.0;
 /// What `dvs_emulator` needs to see edges move smoothly.
 const EMULATOR_RATE_HZ: f64 = 50.0;
 
@@ -50,6 +57,8 @@ pub(super) enum Instrument {
     Lidar,
     Sonar(usize),
     Camera,
+    Lidar3d,
+    DepthCamera,
 }
 
 impl Instrument {
@@ -64,6 +73,8 @@ impl Instrument {
             (Self::Compass, sim.compass_rate_hz),
             (Self::Lidar, sim.lidar_rate_hz),
             (Self::Camera, camera_rate_hz),
+            (Self::Lidar3d, sim.lidar3d_rate_hz),
+            (Self::DepthCamera, sim.depth_rate_hz),
         ];
         let sonars = (0..sim.sonars.len() / 3).map(|index| (Self::Sonar(index), sim.sonar_rate_hz));
         single.into_iter().chain(sonars).filter(|(_, rate_hz)| *rate_hz > 0.0).collect()
@@ -79,8 +90,8 @@ impl Instrument {
             Self::Imu => ("/imu", "IMU"),
             Self::Gps => ("", "GPS"),
             Self::Compass => ("", "Magnetometer"),
-            Self::Lidar | Self::Sonar(_) => ("/scan", "LaserScanStamped"),
-            Self::Camera => ("/image", "ImageStamped"),
+            Self::Lidar | Self::Lidar3d | Self::Sonar(_) => ("/scan", "LaserScanStamped"),
+            Self::Camera | Self::DepthCamera => ("/image", "ImageStamped"),
         };
         (format!("{ROBOT}/{BASE_LINK}/{}{ending}", self.name()), kind)
     }
@@ -133,14 +144,17 @@ impl Chassis {
     }
 
     /// The sensors are ideal: their errors are added later, as the built-in simulator's are.
-    pub fn equip(&self, urdf: &str, config: &Config) -> Result<String> {
+    pub fn equip(&self, urdf: &str, config: &Config, is_level: bool) -> Result<String> {
         let (robot, _) = urdf.rsplit_once("</robot>").context("`robot_description` is no URDF")?;
         let joint = |wheel: &Wheel| {
             let side = if wheel.is_left { "left" } else { "right" };
             format!("<{side}_joint>{}</{side}_joint>", wheel.joint)
         };
         let joints: String = self.wheels.iter().map(joint).collect();
-        let tyres: String = self.wheels.iter().map(|wheel| self.tyre(&wheel.link)).collect();
+        let creep_mps = if is_level { CREEP_MPS } else { GRIPPING_CREEP_MPS };
+        let tyres: String = self.wheels.iter().map(|wheel| self.tyre(&wheel.link, creep_mps)).collect();
+        let motors: String =
+            self.wheels.iter().filter(|_| !is_level).map(|wheel| self.motor(&wheel.link)).collect();
         let fitted = Instrument::fitted(config).into_iter();
         let sensors: String = fitted.map(|(kind, rate_hz)| self.sensor(kind, rate_hz, config)).collect();
         Ok(format!(
@@ -149,16 +163,27 @@ impl Chassis {
                <tracks_separation>{}</tracks_separation><steering_efficiency>1</steering_efficiency>
                <max_linear_speed>100</max_linear_speed><max_angular_speed>100</max_angular_speed>
                <track_mu>{FRICTION}</track_mu><track_mu2>{FRICTION}</track_mu2>
-             </plugin></gazebo>{tyres}{sensors}</robot>",
+             </plugin></gazebo>{motors}{tyres}{sensors}</robot>",
             self.wheel_radius_m, self.track_m
         ))
     }
 
+    fn motor(&self, link: &str) -> String {
+        let about_axle =
+            MOTOR_INERTIA * self.mass_kg / self.wheels.len() as f64 * self.wheel_radius_m.powi(2);
+        let across = about_axle / 2.0;
+        format!(
+            "<link name='{link}_motor'><inertial><mass value='0.001'/>
+               <inertia ixx='{across}' iyy='{about_axle}' izz='{across}' ixy='0' ixz='0' iyz='0'/></inertial></link>
+             <joint name='{link}_motor_joint' type='fixed'><parent link='{link}'/><child link='{link}_motor'/></joint>"
+        )
+    }
+
     /// Friction is measured along the cylinder's axis and across it, and not along the world's axes.
-    fn tyre(&self, link: &str) -> String {
+    fn tyre(&self, link: &str, creep_mps: f64) -> String {
         let wheel_kg = self.mass_kg / self.wheels.len() as f64;
         let load_n = wheel_kg * GRAVITY_MPS2;
-        let (slip, stiffness) = (CREEP_MPS / load_n, load_n / SINK_M);
+        let (slip, stiffness) = (creep_mps / load_n, load_n / SINK_M);
         format!(
             "<gazebo reference='{link}'><collision><surface>
                <friction><ode><fdir1>0 0 1</fdir1><slip1>{slip}</slip1><slip2>{slip}</slip2></ode></friction>
@@ -196,15 +221,33 @@ impl Chassis {
                 let cone = rays(RAYS_PER_SONAR, sim.sonar_cone_deg, SONAR_NEAREST_M, sim.sonar_range_m);
                 ("ray", [x, y, self.sonar_z_m, 0.0, yaw], cone)
             }
+            Instrument::Lidar3d => {
+                let SimSettings {
+                    lidar3d_columns: columns,
+                    lidar3d_beams: beams,
+                    lidar3d_range_m: range_m,
+                    ..
+                } = sim;
+                let (first_rad, half_rad) =
+                    (TAU / f64::from(*columns) - PI, sim.lidar3d_span_deg.to_radians() / 2.0);
+                let details = format!(
+                    "<ray><scan><horizontal><samples>{columns}</samples><resolution>1</resolution>
+                       <min_angle>{first_rad}</min_angle><max_angle>{PI}</max_angle></horizontal>
+                     <vertical><samples>{beams}</samples><resolution>1</resolution>
+                       <min_angle>-{half_rad}</min_angle><max_angle>{half_rad}</max_angle></vertical></scan>
+                     <range><min>{LIDAR_NEAREST_M}</min><max>{range_m}</max></range></ray>"
+                );
+                let z_m = sim.lidar3d_height_m - self.height_m;
+                ("ray", [0.0, 0.0, z_m, sim.lidar3d_pitch_deg.to_radians(), 0.0], details)
+            }
+            Instrument::DepthCamera => {
+                let [x_m, z_m] = [config.robot.length_m / 2.0, sim.depth_height_m - self.height_m];
+                let details = lens(FIELD_OF_VIEW_DEG, depth_camera::size_px(sim), 2.0 * DEPTHS_M.end);
+                ("depth", [x_m, 0.0, z_m, sim.depth_pitch_deg.to_radians(), 0.0], details)
+            }
             Instrument::Camera => {
                 let camera = if sim.has_event_camera { &config.event_camera } else { &config.camera };
-                let details = format!(
-                    "<camera><horizontal_fov>{}</horizontal_fov><clip><near>0.05</near><far>300</far></clip>
-                     <image><width>{}</width><height>{}</height><format>R8G8B8</format></image></camera>",
-                    camera.field_of_view_deg.to_radians(),
-                    Image::WIDTH,
-                    Image::HEIGHT
-                );
+                let details = lens(camera.field_of_view_deg, [Image::WIDTH, Image::HEIGHT], 300.0);
                 let pose =
                     [camera.x_m, 0.0, camera.height_m - self.height_m, camera.pitch_deg.to_radians(), 0.0];
                 ("camera", pose, details)
@@ -216,6 +259,14 @@ impl Chassis {
             instrument.name()
         )
     }
+}
+
+fn lens(field_of_view_deg: f64, [width, height]: [usize; 2], farthest_m: f64) -> String {
+    format!(
+        "<camera><horizontal_fov>{}</horizontal_fov><clip><near>0.05</near><far>{farthest_m}</far></clip>
+         <image><width>{width}</width><height>{height}</height><format>R8G8B8</format></image></camera>",
+        field_of_view_deg.to_radians()
+    )
 }
 
 fn origin(joint: Node) -> [f64; 3] {

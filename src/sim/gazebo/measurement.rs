@@ -18,6 +18,9 @@ pub(crate) enum Measurement {
     ScanM(Vec<f64>),
     /// Which sonar, and the ranges across its cone.
     EchoesM(usize, Vec<f64>),
+    /// The 3D lidar's ranges, ring by ring.
+    SweepM(Vec<f64>),
+    DepthsM(Vec<f64>),
     Picture(Image),
 }
 
@@ -31,6 +34,11 @@ impl Measurement {
             Instrument::Compass => Self::FieldT(message.vector(2)?),
             Instrument::Lidar => Self::ScanM(message.message(2)?.doubles(13)),
             Instrument::Sonar(index) => Self::EchoesM(index, message.message(2)?.doubles(13)),
+            Instrument::Lidar3d => Self::SweepM(message.message(2)?.doubles(13)),
+            Instrument::DepthCamera => {
+                let (pixels, _) = message.message(2)?.bytes(5)?.as_chunks();
+                Self::DepthsM(pixels.iter().map(|bytes| f32::from_le_bytes(*bytes).into()).collect())
+            }
             Instrument::Camera => {
                 let (pixels, _) = message.message(2)?.bytes(5)?.as_chunks();
                 ensure!(

@@ -1,6 +1,7 @@
 //! Gazebo Classic as the physics and the sensors of a scenario. It is stepped, so the clock can wait for nodes.
 
 mod chassis;
+mod land;
 mod measurement;
 mod scene;
 mod server;
@@ -14,7 +15,7 @@ use crate::formats::protobuf::{Reader, Writer};
 use crate::space::{Pose, Time, Twist, wrap_angle};
 use anyhow::{Context, Result, ensure};
 use chassis::{Chassis, Instrument, ROBOT};
-use nalgebra::Isometry3;
+use nalgebra::{Isometry3, Translation3};
 use scene::STEP;
 use server::Server;
 use std::collections::HashMap;
@@ -37,7 +38,8 @@ const VISUAL: &str = "visual";
 
 /// What a stride gave.
 pub(super) struct Stride {
-    pub truth: Pose,
+    /// In the map, with its origin on the ground.
+    pub chassis: Isometry3<f64>,
     /// As the encoders have it.
     pub wheels: Twist,
     pub measurements: Vec<(Time, Measurement)>,
@@ -56,8 +58,8 @@ pub(crate) struct Gazebo {
     /// The robot's in the world, and its links' on the robot.
     poses: HashMap<String, Isometry3<f64>>,
     measurements: Vec<(Time, Measurement)>,
-    /// When the camera, if there is one, must next have delivered; and its period.
-    picture_due: Option<(Time, Duration)>,
+    /// When each camera must next have delivered, and its period.
+    pictures_due: Vec<(Instrument, Time, Duration)>,
     pushes_mps: [f64; 2],
 }
 
@@ -77,12 +79,19 @@ impl Gazebo {
     fn start_once(scene: &Scene, urdf: &str, config: &Config, has_window: bool) -> Result<Self> {
         let (chassis, mut server, deadline) =
             (Chassis::read(urdf)?, Server::prepare()?, Instant::now() + PATIENCE);
-        server.write("robot.urdf", &chassis.equip(urdf, config)?)?;
+        server.write("robot.urdf", &chassis.equip(urdf, config, scene.is_level)?)?;
         server.write("model.config", MODEL_CONFIG)?;
-        let (name, world) = scene.write(&server.folder, chassis.height_m)?;
-        let master = server.start(&world, has_window, deadline).map_err(|error| server.explain(error))?;
-        let camera = Instrument::fitted(config).into_iter().find(|(kind, _)| *kind == Instrument::Camera);
-        let camera_period = camera.map(|(_, rate_hz)| Duration::from_secs_f64(1.0 / rate_hz));
+        if scene.has_own_land {
+            server.write(scene::LAND_FILE, land::stl(scene.relief))?;
+        }
+        let start = scene.start * Translation3::new(0.0, 0.0, chassis.height_m);
+        let (name, world, resources) = scene.write(&server.folder, &start)?;
+        let master =
+            server.start(&world, &resources, has_window, deadline).map_err(|error| server.explain(error))?;
+        let is_camera =
+            |(kind, _): &(Instrument, f64)| matches!(kind, Instrument::Camera | Instrument::DepthCamera);
+        let cameras = Instrument::fitted(config).into_iter().filter(is_camera);
+        let periods = cameras.map(|(kind, rate_hz)| (kind, Duration::from_secs_f64(1.0 / rate_hz)));
         let mut gazebo = Self {
             transport: Transport::new(master)?,
             server,
@@ -93,11 +102,9 @@ impl Gazebo {
             now: Time::ZERO,
             poses: HashMap::new(),
             measurements: Vec::new(),
-            picture_due: camera_period.map(|period| (Time::ZERO + 2 * period, period)),
+            pictures_due: periods.map(|(kind, period)| (kind, Time::ZERO + 2 * period, period)).collect(),
             pushes_mps: [0.0; 2],
         };
-        let Pose { position, yaw_rad } = scene.start;
-        let start = Isometry3::new([position.x, position.y, 0.0].into(), [0.0, 0.0, yaw_rad].into());
         gazebo.poses.insert(ROBOT.to_owned(), start);
         gazebo.connect(config, deadline).map_err(|error| gazebo.server.explain(error))?;
         Ok(gazebo)
@@ -115,7 +122,7 @@ impl Gazebo {
             ensure!(Instant::now() < deadline, "gzserver does not load the world");
             self.receive(POLL)?;
         }
-        let visual = self.picture_due.map(|_| (VISUAL, "Visual"));
+        let visual = self.pictures_due.first().map(|_| (VISUAL, "Visual"));
         for (name, kind) in [(CONTROL, "WorldControl"), (MODIFY, "Model"), (&drive_topic(), "Twist")]
             .into_iter()
             .chain(visual)
@@ -161,9 +168,8 @@ impl Gazebo {
             let push_mps = self.pushes_mps[side] + INTEGRAL_GAIN * (wanted_mps[side] - speeds_mps[side]);
             self.pushes_mps[side] = push_mps.clamp(-MOST_PUSH_MPS, MOST_PUSH_MPS);
         }
-        let robot = self.poses[ROBOT];
         Ok(Stride {
-            truth: Pose::new(robot.translation.x, robot.translation.y, robot.rotation.euler_angles().2),
+            chassis: self.poses[ROBOT] * Translation3::new(0.0, 0.0, -self.chassis.height_m),
             wheels: Twist::of_wheels(speeds_mps, track_m),
             measurements: std::mem::take(&mut self.measurements),
         })
@@ -178,7 +184,7 @@ impl Gazebo {
     /// Rendering can be far slower than the physics, so it waits for a picture that is overdue too.
     fn wait_until(&mut self, end: Time) -> Result<()> {
         let deadline = Instant::now() + PATIENCE;
-        while self.now + STEP / 2 < end || self.picture_due.is_some_and(|(due, _)| due + STEP < end) {
+        while self.now + STEP / 2 < end || self.pictures_due.iter().any(|(_, due, _)| *due + STEP < end) {
             let missing = if self.now + STEP / 2 < end {
                 "stopped stepping"
             } else {
@@ -200,9 +206,13 @@ impl Gazebo {
         let stamp_ns = message.nanos(1)?;
         if let Some(&instrument) = self.instruments.get(topic) {
             let stamp = Time::from_nanos(self.epoch_ns.map_or(0, |epoch_ns| stamp_ns - epoch_ns).max(0));
-            if let Some((due, period)) =
-                self.picture_due.as_mut().filter(|_| instrument == Instrument::Camera)
+            if let Some((_, due, period)) =
+                self.pictures_due.iter_mut().find(|(kind, ..)| *kind == instrument)
             {
+                // After a slow start, Gazebo sends depth pictures at every step until it has made up their count.
+                if instrument == Instrument::DepthCamera && stamp + *period / 2 < *due {
+                    return Ok(());
+                }
                 *due = stamp + *period;
             }
             self.measurements.push((stamp, Measurement::read(instrument, &message)?));
@@ -219,10 +229,10 @@ impl Gazebo {
     }
 
     /// For one of the scene's bodies. Gazebo takes it up within 0.2 s of real time.
-    pub(super) fn place(&mut self, name: &str, Pose { position, yaw_rad }: Pose) {
+    pub(super) fn place(&mut self, name: &str, Pose { position, yaw_rad }: Pose, ground_m: f64) {
         let (z, w) = (yaw_rad / 2.0).sin_cos();
         let turn = Writer::default().double(2, 0.0).double(3, 0.0).double(4, z).double(5, w);
-        let pose = Writer::default().vector(3, [position.x, position.y, 0.0]).message(4, turn);
+        let pose = Writer::default().vector(3, [position.x, position.y, ground_m]).message(4, turn);
         self.transport.publish(&self.topic(MODIFY), &Writer::default().bytes(1, name).message(4, pose));
     }
 

@@ -27,14 +27,21 @@ impl Server {
         Ok(Self { folder, processes: Vec::new() })
     }
 
-    pub fn write(&self, name: &str, text: &str) -> Result<PathBuf> {
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<PathBuf> {
         let file = self.folder.join(name);
-        std::fs::write(&file, text).with_context(|| format!("cannot write {}", file.display()))?;
+        std::fs::write(&file, content).with_context(|| format!("cannot write {}", file.display()))?;
         Ok(file)
     }
 
     /// Starts it paused, on a free port so that it meets no other Gazebo, and connects to its master.
-    pub fn start(&mut self, world: &str, has_window: bool, deadline: Instant) -> Result<TcpStream> {
+    /// `resources` are the folders in which it looks for the world's models.
+    pub fn start(
+        &mut self,
+        world: &str,
+        resources: &[PathBuf],
+        has_window: bool,
+        deadline: Instant,
+    ) -> Result<TcpStream> {
         let world = self.write("scenario.world", world)?;
         let address = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?;
         let log = File::create(self.folder.join(LOG))?;
@@ -46,6 +53,9 @@ impl Server {
                 .env("GAZEBO_MASTER_URI", format!("http://{address}"))
                 .env("GAZEBO_MODEL_DATABASE_URI", "");
             command.env("GAZEBO_IP", "127.0.0.1").env("IGN_IP", "127.0.0.1");
+            if !resources.is_empty() {
+                command.env("GAZEBO_MODEL_PATH", std::env::join_paths(resources)?);
+            }
             Ok(command)
         };
         self.processes.push(leashed("gzserver")?.args(["--verbose", "--pause"]).arg(world).spawn()?);

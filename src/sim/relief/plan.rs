@@ -106,6 +106,8 @@ pub(crate) struct ReliefPlan {
     facets: Arc<Facets>,
     /// Whether the SDF world has a heightmap, meshes or tilted boxes.
     pub has_uneven_world: bool,
+    /// How many of the land's fields are the SDF world's.
+    pub world_fields: usize,
     /// The numbers that several parts share.
     pub named: Vec<Drawn>,
     /// How far all parts are turned about the middle between the start and the first goal.
@@ -144,6 +146,7 @@ impl ReliefPlan {
             let ground_m = own.ground_m(body.pose.position);
             (body.bottom_m, body.top_m) = (body.bottom_m - ground_m, body.top_m - ground_m);
         }
+        self.world_fields = own.land.fields.len();
         self.land.fields.drain(..).for_each(|field| own.land.add(field));
         (self.land, self.facets, self.has_uneven_world) = (own.land, own.facets, true);
     }

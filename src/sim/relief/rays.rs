@@ -13,6 +13,11 @@ const WALL_M: f64 = 2.0;
 const LONGEST_STRIDE_M: f64 = 0.3;
 /// A ray has met the land when it is this near to it.
 const CLOSE_M: f64 = 0.001;
+/// Of a lidar's columns, every so many are walked over hills. Those between them are interpolated and checked.
+const WALKED_COLUMNS: usize = 4;
+/// An interpolated ray stands if it ends this near to the land, and its walked neighbours differ by less than this share.
+const GUESS_M: f64 = 0.003;
+const GUESS_SHARE: f64 = 0.2;
 const MOST_REFINEMENTS: usize = 8;
 /// The robot moves during a sweep, and its sensors are not at its centre.
 const SIGHT_MARGIN_M: f64 = 2.0;
@@ -47,6 +52,7 @@ pub(crate) struct Sight<'a> {
     relief: &'a Relief,
     solids: Vec<&'a Prism>,
     world: &'a World,
+    is_only_grass: bool,
 }
 
 impl<'a> Sight<'a> {
@@ -56,12 +62,64 @@ impl<'a> Sight<'a> {
             relief,
             solids: relief.solids().filter(|solid| solid.is_within(reach_m + SIGHT_MARGIN_M, from)).collect(),
             world,
+            is_only_grass: false,
         }
+    }
+
+    /// For rays that Gazebo has cast against all that is solid.
+    #[cfg(feature = "ros")]
+    pub fn of_grass(relief: &'a Relief, world: &'a World) -> Self {
+        Self { relief, solids: Vec::new(), world, is_only_grass: true }
     }
 
     /// Cuts each ray's t off where it meets something.
     pub fn shorten(&self, sheaf: &Sheaf, ends: &mut [f64], noise: &mut Noise) {
-        self.meet_land(sheaf, ends);
+        self.shorten_guessed(sheaf, &[], ends, noise);
+    }
+
+    /// The same for a lidar's columns, which lie close beside each other. `ends` has one after the other.
+    pub fn shorten_all(&self, columns: &[Sheaf], ends: &mut [f64], noise: &mut Noise) {
+        let (land, rays) = (&self.relief.land, ends.len() / columns.len());
+        let reach = ends.iter().copied().fold(0.0, f64::max);
+        let mut walked = Vec::new();
+        for sheaf in columns.iter().step_by(WALKED_COLUMNS).filter(|_| !land.fields.is_empty()) {
+            walked.extend(sheaf.directions().scan(0.0, |clear, direction| {
+                *clear =
+                    first_contact(land, &sheaf.origin, &direction, *clear, reach).unwrap_or(f64::INFINITY);
+                Some(*clear)
+            }));
+        }
+        let mut guesses = Vec::new();
+        for (column, (sheaf, ends)) in columns.iter().zip(ends.chunks_mut(rays)).enumerate() {
+            let share = (column % WALKED_COLUMNS) as f64 / WALKED_COLUMNS as f64;
+            let [before, after] = [column / WALKED_COLUMNS, column.div_ceil(WALKED_COLUMNS)]
+                .map(|index| walked.chunks(rays).nth(index).unwrap_or_default());
+            guesses.clear();
+            guesses.extend(before.iter().zip(after).zip(sheaf.directions()).map(
+                |((&before, &after), direction)| {
+                    if before == after && (share == 0.0 || before.is_infinite()) {
+                        return Some(before);
+                    }
+                    let is_smooth = (after - before).abs() < GUESS_SHARE * before.min(after);
+                    let is_on_land =
+                        |t: &f64| clearance_m(land, &(sheaf.origin + direction * *t)).abs() < GUESS_M;
+                    is_smooth.then(|| before + (after - before) * share).filter(is_on_land)
+                },
+            ));
+            self.shorten_guessed(sheaf, &guesses, ends, noise);
+        }
+    }
+
+    /// `guesses` has the t at which each ray meets the land, where that is known.
+    fn shorten_guessed(&self, sheaf: &Sheaf, guesses: &[Option<f64>], ends: &mut [f64], noise: &mut Noise) {
+        if !self.is_only_grass {
+            self.meet_land(sheaf, guesses, ends);
+            self.meet_solids(sheaf, ends);
+        }
+        self.relief.grass.iter().for_each(|grass| self.meet_grass(grass, sheaf, ends, noise));
+    }
+
+    fn meet_solids(&self, sheaf: &Sheaf, ends: &mut [f64]) {
         self.solids.iter().for_each(|solid| sheaf.meet(solid, ends));
         if !self.relief.facets.is_empty() {
             for (direction, end) in sheaf.directions().zip(&mut *ends) {
@@ -71,15 +129,19 @@ impl<'a> Sight<'a> {
         if self.world.is_a_map() {
             self.meet_walls(sheaf, ends);
         }
-        self.relief.grass.iter().for_each(|grass| self.meet_grass(grass, sheaf, ends, noise));
     }
 
-    fn meet_land(&self, sheaf: &Sheaf, ends: &mut [f64]) {
+    fn meet_land(&self, sheaf: &Sheaf, guesses: &[Option<f64>], ends: &mut [f64]) {
         let (land, origin) = (&self.relief.land, &sheaf.origin);
         // A ray is clear of the land at least as far as the ray beneath it, so a column is walked only once.
         let mut clear = 0.0;
-        for (direction, end) in sheaf.directions().zip(ends) {
-            let Some(mut met) = first_contact(land, origin, &direction, clear, *end) else {
+        for (ray, (direction, end)) in sheaf.directions().zip(ends).enumerate() {
+            let met = guesses
+                .get(ray)
+                .copied()
+                .flatten()
+                .or_else(|| first_contact(land, origin, &direction, clear, *end));
+            let Some(mut met) = met.filter(|met| met <= end) else {
                 clear = *end;
                 continue;
             };

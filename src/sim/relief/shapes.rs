@@ -78,7 +78,8 @@ impl Relief {
         tops_m.filter(|top_m| *top_m <= ceiling_m).fold(self.land_m(point), f64::max)
     }
 
-    fn land_m(&self, point: Point) -> f64 {
+    /// With its ditches.
+    pub fn land_m(&self, point: Point) -> f64 {
         let ditches = self.ditches.iter().filter(|ditch| ditch.is_within(0.0, point));
         ditches.fold(self.land.height_m(point), |lowest_m, ditch| lowest_m.min(ditch.body.bottom_m))
     }

@@ -5,8 +5,9 @@ use crate::config::Config;
 use crate::msg::WheelOdometry;
 use crate::sim::camera::UNLIT_LAMP;
 use crate::sim::gazebo::{Gazebo, Measurement, Scene};
+use crate::sim::relief::Sight;
 use crate::sim::scenario::Scenario;
-use crate::sim::sensors::{Sensor, Truth};
+use crate::sim::sensors::{Attitude, Sensor, Truth};
 use crate::space::{Body, Odom, Pose, Time, Twist, wrap_angle};
 use crate::wire::Reading;
 use anyhow::{Result, ensure};
@@ -17,6 +18,8 @@ use std::time::Duration;
 const CONTACT_M: f64 = 0.002;
 /// A body on a solver's contacts never stands quite still.
 const STANDING: Twist = Twist::new(0.002, 0.002);
+/// On a slope, its tyres creep too.
+const HOLDING: Twist = Twist::new(0.01, 0.02);
 
 pub(crate) struct InGazebo {
     gazebo: Gazebo,
@@ -35,6 +38,13 @@ impl Simulator {
         has_window: bool,
     ) -> Result<InGazebo> {
         ensure!(!self.world.is_a_map(), "{} has only a map, and Gazebo needs an SDF world", scenario.name);
+        let has_own_land =
+            self.relief.land.fields.len() > scenario.relief.world_fields || !self.relief.ditches.is_empty();
+        ensure!(
+            !has_own_land || scenario.world_file.is_none(),
+            "{}: in Gazebo, hills, heightmaps and ditches under `relief` cannot go with a `world`, which has its own ground",
+            scenario.name
+        );
         self.robot.length_m += 2.0 * CONTACT_M;
         self.robot.width_m += 2.0 * CONTACT_M;
         let mut lamps: Vec<Body> =
@@ -47,7 +57,10 @@ impl Simulator {
             file: scenario.world_file.as_deref(),
             datum: scenario.datum(config),
             field_t: self.sensors.field_t,
-            start: self.truth.pose,
+            start: self.truth.chassis(),
+            relief: &self.relief,
+            has_own_land,
+            is_level: scenario.relief.is_level(),
             bodies: unlit.chain(props).collect(),
         };
         Ok(InGazebo {
@@ -71,21 +84,37 @@ impl Simulator {
         }
         if self.move_props(elapsed_s, before.position) {
             let moving = self.stage.props.iter().enumerate().filter(|(_, prop)| prop.has_set_off());
-            moving.for_each(|(index, prop)| plant.gazebo.place(&prop_name(index), prop.body.pose));
+            for (index, prop) in moving {
+                plant.gazebo.place(
+                    &prop_name(index),
+                    prop.body.pose,
+                    self.relief.ground_m(prop.body.pose.position),
+                );
+            }
         }
         self.terrain.move_to(before.position);
         let wanted = self.base.turn_wheels(self.now, elapsed_s);
         let stride = plant.gazebo.stride(wanted, duration)?;
         self.now = self.now + duration;
 
-        let turned_rad = wrap_angle(stride.truth.yaw_rad - before.yaw_rad);
-        let twist = Twist::new(before.locate(stride.truth.position).x, turned_rad).scaled(1.0 / elapsed_s);
+        let ((roll_rad, pitch_rad, yaw_rad), place) =
+            (stride.chassis.rotation.euler_angles(), stride.chassis.translation);
+        let pose = Pose::new(place.x, place.y, yaw_rad);
+        let attitude = self.truth.attitude.map(|_| Attitude {
+            height_m: place.z,
+            roll_rad,
+            pitch_rad,
+            ..Attitude::default()
+        });
+        let moved_m = before.locate(pose.position).x / attitude.map_or(1.0, |_| pitch_rad.cos());
+        let twist = Twist::new(moved_m, wrap_angle(yaw_rad - before.yaw_rad)).scaled(1.0 / elapsed_s);
+        let standing = if attitude.is_some() && wanted == Twist::ZERO { HOLDING } else { STANDING };
         let is_standing =
-            twist.speed_mps.abs() < STANDING.speed_mps && twist.turn_radps.abs() < STANDING.turn_radps;
+            twist.speed_mps.abs() < standing.speed_mps && twist.turn_radps.abs() < standing.turn_radps;
         let twist = if is_standing { Twist::ZERO } else { twist };
-        self.truth = Truth { pose: stride.truth, twist, ..Truth::default() };
+        self.truth = Truth { pose, twist, attitude, ..Truth::default() };
         self.distance_m += twist.speed_mps.abs() * elapsed_s;
-        self.count_touch(stride.truth);
+        self.judge_stride(elapsed_s);
 
         plant.odometry = plant.odometry.advanced(stride.wheels, elapsed_s);
         let wheels = WheelOdometry::new(plant.odometry, stride.wheels);
@@ -100,7 +129,24 @@ impl Simulator {
         Ok(readings)
     }
 
+    /// Gazebo moves the robot, but touches, falls and tips are judged by the built-in simulator's rules.
+    fn judge_stride(&mut self, elapsed_s: f64) {
+        let Truth { pose, attitude, .. } = self.truth;
+        let Some((stance, attitude)) = self.stance.as_mut().zip(attitude) else {
+            self.count_touch(pose);
+            return;
+        };
+        let footing = stance.undercarriage.footing(&self.relief, pose, &stance.footing);
+        let fall = stance.undercarriage.fall(&std::mem::replace(&mut stance.footing, footing), &footing);
+        self.ordeal.accident = self.ordeal.accident.or(fall).or(stance.undercarriage.tip(&attitude));
+        if self.ordeal.accident.is_none() {
+            self.count_touch_on(pose, footing);
+            self.note_ordeal(elapsed_s);
+        }
+    }
+
     fn add_errors(&mut self, stamp: Time, measurement: Measurement) -> (Sensor, Option<Reading>) {
+        let (grass, chassis) = (Sight::of_grass(&self.relief, &self.world), self.truth.chassis());
         match measurement {
             Measurement::Imu { acceleration_mps2, rotation_radps } => {
                 // Gazebo's ground is smooth and still, so the scenario's roughness and shaking are added.
@@ -122,6 +168,14 @@ impl Simulator {
             }
             Measurement::EchoesM(sonar, ranges_m) => {
                 (Sensor::Sonar, Some(Reading::Ranging(self.range_sensors.measure_echo(sonar, ranges_m))))
+            }
+            Measurement::SweepM(ranges_m) => {
+                let sweep = self.lidar3d.as_mut().map(|lidar| lidar.finish(&ranges_m, &grass, chassis));
+                (Sensor::Lidar3d, sweep.map(Reading::Sweep))
+            }
+            Measurement::DepthsM(depths_m) => {
+                let image = self.depth_camera.as_mut().map(|camera| camera.take(depths_m, &grass, chassis));
+                (Sensor::DepthCamera, image.map(Reading::Depth))
             }
             Measurement::Picture(frame) => (Sensor::Camera, Some(Reading::Camera(frame))),
         }

@@ -4,9 +4,9 @@ use super::Simulator;
 use crate::config::Contact;
 use crate::record::TrueGround;
 use crate::sim::depth_camera::DEPTHS_M;
-use crate::sim::relief::{Hull, Plane, Relief, Sight};
+use crate::sim::relief::{Hull, Relief, Sight};
 use crate::sim::sensors::{Sensor, Truth};
-use crate::sim::stance::Stance;
+use crate::sim::stance::{Footing, Stance};
 use crate::space::{Pose, Twist};
 use crate::wire::Reading;
 use std::sync::Arc;
@@ -28,7 +28,7 @@ impl Simulator {
         self.ordeal.accident = self.ordeal.accident.or(fall).or(stance.undercarriage.tip(&stance.attitude()));
         // A robot that falls strikes the edge too, but the fall came first.
         let is_held = self.ordeal.accident.is_some()
-            || (self.count_touch_on(pose, footing.plane) && self.settings.contact != Contact::Pass);
+            || (self.count_touch_on(pose, footing) && self.settings.contact != Contact::Pass);
         if is_held {
             (pose, twist, footing) = (before, Twist::ZERO, stance.footing);
         }
@@ -41,10 +41,12 @@ impl Simulator {
         self.note_ordeal(tick_s);
     }
 
-    /// Returns whether the robot would touch anything at `pose`, with its wheels on `plane`.
-    pub(super) fn count_touch_on(&mut self, pose: Pose, plane: Plane) -> bool {
-        let (size_m, span_m) =
-            ([self.robot.length_m, self.robot.width_m], [self.settings.climb_m, self.robot.height_m]);
+    /// Returns whether the robot would touch anything at `pose`, on that footing.
+    pub(super) fn count_touch_on(&mut self, pose: Pose, Footing { plane, sunk_m, .. }: Footing) -> bool {
+        let (size_m, span_m) = (
+            [self.robot.length_m, self.robot.width_m],
+            [self.settings.climb_m + sunk_m, self.robot.height_m],
+        );
         let hull = Hull { pose, plane, size_m, span_m };
         let struck = self.relief.structure_met(&hull);
         let touches = struck.is_some()
@@ -89,7 +91,11 @@ impl Simulator {
             && self.sensors.is_due(Sensor::DepthCamera, self.now, self.settings.depth_rate_hz)
         {
             // Depth is measured along the axis, so the picture's corners see farther.
-            readings.push(Reading::Depth(camera.take(&sight(1.5 * DEPTHS_M.end), self.truth.chassis())));
+            readings.push(Reading::Depth(camera.take(
+                Vec::new(),
+                &sight(1.5 * DEPTHS_M.end),
+                self.truth.chassis(),
+            )));
         }
     }
 }

@@ -96,6 +96,35 @@ fn rays_meet_hills_where_a_walk_in_millimetres_does() {
 }
 
 #[test]
+fn a_sweep_over_hills_has_the_ranges_of_its_rays_cast_one_by_one() {
+    let scenario = Scenario::open("hills", &IDEAL).unwrap();
+    for seed in 0..5 {
+        let mut simulator = Simulator::new(&scenario, &scenario.config, seed);
+        let (points, world) = (seen_at_rest(&mut simulator), World::default());
+        let (eye, relief) = (sensor_pose(&simulator).translation.vector, &simulator.relief);
+        let is_hidden = |point: &&Point3<f64>| {
+            let sheaf = Sheaf {
+                origin: eye,
+                forward: (point.coords - eye).normalize(),
+                up: Vector3::z(),
+                rises: &[0.0],
+            };
+            let mut ends = [99.0];
+            Sight::new(relief, &world, Point::default(), 20.0).shorten(
+                &sheaf,
+                &mut ends,
+                &mut Noise::new(1, NoiseStream::Relief),
+            );
+            ends[0] < 0.98 * (point.coords - eye).norm()
+        };
+        points
+            .iter()
+            .for_each(|point| assert_near(point.z, relief.ground_m(Point::new(point.x, point.y)), 0.004));
+        assert!(points.len() > 5000 && points.iter().filter(is_hidden).count() < points.len() / 200);
+    }
+}
+
+#[test]
 fn grass_stops_rays_by_the_exponential_law() {
     let meadow = "kind: grass, within: [2, -30, 30, 30], height_m: 3, density_per_m: 2";
     let points = seen_at_rest(&mut simulator(meadow, &[]));
