@@ -14,6 +14,8 @@
   <arg name="y" default="$(var usual_y 0)" description="Where the robot starts, in metres north"/>
   <arg name="yaw" default="0" description="Where it faces, in radians anticlockwise from east"/>
   <arg name="config" default="" description="Parameter files or shipped configs, joined by commas, read after the robot's"/>
+  <arg name="lidar3d" default="false" description="Give the Jackal a 3D lidar, and the nodes its config"/>
+  <arg name="depth_camera" default="false" description="Give the Jackal a depth camera, and the nodes its config"/>
   <arg name="headless" default="false" description="Run Gazebo with no window"/>
   <arg name="rviz" default="false" description="Start RViz"/>
 
@@ -22,6 +24,8 @@
   <let name="window_flags" value="-s --headless-rendering" if="$(var headless)"/>
   <!-- $(equals) cannot compare with an empty value: hence the _. -->
   <let name="more_config" value=",$(var config)" unless="$(equals _$(var config) _)"/>
+  <let name="depth_config" value=",depth-camera" if="$(var depth_camera)"/>
+  <let name="lidar3d_config" value=",lidar3d" if="$(var lidar3d)"/>
   <let name="has_no_scenario" value="$(or $(equals $(var world) arena) $(equals $(var world) corridors))"/>
 
   <group>
@@ -36,7 +40,7 @@
     <set_parameter name="use_sim_time" value="true"/>
     <node pkg="robot_state_publisher" exec="robot_state_publisher" output="screen">
       <param name="robot_description" type="str"
-             value="$(command 'xacro &quot;$(var share)/urdf/$(var robot).urdf.xacro&quot; harmonic:=true')"/>
+             value="$(command 'xacro &quot;$(var share)/urdf/$(var robot).urdf.xacro&quot; harmonic:=true lidar3d:=$(var lidar3d) depth_camera:=$(var depth_camera)')"/>
     </node>
     <!-- With no -world it takes the one that runs, whose name need not be its file's. -->
     <node pkg="ros_gz_sim" exec="create" output="screen"
@@ -58,7 +62,7 @@
     <!-- The watchdog reads a Twist. -->
     <set_parameter name="ros.stamped_cmd_vel" value="false"/>
     <include file="$(var share)/launch/robot.launch.xml">
-      <arg name="config" value="$(var robot),$(var share)/gazebo/harmonic.yaml$(var more_config '')"/>
+      <arg name="config" value="$(var robot),$(var share)/gazebo/harmonic.yaml$(var depth_config '')$(var lidar3d_config '')$(var more_config '')"/>
       <arg name="use_sim_time" value="true"/>
       <arg name="rviz" value="$(var rviz)"/>
     </include>

@@ -2,12 +2,12 @@
 <!-- The drive and the sensors in Gazebo Harmonic. gazebo/server.config loads the systems that run the sensors,
      and gazebo/bridge.yaml carries their topics to ROS. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
-  <xacro:macro name="sensor" params="name type link topic rate_hz *details">
+  <xacro:macro name="sensor" params="name type link topic rate_hz frame:=none *details">
     <gazebo reference="${link}">
       <sensor name="${name}" type="${type}">
         <topic>${topic}</topic>
         <!-- Without this, messages name a frame that tf does not know. -->
-        <gz_frame_id>${link}</gz_frame_id>
+        <gz_frame_id>${link if frame == 'none' else frame}</gz_frame_id>
         <update_rate>${rate_hz}</update_rate>
         <always_on>true</always_on>
         <xacro:insert_block name="details"/>
@@ -103,6 +103,39 @@
         </lidar>
       </xacro:sensor>
     </xacro:if>
+  </xacro:macro>
+
+  <!-- These two match the configs `lidar3d` and `depth-camera`. -->
+  <xacro:macro name="harmonic_lidar3d">
+    <xacro:sensor name="lidar3d" type="gpu_lidar" link="points_link" topic="/lidar3d" rate_hz="10">
+      <lidar>
+        <scan>
+          <horizontal>
+            <samples>720</samples>
+            <min_angle>${radians(-179.5)}</min_angle>
+            <max_angle>${radians(180)}</max_angle>
+          </horizontal>
+          <vertical>
+            <samples>16</samples>
+            <min_angle>${radians(-15)}</min_angle>
+            <max_angle>${radians(15)}</max_angle>
+          </vertical>
+        </scan>
+        <range><min>0.1</min><max>20</max><resolution>0.01</resolution></range>
+        <noise><type>gaussian</type><mean>0</mean><stddev>0.02</stddev></noise>
+      </lidar>
+    </xacro:sensor>
+  </xacro:macro>
+
+  <xacro:macro name="harmonic_depth_camera">
+    <xacro:sensor name="depth" type="depth_camera" link="depth_link" frame="depth_optical_link"
+                  topic="/depth/image_rect_raw" rate_hz="10">
+      <camera>
+        <horizontal_fov>${radians(87)}</horizontal_fov>
+        <image><width>128</width><height>72</height></image>
+        <clip><near>0.2</near><far>8</far></clip>
+      </camera>
+    </xacro:sensor>
   </xacro:macro>
 
   <xacro:macro name="driven_wheels" params="places">

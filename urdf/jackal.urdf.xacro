@@ -5,6 +5,9 @@
   <!-- Without fenders it is the robot of the BARN challenge, which reaches no farther than its wheels. -->
   <xacro:arg name="fenders" default="true"/>
   <xacro:arg name="harmonic" default="false"/>
+  <!-- In Harmonic, each adds that sensor. The Classic bridge fits them by its settings instead. -->
+  <xacro:arg name="lidar3d" default="false"/>
+  <xacro:arg name="depth_camera" default="false"/>
   <xacro:include filename="parts.xacro"/>
 
   <xacro:property name="wheel_radius" value="0.098"/>
@@ -46,5 +49,15 @@
   <xacro:if value="$(arg harmonic)">
     <xacro:include filename="harmonic.xacro"/>
     <xacro:harmonic places="front rear" max_speed="2.0" max_turn="4.0" lidar="true"/>
+    <xacro:if value="$(arg lidar3d)">
+      <xacro:frame name="points_link" xyz="0 0 ${0.5 - wheel_radius}"/>
+      <xacro:harmonic_lidar3d/>
+    </xacro:if>
+    <xacro:if value="$(arg depth_camera)">
+      <xacro:frame name="depth_link" xyz="0.254 0 ${0.5 - wheel_radius}" pitch="${radians(20)}"/>
+      <xacro:frame name="depth_optical_link" xyz="0.254 0 ${0.5 - wheel_radius}" roll="${radians(-110)}"
+                   yaw="${radians(-90)}"/>
+      <xacro:harmonic_depth_camera/>
+    </xacro:if>
   </xacro:if>
 </robot>

@@ -63,12 +63,12 @@
   </xacro:macro>
 
   <!-- A frame with no mass or shape of its own. -->
-  <xacro:macro name="frame" params="name xyz yaw:=0">
+  <xacro:macro name="frame" params="name xyz roll:=0 pitch:=0 yaw:=0">
     <link name="${name}"/>
     <joint name="${name}_joint" type="fixed">
       <parent link="base_link"/>
       <child link="${name}"/>
-      <origin xyz="${xyz}" rpy="0 0 ${yaw}"/>
+      <origin xyz="${xyz}" rpy="${roll} ${pitch} ${yaw}"/>
     </joint>
   </xacro:macro>
 </robot>

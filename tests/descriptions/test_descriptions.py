@@ -28,6 +28,12 @@ SENSORS = {
     "camera": ("Sensors", "Image", "Image"),
     "gpu_lidar": ("Sensors", "LaserScan", "LaserScan"),
 }
+# Gazebo adds `points` to a lidar's topic, and puts `camera_info` beside a camera's.
+TOPICS_IN_3D = {
+    "/lidar3d/points": "points",
+    "/depth/image_rect_raw": "depth/image_rect_raw",
+    "/depth/camera_info": "depth/camera_info",
+}
 
 each_robot = pytest.mark.parametrize("robot", ["jackal", "rover"])
 each_world = pytest.mark.parametrize("world", WORLDS, ids=lambda world: world.stem)
@@ -288,10 +294,10 @@ def test_each_sensor_is_run_and_bridged_to_a_topic_that_the_stack_reads(model: E
 def test_the_bridge_carries_the_jackals_topics_and_the_clock_each_one_way() -> None:
     jackal = urdf("jackal", "harmonic:=true")
     topics = {element.text for element in jackal.iter() if element.tag.endswith("topic")}
-    assert set(bridged()) == topics | {"/clock"}
+    assert set(bridged()) == topics | {"/clock"} | set(TOPICS_IN_3D)
     for topic, entry in bridged().items():
         assert len(entry) == 5
-        assert entry["ros_topic_name"].lstrip("/") == topic.lstrip("/")
+        assert entry["ros_topic_name"].lstrip("/") == TOPICS_IN_3D.get(topic, topic.lstrip("/"))
         assert entry["direction"] == ("ROS_TO_GZ" if topic == "/cmd_vel_guarded" else "GZ_TO_ROS")
 
 
@@ -348,6 +354,33 @@ def test_the_camera_sees_as_wide_as_the_stack_assumes(model: ET.Element) -> None
     assert math.degrees(number(model, ".//camera/horizontal_fov")) == pytest.approx(int(default[1]), abs=0.01)
 
 
+def test_the_3d_sensors_are_those_of_the_built_in_simulator() -> None:
+    jackal = urdf("jackal", "harmonic:=true", "lidar3d:=true", "depth_camera:=true")
+    usual = dict(re.findall(r"`sim\.(\w+)` \| ([\d.]+) ", (ROOT / "docs/settings.md").read_text()))
+    lidar, camera = (one(jackal, f"gazebo/sensor[@name='{name}']") for name in ("lidar3d", "depth"))
+    described = {
+        "lidar3d_beams": number(lidar, ".//vertical/samples"),
+        "lidar3d_columns": number(lidar, ".//horizontal/samples"),
+        "lidar3d_span_deg": 2 * math.degrees(number(lidar, ".//vertical/max_angle")),
+        "lidar3d_range_m": number(lidar, ".//range/max"),
+        "lidar3d_height_m": place(jackal, "points_link")[2] + wheel_size(jackal)[0],
+        "depth_width_px": number(camera, ".//width"),
+        "depth_height_m": place(jackal, "depth_link")[2] + wheel_size(jackal)[0],
+        "depth_pitch_deg": math.degrees(place(jackal, "depth_link")[4]),
+    }
+    assert described == pytest.approx({name: float(usual[name]) for name in described})
+    assert (
+        TOPICS_IN_3D[f"{lidar.findtext('topic')}/points"]
+        in settings("config/lidar3d.yaml")["ros"]["cloud_topics"]
+    )
+    assert (
+        TOPICS_IN_3D[camera.findtext("topic", "")]
+        in settings("config/depth-camera.yaml")["ros"]["depth_topics"]
+    )
+    roll, _, yaw = place(jackal, camera.findtext("gz_frame_id", ""))[3:]
+    assert [roll + math.radians(described["depth_pitch_deg"]), yaw] == pytest.approx([-math.pi / 2] * 2)
+
+
 def test_the_server_config_replaces_the_default_systems_and_is_launched() -> None:
     for name in ("Physics", "UserCommands", "SceneBroadcaster"):
         system(server_config(), name)
@@ -369,7 +402,8 @@ def test_the_launch_file_knows_the_worlds_scenario_and_start(world: Path) -> Non
         return f"$(equals $(var world) {world.stem})" in condition
 
     for let in launch_file().findall("let"):
-        if let.get("if") != "$(var headless)" and ("if" not in let.attrib or holds(let.attrib["if"])):
+        is_switch = let.get("if") in ("$(var headless)", "$(var lidar3d)", "$(var depth_camera)")
+        if not is_switch and ("if" not in let.attrib or holds(let.attrib["if"])):
             values[let.attrib["name"]] = let.attrib["value"]
     file = world.with_suffix(".yaml")
     assert holds(values["has_no_scenario"]) != file.exists()

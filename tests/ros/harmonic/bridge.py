@@ -7,6 +7,7 @@ does, changes no unit, axis or frame. For the tests it adds `ground_truth`.
 import array
 import importlib
 import math
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from geometry_msgs.msg import TransformStamped
 from gz import transport14 as transport
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import PointField
 from tf2_msgs.msg import TFMessage
 
 TOPICS = Path(__file__).parents[3] / "gazebo" / "bridge.yaml"
@@ -100,7 +102,23 @@ def compass(source: Message, target: Message) -> None:
 
 def image(source: Message, target: Message) -> None:
     copy(source, target, "width height step")
-    target.encoding, target.data = "rgb8", array.array("B", source.data)
+    target.encoding = "32FC1" if source.step == 4 * source.width else "rgb8"
+    target.data = array.array("B", source.data)
+
+
+def camera_info(source: Message, target: Message) -> None:
+    copy(source, target, "width height")
+    target.k, target.p = list(source.intrinsics.k), list(source.projection.p)
+
+
+def cloud(source: Message, target: Message) -> None:
+    copy(source, target, "width height point_step row_step is_bigendian is_dense")
+    # Gazebo counts the types from 0, and ROS from 1.
+    target.fields = [
+        PointField(name=field.name, offset=field.offset, datatype=field.datatype + 1, count=field.count)
+        for field in source.field
+    ]
+    target.data = array.array("B", source.data)
 
 
 def scan(source: Message, target: Message) -> None:
@@ -120,11 +138,13 @@ CONVERSIONS: dict[str, Callable[[Message, Message], None]] = {
     "Magnetometer": compass,
     "Image": image,
     "LaserScan": scan,
+    "CameraInfo": camera_info,
+    "PointCloudPacked": cloud,
 }
 
 
 def gazebo_type(name: str) -> Any:
-    module = name.replace("Factory", "_factory").lower()
+    module = re.sub("(Factory|Packed|Info)", r"_\1", name).lower()
     return getattr(importlib.import_module(f"gz.msgs11.{module}_pb2"), name)
 
 
@@ -159,8 +179,10 @@ def publish_fixed_joints(node: Any, urdf: ElementTree.Element) -> None:
         edge.header.frame_id = parts["parent"]["link"]
         shift, turn = edge.transform.translation, edge.transform.rotation
         shift.x, shift.y, shift.z = map(float, parts["origin"]["xyz"].split())
-        yaw_rad = float(parts["origin"]["rpy"].split()[2])
-        turn.z, turn.w = math.sin(yaw_rad / 2), math.cos(yaw_rad / 2)
+        halves_rad = [float(angle) / 2 for angle in parts["origin"]["rpy"].split()]
+        (sr, sp, sy), (cr, cp, cy) = map(math.sin, halves_rad), map(math.cos, halves_rad)
+        turn.x, turn.y = sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy
+        turn.z, turn.w = cr * cp * sy - sr * sp * cy, cr * cp * cy + sr * sp * sy
         edges.append(edge)
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     node.create_publisher(TFMessage, "tf_static", latched).publish(TFMessage(transforms=edges))
