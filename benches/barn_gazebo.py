@@ -5,18 +5,15 @@ scripts/with-gazebo python3 benches/barn_gazebo.py FOLDER [COUNT]
 
 import csv
 import json
-import os
 import re
 import statistics
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
-from ament_index_python import get_package_prefix
+from gazebo_runs import drive, jackal
 
-NODES = ("localizer", "navigator", "wavefront_planner", "waypoint_follower", "openspace_avoider", "arbiter")
 START, GOAL = "-2.25,3,1.57", "-2.25,13"
 
 
@@ -25,26 +22,9 @@ def score(run: Any, optimal_s: float) -> float:
     return optimal_s / min(max(float(run["time_s"]), 2 * optimal_s), 8 * optimal_s) if is_won else 0.0
 
 
-def start(node: str, parameters: dict[str, object]) -> subprocess.Popen[bytes]:
-    words = [str(Path(get_package_prefix("spikenav"), "lib", "spikenav", node)), "--ros-args"]
-    for name, value in parameters.items():
-        words += ["-p", f"{name}:={json.dumps(value)}"]
-    return subprocess.Popen(words, env={"RUST_LOG": "warn", **os.environ})
-
-
 def drive_in_gazebo(world: Path, urdf: str) -> Any:
     shared: dict[str, object] = {"scenario": str(world), "config": "barn", "start": START, "goal": GOAL}
-    nodes = [start(node, {**shared, "use_sim_time": True}) for node in NODES]
-    try:
-        with tempfile.NamedTemporaryFile("r") as figures:
-            own = {"robot_description": urdf, "exit_when_done": True, "figures": figures.name}
-            start("gazebo_classic_bridge", {**shared, **own}).wait()
-            return json.load(figures)
-    finally:
-        for node in nodes:
-            node.terminate()
-        for node in nodes:
-            node.wait()
+    return drive(shared, {"robot_description": urdf})
 
 
 def drive_built_in(world: Path) -> Any:
@@ -59,12 +39,7 @@ def main(folder: Path, count: int) -> None:
     if not worlds:
         sys.exit(f"{folder} holds no .world files")
     count = min(count, len(worlds))
-    xacro = [
-        os.environ["SPIKENAV_XACRO"],
-        str(Path(__file__).parents[1] / "urdf/jackal.urdf.xacro"),
-        "fenders:=false",
-    ]
-    urdf = subprocess.run(xacro, check=True, capture_output=True, text=True).stdout
+    urdf = jackal("fenders:=false")
     results: dict[str, list[tuple[float, Any]]] = {"Gazebo": [], "built-in": []}
     for index in range(count):
         number, world = worlds[(2 * index + 1) * len(worlds) // (2 * count)]

@@ -103,7 +103,7 @@ impl<'a> Sight<'a> {
                     let is_smooth = (after - before).abs() < GUESS_SHARE * before.min(after);
                     let is_on_land =
                         |t: &f64| clearance_m(land, &(sheaf.origin + direction * *t)).abs() < GUESS_M;
-                    is_smooth.then(|| before + (after - before) * share).filter(is_on_land)
+                    is_smooth.then_some(before + (after - before) * share).filter(is_on_land)
                 },
             ));
             self.shorten_guessed(sheaf, &guesses, ends, noise);

@@ -1,6 +1,7 @@
 """Height in Gazebo Classic: its 3D sensors beside the built-in ones, its accidents, and the nodes on it."""
 
 import math
+import signal
 import struct
 import zlib
 from pathlib import Path
@@ -35,7 +36,8 @@ WORLD = """<sdf version='1.6'><world name='yard'>
   </geometry></collision></link></model>
   <include><uri>model://tent</uri><pose>4 1 1 0 0 0.5</pose></include>
 </world></sdf>"""
-TENT = """<sdf version='1.6'><model name='tent'><static>true</static><link name='l'><collision name='c'><geometry>
+TENT = """<sdf version='1.6'><model name='tent'><static>true</static>
+<link name='l'><collision name='c'><geometry>
   <mesh><uri>model://tent/tent.dae</uri><scale>1 2 1</scale></mesh>
 </geometry></collision></link></model></sdf>"""
 TENT_MESH = """<?xml version='1.0'?>
@@ -44,7 +46,8 @@ TENT_MESH = """<?xml version='1.0'?>
     <source id='s'><float_array id='a' count='15'>-2 -2 0 2 -2 0 2 2 0 -2 2 0 0 0 6</float_array>
       <technique_common><accessor source='#a' count='5' stride='3'/></technique_common></source>
     <vertices id='v'><input semantic='POSITION' source='#s'/></vertices>
-    <triangles count='4'><input semantic='VERTEX' source='#v' offset='0'/><p>0 1 4 1 2 4 2 3 4 3 0 4</p></triangles>
+    <triangles count='4'><input semantic='VERTEX' source='#v' offset='0'/>
+      <p>0 1 4 1 2 4 2 3 4 3 0 4</p></triangles>
   </mesh></geometry></library_geometries>
   <library_visual_scenes><visual_scene id='all'><node id='n' name='n'><translate>1 0 0</translate>
     <instance_geometry url='#g'/></node></visual_scene></library_visual_scenes>
@@ -73,7 +76,7 @@ def sensed(stack: Stack, client: Client, scenario: Path) -> list[tuple[Any, Any]
         stack.start(node, {"scenario": str(scenario), "start_mission": False, **more}, within=f"/{node}")
         cloud = client.next(clouds, lambda cloud: cloud.header.stamp.sec > 0, "a cloud")
         both.append((cloud, client.next(images, bool, "a depth image")))
-        stack.stop(node)
+        stack.stop(node, signal.SIGINT)
     return both
 
 
@@ -95,7 +98,9 @@ def assert_alike(clouds: list[Any], share: float) -> None:
     assert alike > share * len(rays)
 
 
-def test_gazebos_3d_sensors_see_what_the_built_in_ones_do(stack: Stack, client: Client, tmp_path: Path) -> None:
+def test_gazebos_3d_sensors_see_what_the_built_in_ones_do(
+    stack: Stack, client: Client, tmp_path: Path
+) -> None:
     (tmp_path / "yard.yaml").write_text(SENSORS + RELIEF)
     both = sensed(stack, client, tmp_path / "yard.yaml")
     assert_alike([cloud for cloud, _ in both], 0.98)
@@ -122,7 +127,9 @@ def test_a_heightmap_and_a_mesh_are_read_as_gazebo_reads_them(
     assert_alike([cloud for cloud, _ in sensed(stack, client, tmp_path / "yard.yaml")], 0.95)
 
 
-@pytest.mark.parametrize(("slope_deg", "error"), [(10, "it has fallen over a drop"), (18, "it has tipped over")])
+@pytest.mark.parametrize(
+    ("slope_deg", "error"), [(10, "it has fallen over a drop"), (18, "it has tipped over")]
+)
 def test_a_blind_robot_falls_off_a_ramps_end_or_tips_on_it(
     stack: Stack, tmp_path: Path, slope_deg: float, error: str
 ) -> None:
@@ -132,3 +139,14 @@ def test_a_blind_robot_falls_off_a_ramps_end_or_tips_on_it(
     figures = run(stack, tmp_path, {"scenario": str(tmp_path / "ramp.yaml")})
     assert figures["error"].startswith(error)
     assert figures["slope_up_deg"] == pytest.approx(min(slope_deg, 14.7), abs=1.5)
+
+
+@pytest.mark.parametrize(("scenario", "config"), [("steep-ramp", "lidar3d"), ("low-bar", "depth-camera")])
+def test_the_nodes_find_the_way_that_is_within_the_robots_limits(
+    stack: Stack, tmp_path: Path, scenario: str, config: str
+) -> None:
+    """benches/terrain_gazebo.py drives the other scenarios."""
+    figures = run(stack, tmp_path, {"scenario": scenario, "config": config}, ("terrain_mapper",))
+    assert (figures["reached"], figures["collisions"]) == (True, 0)
+    assert figures["slope_deg"] < 20
+    assert figures["side_slope_deg"] < 15
