@@ -1,6 +1,6 @@
 //! COLLADA: the geometries that its scene places, in metres. Like Gazebo, it takes z as up whatever `<up_axis>` says.
 
-use super::{Triangle, add_face, number, text_of};
+use super::faces::{Triangle, add_face, number, text_of};
 use crate::formats::error::{Error, quoted};
 use crate::formats::xml;
 use nalgebra::{Matrix4, Point3, Unit, Vector3};

@@ -1,6 +1,6 @@
 //! Wavefront OBJ: its vertices and faces.
 
-use super::{Triangle, add_face, text_of, vertex};
+use super::faces::{Triangle, add_face, text_of, vertex};
 use crate::formats::error::{Error, quoted};
 use nalgebra::Point3;
 use std::path::Path;

@@ -1,6 +1,6 @@
 //! STL, binary or as text.
 
-use super::{MAX_MAGNITUDE, Triangle, add_face, text_of, vertex};
+use super::faces::{MAX_MAGNITUDE, Triangle, add_face, text_of, vertex};
 use crate::formats::error::{Error, quoted};
 use nalgebra::Point3;
 use std::path::Path;

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::mutation::fuzz;
+use nalgebra::Point3;
 
 const STL: &str = "solid square\nfacet normal 0 0 1\nouter loop\nvertex 0 0 1\nvertex 2 0 1\nvertex 2 2 1\nendloop\nendfacet\n\
                    FACET NORMAL 0 0 1\nOUTER LOOP\nVERTEX 0 0 1\nVERTEX 2.0E+00 2 1\nVERTEX 0 2 1\nENDLOOP\nENDFACET\nendsolid\n";
