@@ -3,6 +3,7 @@
 pub mod events;
 pub mod obstacles;
 pub mod planning;
+pub mod terrain;
 
 use crate::config::Config;
 use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector};
