@@ -1,7 +1,10 @@
 //! What the behaviours tell each other in every control cycle.
 
 use crate::settings::choice;
-use crate::space::{Pose, Time, Twist};
+use crate::space::{Pose, Time, Twist, wrap_angle};
+
+/// A yaw this far from the twist's prediction is a correction by the localizer, not a turn.
+const JUMP_RAD: f64 = 0.1;
 
 /// Where the robot believes it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,6 +30,14 @@ impl Estimate {
     /// False until a compass, or some driving under GPS, has told which way the robot faces.
     pub fn knows_heading(&self) -> bool {
         self.yaw_sigma_rad < 0.6
+    }
+
+    /// The way and the turn since an earlier estimate, free of the jumps that a fix or a compass makes.
+    pub(crate) fn motion_since(&self, before: &Self, elapsed_s: f64) -> Twist {
+        let predicted_rad = elapsed_s * (before.twist.turn_radps + self.twist.turn_radps) / 2.0;
+        let turned_rad = wrap_angle(self.pose.yaw_rad - before.pose.yaw_rad);
+        let turn_rad = if (turned_rad - predicted_rad).abs() < JUMP_RAD { turned_rad } else { predicted_rad };
+        Twist::new(elapsed_s * (before.twist.speed_mps + self.twist.speed_mps) / 2.0, turn_rad)
     }
 
     pub(crate) fn is_finite(&self) -> bool {

@@ -60,6 +60,8 @@ pub struct ImuSample {
     /// From a dual-antenna receiver that poses as an IMU: one that gives an orientation and nothing else.
     pub(crate) heading: Option<Heading>,
     pub(crate) flaw: Option<ImuFlaw>,
+    /// If not, the acceleration is gravity alone, by its orientation.
+    pub(crate) has_accelerometer: bool,
 }
 
 /// What a driver has got wrong, and the checks have mended.

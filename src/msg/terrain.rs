@@ -148,10 +148,11 @@ impl Terrain {
     }
 
     /// The cell under a point; `None` beyond the edge.
+    #[inline]
     pub fn at(&self, point: Point<Base>) -> Option<TerrainCell> {
-        let local = self.axes.locate(point);
-        let [column, row] = [local.x, local.y].map(|at_m| (at_m / self.cell_size_m).floor() as i64);
-        Some(self.cells[self.cells.cell(column, row)?])
+        let Point { x, y, .. } = self.axes.locate(point);
+        let [column, row] = [x, y].map(|at_m| (at_m / self.cell_size_m) as i64);
+        Some(self.cells[self.cells.cell(column, row).filter(|_| x >= 0.0 && y >= 0.0)?])
     }
 
     /// The ground's height at a point, above the base frame, from the four cells round it.

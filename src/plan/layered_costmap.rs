@@ -29,6 +29,10 @@ const COMMITTED_M: f64 = 0.6;
 const SURE_SIGMA_M: f64 = 0.05;
 /// The shares of the uncertainty that are tried next.
 const SQUEEZES: [f64; 4] = [0.85, 0.7, 0.45, 0.0];
+/// Beyond a corridor along the leg, each metre farther off raises the ground's cost by a share, in steps. A robot that
+/// sees only some metres of a kerb or a ledge then searches its two ends in turn, and does not follow one for ever.
+const CORRIDOR_M: f64 = 3.0;
+const STRAYING_PER_M: f64 = 0.125;
 
 #[derive(Clone, Copy)]
 pub(super) struct PlanRequest<'a> {
@@ -42,6 +46,8 @@ pub(super) struct PlanRequest<'a> {
 struct Window {
     centre: Point,
     reach_m: f64,
+    /// Where the robot was when it first had this goal.
+    first: Point,
     goal: Point,
     has_sensor: bool,
     /// Where the wave begins, and the way on from there. That is empty if the goal is in reach.
@@ -161,12 +167,24 @@ impl LayeredCostmap {
         // Snapped to whole cells, so that learned and sensed costs do not shift as the window moves.
         let edge_m = |centre_m: f64| ((centre_m / cell_size_m).floor() - half) * cell_size_m;
         let (origin, cells) = (Pose::new(edge_m(centre.x), edge_m(centre.y), 0.0), 2 * half as usize + 1);
-        let open_ground = CostMap::placed(Grid::filled(cells, cells, 1.0), Placement { origin, cell_size_m });
+        let first =
+            self.window.as_ref().filter(|window| window.goal == goal).map_or(centre, |window| window.first);
+        let placement = Placement { origin, cell_size_m };
+        let leg = Pose { position: first, yaw_rad: first.direction_rad(goal) }.axes();
+        let straying = |cell| {
+            (STRAYING_PER_M * (leg.locate(placement.centre(cell)).y.abs() - CORRIDOR_M).max(0.0).floor())
+                as f32
+        };
+        let costs = match self.sensed.has_terrain() && !self.fences.are_any() {
+            true => Grid::from_fn(cells, cells, |cell| 1.0 + straying(cell)),
+            false => Grid::filled(cells, cells, 1.0),
+        };
+        let open_ground = CostMap::placed(costs, placement);
         let reach_m = REACH_SHARE * width_m;
         let mut way = way_round(&self.fences, centre, goal).unwrap_or(vec![centre]);
         way.push(goal);
         let (wave_goal, beyond) = leave_circle(way, reach_m);
-        self.load(&open_ground, Some(Window { centre, reach_m, goal, has_sensor, wave_goal, beyond }));
+        self.load(&open_ground, Some(Window { centre, reach_m, first, goal, has_sensor, wave_goal, beyond }));
     }
 
     /// Applies the changes in sensed obstacles to the delays.

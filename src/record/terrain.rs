@@ -4,7 +4,7 @@ use crate::msg::{GroundKind, Terrain};
 use crate::space::{Grid, Placement, Pose, Raster, Schedule, Time};
 use std::collections::BTreeMap;
 
-const PERIOD_S: f64 = 0.5;
+const PERIOD_S: f64 = 1.5;
 /// The cells double in size whenever they span more than this many each way.
 const MOST_SIDE_CELLS: i32 = 1000;
 

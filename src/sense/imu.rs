@@ -74,6 +74,7 @@ impl ImuCorrector {
             is_placed: raw.is_placed,
             heading,
             flaw,
+            has_accelerometer: self.has_accelerometer,
         }
     }
 

@@ -6,15 +6,13 @@ use super::ground_echoes::Footing;
 use super::obstacle_memory::ObstacleMemory;
 use crate::msg::{Estimate, Obstacles, Terrain};
 use crate::robot::RobotSettings;
-use crate::space::{Base, Odom, Point, Pose, Time, Twist, wrap_angle};
+use crate::space::{Base, Odom, Point, Pose, Time, Twist};
 
 const SQUARE_M: f64 = 0.04;
 const RANGE_M: f64 = 4.0;
 const LIFE_S: f64 = 30.0;
 /// A pose is extrapolated for at most this long.
 const LONGEST_GAP_S: f64 = 0.25;
-/// A yaw this far from the twist's prediction is a correction by the localizer, not a turn.
-const JUMP_RAD: f64 = 0.1;
 /// A motion is checked at poses no farther apart than this.
 const CHECK_STEP_M: f64 = 0.04;
 /// The prior map's obstacles count only while the position is known this well. One that a sensor shows this near is the same.
@@ -106,12 +104,8 @@ impl Surroundings {
         let mut driven_m = 0.0;
         if let Some((then, before)) = self.last.replace((now, *estimate)) {
             let elapsed_s = now.seconds_since(then).clamp(1e-9, LONGEST_GAP_S);
-            let predicted_rad = elapsed_s * (before.twist.turn_radps + estimate.twist.turn_radps) / 2.0;
-            let turned_rad = wrap_angle(estimate.pose.yaw_rad - before.pose.yaw_rad);
-            let turn_rad =
-                if (turned_rad - predicted_rad).abs() < JUMP_RAD { turned_rad } else { predicted_rad };
-            driven_m = elapsed_s * (before.twist.speed_mps + estimate.twist.speed_mps) / 2.0;
-            self.pose = self.pose.advanced(Twist::new(driven_m, turn_rad), 1.0);
+            let motion = estimate.motion_since(&before, elapsed_s);
+            (driven_m, self.pose) = (motion.speed_mps, self.pose.advanced(motion, 1.0));
         }
         self.coverage.on_motion(now, self.pose, driven_m);
         let (here, axes) = (self.pose.position, self.pose.axes());

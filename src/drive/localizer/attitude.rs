@@ -9,6 +9,8 @@ const SETTLING_WITHOUT_GYRO_S: f64 = 1.0;
 const ACCELEROMETER_RAD_ROOT_S: f64 = 0.01;
 const GYRO_RAD_PER_ROOT_S: f64 = 0.002;
 const DRIFT_RADPS_PER_ROOT_S: f64 = 0.0002;
+/// The wheels may be wrong by all the acceleration that they claim, for about this long.
+const DRIVING_S: f64 = 0.3;
 /// How far the first sample's tilt and bias may be off.
 const FIRST_SIGMAS: [f64; 2] = [0.1, 0.03];
 /// No ground robot leans so far, so the IMU's axes are not the base's.
@@ -26,6 +28,8 @@ pub(super) struct Attitude {
     covariance: Matrix2<f64>,
     gyro_gain: Option<f64>,
     last_speed_mps: f64,
+    /// The base's own acceleration of late.
+    driving_mps2: Vector3<f64>,
 }
 
 impl Attitude {
@@ -48,7 +52,9 @@ impl Attitude {
             return;
         }
         self.samples += 1.0;
-        let felt_mps2 = acceleration_mps2 - self.driving_mps2(twist, rates_radps, elapsed_s);
+        let own_mps2 = self.own_mps2(twist, rates_radps, elapsed_s);
+        self.driving_mps2 += (own_mps2 - self.driving_mps2) * (elapsed_s / DRIVING_S).min(1.0);
+        let felt_mps2 = acceleration_mps2 - own_mps2;
         let Some(rates_radps) = rates_radps else {
             let share = (elapsed_s / SETTLING_WITHOUT_GYRO_S).max(1.0 / self.samples).min(1.0);
             return self.gravity_mps2 += (felt_mps2 - self.gravity_mps2) * share;
@@ -64,12 +70,7 @@ impl Attitude {
     }
 
     /// What the base's own motion adds: a = v̇ + ω × v.
-    fn driving_mps2(
-        &mut self,
-        twist: Twist,
-        rates_radps: Option<Vector3<f64>>,
-        elapsed_s: f64,
-    ) -> Vector3<f64> {
+    fn own_mps2(&mut self, twist: Twist, rates_radps: Option<Vector3<f64>>, elapsed_s: f64) -> Vector3<f64> {
         let most_mps = GREATEST_MPS2 * elapsed_s;
         let gained_mps = (twist.speed_mps - self.last_speed_mps).clamp(-most_mps, most_mps);
         self.last_speed_mps += gained_mps;
@@ -83,7 +84,9 @@ impl Attitude {
         let step = Matrix2::new(1.0, elapsed_s, 0.0, 1.0);
         let noise = Vector2::new(GYRO_RAD_PER_ROOT_S.powi(2), DRIFT_RADPS_PER_ROOT_S.powi(2)) * elapsed_s;
         let prior = step * self.covariance * step.transpose() + Matrix2::from_diagonal(&noise);
-        let gains = prior.column(0) / (prior.m11 + ACCELEROMETER_RAD_ROOT_S.powi(2) / elapsed_s.max(1e-4));
+        let driving_rad = self.driving_mps2.norm() / self.gravity_mps2.norm().max(1.0);
+        let noise_rad2_s = ACCELEROMETER_RAD_ROOT_S.powi(2) + driving_rad.powi(2) * DRIVING_S;
+        let gains = prior.column(0) / (prior.m11 + noise_rad2_s / elapsed_s.max(1e-4));
         self.covariance = prior - gains * prior.row(0);
         gains
     }

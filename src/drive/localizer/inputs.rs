@@ -140,8 +140,11 @@ impl Localizer {
     fn on_imu(&mut self, now: Time, imu: &ImuSample) {
         let (elapsed_s, reading) = (self.imu_heard.age_s(now).min(0.25), self.fusion.bank.leader().gyro);
         let rotation = imu.rotation_radps.map(nalgebra::Vector3::from);
-        let gain = (reading != Reading::Ignored).then(|| reading.gain());
-        self.attitude.update(imu.acceleration_mps2.into(), rotation.zip(gain), self.twist(now), elapsed_s);
+        // Where the turn has the wrong sign, nothing says which signs roll and pitch have.
+        let gain = (reading != Reading::Ignored).then(|| reading.gain()).filter(|gain| *gain > 0.0);
+        // What stands in for a missing accelerometer does not feel the driving.
+        let felt = if imu.has_accelerometer { self.twist(now) } else { Twist::ZERO };
+        self.attitude.update(imu.acceleration_mps2.into(), rotation.zip(gain), felt, elapsed_s);
         self.imu_heard.mark(now);
         (self.imu_flaw, self.has_gyro, self.is_imu_placed) = (imu.flaw, rotation.is_some(), imu.is_placed);
         rotation

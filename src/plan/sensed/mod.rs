@@ -10,7 +10,7 @@ use crate::msg::{Estimate, Obstacles, Terrain};
 use crate::robot::RobotSettings;
 use crate::sense::{Footing, Mover, Movers, ObstacleMemory};
 use crate::settings::settings;
-use crate::space::{Map, Path, Point, Pose, Time};
+use crate::space::{Freshness, Map, Path, Point, Pose, Time};
 use std::collections::BTreeMap;
 use terrain::TerrainMemory;
 
@@ -40,6 +40,7 @@ const BEFORE_S: f64 = 2.5;
 const AFTER_S: f64 = 0.7;
 /// Moving obstacles are tracked only below this position error; above it everything seems to move.
 const STEADY_SIGMA_M: f64 = 0.2;
+const EXPIRY_PERIOD_S: f64 = 1.0;
 const MOST_NEW_POINTS: usize = 4096;
 
 #[derive(Default)]
@@ -48,6 +49,7 @@ pub(super) struct SensedMap {
     robot: RobotSettings,
     marks: ObstacleMemory<Map>,
     ground: TerrainMemory,
+    expired: Freshness,
     /// The newest, with the pose that it was measured from.
     terrain: Option<(Terrain, Pose)>,
     movers: BTreeMap<String, Movers>,
@@ -89,13 +91,18 @@ impl SensedMap {
         Some(Estimate { pose: estimate.pose.advanced(estimate.twist, now.seconds_since(then)), ..estimate })
     }
 
+    pub fn has_terrain(&self) -> bool {
+        self.terrain.is_some()
+    }
+
     pub fn on_terrain(&mut self, terrain: &Terrain) {
         let Some(Estimate { pose, .. }) = self.take_reading(terrain.measured) else { return };
         self.ground.observe(terrain, pose, &mut self.changed);
-        self.ground.forget(
-            |_, seen| terrain.measured.seconds_since(seen).abs() > self.settings.memory_s,
-            &mut self.changed,
-        );
+        if !self.expired.is_fresh(terrain.measured, EXPIRY_PERIOD_S) {
+            self.expired.mark(terrain.measured);
+            let is_old = |_, seen| terrain.measured.seconds_since(seen).abs() > self.settings.memory_s;
+            self.ground.forget(is_old, &mut self.changed);
+        }
         self.terrain = Some((terrain.clone(), pose));
     }
 

@@ -58,7 +58,10 @@ impl TerrainMemory {
             tile.seen = terrain.measured;
             for (index, square) in tile.squares.iter_mut().enumerate() {
                 let place = axes.locate(centre(key, index));
-                let cost = match terrain.at(place).filter(|_| place.norm_m() < RANGE_M) {
+                let cost = match terrain
+                    .at(place)
+                    .filter(|_| place.x * place.x + place.y * place.y < RANGE_M * RANGE_M)
+                {
                     Some(cell) if cell.kind.is_lethal() => LETHAL,
                     Some(cell)
                         if square.is_live

@@ -2,7 +2,6 @@
 
 use super::standing::Standing;
 use crate::space::{Odom, Point};
-use nalgebra::{Matrix3, Vector3};
 
 pub(super) const SIDE: usize = 128;
 pub(super) const CELL_M: f32 = 0.1;
@@ -21,15 +20,9 @@ const SIGMA_M_PER_M: f32 = 0.004;
 const DRIFT_M2: f32 = 0.004 * 0.004;
 /// A height that is off by more standard deviations is not fused. It takes over once it has come so many times in a
 /// row: sooner if it is lower, since nothing can be seen below the ground.
-const GATE: f32 = 3.5;
+pub(super) const GATE: f32 = 3.5;
 const LOWER_TO_WIN: i8 = 2;
 const HIGHER_TO_WIN: i8 = 4;
-
-/// How far a cloud's height and tilt may be off before it is aligned, and the scales of the residuals in each round.
-const ALIGNMENT_SIGMAS: [f32; 3] = [0.05, 0.02, 0.02];
-const ALIGNMENT_SCALES_M: [f32; 3] = [0.1, 0.04, 0.02];
-/// The errors of a cloud's points are correlated, so together they count as no more than this many.
-const INDEPENDENT_POINTS: f32 = 100.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Column {
@@ -43,6 +36,7 @@ pub(super) struct Column {
     pub was_in_view: bool,
     /// It has come too near to be seen, and no ground has shown.
     pub is_missing: bool,
+    pub is_in_meadow: bool,
     pub is_driven: bool,
     pub is_under_robot: bool,
     pub standing: Standing,
@@ -55,6 +49,7 @@ impl Column {
         conflicts: 0,
         was_in_view: false,
         is_missing: false,
+        is_in_meadow: false,
         is_driven: false,
         is_under_robot: false,
         standing: Standing::NOTHING,
@@ -138,40 +133,6 @@ impl ElevationMap {
                 columns.iter_mut().enumerate().filter(|(at, _)| !(is_kept(row, up) && is_kept(*at, right)));
             lost.for_each(|(_, column)| *column = Column::UNKNOWN);
         }
-    }
-
-    /// The plane a + b·x + c·y, about `sensor`, by which `ground` lies above the map: robust least squares, which
-    /// keeps to `expected` where the points say little. Also the share of the points over seen cells that then fit.
-    pub fn align(
-        &self,
-        sensor: [f32; 3],
-        ground: &[[f32; 3]],
-        expected: Vector3<f32>,
-    ) -> (Vector3<f32>, f32) {
-        let residual = |&[x, y, z]: &[f32; 3]| {
-            let column = index_of([sensor[0] + x, sensor[1] + y]).map(|index| &self.columns[index]);
-            let column = column.filter(|column| column.is_seen() && !column.standing.is_present())?;
-            let variance_m2 = column.variance_m2 + sigma_m(x.hypot(y)).powi(2);
-            Some((Vector3::new(1.0, x, y), sensor[2] + z - column.height_m, variance_m2))
-        };
-        let residuals: Vec<_> = ground.iter().filter_map(residual).collect();
-        let prior = Matrix3::from_diagonal(&Vector3::from(ALIGNMENT_SIGMAS.map(|sigma| sigma.powi(-2))));
-        let (mut plane, share) = (expected, (INDEPENDENT_POINTS / residuals.len() as f32).min(1.0));
-        for scale_m in ALIGNMENT_SCALES_M {
-            let (mut curvature, mut pull) = (prior, prior * expected);
-            for (place, residual_m, variance_m2) in &residuals {
-                // Cauchy's weight, so that a kerb's face or a foot does not lift the cloud.
-                let weight =
-                    share / variance_m2 / (1.0 + ((residual_m - place.dot(&plane)) / scale_m).powi(2));
-                curvature += weight * place * place.transpose();
-                pull += weight * residual_m * place;
-            }
-            plane = curvature.try_inverse().map_or(plane, |inverse| inverse * pull);
-        }
-        let misfits = residuals.iter().filter(|(place, residual_m, variance_m2)| {
-            (residual_m - place.dot(&plane)).powi(2) > GATE * GATE * variance_m2
-        });
-        (plane, 1.0 - misfits.count() as f32 / (residuals.len() as f32).max(INDEPENDENT_POINTS))
     }
 
     /// Tilts all that it holds about `pivot`.

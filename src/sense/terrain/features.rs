@@ -42,6 +42,12 @@ impl Features {
         self.measure_slopes();
     }
 
+    /// The rise per metre, straight uphill.
+    #[inline]
+    pub fn steepness(&self, index: usize) -> f32 {
+        (self.gradients[0][index].powi(2) + self.gradients[1][index].powi(2)).sqrt()
+    }
+
     /// Beams miss a cell or two, and no wheel sinks into so narrow a gap.
     fn fill_gaps(&mut self, columns: &[Column], step_m: f32) {
         let known: Vec<f32> = columns.iter().map(|column| column.height_m).collect();

@@ -1,5 +1,6 @@
 //! The core of `terrain_mapper`: from clouds to an elevation map, and from that to what the robot can drive over.
 
+mod alignment;
 mod blind_zone;
 mod elevation;
 mod features;
@@ -36,7 +37,9 @@ settings! {
 
 /// The ground this far round a robot that has just been put down is taken to be sound.
 const START_MARGIN_M: f32 = 0.25;
-/// One jolt fires many spikes.
+/// A jolt may bend a sweep or two.
+const TELLING_MISFITS: u32 = 3;
+/// One shock fires many spikes.
 const SHOCK_S: f64 = 1.0;
 /// More time between two clouds counts for no more.
 const LONGEST_GAP_S: f64 = 0.5;
@@ -48,7 +51,6 @@ pub(crate) struct TerrainMapper {
     /// As the file has it, and in the map frame once it can be placed there.
     probe_area: (Vec<Zone>, Option<Vec<Zone>>),
     pub felt: FeltShapes,
-    estimate: Estimate,
     track: Track,
     survey: Survey,
     viewpoints: BTreeMap<String, Viewpoint>,
@@ -73,12 +75,11 @@ impl TerrainMapper {
 
     pub fn on_pose(&mut self, now: Time, estimate: &Estimate) {
         if estimate.is_finite() {
-            self.estimate = *estimate;
             self.track.on_pose(now, estimate);
         }
     }
 
-    /// Returns whether it could be placed, which takes a pose.
+    /// Returns whether it could be placed, which takes a pose and ground that fits the map.
     pub fn on_cloud(&mut self, now: Time, cloud: &Cloud) -> bool {
         let viewpoint = self.viewpoints.entry(cloud.source.clone()).or_default();
         let elapsed_s = self.last_cloud.age_s(now).min(LONGEST_GAP_S) as f32;
@@ -86,9 +87,17 @@ impl TerrainMapper {
         self.survey.take_in((cloud, viewpoint), &self.track, &self.robot, elapsed_s).is_some()
     }
 
+    /// A sensor whose last clouds could not be laid on the map.
+    pub fn misfit(&self) -> Option<&String> {
+        self.viewpoints
+            .iter()
+            .find(|(_, viewpoint)| viewpoint.alignment.misfits >= TELLING_MISFITS)
+            .map(|(topic, _)| topic)
+    }
+
     /// Learns what ground of the shape at that place costs.
     pub fn on_sample(&mut self, sample: &CostSample) {
-        if let Some(shape) = self.shape_at(self.estimate.pose.locate(sample.position)) {
+        if let Some(shape) = self.shape_at(self.track.estimate.pose.locate(sample.position)) {
             self.felt.learn(shape, sample);
         }
     }
@@ -112,10 +121,15 @@ impl TerrainMapper {
         let stance = self.track.newest()?;
         let base_m = stance.height_m as f32 + self.survey.lift_m;
         self.stand_on(&stance, base_m);
-        let map = &self.survey.map;
+        let map = &mut self.survey.map;
         self.features.measure(map, self.robot.max_step_m as f32);
+        map.columns
+            .iter_mut()
+            .zip(&self.features.grass_m)
+            .for_each(|(column, grass_m)| column.is_in_meadow = *grass_m > 0.0);
         let origin = stance.pose.relative(Pose { position: map.corner(), yaw_rad: 0.0 });
-        let (in_map, sigma_m) = (self.estimate.pose.compose(origin).axes(), self.estimate.position_sigma_m);
+        let (in_map, sigma_m) =
+            (self.track.estimate.pose.compose(origin).axes(), self.track.estimate.position_sigma_m);
         let is_allowed = |[x, y]: [f32; 2]| {
             let place = || in_map.place(Point::new(x.into(), y.into()));
             let area = self.probe_area.1.as_ref();
@@ -137,11 +151,7 @@ impl TerrainMapper {
     /// What is under the wheels bears the robot, whatever the clouds have made of it.
     fn stand_on(&mut self, stance: &Stance, base_m: f32) {
         let (map, axes) = (&mut self.survey.map, stance.pose.axes());
-        let (here, corner, up) = (
-            map.position(stance.pose.position),
-            map.corner(),
-            stance.frame().0.column(2).map(|part| part as f32),
-        );
+        let (here, corner, up) = (map.position(stance.pose.position), map.corner(), self.survey.up);
         let is_new = index_of(here).is_some_and(|index| map.columns[index].height_m.is_nan());
         let clearances_m = self.viewpoints.values().map(|viewpoint| viewpoint.blind_zone.base_height_m);
         let ground_m = base_m - clearances_m.sum::<f32>() / self.viewpoints.len().max(1) as f32;

@@ -2,8 +2,8 @@
 
 use super::rays::{Rays, Sight};
 
-/// Fewer echoes may be dust or rain, and are forgotten after this long.
-const ECHOES_TO_BELIEVE: u8 = 3;
+/// Fewer echoes may be drops of rain that have met by chance, and are forgotten after this long.
+const ECHOES_TO_BELIEVE: u8 = 6;
 const DOUBT_S: f32 = 0.45;
 /// It is gone once rays have passed through it in this many clouds.
 const MISSES_TO_CLEAR: u8 = 2;
@@ -14,7 +14,7 @@ const THIN_LIFE_S: f32 = 10.0;
 /// A ray must pass this far below its top.
 const GRAZE_M: f32 = 0.03;
 /// The porosity is a mean over about so many echoes.
-const POROSITY_ECHOES: f32 = 30.0;
+const POROSITY_ECHOES: f32 = 100.0;
 
 /// What is higher may be a person, and what lets fewer rays through is solid.
 const TALLEST_GRASS_M: f32 = 0.7;
@@ -24,6 +24,8 @@ const LEAST_POROSITY: f32 = 0.35;
 #[derive(Clone, Copy)]
 pub(super) struct Echoes {
     pub count: u16,
+    /// With those of the cells beside it; 0 if that is too few.
+    pub support: u16,
     /// How many of them had rays right beside them go on, and how many had rays pass beneath.
     pub pierced: u16,
     pub hanging: u16,
@@ -34,7 +36,7 @@ pub(super) struct Echoes {
 
 impl Echoes {
     pub const NONE: Self =
-        Self { count: 0, pierced: 0, hanging: 0, span_m: [f32::MAX, f32::MIN], top_m: 0.0 };
+        Self { count: 0, support: 0, pierced: 0, hanging: 0, span_m: [f32::MAX, f32::MIN], top_m: 0.0 };
 }
 
 #[derive(Clone, Copy)]
@@ -87,10 +89,10 @@ impl Standing {
     }
 
     pub fn on_echoes(&mut self, echoes: &Echoes) {
-        let count = f32::from(echoes.count);
-        let share = count / (count + f32::from(self.echoes).min(POROSITY_ECHOES));
+        let (count, support) = (f32::from(echoes.count), f32::from(echoes.support));
+        let share = support / (support + f32::from(self.echoes).min(POROSITY_ECHOES));
         self.porosity += share * (f32::from(echoes.pierced) / count - self.porosity);
-        self.echoes = self.echoes.saturating_add(echoes.count.min(255) as u8);
+        self.echoes = self.echoes.saturating_add(echoes.support.min(255) as u8);
         self.hangs |= echoes.hanging == echoes.count;
         (self.span_m, self.top_m) = (echoes.span_m, self.top_m.max(echoes.top_m));
         (self.unseen_s, self.misses) = (0.0, 0);

@@ -1,15 +1,16 @@
 //! Takes one cloud into the elevation map: corrects it for the motion, aligns it, and sorts its echoes into ground and
 //! what stands on that.
 
+use super::alignment::Alignment;
 use super::blind_zone::{BlindZone, FirstEchoes};
 use super::elevation::{self, ElevationMap, INNER, SIDE, SIDES, centre, index_of};
-use super::rays::{Rays, Sight};
+use super::rays::{COLUMNS, Rays, Sight};
 use super::standing::{Echoes, Standing};
 use super::track::Track;
 use crate::msg::Cloud;
 use crate::robot::RobotSettings;
 use crate::sense::GroundSegmenter;
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{Matrix3, Rotation3, Vector3};
 
 /// A sweep is cut into this many spans of time, each with the robot's pose of that moment.
 const SLICES: usize = 32;
@@ -17,11 +18,15 @@ const SLICES: usize = 32;
 const SEGMENTED_M: f32 = 10.0;
 const MAPPED_M: f32 = 6.5;
 const MOST_ALIGNED_POINTS: usize = 1000;
-/// The share of a cloud's tilt against the map by which the map gives way, so that it stays level by the IMU.
-const LEVELLING_SHARE: f32 = 0.05;
-/// A map that fits less than this share of so many clouds in a row is of another place: the robot has been carried.
-const LEAST_FIT: f32 = 0.3;
-const MISFITS_TO_FORGET: u32 = 5;
+/// If so many clouds in a row do not fit the map, it is of another place: the robot has been carried.
+const MISFITS_TO_FORGET: u32 = 15;
+/// Rain, dust and sun give lone echoes. A cell's count only if it and the four beside it have so many in all.
+const FEWEST_FROM_GROUND: f32 = 2.0;
+const FEWEST_ABOVE: u16 = 3;
+/// Grass may begin this much nearer than it did in the last cloud.
+const GRASS_AHEAD_M: f32 = 0.3;
+/// A ray that falls by less in each metre runs too far through grass to reach the ground.
+const STEEP_INTO_GRASS: f32 = 0.16;
 /// An echo hangs if a ray has passed this far beneath it.
 const HANGING_M: f32 = 0.08;
 /// The robot needs this much room above it.
@@ -45,9 +50,9 @@ impl GroundEchoes {
 #[derive(Default)]
 pub(super) struct Viewpoint {
     pub blind_zone: BlindZone,
-    /// By which its last cloud was tilted against the map.
-    slope: [f32; 2],
-    misfits: u32,
+    pub alignment: Alignment,
+    /// By bearing: how far off its last cloud met the first grass.
+    grass_m: Vec<f32>,
 }
 
 #[derive(Default)]
@@ -55,16 +60,20 @@ pub(super) struct Survey {
     pub map: ElevationMap,
     /// Added to the track's height, it gives the base's height in the map.
     pub lift_m: f32,
+    /// The base's z axis in the map, as of the last cloud.
+    pub up: Vector3<f32>,
     segmenter: GroundSegmenter,
     rays: Rays,
     /// From the sensor, in the map's axes: those that are segmented, and the rest.
     points: [Vec<[f32; 3]>; 2],
     ground: Vec<GroundEchoes>,
     echoes: Vec<Echoes>,
+    /// Each echo near the sensor with its cell, and whether it is from the ground or from what stands on that.
+    near: Vec<(Sight, u16, [bool; 2])>,
 }
 
 impl Survey {
-    /// `elapsed_s` is the time since the last cloud of any sensor.
+    /// `elapsed_s` is the time since the last cloud of any sensor. `None` if the cloud cannot be placed.
     pub fn take_in(
         &mut self,
         (cloud, viewpoint): (&Cloud, &mut Viewpoint),
@@ -74,26 +83,46 @@ impl Survey {
     ) -> Option<()> {
         let stance = track.at(cloud.measured)?;
         self.map.follow(stance.pose.position);
-        let mut sensor = self.deskew(cloud, track)?;
+        let mut sensor = self.deskew(cloud, track, viewpoint.alignment.correction)?;
         viewpoint.blind_zone.learn(cloud);
         let sensor_height_m = viewpoint.blind_zone.sensor_height_m(cloud);
         let mut segmenter = std::mem::take(&mut self.segmenter);
         let heights_m = segmenter.heights_m(&self.points[0], sensor_height_m);
-        sensor[2] += self.align(sensor, heights_m, viewpoint);
-        self.rays.cast(self.points.iter().flatten().map(|point| Sight::of(*point)));
-        let first_echoes = self.sort_echoes(sensor, heights_m, robot);
+        let axes = Rotation3::from_matrix_unchecked(stance.frame().0.cast());
+        let ground = self.sample_ground(heights_m);
+        let aligned =
+            viewpoint.alignment.align(&mut self.map, (sensor, &ground), axes, stance.is_tilt_measured());
+        if let Some((turn, rise_m)) = aligned {
+            self.points.iter_mut().flatten().for_each(|point| *point = (turn * Vector3::from(*point)).into());
+            (sensor[2], self.lift_m) = (sensor[2] + rise_m, self.lift_m + rise_m);
+            self.rays.cast(self.points.iter().flatten().map(|point| Sight::of(*point)));
+            self.sort_echoes(sensor, heights_m, &viewpoint.grass_m, robot);
+            let first_echoes = self.drop_lone_echoes();
+            self.update_cells(sensor, robot, elapsed_s);
+            viewpoint.grass_m = self.first_grass_m();
+            let axes = (axes * viewpoint.alignment.correction).into_inner();
+            self.up = axes.column(2).into();
+            viewpoint.blind_zone.judge(
+                &mut self.map,
+                (cloud, sensor, &axes),
+                (&self.rays, &first_echoes),
+                robot,
+            );
+        } else if viewpoint.alignment.misfits >= MISFITS_TO_FORGET {
+            self.map.forget();
+            *viewpoint = Viewpoint { blind_zone: viewpoint.blind_zone.restarted(), ..Viewpoint::default() };
+        }
         self.segmenter = segmenter;
-        self.update_cells(sensor, robot, elapsed_s);
-        let axes = stance.frame().0.cast();
-        viewpoint.blind_zone.judge(&mut self.map, (cloud, sensor, &axes), (&self.rays, &first_echoes), robot);
-        Some(())
+        aligned.map(drop)
     }
 
     /// Fills `points`, and returns where the sensor was on the map in the middle of its sweep.
-    fn deskew(&mut self, cloud: &Cloud, track: &Track) -> Option<[f32; 3]> {
+    fn deskew(&mut self, cloud: &Cloud, track: &Track, correction: Rotation3<f32>) -> Option<[f32; 3]> {
         let sweep_s = cloud.ages_s.iter().copied().fold(0.0, f32::max);
-        let frame_at =
-            |share: f32| Some(track.at(cloud.measured.shifted((-share * sweep_s).into()))?.frame());
+        let frame_at = |share: f32| {
+            let (axes, base) = track.at(cloud.measured.shifted((-share * sweep_s).into()))?.frame();
+            Some((axes * correction.matrix().cast::<f64>(), base))
+        };
         let (axes, base) = frame_at(0.5)?;
         let sensor = base + axes * Vector3::from(cloud.origin).cast();
         let mut frames = [(Matrix3::<f32>::zeros(), Vector3::<f32>::zeros()); SLICES];
@@ -112,38 +141,22 @@ impl Survey {
         Some([(sensor.x - corner.x) as f32, (sensor.y - corner.y) as f32, sensor.z as f32 + self.lift_m])
     }
 
-    /// Lays the points on the map, since a degree of tilt would be a kerb at 5 m. Returns how much higher the sensor is.
-    fn align(&mut self, sensor: [f32; 3], heights_m: &[f32], viewpoint: &mut Viewpoint) -> f32 {
+    fn sample_ground(&self, heights_m: &[f32]) -> Vec<[f32; 3]> {
         // An odd stride does not keep to one beam.
-        let stride = (heights_m.len() / MOST_ALIGNED_POINTS) | 1;
-        let sample = self.points[0].iter().zip(heights_m).step_by(stride);
-        let ground: Vec<_> = sample
+        let sample =
+            self.points[0].iter().zip(heights_m).step_by((heights_m.len() / MOST_ALIGNED_POINTS) | 1);
+        sample
             .filter_map(|(point, height_m)| (*height_m < GroundSegmenter::THICKNESS_M).then_some(*point))
-            .collect();
-        let expected = Vector3::new(0.0, viewpoint.slope[0], viewpoint.slope[1]);
-        let (plane, fit) = self.map.align(sensor, &ground, expected);
-        viewpoint.misfits = if fit < LEAST_FIT { viewpoint.misfits + 1 } else { 0 };
-        if viewpoint.misfits >= MISFITS_TO_FORGET {
-            self.map.forget();
-            *viewpoint = Viewpoint { blind_zone: viewpoint.blind_zone.restarted(), ..Viewpoint::default() };
-            return 0.0;
-        }
-        self.map.tilt([sensor[0], sensor[1]], [plane.y, plane.z].map(|slope| LEVELLING_SHARE * slope));
-        viewpoint.slope = [plane.y, plane.z].map(|slope| (1.0 - LEVELLING_SHARE) * slope);
-        for [x, y, z] in self.points.iter_mut().flatten() {
-            *z -= viewpoint.slope[0] * *x + viewpoint.slope[1] * *y;
-        }
-        self.lift_m -= plane.x;
-        -plane.x
+            .collect()
     }
 
-    fn sort_echoes(&mut self, sensor: [f32; 3], heights_m: &[f32], robot: &RobotSettings) -> FirstEchoes {
+    fn sort_echoes(&mut self, sensor: [f32; 3], heights_m: &[f32], grass_m: &[f32], robot: &RobotSettings) {
         let (step_m, headroom_m) = (robot.max_step_m as f32, robot.height_m as f32 + HEADROOM_M);
         self.ground.clear();
         self.ground.resize(SIDE * SIDE, GroundEchoes::NONE);
         self.echoes.clear();
         self.echoes.resize(SIDE * SIDE, Echoes::NONE);
-        let mut first_echoes = FirstEchoes::default();
+        self.near.clear();
         for (&point, &segmented_m) in self.points[0].iter().zip(heights_m) {
             let (echo, height_m) = (Sight::of(point), sensor[2] + point[2]);
             let Some(index) =
@@ -154,7 +167,15 @@ impl Survey {
             let (known, noise_m) = (self.map.ground_near(index), elevation::sigma_m(echo.range_m));
             let above_m = known.map_or(segmented_m, |ground| height_m - ground.height_m);
             let hangs = self.rays.pass_below(echo, echo.rise_m - HANGING_M);
-            let is_ground = !hangs && (segmented_m < GroundSegmenter::THICKNESS_M || above_m < 0.75 * step_m);
+            // Deep in grass no ray passes beneath a blade either, but those beside it go on.
+            let may_be_blade = || {
+                grass_m.get(echo.column).is_some_and(|grass_m| echo.range_m > grass_m - GRASS_AHEAD_M)
+                    && (echo.rise_m > -STEEP_INTO_GRASS * echo.range_m
+                        || ((known.is_none() || above_m > 2.0 * noise_m) && self.rays.pierce(echo)))
+            };
+            let is_ground = !hangs
+                && (segmented_m < GroundSegmenter::THICKNESS_M || above_m < 0.75 * step_m)
+                && !may_be_blade();
             let cell = &mut self.ground[index];
             // Only the lowest layer counts, so that a wall's foot does not lift its cell.
             if is_ground && height_m < cell.lowest_m + 3.0 * noise_m {
@@ -175,9 +196,44 @@ impl Survey {
                 echoes.hanging = echoes.hanging.saturating_add(hangs.into());
                 echoes.span_m = [echoes.span_m[0].min(height_m), echoes.span_m[1].max(height_m)];
             }
-            first_echoes.add(echo, is_ground, stands && above_m < headroom_m);
+            self.near.push((echo, index as u16, [is_ground, stands && above_m < headroom_m]));
+        }
+    }
+
+    fn drop_lone_echoes(&mut self) -> FirstEchoes {
+        let around =
+            |index: usize| SIDES.iter().chain(&[0]).map(move |side| index.wrapping_add_signed(*side));
+        for index in INNER {
+            if self.ground[index].count > 0.0
+                && around(index).map(|at| self.ground[at].count).sum::<f32>() < FEWEST_FROM_GROUND
+            {
+                self.ground[index] = GroundEchoes::NONE;
+            }
+            if self.echoes[index].count > 0 {
+                let support = around(index).fold(0u16, |sum, at| sum.saturating_add(self.echoes[at].count));
+                self.echoes[index].support = if support < FEWEST_ABOVE { 0 } else { support };
+            }
+        }
+        let mut first_echoes = FirstEchoes::default();
+        for &(echo, index, [is_ground, stands]) in &self.near {
+            let index = usize::from(index);
+            first_echoes.add(
+                echo,
+                is_ground && self.ground[index].count > 0.0,
+                stands && self.echoes[index].support > 0,
+            );
         }
         first_echoes
+    }
+
+    fn first_grass_m(&self) -> Vec<f32> {
+        let mut ranges_m = vec![f32::INFINITY; COLUMNS];
+        for (echo, index, _) in self.near.iter().filter(|(.., [_, stands])| *stands) {
+            if self.map.columns[usize::from(*index)].is_in_meadow {
+                ranges_m[echo.column] = ranges_m[echo.column].min(echo.range_m);
+            }
+        }
+        ranges_m
     }
 
     fn update_cells(&mut self, sensor: [f32; 3], robot: &RobotSettings, elapsed_s: f32) {
@@ -185,7 +241,7 @@ impl Survey {
         for index in INNER {
             let (ground, echoes, column) =
                 (self.ground[index], &self.echoes[index], &mut self.map.columns[index]);
-            if ground.count == 0.0 && echoes.count == 0 && !column.standing.is_present() {
+            if ground.count == 0.0 && echoes.support == 0 && !column.standing.is_present() {
                 continue;
             }
             let [x, y] = centre(index);
@@ -195,8 +251,8 @@ impl Survey {
             }
             // Dead reckoning may move a thing by a cell, so an echo from beside it speaks for it too.
             let is_near_echo =
-                || SIDES.iter().any(|side| self.echoes[index.wrapping_add_signed(*side)].count > 0);
-            if echoes.count > 0 {
+                || SIDES.iter().any(|side| self.echoes[index.wrapping_add_signed(*side)].support > 0);
+            if echoes.support > 0 {
                 column.standing.on_echoes(echoes);
             } else if column.standing.is_present() && !is_near_echo() {
                 column.standing.on_silence(&self.rays, place, sensor[2], elapsed_s);

@@ -28,6 +28,11 @@ impl Stance {
         (axes.into_inner(), Vector3::new(position.x, position.y, self.height_m))
     }
 
+    /// No IMU gives exactly 0.
+    pub fn is_tilt_measured(&self) -> bool {
+        [self.roll_rad, self.pitch_rad].iter().any(|angle_rad| angle_rad.abs() > 1e-9)
+    }
+
     fn carried(self, twist: Twist, span_s: f64) -> Self {
         let (sin, cos) = self.pitch_rad.sin_cos();
         Self {
@@ -41,14 +46,19 @@ impl Stance {
 #[derive(Default)]
 pub(super) struct Track {
     stances: VecDeque<Stance>,
+    /// The newest.
+    pub estimate: Estimate,
 }
 
 impl Track {
-    pub fn on_pose(&mut self, now: Time, &Estimate { twist, roll_rad, pitch_rad, .. }: &Estimate) {
+    pub fn on_pose(&mut self, now: Time, estimate: &Estimate) {
+        let (Estimate { twist, roll_rad, pitch_rad, .. }, before) =
+            (*estimate, std::mem::replace(&mut self.estimate, *estimate));
         let moved = self.newest().map_or_else(Stance::default, |last| {
-            let mean =
-                Twist::new(last.twist.speed_mps + twist.speed_mps, last.twist.turn_radps + twist.turn_radps);
-            last.carried(mean.scaled(0.5), now.seconds_since(last.time).clamp(0.0, LONGEST_GAP_S))
+            last.carried(
+                estimate.motion_since(&before, now.seconds_since(last.time).clamp(0.0, LONGEST_GAP_S)),
+                1.0,
+            )
         });
         self.stances.retain(|old| old.time < now && now.seconds_since(old.time) < HISTORY_S);
         self.stances.push_back(Stance { time: now, roll_rad, pitch_rad, twist, ..moved });

@@ -15,6 +15,8 @@ const STEEP_MARGIN_DEG: f64 = 3.0;
 const CLIMB_COST: f32 = 1.5;
 const DESCENT_COST: f32 = 0.75;
 const SIDE_COST: f32 = 15.0;
+/// A smaller rise per metre is noise.
+const LEVEL: f32 = 0.04;
 /// Farther off, too few rays go into what may be grass to tell.
 const GRASS_JUDGED_M: f32 = 1.8;
 
@@ -68,7 +70,7 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
         let (column, features) = (&self.map.columns[index], self.features);
         let (has_ground, standing) = (!features.heights_m[index].is_nan(), &column.standing);
         let is_far = || self.way_to(index).1 > GRASS_JUDGED_M;
-        let grass = self.grass_kind(index, shape);
+        let grass = if shape.is_grass() { self.grass_kind(index, shape) } else { None };
         if column.is_under_robot {
             return grass.unwrap_or(GroundKind::Ground);
         }
@@ -92,7 +94,7 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
         } else if !has_ground {
             return GroundKind::Unseen;
         }
-        let steepness = features.gradients[0][index].hypot(features.gradients[1][index]);
+        let steepness = features.steepness(index);
         match grass {
             _ if column.is_driven => {
                 grass.unwrap_or(if steepness > limits.steep { GroundKind::Steep } else { GroundKind::Ground })
@@ -103,6 +105,7 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
             {
                 GroundKind::Drop
             }
+            Some(grass) if is_far() => grass,
             _ if features.is_step[index] => GroundKind::Step,
             _ if steepness - SLOPE_SIGMAS * features.gradient_sigmas[index] > limits.along => {
                 GroundKind::Slope
@@ -119,9 +122,9 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
         !column.is_seen() && !column.height_m.is_nan()
     }
 
-    /// `None` where there is no grass, or none that may be entered.
+    /// `None` if it may not be entered.
     fn grass_kind(&self, index: usize, shape: Shape) -> Option<GroundKind> {
-        let may_probe = self.may_probe.filter(|_| shape.is_grass())?;
+        let may_probe = self.may_probe?;
         match self.felt.is_harmless(shape) {
             true => Some(GroundKind::Grass),
             false => may_probe(centre(index)).then_some(GroundKind::UntriedGrass),
@@ -139,6 +142,9 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
     /// A neuron's delay is the same for all directions, so a slope is priced for a robot that comes straight from where
     /// it is now.
     fn slope_cost(&self, index: usize, limits: &Limits) -> f32 {
+        if self.features.steepness(index) < LEVEL {
+            return 0.0;
+        }
         let ([x, y], [rise_x, rise_y]) =
             (self.way_to(index).0, [0, 1].map(|axis| self.features.gradients[axis][index]));
         let (along, across) = (rise_x * x + rise_y * y, (rise_x * y - rise_y * x).abs());
