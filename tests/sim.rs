@@ -133,3 +133,13 @@ fn a_sample_of_the_campaign_of_faults_arrives_untouched() {
         assert!(run["reached"] == true && run["collisions"] == 0, "{run}");
     }
 }
+
+#[test]
+fn a_robot_without_a_3d_sensor_falls_and_its_report_shows_the_edge() {
+    let folder = tempfile::tempdir().unwrap();
+    let (blind, report) = (folder.path().join("blind.yaml"), folder.path().join("out.html"));
+    std::fs::write(&blind, "ros.cloud_topics: []\nsim.lidar3d_rate_hz: 0").unwrap();
+    let run = &sim(&["cliff", "--config", blind.to_str().unwrap(), "--report", report.to_str().unwrap()])[0];
+    assert!(run["reached"] == false && run["falls"] == 1 && run["collisions"] == 0, "{run}");
+    assert!(std::fs::read_to_string(report).unwrap().contains("step over 0.08 m"));
+}

@@ -89,7 +89,7 @@ impl Extent {
         (low.x <= high.x && low.y <= high.y).then_some(Self { low, high })
     }
 
-    fn grown(self, x_m: f64, y_m: f64) -> Self {
+    pub fn grown(self, x_m: f64, y_m: f64) -> Self {
         Self {
             low: Point::new(self.low.x - x_m, self.low.y - y_m),
             high: Point::new(self.high.x + x_m, self.high.y + y_m),

@@ -106,6 +106,13 @@ pub(super) fn extent_of(featured: &Record, shown: &[&Record]) -> Extent {
     let tracks = shown.iter().flat_map(|record| &record.samples).map(|sample| sample.truth.position);
     let plans = featured.plans.iter().flat_map(Path::points);
     let route = Extent::around(tracks.chain(plans.chain(&featured.goals).copied()));
+    if featured.true_ground.is_some() {
+        // The ground has no edge, so the frame is the route with the ways round it.
+        return Extent::framing(
+            route,
+            route.map(|route| route.grown(0.1 * route.size_m(), 0.2 * route.size_m())),
+        );
+    }
     let solids = featured.bodies.iter().filter(|body| body.solid).map(|body| body.pose.position);
     Extent::framing(route, map_of(featured).map_or_else(|| Extent::around(solids), Extent::of_raster))
 }

@@ -1,7 +1,7 @@
 //! A simulated world's heights, steps, bars and grass, seen from above.
 
 use crate::record::TrueGround;
-use crate::space::{Cell, Grid, Placement, Pose, Raster};
+use crate::space::{Cell, Grid, Placement, Point, Pose, Raster};
 use crate::view::extent::Extent;
 use crate::view::map_drawing::MapDrawing;
 use crate::view::markup::{round_step, trimmed};
@@ -57,7 +57,8 @@ pub(super) fn draw(drawing: &mut MapDrawing, ground: &TrueGround, extent: Extent
     for (bar, is_high) in &ground.bars {
         let (label, pen) =
             if *is_high { ("bar that it can pass under", HIGH_BAR) } else { ("low bar", LOW_BAR) };
-        drawing.add_outline(label, bar, pen);
+        let ends = [-1.0, 1.0].map(|side| bar.pose.place(Point::new(side * bar.outline.reach_m(), 0.0)));
+        drawing.add_line(label, ends, pen);
     }
 }
 
