@@ -1,4 +1,4 @@
-"""`spikenav ground` beside Patchwork++, on labelled scans. Run it as `SPIKENAV_DATA=... scripts/bench ground`.
+"""`spikenav ground` beside Patchwork++. Run it as `SPIKENAV_DATA=... scripts/bench ground`.
 
 Both start afresh on each scan, take turns on one core, and leave reading and writing out of their times.
 """
