@@ -11,6 +11,8 @@ const CHECK_STEP_M: f64 = 0.08;
 const ROLL_MARGIN_DEG: f64 = 1.5;
 /// The robot slows for grass with this share of its braking.
 const BRAKING_SHARE: f64 = 0.5;
+/// Grass beside its lane counts too, by this share of the way there, since it may turn.
+const LANE_WIDENING: f64 = 0.25;
 
 pub(super) struct GroundAhead<'a> {
     pub terrain: &'a Terrain,
@@ -76,9 +78,15 @@ impl GroundAhead<'_> {
         let (robot, axes) = (self.robot, self.base.axes());
         let early_m = self.terrain.cell_size_m + (robot.command_latency_s + 0.1) * speed_mps.abs();
         let speed_for = |(point, kind): &(Point<Base>, GroundKind)| {
-            let way_m = (robot.gap_m(axes.locate(*point)) - early_m).max(0.0);
-            (kind.greatest_speed_mps().powi(2) + 2.0 * BRAKING_SHARE * robot.braking_mps2 * way_m).sqrt()
+            let point = axes.locate(*point);
+            let ahead_m = if speed_mps < 0.0 { -point.x } else { point.x } + robot.length_m / 2.0;
+            let is_in_the_way =
+                ahead_m > 0.0 && point.y.abs() < robot.width_m / 2.0 + LANE_WIDENING * ahead_m;
+            let way_m = (robot.gap_m(point) - early_m).max(0.0);
+            is_in_the_way.then(|| {
+                (kind.greatest_speed_mps().powi(2) + 2.0 * BRAKING_SHARE * robot.braking_mps2 * way_m).sqrt()
+            })
         };
-        self.terrain.grass.iter().map(speed_for).fold(f64::INFINITY, f64::min)
+        self.terrain.grass.iter().filter_map(speed_for).fold(f64::INFINITY, f64::min)
     }
 }

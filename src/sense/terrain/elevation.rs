@@ -37,6 +37,8 @@ pub(super) struct Column {
     /// It has come too near to be seen, and no ground has shown.
     pub is_missing: bool,
     pub is_in_meadow: bool,
+    /// Its last echoes came through grass.
+    pub is_veiled: bool,
     pub is_driven: bool,
     pub is_under_robot: bool,
     pub standing: Standing,
@@ -50,6 +52,7 @@ impl Column {
         was_in_view: false,
         is_missing: false,
         is_in_meadow: false,
+        is_veiled: false,
         is_driven: false,
         is_under_robot: false,
         standing: Standing::NOTHING,

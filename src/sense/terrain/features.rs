@@ -1,6 +1,7 @@
 //! Measures the elevation map: steps, slope, roughness, and where grass stands.
 
 use super::elevation::{CELL_M, Column, ElevationMap, INNER, SIDE};
+use super::meadows;
 
 const CELLS: usize = SIDE * SIDE;
 const STRIDES: [usize; 2] = [1, SIDE];
@@ -11,8 +12,6 @@ const FEWEST_DIFFERENCES: f32 = 8.0;
 const STEP_SIGMAS: f32 = 4.0;
 /// What ground that is only presumed may be off by.
 const PRESUMED_SIGMA_M: f32 = 0.03;
-/// Of the 25 cells round one, so many hold grass if it is a meadow and no post, leg or fence.
-const MEADOW_CELLS: f32 = 11.0;
 
 /// Each list has one value for each cell.
 #[derive(Default)]
@@ -37,7 +36,8 @@ impl Features {
             |column: &Column| if column.is_seen() { column.variance_m2.sqrt() } else { PRESUMED_SIGMA_M };
         self.sigmas_m = columns.iter().map(sigma_m).collect();
         self.fill_gaps(columns, step_m);
-        self.find_grass(columns);
+        self.grass_m = meadows::grass_m(columns);
+        meadows::find_ground(columns, &self.grass_m, &mut self.heights_m);
         self.find_steps(step_m);
         self.measure_slopes();
     }
@@ -65,16 +65,6 @@ impl Features {
                 }
             }
         }
-    }
-
-    fn find_grass(&mut self, columns: &[Column]) {
-        let tops_m: Vec<f32> = columns
-            .iter()
-            .map(|column| if column.standing.may_be_grass() { column.standing.top_m } else { f32::NAN })
-            .collect();
-        let (sums_m, counts) = window_sums(&tops_m);
-        let mean_m = |(sum_m, count): (&f32, &f32)| if *count >= MEADOW_CELLS { sum_m / count } else { 0.0 };
-        self.grass_m = sums_m.iter().zip(&counts).map(mean_m).collect();
     }
 
     /// A step is the part of the rise across a cell that the rises before and after it do not explain.
@@ -137,7 +127,7 @@ impl Features {
 }
 
 /// The sum and the count of the numbers in the square round each cell.
-fn window_sums(values: &[f32]) -> (Vec<f32>, Vec<f32>) {
+pub(super) fn window_sums(values: &[f32]) -> (Vec<f32>, Vec<f32>) {
     let sum = |values: Vec<f32>| {
         STRIDES.into_iter().fold(values, |values, stride| {
             let mut sums = vec![0.0; CELLS];

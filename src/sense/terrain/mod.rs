@@ -4,6 +4,7 @@ mod alignment;
 mod blind_zone;
 mod elevation;
 mod features;
+mod meadows;
 mod rays;
 mod shapes;
 mod standing;

@@ -1,6 +1,6 @@
 //! What ground of each shape has felt like, and so what it costs wherever it is seen.
 
-use crate::msg::{CostContext, CostKind, CostSample, GroundKind};
+use crate::msg::{CostContext, CostKind, CostSample};
 use crate::settings::choice;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -28,6 +28,9 @@ const MEMORY_M: f32 = 50.0;
 /// Grass is harmful if it takes this share of the wheels' travel, or hides a jolt this often.
 const HARMFUL_SLIP: f32 = 0.3;
 const HARMFUL_SHOCKS_PER_M: f32 = 0.05;
+/// What a metre of grass adds. Untried grass is slower than this says, but to try it may save every later way round.
+const HARMLESS_COST: f32 = 0.5;
+const UNTRIED_COST: f32 = 1.0;
 const HARMFUL_COST: f32 = 20.0;
 
 impl Shape {
@@ -132,15 +135,13 @@ impl FeltShapes {
         };
         let learned: f32 = CostContext::Balanced.weights().into_iter().map(excess).sum();
         let trust = (felt.driven_m.min(level.driven_m) / PROOF_M).min(1.0);
-        // Grass costs the time that it takes, against a walking pace of 1 m/s.
-        let delay = |kind: GroundKind| (1.0 / kind.greatest_speed_mps() - 1.0) as f32;
         trust * learned
             + (1.0 - trust) * shape.guessed_cost()
             + match shape.is_grass() {
                 false => 0.0,
                 true if felt.is_harmful() => HARMFUL_COST,
-                true if self.is_harmless(shape) => delay(GroundKind::Grass),
-                true => delay(GroundKind::UntriedGrass),
+                true if self.is_harmless(shape) => HARMLESS_COST,
+                true => UNTRIED_COST,
             }
     }
 }
@@ -178,7 +179,7 @@ mod tests {
             assert!(!felt.is_harmless(Shape::ShortGrass));
             (felt.is_harmless(Shape::TallGrass), felt.cost(Shape::TallGrass))
         };
-        assert_eq!([proved(1, 0.1, 0), proved(3, 0.1, 0)], [(false, 3.0), (true, 1.0)]);
+        assert_eq!([proved(1, 0.1, 0), proved(3, 0.1, 0)], [(false, UNTRIED_COST), (true, HARMLESS_COST)]);
         assert_eq!([proved(3, 0.6, 0), proved(3, 0.1, 1)], [(false, HARMFUL_COST); 2]);
     }
 }

@@ -13,12 +13,14 @@ const THIN_M: f32 = 0.15;
 const THIN_LIFE_S: f32 = 10.0;
 /// A ray must pass this far below its top.
 const GRAZE_M: f32 = 0.03;
-/// The porosity is a mean over about so many echoes.
-const POROSITY_ECHOES: f32 = 100.0;
+/// So many echoes from one cell that no ray went past are of a surface.
+const SURFACE_ECHOES: u16 = 3;
+/// What one cloud counts for in the solidity.
+const SOLIDITY_SHARE: f32 = 0.35;
 
 /// What is higher may be a person, and what lets fewer rays through is solid.
 const TALLEST_GRASS_M: f32 = 0.7;
-const LEAST_POROSITY: f32 = 0.35;
+const MOST_SOLIDITY: f32 = 0.6;
 
 /// One cloud's echoes from above the ground of one cell.
 #[derive(Clone, Copy)]
@@ -45,8 +47,8 @@ pub(super) struct Standing {
     pub span_m: [f32; 2],
     /// The greatest height above the ground that it has shown.
     pub top_m: f32,
-    /// The share of its echoes that rays beside them went past: near 0 for a surface.
-    pub porosity: f32,
+    /// The share of its echoes that no ray beside them went past: near 1 for a surface.
+    solidity: f32,
     unseen_s: f32,
     echoes: u8,
     misses: u8,
@@ -57,7 +59,7 @@ impl Standing {
     pub const NOTHING: Self = Self {
         span_m: [0.0; 2],
         top_m: 0.0,
-        porosity: 0.0,
+        solidity: 0.5,
         unseen_s: 0.0,
         echoes: 0,
         misses: 0,
@@ -76,7 +78,12 @@ impl Standing {
 
     #[inline]
     pub fn may_be_grass(&self) -> bool {
-        self.is_present() && self.top_m <= TALLEST_GRASS_M && self.porosity >= LEAST_POROSITY
+        self.is_present() && self.is_low() && self.solidity <= MOST_SOLIDITY
+    }
+
+    #[inline]
+    pub fn is_low(&self) -> bool {
+        self.top_m <= TALLEST_GRASS_M
     }
 
     pub fn is_thin_and_hangs(&self) -> bool {
@@ -89,9 +96,11 @@ impl Standing {
     }
 
     pub fn on_echoes(&mut self, echoes: &Echoes) {
-        let (count, support) = (f32::from(echoes.count), f32::from(echoes.support));
-        let share = support / (support + f32::from(self.echoes).min(POROSITY_ECHOES));
-        self.porosity += share * (f32::from(echoes.pierced) / count - self.porosity);
+        // Deep in grass few rays are left to go past an echo, but a surface stops all that come at one place.
+        let stopped = echoes.count - echoes.pierced;
+        if echoes.pierced > stopped || stopped >= SURFACE_ECHOES {
+            self.solidity += SOLIDITY_SHARE * (f32::from(stopped) / f32::from(echoes.count) - self.solidity);
+        }
         self.echoes = self.echoes.saturating_add(echoes.support.min(255) as u8);
         self.hangs |= echoes.hanging == echoes.count;
         (self.span_m, self.top_m) = (echoes.span_m, self.top_m.max(echoes.top_m));

@@ -40,10 +40,12 @@ struct GroundEchoes {
     sum_m: f32,
     count: f32,
     lowest_m: f32,
+    /// One of them is no higher than the ground that the map has there, so it is no drop of rain.
+    is_expected: bool,
 }
 
 impl GroundEchoes {
-    const NONE: Self = Self { sum_m: 0.0, count: 0.0, lowest_m: f32::MAX };
+    const NONE: Self = Self { sum_m: 0.0, count: 0.0, lowest_m: f32::MAX, is_expected: false };
 }
 
 /// What is known of one sensor.
@@ -167,15 +169,15 @@ impl Survey {
             let (known, noise_m) = (self.map.ground_near(index), elevation::sigma_m(echo.range_m));
             let above_m = known.map_or(segmented_m, |ground| height_m - ground.height_m);
             let hangs = self.rays.pass_below(echo, echo.rise_m - HANGING_M);
+            let is_veiled =
+                grass_m.get(echo.column).is_some_and(|grass_m| echo.range_m > grass_m - GRASS_AHEAD_M);
             // Deep in grass no ray passes beneath a blade either, but those beside it go on.
-            let may_be_blade = || {
-                grass_m.get(echo.column).is_some_and(|grass_m| echo.range_m > grass_m - GRASS_AHEAD_M)
-                    && (echo.rise_m > -STEEP_INTO_GRASS * echo.range_m
-                        || ((known.is_none() || above_m > 2.0 * noise_m) && self.rays.pierce(echo)))
-            };
+            let is_blade = is_veiled
+                && (echo.rise_m > -STEEP_INTO_GRASS * echo.range_m
+                    || ((known.is_none() || above_m > 2.0 * noise_m) && self.rays.pierce(echo)));
             let is_ground = !hangs
                 && (segmented_m < GroundSegmenter::THICKNESS_M || above_m < 0.75 * step_m)
-                && !may_be_blade();
+                && !is_blade;
             let cell = &mut self.ground[index];
             // Only the lowest layer counts, so that a wall's foot does not lift its cell.
             if is_ground && height_m < cell.lowest_m + 3.0 * noise_m {
@@ -184,6 +186,7 @@ impl Survey {
                 }
                 (cell.sum_m, cell.count) = (cell.sum_m + height_m, cell.count + 1.0);
                 cell.lowest_m = cell.lowest_m.min(height_m);
+                cell.is_expected |= known.is_some() && above_m < 2.0 * noise_m;
             }
             let stands = above_m > step_m.max(4.0 * noise_m) && (known.is_some() || !is_ground);
             let echoes = &mut self.echoes[index];
@@ -196,6 +199,7 @@ impl Survey {
                 echoes.hanging = echoes.hanging.saturating_add(hangs.into());
                 echoes.span_m = [echoes.span_m[0].min(height_m), echoes.span_m[1].max(height_m)];
             }
+            self.map.columns[index].is_veiled = is_veiled;
             self.near.push((echo, index as u16, [is_ground, stands && above_m < headroom_m]));
         }
     }
@@ -205,6 +209,7 @@ impl Survey {
             |index: usize| SIDES.iter().chain(&[0]).map(move |side| index.wrapping_add_signed(*side));
         for index in INNER {
             if self.ground[index].count > 0.0
+                && !self.ground[index].is_expected
                 && around(index).map(|at| self.ground[at].count).sum::<f32>() < FEWEST_FROM_GROUND
             {
                 self.ground[index] = GroundEchoes::NONE;

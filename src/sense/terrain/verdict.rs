@@ -68,58 +68,57 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
 
     fn kind(&self, index: usize, shape: Shape, limits: &Limits) -> GroundKind {
         let (column, features) = (&self.map.columns[index], self.features);
-        let (has_ground, standing) = (!features.heights_m[index].is_nan(), &column.standing);
-        let is_far = || self.way_to(index).1 > GRASS_JUDGED_M;
         let grass = if shape.is_grass() { self.grass_kind(index, shape) } else { None };
         if column.is_under_robot {
             return grass.unwrap_or(GroundKind::Ground);
         }
-        if standing.is_believed() {
-            let may_be_grass = self.may_probe.is_some() && standing.may_be_grass();
-            // Where no ray has reached the ground, somebody may be lying.
-            let is_bare = has_ground && !self.is_presumed(index);
-            match grass {
-                Some(_) if may_be_grass && (is_bare || column.is_driven) => {}
-                _ if may_be_grass && is_far() && (grass.is_some() || !shape.is_grass()) => {
-                    return GroundKind::Unseen;
-                }
-                _ if standing.is_thin_and_hangs() && !shape.is_grass() => return GroundKind::Overhang,
-                _ => return GroundKind::Obstacle,
-            }
-        }
-        let is_missing =
-            |index: usize| self.map.columns[index].is_missing && features.heights_m[index].is_nan();
-        if is_missing(index) {
-            return if shape.is_grass() { GroundKind::Obstacle } else { GroundKind::Drop };
-        } else if !has_ground {
-            return GroundKind::Unseen;
+        let may_be_grass = self.may_probe.is_some() && self.may_be_grass(index);
+        let is_too_far = || self.may_probe.is_some() && self.way_to(index).1 > GRASS_JUDGED_M;
+        if column.standing.is_believed() && !(may_be_grass && grass.is_some()) {
+            return match shape.is_grass() {
+                false if may_be_grass && is_too_far() => GroundKind::Unseen,
+                false if column.standing.is_thin_and_hangs() => GroundKind::Overhang,
+                _ => GroundKind::Obstacle,
+            };
         }
         let steepness = features.steepness(index);
-        match grass {
-            _ if column.is_driven => {
-                grass.unwrap_or(if steepness > limits.steep { GroundKind::Steep } else { GroundKind::Ground })
-            }
-            // The brink may lie anywhere in the last cell that has ground.
-            _ if !shape.is_grass()
-                && SIDES.iter().any(|side| is_missing(index.wrapping_add_signed(*side))) =>
-            {
-                GroundKind::Drop
-            }
-            Some(grass) if is_far() => grass,
+        let plain = match grass {
+            Some(grass) => grass,
+            _ if steepness > limits.steep => GroundKind::Steep,
+            _ if !column.is_seen() && !column.is_driven && !column.height_m.is_nan() => GroundKind::Presumed,
+            _ => GroundKind::Ground,
+        };
+        // The brink, or the body, may reach into the last cell that has ground.
+        let is_near_hole =
+            || SIDES.iter().chain(&[0]).any(|side| self.is_hole(index.wrapping_add_signed(*side)));
+        let hazard = match () {
+            _ if column.is_driven => return plain,
+            _ if is_near_hole() && shape.is_grass() => GroundKind::Obstacle,
+            _ if is_near_hole() => GroundKind::Drop,
+            _ if features.heights_m[index].is_nan() => return GroundKind::Unseen,
             _ if features.is_step[index] => GroundKind::Step,
             _ if steepness - SLOPE_SIGMAS * features.gradient_sigmas[index] > limits.along => {
                 GroundKind::Slope
             }
-            Some(grass) => grass,
-            _ if steepness > limits.steep => GroundKind::Steep,
-            _ if self.is_presumed(index) => GroundKind::Presumed,
-            _ => GroundKind::Ground,
-        }
+            _ => return plain,
+        };
+        if (column.is_veiled || shape.is_grass()) && is_too_far() { GroundKind::Unseen } else { hazard }
     }
 
-    fn is_presumed(&self, index: usize) -> bool {
-        let column = &self.map.columns[index];
-        !column.is_seen() && !column.height_m.is_nan()
+    /// Ground should have shown there, and has not.
+    #[inline]
+    fn is_hole(&self, index: usize) -> bool {
+        let (column, features) = (&self.map.columns[index], self.features);
+        features.heights_m[index].is_nan()
+            && (column.is_missing || (features.grass_m[index] > 0.0 && !column.height_m.is_nan()))
+    }
+
+    /// In a meadow, one cell may seem solid by chance.
+    fn may_be_grass(&self, index: usize) -> bool {
+        let standing = |side: &isize| &self.map.columns[index.wrapping_add_signed(*side)].standing;
+        let is_alone = || SIDES.iter().map(standing).all(|other| other.may_be_grass() || !other.is_present());
+        standing(&0).may_be_grass()
+            || (standing(&0).is_low() && self.features.grass_m[index] > 0.0 && is_alone())
     }
 
     /// `None` if it may not be entered.
