@@ -48,3 +48,32 @@ pub(super) fn terrain_message(terrain: &Terrain, base_frame: &str) -> ros::Terra
         sigmas_mm: bytes(|cell| cell.sigma_mm),
     }
 }
+
+#[test]
+fn a_terrain_comes_back_as_it_was_sent_and_a_malformed_one_is_refused() {
+    let kinds = GroundKind::ALL;
+    let cell = |at: crate::space::Cell| TerrainCell {
+        kind: kinds[at.column],
+        cost: 3,
+        height_mm: -70 * at.row as i16,
+        sigma_mm: 9,
+    };
+    let sent = Terrain::new(
+        crate::space::Time::from_seconds(2.0),
+        Pose::new(-1.0, 2.0, 0.0),
+        0.1,
+        Grid::from_fn(kinds.len(), 2, cell),
+    );
+    let sound = terrain_message(&sent, "base_link");
+    assert_eq!(format!("{:?}", terrain(sound.clone()).unwrap()), format!("{sent:?}"));
+    assert_eq!(sound.kinds[..11], [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+    for broken in [
+        ros::Terrain { width: 0, ..sound.clone() },
+        ros::Terrain { width: 7, ..sound.clone() },
+        ros::Terrain { heights_mm: Vec::new(), ..sound.clone() },
+        ros::Terrain { cell_size_m: f64::NAN, ..sound.clone() },
+        ros::Terrain { kinds: vec![11; sound.kinds.len()].into(), ..sound },
+    ] {
+        assert!(terrain(broken).is_err());
+    }
+}

@@ -34,8 +34,20 @@ fn version_1_is_written_and_read_however_it_is_laid_out() {
     assert_eq!(memory().to_json().trim_end(), VERSION_1);
     assert_eq!(read(&format!("\u{feff}{}", VERSION_1.replace(',', ",\r\n  "))), Ok(memory()));
     assert!(read(&VERSION_1.replace("0.75", "0.76")).unwrap_err().contains("checksum"));
-    assert!(read(&VERSION_1.replace(":1,", ":2,")).unwrap_err().contains("version 2"));
+    assert!(read(&VERSION_1.replace(":1,", ":3,")).unwrap_err().contains("version 3"));
     assert!(read(&VERSION_1[..100]).unwrap_err().contains("line 1, column 100: damaged"));
+}
+
+#[test]
+fn shapes_make_it_version_2() {
+    let text = r#"{"format":"spikenav-memory","version":2,"map":null,"weights":{},"ground":null,"shapes":{"tall_grass":{"driven_m":3.0,"roughness":0.5,"slip":0.0,"shocks":0.0}}}"#;
+    let memory = read(text).unwrap();
+    assert_eq!(
+        memory.shapes.known().map(|(shape, felt)| (shape.name(), felt.driven_m)).collect::<Vec<_>>(),
+        [("tall_grass", 3.0)]
+    );
+    assert!(memory.to_json().contains(r#""version":2"#) && read(&memory.to_json()) == Ok(memory));
+    assert!(read(&text.replace("3.0", "-3.0")).unwrap_err().contains("`shapes`"));
 }
 
 proptest! {

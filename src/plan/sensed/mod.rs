@@ -6,7 +6,7 @@ mod terrain;
 pub(super) use layer::SensedLayer;
 pub(crate) use layer::{Bounds, Inflation};
 
-use crate::msg::{Estimate, Obstacles, Terrain};
+use crate::msg::{Estimate, Obstacles, Terrain, TerrainCell};
 use crate::robot::RobotSettings;
 use crate::sense::{Footing, Mover, Movers, ObstacleMemory};
 use crate::settings::settings;
@@ -102,6 +102,16 @@ impl SensedMap {
             self.expired.mark(terrain.measured);
             let is_old = |_, seen| terrain.measured.seconds_since(seen).abs() > self.settings.memory_s;
             self.ground.forget(is_old, &mut self.changed);
+            // No ray of a planar lidar passes what it has marked inside a slope before the terrain knew that.
+            let axes = pose.axes();
+            let is_slope = |point, last_echo| {
+                let cell = terrain.at(axes.locate(point)).filter(|cell| !cell.kind.is_lethal());
+                terrain.measured.seconds_since(last_echo) > EXPIRY_PERIOD_S / 2.0
+                    && cell
+                        .and_then(TerrainCell::height_m)
+                        .is_some_and(|height_m| height_m > self.robot.max_step_m)
+            };
+            self.marks.forget(is_slope, |point| Bounds::grow(&mut self.changed, point));
         }
         self.terrain = Some((terrain.clone(), pose));
     }
