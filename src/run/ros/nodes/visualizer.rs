@@ -106,7 +106,7 @@ impl Visualizer {
             header: to_r2r(&Header::new(now, &topics.checks.settings.map_frame)),
             ns: "terrain".to_owned(),
             type_: Marker::CUBE_LIST as i32,
-            action: if points.is_empty() { Marker::DELETE } else { Marker::ADD } as i32,
+            action: if points.is_empty() { Marker::DELETE as i32 } else { Marker::ADD as i32 },
             pose: to_r2r(&pose_message(estimate.pose)),
             scale: Vector3 { x: terrain.cell_size_m, y: terrain.cell_size_m, z: terrain.cell_size_m / 5.0 },
             color: ColorRGBA { r: 1.0, g: 1.0, b: 1.0, a: 1.0 },
