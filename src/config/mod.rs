@@ -247,7 +247,7 @@ impl Config {
             "" => Ok(Vec::new()),
             name => {
                 let zones =
-                    formats::read_fence(&at_home(name))?.into_iter().map(|zone| zone.from(Zone::PROBE_AREA));
+                    formats::read_area(&at_home(name))?.into_iter().map(|zone| zone.from(Zone::PROBE_AREA));
                 self.placeable(zones.collect(), &at_home(name))
             }
         }

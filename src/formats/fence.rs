@@ -275,6 +275,20 @@ fn finish(mut zones: Vec<Zone>, unites: bool, file: &Path) -> Result<Vec<Zone>, 
 
 /// At least one zone.
 pub(crate) fn read_fence(file: &Path) -> Result<Vec<Zone>, Error> {
+    read_zones(file, decide_unlabelled)
+}
+
+/// As a fence, but a shape without a label is ground to keep in.
+pub(crate) fn read_area(file: &Path) -> Result<Vec<Zone>, Error> {
+    read_zones(file, |zones, _| {
+        zones
+            .iter_mut()
+            .filter(|zone| zone.kind == ZoneKind::Costly)
+            .for_each(|zone| zone.kind = ZoneKind::KeepIn)
+    })
+}
+
+fn read_zones(file: &Path, label: fn(&mut [Zone], &Path)) -> Result<Vec<Zone>, Error> {
     let text = read_text(file)?;
     let zones = match draw(&text, file)? {
         Some((drawing, is_plan)) => {
@@ -286,7 +300,7 @@ pub(crate) fn read_fence(file: &Path) -> Result<Vec<Zone>, Error> {
                     drawing.left_out
                 );
             }
-            decide_unlabelled(&mut zones, file);
+            label(&mut zones, file);
             finish(zones, !is_plan, file)?
         }
         // As in Nav2, a value below 100 only adds cost.

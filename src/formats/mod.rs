@@ -41,7 +41,7 @@ pub(crate) use cloud::{
 };
 pub(crate) use dictionary::{read_dictionary, write_dictionary};
 pub use error::Error;
-pub(crate) use fence::{read_fence, read_speed_mask, zones_of_route};
+pub(crate) use fence::{read_area, read_fence, read_speed_mask, zones_of_route};
 pub(crate) use gps_errors::read_gps_errors;
 pub(crate) use graph::{PlaceGraph, is_graph, read_graph, read_place_pairs};
 pub(crate) use heightmap::read_heightmap;

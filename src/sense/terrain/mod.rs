@@ -31,7 +31,7 @@ settings! {
     pub(crate) struct TerrainSettings {
         /// Whether it may drive into tall grass: slowly at first, and faster once that has proved harmless.
         probe_grass: bool = false;
-        /// A file like `fence.file`. Grass that has not yet proved harmless is entered only within it. Empty: anywhere.
+        /// Polygons, in a file like `fence.file`. Grass that has not yet proved harmless is entered only within them. Empty: anywhere.
         probe_area: String = String::new();
     }
 }

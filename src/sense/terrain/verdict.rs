@@ -93,6 +93,7 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
             || SIDES.iter().chain(&[0]).any(|side| self.is_hole(index.wrapping_add_signed(*side)));
         let hazard = match () {
             _ if column.is_driven => return plain,
+            _ if shape.is_grass() && grass.is_none() => return GroundKind::Obstacle,
             _ if is_near_hole() && shape.is_grass() => GroundKind::Obstacle,
             _ if is_near_hole() => GroundKind::Drop,
             _ if features.heights_m[index].is_nan() => return GroundKind::Unseen,
