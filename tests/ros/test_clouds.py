@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2, PointField
-from tf2_msgs.msg import TFMessage
 
 from client import Client, transform
 from stack import Parameters, Stack
@@ -32,13 +31,14 @@ def sweep(frame: str, point_step: int = 48) -> PointCloud2:
 
 def publish_sensors(client: Client) -> None:
     mounting = transform("base_link", "mast", 0.1, 0.0)
-    mounting.transform.translation.z = 0.5
-    client.latch("tf_static", TFMessage(transforms=[mounting]))
+    mounting.transforms[0].transform.translation.z = 0.5
+    client.latch("tf_static", mounting)
     depths = Image(height=48, width=64, encoding="16UC1", step=128, data=[0, 8] * 64 * 48)
     depths.header.frame_id = "mast"
     client.repeat("points", sweep("mast"))
     client.repeat("eye/depth", depths)
-    client.repeat("eye/camera_info", CameraInfo(height=48, width=64, k=[50.0, 0, 32, 0, 50, 24, 0, 0, 1]))
+    pinhole = [50.0, 0.0, 32.0, 0.0, 50.0, 24.0, 0.0, 0.0, 1.0]
+    client.repeat("eye/camera_info", CameraInfo(height=48, width=64, k=pinhole))
 
 
 def test_the_doctor_names_what_is_wrong_with_each_3d_sensor(stack: Stack, client: Client) -> None:
