@@ -1,8 +1,11 @@
 //! Detects moving obstacles: small clusters of echoes in space that the lidar recently saw as free.
 
-use crate::msg::Obstacles;
+use super::sweep::{Beams, Ranges, Scan};
+use crate::msg::{GroundKind, Obstacles, Terrain};
 use crate::space::{Point, Pose, Time};
+use nalgebra::Isometry3;
 use std::collections::VecDeque;
+use std::f64::consts::{PI, TAU};
 
 /// A scan is compared with one that is this much older.
 const SPAN_S: f64 = 0.5;
@@ -16,6 +19,9 @@ const FEWEST_ECHOES: usize = 4;
 /// A cluster has moved if the older scan saw this far past most of its echoes.
 const BEYOND_M: f64 = 0.15;
 const SPEEDS_MPS: std::ops::Range<f64> = 0.3..3.0;
+/// A terrain is looked at as by a lidar with so many beams and this range.
+const TERRAIN_BEAMS: usize = 360;
+const TERRAIN_RANGE_M: f32 = 5.8;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mover {
@@ -84,6 +90,27 @@ impl Movers {
             }
         }
         self.past.push_back(PastScan { time: now, pose, seen: seen.clone(), centres });
+    }
+
+    /// The same for what stands on a terrain.
+    pub fn observe_terrain(&mut self, pose: Pose, terrain: &Terrain) {
+        let (step_rad, mut ranges_m) = (TAU / TERRAIN_BEAMS as f64, vec![f32::INFINITY; TERRAIN_BEAMS]);
+        for (centre, _) in terrain.cells().filter(|(_, cell)| cell.kind == GroundKind::Obstacle) {
+            let (middle, half) = (
+                (centre.y.atan2(centre.x) + PI) / step_rad,
+                0.7 * terrain.cell_size_m / centre.norm_m() / step_rad,
+            );
+            for beam in (middle - half.min(45.0)).ceil() as i64..=(middle + half.min(45.0)).floor() as i64 {
+                let range_m = &mut ranges_m[beam.rem_euclid(TERRAIN_BEAMS as i64) as usize];
+                *range_m = range_m.min(centre.norm_m() as f32);
+            }
+        }
+        let scan = Scan { first_rad: -PI as f32, step_rad: step_rad as f32, ranges_m, ..Scan::default() };
+        let ranges = Ranges { beams: Beams::Scan(scan), nearest_m: 0.0, farthest_m: TERRAIN_RANGE_M };
+        ranges
+            .seen_from(&Isometry3::identity())
+            .into_iter()
+            .for_each(|seen| self.observe(terrain.measured, pose, &seen));
     }
 
     /// The moving obstacles in the last scan; none once that scan is stale.

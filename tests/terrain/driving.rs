@@ -39,6 +39,15 @@ fn a_depth_camera_alone_will_do() {
         .for_each(|scenario| arrives_within_its_limits(scenario, &["--config", "depth-camera"]));
 }
 
+#[test]
+fn a_3d_lidar_alone_keeps_it_clear_of_someone_who_crosses_its_way() {
+    let alone =
+        ["--config", "lidar3d", "--set", "sim.lidar_rate_hz=0", "--set", "arbiter.required_sensors=[]"];
+    for run in sim(&[&["walker", "--config", "field", "--seed", "1", "--runs", "2"], &alone[..]].concat()) {
+        assert_eq!((&run["reached"], &run["collisions"]), (&true.into(), &0.into()), "{run}");
+    }
+}
+
 /// Seed 2 has an IMU that gives degrees, and seed 3 one that gives no tilt at all.
 #[test]
 fn the_map_stays_true_under_an_imu_that_lies() {

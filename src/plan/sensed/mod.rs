@@ -52,6 +52,7 @@ pub(super) struct SensedMap {
     expired: Freshness,
     /// The newest, with the pose that it was measured from.
     terrain: Option<(Terrain, Pose)>,
+    /// By the lidar's topic; the terrain's have none.
     movers: BTreeMap<String, Movers>,
     /// Where the moving obstacles are heading.
     pub predicted: Vec<Point>,
@@ -96,7 +97,9 @@ impl SensedMap {
     }
 
     pub fn on_terrain(&mut self, terrain: &Terrain) {
-        let Some(Estimate { pose, .. }) = self.take_reading(terrain.measured) else { return };
+        let Some(Estimate { pose, position_sigma_m, .. }) = self.take_reading(terrain.measured) else {
+            return;
+        };
         self.ground.observe(terrain, pose, &mut self.changed);
         if !self.expired.is_fresh(terrain.measured, EXPIRY_PERIOD_S) {
             self.expired.mark(terrain.measured);
@@ -114,6 +117,10 @@ impl SensedMap {
             self.marks.forget(is_slope, |point| Bounds::grow(&mut self.changed, point));
         }
         self.terrain = Some((terrain.clone(), pose));
+        if terrain.fault.is_none() && position_sigma_m < STEADY_SIGMA_M {
+            self.movers.entry(String::new()).or_default().observe_terrain(pose, terrain);
+        }
+        self.predict(terrain.measured, pose);
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
@@ -129,6 +136,10 @@ impl SensedMap {
         if seen.cone_rad.is_none() && estimate.position_sigma_m < STEADY_SIGMA_M {
             self.movers.entry(seen.source.clone()).or_default().observe(now, pose, seen);
         }
+        self.predict(now, pose);
+    }
+
+    fn predict(&mut self, now: Time, pose: Pose) {
         let movers = self.movers.values().flat_map(|movers| movers.current(now));
         let predicted: Vec<Point> = movers
             .flat_map(|mover| ground_ahead_of(mover, pose.position, self.robot.max_speed_mps))
