@@ -52,7 +52,9 @@ pub(super) struct Standing {
     unseen_s: f32,
     echoes: u8,
     misses: u8,
+    /// Rays have passed beneath all its echoes in some cloud, and in most clouds while the lead is above 1.
     hangs: bool,
+    hanging_lead: i8,
 }
 
 impl Standing {
@@ -63,7 +65,7 @@ impl Standing {
         unseen_s: 0.0,
         echoes: 0,
         misses: 0,
-        hangs: false,
+        hangs: false, hanging_lead: 0,
     };
 
     #[inline]
@@ -86,7 +88,11 @@ impl Standing {
         self.top_m <= TALLEST_GRASS_M
     }
 
-    pub fn is_thin_and_hangs(&self) -> bool {
+    pub fn is_overhang(&self) -> bool {
+        self.hanging_lead > 1
+    }
+
+    fn is_thin_and_hangs(&self) -> bool {
         self.hangs && self.span_m[1] - self.span_m[0] < THIN_M
     }
 
@@ -102,7 +108,8 @@ impl Standing {
             self.solidity += SOLIDITY_SHARE * (f32::from(stopped) / f32::from(echoes.count) - self.solidity);
         }
         self.echoes = self.echoes.saturating_add(echoes.support.min(255) as u8);
-        self.hangs |= echoes.hanging == echoes.count;
+        let hangs = echoes.hanging == echoes.count;
+        (self.hangs, self.hanging_lead) = (self.hangs || hangs, self.hanging_lead.saturating_add(if hangs { 1 } else { -2 }));
         (self.span_m, self.top_m) = (echoes.span_m, self.top_m.max(echoes.top_m));
         (self.unseen_s, self.misses) = (0.0, 0);
     }

@@ -77,7 +77,7 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
         if column.standing.is_believed() && !(may_be_grass && grass.is_some()) {
             return match shape.is_grass() {
                 false if may_be_grass && is_too_far() => GroundKind::Unseen,
-                false if column.standing.is_thin_and_hangs() => GroundKind::Overhang,
+                false if column.standing.is_overhang() => GroundKind::Overhang,
                 _ => GroundKind::Obstacle,
             };
         }

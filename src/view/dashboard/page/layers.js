@@ -31,7 +31,7 @@ export class Layer {
   /** @param {string} name @param {() => number[][]} palette The robot's colours, for a layer that has none here. */
   constructor(name, palette = () => []) {
     this.name = name;
-    this.colourOf = COLOURS[name] ?? ((/** @type {number} */ value) => (palette()[value] ? [...palette()[value], 225] : [0, 0, 0, 0]));
+    this.colourOf = COLOURS[name] ?? ((/** @type {number} */ value) => (palette()[value] ? [...palette()[value], 225] : [214, 219, 224, 130]));
   }
 
   /**
