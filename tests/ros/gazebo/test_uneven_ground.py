@@ -17,7 +17,7 @@ from test_gazebo import BRIDGE, run, urdf
 
 SENSORS = """
 config: [depth-camera, lidar3d]
-settings: {sim: {lidar3d_sigma_m: 0, lidar3d_columns: 360}}
+settings: {sim: {lidar3d_sigma_m: 0, lidar3d_columns: 360, lidar3d_range_m: 6.5}}
 start: [0, 0, 0.3]
 goals: [[9, 0]]
 """
@@ -89,13 +89,13 @@ def ranges_m(cloud: Any) -> dict[tuple[int, int], float]:
     }
 
 
-def assert_alike(clouds: list[Any], share: float) -> None:
+def assert_alike(clouds: list[Any]) -> None:
     ours, theirs = map(ranges_m, clouds)
     rays = ours.keys() | theirs.keys()
     alike = sum(ours.get(ray, 0) == pytest.approx(theirs.get(ray, 0), rel=0.03) for ray in rays)
     print(f"{alike} of {len(rays)} rays are alike")
-    assert len(rays) > 2500
-    assert alike > share * len(rays)
+    assert len(rays) > 1500
+    assert alike > 0.98 * len(rays)
 
 
 def test_gazebos_3d_sensors_see_what_the_built_in_ones_do(
@@ -103,7 +103,7 @@ def test_gazebos_3d_sensors_see_what_the_built_in_ones_do(
 ) -> None:
     (tmp_path / "yard.yaml").write_text(SENSORS + RELIEF)
     both = sensed(stack, client, tmp_path / "yard.yaml")
-    assert_alike([cloud for cloud, _ in both], 0.98)
+    assert_alike([cloud for cloud, _ in both])
     ours, theirs = (memoryview(image.data).cast("H") for _, image in both)
     pixels = [pair for pair in zip(ours, theirs, strict=True) if any(pair)]
     alike = sum(one == pytest.approx(other, rel=0.05) for one, other in pixels)
@@ -124,7 +124,7 @@ def test_a_heightmap_and_a_mesh_are_read_as_gazebo_reads_them(
     (tent / "tent.dae").write_text(TENT_MESH)
     (tmp_path / "yard.world").write_text(WORLD)
     (tmp_path / "yard.yaml").write_text(SENSORS + "world: yard.world")
-    assert_alike([cloud for cloud, _ in sensed(stack, client, tmp_path / "yard.yaml")], 0.95)
+    assert_alike([cloud for cloud, _ in sensed(stack, client, tmp_path / "yard.yaml")])
 
 
 @pytest.mark.parametrize(
@@ -137,11 +137,21 @@ def test_a_blind_robot_falls_off_a_ramps_end_or_tips_on_it(
     ramp = f"{{kind: ramp, top: [3, 0], toward_deg: 180, width_m: 6, height_m: 0.4, slope_deg: {slope_deg}}}"
     (tmp_path / "ramp.yaml").write_text(f"{BLIND}relief: {{ramp: {ramp}}}")
     figures = run(stack, tmp_path, {"scenario": str(tmp_path / "ramp.yaml")})
+    assert stack.processes.pop(BRIDGE).returncode == 1
     assert figures["error"].startswith(error)
     assert figures["slope_up_deg"] == pytest.approx(min(slope_deg, 14.7), abs=1.5)
 
 
-@pytest.mark.parametrize(("scenario", "config"), [("steep-ramp", "lidar3d"), ("low-bar", "depth-camera")])
+@pytest.mark.parametrize(
+    ("scenario", "config"),
+    [
+        ("steep-ramp", "lidar3d"),
+        ("hills", "lidar3d"),
+        ("drop", "lidar3d"),
+        ("kerb", "depth-camera"),
+        ("low-bar", "depth-camera"),
+    ],
+)
 def test_the_nodes_find_the_way_that_is_within_the_robots_limits(
     stack: Stack, tmp_path: Path, scenario: str, config: str
 ) -> None:
