@@ -221,6 +221,12 @@ impl Checks {
                 self.timeliness(source).admit_sight(now, header.stamp.time())?;
                 Message::Events(self.events(&wire)?)
             }
+            Wire::Terrain(message) => {
+                // The planner may be on another computer, whose clock differs.
+                let mut terrain = super::terrain::terrain(message)?;
+                terrain.measured = self.timeliness(source).admit(now, terrain.measured)?;
+                Message::Terrain(terrain)
+            }
             Wire::PoseStamped(goal) => Message::Goal(self.target(now, &goal)?),
             wire => read::read(topic, wire, |header| self.in_map(now, header))?,
         })

@@ -92,7 +92,6 @@ pub(super) fn read(
             let points = poses.iter().map(|pose| point(&pose.pose.position)).collect::<Result<_, _>>()?;
             Message::Plan(LegPlan { leg_id: 0, path: Path::new(points).ok_or(PlanError::NoPath) })
         }
-        (_, Wire::Terrain(message)) => Message::Terrain(super::terrain::terrain(message)?),
         (_, Wire::Steering(message)) => Message::Steering(steering(&message)?),
         (Topic::Reflex(reflex), Wire::Reflex(request)) => Message::Reflex(
             reflex,

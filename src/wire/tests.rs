@@ -141,6 +141,15 @@ fn what_one_behaviour_writes_another_reads_unchanged() {
 }
 
 #[test]
+fn a_terrain_from_another_clock_is_placed_by_ours() {
+    let mut rig = Rig::new();
+    let channel = &channels(Topic::Terrain, &rig.0.settings)[0];
+    let sent = Message::Terrain(Terrain::faulty(NOW.shifted(1000.0), "points is silent".into()));
+    let read = rig.read(channel, write(NOW, &sent, channel, &rig.0.settings).remove(0));
+    assert!(matches!(read, Ok(Message::Terrain(terrain)) if terrain.measured == NOW));
+}
+
+#[test]
 fn a_map_over_the_size_limit_is_refused_on_the_topic() {
     let mut rig = Rig::new();
     let channel = &channels(Topic::Map, &rig.0.settings)[0];

@@ -65,7 +65,8 @@ impl Standing {
         unseen_s: 0.0,
         echoes: 0,
         misses: 0,
-        hangs: false, hanging_lead: 0,
+        hangs: false,
+        hanging_lead: 0,
     };
 
     #[inline]
@@ -109,7 +110,8 @@ impl Standing {
         }
         self.echoes = self.echoes.saturating_add(echoes.support.min(255) as u8);
         let hangs = echoes.hanging == echoes.count;
-        (self.hangs, self.hanging_lead) = (self.hangs || hangs, self.hanging_lead.saturating_add(if hangs { 1 } else { -2 }));
+        (self.hangs, self.hanging_lead) =
+            (self.hangs || hangs, self.hanging_lead.saturating_add(if hangs { 1 } else { -2 }));
         (self.span_m, self.top_m) = (echoes.span_m, self.top_m.max(echoes.top_m));
         (self.unseen_s, self.misses) = (0.0, 0);
     }
