@@ -159,10 +159,12 @@ impl Follower {
     /// Pure pursuit: the arc through a point ahead on the path has curvature κ = 2·sin α / d.
     fn pursue(&mut self, track: &mut Track, leg: &Leg, estimate: &Estimate, steering: &mut Steering) {
         let pose = estimate.pose;
-        // The lookahead grows with the position error, or each noisy fix would swing the steering.
+        // The lookahead grows with the position error, or each noisy fix would swing the steering. The terrain
+        // moves with that error, so a plan round a ledge must be held closely all the same.
+        let most_m = if self.surroundings.has_terrain() { self.robot.length_m } else { f64::INFINITY };
         let lookahead_m = 0.6 * self.robot.length_m
             + self.settings.lookahead_s * estimate.twist.speed_mps.abs()
-            + estimate.position_sigma_m;
+            + estimate.position_sigma_m.min(most_m);
         let offset_m = track.advance(pose, 2.0 * lookahead_m);
         let remaining_m = (track.path.length_m() - track.station_m).hypot(offset_m);
         steering.remaining_m = Some(remaining_m);
@@ -196,6 +198,11 @@ impl Follower {
         let bearing_rad = pose.bearing_rad(aim);
         (steering.bearing_rad, steering.straight_m) =
             (bearing_rad, self.straight_m(track, pose.position, aim));
+        if let Some(tack_rad) = self.manoeuvres.tack(bearing_rad, &self.surroundings) {
+            let speed_mps = if tack_rad.abs() < PIVOT_UNTIL_RAD { self.manoeuvres.creep_mps() } else { 0.0 };
+            (steering.twist, steering.straight_m) = (Twist { speed_mps, ..self.pivot(tack_rad) }, 0.0);
+            return;
+        }
         let until_rad =
             if self.course_of(leg).line.is_empty() { PIVOT_UNTIL_RAD } else { PIVOT_ONTO_LINE_RAD };
         track.is_pivoting = bearing_rad.abs() > if track.is_pivoting { until_rad } else { PIVOT_FROM_RAD };

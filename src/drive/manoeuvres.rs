@@ -1,8 +1,8 @@
 //! What the follower does where there is little room: turning on the spot, making room for that, and backing out.
 
 use crate::robot::RobotSettings;
-use crate::sense::Surroundings;
-use crate::space::{Base, Point, Pose, Twist};
+use crate::sense::{GroundHazard, Surroundings};
+use crate::space::{Base, Point, Pose, Twist, wrap_angle};
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
@@ -20,6 +20,9 @@ const BEYOND_TRAIL_LENGTHS: f64 = 2.0;
 const RECOVERED_LENGTHS: f64 = 2.0;
 /// While it creeps ahead, it curves away from the nearest obstacle by this much for each of its lengths.
 const AWAY_RAD: f64 = 0.5;
+/// Headings that lean the robot less are looked for in so many steps of this angle to each side.
+const TACKS: u32 = 8;
+const TACK_RAD: f64 = 0.25;
 
 /// How to come to face a bearing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,6 +105,36 @@ impl Manoeuvres {
             .map_or(TurnManoeuvre::NoRoom, |shift_m| TurnManoeuvre::Shift(self.creep_mps().copysign(shift_m)))
     }
 
+    /// The wave knows no headings, so a plan may lead across a slope. This is the nearest bearing that keeps the robot
+    /// within its side slope, to the side where the ground costs less; `None` if `bearing_rad` will do, or none does.
+    pub fn tack(&self, bearing_rad: f64, around: &Surroundings) -> Option<f64> {
+        let length_m = self.robot.length_m;
+        let turn = |angle_rad: f64| around.ground_hazard(Pose::default(), Twist::new(0.0, angle_rad));
+        let go_on =
+            |angle_rad: f64| around.ground_hazard(Pose::new(0.0, 0.0, angle_rad), Twist::new(length_m, 0.0));
+        if ![turn(bearing_rad), go_on(bearing_rad)].contains(&Some(GroundHazard::SideSlope)) {
+            return None;
+        }
+        let effort = |step: u32, angle_rad: f64| {
+            let cost =
+                around.ground_cost(Pose::new(0.0, 0.0, angle_rad).place(Point::new(1.5 * length_m, 0.0)))?;
+            let is_free = turn(angle_rad).or(go_on(angle_rad)).is_none()
+                && around.least_gap_m(
+                    Pose::new(0.0, 0.0, angle_rad),
+                    Twist::new(length_m, 0.0),
+                    self.turn_gap_m,
+                ) >= self.turn_gap_m;
+            is_free.then_some((10 * step + u32::from(cost), angle_rad))
+        };
+        let angles_rad = (1..=TACKS).flat_map(|step| {
+            [-1.0, 1.0].map(|side| (step, wrap_angle(bearing_rad + side * TACK_RAD * f64::from(step))))
+        });
+        angles_rad
+            .filter_map(|(step, angle_rad)| effort(step, angle_rad))
+            .min_by_key(|(effort, _)| *effort)
+            .map(|(_, angle_rad)| angle_rad)
+    }
+
     /// Whether it may yet go that way, ahead or back, to make room.
     fn may_make_room(&self, way: f64) -> bool {
         match way > 0.0 {
@@ -139,7 +172,7 @@ impl Manoeuvres {
         may_reverse.then(|| self.back_out(pose))
     }
 
-    fn creep_mps(&self) -> f64 {
+    pub fn creep_mps(&self) -> f64 {
         CREEP_MPS.min(self.robot.max_speed_mps)
     }
 

@@ -1,6 +1,5 @@
 //! What the terrain says of a motion: whether the ground has been seen, how it would tilt the robot, and how fast it may be.
 
-use super::surroundings::GroundHazard;
 use crate::msg::{GroundKind, Terrain};
 use crate::robot::RobotSettings;
 use crate::space::{Axes, Base, Point, Pose, Twist};
@@ -8,11 +7,26 @@ use crate::space::{Axes, Base, Point, Pose, Twist};
 /// The footprint's edge is checked at places, and a motion at poses, no farther apart.
 const CHECK_STEP_M: f64 = 0.08;
 /// The roll that the terrain foretells is this uncertain.
-const ROLL_MARGIN_DEG: f64 = 1.5;
+const ROLL_MARGIN_DEG: f64 = 2.0;
+/// Over a shorter motion, the heights' noise would hide whether the roll grows.
+const RIGHTING_M: f64 = 0.2;
 /// The robot slows for grass with this share of its braking.
 const BRAKING_SHARE: f64 = 0.5;
 /// Grass beside its lane counts too, by this share of the way there, since it may turn.
 const LANE_WIDENING: f64 = 0.25;
+
+/// Why the ground speaks against a motion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum GroundHazard {
+    #[error("it would reverse blind onto ground that it has not just driven")]
+    Behind,
+    #[error("its rear would swing over ground that its lidar has not seen")]
+    Swing,
+    #[error("it would not stop within the ground that it has seen")]
+    Unseen,
+    #[error("it would lean too far across a slope")]
+    SideSlope,
+}
 
 pub(super) struct GroundAhead<'a> {
     pub terrain: &'a Terrain,
@@ -27,24 +41,31 @@ impl GroundAhead<'_> {
         let (robot, start) = (self.robot, self.base.compose(start));
         let sweep_m = motion.speed_mps.abs() + motion.turn_radps.abs() * robot.circumscribed_radius_m();
         let (steps, first) = ((sweep_m / CHECK_STEP_M).ceil(), start.axes());
-        // One that leans too far already may still do what rights it.
-        let greatest_deg =
-            (robot.max_side_slope_deg - ROLL_MARGIN_DEG).max(self.roll_deg(first).unwrap_or(0.0));
-        (1..=steps as u32).map(|step| start.advanced(motion, f64::from(step) / steps).axes()).find_map(
-            |axes| {
-                let is_unseen = |point: Point<Base>| {
-                    self.terrain.at(point).is_none_or(|cell| cell.kind == GroundKind::Unseen)
-                        && robot.gap_m(first.locate(point)) > 0.0
-                };
-                if self.edge().any(|point| is_unseen(axes.place(point))) {
-                    Some(GroundHazard::Unseen)
-                } else {
-                    self.roll_deg(axes)
-                        .filter(|roll_deg| *roll_deg > greatest_deg)
-                        .map(|_| GroundHazard::SideSlope)
-                }
-            },
-        )
+        let poses = || (1..=steps as u32).map(|step| start.advanced(motion, f64::from(step) / steps).axes());
+        let is_unseen = |point: Point<Base>| {
+            self.terrain.at(point).is_none_or(|cell| cell.kind == GroundKind::Unseen)
+                && robot.gap_m(first.locate(point)) > 0.0
+        };
+        if poses().any(|axes| self.edge().any(|point| is_unseen(axes.place(point)))) {
+            return Some(GroundHazard::Unseen);
+        }
+        let (greatest_deg, first_deg) = (robot.max_side_slope_deg - ROLL_MARGIN_DEG, self.roll_deg(first));
+        // One that is at its limit already may still do what rights it.
+        let leans_more = || match first_deg > greatest_deg - ROLL_MARGIN_DEG / 2.0 {
+            true => {
+                let ahead = start.advanced(motion, (RIGHTING_M / sweep_m).max(1.0)).axes();
+                self.roll_deg(ahead) >= first_deg
+                    || poses().any(|axes| self.roll_deg(axes) > first_deg + ROLL_MARGIN_DEG / 2.0)
+            }
+            false => true,
+        };
+        (poses().any(|axes| self.roll_deg(axes) > greatest_deg) && leans_more())
+            .then_some(GroundHazard::SideSlope)
+    }
+
+    /// What a metre costs at a place, beyond level ground.
+    pub fn cost(&self, point: Point<Base>) -> Option<u8> {
+        self.terrain.at(self.base.place(point)).filter(|cell| !cell.kind.is_lethal()).map(|cell| cell.cost)
     }
 
     fn edge(&self) -> impl Iterator<Item = Point<Base>> {
@@ -61,16 +82,17 @@ impl GroundAhead<'_> {
         )
     }
 
-    /// `None` unless the ground there is steep, and known under both sides.
-    fn roll_deg(&self, axes: Axes<Base>) -> Option<f64> {
+    /// 0 unless the ground there is steep, and known under both sides.
+    fn roll_deg(&self, axes: Axes<Base>) -> f64 {
         let (length_m, width_m) = (self.robot.length_m, self.robot.width_m);
         let side = |y: f64| [-0.3, 0.0, 0.3].map(|x| axes.place(Point::new(x * length_m, y * width_m)));
         let is_steep =
             |point: &Point<Base>| self.terrain.at(*point).is_some_and(|cell| cell.kind == GroundKind::Steep);
         let height_m =
             |y: f64| side(y).iter().map(|point| self.terrain.height_m(*point)).sum::<Option<f64>>();
-        [side(-0.5), side(0.5)].as_flattened().iter().any(is_steep).then_some(())?;
-        Some(((height_m(0.5)? - height_m(-0.5)?) / 3.0 / width_m).atan().abs().to_degrees())
+        let rise_m = || Some((height_m(0.5)? - height_m(-0.5)?) / 3.0);
+        let rise_m = [side(-0.5), side(0.5)].as_flattened().iter().any(is_steep).then(rise_m).flatten();
+        rise_m.map_or(0.0, |rise_m| (rise_m / width_m).atan().abs().to_degrees())
     }
 
     /// v² = v_grass² + 2·b·s, where s is the way left to the grass after the robot has reacted.

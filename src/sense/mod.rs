@@ -21,6 +21,7 @@ mod watch;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use ground_ahead::GroundHazard;
 pub(crate) use ground_echoes::Footing;
 pub(crate) use imu::{ImuCorrector, RawImu};
 pub(crate) use latest::Latest;
@@ -30,7 +31,7 @@ pub(crate) use obstacle_memory::ObstacleMemory;
 pub(crate) use own_body::BodyBox;
 pub(crate) use segmentation::GroundSegmenter;
 pub(crate) use sensor_news::SensorNews;
-pub(crate) use surroundings::{GroundHazard, Surroundings};
+pub(crate) use surroundings::Surroundings;
 pub(crate) use sweep::{Beams, Ranges, Scan};
 pub(crate) use terrain::{FeltShapes, TerrainMapper, TerrainSettings};
 pub(crate) use timeliness::{Lateness, Receipt, Repetition, Timeliness};

@@ -1,7 +1,7 @@
 //! The local obstacle map, which also covers what has left the sensors' view, and what the prior map holds.
 
 use super::coverage::Coverage;
-use super::ground_ahead::GroundAhead;
+use super::ground_ahead::{GroundAhead, GroundHazard};
 use super::ground_echoes::Footing;
 use super::obstacle_memory::ObstacleMemory;
 use crate::msg::{Estimate, Obstacles, Terrain};
@@ -20,19 +20,6 @@ const MAPPED_SIGMA_M: f64 = 0.15;
 const SAME_OBSTACLE_M: f64 = 0.15;
 /// A mapped obstacle that lies deeper inside the footprint shows that the pose or the map is wrong.
 const OVERLAP_M: f64 = 0.04;
-
-/// Why the ground speaks against a motion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum GroundHazard {
-    #[error("it would reverse blind onto ground that it has not just driven")]
-    Behind,
-    #[error("its rear would swing over ground that its lidar has not seen")]
-    Swing,
-    #[error("it would not stop within the ground that it has seen")]
-    Unseen,
-    #[error("it would lean too far across a slope")]
-    SideSlope,
-}
 
 #[derive(Default)]
 pub(crate) struct Surroundings {
@@ -83,6 +70,11 @@ impl Surroundings {
     fn ground_ahead(&self) -> Option<GroundAhead<'_>> {
         let (terrain, from) = self.terrain.as_ref()?;
         Some(GroundAhead { terrain, base: from.relative(self.pose), robot: &self.robot })
+    }
+
+    /// The terrain's cost at a place; `None` where it is lethal, or there is no terrain.
+    pub fn ground_cost(&self, point: Point<Base>) -> Option<u8> {
+        self.ground_ahead()?.cost(point)
     }
 
     /// What the grass nearby allows.
@@ -145,7 +137,11 @@ impl Surroundings {
     }
 
     pub fn has_sensor(&self) -> bool {
-        self.coverage.has_sensor() || self.terrain.is_some()
+        self.coverage.has_sensor() || self.has_terrain()
+    }
+
+    pub fn has_terrain(&self) -> bool {
+        self.terrain.is_some()
     }
 
     pub fn has_lidar(&self) -> bool {

@@ -1,6 +1,5 @@
 //! Each cell's clearance from sensed obstacles. Measuring to the echoes themselves lets coarse cells show tight gaps.
 
-use super::terrain::SQUARE_M;
 use crate::space::{Cell, Grid, Placement, Point};
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
@@ -8,6 +7,9 @@ use std::ops::Range;
 /// A path through a cell may come this much nearer to an obstacle than the cell's centre is.
 /// In larger cells the margin grows by the rest.
 const SLACK_M: f64 = 0.075;
+
+/// The terrain is remembered in squares of this size.
+pub(super) const SQUARE_M: f64 = 0.1;
 
 /// The least clearance that the robot needs on each side.
 const LEAST_GAP_M: f64 = 0.08;

@@ -1,11 +1,10 @@
 //! Remembers the terrain in the map frame, also where the robot has driven on and the elevation map has let it go.
 
-use super::layer::Bounds;
+use super::layer::{Bounds, SQUARE_M};
 use crate::msg::{GroundKind, Terrain};
 use crate::space::{Point, Pose, Time};
 use std::collections::BTreeMap;
 
-pub(super) const SQUARE_M: f64 = 0.1;
 const TILE_SIDE: i32 = 16;
 const TILE_M: f64 = TILE_SIDE as f64 * SQUARE_M;
 /// Farther from the robot, the terrain is too thinly seen to replace what is remembered.

@@ -1,12 +1,9 @@
 //! Measures the elevation map: steps, slope, roughness, and where grass stands.
 
-use super::elevation::{CELL_M, Column, ElevationMap, INNER, SIDE};
+use super::elevation::{CELL_M, Column, ElevationMap, INNER};
 use super::meadows;
+use super::window::{CELLS, STRIDES, window_sums};
 
-const CELLS: usize = SIDE * SIDE;
-const STRIDES: [usize; 2] = [1, SIDE];
-/// Slope and roughness are means over so many cells to each side, which is about a wheelbase in all.
-const REACH: usize = 2;
 const FEWEST_DIFFERENCES: f32 = 8.0;
 /// A step must stand out from the heights' noise by so many standard deviations.
 const STEP_SIGMAS: f32 = 4.0;
@@ -124,22 +121,4 @@ impl Features {
         };
         self.roughness_m = sums_m.iter().zip(&counts).zip(&self.sigmas_m).map(beyond_noise_m).collect();
     }
-}
-
-/// The sum and the count of the numbers in the square round each cell.
-pub(super) fn window_sums(values: &[f32]) -> (Vec<f32>, Vec<f32>) {
-    let sum = |values: Vec<f32>| {
-        STRIDES.into_iter().fold(values, |values, stride| {
-            let mut sums = vec![0.0; CELLS];
-            for offset in 0..=2 * REACH {
-                let shifted = &values[offset * stride..CELLS - (2 * REACH - offset) * stride];
-                sums[REACH * stride..].iter_mut().zip(shifted).for_each(|(sum, value)| *sum += value);
-            }
-            sums
-        })
-    };
-    (
-        sum(values.iter().map(|value| if value.is_nan() { 0.0 } else { *value }).collect()),
-        sum(values.iter().map(|value| if value.is_nan() { 0.0 } else { 1.0 }).collect()),
-    )
 }

@@ -4,7 +4,7 @@
 //! shows as a patch where no ray has reached the ground.
 
 use super::elevation::{Column, INNER, SIDE, SIDES};
-use super::features::window_sums;
+use super::window::window_sums;
 
 /// Of the 25 cells round one, so many hold grass if it lies in a meadow.
 const MEADOW_CELLS: f32 = 11.0;

@@ -11,6 +11,7 @@ mod standing;
 mod survey;
 mod track;
 mod verdict;
+mod window;
 
 pub(crate) use shapes::FeltShapes;
 

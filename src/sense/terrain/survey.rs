@@ -9,7 +9,7 @@ use super::standing::{Echoes, Standing};
 use super::track::Track;
 use crate::msg::Cloud;
 use crate::robot::RobotSettings;
-use crate::sense::GroundSegmenter;
+use crate::sense::segmentation::GroundSegmenter;
 use nalgebra::{Matrix3, Rotation3, Vector3};
 
 /// A sweep is cut into this many spans of time, each with the robot's pose of that moment.

@@ -3,6 +3,7 @@
 use super::elevation::{ElevationMap, INNER, SIDE, SIDES, centre};
 use super::features::Features;
 use super::shapes::{FeltShapes, Shape};
+use super::window::window_sums;
 use crate::msg::{GroundKind, TerrainCell};
 use crate::robot::RobotSettings;
 use crate::space::Grid;
@@ -10,11 +11,13 @@ use crate::space::Grid;
 /// A slope is lethal only if it exceeds the limit by so many standard deviations.
 const SLOPE_SIGMAS: f32 = 1.0;
 /// From this far below the limit across, ground counts as steep.
-const STEEP_MARGIN_DEG: f64 = 3.0;
+const STEEP_MARGIN_DEG: f64 = 4.0;
 /// What a metre costs beyond level ground at the limit: up, down, and across.
 const CLIMB_COST: f32 = 1.5;
 const DESCENT_COST: f32 = 0.75;
 const SIDE_COST: f32 = 15.0;
+/// And more for ground that is too steep to turn on.
+const NO_TURNING_COST: f32 = 6.0;
 /// A smaller rise per metre is noise.
 const LEVEL: f32 = 0.04;
 /// Farther off, too few rays go into what may be grass to tell.
@@ -49,6 +52,7 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
         let (limits, mut cells) =
             (Limits { along, across, steep }, Grid::filled(SIDE, SIDE, TerrainCell::UNSEEN));
         let shape_costs: Vec<f32> = Shape::ALL.iter().map(|shape| self.felt.cost(*shape)).collect();
+        let leanings = self.leanings(&limits);
         *shapes = vec![None; SIDE * SIDE];
         for index in INNER {
             let (height_m, cell) = (self.features.heights_m[index], &mut cells.values_mut()[index]);
@@ -59,7 +63,10 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
                 cell.sigma_mm = (1000.0 * self.features.sigmas_m[index]) as u8;
             }
             if cell.kind != GroundKind::Unseen && !cell.kind.is_lethal() {
-                cell.cost = (10.0 * (self.slope_cost(index, &limits) + shape_costs[shape as usize])) as u8;
+                cell.cost = (10.0
+                    * (self.slope_cost(index, &limits)
+                        + SIDE_COST * leanings[index]
+                        + shape_costs[shape as usize])) as u8;
                 shapes[index] = Some(shape).filter(|_| cell.kind != GroundKind::Presumed);
             }
         }
@@ -139,18 +146,38 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
         ([x / away_m, y / away_m], away_m)
     }
 
-    /// A neuron's delay is the same for all directions, so a slope is priced for a robot that comes straight from where
-    /// it is now.
-    fn slope_cost(&self, index: usize, limits: &Limits) -> f32 {
-        if self.features.steepness(index) < LEVEL {
-            return 0.0;
-        }
+    /// The rise per metre along the way and across it. A neuron's delay is the same for all directions, so a slope is
+    /// priced for a robot that comes straight from where it is now.
+    fn rises(&self, index: usize) -> (f32, f32) {
         let ([x, y], [rise_x, rise_y]) =
             (self.way_to(index).0, [0, 1].map(|axis| self.features.gradients[axis][index]));
-        let (along, across) = (rise_x * x + rise_y * y, (rise_x * y - rise_y * x).abs());
-        let beyond_steep = ((across - limits.steep) / (limits.across - limits.steep)).clamp(0.0, 1.0);
+        (rise_x * x + rise_y * y, (rise_x * y - rise_y * x).abs())
+    }
+
+    fn slope_cost(&self, index: usize, limits: &Limits) -> f32 {
+        let steepness = self.features.steepness(index);
+        if steepness < LEVEL {
+            return 0.0;
+        }
+        let (along, across) = self.rises(index);
         (along / limits.along).powi(2) * if along > 0.0 { CLIMB_COST } else { DESCENT_COST }
             + (across / limits.across).powi(2) * CLIMB_COST
-            + beyond_steep * SIDE_COST
+            + ((steepness - limits.across) / (limits.along - limits.across).max(LEVEL)).clamp(0.0, 1.0)
+                * NO_TURNING_COST
+    }
+
+    /// For each cell, from 0 to 1: how near the robot would come to its limit across. It is spread by 0.4 m, since the
+    /// robot cuts the plan's corners.
+    fn leanings(&self, limits: &Limits) -> Vec<f32> {
+        let leaning = |index: usize| match self.features.steepness(index) > limits.steep {
+            true => ((self.rises(index).1 - limits.steep) / (limits.across - limits.steep)).clamp(0.0, 1.0),
+            false => 0.0,
+        };
+        let own: Vec<f32> = (0..SIDE * SIDE).map(leaning).collect();
+        if own.iter().all(|leaning| *leaning == 0.0) {
+            return own;
+        }
+        let spread = window_sums(&window_sums(&own).0).0;
+        own.iter().zip(spread).map(|(own, sum)| own.max(2.0 * sum / 625.0).min(1.0)).collect()
     }
 }
