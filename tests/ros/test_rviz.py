@@ -11,12 +11,18 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 from spikenav.msg import CostSample
 from tf2_msgs.msg import TFMessage
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import Marker, MarkerArray
 
 from client import Client, place_of, pose_at
 from stack import OPEN_GROUND, Stack
 
-KINDS = {"Map": OccupancyGrid, "Path": PathMessage, "LaserScan": LaserScan, "MarkerArray": MarkerArray}
+KINDS = {
+    "Map": OccupancyGrid,
+    "Path": PathMessage,
+    "LaserScan": LaserScan,
+    "Marker": Marker,
+    "MarkerArray": MarkerArray,
+}
 
 
 def qos_of(topic: dict[str, Any]) -> Any:
@@ -36,11 +42,11 @@ def test_the_goal_tool_starts_a_mission_that_fills_every_display(stack: Stack, c
         for display in manager["Displays"]
         if (topic := display.get("Topic"))
     }
-    assert len(shown) == 7
+    assert len(shown) == 8
     batches = client.record("tf", TFMessage)
-    parameters = {**OPEN_GROUND, "config": "lidar"}
-    stack.simulate(parameters, real_time_factor=4.0)
-    for node in ("openspace_avoider", "visualizer"):
+    parameters = {**OPEN_GROUND, "config": "lidar3d"}
+    stack.simulate(parameters, real_time_factor=2.0)
+    for node in ("terrain_mapper", "openspace_avoider", "visualizer"):
         stack.start(node, {**parameters, "use_sim_time": True})
     client.wait_for_nodes(*stack.processes)
     client.wait_until(lambda: shown["markers"], "the markers")
@@ -66,3 +72,6 @@ def test_the_goal_tool_starts_a_mission_that_fills_every_display(stack: Stack, c
     assert "follower" in {array.markers[-1].text.split("\n")[0] for array in shown["markers"]}
     scores = shown["openspace_scores"][-1]
     assert max(scores.intensities) == 1 > min(scores.intensities)
+    tiles = max(shown["terrain_marker"], key=lambda marker: len(marker.points))
+    assert len(tiles.points) == len(tiles.colors) > 2000
+    assert all(abs(tile.z + 0.065) < 0.1 for tile in tiles.points)
