@@ -122,9 +122,12 @@ impl FeltShapes {
         self.0.entry(shape.name().to_owned()).or_default().shocks += 1.0;
     }
 
+    /// What holds for tall grass holds for short, as at a meadow's thin edge.
     pub fn is_harmless(&self, shape: Shape) -> bool {
         let felt = self.get(shape);
-        felt.driven_m >= PROOF_M && !felt.is_harmful()
+        let is_proved =
+            felt.driven_m >= PROOF_M || (shape == Shape::ShortGrass && self.is_harmless(Shape::TallGrass));
+        is_proved && !felt.is_harmful()
     }
 
     /// What a metre costs beyond level ground.
@@ -176,10 +179,13 @@ mod tests {
             let mut felt = FeltShapes::default();
             drive(&mut felt, Shape::TallGrass, metres, [0.3, slip]);
             (0..shocks).for_each(|_| felt.learn_shock(Shape::TallGrass));
-            assert!(!felt.is_harmless(Shape::ShortGrass));
+            assert_eq!(felt.is_harmless(Shape::ShortGrass), felt.is_harmless(Shape::TallGrass));
             (felt.is_harmless(Shape::TallGrass), felt.cost(Shape::TallGrass))
         };
         assert_eq!([proved(1, 0.1, 0), proved(3, 0.1, 0)], [(false, UNTRIED_COST), (true, HARMLESS_COST)]);
         assert_eq!([proved(3, 0.6, 0), proved(3, 0.1, 1)], [(false, HARMFUL_COST); 2]);
+        let mut felt = FeltShapes::default();
+        drive(&mut felt, Shape::ShortGrass, 5, [0.3, 0.0]);
+        assert!(felt.is_harmless(Shape::ShortGrass) && !felt.is_harmless(Shape::TallGrass));
     }
 }
