@@ -81,10 +81,7 @@ impl Behaviour for State {
         let fault = |(topic, sensor): (&String, &Sensor)| {
             Some(format!("{topic} {}", sensor.watchdog.fault(now, self.timeout_s)?))
         };
-        let misfit = || {
-            self.mapper.misfit().map(|topic| format!("{topic} does not fit the ground that was seen before"))
-        };
-        self.fault = self.sensors.iter().find_map(fault).or_else(misfit);
+        self.fault = self.sensors.iter().find_map(fault).or_else(|| self.mapper.fault());
         if let Some(fault) = self.fault.clone().filter(|_| !self.published.is_fresh(now, SHORTEST_PERIOD_S)) {
             self.published.mark(now);
             context.publish(Message::Terrain(Terrain::faulty(now, fault)));

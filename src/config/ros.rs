@@ -21,7 +21,7 @@ settings! {
         scan_topics: Vec<String> = vec!["scan".to_owned()];
         /// The Range topics of its sonars.
         range_topics: Vec<String> = Vec::new();
-        /// The PointCloud2 topics of its 3D lidars and depth cameras. The robot does not move without any of them.
+        /// The PointCloud2 topics of its 3D lidars and depth cameras. The robot moves only while all of them work.
         cloud_topics: Vec<String> = Vec::new();
         /// The same for depth images, each with `camera_info` beside it.
         depth_topics: Vec<String> = Vec::new();

@@ -40,11 +40,11 @@ impl GroundKind {
         self >= Self::Slope
     }
 
-    /// Grass hides what lies in it, so the robot takes it slowly.
+    /// Grass and the blind zone hide what lies there, so the robot takes them slowly.
     pub(crate) fn greatest_speed_mps(self) -> f64 {
         match self {
             Self::UntriedGrass => 0.25,
-            Self::Grass => 0.5,
+            Self::Grass | Self::Presumed => 0.5,
             _ => f64::INFINITY,
         }
     }
@@ -110,8 +110,8 @@ pub struct Terrain {
     axes: Axes<Base>,
     /// The middle of each edge between a lethal cell and another.
     pub(crate) outline: Arc<[Point<Base>]>,
-    /// The centre of each cell of grass that may be entered.
-    pub(crate) grass: Arc<[(Point<Base>, GroundKind)]>,
+    /// The centre of each cell that limits the speed.
+    pub(crate) slow: Arc<[(Point<Base>, GroundKind)]>,
 }
 
 impl Terrain {
@@ -133,12 +133,12 @@ impl Terrain {
         }
         let (cells, outline) = (cells.into(), outline.into());
         let terrain =
-            Self { measured, fault: None, origin, cell_size_m, cells, axes, outline, grass: Arc::default() };
-        let grass = terrain
+            Self { measured, fault: None, origin, cell_size_m, cells, axes, outline, slow: Arc::default() };
+        let slow = terrain
             .cells()
-            .filter(|(_, cell)| cell.kind.is_grass())
+            .filter(|(_, cell)| cell.kind.greatest_speed_mps().is_finite())
             .map(|(centre, cell)| (centre, cell.kind));
-        Self { grass: grass.collect(), ..terrain }
+        Self { slow: slow.collect(), ..terrain }
     }
 
     /// Shows no ground, and says why.

@@ -10,9 +10,9 @@ const CHECK_STEP_M: f64 = 0.08;
 const ROLL_MARGIN_DEG: f64 = 2.0;
 /// Over a shorter motion, the heights' noise would hide whether the roll grows.
 const RIGHTING_M: f64 = 0.2;
-/// The robot slows for grass with this share of its braking.
+/// The robot slows for a cell with this share of its braking.
 const BRAKING_SHARE: f64 = 0.5;
-/// Grass beside its lane counts too, by this share of the way there, since it may turn.
+/// A slow cell beside its lane counts too, by this share of the way there, since it may turn.
 const LANE_WIDENING: f64 = 0.25;
 
 /// Why the ground speaks against a motion.
@@ -95,7 +95,7 @@ impl GroundAhead<'_> {
         rise_m.map_or(0.0, |rise_m| (rise_m / width_m).atan().abs().to_degrees())
     }
 
-    /// v² = v_grass² + 2·b·s, where s is the way left to the grass after the robot has reacted.
+    /// v² = v_cell² + 2·b·s, where s is the way left to a slow cell after the robot has reacted.
     pub fn greatest_speed_mps(&self, speed_mps: f64) -> f64 {
         let (robot, axes) = (self.robot, self.base.axes());
         let early_m = self.terrain.cell_size_m + (robot.command_latency_s + 0.1) * speed_mps.abs();
@@ -109,6 +109,6 @@ impl GroundAhead<'_> {
                 (kind.greatest_speed_mps().powi(2) + 2.0 * BRAKING_SHARE * robot.braking_mps2 * way_m).sqrt()
             })
         };
-        self.terrain.grass.iter().filter_map(speed_for).fold(f64::INFINITY, f64::min)
+        self.terrain.slow.iter().filter_map(speed_for).fold(f64::INFINITY, f64::min)
     }
 }

@@ -77,7 +77,7 @@ impl Surroundings {
         self.ground_ahead()?.cost(point)
     }
 
-    /// What the grass nearby allows.
+    /// What the terrain ahead allows.
     pub fn greatest_speed_mps(&self) -> f64 {
         let speed_mps = self.last.map_or(0.0, |(_, estimate)| estimate.twist.speed_mps);
         self.ground_ahead().map_or(f64::INFINITY, |ground| ground.greatest_speed_mps(speed_mps))

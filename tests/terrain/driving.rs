@@ -96,6 +96,32 @@ fn no_joystick_takes_it_across_a_slope() {
 }
 
 #[test]
+fn it_goes_round_a_narrow_trench_and_leaves_from_before_a_wall_or_a_low_ledge() {
+    let cases = [
+        "  trench: {kind: ditch, within: [6, -2, 6.3, 2], depth_m: 0.6}",
+        "  wall: {kind: plateau, within: [1.5, -1.5, 2, 1.5], height_m: 2}",
+        "  pit: {kind: ditch, within: [1.5, -1.5, 4, 1.5], depth_m: 0.22}",
+    ];
+    for relief in cases {
+        // So low a limit must not make drops of the gaps between the beams.
+        let mut simulation = eastward(relief, &["robot.max_slope_deg=10", "robot.max_side_slope_deg=8"]);
+        decisions_until(&mut simulation, 60.0);
+        let run = simulation.finish().unwrap();
+        assert!(run.reached && run.collisions == 0, "{relief}: {run:?}");
+    }
+}
+
+#[test]
+fn it_takes_the_blind_zone_at_the_start_slowly_and_says_if_that_is_too_large() {
+    let flat = "  far: {kind: plateau, within: [50, 50, 51, 51], height_m: 1}";
+    let speeds_mps =
+        decisions_until(&mut eastward(flat, &[]), 3.0).into_iter().map(|decision| decision.command.speed_mps);
+    assert_eq!(speeds_mps.fold(0.0, f64::max), 0.5);
+    let high = decisions_until(&mut eastward(flat, &["sim.lidar3d_height_m=1.5", "robot.height_m=1.6"]), 1.0);
+    assert!(high.last().unwrap().reason.starts_with("points sees no ground near the robot"));
+}
+
+#[test]
 fn a_silent_lidar_or_a_dead_mapper_stops_it_by_name_until_it_is_back() {
     let mut simulation = eastward("  far: {kind: plateau, within: [50, 50, 51, 51], height_m: 1}", &[]);
     let last_until = |simulation: &mut Simulation, end_s| decisions_until(simulation, end_s).pop().unwrap();

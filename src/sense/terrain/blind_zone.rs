@@ -19,10 +19,18 @@ const FARTHEST_BLIND_M: f32 = 5.0;
 /// A cell is in view from this far before it is judged, which is more than the robot drives between two clouds.
 const VIEWING_M: f32 = 0.4;
 /// In a sensor's first clouds, the first echo may lie this many times as far off as on level ground.
-const FIRST_CLOUDS: u32 = 3;
+const FIRST_CLOUDS: u32 = 8;
 const FIRST_REACH: f32 = 1.7;
 /// The ground's slope beyond the first echo is taken over at least this distance.
 const BASELINE_M: f32 = 0.25;
+/// Ground is presumed once it has been in line in so many more clouds than not, since the slope is noisy.
+const CLOUDS_TO_PRESUME: i8 = 3;
+/// Ground is missing no sooner than the sensor looks down on it this steeply, or the gaps between beams would count.
+const LEAST_JUDGED_DEG: f32 = 20.0;
+/// What was seen from farther than this before it is judged may be misplaced by a cell, and so hide a trench.
+const LAST_STRETCH_M: f32 = 0.9;
+/// An echo this near to a wall is from its foot.
+const FOOT_M: f32 = 0.12;
 /// A thing is a wall if no ray passes within this height above its nearest echo.
 const WALL_M: f32 = 0.2;
 /// Where the base frame can be above the ground, and how quickly that is learned.
@@ -61,12 +69,14 @@ pub(super) struct BlindZone {
     /// By bearing on the base: how far the lowest beam falls in each metre.
     falls: [f32; SECTORS],
     pub base_height_m: f32,
+    /// The sensor's, above the ground.
+    height_m: f32,
     clouds: u32,
 }
 
 impl Default for BlindZone {
     fn default() -> Self {
-        Self { falls: [0.0; SECTORS], base_height_m: 0.0, clouds: 0 }
+        Self { falls: [0.0; SECTORS], base_height_m: 0.0, height_m: 0.0, clouds: 0 }
     }
 }
 
@@ -79,6 +89,11 @@ impl BlindZone {
         (cloud.origin[2] + self.base_height_m).max(0.05)
     }
 
+    /// Whether any of its beams would meet level ground near enough.
+    pub fn watches_ground(&self) -> bool {
+        self.falls.iter().any(|fall| self.height_m < fall * FARTHEST_BLIND_M)
+    }
+
     pub fn learn(&mut self, cloud: &Cloud) {
         let stride = if self.clouds == 0 { 1 } else { (cloud.points.len() / LEARNED_POINTS) | 1 };
         for point in cloud.points.iter().step_by(stride) {
@@ -86,7 +101,7 @@ impl BlindZone {
             let fall = &mut self.falls[echo.column * SECTORS / COLUMNS];
             *fall = fall.max(-echo.rise_m / echo.range_m);
         }
-        self.clouds = self.clouds.saturating_add(1);
+        (self.clouds, self.height_m) = (self.clouds.saturating_add(1), self.sensor_height_m(cloud));
     }
 
     /// `sensor` is its place on the map, and `axes` are the base's.
@@ -102,14 +117,14 @@ impl BlindZone {
         let slope_to = |x: f32, y: f32| -(up.x * x + up.y * y) / (up.z * x.hypot(y).max(1e-3));
         self.learn_base_height(cloud.origin[2] / up.z, first_echoes, slope_to);
         let height_m = self.sensor_height_m(cloud) / up.z;
-        let steep_m = height_m / (robot.max_slope_deg as f32).to_radians().tan();
+        let steep_m = height_m / (robot.max_slope_deg as f32).max(LEAST_JUDGED_DEG).to_radians().tan();
         let blind_m =
             self.falls.map(|fall| Some(height_m / fall).filter(|blind_m| *blind_m < FARTHEST_BLIND_M));
         let reach_m = blind_m.iter().flatten().fold(steep_m, |most_m, blind_m| most_m.max(*blind_m));
         let reach = if self.clouds <= FIRST_CLOUDS { FIRST_REACH } else { 1.0 };
         for index in cells_around([sensor[0], sensor[1]], reach * reach_m + VIEWING_M) {
             let column = &mut map.columns[index];
-            if !column.height_m.is_nan() {
+            if !column.height_m.is_nan() && column.seen_from_m < LAST_STRETCH_M + steep_m {
                 continue;
             }
             let ([x, y], step_m) = (centre(index), robot.max_step_m as f32);
@@ -122,6 +137,12 @@ impl BlindZone {
             if wall.is_some_and(|wall| wall.range_m < place.range_m) {
                 continue;
             }
+            let first = first.filter(|first| wall.is_none_or(|wall| first.range_m < wall.range_m - FOOT_M));
+            if !column.height_m.is_nan() {
+                column.is_missing |= place.range_m < blind_m.max(steep_m)
+                    && column.seen_from_m > blind_m.max(steep_m) + LAST_STRETCH_M;
+                continue;
+            }
             // Above the plane of the wheels.
             let above_m = |echo: Sight| echo.rise_m + height_m - slope * echo.range_m;
             // It is in line if one bend between the robot and the first echo explains that echo's height.
@@ -132,7 +153,7 @@ impl BlindZone {
                     < 0.75 * step_m
             });
             let presumed_m = match (bend, first) {
-                (Some((first, _)), _) => (place.range_m < first.range_m + BASELINE_M
+                (Some((first, _)), _) => (place.range_m < first.range_m
                     && first.range_m < FIRST_REACH * blind_m)
                     .then(|| above_m(first) * (place.range_m / first.range_m).powi(2)),
                 (None, Some(first)) => (place.range_m < first.range_m
@@ -140,11 +161,25 @@ impl BlindZone {
                     .then(|| above_m(first) * place.range_m / first.range_m),
                 (None, None) => wall.map(|_| 0.0),
             };
-            let judged_m = blind_m.max(steep_m);
-            match presumed_m.filter(|_| !column.was_in_view && place.range_m < reach * blind_m) {
-                Some(above_m) => column.height_m = sensor[2] - height_m + slope * place.range_m + above_m,
+            // Where the ground rises, the lowest beam has yet to sweep what lies beyond its echo.
+            let rising = first.filter(|first| first.range_m < 0.85 * blind_m);
+            let judged_m = rising.map_or(blind_m.max(steep_m), |first| first.range_m);
+            let presumed_m = presumed_m.filter(|_| !column.was_in_view && place.range_m < reach * blind_m);
+            column.clouds_in_line = if presumed_m.is_some() {
+                column.clouds_in_line + 1
+            } else {
+                (column.clouds_in_line - 1).max(-CLOUDS_TO_PRESUME)
+            };
+            match presumed_m {
+                Some(_) if column.clouds_in_line < CLOUDS_TO_PRESUME => {}
+                Some(above_m) => {
+                    (column.height_m, column.is_missing) =
+                        (sensor[2] - height_m + slope * place.range_m + above_m, false)
+                }
                 None if place.range_m < judged_m => column.is_missing = true,
-                None => column.was_in_view |= place.range_m < judged_m + VIEWING_M,
+                None => {
+                    column.was_in_view |= place.range_m < judged_m + VIEWING_M && self.clouds > FIRST_CLOUDS
+                }
             }
         }
     }

@@ -34,7 +34,11 @@ pub(super) struct Column {
     conflicts: i8,
     /// A sensor has had it where it must have seen any ground.
     pub was_in_view: bool,
-    /// It has come too near to be seen, and no ground has shown.
+    /// In how many more clouds than not the ground beyond it has been in line with the robot.
+    pub clouds_in_line: i8,
+    /// From how far off its ground was last seen.
+    pub seen_from_m: f32,
+    /// It has come too near to be seen, and no ground has shown on the last of the way.
     pub is_missing: bool,
     pub is_in_meadow: bool,
     /// Its last echoes came through grass.
@@ -50,6 +54,8 @@ impl Column {
         variance_m2: f32::INFINITY,
         conflicts: 0,
         was_in_view: false,
+        clouds_in_line: 0,
+        seen_from_m: 0.0,
         is_missing: false,
         is_in_meadow: false,
         is_veiled: false,
@@ -65,6 +71,7 @@ impl Column {
 
     /// A Kalman filter for one height: h ← h + P / (P + R)·(z − h)
     pub fn fuse(&mut self, height_m: f32, range_m: f32) {
+        (self.seen_from_m, self.is_missing) = (range_m, false);
         let (noise_m2, prior_m2) = (sigma_m(range_m).powi(2), self.variance_m2 + DRIFT_M2);
         let miss_m = height_m - self.height_m;
         if self.is_seen() && miss_m * miss_m < GATE * GATE * (prior_m2 + noise_m2) {
@@ -92,11 +99,13 @@ pub(super) struct ElevationMap {
     /// In cells of the odometry frame.
     corner: [i64; 2],
     pub columns: Vec<Column>,
+    /// The robot has not yet stood on it.
+    pub is_new: bool,
 }
 
 impl Default for ElevationMap {
     fn default() -> Self {
-        Self { corner: [-(SIDE as i64) / 2; 2], columns: vec![Column::UNKNOWN; SIDE * SIDE] }
+        Self { corner: [-(SIDE as i64) / 2; 2], columns: vec![Column::UNKNOWN; SIDE * SIDE], is_new: true }
     }
 }
 
@@ -112,6 +121,7 @@ impl ElevationMap {
 
     pub fn forget(&mut self) {
         self.columns.fill(Column::UNKNOWN);
+        self.is_new = true;
     }
 
     /// Keeps the robot in the middle, and forgets what falls off the edge.

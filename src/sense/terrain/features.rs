@@ -1,10 +1,12 @@
 //! Measures the elevation map: steps, slope, roughness, and where grass stands.
 
-use super::elevation::{CELL_M, Column, ElevationMap, INNER};
+use super::elevation::{CELL_M, Column, ElevationMap, INNER, SIDES};
 use super::meadows;
 use super::window::{CELLS, STRIDES, window_sums};
 
 const FEWEST_DIFFERENCES: f32 = 8.0;
+/// A notch lies this far below the ground on both its sides.
+const NOTCH_M: f32 = 0.02;
 /// A step must stand out from the heights' noise by so many standard deviations.
 const STEP_SIGMAS: f32 = 4.0;
 /// What ground that is only presumed may be off by.
@@ -45,14 +47,21 @@ impl Features {
         (self.gradients[0][index].powi(2) + self.gradients[1][index].powi(2)).sqrt()
     }
 
-    /// Beams miss a cell or two, and no wheel sinks into so narrow a gap.
+    /// Beams miss a cell or two, and near the robot at most one.
     fn fill_gaps(&mut self, columns: &[Column], step_m: f32) {
         let known: Vec<f32> = columns.iter().map(|column| column.height_m).collect();
         self.heights_m.clone_from(&known);
-        for index in INNER.filter(|index| known[*index].is_nan()) {
+        for index in INNER {
+            let is_missing = columns[index].is_missing;
+            if is_missing && !columns[index].is_driven && is_beside_notch(&known, index) {
+                self.heights_m[index] = f32::NAN;
+                continue;
+            } else if !known[index].is_nan() {
+                continue;
+            }
             let spans =
                 STRIDES.into_iter().flat_map(|stride| [(stride, 1, 1), (stride, 1, 2), (stride, 2, 1)]);
-            for (stride, back, on) in spans {
+            for (stride, back, on) in spans.filter(|(_, back, on)| !is_missing || back + on == 2) {
                 let (from, to) = (index - back * stride, index + on * stride);
                 if (known[to] - known[from]).abs() < step_m.max(0.4 * CELL_M * (back + on) as f32) {
                     self.heights_m[index] =
@@ -121,4 +130,18 @@ impl Features {
         };
         self.roughness_m = sums_m.iter().zip(&counts).zip(&self.sigmas_m).map(beyond_noise_m).collect();
     }
+}
+
+/// Rays reach a little way down the far wall of a narrow trench, and that is all that shows of its depth.
+fn is_beside_notch(heights_m: &[f32], index: usize) -> bool {
+    let at_m = |offset: isize| heights_m.get(index.wrapping_add_signed(offset)).copied().unwrap_or(f32::NAN);
+    let is_notch = |side: isize, wall: isize| {
+        at_m(wall) < at_m(-side).max(at_m(-2 * side)) - NOTCH_M
+            && at_m(wall) < at_m(wall + side).max(at_m(wall + 2 * side)) - NOTCH_M
+    };
+    // One low cell may be noise, so the notch must go on beside it.
+    SIDES.into_iter().zip(SIDES.into_iter().rev()).any(|(side, across)| {
+        let has_notch = |aside: isize| (1..=2).any(|cells| is_notch(side, cells * side + aside));
+        has_notch(0) && (has_notch(across) || has_notch(-across))
+    })
 }

@@ -89,12 +89,19 @@ impl TerrainMapper {
         self.survey.take_in((cloud, viewpoint), &self.track, &self.robot, elapsed_s).is_some()
     }
 
-    /// A sensor whose last clouds could not be laid on the map.
-    pub fn misfit(&self) -> Option<&String> {
-        self.viewpoints
-            .iter()
-            .find(|(_, viewpoint)| viewpoint.alignment.misfits >= TELLING_MISFITS)
-            .map(|(topic, _)| topic)
+    /// Why the clouds that come make no terrain.
+    pub fn fault(&self) -> Option<String> {
+        let mut all = self.viewpoints.iter();
+        if let Some((topic, _)) =
+            all.clone().find(|(_, viewpoint)| viewpoint.alignment.misfits >= TELLING_MISFITS)
+        {
+            return Some(format!("{topic} does not fit the ground that was seen before"));
+        }
+        let (topic, _) = self
+            .viewpoints
+            .first_key_value()
+            .filter(|_| !all.any(|(_, one)| one.blind_zone.watches_ground()))?;
+        Some(format!("{topic} sees no ground near the robot: mount it lower, or tilt it down"))
     }
 
     /// Learns what ground of the shape at that place costs.
@@ -154,7 +161,7 @@ impl TerrainMapper {
     fn stand_on(&mut self, stance: &Stance, base_m: f32) {
         let (map, axes) = (&mut self.survey.map, stance.pose.axes());
         let (here, corner, up) = (map.position(stance.pose.position), map.corner(), self.survey.up);
-        let is_new = index_of(here).is_some_and(|index| map.columns[index].height_m.is_nan());
+        let is_new = std::mem::take(&mut map.is_new);
         let clearances_m = self.viewpoints.values().map(|viewpoint| viewpoint.blind_zone.base_height_m);
         let ground_m = base_m - clearances_m.sum::<f32>() / self.viewpoints.len().max(1) as f32;
         let reach_m = self.robot.circumscribed_radius_m() as f32 + START_MARGIN_M;

@@ -170,7 +170,8 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
     /// robot cuts the plan's corners.
     fn leanings(&self, limits: &Limits) -> Vec<f32> {
         let leaning = |index: usize| match self.features.steepness(index) > limits.steep {
-            true => ((self.rises(index).1 - limits.steep) / (limits.across - limits.steep)).clamp(0.0, 1.0),
+            true => (2.0 * (self.rises(index).1 - limits.steep) / (limits.across - limits.steep) - 0.6)
+                .clamp(0.0, 1.0),
             false => 0.0,
         };
         let own: Vec<f32> = (0..SIDE * SIDE).map(leaning).collect();
