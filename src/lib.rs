@@ -32,6 +32,8 @@ mod avoid;
 
 mod fear;
 
+mod see;
+
 mod interfaces;
 
 pub mod formats;

@@ -1,0 +1,1 @@
+//! Kinds of object, formed without labels, and their value.

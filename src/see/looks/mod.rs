@@ -1,0 +1,1 @@
+//! What the ground costs, by its looks.

@@ -1,0 +1,4 @@
+//! One visual pathway with three uses: kinds of object, the ground's looks, and trails.
+
+pub(crate) mod categories;
+pub(crate) mod looks;
