@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// These do no I/O and read no clock, so that a replay gives the same result as the run.
-const CORES: [&str; 9] = ["space", "neuro", "msg", "sense", "plan", "drive", "avoid", "fear", "behaviours"];
+const CORES: [&str; 10] =
+    ["space", "neuro", "msg", "sense", "plan", "drive", "avoid", "fear", "see", "behaviours"];
 const BANNED_IN_CORES: [&str; 5] = ["r2r", "std::fs", "std::net", "Instant", "SystemTime"];
 
 /// Such as `["plan", "ground"]` for `plan::ground`.

@@ -18,6 +18,7 @@
 //! ```
 
 mod clock;
+mod kernel;
 mod network;
 mod plasticity;
 mod population;
@@ -29,7 +30,9 @@ mod tests;
 
 pub use clock::STEP_S;
 pub(crate) use clock::{NeuralClock, kept_per_step};
-pub use network::{Network, ProjectionId};
+pub use kernel::Kernel;
+pub(crate) use kernel::Tap;
+pub use network::{Activity, Network, ProjectionId};
 pub use plasticity::Hebbian;
 pub use population::{Population, PopulationId};
 pub use projection::{Projection, Weights};

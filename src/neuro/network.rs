@@ -12,6 +12,26 @@ use rand_distr::StandardNormal;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ProjectionId(usize);
 
+/// The work that a network has done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Activity {
+    /// Of all its neurons.
+    pub spikes: u64,
+    /// One for each synapse that a spike has reached.
+    pub synaptic_operations: u64,
+}
+
+impl Activity {
+    /// What has been done after `earlier`.
+    pub fn since(self, earlier: Self) -> Self {
+        Self {
+            spikes: self.spikes - earlier.spikes,
+            synaptic_operations: self.synaptic_operations - earlier.synaptic_operations,
+        }
+    }
+}
+
 /// A spiking network. All its neurons begin at rest.
 #[derive(Default)]
 pub struct Network {
@@ -81,6 +101,24 @@ impl Network {
         }
     }
 
+    /// Forgets the last input, so that the answer to the next does not depend on it. Weights stay.
+    pub(crate) fn restart(&mut self) {
+        self.populations.iter_mut().for_each(Neurons::restart);
+        self.projections.iter_mut().for_each(Synapses::rest);
+    }
+
+    /// Since it was made.
+    pub fn activity(&self) -> Activity {
+        let operations = |projection: &Synapses| {
+            (self.populations[projection.kind.from.0].spikes as f64 * projection.fan_out(&self.populations))
+                as u64
+        };
+        Activity {
+            spikes: self.populations.iter().map(|neurons| neurons.spikes).sum(),
+            synaptic_operations: self.projections.iter().map(operations).sum(),
+        }
+    }
+
     /// The neurons that fired in the last step.
     pub fn spikes(&self, population: PopulationId) -> impl Iterator<Item = usize> {
         set_flags(&self.populations[population.0].fired)
@@ -90,7 +128,10 @@ impl Network {
     pub fn weights(&mut self, projection: ProjectionId) -> &mut [f32] {
         match &mut self.projections[projection.0].kind.weights {
             Weights::OneToOne(weight) | Weights::AllToAll(weight) => std::slice::from_mut(weight),
-            Weights::Matrix(matrix) | Weights::Tiled(_, matrix) | Weights::Interleaved(_, matrix) => matrix,
+            Weights::Matrix(matrix)
+            | Weights::Tiled(_, matrix)
+            | Weights::Interleaved(_, matrix)
+            | Weights::Convolution(_, matrix) => matrix,
         }
     }
 

@@ -70,6 +70,8 @@ pub(super) struct Neurons {
     pub fired: Vec<u8>,
     /// Each neuron's own factor on the gain; empty while all are alike.
     pub mismatch: Vec<f32>,
+    /// Since the beginning.
+    pub spikes: u64,
     voltage: Vec<f32>,
     refractory_left_s: Vec<f32>,
     /// Room for those that fire or are refractory in a step.
@@ -84,6 +86,7 @@ impl Neurons {
             inbox: zeros(),
             fired: vec![0; kind.size],
             mismatch: Vec::new(),
+            spikes: 0,
             voltage: zeros(),
             refractory_left_s: zeros(),
             special: Vec::new(),
@@ -109,6 +112,18 @@ impl Neurons {
                 }
             }
         }
+        // Sums of bytes become vector instructions, and 128 flags cannot overflow one.
+        self.spikes += self.fired.chunks(128).map(|flags| u64::from(flags.iter().sum::<u8>())).sum::<u64>();
+    }
+
+    /// Gives the neurons voltages that are spread evenly from 0 to 1, so that like ones do not fire in step.
+    pub fn restart(&mut self) {
+        const GOLDEN_SECTION: u32 = 0x9E37_79B9;
+        for (neuron, voltage) in self.voltage.iter_mut().enumerate() {
+            *voltage = ((neuron as u32).wrapping_mul(GOLDEN_SECTION) >> 8) as f32 / (1 << 24) as f32;
+        }
+        self.inbox.fill(0.0);
+        self.refractory_left_s.fill(0.0);
     }
 
     /// Exact for a J that is steady within the step: v ← J + (v − J)·e^(−t/τ). The refractory time

@@ -5,6 +5,7 @@
 //! and is felt from the next step on.
 
 use super::clock::{STEP_S, flushed, kept_per_step};
+use super::kernel::{Convolver, Kernel};
 use super::plasticity::{Hebbian, Traces};
 use super::population::{Neurons, PopulationId, set_flags};
 
@@ -24,6 +25,8 @@ pub enum Weights {
     /// The same, but the first neurons of all tiles come first, then all the second ones. Quick for
     /// small tiles in which many fire.
     Interleaved(usize, Vec<f32>),
+    /// The same weights at every place of a grid.
+    Convolution(Kernel, Vec<f32>),
 }
 
 /// The description of a set of synapses.
@@ -59,6 +62,9 @@ impl Projection {
             _ if self.plasticity.is_some() => false,
             Weights::OneToOne(_) => senders == targets,
             Weights::AllToAll(_) => true,
+            Weights::Convolution(kernel, weights) => {
+                kernel.sizes() == [senders, targets] && kernel.weights() == weights.len()
+            }
             Weights::Tiled(tiles, matrix) | Weights::Interleaved(tiles, matrix) => {
                 senders.is_multiple_of(*tiles)
                     && targets.is_multiple_of(*tiles)
@@ -75,6 +81,7 @@ pub(super) struct Synapses {
     /// By target. Empty where there is no filter.
     filtered: Vec<f32>,
     traces: Option<Traces>,
+    convolver: Option<Convolver>,
 }
 
 impl Synapses {
@@ -84,8 +91,28 @@ impl Synapses {
             kept: kept_per_step(kind.tau_s),
             filtered: vec![0.0; targets],
             traces: kind.plasticity.map(|rule| Traces::new(rule, kind.from, populations)),
+            convolver: match kind.weights {
+                Weights::Convolution(kernel, _) => Some(Convolver::new(kernel)),
+                _ => None,
+            },
             kind,
         }
+    }
+
+    /// How many targets a sender has; in a convolution, on average.
+    pub fn fan_out(&self, populations: &[Neurons]) -> f64 {
+        let [senders, targets] =
+            [self.kind.from, self.kind.to].map(|end| populations[end.0].kind.size as f64);
+        match (&self.kind.weights, &self.convolver) {
+            (_, Some(convolver)) => convolver.synapses() as f64 / senders,
+            (Weights::OneToOne(_), _) => 1.0,
+            (Weights::Tiled(tiles, _) | Weights::Interleaved(tiles, _), _) => targets / *tiles as f64,
+            _ => targets,
+        }
+    }
+
+    pub fn rest(&mut self) {
+        self.filtered.fill(0.0);
     }
 
     /// y ← a·y + (1 − a)·Σ w·spike / Δt, with a = e^(−Δt/τ).
@@ -93,10 +120,10 @@ impl Synapses {
         let mut inbox = std::mem::take(&mut populations[self.kind.to.0].inbox);
         let (fired, height) = (&populations[self.kind.from.0].fired, (1.0 - self.kept) / STEP_S);
         if self.filtered.is_empty() {
-            deliver(&self.kind.weights, fired, height, &mut inbox);
+            deliver(&self.kind.weights, &mut self.convolver, fired, height, &mut inbox);
         } else {
             self.filtered.iter_mut().for_each(|value| *value = flushed(*value * self.kept));
-            deliver(&self.kind.weights, fired, height, &mut self.filtered);
+            deliver(&self.kind.weights, &mut self.convolver, fired, height, &mut self.filtered);
             add_scaled(&mut inbox, 1.0, &self.filtered);
         }
         populations[self.kind.to.0].inbox = inbox;
@@ -106,12 +133,21 @@ impl Synapses {
     }
 }
 
-fn deliver(weights: &Weights, fired: &[u8], height: f32, targets: &mut [f32]) {
+fn deliver(
+    weights: &Weights,
+    convolver: &mut Option<Convolver>,
+    fired: &[u8],
+    height: f32,
+    targets: &mut [f32],
+) {
     match weights {
         Weights::OneToOne(weight) => add_scaled(targets, weight * height, fired),
         Weights::AllToAll(weight) => {
             let sum = weight * height * fired.iter().map(|flag| u32::from(*flag)).sum::<u32>() as f32;
             targets.iter_mut().for_each(|target| *target += sum);
+        }
+        Weights::Convolution(_, weights) => {
+            convolver.iter_mut().for_each(|convolver| convolver.deliver(weights, fired, height, targets));
         }
         Weights::Matrix(matrix) => deliver_in_tiles(1, matrix, fired, height, targets),
         Weights::Tiled(tiles, matrix) => deliver_in_tiles(*tiles, matrix, fired, height, targets),
