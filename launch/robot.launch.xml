@@ -5,7 +5,8 @@
   <arg name="fence" default="" description="A fence's file or a keep-out mask, in place of the config's fence.file"/>
   <arg name="route_file" default="" description="A GPS route to begin at once"/>
   <arg name="memory" default="" description="Where to keep what is learned and ordered, in place of the config's memory.file"/>
-  <arg name="learning" default="true" description="Start the vibration and brightness detectors and the associator"/>
+  <arg name="learning" default="true" description="Start the vibration and brightness detectors, the associator and the ground watcher"/>
+  <arg name="trail" default="" description="A model from spikenav teach trail; starts the trail follower with it"/>
   <arg name="dvs" default="true" description="Start the DVS avoider, which does nothing until events come"/>
   <arg name="emulate_dvs" default="false" description="Make those events from camera/image"/>
   <arg name="use_sim_time" default="false" description="Take the time from /clock"/>
@@ -70,7 +71,13 @@
             respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
       <node if="$(var emulate_dvs)" pkg="spikenav" exec="dvs_emulator" output="screen"
             respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
+      <node unless="$(equals _$(var trail) _)" pkg="spikenav" exec="trail_follower" output="screen"
+            respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20">
+        <param name="trail.model" value="$(var trail)" type="str"/>
+      </node>
       <group if="$(var learning)">
+        <node pkg="spikenav" exec="ground_watcher" output="screen"
+              respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
         <node pkg="spikenav" exec="vibration_detector" output="screen"
               respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20"/>
         <node pkg="spikenav" exec="brightness_detector" output="screen"

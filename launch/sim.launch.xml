@@ -8,6 +8,7 @@
   <arg name="start" default="" description="Where the robot starts: X,Y,YAW"/>
   <arg name="goal" default="" description="Where to drive: X,Y or X,Y,YAW"/>
   <arg name="memory" default="" description="Where to keep what is learned"/>
+  <arg name="trail" default="" description="A model from spikenav teach trail; starts the trail follower with it"/>
   <arg name="real_time_factor" default="1.0" description="Simulated seconds per real second, at most"/>
   <arg name="seed" default="0" description="The seed of all noise"/>
   <arg name="start_mission" default="true" description="Drive the scenario's mission; false waits for a goal"/>

@@ -33,13 +33,19 @@ impl Graph {
                 .hears(&[Imu, Pose])
                 .publishes(&[Vibration, CostSample, Spikes]),
             Row::built_in("brightness_detector", brightness_detector::new)
-                .reads(&["brightness", "camera", "robot.control_rate_hz", "ros.base_frame", "ros.compressed_image"])
-                .hears(&[Image])
-                .publishes(&[Cues, Spikes]),
+                .reads(&["brightness", "categories", "fear", "camera", "memory", "map", "datum", "robot", "ros"])
+                .hears(&[Image, Sound, Reward, Vibration, Pose, Leg])
+                .publishes(&[Cues, Spikes, Sight, Reflex(Override::Approach)]),
             Row::built_in("fear_associator", fear_associator::new)
                 .reads(&["fear", "memory", "map", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
-                .hears(&[Vibration, Cues, Pose, Leg])
+                .hears(&[Vibration, Cues, Pose, Leg, Reward])
                 .publishes(&[Reflex(Override::Retreat), RetreatCause, CostSample, CueWeights, Spikes]),
+            Row::built_in("ground_watcher", ground_watcher::new)
+                .reads(&["looks", "camera", "memory", "map", "datum", "robot", "ros"])
+                .hears_if(Image, |config| config.looks.enabled)
+                .hears_if(Pose, |config| config.looks.enabled)
+                .hears_if(CostSample, |config| config.looks.enabled)
+                .publishes(&[SeenCosts, Sight, Spikes]),
             Row::built_in("terrain_mapper", terrain_mapper::new)
                 .reads(&["terrain", "arbiter.input_timeout_s", "memory", "map", "datum", "robot", "ros"])
                 .hears(&[Cloud, Datum])
@@ -50,7 +56,7 @@ impl Graph {
             Row::built_in("wavefront_planner", wavefront_planner::new)
                 .reads(&["planner", "obstacles", "learning", "memory", "fence", "map", "datum", "robot", "ros"])
                 .takes_changes(&["learning.context"])
-                .hears(&[Course, Clear, LayerRequest, Terrain])
+                .hears(&[Course, Clear, LayerRequest, Terrain, SeenCosts])
                 .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest, ZonesBackup])
                 .hears_if(Map, |config| config.map.file.is_empty() && config.map.elevation.is_empty())
                 .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles, Zones])
@@ -60,6 +66,10 @@ impl Graph {
                 .takes_changes(&["follower.lookahead_s", "follower.gap_s", "follower.goal_tolerance_m", "follower.yaw_tolerance_rad"])
                 .hears(&[Leg, Course, Plan, Pose, Obstacles, MappedObstacles, Terrain])
                 .publishes(&[Steering]),
+            Row::built_in("trail_follower", trail_follower::new)
+                .reads(&["trail", "camera", "robot", "ros"])
+                .hears(&[Image, FollowTrail, Pose, Leg, Steering, Sensors])
+                .publishes(&[Reflex(Override::Trail), Sight, Spikes]),
             Row::built_in("openspace_avoider", openspace_avoider::new)
                 .reads(&["openspace", "robot", "ros"])
                 .hears(&[Steering, Pose, Obstacles, Terrain])
@@ -73,6 +83,7 @@ impl Graph {
                 .hears(&[EmergencyStop, OperatorStop, BaseFault, Pose, Obstacles, Leg, Steering, Command])
                 .hears(&[Reflex(Override::Retreat), Reflex(Override::Dvs), Reflex(Override::Openspace)])
                 .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup, SafetyStop, MappedObstacles])
+                .hears(&[Reflex(Override::Approach), Reflex(Override::Trail)])
                 .hears(&[Zones, Datum, Manual, SpeedLimit, Order, RetreatCause, Stall, Terrain])
                 .publishes(&[Command, Decision, MissionBackup, Restrictions, Sensors, ZonesBackup, OrderResult]),
         ];

@@ -7,6 +7,7 @@ mod ros;
 pub(crate) mod shipped;
 mod sim;
 mod site;
+mod trail;
 
 #[cfg(test)]
 mod tests;
@@ -25,6 +26,8 @@ use crate::formats::{self, Error, Memory, Parameter, Site, Store, Survey};
 use crate::msg::{Mission, Zone};
 use crate::plan::{LearningSettings, ObstacleSettings, PlannerSettings};
 use crate::robot::{CameraSettings, RobotSettings};
+use crate::see::categories::CategorySettings;
+use crate::see::looks::LookSettings;
 use crate::sense::TerrainSettings;
 use crate::settings::{Entry, Group, Value, suggestion};
 use crate::space::{CostMap, Datum, GeoPoint};
@@ -32,6 +35,7 @@ use anyhow::Context;
 use site::{DatumSettings, FenceSettings, MapSettings, MemorySettings};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use trail::TrailSettings;
 
 /// ROS gives these to every node, so a parameter file that serves the nodes may hold them.
 const ROS_OWN_PARAMETERS: [&str; 3] = ["use_sim_time", "qos_overrides", "start_type_description_service"];
@@ -86,6 +90,9 @@ config! {
     vibration: VibrationSettings,
     brightness: BrightnessSettings,
     fear: FearSettings,
+    categories: CategorySettings,
+    looks: LookSettings,
+    trail: TrailSettings,
     dashboard: DashboardSettings,
     roboclaw: RoboclawSettings,
     phone: PhoneSettings,
@@ -154,6 +161,9 @@ impl Config {
                 "terrain.probe_area" => &mut self.terrain.probe_area,
                 "memory.file" => &mut self.memory.file,
                 "brightness.dictionary" => &mut self.brightness.dictionary,
+                "categories.model" => &mut self.categories.model,
+                "looks.model" => &mut self.looks.model,
+                "trail.model" => &mut self.trail.model,
                 "sim.gps_errors_file" => &mut self.sim.gps_errors_file,
                 _ => continue,
             };
@@ -298,7 +308,7 @@ impl Config {
 }
 
 /// Neither a parameter file nor `name:=~/file` passes through a shell's expansion of `~`.
-fn at_home(name: &str) -> PathBuf {
+pub(crate) fn at_home(name: &str) -> PathBuf {
     name.strip_prefix("~/").zip(std::env::home_dir()).map_or(name.into(), |(rest, home)| home.join(rest))
 }
 

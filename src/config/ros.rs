@@ -36,6 +36,8 @@ settings! {
         compressed_image: bool = false;
         /// Whether `events` is a `dvs_msgs/EventArray` instead of an `event_camera_msgs/EventPacket`.
         event_array: bool = false;
+        /// Whether a microphone sends `audio` and `audio_info`. The package `audio_common_msgs` must be installed.
+        audio: bool = false;
         /// A route that the navigator begins when the stack starts.
         route_file: String = String::new();
         /// A topic, such as `/shared_costs`, on which robots tell each other what the ground costs.

@@ -370,6 +370,8 @@ impl Arbiter {
                 Reflex::Dvs => decide(Controller::DvsReflex, twist, "steering by the event camera"),
                 Reflex::Openspace => decide(Controller::Openspace, twist, "steering toward open space"),
                 Reflex::Custom => decide(Controller::CustomReflex, twist, "steering by a custom behaviour"),
+                Reflex::Approach => decide(Controller::Approach, twist, "approaching an object"),
+                Reflex::Trail => decide(Controller::Trail, twist, "following the trail"),
             };
         }
         let Some(leg) = leg else {

@@ -7,6 +7,7 @@ interfaces! {
     Stamp = "builtin_interfaces/msg/Time" { sec: i32, nanosec: u32 }
     Header = "std_msgs/msg/Header" { stamp: Stamp, frame_id: String }
     Bool = "std_msgs/msg/Bool" { data: bool }
+    Float = "std_msgs/msg/Float64" { data: f64 }
     Text = "std_msgs/msg/String" { data: String }
 
     Vector3 = "geometry_msgs/msg/Vector3" { x: f64, y: f64, z: f64 }
@@ -84,6 +85,10 @@ interfaces! {
     }
     Event = "dvs_msgs/msg/Event" { x: u16, y: u16, ts: Stamp, polarity: bool }
     EventArray = "dvs_msgs/msg/EventArray" { header: Header, height: u32, width: u32, events: Vec<Event> }
+    AudioData = "audio_common_msgs/msg/AudioData" { data: ByteBuf }
+    AudioInfo = "audio_common_msgs/msg/AudioInfo" {
+        channels: u8, sample_rate: u32, sample_format: String, bitrate: u32, coding_format: String
+    }
     SpeedLimit = "nav2_msgs/msg/SpeedLimit" { header: Header, percentage: bool, speed_limit: f64 }
 
     KeyValue = "diagnostic_msgs/msg/KeyValue" { key: String, value: String }
@@ -133,9 +138,18 @@ interfaces! {
         lifted: Vec<u64>, speed_mps: f64, speed_limit_mps: f64, required_sensors: Vec<String>, zones_revision: u64,
         had_map: bool
     }
+    SeenCost = "spikenav/msg/SeenCost" {
+        x_m: f64, y_m: f64, roughness: f32, slip: f32, fear: f32, confidence: f32, undrivable: f32
+    }
+    SeenCosts = "spikenav/msg/SeenCosts" { header: Header, patches: Vec<SeenCost> }
     SensorStatus = "spikenav/msg/SensorStatus" { topic: String, state: String, reason: String }
     SensorStatusArray = "spikenav/msg/SensorStatusArray" { header: Header, sensors: Vec<SensorStatus> }
     SharedCost = "spikenav/msg/SharedCost" { robot: String, kind: String, value: f64, place: Waypoint, radius_m: f64 }
+    Sight = "spikenav/msg/Sight" {
+        header: Header, source: String, columns: u32, rows: u32, costs: Vec<f32>, confidences: Vec<f32>,
+        marks: Vec<SightMark>, turn: f32, confidence: f32, note: String, spikes: u64, synaptic_operations: u64
+    }
+    SightMark = "spikenav/msg/SightMark" { label: String, left: f32, top: f32, right: f32, bottom: f32, value: f32 }
     SpikeTrain = "spikenav/msg/SpikeTrain" {
         header: Header, population: String, size: u32, steps: u32, spike_steps: Vec<u32>, spike_neurons: Vec<u32>
     }

@@ -83,6 +83,10 @@ pub enum Reflex {
     Openspace,
     /// Free for a behaviour of your own.
     Custom,
+    /// Drives up to an object that the camera sees.
+    Approach,
+    /// The trail follower's.
+    Trail,
 }
 
 /// What a reflex asks of the arbiter.
@@ -136,6 +140,10 @@ choice! {
         Openspace = "openspace",
         /// A behaviour of your own.
         CustomReflex = "custom_reflex",
+        /// The robot drives up to an object that the camera sees.
+        Approach = "approach",
+        /// The trail follower.
+        Trail = "trail",
         /// The follower.
         Follower = "follower",
         /// There is no mission.

@@ -110,6 +110,15 @@ pub struct Vibration {
     pub shock: SpikeTrain,
 }
 
+/// What a microphone has heard since the last such message.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sound {
+    /// Samples a second.
+    pub rate_hz: f64,
+    /// One channel, from -1 to 1.
+    pub samples: Vec<f32>,
+}
+
 /// Something that a detector can see.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cue {

@@ -5,13 +5,14 @@ use super::driving::{Decision, DirectionScores, Localization, Reflex, ReflexRequ
 use super::events::EventPacket;
 use super::health::Health;
 use super::image::Image;
-use super::learning::{CostSample, Cues, SharedCost, Stroke, Vibration};
+use super::learning::{CostSample, Cues, SharedCost, Sound, Stroke, Vibration};
 use super::leg::{Leg, LegPlan};
 use super::mission::{Failure, KeptMission, MissionStatus, Target};
 use super::obstacles::Obstacles;
 use super::orders::{Clearing, Order, OrderResult, Setting};
 use super::restrictions::{Restrictions, SpeedLimit, Zones};
 use super::sensors::{Fix, Heading, ImuSample, Refusal, SensorStatus, WheelOdometry};
+use super::sight::{SeenCost, Sight};
 use super::terrain::Terrain;
 use super::visit::Course;
 use crate::neuro::SpikeTrain;
@@ -204,4 +205,14 @@ messages! {
     Cloud(Cloud),
     /// What the ground round the robot is like, from those.
     Terrain(Terrain),
+    /// How good, up to 1, or how bad, down to -1, the present moment is.
+    Reward(f64),
+    /// What the microphone hears.
+    Sound(Sound),
+    /// Whether the robot is to follow a trail by the camera.
+    FollowTrail(bool),
+    /// What one use of the camera makes of the newest picture, for viewers.
+    Sight(Sight),
+    /// What the ground in the newest picture is expected to be like, for the planner.
+    SeenCosts(Vec<SeenCost>),
 }

@@ -13,6 +13,7 @@ mod obstacles;
 mod orders;
 mod restrictions;
 mod sensors;
+mod sight;
 mod terrain;
 mod visit;
 mod zones;
@@ -24,7 +25,9 @@ pub use driving::{
 pub use events::{Event, EventPacket, SensorSize};
 pub use health::{Health, Level};
 pub use image::Image;
-pub use learning::{CostContext, CostKind, CostSample, Cue, Cues, Paint, SharedCost, Stroke, Vibration};
+pub use learning::{
+    CostContext, CostKind, CostSample, Cue, Cues, Paint, SharedCost, Sound, Stroke, Vibration,
+};
 pub use leg::{Leg, LegPlan, PlanError, Recovery};
 pub use message::{ChildFrame, Layer, Message, Topic};
 pub use mission::{Failure, KeptMission, Mission, MissionState, MissionStatus, Target};
@@ -34,6 +37,7 @@ pub use orders::{Clearing, Order, OrderResult, Setting};
 pub use restrictions::{Pause, Restrictions, SpeedLimit, Zones};
 pub use sensors::{Fix, Heading, ImuSample, Refusal, SensorState, SensorStatus, WheelOdometry};
 pub(crate) use sensors::{FixFlaw, ImuFlaw};
+pub use sight::{SeenCost, Sight, SightCell, SightMark, SightSource};
 pub use terrain::{GroundKind, Terrain, TerrainCell};
 pub use visit::{Course, Move, Visit};
 pub(crate) use zones::MOST_CORNERS;

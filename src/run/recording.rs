@@ -11,9 +11,11 @@ use crate::wire::{Channel, Delivery, channels, condensed, mirror};
 use std::path::Path;
 
 /// What comes from outside the graph, apart from orders, which their results repeat.
-pub(super) const SENSED: [Topic; 10] =
-    [Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Cloud, Image, Events, Transform];
-pub(super) const TOLD: [Topic; 11] = [
+pub(super) const SENSED: [Topic; 11] =
+    [Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Cloud, Image, Events, Sound, Transform];
+pub(super) const TOLD: [Topic; 13] = [
+    Reward,
+    FollowTrail,
     Battery,
     TaskResult,
     Manual,

@@ -197,7 +197,8 @@ fn sensor_of(reading: &Reading) -> Sensor {
         Reading::Ranging(_) => Sensor::Sonar,
         Reading::Sweep(_) => Sensor::Lidar3d,
         Reading::Depth(_) => Sensor::DepthCamera,
-        Reading::Camera(_) => Sensor::Camera,
+        // They fail together with the camera, whose cues they teach.
+        Reading::Camera(_) | Reading::Reward(_) | Reading::Sound(_) => Sensor::Camera,
         Reading::Events(..) => Sensor::EventCamera,
     }
 }

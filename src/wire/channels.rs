@@ -56,6 +56,10 @@ impl Channel {
     pub const IMAGE: Self = Self::of::<ros::Image>(Some(Topic::Image), "camera/image", Bulky);
     /// The queue bounds how far a node can lag behind the camera.
     pub const EVENTS: Self = Self::of::<ros::EventPacket>(Some(Topic::Events), "events", Stream(32));
+    pub const REWARD: Self = Self::of::<ros::Float>(Some(Topic::Reward), "reward", Reliable(10));
+    pub const AUDIO: Self = Self::of::<ros::AudioData>(Some(Topic::Sound), "audio", Stream(32));
+    pub const AUDIO_INFO: Self =
+        Self::of::<ros::AudioInfo>(Some(Topic::Sound), "audio_info", MaybeLatched(&Newest));
 
     pub const fn of<T: Interface>(topic: Option<Topic>, name: &'static str, delivery: Delivery) -> Self {
         Self { topic, name: Cow::Borrowed(name), kind: T::KIND, delivery }
@@ -126,6 +130,12 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
             vec![Channel { kind: ros::EventArray::KIND, ..Channel::EVENTS }]
         }
         Topic::Events => vec![Channel::EVENTS],
+        Topic::Sound if settings.audio => vec![Channel::AUDIO_INFO, Channel::AUDIO],
+        Topic::Sound => Vec::new(),
+        Topic::Reward => vec![Channel::REWARD],
+        Topic::FollowTrail => on!("follow_trail", Bool, Reliable(10)),
+        Topic::Sight => on!("sight", Sight, Stream(10)),
+        Topic::SeenCosts => on!("seen_costs", SeenCosts, Stream(5)),
         Topic::Map => on!("map", OccupancyGrid, MaybeLatched(&Reliable(1))),
         Topic::EmergencyStop => on!("emergency_stop", Bool, MaybeLatched(&Stream(5))),
         Topic::SafetyStop => on!("safety_stop", Bool, MaybeLatched(&Stream(5))),
@@ -168,6 +178,8 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Reflex(Reflex::Dvs) => on!("dvs_reflex", Reflex, Newest),
         Topic::Reflex(Reflex::Openspace) => on!("openspace_reflex", Reflex, Newest),
         Topic::Reflex(Reflex::Custom) => on!("custom_reflex", Reflex, Newest),
+        Topic::Reflex(Reflex::Approach) => on!("approach_reflex", Reflex, Newest),
+        Topic::Reflex(Reflex::Trail) => on!("trail_reflex", Reflex, Newest),
         Topic::DirectionScores => on!("openspace_scores", LaserScan, Newest),
         Topic::Decision => on!("control_status", ControlStatus, Newest),
         Topic::Command if settings.stamped_cmd_vel => on!("cmd_vel", TwistStamped, Newest),

@@ -3,7 +3,7 @@
 use super::channels::Channel;
 use super::clouds::{self, Mounting};
 use super::geometry::{isometry, require, rotation, vector};
-use super::{read, sensors};
+use super::{audio, read, sensors};
 use crate::config::{Config, RosSettings};
 use crate::drive::PoseSource;
 use crate::formats::{self, events::PacketDecoder};
@@ -46,6 +46,7 @@ pub(crate) struct Checks {
     lidars: BTreeMap<String, LidarCleaner>,
     /// The newest on each `camera_info` topic.
     calibrations: BTreeMap<String, ros::CameraInfo>,
+    audio_info: Option<ros::AudioInfo>,
     wheel_poses: Repetition<Pose<Odom>>,
     packets: PacketDecoder,
 }
@@ -66,6 +67,7 @@ impl Checks {
             robot: robot.clone(),
             lidars: BTreeMap::new(),
             calibrations: BTreeMap::new(),
+            audio_info: None,
             wheel_poses: Repetition::default(),
             packets: PacketDecoder::default(),
         }
@@ -84,6 +86,10 @@ impl Checks {
             }
             Ok(Wire::CameraInfo(info)) => {
                 self.calibrations.insert(channel.name.to_string(), info);
+                return None;
+            }
+            Ok(Wire::AudioInfo(info)) => {
+                self.audio_info = Some(info);
                 return None;
             }
             Ok(wire) => self.check(now, channel, wire),
@@ -227,6 +233,7 @@ impl Checks {
                 terrain.measured = self.timeliness(source).admit(now, terrain.measured)?;
                 Message::Terrain(terrain)
             }
+            Wire::AudioData(data) => Message::Sound(audio::sound(&data, self.audio_info.as_ref())?),
             Wire::PoseStamped(goal) => Message::Goal(self.target(now, &goal)?),
             wire => read::read(topic, wire, |header| self.in_map(now, header))?,
         })

@@ -7,7 +7,7 @@ use super::write::fan_message;
 use crate::config::RosSettings;
 use crate::formats::events::encode_libcaer;
 use crate::interfaces::{self as ros, Header, Interface, Wire};
-use crate::msg::{Event, Fix, FixFlaw, Heading, Image, ImuSample, SensorSize, WheelOdometry};
+use crate::msg::{Event, Fix, FixFlaw, Heading, Image, ImuSample, SensorSize, Sound, WheelOdometry};
 use crate::sense::{Beams, Ranges};
 use crate::space::{Pose, Time, Twist};
 use nalgebra::{Isometry3, Vector3};
@@ -67,6 +67,9 @@ pub(crate) enum Reading {
     Depth(DepthImage),
     Camera(Image),
     Events(SensorSize, Vec<Event>),
+    /// From -1 to 1.
+    Reward(f64),
+    Sound(Sound),
 }
 
 impl Reading {
@@ -85,6 +88,8 @@ impl Reading {
             Self::Depth(image) => Channel::depth(&image.topic),
             Self::Camera(_) => Channel::IMAGE,
             Self::Events(..) => Channel::EVENTS,
+            Self::Reward(_) => Channel::REWARD,
+            Self::Sound(_) => Channel::AUDIO,
         }
     }
 }
@@ -168,6 +173,12 @@ impl Drivers {
                 let (width, height) = (Image::WIDTH as u32, Image::HEIGHT as u32);
                 let (encoding, data) = ("rgb8".into(), image.bytes().to_vec().into());
                 ros::Image { header, width, height, encoding, is_bigendian: 0, step: 3 * width, data }.into()
+            }
+            Reading::Reward(data) => ros::Float { data }.into(),
+            Reading::Sound(sound) => {
+                let (info, audio) = super::audio::sound_messages(&sound);
+                send(&Channel::AUDIO_INFO, info.into());
+                audio.into()
             }
             Reading::Events(size, events) => {
                 // An empty packet shows that the camera is alive.

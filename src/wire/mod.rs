@@ -1,5 +1,6 @@
 //! Between ROS 2's messages and the behaviours' own. Topics, bags and the simulator all come this one way.
 
+mod audio;
 mod channels;
 mod checks;
 mod clouds;
@@ -9,6 +10,7 @@ mod missions;
 mod read;
 mod restrictions;
 mod sensors;
+mod sight;
 mod terrain;
 mod write;
 

@@ -1,7 +1,7 @@
 //! Reads the messages that no sensor sends, and refuses malformed ones.
 
 use super::geometry::{isometry, point, radius_m, require, rotation, twist};
-use super::{missions, restrictions};
+use super::{missions, restrictions, sight};
 use crate::interfaces::{self as ros, Wire};
 use crate::msg::*;
 use crate::neuro::{Spike, SpikeTrain};
@@ -37,6 +37,13 @@ pub(super) fn read(
             Message::MappedObstacles(mapped.points.iter().map(point).collect::<Result<_, _>>()?)
         }
         (Topic::OperatorStop, Wire::Bool(flag)) => Message::OperatorStop(flag.data),
+        (Topic::FollowTrail, Wire::Bool(flag)) => Message::FollowTrail(flag.data),
+        (_, Wire::Float(ros::Float { data })) => {
+            require(data.abs() <= 1.0, "a reward must be from -1 to 1")?;
+            Message::Reward(data)
+        }
+        (_, Wire::Sight(message)) => Message::Sight(sight::sight(message)?),
+        (_, Wire::SeenCosts(message)) => Message::SeenCosts(sight::seen_costs(&message)?),
         (Topic::RetreatCause, Wire::Text(cause)) => Message::RetreatCause(cause.data),
         (_, Wire::Text(cause)) => Message::BaseFault(cause.data),
         (_, Wire::OccupancyGrid(grid)) => {

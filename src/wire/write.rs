@@ -25,9 +25,10 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
     let (in_map, on_base) = (|| Header::new(now, &frames.map_frame), || Header::new(now, &frames.base_frame));
     let unplaced = || Header::new(now, "");
     let wire = match message {
-        Message::EmergencyStop(data) | Message::SafetyStop(data) | Message::OperatorStop(data) => {
-            ros::Bool { data: *data }.into()
-        }
+        Message::EmergencyStop(data)
+        | Message::SafetyStop(data)
+        | Message::OperatorStop(data)
+        | Message::FollowTrail(data) => ros::Bool { data: *data }.into(),
         Message::MappedObstacles(points) => ros::MappedObstacles {
             header: in_map(),
             points: points.iter().copied().map(point_message).collect(),
@@ -182,6 +183,9 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
             ros::SensorStatusArray { header: unplaced(), sensors: sensors.iter().cloned().map(one).collect() }
                 .into()
         }
+        &Message::Reward(data) => ros::Float { data }.into(),
+        Message::Sight(sight) => super::sight::sight_message(unplaced(), sight).into(),
+        Message::SeenCosts(patches) => super::sight::seen_costs_message(in_map(), patches).into(),
         Message::Spikes(train) => train_message(now, train).into(),
         Message::Diagnostics(nodes) => {
             ros::DiagnosticArray { header: unplaced(), status: nodes.iter().map(health_message).collect() }

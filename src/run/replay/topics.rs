@@ -102,10 +102,11 @@ pub(super) fn choose(all: &[BagTopic], wanted: &[String]) -> Result<Vec<(BagTopi
     }
     // The rest are known by the end of their names. Of `cmd_vel` and `joy/cmd_vel`, the shorter is the base's.
     let stamped = Channel::of::<ros::TwistStamped>(Some(Topic::Command), "cmd_vel", Delivery::Newest);
-    let others = [stamped, Channel::SETUP, VERSION_1_MISSIONS];
+    let others = [stamped, Channel::AUDIO_INFO, Channel::AUDIO, Channel::SETUP, VERSION_1_MISSIONS];
     for channel in recorded_channels(&RosSettings::default()).into_iter().chain(others) {
-        let is_taken =
-            |(_, other): &(BagTopic, Channel)| other.topic.is_some() && other.topic == channel.topic;
+        let is_taken = |(_, other): &(BagTopic, Channel)| {
+            other.topic.is_some_and(|topic| topic != Topic::Sound) && other.topic == channel.topic
+        };
         if !channel.is_sensor() && !chosen.iter().any(is_taken) {
             let found =
                 all.iter().filter(|topic| topic.kind == channel.kind && is_called(topic, &channel.name));

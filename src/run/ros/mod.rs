@@ -20,8 +20,8 @@ use planner_services::PlannerServices;
 use std::path::Path;
 use std::process::ExitCode;
 
-/// The one behaviour that is in the camera nodes' program.
-const WITH_OPENCV: &str = "brightness_detector";
+/// The behaviours that are in the camera nodes' program.
+const WITH_OPENCV: [&str; 3] = ["brightness_detector", "ground_watcher", "trail_follower"];
 
 /// Runs a behaviour as a ROS 2 node of its row's name, until SIGINT or SIGTERM. It takes the stack's parameters
 /// from the command line. A process can run only one node.
@@ -36,14 +36,14 @@ pub fn run_node(row: Row) -> ExitCode {
 /// The program `spikenav-node`. It runs the node that it is named after, or else the one that its first argument names.
 pub fn main() -> ExitCode {
     let mut rows = Graph::standard().with(crate::view::dashboard_row()).rows;
-    rows.retain(|row| row.name != WITH_OPENCV);
+    rows.retain(|row| !WITH_OPENCV.contains(&row.name));
     run_one_of(rows, run_node, nodes::PLAIN)
 }
 
 /// The program `spikenav-camera-node`. It is apart, so that no other node loads OpenCV's image libraries.
 pub fn camera_main() -> ExitCode {
     let mut rows = Graph::standard().rows;
-    rows.retain(|row| row.name == WITH_OPENCV);
+    rows.retain(|row| WITH_OPENCV.contains(&row.name));
     run_one_of(rows, BehaviourNode::<pictures::OpenCv>::run, nodes::WITH_OPENCV)
 }
 

@@ -78,6 +78,8 @@ fn colour_of(controller: Controller) -> Colour {
         Controller::DvsReflex => Colour::hex(0xf2b705),
         Controller::Openspace => Colour::hex(0x1c9c86),
         Controller::CustomReflex => Colour::hex(0xd9739f),
+        Controller::Approach => Colour::hex(0xe07b26),
+        Controller::Trail => Colour::hex(0x5f9e3a),
         Controller::Follower => Colour::hex(0x9cc0ee),
         Controller::Idle => style::RULE,
     }
