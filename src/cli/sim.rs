@@ -8,7 +8,7 @@ use crate::formats;
 use crate::graph::Graph;
 use crate::msg::Message;
 use crate::order_files::OrderPart;
-use crate::record::{Figures, Record};
+use crate::record::{Encounter, Figures, Record};
 use crate::run::Simulation;
 use crate::setup::Setup;
 use crate::sim::{Place, Scenario, ScenarioRequest};
@@ -220,6 +220,24 @@ fn describe_more(run: &Figures) -> String {
         );
     } else if !run.shaken_by.is_empty() {
         text += &format!("\n  shaken by {}", run.shaken_by.join(", "));
+    }
+    if run.conditioning.is_none() && run.shaken_by.is_empty() && !run.surface_m.is_empty() {
+        let each = run.surface_m.iter().map(|(name, driven_m)| format!("{driven_m:.1} m on {name}"));
+        text += &format!("\n  drove {}", Vec::from_iter(each).join(", "));
+    }
+    if let Some(trail) = &run.trail {
+        text += &format!(
+            "\n  {:.1} of {} m along the trail, at most {:.2} m from its middle",
+            trail.along_m, trail.length_m, trail.greatest_offset_m
+        );
+    }
+    if let Some(experiment) = &run.experiment {
+        let mark = |(index, encounter): (usize, &Encounter)| {
+            let reversal = if experiment.reversed_after == Some(index) { " reversed " } else { "" };
+            format!("{reversal}{}", if encounter.right { '+' } else { '-' })
+        };
+        let marks: String = experiment.encounters.iter().enumerate().map(mark).collect();
+        text += &format!("\n  right (+) and wrong (-) responses: {marks}");
     }
     if !run.vibration_per_trip.is_empty() {
         let (vibration, distance) = (list(&run.vibration_per_trip), list(&run.distance_per_trip_m));

@@ -2,10 +2,12 @@
 
 use super::activity::Activity;
 use super::conditioning::{Conditioning, Stimulus};
+use super::encounters::Experiment;
 use super::glimpses::Glimpses;
 use super::missions::MissionSummary;
 use super::sample::Sample;
 use super::sensors::SensorSummary;
+use super::sights::Sights;
 use super::true_ground::TrueGround;
 use super::turns::Turn;
 use crate::formats::Backdrop;
@@ -78,6 +80,13 @@ pub struct Figures {
     pub distance_per_trip_m: Vec<f64>,
     #[serde(flatten)]
     pub(crate) conditioning: Option<Conditioning>,
+    /// How far it drove on each surface that the scenario names.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub surface_m: BTreeMap<String, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) trail: Option<TrailFigures>,
+    #[serde(flatten)]
+    pub(crate) experiment: Option<Experiment>,
     /// Why the goal was not reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -99,6 +108,18 @@ pub(crate) struct GroundFigures {
     /// The least distance from its footprint to a prop.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub prop_gap_m: Option<f64>,
+}
+
+/// How the robot's centre has kept to a trail.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct TrailFigures {
+    pub length_m: f64,
+    /// How far along it the run ended.
+    pub along_m: f64,
+    /// From its middle.
+    pub greatest_offset_m: f64,
+    /// How far the robot drove beyond its edges.
+    pub off_trail_m: f64,
 }
 
 /// A fault that the simulator has injected.
@@ -145,6 +166,7 @@ pub(crate) struct Record {
     pub stimuli: Vec<Stimulus>,
     pub activity: Activity,
     pub glimpses: Glimpses,
+    pub sights: Sights,
     /// Where the prop that blinks has been.
     pub target_track: Vec<Point>,
     /// What the planner had learned by the end.

@@ -39,7 +39,8 @@ pub(crate) struct Observer {
 
 impl Observer {
     /// All that it makes use of, but for the events and the diagnostics, which it takes only where they are at hand anyway.
-    pub const TOPICS: [Topic; 15] = [
+    pub const TOPICS: [Topic; 16] = [
+        Topic::Sight,
         Topic::Terrain,
         Topic::TaskResult,
         Topic::Zones,
@@ -111,6 +112,8 @@ impl Observer {
             }
             Message::Spikes(train) => record.activity.on_spikes(now, train),
             Message::CueWeights(weights) => record.activity.on_weights(now, weights),
+            Message::Image(image) => record.sights.on_image(image),
+            Message::Sight(sight) => record.sights.on_sight(time_s, sight),
             Message::Events(packet) => record.glimpses.on_events(now, packet.size, &packet.events),
             Message::Layer(Layer::Learned, learned) => record.learned = Some(learned.clone()),
             Message::Layer(Layer::Costs, costs) if record.wave.is_none() || record.costs.is_none() => {

@@ -10,7 +10,7 @@ use crate::record::{Figures, Observer, Record};
 use crate::setup::Setup;
 use crate::sim::{Judge, Scenario, Sensor, Simulator, shifted};
 use crate::space::{Pose, Time, Twist};
-use crate::wire::{self, Channel, Drivers};
+use crate::wire::{self, Channel, Drivers, Reading};
 use anyhow::Result;
 use std::path::Path;
 
@@ -96,6 +96,7 @@ impl Simulation {
             self.judge.on_mission(&mission);
             self.send(Message::Order(0, Order::Start(mission)));
         }
+        self.waiting.extend(self.simulator.take_operator_message());
         let done = self.tasks.extract_if(.., |(_, due)| *due <= true_now);
         self.waiting.extend(done.map(|(id, _)| Message::TaskResult(id, Ok("simulated".to_owned()))));
         self.graph.delivered.clear();
@@ -106,6 +107,9 @@ impl Simulation {
         };
         self.mountings.take().into_iter().for_each(|mountings| receive(&Channel::TF_STATIC, mountings));
         for reading in readings {
+            if let (_, Reading::Camera(image)) = &reading {
+                self.judge.observer.record.sights.on_image(image);
+            }
             let (stamp, reading) = shifted(reading, now.seconds_since(true_now));
             self.drivers.write(stamp, reading, &mut receive);
         }

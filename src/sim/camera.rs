@@ -1,15 +1,16 @@
-//! A pinhole camera that draws the world's bodies in their flat colours, with noise and a wandering exposure.
+//! A pinhole camera that draws the world's bodies in their flat colours, or its scenery, with noise and a wandering exposure.
 
 use super::noise::{GaussMarkov, Noise, NoiseStream};
+use super::scenery::{Scenery, Shown};
 use super::view::View;
 use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::space::{Body, Pose, Time};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const SKY: [f32; 3] = [0.55, 0.68, 0.85];
 const EARTH: [f32; 3] = [0.45, 0.42, 0.3];
-const UNPAINTED: [f32; 3] = [0.5; 3];
+pub(super) const UNPAINTED: [f32; 3] = [0.5; 3];
 pub(super) const UNLIT_LAMP: [f32; 3] = [0.25; 3];
 /// A lit lamp is this much brighter than paint of its colour.
 const GLOW: f32 = 2.0;
@@ -24,6 +25,9 @@ pub(super) struct Camera {
     exposure_sigma: f64,
     /// The bodies that are lamps, by name, and whether each is lit.
     lamps: BTreeMap<String, bool>,
+    /// The names of the bodies that it does not show.
+    pub hidden: BTreeSet<String>,
+    pub scenery: Option<Scenery>,
     noise: Noise,
     exposure: GaussMarkov,
     last_taken: Time,
@@ -37,6 +41,8 @@ impl Camera {
             settings: settings.clone(),
             exposure_sigma,
             lamps: BTreeMap::new(),
+            hidden: BTreeSet::new(),
+            scenery: None,
             noise,
             exposure,
             last_taken: Time::ZERO,
@@ -56,10 +62,31 @@ impl Camera {
         let elapsed_s = now.seconds_since(std::mem::replace(&mut self.last_taken, now));
         let wander = self.exposure.advance(elapsed_s, EXPOSURE_CORRELATION_S, &mut self.noise);
         let gain = WHITE_LEVEL * (self.exposure_sigma * wander).exp() as f32;
-        let view = View::new(&self.settings, [Image::WIDTH, Image::HEIGHT], pose, bodies);
-        let columns: Vec<_> = (0..Image::WIDTH).map(|column| self.column(&view, column)).collect();
+        let bodies = bodies.enumerate().filter(|(_, body)| !self.hidden.contains(&body.name));
+        let colours: Vec<[f32; 3]> = match &self.scenery {
+            Some(scenery) => {
+                // Blocks follow each other in one place of the list, but differ in height.
+                let shown = bodies.map(|(index, body)| Shown {
+                    body,
+                    id: index as u64 ^ body.top_m.to_bits(),
+                    glow: self.lamp(&body.name).map(|_| self.colour_of(body)),
+                });
+                let rendered = scenery.render(&self.settings, pose, shown.collect());
+                rendered.iter().map(|colour| [colour.0[0], colour.0[1], colour.0[2]]).collect()
+            }
+            None => {
+                let view = View::new(
+                    &self.settings,
+                    [Image::WIDTH, Image::HEIGHT],
+                    pose,
+                    bodies.map(|(_, body)| body),
+                );
+                let columns: Vec<_> = (0..Image::WIDTH).map(|column| self.column(&view, column)).collect();
+                (0..Image::HEIGHT).flat_map(|row| columns.iter().map(move |column| column[row])).collect()
+            }
+        };
         Image::from_fn(ASPECT, |column, row| {
-            let (colour, grain) = (columns[column][row], self.noise.grain());
+            let (colour, grain) = (colours[row * Image::WIDTH + column], self.noise.grain());
             [0, 1, 2].map(|channel| (gain * colour[channel] + NOISE_LEVELS * grain[channel]) as u8)
         })
     }

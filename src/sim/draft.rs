@@ -1,10 +1,13 @@
 //! A scenario's parts, as they are gathered from files and flags.
 
+use super::blocks::BlocksPlan;
 use super::fault_kind::InjectedFault;
 use super::props::Props;
 use super::relief::ReliefPlan;
+use super::scenery::SceneryPlan;
 use super::sensors::Sensor;
 use super::terrain::Surface;
+use super::trail::TrailPlan;
 use crate::config::Config;
 use crate::formats::Error;
 use crate::msg::Target;
@@ -15,6 +18,7 @@ use std::path::PathBuf;
 pub(super) enum Change {
     Sensor { sensor: Sensor, is_working: bool },
     Light { name: String, is_on: bool },
+    Show { name: String, is_on: bool },
     Shake { name: String, is_on: bool },
     GoTo(Target),
     Fault(InjectedFault),
@@ -39,6 +43,9 @@ pub(super) struct Draft {
     pub surfaces: Vec<Surface>,
     pub props: Vec<Props>,
     pub relief: ReliefPlan,
+    pub scenery: Option<SceneryPlan>,
+    pub trail: Option<TrailPlan>,
+    pub blocks: Option<BlocksPlan>,
     /// GeoTIFFs of heights, which are read once the datum is known.
     pub elevations: Vec<PathBuf>,
     /// How often to drive the way to the goals, back and forth.

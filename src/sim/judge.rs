@@ -4,8 +4,9 @@ use super::draft::{Change, Happening};
 use super::scenario::Scenario;
 use super::simulator::Simulator;
 use super::stance::Accident;
-use crate::msg::{Mission, MissionState, Target};
-use crate::record::{Figures, Observer, Record, Stimulus, judge_conditioning};
+use super::trail_run::TrailRun;
+use crate::msg::{Mission, MissionState, SightSource, Target};
+use crate::record::{Encounter, Experiment, Figures, Observer, Record, Stimulus, judge_conditioning};
 use crate::space::{Path, Twist, frechet_distance_m};
 
 const MOST_TARGET_POINTS: usize = 40_000;
@@ -24,6 +25,8 @@ pub(crate) struct Judge {
     waypoints_per_trip: Option<usize>,
     /// The simulator's vibration and distance at the last sample.
     totals: [f64; 2],
+    /// With the blocks so far, and what the robot made of each.
+    encounters: Vec<Encounter>,
 }
 
 impl Judge {
@@ -55,6 +58,7 @@ impl Judge {
                 .unwrap_or(config.follower.arrival_radius_m()),
             waypoints_per_trip: scenario.waypoints_per_trip,
             totals: [0.0; 2],
+            encounters: Vec::new(),
         }
     }
 
@@ -72,6 +76,7 @@ impl Judge {
     /// Call at least every control cycle.
     pub fn sample(&mut self, simulator: &Simulator) {
         self.add_to_trip(simulator);
+        self.note_encounter(simulator);
         let is_due = self
             .observer
             .sample(simulator.now().seconds(), Some((simulator.truth(), simulator.true_twist())));
@@ -94,6 +99,20 @@ impl Judge {
         }
         if is_due && record.target_track.len() < MOST_TARGET_POINTS {
             record.target_track.extend(simulator.stage.target().map(|target| target.body.pose.position));
+        }
+    }
+
+    fn note_encounter(&mut self, simulator: &Simulator) {
+        let Some(blocks) = &simulator.blocks else { return };
+        self.encounters.extend_from_slice(&blocks.encounters[self.encounters.len()..]);
+        let (Some(noted), Some(truth)) = (self.encounters.last_mut(), blocks.encounters.last()) else {
+            return;
+        };
+        truth.touched_after_s.into_iter().for_each(|after_s| noted.touch(truth.at_s + after_s));
+        let newest = self.observer.record.sights.newest(SightSource::Objects);
+        if let Some((at_s, sight)) = newest.filter(|(at_s, _)| *at_s >= truth.at_s && blocks.body().is_some())
+        {
+            noted.on_sight(*at_s, sight);
         }
     }
 
@@ -129,6 +148,7 @@ impl Judge {
         let state = self.observer.status.state.clone();
         let (mut record, end) = (self.observer.finish(), simulator.truth().position);
         record.bodies.extend(simulator.stage.bodies().cloned());
+        record.bodies.splice(..0, simulator.trail.iter().flat_map(|run| run.trail.pieces()));
         record.true_ground = self.is_uneven.then(|| simulator.true_ground());
         let target = simulator.stage.target().map(|target| target.body.pose.position);
         let goal_error_m = record.goals.last().copied().or(target).map_or(0.0, |goal| goal.distance_m(end));
@@ -137,7 +157,16 @@ impl Judge {
         let is_at_goal = goal_error_m <= allowed_m && simulator.has_finished().is_none();
         let covered_share = record.figures.covered_share;
         let ordeal = &simulator.ordeal;
-        let error = ordeal.failure().or_else(|| match &state {
+        let experiment = (simulator.blocks.as_ref()).map(|blocks| {
+            Experiment::new(self.encounters, blocks.plan.reverse_after, blocks.plan.learn_within)
+        });
+        let failure = (ordeal.failure())
+            .or_else(|| simulator.trail.as_ref().and_then(TrailRun::failure))
+            .or_else(|| {
+                simulator.blocks.as_ref().filter(|blocks| !blocks.is_over()).map(|_| "out of time".to_owned())
+            })
+            .or_else(|| experiment.as_ref().and_then(Experiment::failure));
+        let error = failure.or_else(|| match &state {
             _ if record.goals.is_empty() => match target {
                 _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
                 Some(_) if !simulator.has_caught_target() => Some("out of time".to_owned()),
@@ -174,6 +203,9 @@ impl Judge {
             goal_error_m,
             faults: simulator.faults.log.clone(),
             conditioning: judge_conditioning(&record.stimuli, &record.samples),
+            surface_m: simulator.terrain.driven_m(),
+            trail: simulator.trail.as_ref().map(|run| run.figures.clone()),
+            experiment,
             error,
             ..record.figures
         };
@@ -194,7 +226,11 @@ fn joined(plans: &[Path]) -> Option<Path> {
 fn stimuli(happenings: &[Happening]) -> Vec<Stimulus> {
     let mut stimuli: Vec<Stimulus> = Vec::new();
     for Happening { at_s, change } in happenings {
-        let (Change::Light { name, is_on } | Change::Shake { name, is_on }) = change else { continue };
+        let (Change::Light { name, is_on } | Change::Show { name, is_on } | Change::Shake { name, is_on }) =
+            change
+        else {
+            continue;
+        };
         let is_shaking = matches!(change, Change::Shake { .. });
         let is_running = |one: &&mut Stimulus| {
             one.name == *name && one.is_shaking == is_shaking && one.span_s.end.is_infinite()

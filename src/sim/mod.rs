@@ -1,6 +1,7 @@
 //! A robot and its sensors in a world, and scenarios to run in it.
 
 mod base;
+mod blocks;
 mod build_errors;
 mod camera;
 mod depth_camera;
@@ -16,15 +17,19 @@ mod judge;
 mod lidar3d;
 mod noise;
 mod ordeal;
+mod person;
 mod props;
 mod range_sensors;
 mod relief;
 mod scenario;
 mod scenario_file;
+mod scenery;
 mod sensors;
 mod simulator;
 mod stance;
 mod terrain;
+mod trail;
+mod trail_run;
 mod view;
 mod world;
 

@@ -25,6 +25,10 @@ pub(crate) enum NoiseStream {
     Relief,
     Lidar3d,
     DepthCamera,
+    Scenery,
+    Trail,
+    Blocks,
+    Microphone,
 }
 
 pub(crate) struct Noise(ChaCha8Rng);

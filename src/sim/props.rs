@@ -1,6 +1,7 @@
 //! Obstacles and targets that a scenario places at random, and that may move.
 
 use super::noise::{Noise, NoiseStream};
+use super::view::FLAT_M;
 use crate::space::{Body, Outline, Point, Pose};
 use std::f64::consts::PI;
 
@@ -67,6 +68,11 @@ impl Stage {
         stage
     }
 
+    /// Adds one that stands still.
+    pub fn add(&mut self, body: Body) {
+        self.props.push(Prop { body, blinks_hz: None, route: None, heading_for: None });
+    }
+
     fn place(&mut self, kind: &Props, start: Point) {
         let taken = || self.props.iter().map(|prop| prop.body.pose.position).chain([start]);
         let mut tries = (0..MOST_TRIES).map(|_| point_in(kind.within, &mut self.noise));
@@ -81,7 +87,7 @@ impl Stage {
             outline: kind.outline.clone(),
             bottom_m: 0.0,
             top_m: kind.height_m,
-            solid: true,
+            solid: kind.height_m > FLAT_M,
             colour: Some([self.noise.between(kind.shade) as f32; 3]),
         };
         self.props.push(Prop { body, blinks_hz: kind.blinks_hz, route: kind.route, heading_for: None });

@@ -1,11 +1,14 @@
 //! A world, a robot and a mission: a demo and a test at once.
 
+use super::blocks::BlocksPlan;
 use super::draft::{Change, Draft, Happening};
 use super::fault_kind::FaultKind;
 use super::props::Props;
 use super::relief::{Relief, ReliefPlan};
 use super::scenario_file;
+use super::scenery::SceneryPlan;
 use super::terrain::Surface;
+use super::trail::{self, TrailPlan};
 use super::world::{CLIMBABLE_M, World};
 use crate::avoid::DvsMode;
 use crate::config::{Config, shipped};
@@ -82,6 +85,10 @@ pub struct Scenario {
     pub(super) surfaces: Vec<Surface>,
     pub(super) props: Vec<Props>,
     pub(super) relief: ReliefPlan,
+    /// Without one, the camera sees flat colours.
+    pub(super) scenery: Option<SceneryPlan>,
+    pub(super) trail: Option<TrailPlan>,
+    pub(super) blocks: Option<BlocksPlan>,
     /// The rows of `sim.gps_errors_file`.
     pub(super) gps_errors: Arc<Vec<[f64; 3]>>,
     /// How many waypoints make one trip, where the mission is several.
@@ -179,7 +186,9 @@ impl Scenario {
         let lap_s =
             10.0 * length_m / slowest_mps + visits.iter().map(|visit| visit.wait_s + 10.0).sum::<f64>();
         let laps = if *extra_laps == Mission::FOR_EVER { 1.0 } else { 1.0 + 2.0 * f64::from(*extra_laps) };
-        600.0 + last_happening_s + lap_s * (laps + f64::from(*returns_home))
+        let trail_s = self.trail.as_ref().map_or(0.0, |trail| 4.0 * trail.length_m / most_mps);
+        let blocks_s = self.blocks.as_ref().map_or(0.0, BlocksPlan::longest_s);
+        600.0 + last_happening_s + trail_s + blocks_s + lap_s * (laps + f64::from(*returns_home))
     }
 }
 
@@ -228,6 +237,7 @@ impl Draft {
         self.targets.append(&mut mission.targets);
         let first_place = match self.targets.first() {
             None if self.config.dvs.mode != DvsMode::Mission => None,
+            None if self.trail.is_some() || self.blocks.is_some() => None,
             None => bail!("{name} has no goal: give --goal X,Y or --route FILE"),
             Some(Target::Earth { place, .. }) => Some(*place),
             Some(Target::Map { .. }) => None,
@@ -251,9 +261,12 @@ impl Draft {
             }
             None => (map.map(World::of_map).unwrap_or_default(), None),
         };
-        if let Some((_, refusal)) =
-            self.models.iter().find(|(name, _)| world.bodies.iter().all(|body| body.name != *name))
-        {
+        let names: Vec<&str> = (world.bodies.iter().map(|body| &*body.name))
+            .chain(self.props.iter().map(|props| &*props.name))
+            .chain(self.blocks.iter().flat_map(|blocks| &blocks.kinds).map(|kind| &*kind.name))
+            .chain(self.trail.iter().flat_map(|_| [trail::NAME, trail::TREE]))
+            .collect();
+        if let Some((_, refusal)) = self.models.iter().find(|(name, _)| !names.contains(&&**name)) {
             return Err(refusal.clone().into());
         }
         let waypoints_per_trip = self.trips.map(|trips| self.go_back_and_forth(trips));
@@ -278,6 +291,9 @@ impl Draft {
             surfaces: self.surfaces,
             props: self.props,
             relief: self.relief,
+            scenery: self.scenery.or(self.trail.as_ref().map(|_| SceneryPlan::default())),
+            trail: self.trail,
+            blocks: self.blocks,
             waypoints_per_trip,
             start: self.start,
         };

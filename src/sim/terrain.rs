@@ -2,6 +2,7 @@
 
 use super::noise::{Noise, NoiseStream};
 use crate::space::{Body, Point, Time};
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 /// The thesis's shaking table: 15 Hz at 1.2 mm, which is 10.7 m/s² at the peak.
@@ -21,6 +22,8 @@ pub(super) struct Surface {
 
 pub(super) struct Terrain {
     surfaces: Vec<Surface>,
+    /// How far the robot has driven on each.
+    driven_m: Vec<f64>,
     /// Each with its surface's index. A later one lies on top.
     patches: Vec<(Body, usize)>,
     usual_roughness_per_s: f64,
@@ -30,13 +33,19 @@ pub(super) struct Terrain {
 }
 
 impl Terrain {
-    pub fn new(surfaces: &[Surface], bodies: &[Body], usual_roughness_per_s: f64, seed: u64) -> Self {
+    pub fn new<'a>(
+        surfaces: &[Surface],
+        bodies: impl Iterator<Item = &'a Body>,
+        usual_roughness_per_s: f64,
+        seed: u64,
+    ) -> Self {
         let patch = |body: &Body| {
             Some((body.clone(), surfaces.iter().position(|surface| surface.name == body.name)?))
         };
         Self {
             surfaces: surfaces.to_vec(),
-            patches: bodies.iter().filter_map(patch).collect(),
+            driven_m: vec![0.0; surfaces.len()],
+            patches: bodies.filter_map(patch).collect(),
             usual_roughness_per_s,
             noise: Noise::new(seed, NoiseStream::Ground),
             underfoot: None,
@@ -51,9 +60,17 @@ impl Terrain {
     /// The robot feels the ground under its centre.
     pub fn move_to(&mut self, position: Point) {
         if self.underfoot.is_none_or(|(last, _)| last.distance_m(position) > LOOK_AGAIN_M) {
+            if let Some((last, Some(surface))) = self.underfoot {
+                self.driven_m[surface] += last.distance_m(position);
+            }
             let patch = self.patches.iter().rfind(|(body, _)| body.covers(position));
             self.underfoot = Some((position, patch.map(|(_, surface)| *surface)));
         }
+    }
+
+    /// By the surfaces' names.
+    pub fn driven_m(&self) -> BTreeMap<String, f64> {
+        self.surfaces.iter().map(|surface| surface.name.clone()).zip(self.driven_m.iter().copied()).collect()
     }
 
     pub fn underfoot(&self) -> Option<&Surface> {

@@ -56,6 +56,21 @@ impl Outline {
         }
     }
 
+    /// How far inside its edge a point lies; negative outside, where near a corner it may be farther.
+    pub fn inside_m(&self, point: Point<Base>) -> f64 {
+        match self {
+            Self::Circle { radius_m } => radius_m - point.norm_m(),
+            Self::Rectangle { length_m, width_m } => {
+                (length_m / 2.0 - point.x.abs()).min(width_m / 2.0 - point.y.abs())
+            }
+            Self::Polygon(corners) => (corners.iter().zip(corners.iter().cycle().skip(1)))
+                .map(|(a, b)| {
+                    ((b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x)) / a.distance_m(*b)
+                })
+                .fold(f64::INFINITY, f64::min),
+        }
+    }
+
     /// As [`Body::crossing`], in the outline's own frame.
     pub fn crossing(&self, from: Point<Base>, [x, y]: [f64; 2]) -> Option<Range<f64>> {
         let mut inside = f64::NEG_INFINITY..f64::INFINITY;
@@ -110,6 +125,7 @@ mod tests {
             assert_eq!(outline.crossing(Point::new(5.0, 0.0), [-2.0, 0.0]), Some(2.0..3.0));
             assert_eq!(outline.crossing(Point::new(5.0, 1.1), [-2.0, 0.0]), None);
             assert_eq!(outline.crossing(Point::new(0.0, 0.0), [0.0, 1.0]), Some(-1.0..1.0));
+            assert_eq!([0.75, 3.0].map(|x| outline.inside_m(Point::new(x, 0.0))), [0.25, -2.0]);
         }
     }
 }

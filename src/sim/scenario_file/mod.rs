@@ -3,6 +3,7 @@
 mod fields;
 mod props;
 mod relief;
+mod scenery;
 
 use super::draft::{Change, Draft, Happening};
 use super::fault_kind::{FaultKind, InjectedFault};
@@ -16,12 +17,15 @@ use fields::{Fields, one_or_many};
 use relief::ReliefReader;
 use std::path::Path;
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 17] = [
     "world",
     "layout",
     "relief",
     "ground",
     "props",
+    "scenery",
+    "trail",
+    "blocks",
     "map",
     "config",
     "start",
@@ -32,7 +36,7 @@ const KEYS: [&str; 14] = [
     "happenings",
     "settings",
 ];
-const CHANGES: [&str; 6] = ["cut", "restore", "fault", "light", "shake", "go_to"];
+const CHANGES: [&str; 7] = ["cut", "restore", "fault", "light", "show", "shake", "go_to"];
 const GREATEST_AMOUNT: f64 = 1e9;
 /// What a stall or a delay keeps back is held in memory.
 const LONGEST_HOLD_S: f64 = 600.0;
@@ -78,6 +82,9 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
     for (name, node) in entries("props", "name: {...}")? {
         draft.props.push(fields.props(name, node)?);
     }
+    draft.scenery = given("scenery").map(|node| fields.scenery(node, &mut draft)).transpose()?;
+    draft.trail = given("trail").map(|node| fields.trail(node)).transpose()?;
+    draft.blocks = given("blocks").map(|node| fields.blocks(node)).transpose()?;
     let mut relief = ReliefReader::new(&fields);
     given("layout").map(|layout| relief.read_layout(layout, &mut draft)).transpose()?;
     for (name, node) in entries("relief", "name: {kind: ...}")? {
@@ -90,7 +97,7 @@ pub(super) fn parse(text: &str, file: &Path) -> Result<Option<Draft>, Error> {
 }
 
 impl Fields<'_> {
-    /// Notes that the world must have a model of this name.
+    /// Notes that the world must have a model of this name, unless the scenario itself adds one.
     fn model(&self, node: &Node, name: &str, draft: &mut Draft) -> String {
         let refusal = self.refusal(node, format!("the world has no model called `{name}`"));
         draft.models.push((name.to_owned(), refusal));
@@ -147,6 +154,7 @@ impl Fields<'_> {
                 }
                 [true, false].map(|is_on| match (key, name.clone()) {
                     ("light", name) => Change::Light { name, is_on },
+                    ("show", name) => Change::Show { name, is_on },
                     (_, name) => Change::Shake { name, is_on },
                 })
             }

@@ -55,7 +55,7 @@ impl Fields<'_> {
     }
 
     /// One number stands for two alike.
-    fn pair(&self, node: &Node, allowed: RangeInclusive<f64>) -> Result<[f64; 2], Error> {
+    pub(super) fn pair(&self, node: &Node, allowed: RangeInclusive<f64>) -> Result<[f64; 2], Error> {
         match numbers(node).filter(|all| all.iter().all(|number| allowed.contains(number))).as_deref() {
             Some(&[both]) => Ok([both; 2]),
             Some(&[first, second]) => Ok([first, second]),

@@ -38,6 +38,11 @@ impl Simulator {
         has_window: bool,
     ) -> Result<InGazebo> {
         ensure!(!self.world.is_a_map(), "{} has only a map, and Gazebo needs an SDF world", scenario.name);
+        ensure!(
+            self.blocks.is_none() && self.camera.hidden.is_empty(),
+            "{}: `blocks` and `show` need the built-in simulator",
+            scenario.name
+        );
         let has_own_land =
             self.relief.land.fields.len() > scenario.relief.world_fields || !self.relief.ditches.is_empty();
         ensure!(
@@ -115,6 +120,7 @@ impl Simulator {
         self.truth = Truth { pose, twist, attitude, ..Truth::default() };
         self.distance_m += twist.speed_mps.abs() * elapsed_s;
         self.judge_stride(elapsed_s);
+        self.follow_trail();
 
         plant.odometry = plant.odometry.advanced(stride.wheels, elapsed_s);
         let wheels = WheelOdometry::new(plant.odometry, stride.wheels);

@@ -5,6 +5,7 @@ pub(super) mod in_gazebo;
 mod uneven;
 
 use super::base::{Pitch, SkidSteer};
+use super::blocks::Blocks;
 use super::build_errors::BuildErrors;
 use super::camera::Camera;
 use super::depth_camera::DepthCamera;
@@ -19,13 +20,15 @@ use super::props::{Prop, Stage};
 use super::range_sensors::RangeSensors;
 use super::relief::{Relief, Sight};
 use super::scenario::Scenario;
+use super::scenery::Scenery;
 use super::sensors::{GRAVITY_MPS2, Sensor, Sensors, Truth};
 use super::stance::Stance;
 use super::terrain::Terrain;
+use super::trail_run::TrailRun;
 use super::world::{CLIMBABLE_M, ROBOT_HEIGHT_M, World};
 use crate::config::{Config, Contact, SimSettings};
 use crate::interfaces::{Interface, LaserScan, Range};
-use crate::msg::{Mission, Target};
+use crate::msg::{Message, Mission};
 use crate::robot::RobotSettings;
 use crate::space::{Freshness, Point, Pose, Time, Twist};
 use crate::wire::{Channel, Mounting, Reading};
@@ -47,7 +50,7 @@ pub(crate) struct Simulator {
     base: SkidSteer,
     sensors: Sensors,
     pub faults: Faults,
-    terrain: Terrain,
+    pub(super) terrain: Terrain,
     camera: Camera,
     range_sensors: RangeSensors,
     lidar3d: Option<Lidar3d>,
@@ -64,8 +67,10 @@ pub(crate) struct Simulator {
     pub(super) stage: Stage,
     /// The props, as they can be run into.
     staged: World,
+    pub(super) trail: Option<TrailRun>,
+    pub(super) blocks: Option<Blocks>,
     /// Where the scenario's operator has sent the robot, until that is passed on.
-    pending_goal: Option<Target>,
+    pending_mission: Option<Mission>,
     /// Still to come, the last first.
     happenings: Vec<Happening>,
     now: Time,
@@ -85,11 +90,19 @@ impl Simulator {
         let pose = scenario.start_pose(config);
         let mut camera = Camera::new(&config.camera, config.sim.exposure_sigma, seed);
         for happening in &scenario.happenings {
-            if let Change::Light { name, .. } = &happening.change {
-                camera.set_lamp(name, false);
+            match &happening.change {
+                Change::Light { name, .. } => camera.set_lamp(name, false),
+                Change::Show { name, .. } => _ = camera.hidden.insert(name.clone()),
+                _ => {}
             }
         }
-        let stage = Stage::new(&scenario.props, pose.position, seed);
+        let mut stage = Stage::new(&scenario.props, pose.position, seed);
+        let trail = scenario.trail.as_ref().map(|plan| TrailRun::new(plan, pose, seed));
+        trail.iter().flat_map(|run| &run.trees).for_each(|tree| stage.add(tree.clone()));
+        let bodies = || scenario.world.bodies.iter().chain(stage.bodies());
+        let course = trail.as_ref().map(|run| Arc::clone(&run.trail));
+        camera.scenery = scenario.scenery.as_ref().map(|plan| Scenery::new(plan, bodies(), course, seed));
+        let terrain = Terrain::new(&scenario.surfaces, bodies(), config.sim.roughness_per_s, seed);
         let (build, told) = (BuildErrors::new(&config.sim, seed), &config.localizer);
         let antenna = Point::new(told.antenna_x_m + build.antenna.x, told.antenna_y_m + build.antenna.y);
         let gps = Gps::new(config, scenario.datum(config), antenna, &scenario.gps_errors, seed);
@@ -116,16 +129,13 @@ impl Simulator {
             event_camera: config.sim.has_event_camera.then(|| EventCamera::new(config, seed)),
             staged: World::of_bodies(stage.bodies().cloned().collect()),
             stage,
-            terrain: Terrain::new(
-                &scenario.surfaces,
-                &scenario.world.bodies,
-                config.sim.roughness_per_s,
-                seed,
-            ),
+            terrain,
             camera,
             range_sensors: RangeSensors::new(config, build, seed),
             finish: scenario.goals(config).pop().zip(config.sim.finish_radius_m),
-            pending_goal: None,
+            pending_mission: trail.as_ref().and_then(TrailRun::mission),
+            trail,
+            blocks: scenario.blocks.as_ref().map(|plan| Blocks::new(plan, seed)),
             faults: Faults::new(config, seed),
             vibration_mps: 0.0,
             world: Arc::clone(&scenario.world),
@@ -179,7 +189,10 @@ impl Simulator {
             Channel::IMAGE,
             Channel::EVENTS,
         ];
-        others.into_iter().chain(lidar).chain(sonars).chain(lidar3d).chain(depth)
+        let taste = self.blocks.iter().map(|_| Channel::REWARD);
+        let tones = self.blocks.iter().filter(|blocks| blocks.has_tones());
+        let hearing = tones.flat_map(|_| [Channel::AUDIO_INFO, Channel::AUDIO]);
+        others.into_iter().chain(taste).chain(hearing).chain(lidar).chain(sonars).chain(lidar3d).chain(depth)
     }
 
     /// Cuts a sensor off, or brings it back.
@@ -206,6 +219,7 @@ impl Simulator {
         self.range_sensors.follow(self.truth);
         self.distance_m += twist.speed_mps.abs() * tick_s;
         self.vibration_mps += acceleration_mps2.z.abs() * tick_s;
+        self.follow_trail();
         let worlds = [&*self.world, &self.staged];
         let sight =
             |range_m: f64| attitude.map(|_| Sight::new(&self.relief, &self.world, pose.position, range_m));
@@ -222,7 +236,9 @@ impl Simulator {
             readings.extend(echoes.into_iter().map(Reading::Ranging));
         }
         self.sense_in_3d(tick_s, &mut readings);
-        let bodies = || self.world.bodies.iter().chain(self.stage.bodies());
+        self.blocks.iter_mut().for_each(|blocks| blocks.advance(self.now, pose, &mut readings));
+        let block = self.blocks.as_ref().and_then(Blocks::body);
+        let bodies = || self.world.bodies.iter().chain(self.stage.bodies()).chain(block);
         if self.sensors.is_due(Sensor::Camera, self.now, self.settings.camera_rate_hz) {
             readings.push(Reading::Camera(self.camera.take(self.now, pose, bodies())));
         }
@@ -239,7 +255,7 @@ impl Simulator {
         let mut pose = self.truth.pose.advanced(twist, tick_s);
         self.move_props(tick_s, pose.position);
         // The wheels spin on, which is the worst case for odometry.
-        if self.count_touch(pose) && self.settings.contact != Contact::Pass {
+        if (self.count_touch(pose) && self.settings.contact != Contact::Pass) || self.tastes(pose) {
             (pose, twist) = (self.truth.pose, Twist::ZERO);
         }
         let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
@@ -273,9 +289,11 @@ impl Simulator {
             match happening.change {
                 Change::Sensor { sensor, is_working } => self.set_sensor(sensor, is_working),
                 Change::Light { name, is_on } => self.camera.set_lamp(&name, is_on),
+                Change::Show { name, is_on: true } => _ = self.camera.hidden.remove(&name),
+                Change::Show { name, is_on: false } => _ = self.camera.hidden.insert(name),
                 Change::Shake { name, is_on } => self.terrain.set_shaking(&name, is_on),
                 Change::Fault(fault) => self.faults.begin(self.now, fault),
-                Change::GoTo(target) => self.pending_goal = Some(target),
+                Change::GoTo(target) => self.pending_mission = Some(Mission::through(vec![target])),
             }
         }
     }
@@ -297,6 +315,17 @@ impl Simulator {
         self.count(self.world.touches(&self.robot, pose) || self.staged.touches(&self.robot, pose))
     }
 
+    /// Returns whether the robot would touch a block at `pose`. That holds it, and is no collision.
+    fn tastes(&mut self, pose: Pose) -> bool {
+        self.blocks.as_mut().is_some_and(|blocks| blocks.taste(self.now, &self.robot, pose))
+    }
+
+    fn follow_trail(&mut self) {
+        if let Some(has_gps) = self.trail.as_mut().and_then(|run| run.follow(self.truth.pose.position)) {
+            self.set_sensor(Sensor::Gps, has_gps);
+        }
+    }
+
     fn count(&mut self, touches: bool) -> bool {
         if touches {
             self.collisions += u32::from(!self.last_touch.is_fresh(self.now, ONE_COLLISION_S));
@@ -307,13 +336,23 @@ impl Simulator {
 
     /// The mission that the scenario's operator now wants to give the navigator.
     pub fn take_mission(&mut self) -> Option<Mission> {
-        self.pending_goal.take().map(|target| Mission::through(vec![target]))
+        self.pending_mission.take()
+    }
+
+    #[cfg(feature = "ros")]
+    pub fn operator_topic(&self) -> Option<crate::msg::Topic> {
+        self.trail.as_ref()?.operator_topic()
+    }
+
+    /// What that operator now sends besides: the joystick, or the order to follow the trail.
+    pub fn take_operator_message(&mut self) -> Option<Message> {
+        self.trail.as_mut()?.operate(self.now, self.truth.pose)
     }
 
     /// Whether the scenario goes on even if the robot's mission is over.
     pub fn has_more_to_show(&self) -> bool {
         let is_mishap = |next: &Happening| matches!(next.change, Change::Sensor { .. } | Change::Fault(_));
-        self.pending_goal.is_some() || !self.happenings.iter().all(is_mishap)
+        self.pending_mission.is_some() || !self.happenings.iter().all(is_mishap)
     }
 
     /// The name of what is shaking under the robot.
@@ -340,7 +379,11 @@ impl Simulator {
 
     /// Whether the run's own rules end it, whatever the robot believes.
     pub fn is_decided(&self) -> bool {
-        self.is_disqualified() || self.ordeal.accident.is_some() || self.has_finished() == Some(true)
+        self.is_disqualified()
+            || self.ordeal.accident.is_some()
+            || self.has_finished() == Some(true)
+            || self.trail.as_ref().is_some_and(TrailRun::is_over)
+            || self.blocks.as_ref().is_some_and(Blocks::is_over)
     }
 
     pub fn now(&self) -> Time {

@@ -28,7 +28,8 @@ impl Simulator {
         self.ordeal.accident = self.ordeal.accident.or(fall).or(stance.undercarriage.tip(&stance.attitude()));
         // A robot that falls strikes the edge too, but the fall came first.
         let is_held = self.ordeal.accident.is_some()
-            || (self.count_touch_on(pose, footing) && self.settings.contact != Contact::Pass);
+            || (self.count_touch_on(pose, footing) && self.settings.contact != Contact::Pass)
+            || self.tastes(pose);
         if is_held {
             (pose, twist, footing) = (before, Twist::ZERO, stance.footing);
         }

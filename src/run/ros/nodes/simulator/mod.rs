@@ -108,6 +108,7 @@ impl<P: Plant> SimulatorNode<P> {
         ports.topics.advertise(simulator.channels())?;
         ports.topics.advertise([Channel::TF, Channel::TF_STATIC, Channel::GROUND_TRUTH])?;
         ports.topics.advertise_topic(Topic::Order)?;
+        simulator.operator_topic().into_iter().try_for_each(|topic| ports.topics.advertise_topic(topic))?;
         ports.topics.send(&Channel::TF_STATIC, drivers.mountings(simulator.range_sensors()));
         for &sensor in Sensor::ALL {
             let name = ports.private_name(&format!("enable_{}", sensor.name()));
@@ -176,6 +177,9 @@ impl<P: Plant> SimulatorNode<P> {
             if let (Reading::Events(size, events), Ok(judge)) = (&reading, &mut self.judge) {
                 judge.observer.record.glimpses.on_events(now, *size, events);
             }
+            if let (Reading::Camera(image), Ok(judge)) = (&reading, &mut self.judge) {
+                judge.observer.record.sights.on_image(image);
+            }
             self.drivers.write(stamp, reading, |channel, wire| topics.send(channel, wire));
         }
         if self.truth.take(now) {
@@ -194,6 +198,9 @@ impl<P: Plant> SimulatorNode<P> {
     }
 
     fn send_order(&mut self, topics: &Topics) {
+        if self.judge.is_ok() && self.pace.is_stack_up() {
+            self.simulator.take_operator_message().iter().for_each(|message| topics.publish(message));
+        }
         if self.pending_order.is_none()
             && let Some(mission) = self.simulator.take_mission()
         {

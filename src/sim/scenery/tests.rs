@@ -1,0 +1,1 @@
+//! The scenery, as the camera shows it.
