@@ -41,7 +41,7 @@ impl Graph {
                 .hears(&[Vibration, Cues, Pose, Leg, Reward])
                 .publishes(&[Reflex(Override::Retreat), RetreatCause, CostSample, CueWeights, Spikes]),
             Row::built_in("ground_watcher", ground_watcher::new)
-                .reads(&["looks", "camera", "memory", "map", "datum", "robot", "ros"])
+                .reads(&["looks", "learning.rate", "camera", "memory", "map", "datum", "robot", "ros"])
                 .hears_if(Image, |config| config.looks.enabled)
                 .hears_if(Pose, |config| config.looks.enabled)
                 .hears_if(CostSample, |config| config.looks.enabled)

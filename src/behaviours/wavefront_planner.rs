@@ -110,6 +110,9 @@ impl Behaviour for State {
         match message {
             Message::Obstacles(seen) => self.planner.on_obstacles(seen),
             Message::Terrain(terrain) => self.planner.on_terrain(terrain),
+            Message::SeenCosts(patches) => {
+                self.position(now).into_iter().for_each(|robot| self.planner.on_seen(now, robot, patches))
+            }
             Message::Pose(pose) => {
                 self.pose.set(now, pose.clone());
                 pose.iter().for_each(|estimate| self.on_motion(now, estimate, context));

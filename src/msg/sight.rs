@@ -99,3 +99,8 @@ pub struct SeenCost {
     /// From 0 to 1: how sure a taught model is that it cannot be driven on.
     pub undrivable: f32,
 }
+
+impl SeenCost {
+    /// The patches are squares of the map frame, with this side.
+    pub const SIDE_M: f64 = 0.5;
+}

@@ -8,7 +8,7 @@ use super::sensed::{ObstacleSettings, SensedMap};
 use super::settings::PlannerSettings;
 use crate::msg::{
     Clearing, CostContext, CostSample, Course, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery,
-    Terrain, Zone,
+    SeenCost, Terrain, Zone,
 };
 use crate::robot::RobotSettings;
 use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
@@ -22,6 +22,11 @@ const SQUEEZED_REVIEW_S: f64 = 2.0;
 const REVIEW_S_PER_SPIKE: f64 = 3e-6;
 /// A review replaces the plan only if that saves this much.
 const LEAST_SAVING_M: f64 = 0.1;
+/// While this much of the plan ahead crosses ground that looks costly, it is reviewed this often.
+const LOOKAHEAD_M: f64 = 8.0;
+const LOOKS_REVIEW_S: f64 = 0.5;
+/// The edge of such ground is seen only roughly, so a new plan must save more.
+const LEAST_SEEN_SAVING_M: f64 = 0.5;
 /// The `SecondLook` recovery clears every obstacle whose last echo is older than this.
 const IN_SIGHT_S: f64 = 0.5;
 /// The outline of the map's obstacles is renewed after this much driving.
@@ -47,6 +52,9 @@ pub(crate) struct Planner {
     on_line: (f64, bool),
     current: Option<CurrentPlan>,
     reviewed: Freshness,
+    /// The camera has priced some ground since the plan was last held against its looks.
+    has_seen: bool,
+    looks_reviewed: Freshness,
     /// Where the last outline was taken, unless the map has changed since.
     outlined_at: Option<Point>,
 }
@@ -70,6 +78,8 @@ impl Planner {
             on_line: (0.0, false),
             current: None,
             reviewed: Freshness::default(),
+            has_seen: false,
+            looks_reviewed: Freshness::default(),
             outlined_at: None,
         }
     }
@@ -84,6 +94,13 @@ impl Planner {
     pub fn on_sample(&mut self, sample: &CostSample) {
         let is_alarming = self.costmap.experience.learn(sample);
         self.note_learning(is_alarming);
+    }
+
+    /// What the camera expects of the ground. It only ever adds to the map's costs, so it frees no obstacle.
+    pub fn on_seen(&mut self, now: Time, robot: Point, patches: &[SeenCost]) {
+        self.costmap.experience.see(now, robot, patches);
+        self.has_seen = true;
+        self.note_learning(false);
     }
 
     /// They are in the map frame.
@@ -318,6 +335,15 @@ impl Planner {
             let fresh = self.plan(request);
             return self.prefer(fresh, (path, station_m), |old_cost| WORTH_SWITCHING * old_cost);
         }
+        if self.is_looks_review_due(path, station_m) {
+            let fresh = self.plan(request).ok();
+            let better = fresh.and_then(|fresh| {
+                self.prefer(Ok(fresh), (path, station_m), |old_cost| old_cost - LEAST_SEEN_SAVING_M)
+            });
+            if better.is_some() {
+                return better;
+            }
+        }
         if nearest.offset_m > allowed_offset_m {
             // The old plan is still clear, so a pose that has wandered off the map need not end it. Nor should
             // a few metres of that send the robot round the other side of the site.
@@ -335,6 +361,21 @@ impl Planner {
             return Some(fresh);
         }
         self.prefer(Ok(fresh.ok()?), (path, station_m), |old_cost| old_cost - LEAST_SAVING_M)
+    }
+
+    fn is_looks_review_due(&mut self, path: &Path, station_m: f64) -> bool {
+        let (now, spikes) = (self.costmap.sensed.now(), self.costmap.last_spikes as f64);
+        if !self.has_seen
+            || self.looks_reviewed.is_fresh(now, LOOKS_REVIEW_S.max(REVIEW_S_PER_SPIKE * spikes))
+        {
+            return false;
+        }
+        self.has_seen = false;
+        self.looks_reviewed.mark(now);
+        let step_m = SeenCost::SIDE_M / 2.0;
+        let ahead = (0..(LOOKAHEAD_M / step_m) as u32)
+            .map(|step| path.point_at(station_m + f64::from(step) * step_m));
+        self.experience().looks_costly(ahead)
     }
 
     /// Hysteresis: returns `fresh` only if the old plan is blocked, or `fresh` costs less than `to_beat(old cost)`.

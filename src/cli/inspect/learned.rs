@@ -28,6 +28,9 @@ pub(super) struct MemorySummary {
     fear: KindSummary,
     weights: CueWeights,
     shapes: FeltShapes,
+    has_categories: bool,
+    /// How many look cells have learned something of the ground.
+    look_cells: usize,
     /// In cells.
     painted_costly: usize,
     painted_forbidden: usize,
@@ -38,7 +41,8 @@ pub(super) struct MemorySummary {
 
 impl MemorySummary {
     pub fn of(memory: Memory, file: &std::path::Path) -> Self {
-        let (version, Memory { map, ground, weights, shapes }) = (memory.version(), memory);
+        let (version, Memory { map, ground, weights, shapes, categories, looks }) =
+            (memory.version(), memory);
         let mut orders = OrderFiles::beside(file);
         let [stops, pauses] = orders.load_restrictions();
         let named = [
@@ -68,6 +72,8 @@ impl MemorySummary {
             fear: summary(CostKind::Fear),
             weights,
             shapes,
+            has_categories: !categories.is_empty(),
+            look_cells: looks.taught_cells(),
             painted_costly: painted(Paint::Costly),
             painted_forbidden: painted(Paint::Forbidden),
             zones: ZoneSummary::of(&orders.load_zones().unwrap_or_default().zones),
@@ -85,6 +91,12 @@ impl fmt::Display for MemorySummary {
         for (name, kind) in [("roughness", &self.roughness), ("slip", &self.slip), ("fear", &self.fear)] {
             let max = kind.max.map_or(String::new(), |max| format!(", up to {max:.2}"));
             writeln!(out, "  {name:<10} {} cells{max}", kind.cells)?;
+        }
+        if self.look_cells > 0 {
+            writeln!(out, "  looks      learned by {} look cells", self.look_cells)?;
+        }
+        if self.has_categories {
+            writeln!(out, "  objects    categories have formed")?;
         }
         writeln!(
             out,

@@ -6,14 +6,16 @@ use crate::formats::json;
 use crate::formats::text::read_text;
 use crate::msg::Paint;
 use crate::plan::{Ground, Learned, MOST_LEARNED_CELLS};
+use crate::see::{categories, looks};
 use crate::sense::FeltShapes;
 use crate::space::{Datum, GeoPoint};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 pub(crate) const FORMAT: &str = "spikenav-memory";
-/// Version 2 adds `shapes`. A memory without them is written as version 1, which every release reads.
-const NEWEST_VERSION: u32 = 2;
+/// Version 2 adds `shapes`, and version 3 `categories` and `looks`. A memory is written as the oldest version that
+/// holds it, so that earlier releases read it if they can.
+const NEWEST_VERSION: u32 = 3;
 /// No sample comes near this, and costs stay finite below it.
 const GREATEST_LEVEL: f32 = 1e4;
 
@@ -24,6 +26,8 @@ pub(crate) struct Memory {
     pub ground: Option<Ground>,
     pub weights: CueWeights,
     pub shapes: FeltShapes,
+    pub categories: categories::Stored,
+    pub looks: looks::Stored,
 }
 
 /// What one behaviour remembers. Each saves its own part.
@@ -31,6 +35,8 @@ pub(crate) enum MemoryPart {
     Ground(Option<Ground>),
     Weights(CueWeights),
     Shapes(FeltShapes),
+    Categories(categories::Stored),
+    Looks(looks::Stored),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -46,6 +52,10 @@ struct Stored {
     ground: Option<StoredGround>,
     #[serde(default, skip_serializing_if = "FeltShapes::is_empty")]
     shapes: FeltShapes,
+    #[serde(default, skip_serializing_if = "categories::Stored::is_empty")]
+    categories: categories::Stored,
+    #[serde(default, skip_serializing_if = "looks::Stored::is_empty")]
+    looks: looks::Stored,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -96,8 +106,21 @@ pub(crate) fn parse_memory(text: &str, file: &Path) -> Result<Memory, Error> {
     if !stored.shapes.is_sound() {
         return Err(damaged("one of its `shapes` has a value out of range"));
     }
+    if !stored.categories.is_sound() {
+        return Err(damaged("its `categories` have a value out of range, or the wrong size"));
+    }
+    if !stored.looks.is_sound() {
+        return Err(damaged("its `looks` have a value out of range, or the wrong size"));
+    }
     let ground = stored.ground.map(ground_of).transpose().map_err(damaged)?;
-    Ok(Memory { map: stored.map, ground, weights: stored.weights, shapes: stored.shapes })
+    Ok(Memory {
+        map: stored.map,
+        ground,
+        weights: stored.weights,
+        shapes: stored.shapes,
+        categories: stored.categories,
+        looks: stored.looks,
+    })
 }
 
 fn ground_of(stored: StoredGround) -> Result<Ground, &'static str> {
@@ -137,11 +160,19 @@ impl Memory {
             MemoryPart::Ground(ground) => self.ground.clone_from(ground),
             MemoryPart::Weights(weights) => self.weights.clone_from(weights),
             MemoryPart::Shapes(shapes) => self.shapes.clone_from(shapes),
+            MemoryPart::Categories(categories) => self.categories.clone_from(categories),
+            MemoryPart::Looks(looks) => self.looks.clone_from(looks),
         }
     }
 
     pub fn version(&self) -> u32 {
-        if self.shapes.is_empty() { 1 } else { NEWEST_VERSION }
+        if !(self.categories.is_empty() && self.looks.is_empty()) {
+            3
+        } else if !self.shapes.is_empty() {
+            2
+        } else {
+            1
+        }
     }
 
     pub fn to_json(&self) -> String {
@@ -166,6 +197,8 @@ impl Memory {
             weights: self.weights.clone(),
             ground,
             shapes: self.shapes.clone(),
+            categories: self.categories.clone(),
+            looks: self.looks.clone(),
         };
         stored.checksum = Some(stored.own_checksum());
         stored.compact() + "\n"

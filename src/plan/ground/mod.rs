@@ -9,14 +9,16 @@
 //! from samples is kept apart from the share (1 − δ)ⁿ that is still the guess.
 
 mod paint;
+mod seen;
 mod surcharges;
 
 #[cfg(test)]
 mod tests;
 
-use crate::msg::{CostContext, CostKind, CostSample, Paint};
+use crate::msg::{CostContext, CostKind, CostSample, Paint, SeenCost};
 use crate::settings::settings;
-use crate::space::{Datum, Placement, Point, Pose};
+use crate::space::{Datum, Placement, Point, Pose, Time};
+use seen::SeenGround;
 use std::collections::BTreeMap;
 
 settings! {
@@ -93,6 +95,7 @@ pub(crate) struct Experience {
     settings: LearningSettings,
     ground: Ground,
     placement: Placement,
+    seen: SeenGround,
     samples: u64,
     /// How many cells have had to make room since the start.
     pub forgotten: usize,
@@ -102,7 +105,14 @@ impl Experience {
     pub fn new(settings: &LearningSettings, remembered: Option<Ground>) -> Self {
         let ground = remembered.unwrap_or(Ground { cell_size_m: settings.cell_size_m, ..Ground::default() });
         let placement = Placement { origin: Pose::default(), cell_size_m: ground.cell_size_m };
-        Self { settings: settings.clone(), ground, placement, samples: 0, forgotten: 0 }
+        Self {
+            settings: settings.clone(),
+            ground,
+            placement,
+            seen: SeenGround::default(),
+            samples: 0,
+            forgotten: 0,
+        }
     }
 
     pub fn ground(&self) -> &Ground {
@@ -154,6 +164,10 @@ impl Experience {
             is_alarming |= cell[CostKind::Fear as usize].sampled > fear_before + NOTABLE_FEAR;
         }
         is_alarming
+    }
+
+    pub(super) fn see(&mut self, now: Time, robot: Point, patches: &[SeenCost]) {
+        self.seen.observe(now, robot, patches);
     }
 
     /// Makes room, by forgetting the cells that tell least: those that cost least, and lie farthest from `position`.

@@ -1,9 +1,15 @@
 //! From the learned cells to what each metre of a map costs beyond its prior.
 //!
 //! Costs are relative to the best ground that the robot has driven on, so an evenly rough site is not avoided.
+//! Where ground has not been felt, its looks take the place of the guess as far as their confidence c goes:
+//!
+//! ```text
+//! excess = felt + (1 − trust)·(c·seen + (1 − c)·guess)
+//! ```
 
+use super::seen::Square;
 use super::{Experience, Learned};
-use crate::msg::{CostKind, Paint};
+use crate::msg::{CostKind, Paint, SeenCost};
 use crate::plan::fences::COSTLY;
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Pose, Raster};
 use std::ops::Range;
@@ -17,13 +23,17 @@ const BEST_SHARE: f64 = 0.05;
 const WARINESS: f32 = 0.5;
 /// Nearby samples weigh as much as that guess once they cover this share of the surrounding ground.
 const THIN_EVIDENCE: f32 = 0.015;
+/// Ground beside a square that looks costly gets this share of its cost, since the edge is seen only roughly.
+const FRINGE: f32 = 0.5;
+/// What looks must add to a metre for the plan to be reviewed.
+const NOTABLE_SEEN_COST: f32 = 0.3;
 const MOST_RASTER_SIDE: f64 = 2000.0;
 
 impl Experience {
     /// `prior`, which lies at `on`, with the surcharges added; `None` if all would be zero. They are worked out
     /// for square blocks of its cells.
     pub(in crate::plan) fn added_to(&self, prior: &Grid<f32>, on: Placement) -> Option<Grid<f32>> {
-        if self.ground.cells.is_empty() {
+        if self.ground.cells.is_empty() && self.seen.squares().next().is_none() {
             return None;
         }
         let block_cells = ((self.placement.cell_size_m / on.cell_size_m).round() as usize).max(1);
@@ -40,6 +50,12 @@ impl Experience {
             fear[block] = fear[block].max(feared.sampled);
             visits[block] = visits[block].max(roughness.trust.max(slip.trust).ceil());
         });
+        let seen_fear = self.seen_on(on, &blocks, FRINGE, Square::fear);
+        for ((fear, seen), visits) in
+            fear.values_mut().iter_mut().zip(seen_fear.values()).zip(visits.values())
+        {
+            *fear = fear.max((1.0 - visits) * seen);
+        }
         let (fear_cost, curiosity) = (self.settings.fear_cost as f32, self.settings.curiosity as f32);
         for ((sum, fear), visits) in blocks.values_mut().iter_mut().zip(fear.values()).zip(visits.values()) {
             // Costs cannot fall below the prior, so what should attract less is made dearer.
@@ -51,15 +67,57 @@ impl Experience {
         blocks.values().iter().any(|sum| *sum > 0.0).then(|| Grid::from_fn(width, height, cost_of))
     }
 
-    fn add_excess(&self, kind: CostKind, weight: f32, on: Placement, sums: &mut Grid<f32>) {
+    /// The mean of each cell that has been felt, and the highest that is still as good as the best ground.
+    fn means(&self, kind: CostKind) -> Option<(Vec<f32>, f32)> {
         let mut means: Vec<f32> =
             self.ground.cells.values().filter_map(|cell| cell[kind as usize].mean()).collect();
-        if means.is_empty() {
-            return;
-        }
-        let best_index = (means.len() as f64 * BEST_SHARE) as usize;
+        let best_index = (!means.is_empty()).then_some((means.len() as f64 * BEST_SHARE) as usize)?;
         let tolerated = kind.tolerated(*means.select_nth_unstable_by(best_index, f32::total_cmp).1);
-        if means.iter().all(|mean| *mean <= tolerated) {
+        Some((means, tolerated))
+    }
+
+    /// Whether any of these places looks costly.
+    pub(in crate::plan) fn looks_costly(&self, places: impl Iterator<Item = Point>) -> bool {
+        let squares: Vec<&Square> = places.filter_map(|place| self.seen.at(place)).collect();
+        let is_notable = |weight: f32, level: &dyn Fn(&Square) -> f32| {
+            squares.iter().any(|square| weight * level(square) > NOTABLE_SEEN_COST)
+        };
+        is_notable(self.settings.fear_cost as f32, &Square::fear)
+            || self.settings.context.weights().into_iter().any(|(kind, weight)| {
+                let exceeds =
+                    |tolerated| is_notable(weight, &|square| square.excess(kind as usize, tolerated));
+                // The first test spares a pass over the whole memory.
+                exceeds(kind.tolerated(0.0))
+                    && self.means(kind).is_some_and(|(_, tolerated)| exceeds(tolerated))
+            })
+    }
+
+    /// For each block, the greatest `level` of the seen squares on it, and `fringe` times that of those beside it.
+    fn seen_on(
+        &self,
+        on: Placement,
+        blocks: &Grid<f32>,
+        fringe: f32,
+        level: impl Fn(&Square) -> f32,
+    ) -> Grid<f32> {
+        let mut levels = blocks.map(|_| 0.0f32);
+        for (middle, level) in self.seen.squares().map(|(middle, square)| (middle, level(square))) {
+            for (sides, level) in
+                [(1.0, level), (3.0, fringe * level)].into_iter().filter(|(_, level)| *level > 0.0)
+            {
+                blocks_round(middle, sides * SeenCost::SIDE_M, on, blocks)
+                    .for_each(|block| levels[block] = levels[block].max(level));
+            }
+        }
+        levels
+    }
+
+    fn add_excess(&self, kind: CostKind, weight: f32, on: Placement, sums: &mut Grid<f32>) {
+        let Some((means, tolerated)) = self.means(kind) else { return };
+        let seen_excess = |square: &Square| square.excess(kind as usize, tolerated);
+        if means.iter().all(|mean| *mean <= tolerated)
+            && self.seen.squares().all(|(_, square)| seen_excess(square) == 0.0)
+        {
             return;
         }
 
@@ -72,6 +130,13 @@ impl Experience {
         });
         for field in [&mut excess, &mut trust] {
             field.values_mut().iter_mut().zip(count.values()).for_each(|(sum, count)| *sum /= count.max(1.0));
+        }
+        // From here on the looks count as evidence too, so that a patch is guessed to go on beyond what is in view.
+        let seen = self.seen_on(on, sums, FRINGE, seen_excess);
+        let confidence = self.seen_on(on, sums, 0.0, |square| square.confidence);
+        for (index, (excess, trust)) in excess.values_mut().iter_mut().zip(trust.values_mut()).enumerate() {
+            *excess += (1.0 - *trust) * seen.values()[index];
+            *trust += (1.0 - *trust) * confidence.values()[index];
         }
         let half_spread = (self.settings.spread_m / 2.0 / on.cell_size_m).round() as usize;
         let [excess_near, trust_near] = [&excess, &trust].map(|field| blurred(field, half_spread));
@@ -107,14 +172,7 @@ impl Experience {
         on: Placement,
         blocks: &Grid<f32>,
     ) -> impl Iterator<Item = Cell> + use<> {
-        let half = 0.49 * self.placement.cell_size_m / on.cell_size_m;
-        let span = |middle: f64, count: usize| -> Range<usize> {
-            (middle - half).max(0.0) as usize..((middle + half).ceil().max(0.0) as usize).min(count)
-        };
-        let (x, y) = on.coordinates(self.centre(key));
-        let columns = span(x, blocks.width());
-        span(y, blocks.height())
-            .flat_map(move |row| columns.clone().map(move |column| Cell::new(column, row)))
+        blocks_round(self.centre(key), self.placement.cell_size_m, on, blocks)
     }
 
     /// `prior` with the surcharges added; without one, open ground round all that has been learned.
@@ -146,6 +204,22 @@ impl Experience {
         let costs = Grid::filled(cells(origin.position.x, high.x), cells(origin.position.y, high.y), 1.0);
         Some(CostMap::placed(costs, Placement { origin, cell_size_m }))
     }
+}
+
+/// Those that a square covers.
+fn blocks_round(
+    middle: Point,
+    side_m: f64,
+    on: Placement,
+    blocks: &Grid<f32>,
+) -> impl Iterator<Item = Cell> + use<> {
+    let half = 0.49 * side_m / on.cell_size_m;
+    let span = |middle: f64, count: usize| -> Range<usize> {
+        (middle - half).max(0.0) as usize..((middle + half).ceil().max(0.0) as usize).min(count)
+    };
+    let (x, y) = on.coordinates(middle);
+    let columns = span(x, blocks.width());
+    span(y, blocks.height()).flat_map(move |row| columns.clone().map(move |column| Cell::new(column, row)))
 }
 
 /// Two box filters along each axis, which together fall off in a straight line to 2·`half` cells.

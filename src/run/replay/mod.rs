@@ -31,7 +31,21 @@ pub(crate) fn replay(
     wanted: &[String],
     gaps: Vec<Gap>,
     adjust: impl FnOnce(&mut Config) -> Result<()>,
+    watch: impl FnMut(f64),
+) -> Result<(Replayed, Record)> {
+    replay_tapped(bag, wanted, gaps, adjust, watch, None)
+}
+
+/// Is shown the settings, and each message of the graph with the time played.
+type Tap<'a> = &'a mut dyn FnMut(&Config, Time, &Message);
+
+pub(super) fn replay_tapped(
+    bag: &Bag,
+    wanted: &[String],
+    gaps: Vec<Gap>,
+    adjust: impl FnOnce(&mut Config) -> Result<()>,
     mut watch: impl FnMut(f64),
+    mut tap: Option<Tap>,
 ) -> Result<(Replayed, Record)> {
     let file = bag.path();
     let mut chosen = topics::choose(&bag.topics()?, wanted).with_context(|| file.display().to_string())?;
@@ -83,9 +97,13 @@ pub(crate) fn replay(
     // The recording may be from another computer, which has the picture.
     let backdrop = config.read_backdrop().inspect_err(|error| tracing::warn!("{error}")).ok().flatten();
     let mut player = Player::new(setup, clock, &chosen, gaps, is_unchanged)?;
+    player.tapped = tap.is_some().then(Vec::new);
     let topics: Vec<BagTopic> = chosen.iter().map(|(topic, _)| topic.clone()).collect();
     bag.read_all(&topics, |index, time, bytes| {
         player.play(&chosen[index].1, time, bytes);
+        if let Some((tap, tapped)) = tap.as_mut().zip(player.tapped.as_mut()) {
+            tapped.drain(..).for_each(|(time, message)| tap(&config, time, &message));
+        }
         watch(player.time_s());
         Ok(())
     })?;

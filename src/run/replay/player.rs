@@ -54,6 +54,8 @@ pub(super) struct Player {
     graph: Lockstep,
     observer: Observer,
     pub outcome: Replayed,
+    /// If set, the messages of the graph since the caller last took them.
+    pub tapped: Option<Vec<(Time, Message)>>,
     clock: Clock,
     cycle: Schedule,
     recorded_topics: Vec<Topic>,
@@ -96,6 +98,7 @@ impl Player {
             graph,
             observer: Observer::default(),
             outcome: Replayed { topics, gaps, vibration_onsets_s, ..Replayed::default() },
+            tapped: None,
             clock,
             cycle,
             recorded_topics,
@@ -283,6 +286,9 @@ impl Player {
         }
         if !self.is_shown_as_recorded(message.topic()) {
             self.observer.on_message(self.played, &message);
+        }
+        if let Some(tapped) = &mut self.tapped {
+            tapped.push((self.played, message));
         }
     }
 

@@ -1,0 +1,227 @@
+//! Learns which looks go with which costs, as an insect's mushroom body learns which smells go with harm.
+//!
+//! ```text
+//! feature cells ─ fixed, sparse, random ─► look cells ─ plastic ─► roughness, slip, fear, surprise, familiarity
+//!                                           ▲      │
+//!                                           └──────┘ inhibition
+//! ```
+//!
+//! The inhibition lets only the few best-driven look cells fire. An output y is its neurons' spikes over those of the
+//! look cells. When a sample gives the true value t, each synapse whose look cell has fired learns by the delta rule,
+//!
+//! ```text
+//! Δw = η·(t − y),    η = max(3 / (3 + n), 0.01)
+//! ```
+//!
+//! where n counts that synapse's lessons: a new look is learned at once, and one mishap does not spoil a known one.
+//! Surprise is taught the size of that error, and a synapse onto familiarity is n / (n + 3).
+
+use crate::msg::CostKind;
+use crate::neuro::{
+    Activity, Network, Population, PopulationId, Projection, ProjectionId, STEP_S, SpikeTrain, Weights,
+};
+use crate::see::FeatureCells;
+use serde::{Deserialize, Serialize};
+
+/// Grain and contrast, six colours, upright and level edges, and the distance. Each is from 0 to 1.
+pub(super) type Look = [f32; INPUTS];
+pub(super) const INPUTS: usize = 11;
+
+/// For each input, its usual value and the strength of its synapses. Light and dark count little, because of shadows.
+const TUNING: [(f32, f32); INPUTS] = [
+    (0.35, 4.0),
+    (0.35, 4.0),
+    (0.1, 1.0),
+    (0.2, 1.0),
+    (0.1, 4.0),
+    (0.1, 4.0),
+    (0.3, 4.0),
+    (0.05, 4.0),
+    (0.3, 1.0),
+    (0.7, 1.0),
+    (0.5, 1.0),
+];
+const LOOK_CELLS: usize = 384;
+/// How long a look is shown.
+const STEPS: usize = 20;
+/// In thresholds: what every look cell gets in that time, and what each one's spike takes from all.
+const EXCITATION: f32 = 3.0;
+const INHIBITION: f32 = 0.09;
+
+/// The three kinds of cost come first.
+const SURPRISE: usize = 3;
+const FAMILIARITY: usize = 4;
+const OUTPUTS: usize = 5;
+/// Each output has this many neurons, which fire in turn and so resolve it finely.
+const POOL: usize = 16;
+/// In thresholds: what a spike adds through a weight of 1.
+const OUTPUT_GAIN: f32 = 0.15;
+const GREATEST_WEIGHT: f32 = 2.0;
+
+const HALF_LEARNED_LESSONS: f32 = 3.0;
+const LEAST_RATE: f32 = 0.01;
+const MOST_LESSONS: f32 = 1000.0;
+/// The roughness at which its output is a half.
+const HALF_ROUGHNESS: f32 = 2.0;
+/// An error this large is a full surprise.
+const SURPRISING: f32 = 0.3;
+
+/// The plastic synapses of one look cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Synapses {
+    /// Onto roughness, slip, fear and surprise.
+    weights: [f32; 4],
+    lessons: [f32; 4],
+}
+
+/// What has been learned, by look cell. It holds only with this fixed wiring, so a change of that needs a new
+/// version of the memory file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Stored(Vec<Synapses>);
+
+impl Stored {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn is_sound(&self) -> bool {
+        let is_sound = |Synapses { weights, lessons }: &Synapses| {
+            weights.iter().all(|weight| weight.abs() <= GREATEST_WEIGHT)
+                && lessons.iter().all(|count| (0.0..=MOST_LESSONS).contains(count))
+        };
+        [0, LOOK_CELLS].contains(&self.0.len()) && self.0.iter().all(is_sound)
+    }
+
+    /// How many look cells have learned something.
+    pub fn taught_cells(&self) -> usize {
+        self.0.iter().filter(|synapses| synapses.lessons[SURPRISE] > 0.0).count()
+    }
+}
+
+/// What a look leads the robot to expect.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Verdict {
+    /// In the order and the units of [`CostKind`].
+    pub expected: [f32; 3],
+    /// High for a look that is familiar and has seldom misled.
+    pub confidence: f32,
+}
+
+pub(super) struct LookNetwork {
+    network: Network,
+    features: FeatureCells,
+    look_cells: PopulationId,
+    outputs: PopulationId,
+    plastic: ProjectionId,
+    synapses: Vec<Synapses>,
+    /// The look cells' spikes for the last look.
+    pub code: SpikeTrain,
+}
+
+impl LookNetwork {
+    pub fn new(stored: &Stored) -> Self {
+        let mut network = Network::default();
+        let features = FeatureCells::add_to(&mut network, INPUTS);
+        let look_cells = network.add(Population::integrating("look_cell", LOOK_CELLS, f32::MIN));
+        let outputs = network.add(Population::integrating("look_output", OUTPUTS * POOL, f32::MIN));
+        let wiring: Vec<f32> = (0..INPUTS * LOOK_CELLS)
+            .map(|index| TUNING[index / LOOK_CELLS].1 * random_weight(index) / STEPS as f32)
+            .collect();
+        // A look cell is driven by how a look differs from the usual one.
+        for (cell, bias_hz) in network.input(look_cells).iter_mut().enumerate() {
+            let usual: f32 =
+                (0..INPUTS).map(|input| TUNING[input].0 * wiring[input * LOOK_CELLS + cell]).sum();
+            *bias_hz = (EXCITATION / STEPS as f32 - usual) / STEP_S;
+        }
+        network.project(features.id, look_cells, Weights::Matrix(wiring), 0.0);
+        network.project(look_cells, look_cells, Weights::AllToAll(-INHIBITION), 0.0);
+        let untaught = Weights::Matrix(vec![0.0; LOOK_CELLS * OUTPUTS * POOL]);
+        let plastic = network.connect(Projection::new(look_cells, outputs, untaught).filtered(0.0));
+        let mut synapses = stored.0.clone();
+        synapses.resize(LOOK_CELLS, Synapses::default());
+        let code = SpikeTrain::new("look_cell", LOOK_CELLS);
+        let mut made = Self { network, features, look_cells, outputs, plastic, synapses, code };
+        (0..LOOK_CELLS).for_each(|cell| made.load_weights(cell));
+        made
+    }
+
+    pub fn to_keep(&self) -> Stored {
+        Some(Stored(self.synapses.clone())).filter(|stored| stored.taught_cells() > 0).unwrap_or_default()
+    }
+
+    pub fn activity(&self) -> Activity {
+        self.network.activity()
+    }
+
+    pub fn judge(&mut self, look: &Look) -> Verdict {
+        let [roughness, slip, fear, surprise, familiarity] = self.show(look);
+        let roughness = HALF_ROUGHNESS * roughness / (1.0 - roughness).max(0.1);
+        Verdict { expected: [roughness, slip, fear], confidence: familiarity * (1.0 - surprise) }
+    }
+
+    /// Ground of this look has proved to have these costs.
+    pub fn teach(&mut self, look: &Look, felt: &[(CostKind, f32)]) {
+        let answers = self.show(look);
+        let error = |&(kind, value): &(CostKind, f32)| {
+            let target = if kind == CostKind::Roughness { value / (value + HALF_ROUGHNESS) } else { value };
+            (kind as usize, target - answers[kind as usize])
+        };
+        let mut errors: Vec<(usize, f32)> = felt.iter().map(error).collect();
+        let greatest = errors.iter().fold(0.0, |greatest, (_, error)| error.abs().max(greatest));
+        // Of an unknown look nothing was expected.
+        let surprise = answers[FAMILIARITY] * (greatest / SURPRISING).powi(2).min(1.0);
+        errors.push((SURPRISE, surprise - answers[SURPRISE]));
+        let mut fired: Vec<usize> = self.code.spikes.iter().map(|spike| spike.neuron as usize).collect();
+        fired.sort_unstable();
+        fired.dedup();
+        for cell in fired {
+            let Synapses { weights, lessons } = &mut self.synapses[cell];
+            for &(output, error) in &errors {
+                let rate = (HALF_LEARNED_LESSONS / (HALF_LEARNED_LESSONS + lessons[output])).max(LEAST_RATE);
+                weights[output] = (weights[output] + rate * error).clamp(-GREATEST_WEIGHT, GREATEST_WEIGHT);
+                lessons[output] = (lessons[output] + 1.0).min(MOST_LESSONS);
+            }
+            self.load_weights(cell);
+        }
+    }
+
+    /// Runs the network from rest, and gives each output from 0 to 1.
+    fn show(&mut self, look: &Look) -> [f32; OUTPUTS] {
+        let network = &mut self.network;
+        network.restart();
+        // Otherwise those that begin just below their threshold would fire for any look.
+        (0..LOOK_CELLS).for_each(|cell| network.charge(self.look_cells, cell, -1.0));
+        self.features.show(network, look);
+        self.code.spikes.clear();
+        self.code.steps = 0;
+        let mut counts = [0.0; OUTPUTS];
+        network.step();
+        for _ in 0..STEPS {
+            self.code.add_step(network.spikes(self.look_cells));
+            network.step();
+            network.spikes(self.outputs).for_each(|neuron| counts[neuron / POOL] += 1.0);
+        }
+        let full_count = OUTPUT_GAIN * (POOL * self.code.spikes.len().max(1)) as f32;
+        counts.map(|count: f32| (count / full_count).min(1.0))
+    }
+
+    fn load_weights(&mut self, cell: usize) {
+        let Synapses { weights, lessons } = self.synapses[cell];
+        let familiarity = lessons[SURPRISE] / (lessons[SURPRISE] + HALF_LEARNED_LESSONS);
+        let pools = self.network.weights(self.plastic)[cell * OUTPUTS * POOL..].chunks_mut(POOL);
+        pools
+            .zip(weights.into_iter().chain([familiarity]))
+            .for_each(|(pool, weight)| pool.fill(OUTPUT_GAIN * weight));
+    }
+}
+
+/// 0 for half of the synapses, and else from −1 to 1. It is a hash (SplitMix64), because stored weights depend on the
+/// wiring, and a library's generator may change.
+fn random_weight(index: usize) -> f32 {
+    let mut bits = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+    bits ^= bits >> 31;
+    if bits & 1 == 0 { 0.0 } else { (bits >> 40) as f32 / (1 << 23) as f32 - 1.0 }
+}
