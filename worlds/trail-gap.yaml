@@ -1,6 +1,6 @@
 # A mission along such a trail, with no GPS and no waypoint for 60 m of its bends.
 start: [0, 0, 0]
-trail: {length_m: 90, width_m: [1.2, 2], trees: 45, waypoints_m: [5, 9, 13, 17, 77, 81, 85, 90], gps_gap_m: [14, 74]}
+trail: {length_m: 90, width_m: [1.2, 2], trees: 45, goals_m: [5, 9, 13, 17, 77, 81, 85, 90], gps_gap_m: [14, 74]}
 scenery:
   ground: [grass, leaves]
   hard_shadows: [0, 0.15]

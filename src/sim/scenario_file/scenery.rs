@@ -70,9 +70,9 @@ impl Fields<'_> {
     }
 
     pub(super) fn trail(&self, node: &Node) -> Result<TrailPlan, Error> {
-        self.check_keys(node, &["length_m", "width_m", "trees", "by_hand_mps", "waypoints_m", "gps_gap_m"])?;
+        self.check_keys(node, &["length_m", "width_m", "trees", "by_hand_mps", "goals_m", "gps_gap_m"])?;
         let length_m = self.pair(self.required(node, "length_m")?, 1.0..=LONGEST_TRAIL_M)?[0];
-        let driver = match (node.get("by_hand_mps"), node.get("waypoints_m")) {
+        let driver = match (node.get("by_hand_mps"), node.get("goals_m")) {
             (None, None) => Driver::Follower,
             (Some(speed), None) => Driver::Person { speed_mps: self.pair(speed, 0.05..=5.0)?[0] },
             (None, Some(list)) => {
@@ -84,7 +84,7 @@ impl Fields<'_> {
                 };
                 Driver::Mission { waypoints_m: numbers(list).filter(is_sound).ok_or_else(refusal)? }
             }
-            _ => return Err(self.refusal(node, "a trail has `by_hand_mps` or `waypoints_m`, not both")),
+            _ => return Err(self.refusal(node, "a trail has `by_hand_mps` or `goals_m`, not both")),
         };
         Ok(TrailPlan {
             length_m,
