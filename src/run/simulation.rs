@@ -10,7 +10,7 @@ use crate::record::{Figures, Observer, Record};
 use crate::setup::Setup;
 use crate::sim::{Judge, Scenario, Sensor, Simulator, shifted};
 use crate::space::{Pose, Time, Twist};
-use crate::wire::{self, Channel, Drivers, Reading};
+use crate::wire::{self, Channel, Drivers};
 use anyhow::Result;
 use std::path::Path;
 
@@ -107,9 +107,6 @@ impl Simulation {
         };
         self.mountings.take().into_iter().for_each(|mountings| receive(&Channel::TF_STATIC, mountings));
         for reading in readings {
-            if let (_, Reading::Camera(image)) = &reading {
-                self.judge.observer.record.sights.on_image(image);
-            }
             let (stamp, reading) = shifted(reading, now.seconds_since(true_now));
             self.drivers.write(stamp, reading, &mut receive);
         }

@@ -59,9 +59,6 @@ impl Camera {
     }
 
     pub fn take<'a>(&mut self, now: Time, pose: Pose, bodies: impl Iterator<Item = &'a Body>) -> Image {
-        let elapsed_s = now.seconds_since(std::mem::replace(&mut self.last_taken, now));
-        let wander = self.exposure.advance(elapsed_s, EXPOSURE_CORRELATION_S, &mut self.noise);
-        let gain = WHITE_LEVEL * (self.exposure_sigma * wander).exp() as f32;
         let bodies = bodies.enumerate().filter(|(_, body)| !self.hidden.contains(&body.name));
         let colours: Vec<[f32; 3]> = match &self.scenery {
             Some(scenery) => {
@@ -85,9 +82,27 @@ impl Camera {
                 (0..Image::HEIGHT).flat_map(|row| columns.iter().map(move |column| column[row])).collect()
             }
         };
+        self.expose(now, &colours)
+    }
+
+    /// Gives a picture that Gazebo has rendered the same noise and the same exposure.
+    #[cfg(feature = "ros")]
+    pub fn retake(&mut self, now: Time, image: &Image) -> Image {
+        let (pixels, _) = image.bytes().as_chunks::<3>();
+        self.expose(
+            now,
+            &Vec::from_iter(pixels.iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0))),
+        )
+    }
+
+    fn expose(&mut self, now: Time, colours: &[[f32; 3]]) -> Image {
+        let elapsed_s = now.seconds_since(std::mem::replace(&mut self.last_taken, now));
+        let wander = self.exposure.advance(elapsed_s, EXPOSURE_CORRELATION_S, &mut self.noise);
+        let gain = WHITE_LEVEL * (self.exposure_sigma * wander).exp() as f32;
         Image::from_fn(ASPECT, |column, row| {
             let (colour, grain) = (colours[row * Image::WIDTH + column], self.noise.grain());
-            [0, 1, 2].map(|channel| (gain * colour[channel] + NOISE_LEVELS * grain[channel]) as u8)
+            let level = |channel: usize| (gain * colour[channel] + NOISE_LEVELS * grain[channel]) as u8;
+            [level(0), level(1), level(2)]
         })
     }
 

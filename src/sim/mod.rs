@@ -34,6 +34,8 @@ mod view;
 mod world;
 
 #[cfg(test)]
+mod experiment_tests;
+#[cfg(test)]
 pub(crate) mod tests;
 #[cfg(test)]
 mod uneven_tests;

@@ -62,9 +62,11 @@ impl Noise {
     }
 
     /// Three even draws from −1 to 1: coarse, but cheap enough for every pixel.
+    #[inline]
     pub fn grain(&mut self) -> [f32; 3] {
         let [a, b, c, _] = self.0.random::<u32>().to_le_bytes();
-        [a, b, c].map(|byte| f32::from(byte) / 127.5 - 1.0)
+        let spread = |byte: u8| f32::from(byte) / 127.5 - 1.0;
+        [spread(a), spread(b), spread(c)]
     }
 
     pub fn normal_vector(&mut self, sigma: f64) -> Vector3<f64> {

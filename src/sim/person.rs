@@ -9,12 +9,12 @@ const PERIOD_S: f64 = 0.05;
 /// How many periods pass between seeing and steering.
 const REACTION_PERIODS: usize = 6;
 /// They steer for a place this far ahead, and a second's drive more.
-const LOOK_AHEAD_M: f64 = 0.8;
+const LOOK_AHEAD_M: f64 = 0.5;
 /// Three things wander, each with its standard deviation and its correlation time in seconds: that place, as a share
 /// of the trail's half width; the thumb on the stick, in rad/s; and the speed, as a share.
-const WANDERING: [(f64, f64); 3] = [(0.35, 3.0), (0.12, 0.7), (0.12, 5.0)];
+const WANDERING: [(f64, f64); 3] = [(0.35, 3.0), (0.08, 0.7), (0.12, 5.0)];
 /// They never aim nearer to the edge.
-const MOST_ASIDE: f64 = 0.55;
+const MOST_ASIDE: f64 = 0.45;
 
 pub(super) struct Person {
     speed_mps: f64,

@@ -47,6 +47,11 @@ pub(super) struct Prop {
 }
 
 impl Prop {
+    #[cfg(feature = "ros")]
+    pub fn may_move(&self) -> bool {
+        self.route.is_some()
+    }
+
     pub fn has_set_off(&self) -> bool {
         self.heading_for.is_some()
     }

@@ -45,7 +45,7 @@ pub(super) enum Driver {
 
 pub(crate) struct Trail {
     /// Its middle, from [`BEFORE_M`] behind the start.
-    line: Path,
+    pub line: Path,
     /// At each point of the line.
     half_widths_m: Vec<f64>,
     /// How far inside its edge each cell's corner lies, row by row from `corner`.
@@ -103,8 +103,8 @@ impl Trail {
     /// How far inside the trail's edge a point lies; negative outside, and −∞ far from it.
     #[inline]
     pub fn inside_m(&self, point: Point) -> f32 {
-        let [x, y] =
-            [point.x - self.corner.x, point.y - self.corner.y].map(|from_m| (from_m / CELL_M) as f32);
+        let (x, y) =
+            (((point.x - self.corner.x) / CELL_M) as f32, ((point.y - self.corner.y) / CELL_M) as f32);
         let (column, row) = (x as u32 as usize, y as u32 as usize);
         if x < 0.0 || y < 0.0 || column + 1 >= self.columns || (row + 2) * self.columns > self.insides_m.len()
         {

@@ -72,6 +72,7 @@ impl Outline {
     }
 
     /// As [`Body::crossing`], in the outline's own frame.
+    #[inline]
     pub fn crossing(&self, from: Point<Base>, [x, y]: [f64; 2]) -> Option<Range<f64>> {
         let mut inside = f64::NEG_INFINITY..f64::INFINITY;
         // Keeps the side of an edge on which normal · point ≤ offset.

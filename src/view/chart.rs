@@ -58,6 +58,7 @@ pub(super) struct TimeChart {
     bands: Vec<(String, String, f64)>,
     states: Vec<(Range<f64>, String, Colour)>,
     end_s: f64,
+    is_counted: bool,
     legend: Legend,
 }
 
@@ -70,6 +71,11 @@ impl TimeChart {
     /// Has the time axis reach at least so far, so that charts line up.
     pub fn until(self, end_s: f64) -> Self {
         Self { end_s, ..self }
+    }
+
+    /// Has its axis count things, in place of seconds.
+    pub fn counted(self) -> Self {
+        Self { is_counted: true, ..self }
     }
 
     pub fn add_raster(&mut self, label: &str, times_s: Vec<f64>, colour: Colour) {
@@ -149,13 +155,14 @@ impl TimeChart {
                 y + 4.0
             );
         }
+        let unit = if self.is_counted { "" } else { " s" };
         for tick_s in time.ticks() {
             let (x, label) = (percent_of(tick_s), trimmed(tick_s, 6));
             put!(
                 svg,
                 "<svg x='{x:.2}%' y='{axis_y}' overflow='visible'><path d='M0 0V5' stroke='{FAINT_INK}'/>"
             );
-            put!(svg, "<text y='18' text-anchor='middle'>{label} s</text></svg>");
+            put!(svg, "<text y='18' text-anchor='middle'>{label}{unit}</text></svg>");
         }
         for (span_s, label, colour) in &self.states {
             // A state that held for an instant still shows.
@@ -165,7 +172,13 @@ impl TimeChart {
                 svg,
                 "<rect x='{x:.2}%' y='{strip_y}' width='{width:.2}%' height='{STRIP_HEIGHT_PX}' fill='{colour}'>"
             );
-            put!(svg, "<title>{}, {:.1} to {:.1} s</title></rect>", escaped(label), span_s.start, span_s.end);
+            put!(
+                svg,
+                "<title>{}, {:.1} to {:.1}{unit}</title></rect>",
+                escaped(label),
+                span_s.start,
+                span_s.end
+            );
         }
         put!(
             svg,

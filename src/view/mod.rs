@@ -10,6 +10,7 @@ mod markup;
 mod picture;
 mod plan;
 mod report;
+mod sight;
 mod style;
 mod terrain;
 

@@ -37,6 +37,13 @@ pub(super) fn encoded(pixels: &Grid<[u8; 3]>, is_photograph: bool) -> Vec<u8> {
     file
 }
 
+pub(super) fn photograph_address(pixels: &Grid<[u8; 3]>) -> String {
+    format!(
+        "data:image/jpeg;base64,{}",
+        base64::engine::general_purpose::STANDARD.encode(encoded(pixels, true))
+    )
+}
+
 /// A `data:` address of the part that lies in `extent`, with its place and size.
 pub(super) fn backdrop_address(
     backdrop: &Backdrop,
@@ -88,10 +95,15 @@ pub(super) fn png_address(values: &Grid<i8>, colour_of: impl Fn(i8) -> Option<Co
     });
     let pixels: Vec<u8> =
         values.values().iter().flat_map(|value| pixel_of[usize::from(*value as u8)]).collect();
+    rgba_address(&pixels, [values.width(), values.height()])
+}
+
+/// A `data:` address of red, green, blue and opacity, row by row.
+pub(super) fn rgba_address(pixels: &[u8], [width, height]: [usize; 2]) -> String {
     let mut png = Vec::new();
     // Flat areas of few colours pack best unfiltered.
     PngEncoder::new_with_quality(&mut png, CompressionType::Default, FilterType::NoFilter)
-        .write_image(&pixels, values.width() as u32, values.height() as u32, image::ExtendedColorType::Rgba8)
+        .write_image(pixels, width as u32, height as u32, image::ExtendedColorType::Rgba8)
         .expect("a grid has cells, and memory takes any write");
     format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png))
 }

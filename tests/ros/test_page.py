@@ -234,3 +234,12 @@ def test_a_sensor_that_lies_turns_its_chip_red(page: Page, browser: Browser, tmp
     browser.open(page.serve(str(tmp_path / "lies.yaml")))
     red = "return [...document.querySelectorAll('#sensors .bad')].map(chip => chip.textContent.split(' ')[0])"
     page.wait_until(lambda: browser.run(red) == ["GPS", "IMU", "scan"], "three red chips")
+
+
+def test_the_camera_shows_what_the_robot_sees_and_bad_makes_it_retreat(page: Page, browser: Browser) -> None:
+    page.open("stones")
+    page.wait_for("sights", "Ground: ")
+    browser.tap("#auto")
+    page.wait_for("controller", "Driving")
+    browser.tap("#bad")
+    page.wait_for("controller", "Retreat")

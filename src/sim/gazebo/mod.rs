@@ -5,10 +5,12 @@ mod land;
 mod measurement;
 mod scene;
 mod server;
+mod tiles;
 mod transport;
 
 pub(super) use measurement::Measurement;
 pub(super) use scene::Scene;
+pub(super) use tiles::Tile;
 
 use crate::config::Config;
 use crate::formats::protobuf::{Reader, Writer};
@@ -85,7 +87,8 @@ impl Gazebo {
             server.write(scene::LAND_FILE, land::stl(scene.relief))?;
         }
         let start = scene.start * Translation3::new(0.0, 0.0, chassis.height_m);
-        let (name, world, resources) = scene.write(&server.folder, &start)?;
+        let (name, world, resources) =
+            scene.write(&server.folder, &start, &tiles::install(&scene.tiles, &server)?)?;
         let master =
             server.start(&world, &resources, has_window, deadline).map_err(|error| server.explain(error))?;
         let is_camera =

@@ -1,6 +1,7 @@
 //! The world as `gzserver` gets it: the scenario's own, with our physics, its place on the earth, props and robot.
 
 use super::chassis::ROBOT;
+use super::tiles::Tile;
 use crate::config::shipped;
 use crate::formats::resource_folders;
 use crate::formats::xml::{child, with_root};
@@ -35,6 +36,7 @@ pub(crate) struct Scene<'a> {
     pub is_level: bool,
     /// Each under its own name, in place of any model of that name.
     pub bodies: Vec<Body>,
+    pub tiles: Vec<Tile>,
 }
 
 impl Scene<'_> {
@@ -43,6 +45,7 @@ impl Scene<'_> {
         &self,
         folder: &Path,
         base: &Isometry3<f64>,
+        tiles_model: &str,
     ) -> Result<(String, String, Vec<PathBuf>)> {
         let text = self.file.map_or_else(|| Ok(self.open_ground(folder)), shipped::read)?;
         let folders = self.file.filter(|_| text.contains("<uri>")).map(resource_folders).unwrap_or_default();
@@ -86,7 +89,7 @@ impl Scene<'_> {
                <spherical_coordinates><surface_model>EARTH_WGS84</surface_model><elevation>0</elevation>
                  <latitude_deg>{latitude_deg}</latitude_deg><longitude_deg>{longitude_deg}</longitude_deg><heading_deg>{heading_deg}</heading_deg>
                </spherical_coordinates>
-               <magnetic_field>{field}</magnetic_field>{scene}{kept}{models}
+               <magnetic_field>{field}</magnetic_field>{scene}{kept}{models}{tiles_model}
                <include><uri>file://{robot}</uri><name>{ROBOT}</name><pose>{x} {y} {z} {roll_rad} {pitch_rad} {yaw_rad}</pose></include>
              </world></sdf>",
             STEP.as_secs_f64(),

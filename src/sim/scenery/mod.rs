@@ -18,7 +18,7 @@ use super::camera::UNPAINTED;
 use super::noise::{Noise, NoiseStream};
 use super::trail::{self, Trail};
 use super::view::FLAT_M;
-use crate::space::Body;
+use crate::space::{Base, Body, Point};
 use paint::Paint;
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
@@ -84,6 +84,42 @@ impl Scenery {
         }
     }
 
+    /// A square of the ground with the shadows of `bodies`, row by row from the north.
+    #[cfg(feature = "ros")]
+    pub fn seen_from_above(
+        &self,
+        centre: Point,
+        side_m: f64,
+        side_px: usize,
+        bodies: &[&Body],
+    ) -> Vec<[u8; 3]> {
+        let may_shade = |body: &&&Body| {
+            let reach_m = side_m + body.outline.reach_m() + body.top_m * self.shadow_per_m;
+            body.top_m > FLAT_M && body.pose.position.distance_m(centre) < reach_m
+        };
+        let near = bodies.iter().filter(may_shade);
+        let near: Vec<_> =
+            near.map(|body| (body, body.pose.axes(), self.sunward(body.pose.yaw_rad))).collect();
+        let pixel_m = side_m / side_px as f64;
+        let pixel = |index: usize| {
+            let [right_m, down_m] =
+                [index % side_px, index / side_px].map(|at| (at as f64 + 0.5) * pixel_m - side_m / 2.0);
+            let at = Point::new(centre.x + right_m, centre.y - down_m);
+            let (colour, shade) = self.ground.sample(&texture::Footprint::square([at.x, at.y], pixel_m));
+            let is_hidden =
+                near.iter().any(|(body, axes, sunward)| hides_sun(body, axes.locate(at), *sunward));
+            let Rgba([red, green, blue, _]) = self.ground.shaded(colour, if is_hidden { 1.0 } else { shade });
+            [red, green, blue].map(|level| (255.0 * level + 0.5) as u8)
+        };
+        (0..side_px * side_px).map(pixel).collect()
+    }
+
+    /// How far a ray to the sun goes for each metre that it rises, in axes that are turned by `yaw_rad`.
+    fn sunward(&self, yaw_rad: f64) -> [f64; 2] {
+        let (sin, cos) = (self.sun_rad - yaw_rad).sin_cos();
+        [cos * self.shadow_per_m, sin * self.shadow_per_m]
+    }
+
     /// How far the texture is turned on the body with that `id`.
     fn turn_rad(&self, paint: &Paint, id: u64) -> f64 {
         let [least, most] = paint.turn_deg;
@@ -91,6 +127,13 @@ impl Scenery {
             || Noise::new(self.seed.rotate_left(32) ^ id, NoiseStream::Scenery).between(paint.turn_deg);
         if least == most { least } else { drawn() }.to_radians()
     }
+}
+
+/// Whether it shades a place on the ground. That and `sunward` are in its own frame.
+#[inline]
+fn hides_sun(body: &Body, place: Point<Base>, sunward: [f64; 2]) -> bool {
+    let heights_m = body.outline.crossing(place, sunward);
+    heights_m.is_some_and(|met| met.start < body.top_m && met.end > body.bottom_m.max(0.0))
 }
 
 fn colour_of(body: &Body) -> Rgba {

@@ -156,7 +156,7 @@ impl Paint {
     pub fn upright(&self, place_m: [f64; 2], pixel_m: f64, size_m: [f64; 2], own: Rgba) -> Rgba {
         let (tiles_per_m, corner_m) = match self.layout {
             Layout::Face if !self.has_size => {
-                (size_m.map(|side_m| self.tiles[0] / side_m), size_m.map(|side_m| side_m / 2.0))
+                ([self.tiles[0] / size_m[0], self.tiles[0] / size_m[1]], [size_m[0] / 2.0, size_m[1] / 2.0])
             }
             Layout::Pattern if !self.has_size => ([1.0 / size_m[1]; 2], [0.0; 2]),
             _ => (self.tiles_per_m, [0.0; 2]),

@@ -2,7 +2,7 @@
 
 use super::paint::{Paint, over};
 use super::texture::{Footprint, Rgba};
-use super::{Scenery, colour_of};
+use super::{Scenery, colour_of, hides_sun};
 use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::sim::view::FLAT_M;
@@ -19,7 +19,7 @@ const NEAREST_M: f64 = 0.01;
 const AMBIENT: f64 = 0.75;
 /// Where in a pixel its rays pass: a rotated grid. Of what fills many pixels, two rays are enough.
 const RAYS: [[f64; 2]; 4] = [[0.375, 0.125], [0.625, 0.875], [0.875, 0.375], [0.125, 0.625]];
-const MANY_PIXELS: usize = 600;
+const MANY_PIXELS: usize = 200;
 
 /// A body as the camera is to show it.
 pub(crate) struct Shown<'a> {
@@ -147,16 +147,12 @@ impl Scenery {
     }
 
     fn cast_shadow(&self, pinhole: &Pinhole, body: &Body, shades: &mut [f32]) {
-        let toward_sun = |yaw_rad: f64| [yaw_rad.cos(), yaw_rad.sin()].map(|part| part * self.shadow_per_m);
-        let ([x, y], sunward) = (toward_sun(self.sun_rad), toward_sun(self.sun_rad - body.pose.yaw_rad));
+        let [x, y] = self.sunward(0.0);
         let fallen = corners(body).map(|(at, up_m)| (Point::new(at.x - x * up_m, at.y - y * up_m), 0.0));
-        let eye = body.pose.locate(pinhole.eye.position);
+        let (eye, sunward) = (body.pose.locate(pinhole.eye.position), self.sunward(body.pose.yaw_rad));
         let is_shaded = |&&[x, y, up]: &&[f64; 3]| {
             let depth_m = pinhole.height_m / -up;
-            let heights_m =
-                body.outline.crossing(Point::new(eye.x + depth_m * x, eye.y + depth_m * y), sunward);
-            up < 0.0
-                && heights_m.is_some_and(|met| met.start < body.top_m && met.end > body.bottom_m.max(0.0))
+            up < 0.0 && hides_sun(body, Point::new(eye.x + depth_m * x, eye.y + depth_m * y), sunward)
         };
         pinhole.scan(body, fallen, |pixel, rays| {
             shades[pixel] =
@@ -173,7 +169,7 @@ impl Scenery {
         let (eye, bottom_m) = (body.pose.locate(pinhole.eye.position), body.bottom_m.max(0.0));
         let hit = |&[x, y, up]: &[f64; 3], rays: usize| {
             let within = body.outline.crossing(eye, [x, y])?;
-            let [low, high] = [bottom_m, body.top_m].map(|height_m| (height_m - pinhole.height_m) / up);
+            let (low, high) = ((bottom_m - pinhole.height_m) / up, (body.top_m - pinhole.height_m) / up);
             let depth_m = within.start.max(low.min(high));
             if depth_m <= 0.0 || depth_m >= within.end.min(low.max(high)) {
                 return None;

@@ -4,14 +4,13 @@ use std::ops::{Add, Mul};
 
 /// More samples along a footprint keep more of the detail across it, and take longer.
 const MOST_TAPS: usize = 3;
-/// Added to a coordinate in texels, so that truncating it rounds down.
-const FAR_TEXELS: f64 = (1u64 << 36) as f64;
 
 /// Red, green and blue, each times the opacity, and the opacity. A texture may keep any four values in it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rgba(pub [f32; 4]);
 
 impl Rgba {
+    #[inline]
     pub const fn opaque([red, green, blue]: [f32; 3]) -> Self {
         Self([red, green, blue, 1.0])
     }
@@ -117,6 +116,7 @@ impl Texture {
         Self::new((0..side * side).map(|index| texel(share(index % side), share(index / side))).collect())
     }
 
+    #[inline]
     pub fn mean(&self) -> Rgba {
         self.levels[self.levels.len() - 1][0]
     }
@@ -132,20 +132,20 @@ impl Texture {
             return self.mean();
         }
         let (side, texels) = (self.side >> level, &self.levels[level][..]);
+        // In fixed point from here on, where rounding down and wrapping round cost nothing.
+        let (across, down) = (tiles_per_m[0] * (side << 16) as f64, tiles_per_m[1] * (side << 16) as f64);
+        let (step_x, step_y) = ((step_m[0] * across) as i64, (step_m[1] * down) as i64);
+        let first =
+            |centre: f64, step: i64| (centre as i64).wrapping_sub(step * (taps as i64 - 1) / 2 + (1 << 15));
+        let (mut x, mut y) = (first(centre_m[0] * across, step_x), first(centre_m[1] * down, step_y));
         let (mut sum, mask) = (Rgba::default(), side - 1);
-        for tap in 0..taps {
-            let steps = tap as f64 - (taps - 1) as f64 / 2.0;
-            let split = |axis: usize| {
-                let at = (centre_m[axis] + steps * step_m[axis]) * tiles_per_m[axis] * side as f64;
-                let at = at + (FAR_TEXELS - 0.5);
-                let whole = at as i64;
-                (whole as usize & mask, (at - whole as f64) as f32)
-            };
-            let ((left, across), (top, down)) = (split(0), split(1));
-            let along = |row: usize| {
-                texels[row * side + left].toward(texels[row * side + ((left + 1) & mask)], across)
-            };
-            sum = sum + along(top).toward(along((top + 1) & mask), down);
+        for _ in 0..taps {
+            let (left, top) = ((x >> 16) as usize & mask, (y >> 16) as usize & mask);
+            let (right, bottom) = ((left + 1) & mask, (top + 1) & mask);
+            let (across, down) = (f32::from(x as u16) / 65536.0, f32::from(y as u16) / 65536.0);
+            let upper = texels[top * side + left].toward(texels[top * side + right], across);
+            let lower = texels[bottom * side + left].toward(texels[bottom * side + right], across);
+            (sum, x, y) = (sum + upper.toward(lower, down), x.wrapping_add(step_x), y.wrapping_add(step_y));
         }
         sum * (1.0 / taps as f32)
     }

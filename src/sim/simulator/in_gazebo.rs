@@ -4,11 +4,11 @@ use super::Simulator;
 use crate::config::Config;
 use crate::msg::WheelOdometry;
 use crate::sim::camera::UNLIT_LAMP;
-use crate::sim::gazebo::{Gazebo, Measurement, Scene};
+use crate::sim::gazebo::{Gazebo, Measurement, Scene, Tile};
 use crate::sim::relief::Sight;
 use crate::sim::scenario::Scenario;
 use crate::sim::sensors::{Attitude, Sensor, Truth};
-use crate::space::{Body, Odom, Pose, Time, Twist, wrap_angle};
+use crate::space::{Body, Odom, Path, Pose, Time, Twist, wrap_angle};
 use crate::wire::Reading;
 use anyhow::{Result, ensure};
 use nalgebra::Vector3;
@@ -58,7 +58,17 @@ impl Simulator {
         let unlit = lamps.iter().map(|lamp| Body { colour: Some(UNLIT_LAMP), ..lamp.clone() });
         let props = self.stage.bodies().enumerate();
         let props = props.map(|(index, prop)| Body { name: prop_name(index), ..prop.clone() });
+        let stops = [vec![self.truth.pose.position], scenario.goals(config)].concat();
+        let way = self.trail.as_ref().map(|run| run.trail.line.clone()).or(Path::new(stops));
+        let tiles = match self.camera.scenery.as_ref().zip(way).filter(|_| scenario.relief.is_level()) {
+            Some((scenery, way)) => {
+                let still = self.stage.props.iter().filter(|prop| !prop.may_move()).map(|prop| &prop.body);
+                Tile::along(&way, scenery, &Vec::from_iter(self.world.bodies.iter().chain(still)))?
+            }
+            None => Vec::new(),
+        };
         let scene = Scene {
+            tiles,
             file: scenario.world_file.as_deref(),
             datum: scenario.datum(config),
             field_t: self.sensors.field_t,
@@ -182,6 +192,9 @@ impl Simulator {
             Measurement::DepthsM(depths_m) => {
                 let image = self.depth_camera.as_mut().map(|camera| camera.take(depths_m, &grass, chassis));
                 (Sensor::DepthCamera, image.map(Reading::Depth))
+            }
+            Measurement::Picture(frame) if self.camera.scenery.is_some() => {
+                (Sensor::Camera, Some(Reading::Camera(self.camera.retake(stamp, &frame))))
             }
             Measurement::Picture(frame) => (Sensor::Camera, Some(Reading::Camera(frame))),
         }

@@ -3,6 +3,7 @@
 use super::orders::{Draft, Shape};
 use super::route_check::{self, RouteCheck, Site};
 use super::sensor_panel::{SILENCE, SensorPanel};
+use super::sight_panel::SightPanel;
 use super::spike_panel::SpikePanel;
 use crate::config::Config;
 use crate::formats::{Backdrop, Survey};
@@ -93,6 +94,7 @@ pub(super) struct Board {
     plan: Vec<Point>,
     track: Vec<Point>,
     sensors: SensorPanel,
+    sights: SightPanel,
     spikes: SpikePanel,
     pictures: BTreeMap<&'static str, (u64, Arc<Picture>)>,
     notice: (u64, String),
@@ -123,6 +125,7 @@ impl Board {
             plan: Vec::new(),
             track: Vec::new(),
             sensors: SensorPanel::default(),
+            sights: SightPanel::default(),
             spikes: SpikePanel::default(),
             pictures: BTreeMap::new(),
             notice: (0, String::new()),
@@ -170,6 +173,7 @@ impl Board {
                 self.put(["costs", "wave", "learned"][*layer as usize], Picture::Grid(raster.clone()))
             }
             Message::Terrain(terrain) if terrain.fault.is_none() => self.on_terrain(terrain),
+            Message::Sight(sight) => self.sights.on_sight(sight),
             Message::Image(image) => self.put("camera", Picture::Camera(image.clone())),
             Message::OrderResult(OrderResult {
                 order: Order::SetContext(context), outcome: Ok(_), ..
@@ -314,6 +318,7 @@ impl Board {
             "track": line(&self.track),
             "sensors": self.sensors.state(),
             "rasters": self.spikes.state(self.started.elapsed().as_secs_f64()),
+            "sights": self.sights.state(),
             "boot": self.boot,
             "clock_ms": self.clock_ms(),
             "shapes": self.shapes_version,

@@ -9,6 +9,7 @@ mod relay;
 mod route_check;
 mod routes;
 mod sensor_panel;
+mod sight_panel;
 mod spike_panel;
 #[cfg(test)]
 mod tests;
@@ -35,10 +36,10 @@ pub(crate) fn dashboard_row() -> Row {
             "map.picture_credit",
             "ros",
         ])
-        .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Sensors])
+        .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Obstacles, Image, Events, Sensors, Sight])
         .hears(&[Pose, Datum, Decision, MissionStatus, Restrictions, Plan, OrderResult, Spikes, Diagnostics])
         .hears(&[Mission, ZonesBackup, CueWeights, Layer(Costs), Layer(Wave), Layer(Learned), Terrain])
-        .publishes(&[Order, OperatorStop, Manual, Paint]);
+        .publishes(&[Order, OperatorStop, Manual, Paint, Reward]);
     row.viewer_period_s = Some(0.02);
     row
 }

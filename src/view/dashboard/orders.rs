@@ -18,6 +18,8 @@ pub(super) enum Request {
     Orders(Vec<Order>),
     /// By hand: ahead and to the left, each from −1 to 1.
     Drive([f64; 2]),
+    /// What the robot now sees or hears is good, 1, or bad, −1.
+    Reward(f64),
 }
 
 /// A zone in the map frame, as the page has it.
@@ -142,6 +144,8 @@ enum Sent {
     GoOn,
     Pause,
     Cancel,
+    Good,
+    Bad,
     Context {
         name: String,
     },
@@ -168,6 +172,8 @@ impl Request {
         let order = match serde_json::from_slice(json).map_err(|error| format!("Not an order: {error}"))? {
             Sent::Stop => return Ok(Self::Stop(true)),
             Sent::Release => return Ok(Self::Stop(false)),
+            Sent::Good => return Ok(Self::Reward(1.0)),
+            Sent::Bad => return Ok(Self::Reward(-1.0)),
             Sent::Drive { ahead, left } => {
                 return Ok(Self::Drive([ahead, left].map(|share| share.clamp(-1.0, 1.0))));
             }
@@ -205,6 +211,8 @@ impl Request {
             Self::Stop(is_held) => !is_held,
             Self::Orders(orders) => orders.iter().any(sets_going),
             Self::Drive(shares) => *shares != [0.0; 2],
+            // It may start a retreat or an approach, and a late one would teach the wrong thing.
+            Self::Reward(_) => true,
         }
     }
 }

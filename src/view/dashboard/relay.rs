@@ -58,6 +58,7 @@ impl Relay {
                 self.orders.drop_permissions();
             }
             Request::Orders(orders) => orders.into_iter().for_each(|order| self.orders.push(now, order)),
+            Request::Reward(value) => context.publish(Message::Reward(value)),
             Request::Drive([ahead, left]) => {
                 context.publish(Message::Manual(Twist::new(
                     ahead * self.full_pad.speed_mps,

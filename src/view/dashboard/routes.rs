@@ -27,7 +27,7 @@ const POLICY: [(&str, &str); 4] = [
     ("cache-control", "no-store"),
 ];
 const SCRIPT: &str = "text/javascript";
-const PAGE: [(&str, &str, &str); 10] = [
+const PAGE: [(&str, &str, &str); 11] = [
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/style.css", "text/css", include_str!("page/style.css")),
     ("/main.js", SCRIPT, include_str!("page/main.js")),
@@ -38,6 +38,7 @@ const PAGE: [(&str, &str, &str); 10] = [
     ("/holds.js", SCRIPT, include_str!("page/holds.js")),
     ("/map.js", SCRIPT, include_str!("page/map.js")),
     ("/panels.js", SCRIPT, include_str!("page/panels.js")),
+    ("/sight.js", SCRIPT, include_str!("page/sight.js")),
 ];
 
 struct Server {

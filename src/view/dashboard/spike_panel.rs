@@ -31,9 +31,12 @@ impl SpikePanel {
         }
         let counts = self.populations.entry(train.population.to_string()).or_default();
         counts.size = train.size.max(1);
+        let is_named = &*train.population == CUES;
         for spike in &train.spikes {
             let time_s = now_s - f64::from(train.steps.saturating_sub(spike.step)) * f64::from(STEP_S);
-            let row = spike.neuron as usize * counts.size.min(MOST_ROWS) / counts.size;
+            // Each cue keeps a row of its own, however many there are.
+            let rows = if is_named { counts.size } else { counts.size.min(MOST_ROWS) };
+            let row = spike.neuron as usize * rows / counts.size;
             *counts.spikes.entry(((time_s / BIN_S) as i64, row)).or_default() += 1;
         }
         counts.spikes = counts.spikes.split_off(&((now_s / BIN_S) as i64 - BINS, 0));
@@ -52,17 +55,16 @@ impl SpikePanel {
             }
             let rows =
                 rows.into_iter().map(|(row, digits)| (row, String::from_utf8_lossy(&digits).into_owned()));
-            if name == CUES && *size == self.cues.len() && *size <= MOST_ROWS {
-                for (row, digits) in rows {
-                    let (cue, weight) = &self.cues[row];
+            if name == CUES && *size == self.cues.len() {
+                for (row, digits) in rows.take(MOST_ROWS) {
+                    let Some((cue, weight)) = self.cues.get(row) else { continue };
                     strips.push(
                         json!({"name": format!("{cue} {weight:.2}"), "height": 1, "rows": [(0, digits)]}),
                     );
                 }
             } else {
-                strips.push(
-                    json!({"name": name, "height": size.min(&MOST_ROWS), "rows": rows.collect::<Vec<_>>()}),
-                );
+                let height = if name == CUES { size } else { size.min(&MOST_ROWS) };
+                strips.push(json!({"name": name, "height": height, "rows": rows.collect::<Vec<_>>()}));
             }
         }
         strips.into()

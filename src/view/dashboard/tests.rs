@@ -103,6 +103,18 @@ fn what_would_set_the_robot_going_is_refused_if_the_page_had_not_seen_the_last_s
 }
 
 #[test]
+fn good_and_bad_are_rewards_under_the_rules_for_orders() {
+    let (rig, good) = (Rig::new(), r#"{"order":"good"}"#);
+    assert_eq!(rig.post("/order", "Authorization: Bearer\r\n", good).0, 401);
+    assert_eq!(
+        [good, r#"{"order":"bad"}"#, STOP, good].map(|order| rig.post("/order", "", order).0),
+        [202, 202, 202, 409]
+    );
+    let requests = Vec::from_iter(rig.dashboard.requests.try_iter().map(|(_, request)| request));
+    assert_eq!(requests, [Request::Reward(1.0), Request::Reward(-1.0), Request::Stop(true)]);
+}
+
+#[test]
 fn a_route_file_comes_back_in_the_map_frame_and_moves_nothing() {
     let rig = Rig::new();
     let mut draft: serde_json::Value =

@@ -34,6 +34,18 @@ const MEASURES: &[Measure] = &[
     },
     Measure { name: "Covered", of: |run| run.covered_share, unit: Unit::Percent },
     Measure { name: "Off its rows", of: |run| run.off_line_m, unit: Unit::Metres },
+    Measure { name: "Along the trail", of: |run| Some(run.trail.as_ref()?.along_m), unit: Unit::Metres },
+    Measure {
+        name: "Off its middle",
+        of: |run| Some(run.trail.as_ref()?.greatest_offset_m),
+        unit: Unit::Metres,
+    },
+    Measure { name: "Right responses", of: |run| run.experiment.as_ref()?.right_share, unit: Unit::Percent },
+    Measure {
+        name: "After reversal",
+        of: |run| run.experiment.as_ref()?.right_share_reversed,
+        unit: Unit::Percent,
+    },
     Measure { name: "Steepest slope", of: |run| Some(run.ground.as_ref()?.slope_deg), unit: Unit::Degrees },
     Measure { name: "Side slope", of: |run| Some(run.ground.as_ref()?.side_slope_deg), unit: Unit::Degrees },
     Measure { name: "Tasks done", of: |run| run.tasks.map(f64::from), unit: Unit::Count },

@@ -30,6 +30,12 @@ pub(super) fn outcome(runs: &Runs) -> Option<Section> {
         ]);
     } else if !figures.shaken_by.is_empty() {
         rows.push(("Shaken by", vec![figures.shaken_by.join(", ")]));
+    } else if !figures.surface_m.is_empty() {
+        rows.push(("Surface", figures.surface_m.keys().cloned().collect()));
+        rows.push((
+            "Driven on it, m",
+            figures.surface_m.values().map(|driven_m| format!("{driven_m:.1}")).collect(),
+        ));
     }
     if !figures.vibration_per_trip.is_empty() {
         let cells = |values: &[f64]| values.iter().map(|value| format!("{value:.1}")).collect();

@@ -1,5 +1,6 @@
 //! The report of one run or many: one HTML file that needs no other.
 
+mod camera;
 mod events;
 mod figures;
 mod learning;
@@ -23,6 +24,8 @@ const SECTIONS: &[fn(&Runs) -> Option<Section>] = &[
     missions::outcomes,
     missions::sensors,
     learning::outcome,
+    camera::experiment,
+    camera::sights,
     learning::networks,
     maps::route,
     maps::terrain,

@@ -125,3 +125,31 @@ fn size_is_bounded_for_many_long_noisy_runs_on_a_large_map() {
     let megabytes = report_html(&records).len() as f64 / 1e6;
     assert!(megabytes < 3.0, "{megabytes} MB");
 }
+
+#[test]
+fn sights_and_a_learning_curve_are_shown_and_their_words_stay_text() {
+    use crate::msg::{Image, Sight, SightCell, SightMark, SightSource};
+    use crate::record::{Encounter, Experiment};
+    let mut record = record(0, 10);
+    record.sights.on_image(&Image::from_fn(1.0, |column, row| [column as u8, row as u8, 0]));
+    let sight = Sight {
+        columns: 2,
+        rows: 1,
+        cells: vec![SightCell { cost: 1.0, confidence: 1.0 }; 2],
+        marks: vec![SightMark { label: "<b>".to_owned(), value: -0.5, ..SightMark::default() }],
+        turn: Some(-0.3),
+        confidence: Some(0.8),
+        note: "<i>".to_owned(),
+        spikes: 700,
+        ..Sight::new(SightSource::Trail)
+    };
+    (0..1000).for_each(|second| record.sights.on_sight(second.into(), &sight));
+    assert!((6..=12).contains(&record.sights.uses[0].kept.len()));
+    let mut encounter = Encounter::new("<striped>", 1.0, 0.0);
+    encounter.on_sight(0.5, &sight);
+    encounter.touch(2.0);
+    record.figures.experiment = Some(Experiment::new(vec![encounter; 6], Some(3), 1));
+    let parts =
+        ["right 0.30, 80% sure, <i>", "700 spikes", "<striped>|+1|2.0 s|0.5 s|<b> -0.50", "values reversed"];
+    assert_shows(&words(&[record]), &parts);
+}

@@ -10,6 +10,7 @@
  * @typedef {{origin: [number, number, number], cell_m: number, credit: string}} Backdrop
  * @typedef {{version: number, zones: Zone[], route: Route, backdrop: Backdrop | null, terrain_colours: number[][], terrain_legend: [string, string][]}} Shapes
  * @typedef {{length_m: number, problems: [number, string][]}} Check
+ * @typedef {{words: string, columns: number, cells: string, marks: {text: string, colour: string, edges: number[]}[], turn: number | null, confidence: number | null}} Sight
  * @typedef {object} State
  * @property {{x: number, y: number, yaw: number, speed_mps: number} | null} pose
  * @property {[number, number]} size_m
@@ -23,6 +24,7 @@
  * @property {Point[]} track
  * @property {{name: string, is_well: boolean, detail: string, state: string, reason: string}[]} sensors
  * @property {Raster[]} rasters
+ * @property {Sight[]} sights
  * @property {Record<string, LayerInfo>} layers
  * @property {[number, string]} notice
  * @property {string[]} warnings

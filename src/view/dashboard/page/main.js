@@ -181,6 +181,8 @@ const CLICKS = {
   clear: () => view.draft.set([]),
   edit: editRoute,
   "go-on": () => order({ order: "go_on" }),
+  good: () => order({ order: "good" }),
+  bad: () => order({ order: "bad" }),
   nearer: () => view.zoom(1.5),
   farther: () => view.zoom(1 / 1.5),
   fit: () => view.fit(),

@@ -2,6 +2,7 @@
 
 import { COLOURS, fitted } from "./drawing.js";
 import { Layer } from "./layers.js";
+import { drawSights } from "./sight.js";
 
 /** @typedef {import("./link.js").State} State */
 
@@ -15,6 +16,8 @@ const CONTROLLERS = {
   dvs_reflex: ["Event camera", "reflex"],
   openspace: ["Avoider", "reflex"],
   custom_reflex: ["Custom", "reflex"],
+  approach: ["Approaching", "driving"],
+  trail: ["On the trail", "driving"],
   follower: ["Driving", "driving"],
   idle: ["Ready", ""],
 };
@@ -129,14 +132,15 @@ export function showPanels(state) {
   );
   element("sensors").replaceChildren(...(sensors.length ? sensors : ["No sensor has been heard."]));
   drawRasters(state.rasters);
-  camera.renew(state.layers.camera).then(drawCamera);
+  camera.renew(state.layers.camera).then(() => drawCamera(state.sights));
 }
 
-function drawCamera() {
+/** @param {import("./link.js").Sight[]} sights */
+function drawCamera(sights) {
   element("eye").hidden = !camera.info;
   if (!camera.info) return;
-  Object.assign(canvas("camera"), { width: camera.info.width, height: camera.info.height });
-  canvas("camera").getContext("2d")?.drawImage(camera.picture, 0, 0);
+  drawSights(canvas("camera"), camera.picture, sights);
+  element("sights").replaceChildren(...sights.map(({ words }) => make("li", words)));
 }
 
 /** @param {import("./link.js").Raster[]} rasters */
