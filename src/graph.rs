@@ -67,8 +67,8 @@ impl Graph {
                 .hears(&[Leg, Course, Plan, Pose, Obstacles, MappedObstacles, Terrain])
                 .publishes(&[Steering]),
             Row::built_in("trail_follower", trail_follower::new)
-                .reads(&["trail", "camera", "robot", "ros"])
-                .hears(&[Image, FollowTrail, Pose, Leg, Steering, Sensors])
+                .reads(&["trail", "robot", "ros"])
+                .hears(&[Image, FollowTrail, Order, Decision, Leg, Steering, Sensors])
                 .publishes(&[Reflex(Override::Trail), Sight, Spikes]),
             Row::built_in("openspace_avoider", openspace_avoider::new)
                 .reads(&["openspace", "robot", "ros"])

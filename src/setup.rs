@@ -1,12 +1,13 @@
 //! All that a behaviour is told before it starts.
 
-use crate::config::Config;
+use crate::config::{Config, at_home};
 use crate::fear::Dictionary;
-use crate::formats::{Backdrop, Memory, Store};
+use crate::formats::{Backdrop, Memory, Store, read_model};
 use crate::msg::{Mission, Zone, Zones};
 use crate::order_files::{KeptOrders, OrderFiles};
+use crate::see::{Model, Models, Task};
 use crate::space::CostMap;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use std::sync::Arc;
 
 #[derive(Clone, Default)]
@@ -16,6 +17,7 @@ pub(crate) struct Setup {
     /// What lies under the dashboard's map.
     pub backdrop: Option<Arc<Backdrop>>,
     pub dictionary: Arc<Dictionary>,
+    pub models: Models,
     pub memory: Memory,
     pub orders: KeptOrders,
     /// What the `fence` settings name.
@@ -44,6 +46,9 @@ pub(crate) struct Files {
 }
 
 impl Setup {
+    /// Stands for the groups of all that use the camera.
+    pub const CAMERA: &str = "every camera file";
+
     /// Reads the files that these groups of settings name. `memory.file` alone stands for the kept stops and pauses.
     pub fn load(config: &Config, groups: &[&str]) -> Result<(Self, Files)> {
         let mut setup = Self { config: config.clone(), ..Self::default() };
@@ -76,15 +81,37 @@ impl Setup {
         if groups.contains(&"terrain") {
             setup.probe_area = config.read_probe_area()?;
         }
-        if groups.contains(&"brightness") {
+        if groups.contains(&"brightness") || groups.contains(&Self::CAMERA) {
             setup.dictionary = config.read_dictionary()?.into();
         }
+        let model = |group: &str, file: &str, task: Task| {
+            let is_wanted = !file.is_empty() && (groups.contains(&group) || groups.contains(&Self::CAMERA));
+            is_wanted
+                .then(|| model_for(task, file).with_context(|| format!("`{}`", task.setting())))
+                .transpose()
+        };
+        setup.models = Models {
+            ground: model("looks", &config.looks.model, Task::Ground)?,
+            object: model("categories", &config.categories.model, Task::Object)?,
+            trail: model("trail", &config.trail.model, Task::Trail)?,
+        };
         if groups.contains(&"navigator") && !config.ros.route_file.is_empty() {
             setup.route =
                 Some(config.read_route(config.ros.route_file.as_ref()).context("`ros.route_file`")?);
         }
         Ok((setup, files))
     }
+}
+
+fn model_for(task: Task, file: &str) -> Result<Arc<Model>> {
+    let model = read_model(&at_home(file))?;
+    ensure!(
+        model.task == task,
+        "{file}: it is from `teach {}`, not from `teach {}`",
+        model.task.name(),
+        task.name()
+    );
+    Ok(model.into())
 }
 
 /// Paint that is only in a memory file which could not be used, as after an upgrade.

@@ -7,4 +7,6 @@ scenery:
   dappled_shadows: [0.1, 0.4]
 settings:
   camera: {height_m: 0.45, pitch_deg: 15}
+  trail: {bridges_gps_gaps: true}
+  localizer: {max_gps_gap_s: 120}
   sim: {camera_rate_hz: 10, exposure_sigma: 0.25}

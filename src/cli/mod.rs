@@ -5,11 +5,13 @@ mod dictionary;
 mod export;
 mod ground;
 mod inspect;
+mod look;
 mod plan;
 mod replay;
 mod serve;
 mod shared;
 mod sim;
+mod teach;
 
 #[cfg(test)]
 mod cloud_tests;
@@ -47,6 +49,8 @@ enum Command {
     Replay(replay::Args),
     Inspect(inspect::Args),
     Ground(ground::Args),
+    Teach(teach::Args),
+    Look(look::Args),
     Export(export::Args),
     Dictionary(dictionary::Args),
     /// Print a shell's completion script.
@@ -66,6 +70,8 @@ impl Command {
             Self::Inspect(args) => inspect::run(&args, out),
             Self::Replay(args) => replay::run(&args, out),
             Self::Ground(args) => ground::run(&args, out),
+            Self::Teach(args) => teach::run(&args, out),
+            Self::Look(args) => look::run(&args, out),
             Self::Export(args) => export::run(&args, out),
             Self::Dictionary(args) => dictionary::run(&args, out),
             Self::Completions { shell } => {

@@ -90,7 +90,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     let groups = [
         "map",
         picture,
-        "brightness",
+        Setup::CAMERA,
         "memory",
         "fence",
         "terrain",

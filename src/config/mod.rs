@@ -7,7 +7,6 @@ mod ros;
 pub(crate) mod shipped;
 mod sim;
 mod site;
-mod trail;
 
 #[cfg(test)]
 mod tests;
@@ -26,6 +25,7 @@ use crate::formats::{self, Error, Memory, Parameter, Site, Store, Survey};
 use crate::msg::{Mission, Zone};
 use crate::plan::{LearningSettings, ObstacleSettings, PlannerSettings};
 use crate::robot::{CameraSettings, RobotSettings};
+use crate::see::TrailSettings;
 use crate::see::categories::CategorySettings;
 use crate::see::looks::LookSettings;
 use crate::sense::TerrainSettings;
@@ -35,7 +35,6 @@ use anyhow::Context;
 use site::{DatumSettings, FenceSettings, MapSettings, MemorySettings};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use trail::TrailSettings;
 
 /// ROS gives these to every node, so a parameter file that serves the nodes may hold them.
 const ROS_OWN_PARAMETERS: [&str; 3] = ["use_sim_time", "qos_overrides", "start_type_description_service"];

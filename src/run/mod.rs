@@ -1,6 +1,6 @@
 //! The two runners of the graph. They deliver messages, and decide nothing.
 
-mod ground_examples;
+mod examples;
 mod lockstep;
 mod memory_file;
 mod recording;
@@ -13,7 +13,7 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use ground_examples::ground_examples;
+pub(crate) use examples::recorded_examples;
 pub(crate) use lockstep::Lockstep;
 pub(crate) use memory_file::MemoryFile;
 #[cfg(test)]

@@ -50,7 +50,8 @@ pub struct Simulation {
 impl Simulation {
     /// Gives the robot the scenario's mission. `seed` draws all noise.
     pub fn new(scenario: &Scenario, graph: &Graph, seed: u64) -> Result<Self> {
-        let (setup, _) = Setup::load(&scenario.config, &["map", "brightness", "memory", "fence", "terrain"])?;
+        let (setup, _) =
+            Setup::load(&scenario.config, &["map", Setup::CAMERA, "memory", "fence", "terrain"])?;
         Self::with_setup(scenario, graph, Setup { seed, ..setup })
     }
 

@@ -70,6 +70,13 @@ impl Picture {
         Self { width: Image::WIDTH, height: Image::HEIGHT, pixels }
     }
 
+    /// It must have an image's size.
+    pub fn to_image(&self, aspect: f64) -> Image {
+        Image::from_fn(aspect, |column, row| {
+            self.pixels[row * self.width + column].map(|level| (level + 0.5) as u8)
+        })
+    }
+
     /// Where it shrinks the picture, each new pixel is a mean of the old ones. Beyond the picture, its edge goes on.
     pub fn window(&self, window: Window, width: usize, height: usize) -> Self {
         let samples = |share: f32, old: usize, new: usize| {

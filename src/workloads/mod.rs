@@ -4,6 +4,7 @@ pub mod events;
 pub mod obstacles;
 pub mod planning;
 pub mod terrain;
+pub mod vision;
 
 use crate::config::Config;
 use crate::fear::{Associator, BrightnessDetector, Dictionary, VibrationDetector};

@@ -13,6 +13,7 @@ use crate::config::{self, Config, shipped};
 use crate::formats::events::{self, Recording, Survey};
 use crate::formats::{self, Bag, Kind, SdfWorld};
 use crate::msg::{Target, Zone};
+use crate::see::{Model, Task};
 use crate::sim::{Scenario, ScenarioRequest};
 use crate::space::{Body, CostMap, Outline};
 use anyhow::{anyhow, ensure};
@@ -40,7 +41,7 @@ use zones::ZoneSummary;
 pub(super) struct Args {
     /// A map (map_server YAML, OpenStreetMap, Moving AI .map, CSV of costs), a GeoTIFF of heights, a route (waypoint YAML, GPX, KML, KMZ,
     /// GeoJSON, CSV, .plan, QGC WPL), a graph, an SDF world, a scenario, a parameter file, a memory, a
-    /// dictionary, an IMU log, a ROS 2 bag, a point cloud (KITTI .bin, PCD), events (RAW, DAT, AEDAT, text), or a shipped name
+    /// dictionary, a model, an IMU log, a ROS 2 bag, a point cloud (KITTI .bin, PCD), events (RAW, DAT, AEDAT, text), or a shipped name
     file: PathBuf,
     /// The event camera's topic, in a bag that has several
     #[arg(long)]
@@ -96,6 +97,10 @@ fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
         Kind::Parameters => Summary::Parameters(ChangedSettings::read(file)?),
         Kind::Memory => Summary::Memory(MemorySummary::of(formats::read_memory(file)?, file)),
         Kind::Dictionary => Summary::Dictionary { atoms: formats::read_dictionary(file)?.to_atoms().len() },
+        Kind::Model => {
+            let Model { task, labels, network } = formats::read_model(file)?;
+            Summary::Model { task, labels, neurons: network.neurons() }
+        }
         Kind::ImuLog => {
             let log = formats::read_imu_log(file)?;
             Summary::Imu { samples: log.samples.len(), duration_s: log.duration_s() }
@@ -153,6 +158,11 @@ enum Summary {
     Dictionary {
         atoms: usize,
     },
+    Model {
+        task: Task,
+        labels: Vec<String>,
+        neurons: usize,
+    },
     Imu {
         samples: usize,
         duration_s: f64,
@@ -185,6 +195,15 @@ impl fmt::Display for Summary {
             Self::Scenario(scenario) => scenario.fmt(out),
             Self::Parameters(settings) => write!(out, "Parameter file, valid\n{settings}"),
             Self::Memory(memory) => memory.fmt(out),
+            Self::Model { task, labels, neurons } => {
+                writeln!(
+                    out,
+                    "Model from `teach {}`, of {neurons} neurons, for {}",
+                    task.name(),
+                    task.setting()
+                )?;
+                labels.iter().try_for_each(|label| writeln!(out, "  {}", label.escape_debug()))
+            }
             Self::Dictionary { atoms } => {
                 writeln!(out, "Dictionary of {atoms} atoms, for brightness.dictionary")
             }
