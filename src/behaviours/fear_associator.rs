@@ -36,6 +36,7 @@ impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, _: &mut Context) {
         match message {
             Message::Vibration(vibration) => self.associator.on_shock(&vibration.shock),
+            Message::Reward(reward) => self.associator.on_reward(*reward),
             Message::Cues(cues) => self.associator.on_cues(cues),
             Message::Pose(pose) => self.pose.set(now, pose.clone()),
             Message::Leg(leg) => self.has_mission = leg.is_some(),

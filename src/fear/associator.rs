@@ -6,9 +6,11 @@
 //! ```
 //!
 //! The safety neuron fires whenever it is not inhibited, so a cue that comes alone is extinguished.
+//! A negative reward is a shock, and a positive one excites the safety neuron.
 //! While a mission is already going round a feared place the robot *copes*: fear then neither makes
 //! it retreat again, nor wears off for want of a shock.
 
+use super::competition::Competition;
 use super::feared_places::FearedPlaces;
 use crate::msg::{CostSample, Cue, Cues, Estimate};
 use crate::neuro::{
@@ -41,6 +43,10 @@ settings! {
 /// Each cue's weight by its name, as a share of the maximum.
 pub(crate) type CueWeights = BTreeMap<String, f32>;
 
+/// A reward is felt for this long.
+pub(crate) const REWARD_S: f64 = 1.5;
+/// A full reward makes the safety neuron fire once a step, twenty times as fast as at rest.
+const RELIEF_CURRENT: f32 = 19.0;
 /// How fast a cue in plain view, and a strong shock, fire.
 const CUE_HZ: f32 = 95.0;
 const SHOCK_HZ: f32 = 85.0;
@@ -135,6 +141,9 @@ pub(crate) struct Associator {
     remembered: CueWeights,
     cue_spikes: SpikeQueue,
     shock_spikes: SpikeQueue,
+    competition: Competition,
+    /// The last reward, and how many more steps it is felt.
+    reward: (f32, u32),
     /// For the `paper` model: how long each cue, and then the shock, stays on.
     held_steps: Vec<u32>,
     /// The position of the most feared of the cues last seen.
@@ -158,6 +167,8 @@ impl Associator {
             remembered,
             cue_spikes: SpikeQueue::default(),
             shock_spikes: SpikeQueue::default(),
+            competition: Competition::default(),
+            reward: (0.0, 0),
             held_steps: vec![0; 2],
             most_feared: None,
             strongest: None,
@@ -173,11 +184,19 @@ impl Associator {
         self.shock_spikes.push(shock);
     }
 
+    /// From −1 to 1.
+    pub fn on_reward(&mut self, reward: f64) {
+        if reward != 0.0 {
+            self.reward = (reward as f32, (REWARD_S as f32 / STEP_S).round() as u32);
+        }
+    }
+
     pub fn on_cues(&mut self, Cues { cues, spikes }: &Cues) {
         if !cues.iter().map(|cue| &cue.name).eq(self.cues.iter().map(|cue| &cue.name)) {
             self.rewire(cues);
         }
         self.cue_spikes.push(spikes);
+        self.competition.on_cues(cues, spikes);
         let weights = self.wiring.network.weights(self.wiring.plastic);
         let drive = |index: usize| {
             weights[index]
@@ -199,6 +218,7 @@ impl Associator {
             *weight = self.remembered.get(&*cue.name).map_or(*weight, |share| share * MAX_WEIGHT);
         }
         self.cues = cues.to_vec();
+        self.competition = Competition::among(cues);
         self.cue_spikes = SpikeQueue::default();
         self.held_steps = vec![0; cues.len().max(1) + 1];
     }
@@ -216,12 +236,20 @@ impl Associator {
         }
         self.set_coping(self.met_on_mission.is_fresh(now, COPING_S) && self.coping.is_fresh(now, COPING_S));
         let cue_place = cue_place.filter(|_| !is_far);
+        let before = self.wiring.network.weights(self.wiring.plastic).to_vec();
         for _ in 0..self.clock.steps_until(now) {
             self.play_inputs();
             self.wiring.network.step();
             let fires = self.wiring.network.spikes(self.wiring.response).next().is_some();
             self.retreat_left_s =
                 if fires { self.settings.retreat_s } else { self.retreat_left_s - f64::from(STEP_S) };
+        }
+        if self.settings.model == Model::Improved {
+            self.competition.share_growth(
+                &before,
+                self.wiring.network.weights(self.wiring.plastic),
+                MAX_WEIGHT,
+            );
         }
 
         let [fear, response, shock] = self.wiring.network.take_logs();
@@ -260,12 +288,19 @@ impl Associator {
         for population in [*response, *safety] {
             network.input(population)[0] = if is_coping { COPING_CURRENT } else { 0.0 };
         }
+        if let (reward @ 0.0.., 1..) = self.reward {
+            network.input(*safety)[0] = RELIEF_CURRENT * reward;
+        }
     }
 
     fn play_inputs(&mut self) {
         let Wiring { network, cue, shock, .. } = &mut self.wiring;
         let cues = self.cue_spikes.pop().filter(|neuron| *neuron < self.cues.len());
-        let is_shock = self.shock_spikes.pop().next().is_some();
+        let (reward, steps_left) = self.reward;
+        self.reward.1 = steps_left.saturating_sub(1);
+        let spikes_left = |steps: u32| (-reward.min(0.0) * SHOCK_HZ * STEP_S * steps as f32) as u32;
+        let is_punished = spikes_left(steps_left) > spikes_left(self.reward.1);
+        let is_shock = self.shock_spikes.pop().next().is_some() || is_punished;
         if self.settings.model == Model::Improved {
             cues.for_each(|neuron| network.fire(*cue, neuron));
             if is_shock {

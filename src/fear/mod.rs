@@ -2,6 +2,7 @@
 //! cues that come before it, and the association of the two.
 
 mod associator;
+mod competition;
 mod feared_places;
 mod roughness;
 mod vibration;
@@ -10,6 +11,7 @@ mod vision;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use associator::{Associator, CueWeights, FearSettings};
+pub(crate) use associator::{Associator, CueWeights, FearSettings, REWARD_S};
+pub(crate) use competition::{KIND_CUE, OBJECT_CUE, TONE_CUE};
 pub(crate) use vibration::{VibrationDetector, VibrationSettings};
-pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Dictionary, DictionaryLearner};
+pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Dictionary, DictionaryLearner, Locator};

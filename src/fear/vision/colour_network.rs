@@ -1,4 +1,4 @@
-//! The default network: retina → sparse features → each patch's colours → cues.
+//! The default network: retina → features → each patch's colours → cues.
 
 use super::cue_network::CueNetwork;
 use super::dictionary::{CHANNELS, COLOURS, Dictionary, LEAST_COLOUR, Patch, WHITE, direction, dot};

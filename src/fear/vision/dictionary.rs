@@ -56,6 +56,14 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
+    /// An on and an off cell for each channel's mean over the patch. They do not overlap, so nothing competes.
+    pub(super) fn of_means() -> Self {
+        let atoms = (0..CHANNELS).flat_map(|channel| {
+            [1.0, -1.0].map(|sign| std::array::from_fn(|value| sign * f32::from(value % CHANNELS == channel)))
+        });
+        Self { atoms: atoms.filter_map(normalized).collect() }
+    }
+
     /// Scales each atom to unit length, or says what is wrong.
     pub fn from_atoms(atoms: &[Vec<f32>]) -> Result<Self, String> {
         if !(1..=MOST_ATOMS).contains(&atoms.len()) {

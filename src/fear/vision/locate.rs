@@ -9,14 +9,14 @@ use crate::space::{Base, Point};
 /// A cue whose lower edge is at most this far above the horizon counts as on distant ground.
 const HORIZON_RAD: f64 = 0.03;
 
-pub(super) struct Locator {
+pub(crate) struct Locator {
     pub camera: CameraSettings,
     pub raised_range_m: f64,
 }
 
 impl Locator {
     /// `is_lit` says in which patches the colour's neurons fired; `patch` is one of the lowest.
-    pub fn place(
+    pub(super) fn place(
         &self,
         frame: &Image,
         retina: &Retina,
@@ -44,7 +44,12 @@ impl Locator {
         };
         let lower_edge = rows.clone().rfind(has_colour).map_or(rows.start.midpoint(rows.end), |row| row + 1);
         let across = columns.start.midpoint(columns.end) as f64 / Image::WIDTH as f64;
-        let sight = self.camera.line_of_sight(across, lower_edge as f64 / Image::HEIGHT as f64, frame.aspect);
+        self.place_of_edge(across, lower_edge as f64 / Image::HEIGHT as f64, frame.aspect)
+    }
+
+    /// For a lower edge at these shares of the picture.
+    pub fn place_of_edge(&self, across: f64, down: f64, aspect: f64) -> Point<Base> {
+        let sight = self.camera.line_of_sight(across, down, aspect);
         let level = sight.x.hypot(sight.y);
         let range_m = if sight.z / level < HORIZON_RAD {
             self.camera.height_m * level / (-sight.z).max(1e-3)

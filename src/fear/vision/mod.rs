@@ -14,6 +14,7 @@ mod tests;
 
 pub(crate) use dictionary::Dictionary;
 pub(crate) use learning::DictionaryLearner;
+pub(crate) use locate::Locator;
 
 use crate::msg::{Cues, Image};
 use crate::neuro::{Model, NeuralClock, SpikeTrain};
@@ -29,7 +30,7 @@ settings! {
     pub(crate) struct BrightnessSettings {
         /// `paper` has one cue, a bright middle of the picture, and depends on the exposure.
         model: Model = Model::Improved;
-        /// A file from `spikenav dictionary`. Empty: the built-in one.
+        /// A file from `spikenav dictionary`. With it, the colours are read from a sparse code of the picture.
         dictionary: String = String::new();
         /// How far off a cue is taken to be when it does not stand on the ground.
         raised_cue_range_m: f64 = 3.0, 0.1..=50.0;
@@ -47,6 +48,8 @@ pub(crate) struct BrightnessDetector {
 
 impl BrightnessDetector {
     pub fn new(settings: &BrightnessSettings, camera: &CameraSettings, dictionary: &Dictionary) -> Self {
+        // The sparse code names colours no better than the patches' means do, so it runs only on request.
+        let dictionary = if settings.dictionary.is_empty() { &Dictionary::of_means() } else { dictionary };
         let network: Box<dyn CueNetwork> = match settings.model {
             Model::Improved => Box::new(ColourNetwork::new(dictionary, camera, settings.raised_cue_range_m)),
             Model::Paper => Box::new(PaperNetwork::new(settings.raised_cue_range_m)),

@@ -1,14 +1,24 @@
 use super::dictionary::Patch;
 use super::retina::Retina;
 use super::*;
+use crate::see::categories::pictures::{View, data_folder, nothing};
 use crate::space::{Base, Point};
 use crate::workloads::ask_peer;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 const RED: [u8; 3] = [160, 20, 20];
+const COLOURS: [(&str, [u8; 3]); 7] = [
+    ("red", RED),
+    ("yellow", [150, 150, 10]),
+    ("green", [10, 160, 10]),
+    ("cyan", [10, 150, 150]),
+    ("blue", [20, 20, 160]),
+    ("magenta", [150, 10, 150]),
+    ("white", [255, 255, 255]),
+];
 
 /// Sky over grass, with a block of colour in it.
 fn lawn(colour: [u8; 3], columns: Range<usize>, rows: Range<usize>, exposure: f32) -> Image {
@@ -25,7 +35,8 @@ fn cues_in(
     dictionary: &Dictionary,
     frame: &Image,
 ) -> BTreeMap<String, (usize, Option<Point<Base>>)> {
-    let settings = BrightnessSettings { model, ..Default::default() };
+    let file = if *dictionary == Dictionary::default() { "" } else { "atoms.json" };
+    let settings = BrightnessSettings { model, dictionary: file.into(), ..Default::default() };
     let mut detector = BrightnessDetector::new(&settings, &CameraSettings::default(), dictionary);
     detector.on_frame(Time::ZERO, lawn(RED, 0..0, 0..0, 1.0));
     let mut seen = BTreeMap::<_, (usize, _)>::new();
@@ -48,16 +59,7 @@ fn names_in(frame: &Image) -> Vec<String> {
 
 #[test]
 fn each_colour_fires_its_own_cues_where_it_is() {
-    let colours = [
-        ("red", RED),
-        ("yellow", [150, 150, 10]),
-        ("green", [10, 160, 10]),
-        ("cyan", [10, 150, 150]),
-        ("blue", [20, 20, 160]),
-        ("magenta", [150, 10, 150]),
-        ("white", [255, 255, 255]),
-    ];
-    for (name, colour) in colours {
+    for (name, colour) in COLOURS {
         for (part, columns) in [("left", 8..30), ("ahead", 53..75), ("right", 98..120)] {
             assert_eq!(
                 names_in(&lawn(colour, columns, 20..44, 1.0)),
@@ -152,4 +154,45 @@ fn the_spiking_code_is_within_a_hundredth_of_the_lassos_objective() {
         );
         assert!(excess > -1e-4 && worst < 0.01 && active > patches.len());
     }
+}
+
+#[test]
+fn on_photographs_the_sparse_code_names_colours_no_better_than_the_patches_means() {
+    let Some(folder) = data_folder("ycor") else { return };
+    let mut files: Vec<_> =
+        std::fs::read_dir(folder.join("images")).unwrap().map(|file| file.unwrap().path()).collect();
+    files.sort();
+    let (random, mut counts) = (&mut ChaCha8Rng::seed_from_u64(100), [[0; 2]; 2]);
+    let scenes = files.iter().step_by(4).zip(COLOURS.iter().cycle());
+    for (file, (name, colour)) in scenes.clone() {
+        let scene = image::open(file).unwrap().thumbnail_exact(128, 96).into_rgb8();
+        // A faded disc of 14 to 56 pixels, so that both miss some.
+        let (view, fading) = (View::random(random), random.random_range(0.0..0.5));
+        let disc = |x: f32, y: f32| {
+            (x.hypot(y) < 1.0).then(|| colour.map(|level| f32::from(level) * (1.0 - fading) + 128.0 * fading))
+        };
+        let frame = view.before(&|column, row| scene[(column as u32, row as u32)].0.map(f32::from), &disc);
+        for (dictionary, [found, others]) in
+            [Dictionary::of_means(), Dictionary::default()].iter().zip(&mut counts)
+        {
+            let mut network = ColourNetwork::new(dictionary, &CameraSettings::default(), 3.0);
+            let mut colours_in = |frame: Image, since_s| {
+                network.show(frame, since_s);
+                let (Cues { cues, spikes }, _) = network.run(200);
+                let names = spikes.spikes.iter().map(|spike| cues[spike.neuron as usize].name.to_string());
+                names.filter(|name| !name.contains('_')).collect::<BTreeSet<_>>()
+            };
+            let bare =
+                view.before(&|column, row| scene[(column as u32, row as u32)].0.map(f32::from), &nothing);
+            let (before, after) = (colours_in(bare, f64::INFINITY), colours_in(frame.clone(), 0.1));
+            *found += usize::from(after.contains(*name));
+            *others += after.difference(&before).filter(|other| other != name).count();
+        }
+    }
+    println!(
+        "of {} discs, found and wrongly named, by means and by the sparse code: {counts:?}",
+        scenes.count()
+    );
+    let [means, code] = counts.map(|[found, others]| found as f32 - others as f32);
+    assert!(means > 50.0 && means >= 0.95 * code);
 }

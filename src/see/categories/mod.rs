@@ -1,7 +1,26 @@
-//! Kinds of object, formed without labels, and their value.
+//! Kinds of object, formed without labels, and their value: after Darwin VII (Krichmar and Edelman, 2002).
+//!
+//! ```text
+//! picture ─► attention ─► appearance ─► category neurons ─┐
+//! sound ───► tone neurons ────────────────────────────────┴─► cues ─► value system ─► approach
+//! ```
 
+mod appearance;
+mod attention;
+mod categorizer;
+mod neurons;
+mod objects;
 mod stored;
+mod tones;
+mod value;
+mod visit;
 
+#[cfg(test)]
+pub(crate) mod pictures;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use categorizer::{Categorizer, joined};
 pub(crate) use stored::Stored;
 
 use crate::settings::settings;
