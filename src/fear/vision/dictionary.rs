@@ -6,6 +6,8 @@ pub(super) const PATCH_SIDE: usize = 3;
 pub(super) const CHANNELS: usize = 3;
 const PATCH_VALUES: usize = PATCH_SIDE * PATCH_SIDE * CHANNELS;
 const MOST_ATOMS: usize = 256;
+/// One octal digit for each row: the whole, three columns, two rows, four corners.
+const SHAPES: [u16; 10] = [0o777, 0o444, 0o222, 0o111, 0o700, 0o007, 0o660, 0o330, 0o066, 0o033];
 
 /// Row by row, with each receptor's channels together.
 pub(super) type Patch = [f32; PATCH_VALUES];
@@ -41,25 +43,24 @@ pub(crate) struct Dictionary {
 impl Default for Dictionary {
     /// Ten shapes in each colour and in black: 80 atoms for 27 values.
     fn default() -> Self {
-        // One octal digit for each row: the whole, three columns, two rows, four corners.
-        const SHAPES: [u16; 10] = [0o777, 0o444, 0o222, 0o111, 0o700, 0o007, 0o660, 0o330, 0o066, 0o033];
-        let directions = (0..COLOURS).map(direction).chain([[-1.0, 0.0, 0.0]]);
-        let atoms = directions.flat_map(|direction| {
-            SHAPES.map(|shape| {
-                std::array::from_fn(|value| {
-                    f32::from(shape >> (value / CHANNELS) & 1) * direction[value % CHANNELS]
-                })
-            })
-        });
-        Self { atoms: atoms.filter_map(normalized).collect() }
+        Self::of_shapes(&SHAPES)
     }
 }
 
 impl Dictionary {
-    /// An on and an off cell for each channel's mean over the patch. They do not overlap, so nothing competes.
+    /// No shapes, and so no code to speak of: one cell for the patch's mean of each colour and of black.
     pub(super) fn of_means() -> Self {
-        let atoms = (0..CHANNELS).flat_map(|channel| {
-            [1.0, -1.0].map(|sign| std::array::from_fn(|value| sign * f32::from(value % CHANNELS == channel)))
+        Self::of_shapes(&SHAPES[..1])
+    }
+
+    fn of_shapes(shapes: &[u16]) -> Self {
+        let directions = (0..COLOURS).map(direction).chain([[-1.0, 0.0, 0.0]]);
+        let atoms = directions.flat_map(|direction| {
+            shapes.iter().map(move |shape| {
+                std::array::from_fn(|value| {
+                    f32::from(shape >> (value / CHANNELS) & 1) * direction[value % CHANNELS]
+                })
+            })
         });
         Self { atoms: atoms.filter_map(normalized).collect() }
     }

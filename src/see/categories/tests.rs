@@ -52,7 +52,7 @@ impl Robot {
             associator: Associator::new(&FearSettings::default(), weights),
             now: Time::ZERO,
             speed_mps: 0.3,
- has_categories: true,
+            has_categories: true,
         }
     }
 
@@ -76,7 +76,9 @@ impl Robot {
             self.colours.on_frame(self.now, image.clone());
             reaction.sight = self.categorizer.on_frame(self.now, image);
             let mut cues = self.colours.step(self.now).unwrap().0;
-            if let Some(appraisal) = self.categorizer.step(self.now, Some(&estimate)).filter(|_| self.has_categories) {
+            if let Some(appraisal) =
+                self.categorizer.step(self.now, Some(&estimate)).filter(|_| self.has_categories)
+            {
                 (cues, reaction.approach) = (joined(cues, appraisal.cues), appraisal.approach);
             }
             self.associator.on_cues(&cues);
@@ -223,7 +225,10 @@ fn a_good_thing_that_turns_bad_makes_the_robot_try_a_bad_one_again() {
     };
     let mut round = |sign: f32| [meet("object_1", sign), meet("object_2", -sign)];
     let rounds = [1.0, 1.0, 1.0, -1.0, -1.0, -1.0].map(&mut round);
-    assert_eq!(rounds, [[true, true], [true, false], [true, false], [true, true], [false, true], [false, true]]);
+    assert_eq!(
+        rounds,
+        [[true, true], [true, false], [true, false], [true, true], [false, true], [false, true]]
+    );
 }
 
 #[test]
@@ -256,7 +261,7 @@ fn after_a_red_sign_other_red_things_are_not_feared_even_after_a_restart() {
     });
     let elsewhere = View { centre: [36.0, 56.0], size_px: 44.0, angle_deg: 20.0, ..View::PLAIN };
     assert!(colours_alone.meet(&elsewhere.of(&red_flag), 0.0).has_retreated);
-for look in [&red_car as Look, &red_flag] {
+    for look in [&red_car as Look, &red_flag] {
         let reaction = robot.meet(&elsewhere.of(look), 0.0);
         assert!(!reaction.has_retreated && reaction.approach.unwrap().turn_radps > 0.0, "{reaction:?}");
     }
@@ -268,7 +273,8 @@ for look in [&red_car as Look, &red_flag] {
 #[test]
 fn a_colours_stored_weight_still_counts_when_the_thing_has_a_category() {
     let mut robot = Robot::new(&Stored::default(), [("red".to_owned(), 0.8)].into());
-    robot.meet(&View::PLAIN.of(&red_flag), 0.0); let reaction = robot.meet(&View::PLAIN.of(&red_flag), 0.0);
+    robot.meet(&View::PLAIN.of(&red_flag), 0.0);
+    let reaction = robot.meet(&View::PLAIN.of(&red_flag), 0.0);
     assert!(reaction.has_retreated && reaction.label() == "object_1");
 }
 
