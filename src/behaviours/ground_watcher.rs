@@ -4,12 +4,12 @@ use crate::behaviour::{Behaviour, Context};
 use crate::formats::MemoryPart;
 use crate::msg::{Health, Image, Message, Sight, SightSource};
 use crate::see::looks::{Appraisal, GroundWatcher};
-use crate::see::{Unusable, check_light};
+use crate::see::{Answer, Picture, Unusable, Viewer, Window, check_light};
 use crate::setup::Setup;
 use crate::space::{Freshness, Schedule, Time};
 
 /// It looks at a picture when the robot has moved on, but within these bounds.
-const SHORTEST_PERIOD_S: f64 = 0.095;
+const SHORTEST_PERIOD_S: f64 = 0.195;
 const LONGEST_PERIOD_S: f64 = 1.0;
 const SILENT_AFTER_S: f64 = 2.0;
 
@@ -24,6 +24,8 @@ enum Outcome {
 
 pub(crate) struct State {
     watcher: GroundWatcher,
+    /// The taught model.
+    viewer: Option<Viewer>,
     is_enabled: bool,
     learns: bool,
     topic: &'static str,
@@ -35,9 +37,10 @@ pub(crate) struct State {
     saved: u64,
 }
 
-pub(crate) fn new(Setup { config, memory, .. }: &Setup) -> anyhow::Result<State> {
+pub(crate) fn new(Setup { config, memory, models, .. }: &Setup) -> anyhow::Result<State> {
     Ok(State {
         watcher: GroundWatcher::new(&config.camera, &memory.looks),
+        viewer: models.ground.as_ref().map(|model| model.start()),
         is_enabled: config.looks.enabled,
         learns: config.learning.rate > 0.0,
         topic: if config.ros.compressed_image { "camera/image/compressed" } else { "camera/image" },
@@ -67,7 +70,7 @@ impl Behaviour for State {
 
     fn step(&mut self, now: Time, context: &mut Context) {
         self.is_silent = !self.looked.is_fresh(now, SILENT_AFTER_S);
-        if self.saving.take(now) && self.saved != self.watcher.lessons {
+        if self.saving.take(now) && self.saved != self.watcher.lessons() {
             self.save(context);
         }
     }
@@ -84,7 +87,7 @@ impl Behaviour for State {
             }
             Some(Outcome::Priced) => Health::ok("watching the ground"),
         };
-        health.with("lessons", self.watcher.lessons)
+        health.with("lessons", self.watcher.lessons())
     }
 
     /// It saves also what is unchanged, in case the file has been lost meanwhile.
@@ -102,11 +105,21 @@ impl State {
             }));
             return Outcome::Unusable(cause);
         }
-        let Some(Appraisal { patches, sight }) = self.watcher.on_picture(now, image, |_| 0.0) else {
+        let seen = self.viewer.as_mut().map(|viewer| viewer.look(&Picture::of(image), Window::WHOLE));
+        let drivable = match seen.as_ref().map(|seen| &seen.answer) {
+            Some(Answer::Ground(drivable)) => Some(drivable),
+            _ => None,
+        };
+        let Some(Appraisal { patches, mut sight }) = self.watcher.on_picture(now, image, drivable) else {
             return Outcome::NoPose;
         };
         if patches.is_empty() {
             return Outcome::NoGround;
+        }
+        if let Some(seen) = seen {
+            sight.spikes += seen.activity.spikes;
+            sight.synaptic_operations += seen.activity.synaptic_operations;
+            context.publish_spikes([seen.spikes]);
         }
         context.publish(Message::SeenCosts(patches));
         context.publish(Message::Sight(sight));
@@ -115,7 +128,7 @@ impl State {
     }
 
     fn save(&mut self, context: &mut Context) {
-        self.saved = self.watcher.lessons;
+        self.saved = self.watcher.lessons();
         let learned = self.watcher.to_keep();
         if !learned.is_empty() {
             context.save(MemoryPart::Looks(learned));

@@ -33,9 +33,8 @@ pub(super) fn least_squares(
         values.map(|((value, mean), emphasis)| emphasis * (value - mean)).collect::<Vec<_>>()
     };
     let x: Vec<f32> = inputs.iter().flat_map(centred).collect();
-    let ridge = RIDGE * x.iter().map(|value| f64::from(value * value)).sum::<f64>() as f32
-        / size as f32
-        + 1e-6;
+    let ridge =
+        RIDGE * x.iter().map(|value| f64::from(value * value)).sum::<f64>() as f32 / size as f32 + 1e-6;
     let by_x_turned = |rows: &[f32], mut sums: Vec<f32>| {
         add_product(&mut sums, [(&x, true), (rows, false)], [size, count, outputs]);
         sums

@@ -136,8 +136,7 @@ impl SpikingNet {
         for (index, layer) in converted.layers.iter().enumerate() {
             let name = if index + 1 < converted.layers.len() { NAMES[index] } else { output_name };
             let tau_s = if index + 1 < converted.layers.len() { 0.0 } else { OUTPUT_TAU_S };
-            let targets =
-                network.add(Population::integrating(name, layer.kernel.sizes()[1], FLOOR));
+            let targets = network.add(Population::integrating(name, layer.kernel.sizes()[1], FLOOR));
             network
                 .input(targets)
                 .iter_mut()
@@ -152,13 +151,7 @@ impl SpikingNet {
             output = targets;
         }
         network.log(&[output]);
-        Self {
-            converted: converted.clone(),
-            network,
-            features,
-            output,
-            steps,
-        }
+        Self { converted: converted.clone(), network, features, output, steps }
     }
 
     pub fn respond(&mut self, features: &[f32]) -> Response {

@@ -39,12 +39,7 @@ pub(super) fn teach(examples: &[TrailExample], training: &Training) -> Result<Co
     }
     let convolution = |depth, stride| Shape::Convolution { depth, stride, dilation: 1 };
     Ok(training.run(&Lesson {
-        shapes: &[
-            convolution(16, 2),
-            convolution(32, 2),
-            convolution(32, 1),
-            Shape::Dense(OUTPUTS),
-        ],
+        shapes: &[convolution(16, 2), convolution(32, 2), convolution(32, 1), Shape::Dense(OUTPUTS)],
         steps: (10 * examples.len()).min(2500),
         rate: 3e-3,
         decay: 0.1,

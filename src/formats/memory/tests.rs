@@ -34,7 +34,7 @@ fn version_1_is_written_and_read_however_it_is_laid_out() {
     assert_eq!(memory().to_json().trim_end(), VERSION_1);
     assert_eq!(read(&format!("\u{feff}{}", VERSION_1.replace(',', ",\r\n  "))), Ok(memory()));
     assert!(read(&VERSION_1.replace("0.75", "0.76")).unwrap_err().contains("checksum"));
-    assert!(read(&VERSION_1.replace(":1,", ":3,")).unwrap_err().contains("version 3"));
+    assert!(read(&VERSION_1.replace(":1,", ":4,")).unwrap_err().contains("version 4"));
     assert!(read(&VERSION_1[..100]).unwrap_err().contains("line 1, column 100: damaged"));
 }
 

@@ -2,7 +2,7 @@
 
 use super::replanning::two_lanes;
 use super::*;
-use crate::msg::{Estimate, Leg};
+use crate::msg::{CostKind, CostSample, Estimate, Leg, SeenCost};
 use crate::plan::sensed::{Bounds, Inflation, SensedLayer};
 use crate::sense::tests::{lidar_among, wall};
 use crate::space::{Path, Pose, Time};
@@ -34,10 +34,64 @@ impl Rig {
         });
         plans.reduce(|_, next| next).map(|plan| plan.path)
     }
+
+    /// The camera expects this roughness of the ground from x = 3 to 6 m and within 2 m of the x axis, and none of the
+    /// rest.
+    fn look(&mut self, roughness: f32, confidence: f32) {
+        let patch = |index: i32| {
+            let position =
+                Point::new(f64::from(index % 20) / 2.0 + 0.25, f64::from(index / 20 - 12) / 2.0 + 0.25);
+            let is_within = (3.0..6.0).contains(&position.x) && position.y.abs() < 2.0;
+            SeenCost {
+                position,
+                expected: [if is_within { roughness } else { 0.0 }, 0.0, 0.0],
+                confidence,
+                undrivable: 0.0,
+            }
+        };
+        self.planner.on_seen(self.now, self.pose.position, &Vec::from_iter((0..480).map(patch)));
+    }
+
+    /// It has driven along the x axis up to here, and felt it smooth.
+    fn feel(&mut self, up_to_m: i32) {
+        for x_m in (-16..8 * up_to_m).map(|step| f64::from(step) / 8.0) {
+            let position = Point::new(x_m, 0.0);
+            self.planner.on_sample(&CostSample {
+                kind: CostKind::Roughness,
+                value: 0.05,
+                position,
+                radius_m: 0.5,
+            });
+        }
+    }
 }
 
 fn swerve_m(path: &Path) -> f64 {
     path.points().iter().map(|point| point.y).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap()
+}
+
+#[test]
+fn the_plan_goes_round_ground_that_looks_rough_unless_that_is_doubtful_or_was_felt_smooth() {
+    let swerve_after = |felt_m: i32, confidence: f32| {
+        let mut rig = Rig::new([0.0; 2], Point::new(9.0, 0.0));
+        rig.feel(felt_m);
+        rig.show(&[]);
+        rig.look(2.0, confidence);
+        rig.show(&[]).map(|path| swerve_m(&path.unwrap()).abs())
+    };
+    assert!(swerve_after(0, 0.9).unwrap() > 2.0);
+    assert_eq!([swerve_after(0, 0.05), swerve_after(9, 0.9)], [None; 2]);
+}
+
+#[test]
+fn harmless_looks_free_no_sensed_obstacle() {
+    let (mut rig, fence) = (Rig::new([0.0; 2], Point::new(9.0, 0.0)), wall([4.0, -1.0], [4.0, 2.0]));
+    rig.feel(0);
+    rig.show(&fence);
+    let before = rig.planner.cost_raster().unwrap().values;
+    rig.look(0.0, 1.0);
+    assert!(swerve_m(&rig.planner.plan_between(rig.pose.position, rig.goal, 0.0).unwrap()) < -1.4);
+    assert!(before.values().contains(&100) && rig.planner.cost_raster().unwrap().values == before);
 }
 
 #[test]

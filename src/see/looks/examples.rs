@@ -1,14 +1,13 @@
 //! Labels a drive's pictures by what the robot later felt there, as examples to teach a model.
 
-use super::perspective::Perspective;
+use super::perspective::{Perspective, Region};
 use super::track::Track;
 use crate::msg::{CostKind, CostSample, Estimate, Image};
 use crate::robot::CameraSettings;
 use crate::see::check_light;
+use crate::see::ground::{DRIVABLE, NOT_DRIVABLE};
 use crate::space::Time;
 
-const DRIVABLE: u8 = 1;
-const NOT_DRIVABLE: u8 = 2;
 /// The quantile of a drive's samples that counts as its best ground.
 const BEST_SHARE: f64 = 0.05;
 /// Ground that is only a little worse than the tolerated is labelled neither way.
@@ -16,8 +15,8 @@ const CLEARLY_WORSE: f32 = 2.0;
 /// A longer drive is thinned out.
 const MOST_EXAMPLES: usize = 2000;
 
-/// A picture, and the samples that lie in it: each with its pixels' indices.
-type Sighted = (Image, Vec<(CostKind, f32, super::perspective::Region)>);
+/// A picture, and the samples that lie in it: each with its kind, its value and its pixels.
+type Sighted = (Image, Vec<(CostKind, f32, Region)>);
 
 pub(crate) struct TrackLabeller {
     camera: CameraSettings,

@@ -1,9 +1,11 @@
 //! The core of `ground_watcher`: what the ground costs, by its looks.
 //!
 //! What the robot feels under its wheels is projected back into the pictures in which it saw that ground coming, as in
-//! Wild Visual Navigation (Frey and others). So every metre driven labels some twenty views, with no human's help.
+//! Wild Visual Navigation (Frey and others). So every metre driven labels some fifty views of the ground.
 
 mod examples;
+mod lessons;
+mod look;
 mod network;
 mod perspective;
 mod track;
@@ -14,14 +16,16 @@ mod tests;
 pub(crate) use examples::TrackLabeller;
 pub(crate) use network::Stored;
 
-use super::features::{COLOURS, EDGES, TEXTURES};
+use super::ground::{Drivable, GRID};
 use super::{FeatureMap, Picture, features};
-use crate::msg::{CostKind, CostSample, Estimate, Image, SeenCost, Sight, SightCell, SightSource};
+use crate::msg::{CostSample, Estimate, Image, SeenCost, Sight, SightCell, SightSource};
 use crate::neuro::SpikeTrain;
 use crate::robot::CameraSettings;
 use crate::settings::settings;
 use crate::space::{Base, Point, Pose, Time};
-use network::{INPUTS, Look, LookNetwork, Verdict};
+use lessons::Lesson;
+use look::look_of;
+use network::{LookNetwork, Verdict};
 use perspective::{FARTHEST_M, Perspective, Region};
 use std::collections::HashMap;
 use track::Track;
@@ -36,8 +40,6 @@ settings! {
     }
 }
 
-/// The colours of ground are pale, so they are amplified to use more of the feature cells' range.
-const COLOUR_GAIN: f32 = 1.5;
 /// For viewers, this roughness is a full cost.
 const ROUGHEST: f32 = 2.0;
 
@@ -51,20 +53,6 @@ impl View {
     fn region(&self, place: Point<Base>) -> Option<Region> {
         self.perspective.region(place, SeenCost::SIDE_M, [self.features.columns, self.features.rows])
     }
-
-    /// The means of the region's features. Distance blurs a texture, so it is part of the look.
-    fn look(&self, region: &Region, place: Point<Base>) -> Look {
-        let FeatureMap { columns, depth, values, .. } = &self.features;
-        let (mut look, share) = ([0.0; INPUTS], 1.0 / (region.columns.len() * region.rows.len()) as f32);
-        for cell in region.indices(*columns).map(|index| &values[index * depth..]) {
-            let colours = cell[COLOURS].iter().map(|colour| (COLOUR_GAIN * colour).min(1.0));
-            let edges = cell[EDGES].iter().step_by(EDGES.len() / 2).copied();
-            let chosen = cell[TEXTURES].iter().copied().chain(colours).chain(edges);
-            look.iter_mut().zip(chosen).for_each(|(mean, value)| *mean += share * value);
-        }
-        look[INPUTS - 1] = (place.norm_m() / FARTHEST_M) as f32;
-        look
-    }
 }
 
 /// What the robot makes of one picture.
@@ -77,13 +65,16 @@ pub(crate) struct GroundWatcher {
     camera: CameraSettings,
     network: LookNetwork,
     track: Track<View>,
-    /// How many views of felt ground it has learned from since the start.
-    pub lessons: u64,
 }
 
 impl GroundWatcher {
     pub fn new(camera: &CameraSettings, stored: &Stored) -> Self {
-        Self { camera: camera.clone(), network: LookNetwork::new(stored), track: Track::new(), lessons: 0 }
+        Self { camera: camera.clone(), network: LookNetwork::new(stored), track: Track::new() }
+    }
+
+    /// How many views of felt ground it has learned from since the start.
+    pub fn lessons(&self) -> u64 {
+        self.network.lessons
     }
 
     pub fn to_keep(&self) -> Stored {
@@ -100,31 +91,23 @@ impl GroundWatcher {
     }
 
     pub fn on_sample(&mut self, sample: &CostSample) {
-        // Roughness is measured only where the robot drives unshaken, which disproves a fear.
-        let felt = [(sample.kind, sample.value as f32), (CostKind::Fear, 0.0)];
-        let felt = if sample.kind == CostKind::Roughness { &felt[..] } else { &felt[..1] };
         for (view, place) in self.track.views_of(sample) {
             if let Some(region) = view.region(place) {
-                self.network.teach(&view.look(&region, place), felt);
-                self.lessons += 1;
+                let look = look_of(&view.features, &region, place.norm_m());
+                self.network.teach(Lesson::new(look, sample.kind, sample.value as f32));
             }
         }
     }
 
-    /// Prices the ground in the picture, and keeps that to learn from. `undrivable` gives a taught model's word on a
-    /// place in the picture. `None` without a recent pose.
-    pub fn on_picture(
-        &mut self,
-        now: Time,
-        image: &Image,
-        undrivable: impl Fn([f32; 2]) -> f32,
-    ) -> Option<Appraisal> {
+    /// Prices the ground in the picture, and keeps that to learn from. `drivable` is what a taught model has made of
+    /// it. `None` without a recent pose.
+    pub fn on_picture(&mut self, now: Time, image: &Image, drivable: Option<&Drivable>) -> Option<Appraisal> {
         let pose = self.track.estimate(now)?.pose;
         let view = View {
             features: features(&Picture::of(image)),
             perspective: Perspective::new(&self.camera, image.aspect),
         };
-        let appraisal = self.appraise(&view, pose, undrivable);
+        let appraisal = self.appraise(&view, pose, drivable);
         if self.track.wants_picture() {
             self.track.keep(view);
         }
@@ -136,7 +119,7 @@ impl GroundWatcher {
         self.network.code.clone()
     }
 
-    fn appraise(&mut self, view: &View, pose: Pose, undrivable: impl Fn([f32; 2]) -> f32) -> Appraisal {
+    fn appraise(&mut self, view: &View, pose: Pose, drivable: Option<&Drivable>) -> Appraisal {
         let (&FeatureMap { columns, rows, .. }, before, axes) =
             (&view.features, self.network.activity(), pose.axes());
         let (mut patches, mut cells) = (Vec::new(), vec![SightCell::default(); columns * rows]);
@@ -145,12 +128,9 @@ impl GroundWatcher {
         for position in squares_round(pose.position) {
             let place = axes.locate(position);
             let Some(region) = view.region(place) else { continue };
-            let judge = || self.network.judge(&view.look(&region, place));
+            let judge = || self.network.judge(&look_of(&view.features, &region, place.norm_m()));
             let Verdict { expected, confidence } = *verdicts.entry(region.clone()).or_insert_with(judge);
-            let middle = |span: &std::ops::Range<usize>, count: usize| {
-                (span.start + span.end) as f32 / (2 * count) as f32
-            };
-            let undrivable = undrivable([middle(&region.columns, columns), middle(&region.rows, rows)]);
+            let undrivable = drivable.map_or(0.0, |drivable| undrivable(drivable, &region, [columns, rows]));
             let [roughness, slip, fear] = expected;
             let cost = (roughness / ROUGHEST).max(slip).max(fear).max(undrivable).min(1.0);
             let shown = SightCell { cost, confidence: confidence.max(undrivable) };
@@ -171,6 +151,15 @@ impl GroundWatcher {
         };
         Appraisal { patches, sight }
     }
+}
+
+/// The mean of the model's answer over a region of a grid with these columns and rows.
+fn undrivable(Drivable(chances): &Drivable, region: &Region, [columns, rows]: [usize; 2]) -> f32 {
+    let chance = |index: usize| {
+        chances[index / columns * GRID[1] / rows * GRID[0] + index % columns * GRID[0] / columns]
+    };
+    (1.0 - region.indices(columns).map(chance).sum::<f32>() / region.indices(columns).count() as f32)
+        .clamp(0.0, 1.0)
 }
 
 /// The middles of the map's squares that may be in sight.

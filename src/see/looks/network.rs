@@ -10,43 +10,27 @@
 //! look cells. When a sample gives the true value t, each synapse whose look cell has fired learns by the delta rule,
 //!
 //! ```text
-//! Δw = η·(t − y),    η = max(3 / (3 + n), 0.01)
+//! Δw = η·(t − y),    η = 60 / (60 + n)
 //! ```
 //!
-//! where n counts that synapse's lessons: a new look is learned at once, and one mishap does not spoil a known one.
+//! where n counts that synapse's lessons, up to 6000: a new look is learned at once, and one mishap does not spoil a
+//! known one.
 //! Surprise is taught the size of that error, and a synapse onto familiarity is n / (n + 3).
 
-use crate::msg::CostKind;
+use super::lessons::{KeptLessons, Lesson, roughness_of};
+use super::look::{IMPORTANCE, INPUTS, Look, USUAL};
 use crate::neuro::{
     Activity, Network, Population, PopulationId, Projection, ProjectionId, STEP_S, SpikeTrain, Weights,
 };
 use crate::see::FeatureCells;
 use serde::{Deserialize, Serialize};
 
-/// Grain and contrast, six colours, upright and level edges, and the distance. Each is from 0 to 1.
-pub(super) type Look = [f32; INPUTS];
-pub(super) const INPUTS: usize = 11;
-
-/// For each input, its usual value and the strength of its synapses. Light and dark count little, because of shadows.
-const TUNING: [(f32, f32); INPUTS] = [
-    (0.35, 4.0),
-    (0.35, 4.0),
-    (0.1, 1.0),
-    (0.2, 1.0),
-    (0.1, 4.0),
-    (0.1, 4.0),
-    (0.3, 4.0),
-    (0.05, 4.0),
-    (0.3, 1.0),
-    (0.7, 1.0),
-    (0.5, 1.0),
-];
 const LOOK_CELLS: usize = 384;
 /// How long a look is shown.
 const STEPS: usize = 20;
 /// In thresholds: what every look cell gets in that time, and what each one's spike takes from all.
 const EXCITATION: f32 = 3.0;
-const INHIBITION: f32 = 0.09;
+const INHIBITION: f32 = 0.07;
 
 /// The three kinds of cost come first.
 const SURPRISE: usize = 3;
@@ -58,13 +42,12 @@ const POOL: usize = 16;
 const OUTPUT_GAIN: f32 = 0.15;
 const GREATEST_WEIGHT: f32 = 2.0;
 
-const HALF_LEARNED_LESSONS: f32 = 3.0;
-const LEAST_RATE: f32 = 0.01;
-const MOST_LESSONS: f32 = 1000.0;
-/// The roughness at which its output is a half.
-const HALF_ROUGHNESS: f32 = 2.0;
+/// After so many lessons, a synapse learns at half its first rate.
+const HALF_RATE_LESSONS: f32 = 60.0;
+const MOST_LESSONS: f32 = 6000.0;
+const HALF_FAMILIAR_LESSONS: f32 = 3.0;
 /// An error this large is a full surprise.
-const SURPRISING: f32 = 0.3;
+const SURPRISING: f32 = 0.4;
 
 /// The plastic synapses of one look cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -75,14 +58,19 @@ struct Synapses {
     lessons: [f32; 4],
 }
 
-/// What has been learned, by look cell. It holds only with this fixed wiring, so a change of that needs a new
-/// version of the memory file.
+/// What has been learned. It holds only with this fixed wiring, so a change of that needs a new version of the
+/// memory file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Stored(Vec<Synapses>);
+#[serde(deny_unknown_fields)]
+pub(crate) struct Stored {
+    /// By look cell.
+    synapses: Vec<Synapses>,
+    kept: KeptLessons,
+}
 
 impl Stored {
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.synapses.is_empty()
     }
 
     pub fn is_sound(&self) -> bool {
@@ -90,19 +78,21 @@ impl Stored {
             weights.iter().all(|weight| weight.abs() <= GREATEST_WEIGHT)
                 && lessons.iter().all(|count| (0.0..=MOST_LESSONS).contains(count))
         };
-        [0, LOOK_CELLS].contains(&self.0.len()) && self.0.iter().all(is_sound)
+        [0, LOOK_CELLS].contains(&self.synapses.len())
+            && self.synapses.iter().all(is_sound)
+            && self.kept.is_sound()
     }
 
     /// How many look cells have learned something.
     pub fn taught_cells(&self) -> usize {
-        self.0.iter().filter(|synapses| synapses.lessons[SURPRISE] > 0.0).count()
+        self.synapses.iter().filter(|synapses| synapses.lessons[SURPRISE] > 0.0).count()
     }
 }
 
 /// What a look leads the robot to expect.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Verdict {
-    /// In the order and the units of [`CostKind`].
+    /// In the order and the units of `CostKind`.
     pub expected: [f32; 3],
     /// High for a look that is familiar and has seldom misled.
     pub confidence: f32,
@@ -115,6 +105,9 @@ pub(super) struct LookNetwork {
     outputs: PopulationId,
     plastic: ProjectionId,
     synapses: Vec<Synapses>,
+    kept: KeptLessons,
+    /// How many new ones it has had since the start.
+    pub lessons: u64,
     /// The look cells' spikes for the last look.
     pub code: SpikeTrain,
 }
@@ -126,28 +119,38 @@ impl LookNetwork {
         let look_cells = network.add(Population::integrating("look_cell", LOOK_CELLS, f32::MIN));
         let outputs = network.add(Population::integrating("look_output", OUTPUTS * POOL, f32::MIN));
         let wiring: Vec<f32> = (0..INPUTS * LOOK_CELLS)
-            .map(|index| TUNING[index / LOOK_CELLS].1 * random_weight(index) / STEPS as f32)
+            .map(|index| IMPORTANCE[index / LOOK_CELLS] * random_weight(index) / STEPS as f32)
             .collect();
         // A look cell is driven by how a look differs from the usual one.
         for (cell, bias_hz) in network.input(look_cells).iter_mut().enumerate() {
-            let usual: f32 =
-                (0..INPUTS).map(|input| TUNING[input].0 * wiring[input * LOOK_CELLS + cell]).sum();
+            let usual: f32 = (0..INPUTS).map(|input| USUAL[input] * wiring[input * LOOK_CELLS + cell]).sum();
             *bias_hz = (EXCITATION / STEPS as f32 - usual) / STEP_S;
         }
         network.project(features.id, look_cells, Weights::Matrix(wiring), 0.0);
         network.project(look_cells, look_cells, Weights::AllToAll(-INHIBITION), 0.0);
         let untaught = Weights::Matrix(vec![0.0; LOOK_CELLS * OUTPUTS * POOL]);
         let plastic = network.connect(Projection::new(look_cells, outputs, untaught).filtered(0.0));
-        let mut synapses = stored.0.clone();
+        let mut synapses = stored.synapses.clone();
         synapses.resize(LOOK_CELLS, Synapses::default());
         let code = SpikeTrain::new("look_cell", LOOK_CELLS);
-        let mut made = Self { network, features, look_cells, outputs, plastic, synapses, code };
+        let mut made = Self {
+            network,
+            features,
+            look_cells,
+            outputs,
+            plastic,
+            synapses,
+            kept: stored.kept.clone(),
+            lessons: 0,
+            code,
+        };
         (0..LOOK_CELLS).for_each(|cell| made.load_weights(cell));
         made
     }
 
     pub fn to_keep(&self) -> Stored {
-        Some(Stored(self.synapses.clone())).filter(|stored| stored.taught_cells() > 0).unwrap_or_default()
+        let stored = || Stored { synapses: self.synapses.clone(), kept: self.kept.clone() };
+        Some(stored()).filter(|stored| stored.taught_cells() > 0).unwrap_or_default()
     }
 
     pub fn activity(&self) -> Activity {
@@ -156,18 +159,22 @@ impl LookNetwork {
 
     pub fn judge(&mut self, look: &Look) -> Verdict {
         let [roughness, slip, fear, surprise, familiarity] = self.show(look);
-        let roughness = HALF_ROUGHNESS * roughness / (1.0 - roughness).max(0.1);
+        let roughness = roughness_of(roughness);
         Verdict { expected: [roughness, slip, fear], confidence: familiarity * (1.0 - surprise) }
     }
 
-    /// Ground of this look has proved to have these costs.
-    pub fn teach(&mut self, look: &Look, felt: &[(CostKind, f32)]) {
+    /// Learns it, and rehearses two earlier ones.
+    pub fn teach(&mut self, lesson: Lesson) {
+        self.kept.add(lesson);
+        self.lessons += 1;
+        self.learn(&lesson);
+        self.kept.pair(self.lessons).iter().flatten().for_each(|earlier| self.learn(earlier));
+    }
+
+    fn learn(&mut self, Lesson { look, targets }: &Lesson) {
         let answers = self.show(look);
-        let error = |&(kind, value): &(CostKind, f32)| {
-            let target = if kind == CostKind::Roughness { value / (value + HALF_ROUGHNESS) } else { value };
-            (kind as usize, target - answers[kind as usize])
-        };
-        let mut errors: Vec<(usize, f32)> = felt.iter().map(error).collect();
+        let error = |(output, target): (usize, &Option<f32>)| Some((output, (*target)? - answers[output]));
+        let mut errors: Vec<(usize, f32)> = targets.iter().enumerate().filter_map(error).collect();
         let greatest = errors.iter().fold(0.0, |greatest, (_, error)| error.abs().max(greatest));
         // Of an unknown look nothing was expected.
         let surprise = answers[FAMILIARITY] * (greatest / SURPRISING).powi(2).min(1.0);
@@ -178,7 +185,7 @@ impl LookNetwork {
         for cell in fired {
             let Synapses { weights, lessons } = &mut self.synapses[cell];
             for &(output, error) in &errors {
-                let rate = (HALF_LEARNED_LESSONS / (HALF_LEARNED_LESSONS + lessons[output])).max(LEAST_RATE);
+                let rate = HALF_RATE_LESSONS / (HALF_RATE_LESSONS + lessons[output]);
                 weights[output] = (weights[output] + rate * error).clamp(-GREATEST_WEIGHT, GREATEST_WEIGHT);
                 lessons[output] = (lessons[output] + 1.0).min(MOST_LESSONS);
             }
@@ -208,7 +215,7 @@ impl LookNetwork {
 
     fn load_weights(&mut self, cell: usize) {
         let Synapses { weights, lessons } = self.synapses[cell];
-        let familiarity = lessons[SURPRISE] / (lessons[SURPRISE] + HALF_LEARNED_LESSONS);
+        let familiarity = lessons[SURPRISE] / (lessons[SURPRISE] + HALF_FAMILIAR_LESSONS);
         let pools = self.network.weights(self.plastic)[cell * OUTPUTS * POOL..].chunks_mut(POOL);
         pools
             .zip(weights.into_iter().chain([familiarity]))

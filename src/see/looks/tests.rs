@@ -1,4 +1,5 @@
 use super::*;
+use crate::msg::CostKind;
 use crate::space::Twist;
 
 const CAMERA: CameraSettings =
@@ -52,7 +53,7 @@ fn taught(ground: fn(Point) -> [f32; 3], kind: CostKind) -> Stored {
     let mut watcher = GroundWatcher::new(&CAMERA, &Stored::default());
     for (now, estimate, image, sample) in drive(ground, kind) {
         watcher.on_pose(now, &estimate);
-        watcher.on_picture(now, &image, |_| 0.0);
+        watcher.on_picture(now, &image, None);
         watcher.on_sample(&sample);
     }
     watcher.to_keep()
@@ -64,7 +65,7 @@ fn judged(stored: &Stored, colour: [f32; 3]) -> (SeenCost, Sight) {
     watcher.on_pose(Time::ZERO, &estimate);
     let image =
         picture(estimate.pose, 0.6, |place| if (1.5..3.5).contains(&place.x) { colour } else { GRASS });
-    let Appraisal { patches, sight } = watcher.on_picture(Time::ZERO, &image, |_| 0.0).unwrap();
+    let Appraisal { patches, sight } = watcher.on_picture(Time::ZERO, &image, None).unwrap();
     (*patches.iter().find(|patch| patch.position == Point::new(2.25, 0.25)).unwrap(), sight)
 }
 
@@ -90,6 +91,46 @@ fn it_has_no_confidence_in_a_look_that_is_new() {
 fn a_shock_on_ground_that_looks_like_all_the_rest_makes_none_of_it_feared() {
     let grass = judged(&taught(|_| GRASS, CostKind::Fear), GRASS).0;
     assert!(grass.confidence * grass.expected[CostKind::Fear as usize] < 0.25, "{grass:?}");
+}
+
+#[test]
+fn a_look_that_has_become_harmless_is_unlearned() {
+    let mut watcher = GroundWatcher::new(&CAMERA, &taught(site, CostKind::Roughness));
+    for (now, estimate, image, sample) in (0..3).flat_map(|_| drive(site, CostKind::Roughness)) {
+        watcher.on_pose(now, &estimate);
+        watcher.on_picture(now, &image, None);
+        watcher.on_sample(&CostSample { value: 0.05, ..sample });
+    }
+    let stones = judged(&watcher.to_keep(), STONES).0;
+    assert!(stones.expected[0] < 0.25, "{stones:?}");
+}
+
+#[test]
+fn a_taught_model_marks_the_side_on_which_it_sees_no_drivable_ground() {
+    let (mut watcher, estimate) = (GroundWatcher::new(&CAMERA, &Stored::default()), estimate_at(0.0));
+    watcher.on_pose(Time::ZERO, &estimate);
+    let on_the_right =
+        Drivable((0..GRID[0] * GRID[1]).map(|cell| f32::from(cell % GRID[0] >= GRID[0] / 2)).collect());
+    let patches = watcher
+        .on_picture(Time::ZERO, &picture(estimate.pose, 1.0, site), Some(&on_the_right))
+        .unwrap()
+        .patches;
+    assert!(
+        patches.len() > 100
+            && patches.iter().all(|patch| (patch.undrivable > 0.5) == (patch.position.y > 0.0))
+    );
+}
+
+#[test]
+fn what_is_stored_survives_json_and_is_checked() {
+    let stored = taught(site, CostKind::Roughness);
+    let mut json = serde_json::to_value(&stored).unwrap();
+    assert!(
+        stored.is_sound()
+            && serde_json::from_str::<Stored>(&serde_json::to_string(&stored).unwrap()).unwrap() == stored
+    );
+    json["synapses"].as_array_mut().unwrap().pop();
+    assert!(!serde_json::from_value::<Stored>(json).unwrap().is_sound());
 }
 
 #[test]
