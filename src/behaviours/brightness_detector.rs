@@ -24,12 +24,17 @@ pub(crate) struct State {
     saving: Schedule,
 }
 
-pub(crate) fn new(Setup { config, dictionary, memory, .. }: &Setup) -> anyhow::Result<State> {
+pub(crate) fn new(Setup { config, dictionary, memory, models, .. }: &Setup) -> anyhow::Result<State> {
     let locator =
         Locator { camera: config.camera.clone(), raised_range_m: config.brightness.raised_cue_range_m };
     Ok(State {
         colours: BrightnessDetector::new(&config.brightness, &config.camera, dictionary),
-        categorizer: Categorizer::new(&memory.categories, locator, config.categories.approach),
+        categorizer: Categorizer::new(
+            &memory.categories,
+            locator,
+            models.object.as_deref(),
+            config.categories.approach,
+        ),
         is_paper: config.brightness.model == Model::Paper,
         is_approaching: false,
         pose: Latest::default(),

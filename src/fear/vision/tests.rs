@@ -1,7 +1,7 @@
 use super::dictionary::Patch;
 use super::retina::Retina;
 use super::*;
-use crate::see::categories::pictures::{View, data_folder, nothing};
+use crate::see::categories::pictures::{View, landscapes, nothing};
 use crate::space::{Base, Point};
 use crate::workloads::ask_peer;
 use rand::{RngExt, SeedableRng};
@@ -158,20 +158,15 @@ fn the_spiking_code_is_within_a_hundredth_of_the_lassos_objective() {
 
 #[test]
 fn on_photographs_the_sparse_code_names_colours_no_better_than_the_patches_means() {
-    let Some(folder) = data_folder("ycor") else { return };
-    let mut files: Vec<_> =
-        std::fs::read_dir(folder.join("images")).unwrap().map(|file| file.unwrap().path()).collect();
-    files.sort();
+    let Some(landscapes) = landscapes() else { return };
     let (random, mut counts) = (&mut ChaCha8Rng::seed_from_u64(100), [[0; 2]; 2]);
-    let scenes = files.iter().step_by(4).zip(COLOURS.iter().cycle());
-    for (file, (name, colour)) in scenes.clone() {
-        let scene = image::open(file).unwrap().thumbnail_exact(128, 96).into_rgb8();
+    for (landscape, (name, colour)) in landscapes.iter().zip(COLOURS.iter().cycle()) {
         // A faded disc of 14 to 56 pixels, so that both miss some.
         let (view, fading) = (View::random(random), random.random_range(0.0..0.5));
         let disc = |x: f32, y: f32| {
             (x.hypot(y) < 1.0).then(|| colour.map(|level| f32::from(level) * (1.0 - fading) + 128.0 * fading))
         };
-        let frame = view.before(&|column, row| scene[(column as u32, row as u32)].0.map(f32::from), &disc);
+        let frame = view.before(landscape, &disc);
         for (dictionary, [found, others]) in
             [Dictionary::of_means(), Dictionary::default()].iter().zip(&mut counts)
         {
@@ -182,8 +177,7 @@ fn on_photographs_the_sparse_code_names_colours_no_better_than_the_patches_means
                 let names = spikes.spikes.iter().map(|spike| cues[spike.neuron as usize].name.to_string());
                 names.filter(|name| !name.contains('_')).collect::<BTreeSet<_>>()
             };
-            let bare =
-                view.before(&|column, row| scene[(column as u32, row as u32)].0.map(f32::from), &nothing);
+            let bare = view.before(landscape, &nothing);
             let (before, after) = (colours_in(bare, f64::INFINITY), colours_in(frame.clone(), 0.1));
             *found += usize::from(after.contains(*name));
             *others += after.difference(&before).filter(|other| other != name).count();
@@ -191,7 +185,7 @@ fn on_photographs_the_sparse_code_names_colours_no_better_than_the_patches_means
     }
     println!(
         "of {} discs, found and wrongly named, by means and by the sparse code: {counts:?}",
-        scenes.count()
+        landscapes.len()
     );
     let [means, code] = counts.map(|[found, others]| found as f32 - others as f32);
     assert!(means > 50.0 && means >= 0.95 * code);

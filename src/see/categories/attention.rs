@@ -9,6 +9,11 @@ const WINDOW_PER_RADIUS: f32 = 3.15;
 /// A pixel stands out if it differs from its row by this much, and by so many times the row's usual difference.
 const LEAST_CONTRAST: f32 = 0.22;
 const CLUTTER: f32 = 3.0;
+/// This much stands out from any clutter.
+const VIVID_CONTRAST: f32 = 0.8;
+/// A thing's pixels have at least this share of the contrast that its strongest 30 reach.
+const SHARE_OF_PEAK: f32 = 0.35;
+const PEAK_PIXELS: usize = 30;
 /// A shadow darkens the ground by up to this Michelson contrast.
 const SHADOW: f32 = 0.22;
 /// Parts of a thing may lie this many cells of 2 × 2 pixels apart.
@@ -49,6 +54,8 @@ pub(super) struct Thing {
     pub foot: usize,
     /// The picture's edge hides a part of it.
     pub is_cut: bool,
+    /// Its box's area times the square of its contrast.
+    pub salience: f32,
     /// The columns that it covers in each row of `bounds`.
     spans: Vec<(usize, usize)>,
 }
@@ -60,17 +67,34 @@ pub(super) struct Cutout {
     pub cover: Vec<f32>,
 }
 
-/// Largest first. The things that are `followed` may fill most of their rows, so they are left out of the background.
+/// The most salient first. The things that are `followed` may fill most of their rows, so they are left out of the background.
 pub(super) fn find_things(picture: &Picture, followed: &[Bounds]) -> Vec<Thing> {
-    let stands_out = contrasts(picture, followed);
+    let contrasts = contrasts(picture, followed);
+    let salient = (0..contrasts.len()).filter(|pixel| contrasts[*pixel] > 0.0);
+    let mut things = Vec::new();
+    for mut blob in blobs(picture, salient) {
+        // A vivid thing is parted from the paler clutter that it touches.
+        let by_contrast = |a: &usize, b: &usize| contrasts[*b].total_cmp(&contrasts[*a]);
+        let peak = contrasts[*blob.select_nth_unstable_by(PEAK_PIXELS, by_contrast).1];
+        let parts = blobs(picture, blob.into_iter().filter(|pixel| contrasts[*pixel] > SHARE_OF_PEAK * peak));
+        things.extend(parts.iter().filter_map(|part| Thing::of(picture, part, peak)));
+    }
+    things.sort_by(|a, b| b.salience.total_cmp(&a.salience));
+    things
+}
+
+/// Groups the pixels that lie together. Stray pixels and small groups are left out.
+fn blobs(picture: &Picture, pixels: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
+    let mut is_set = vec![false; picture.pixels.len()];
+    pixels.for_each(|pixel| is_set[pixel] = true);
     let (columns, rows) = (picture.width / 2, picture.height / 2);
     let pixels_of = |cell: usize| {
         let corner = 2 * (cell / columns * picture.width + cell % columns);
-        [0, 1, picture.width, picture.width + 1].map(|offset| corner + offset).into_iter()
+        let pixels = [corner, corner + 1, corner + picture.width, corner + picture.width + 1];
+        pixels.into_iter().filter(|pixel| is_set[*pixel])
     };
-    let salient = |cell: usize| pixels_of(cell).filter(|pixel| stands_out[*pixel]);
-    let mut is_open: Vec<bool> = (0..columns * rows).map(|cell| salient(cell).count() >= 2).collect();
-    let mut things = Vec::new();
+    let mut is_open: Vec<bool> = (0..columns * rows).map(|cell| pixels_of(cell).count() >= 2).collect();
+    let mut blobs = Vec::new();
     for first in 0..is_open.len() {
         if !std::mem::take(&mut is_open[first]) {
             continue;
@@ -84,10 +108,10 @@ pub(super) fn find_things(picture: &Picture, followed: &[Bounds]) -> Vec<Thing> 
             }
             done += 1;
         }
-        things.extend(Thing::of(picture, &cells.into_iter().flat_map(salient).collect::<Vec<_>>()));
+        let blob: Vec<usize> = cells.into_iter().flat_map(pixels_of).collect();
+        blobs.extend((blob.len() > PEAK_PIXELS).then_some(blob));
     }
-    things.sort_by_key(|thing| std::cmp::Reverse(thing.bounds.area()));
-    things
+    blobs
 }
 
 fn level([red, green, blue]: [f32; 3]) -> f32 {
@@ -105,11 +129,11 @@ fn median(values: impl Iterator<Item = f32>) -> f32 {
     *values.select_nth_unstable_by(middle, f32::total_cmp).1
 }
 
-/// Whether each pixel stands out from the median colour of its row.
-fn contrasts(picture: &Picture, followed: &[Bounds]) -> Vec<bool> {
+/// How far each pixel stands out from the median colour of its row; 0 for most.
+fn contrasts(picture: &Picture, followed: &[Bounds]) -> Vec<f32> {
     let dim =
         0.2 * picture.pixels.iter().copied().map(level).sum::<f32>() / picture.pixels.len() as f32 + 8.0;
-    let mut stands_out = Vec::with_capacity(picture.pixels.len());
+    let mut contrasts = Vec::with_capacity(picture.pixels.len());
     for (row, line) in picture.pixels.chunks_exact(picture.width).enumerate() {
         let is_free = |column: &usize| {
             let is_in = |thing: &Bounds| {
@@ -122,26 +146,28 @@ fn contrasts(picture: &Picture, followed: &[Bounds]) -> Vec<bool> {
         if columns.len() < 6 {
             columns = (0..picture.width).step_by(3).collect();
         }
-        let usual = [0, 1, 2].map(|channel| median(columns.iter().map(|column| line[*column][channel])));
-        let (usual_level, [usual_x, usual_y]) = (level(usual), chroma(usual, dim));
+        let samples = || columns.iter().map(|column| line[*column]);
+        let usual_level = median(samples().map(level));
+        let [usual_x, usual_y] = [0, 1].map(|axis| median(samples().map(|rgb| chroma(rgb, dim)[axis])));
         let square = |rgb: [f32; 3]| {
             let lighter = (level(rgb) - usual_level) / (level(rgb) + usual_level + dim);
             let [x, y] = chroma(rgb, dim);
             lighter.max(-lighter - SHADOW).max(0.0).powi(2) + (x - usual_x).powi(2) + (y - usual_y).powi(2)
         };
-        let clutter = CLUTTER.powi(2) * median(columns.iter().map(|column| square(line[*column])));
-        let least = clutter.max(LEAST_CONTRAST.powi(2));
-        stands_out.extend(line.iter().map(|rgb| square(*rgb) > least));
+        let clutter = CLUTTER.powi(2) * median(samples().map(square));
+        let least = clutter.clamp(LEAST_CONTRAST.powi(2), VIVID_CONTRAST.powi(2));
+        contrasts.extend(
+            line.iter()
+                .map(|rgb| square(*rgb))
+                .map(|square| if square > least { square.sqrt() } else { 0.0 }),
+        );
     }
-    stands_out
+    contrasts
 }
 
 impl Thing {
     /// `None` if these pixels are too few, too thin or too plain.
-    fn of(picture: &Picture, pixels: &[usize]) -> Option<Self> {
-        if pixels.len() < LEAST_PIXELS / 2 {
-            return None;
-        }
+    fn of(picture: &Picture, pixels: &[usize], contrast: f32) -> Option<Self> {
         let mut rows = vec![(usize::MAX, 0, 0); picture.height];
         for pixel in pixels {
             let (column, (first, end, count)) = (pixel % picture.width, &mut rows[pixel / picture.width]);
@@ -162,8 +188,10 @@ impl Thing {
             (above.0.max(below.0), above.1.min(below.1))
         };
         let (left, right) = hull(rows);
+        let bounds = Bounds { left, top, right, bottom };
         let thing = Self {
-            bounds: Bounds { left, top, right, bottom },
+            bounds,
+            salience: bounds.area() as f32 * contrast.powi(2),
             foot,
             is_cut: left == 0 || top == 0 || right == picture.width || bottom == picture.height,
             spans: (0..rows.len()).map(span).collect(),

@@ -8,11 +8,14 @@ use super::visit::Visit;
 use crate::fear::{Locator, OBJECT_CUE, REWARD_S};
 use crate::msg::{Cue, Cues, Estimate, Image, Sight, SightMark, SightSource, Sound};
 use crate::neuro::{NeuralClock, STEP_S, SpikeTrain};
+use crate::see::model::Model;
 use crate::see::picture::{Unusable, check_light};
 use crate::space::{Freshness, Point, Pose, Time, Twist};
 
 /// Pictures that come faster than 10 Hz are passed over.
 const LEAST_PERIOD_S: f64 = 0.09;
+/// A stream of rewards holds the cues for no longer than this.
+const LONGEST_HOLD_S: f64 = 3.0 * REWARD_S;
 /// A tone stays a cue between beeps.
 const TONE_S: f64 = 1.0;
 /// A shock, and the wish to approach, last this long after their neuron's last spike.
@@ -51,11 +54,11 @@ pub(crate) struct Categorizer {
 }
 
 impl Categorizer {
-    pub fn new(stored: &Stored, locator: Locator, may_approach: bool) -> Self {
+    pub fn new(stored: &Stored, locator: Locator, taught: Option<&Model>, may_approach: bool) -> Self {
         Self {
             may_approach,
             tone_range_m: locator.raised_range_m,
-            objects: Objects::new(&stored.objects, locator),
+            objects: Objects::new(&stored.objects, locator, taught),
             ear: Ear::new(),
             values: ValueSystem::new(&stored.values),
             clock: NeuralClock::default(),
@@ -86,10 +89,10 @@ impl Categorizer {
             sight.note = cause.to_string();
             return Some(sight);
         }
-        let before = self.objects.neurons.activity();
-        self.objects.look(now, image, self.pose, |cue| self.values.value_of(cue));
-        let work = self.objects.neurons.activity().since(before);
-        (sight.spikes, sight.synaptic_operations) = (work.spikes, work.synaptic_operations);
+        for work in self.objects.look(now, image, self.pose, |cue| self.values.value_of(cue)) {
+            sight.spikes += work.spikes;
+            sight.synaptic_operations += work.synaptic_operations;
+        }
         self.spikes.push(self.objects.neurons.take_spikes());
 
         let categories = self.objects.neurons.categories();
@@ -185,7 +188,7 @@ impl Categorizer {
     /// Chooses the cues of the moment. A visit belongs to one thing.
     fn attend(&mut self, now: Time) {
         self.objects.forget_the_unseen(now);
-        if self.held.is_fresh(now, REWARD_S) {
+        if self.reward.1.is_fresh(now, REWARD_S) && self.held.is_fresh(now, LONGEST_HOLD_S) {
             return;
         }
         self.tone = self.heard.1.is_fresh(now, TONE_S).then(|| self.heard.0.clone());

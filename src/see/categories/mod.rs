@@ -30,7 +30,7 @@ settings! {
     pub(crate) struct CategorySettings {
         /// Whether the robot drives slowly up to things that are attractive or still unknown, also without a mission.
         approach: bool = false;
-        /// A file from `spikenav teach objects`, whose labels become cues. Empty: none.
+        /// A file from `spikenav teach object`, whose labels become cues. Empty: none.
         model: String = String::new();
     }
 }

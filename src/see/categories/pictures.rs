@@ -4,7 +4,7 @@ use crate::msg::Image;
 use image::RgbImage;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 /// The colour at a place from −1 to 1 on each axis, or `None` beside the thing.
@@ -114,9 +114,20 @@ impl Photograph {
     }
 }
 
-pub(crate) fn data_folder(set: &str) -> Option<PathBuf> {
+fn data_folder(set: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("SPIKENAV_DATA").filter(|folder| !folder.is_empty())?;
     Some(PathBuf::from(folder).join("vision").join(set))
+}
+
+/// Every fourth off-road picture of `ycor`, as a background; `None` if `SPIKENAV_DATA` is not set.
+pub(crate) fn landscapes() -> Option<Vec<impl Fn(usize, usize) -> [f32; 3]>> {
+    let files = std::fs::read_dir(data_folder("ycor")?.join("images")).unwrap();
+    let files: BTreeSet<PathBuf> = files.map(|file| file.unwrap().path()).collect();
+    let landscape = |file| {
+        let scene = image::open(file).unwrap().thumbnail_exact(128, 96).into_rgb8();
+        move |column, row| scene[(column as u32, row as u32)].0.map(f32::from)
+    };
+    Some(files.into_iter().skip(2).step_by(4).map(landscape).collect())
 }
 
 /// All of `eth80` or `gtsrb`; `None` if `SPIKENAV_DATA` is not set.

@@ -7,7 +7,7 @@ use super::value::ValueSystem;
 use super::*;
 use crate::fear::{Associator, BrightnessDetector, CueWeights, FearSettings, Locator};
 use crate::msg::{Estimate, Image, Sight, Sound};
-use crate::see::Picture;
+use crate::see::{Examples, Model, ObjectExample, Picture, Training};
 use crate::space::{Time, Twist};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -33,7 +33,7 @@ pub(super) struct Reaction {
 }
 
 impl Reaction {
-    /// The largest thing's.
+    /// The most salient thing's.
     pub fn label(&self) -> String {
         self.sight
             .iter()
@@ -43,12 +43,15 @@ impl Reaction {
     }
 }
 
+fn locator() -> Locator {
+    Locator { camera: Default::default(), raised_range_m: 3.0 }
+}
+
 impl Robot {
     pub fn new(stored: &Stored, weights: CueWeights) -> Self {
-        let locator = Locator { camera: Default::default(), raised_range_m: 3.0 };
         Self {
             colours: BrightnessDetector::new(&Default::default(), &Default::default(), &Default::default()),
-            categorizer: Categorizer::new(stored, locator, true),
+            categorizer: Categorizer::new(stored, locator(), None, true),
             associator: Associator::new(&FearSettings::default(), weights),
             now: Time::ZERO,
             speed_mps: 0.3,
@@ -288,6 +291,29 @@ fn a_thing_that_brings_nothing_is_visited_three_times_and_a_good_one_again() {
     assert!(robot.watch(&image, 20).approach.is_none(), "it gives up where the guard holds it");
 }
 
+#[test]
+fn a_taught_models_labels_become_cues() {
+    let looks = [("stop", &red_sign as Look), ("dice", &spots)];
+    let filling = View { centre: [64.0, 48.0], size_px: 96.0, ..View::PLAIN };
+    let examples = looks.iter().cycle().take(6).map(|(label, look)| {
+        let tile = filling.of(look);
+        ObjectExample {
+            image: Image::from_fn(1.0, |column, row| tile.pixel(16 + column * 3 / 4, row)),
+            label: (*label).into(),
+        }
+    });
+    let model =
+        Model::teach(&Examples::Object(examples.collect()), &Training { effort: 0.3, ..Default::default() })
+            .unwrap();
+    let categorizer = Categorizer::new(&Stored::default(), locator(), Some(&model), true);
+    let mut robot = Robot { categorizer, ..Robot::naive() };
+    let labels = looks.map(|(_, look)| robot.meet(&View::PLAIN.of(look), 0.0).label());
+    assert_eq!(labels, ["object_1 kind_stop", "object_2 kind_dice"]);
+    robot.meet(&View::PLAIN.of(&red_sign), -1.0);
+    let weights = robot.associator.weights_to_keep();
+    assert!(weights["kind_stop"] > 0.3 && weights["kind_dice"] < 0.01, "{weights:?}");
+}
+
 /// From `least_px` to 56 pixels. A photograph's thing fills only a part of its tile.
 fn view_of(photograph: &Photograph, least_px: f32, random: &mut ChaCha8Rng) -> Image {
     let view = std::iter::repeat_with(|| View::random(random)).find(|view| view.size_px >= least_px).unwrap();
@@ -358,4 +384,21 @@ fn photographs_of_a_stop_sign_are_feared_and_those_of_other_red_things_are_not()
     assert!(
         share("the sign") > 0.85 && ["tomato", "apple", "car"].into_iter().all(|name| share(name) < 0.15)
     );
+}
+
+#[test]
+fn photographs_of_landscapes_hide_a_known_sign_only_now_and_then() {
+    let Some(landscapes) = landscapes() else { return };
+    let (random, mut robot) = (&mut ChaCha8Rng::seed_from_u64(100), Robot::naive());
+    robot.watch(&View::PLAIN.of(&red_sign), 20);
+    let (mut found, mut mistaken) = (0, 0);
+    for landscape in &landscapes {
+        let view = View::random(random);
+        for (look, count) in [(&red_sign as Look, &mut found), (&nothing, &mut mistaken)] {
+            let sight = robot.restarted().categorizer.on_frame(Time::ZERO, &view.before(landscape, look));
+            *count += usize::from(sight.unwrap().marks.iter().any(|mark| mark.label == "object_1"));
+        }
+    }
+    println!("of {} landscapes, the sign is known in {found} and imagined in {mistaken}", landscapes.len());
+    assert!(4 * found > 3 * landscapes.len() && mistaken == 0);
 }
