@@ -12,9 +12,9 @@ pub(super) const STRIDE: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(1);
 /// An answer that overtakes the clock's message bears the last cycle's stamp, so none is awaited for long.
 const CYCLE_PATIENCE: Duration = Duration::from_millis(100);
-/// These come in every control cycle, and the next only while the robot drives.
-pub(super) const ALWAYS: [Topic; 4] =
-    [Topic::Pose, Topic::Vibration, Topic::Cues, Topic::Reflex(Reflex::Dvs)];
+/// These come in every control cycle while their nodes are at work, and the next only while the robot drives.
+pub(super) const ALWAYS: [Topic; 5] =
+    [Topic::Pose, Topic::Vibration, Topic::Cues, Topic::Reflex(Reflex::Dvs), Topic::Reflex(Reflex::Trail)];
 pub(super) const DRIVING: [Topic; 4] =
     [Topic::Leg, Topic::Steering, Topic::Decision, Topic::Reflex(Reflex::Openspace)];
 
