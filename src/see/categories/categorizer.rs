@@ -16,8 +16,8 @@ use crate::space::{Freshness, Point, Pose, Time, Twist};
 const LEAST_PERIOD_S: f64 = 0.09;
 /// A stream of rewards holds the cues for no longer than this.
 const LONGEST_HOLD_S: f64 = 3.0 * REWARD_S;
-/// A tone stays a cue between beeps.
-const TONE_S: f64 = 1.0;
+/// A tone stays a cue between beeps, and outlasts the memory of the thing that made it.
+const TONE_S: f64 = REWARD_S + 0.5;
 /// A shock, and the wish to approach, last this long after their neuron's last spike.
 const SHOCK_S: f64 = 0.1;
 const APPROACH_S: f64 = 0.4;
@@ -180,6 +180,9 @@ impl Categorizer {
         let cues = Cues { cues: self.values.names().iter().map(cue).collect(), spikes: cue_spikes };
         let target =
             seen_at.zip(estimate).filter(|_| self.may_approach && self.drawn.is_fresh(now, APPROACH_S));
+        if target.is_none() {
+            self.visit.on_reluctance();
+        }
         let elapsed_s = f64::from(steps as f32 * STEP_S);
         let approach = target.and_then(|(place, estimate)| self.visit.steer(elapsed_s, place, estimate));
         Some(Appraisal { cues, approach, spikes })

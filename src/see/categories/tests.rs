@@ -292,6 +292,22 @@ fn a_thing_that_brings_nothing_is_visited_three_times_and_a_good_one_again() {
 }
 
 #[test]
+fn turning_back_at_a_bad_tone_does_not_make_a_thing_dull() {
+    let (mut robot, image) = (Robot::naive(), View { centre: [64.0, 70.0], ..View::PLAIN }.of(&spots));
+    let beep =
+        Sound { rate_hz: 8000.0, samples: (0..2000).map(|index| 0.1 * (index as f32).sin()).collect() };
+    robot.categorizer.on_sound(robot.now, &beep);
+    robot.watch(&View::PLAIN.of(&nothing), 2);
+    robot.categorizer.on_reward(robot.now, -1.0);
+    for _ in 0..5 {
+        robot.watch(&View::PLAIN.of(&nothing), 30);
+        assert!(robot.watch(&image, 10).approach.is_some());
+        robot.categorizer.on_sound(robot.now, &beep);
+        assert!(robot.watch(&image, 8).approach.is_none());
+    }
+}
+
+#[test]
 fn a_taught_models_labels_become_cues() {
     let looks = [("stop", &red_sign as Look), ("dice", &spots)];
     let filling = View { centre: [64.0, 48.0], size_px: 96.0, ..View::PLAIN };

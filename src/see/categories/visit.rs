@@ -19,7 +19,8 @@ const PATIENCE_S: f64 = 40.0;
 pub(super) struct Visit {
     driven_s: f64,
     stalled_s: f64,
-    has_been_near: bool,
+    is_near: bool,
+    has_turned_back: bool,
     has_had_outcome: bool,
     is_counted: bool,
 }
@@ -29,13 +30,19 @@ impl Visit {
         self.has_had_outcome = true;
     }
 
+    /// The robot has thought better of it, so it cannot say that the thing brings nothing.
+    pub fn on_reluctance(&mut self) {
+        self.has_turned_back |= self.driven_s > 0.0;
+    }
+
     pub fn is_over(&self) -> bool {
         self.has_had_outcome || self.stalled_s > STALL_S || self.driven_s > PATIENCE_S
     }
 
     /// True once, if the robot has been there and nothing came of it.
     pub fn take_idleness(&mut self) -> bool {
-        let is_idle = (self.has_been_near || self.driven_s > PATIENCE_S) && !self.has_had_outcome;
+        let is_idle =
+            (self.is_near || self.driven_s > PATIENCE_S) && !self.has_had_outcome && !self.has_turned_back;
         is_idle && !std::mem::replace(&mut self.is_counted, true)
     }
 
@@ -46,7 +53,7 @@ impl Visit {
         self.driven_s += elapsed_s;
         self.stalled_s =
             if estimate.twist.speed_mps.abs() < STALL_MPS { self.stalled_s + elapsed_s } else { 0.0 };
-        self.has_been_near |= place.norm_m() < NEAR_M;
+        self.is_near = place.norm_m() < NEAR_M;
         let bearing_rad = place.y.atan2(place.x);
         let turn_radps = (TURN_PER_S * bearing_rad).clamp(-MOST_TURN_RADPS, MOST_TURN_RADPS);
         Some(Twist::new(SPEED_MPS * bearing_rad.cos(), turn_radps))
