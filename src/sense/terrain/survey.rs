@@ -89,8 +89,11 @@ impl Survey {
         viewpoint.blind_zone.learn(cloud);
         let sensor_height_m = viewpoint.blind_zone.sensor_height_m(cloud);
         let mut segmenter = std::mem::take(&mut self.segmenter);
-        let heights_m = segmenter.heights_m(&self.points[0], sensor_height_m);
         let axes = Rotation3::from_matrix_unchecked(stance.frame().0.cast());
+        // The ground begins at the wheels and in their plane, or a crest in the blind zone would seem to stand on it.
+        let on_base = |point: &[f32; 3]| axes.inverse_transform_vector(&Vector3::from(*point)).into();
+        let heights_m =
+            segmenter.heights_m(&self.points[0].iter().map(on_base).collect::<Vec<_>>(), sensor_height_m);
         let ground = self.sample_ground(heights_m);
         let aligned =
             viewpoint.alignment.align(&mut self.map, (sensor, &ground), axes, stance.is_tilt_measured());

@@ -95,14 +95,19 @@ impl<F: Fn([f32; 2]) -> bool> Judge<'_, F> {
             _ if !column.is_seen() && !column.is_driven && !column.height_m.is_nan() => GroundKind::Presumed,
             _ => GroundKind::Ground,
         };
-        // The brink, or the body, may reach into the last cell that has ground.
-        let is_near_hole =
-            || SIDES.iter().chain(&[0]).any(|side| self.is_hole(index.wrapping_add_signed(*side)));
+        // The brink, or the body, may reach into the last cell that has ground. A brink is kept another cell away: it
+        // is passed blind, and on a slope the wheels creep sideways unnoticed.
+        let near = |index: usize| SIDES.iter().chain(&[0]).map(move |side| index.wrapping_add_signed(*side));
+        let is_near_hole = || near(index).any(|near| self.is_hole(near));
+        let is_near_brink =
+            || near(index).flat_map(near).any(|near| self.is_hole(near) && features.grass_m[near] == 0.0);
         let hazard = match () {
             _ if column.is_driven => return plain,
             _ if shape.is_grass() && grass.is_none() => return GroundKind::Obstacle,
             _ if is_near_hole() && shape.is_grass() => GroundKind::Obstacle,
-            _ if is_near_hole() => GroundKind::Drop,
+            _ if is_near_hole() || (!features.heights_m[index].is_nan() && is_near_brink()) => {
+                GroundKind::Drop
+            }
             _ if features.heights_m[index].is_nan() => return GroundKind::Unseen,
             _ if features.is_step[index] => GroundKind::Step,
             _ if steepness - SLOPE_SIGMAS * features.gradient_sigmas[index] > limits.along => {
