@@ -79,7 +79,7 @@ impl State {
         self.trouble = check_light(image).err();
         if let Some(trouble) = self.trouble {
             sight.note = trouble.to_string();
-        } else if !self.follower.needs_pictures() && !context.is_wanted(Topic::Sight) {
+        } else if !self.follower.needs_pictures(now) && !context.is_wanted(Topic::Sight) {
             return;
         } else if let Seen { answer: Answer::Trail(advice), spikes, activity } =
             viewer.look(&Picture::of(image), Window::WHOLE)

@@ -14,4 +14,7 @@ mod tests;
 pub(crate) use associator::{Associator, CueWeights, FearSettings, REWARD_S};
 pub(crate) use competition::{KIND_CUE, OBJECT_CUE, TONE_CUE};
 pub(crate) use vibration::{VibrationDetector, VibrationSettings};
-pub(crate) use vision::{BrightnessDetector, BrightnessSettings, Dictionary, DictionaryLearner, Locator};
+pub(crate) use vision::{
+    BrightnessDetector, BrightnessSettings, Dictionary, DictionaryLearner, Locator, PATCH_COLUMNS, Patch,
+    Retina, encode,
+};

@@ -96,11 +96,29 @@ impl Convolver {
             }
         }
         self.starts.push(count as u32);
-        let mut first = 0;
+        #[cfg(target_arch = "x86_64")]
+        if std::arch::is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has just been asked.
+            return unsafe { self.add_rows_by_avx2(weights, height, targets) };
+        }
+        self.add_rows(weights, height, targets);
+    }
+
+    /// The same sums in the same order, twice as many at a time.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn add_rows_by_avx2(&self, weights: &[f32], height: f32, targets: &mut [f32]) {
+        self.add_rows(weights, height, targets);
+    }
+
+    #[inline(always)]
+    fn add_rows(&self, weights: &[f32], height: f32, targets: &mut [f32]) {
+        let (mut first, depth) = (0, self.depths[1]);
         while first < depth {
             first += match depth - first {
                 32.. => self.deliver_to::<32>(first, weights, height, targets),
                 16.. => self.deliver_to::<16>(first, weights, height, targets),
+                8.. => self.deliver_to::<8>(first, weights, height, targets),
                 4.. => self.deliver_to::<4>(first, weights, height, targets),
                 _ => self.deliver_to::<1>(first, weights, height, targets),
             };
@@ -108,6 +126,7 @@ impl Convolver {
     }
 
     /// Serves N neurons of each target cell, so that their sums stay in registers.
+    #[inline(always)]
     fn deliver_to<const N: usize>(
         &self,
         first: usize,
@@ -123,7 +142,7 @@ impl Convolver {
                 for row in &self.rows[self.starts[tap.sender] as usize..self.starts[tap.sender + 1] as usize]
                 {
                     let row = &weights[*row as usize..][..N];
-                    sums = std::array::from_fn(|at| sums[at] + row[at]);
+                    sums.iter_mut().zip(row).for_each(|(sum, weight)| *sum += weight);
                 }
             }
             let targets = &mut targets[window[0].target * depth + first..][..N];

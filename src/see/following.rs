@@ -5,7 +5,7 @@ use crate::msg::{Controller, Message, Order, SensorState, Steering};
 use crate::robot::RobotSettings;
 use crate::sense::Latest;
 use crate::settings::settings;
-use crate::space::{Time, Twist};
+use crate::space::{Freshness, Time, Twist};
 use std::f64::consts::FRAC_PI_2;
 
 settings! {
@@ -28,6 +28,8 @@ const CONFIDENCES: [f64; 2] = [0.35, 0.7];
 const NEWEST_SHARE: f64 = 0.4;
 /// Older advice, or steering, is not followed.
 const TIMEOUT_S: f64 = 0.5;
+/// Longer than the slowest receivers take between fixes.
+const GPS_SILENT_S: f64 = 1.5;
 /// The last stretch to a waypoint is the mission's, or a waypoint beside the trail would be passed by.
 const LAST_STRETCH_M: f64 = 2.0;
 
@@ -37,7 +39,8 @@ pub(crate) struct TrailFollower {
     robot: RobotSettings,
     is_ordered: bool,
     has_mission: bool,
-    is_gps_lost: bool,
+    is_gps_ignored: bool,
+    last_fix: Freshness,
     is_bridging: bool,
     steering: Latest<Steering>,
     turn: Latest<f64>,
@@ -60,9 +63,11 @@ impl TrailFollower {
             }
             Message::Leg(leg) => self.has_mission = leg.is_some(),
             Message::Steering(steering) => self.steering.set(now, *steering),
+            Message::Fix(Some(_)) => self.last_fix.mark(now),
             Message::Sensors(sensors) => {
                 let receiver = sensors.iter().find(|sensor| sensor.topic == "gps/fix");
-                self.is_gps_lost = receiver.map_or(self.is_gps_lost, |gps| gps.state == SensorState::Ignored);
+                self.is_gps_ignored =
+                    receiver.map_or(self.is_gps_ignored, |gps| gps.state == SensorState::Ignored);
             }
             _ => {}
         }
@@ -70,12 +75,13 @@ impl TrailFollower {
     }
 
     /// Whether a picture could change what the robot does.
-    pub fn needs_pictures(&self) -> bool {
-        self.is_ordered || self.is_in_gap()
+    pub fn needs_pictures(&self, now: Time) -> bool {
+        self.is_ordered || self.is_in_gap(now)
     }
 
-    fn is_in_gap(&self) -> bool {
-        self.settings.bridges_gps_gaps && self.has_mission && self.is_gps_lost
+    fn is_in_gap(&self, now: Time) -> bool {
+        let is_silent = self.last_fix.ever_arrived() && !self.last_fix.is_fresh(now, GPS_SILENT_S);
+        self.settings.bridges_gps_gaps && self.has_mission && (is_silent || self.is_gps_ignored)
     }
 
     pub fn on_advice(&mut self, now: Time, Advice { turn, confidence }: Advice) {
@@ -94,7 +100,7 @@ impl TrailFollower {
                 && steering.bearing_rad.abs() < FRAC_PI_2
         };
         // It takes over only on a plain trail, so that a gap in an open field is crossed by dead reckoning as ever.
-        self.is_bridging = self.is_in_gap()
+        self.is_bridging = self.is_in_gap(now)
             && self.steering.fresh(now, TIMEOUT_S).is_some_and(leads_on)
             && (self.is_bridging || sureness == 1.0);
         let curvature_per_m = turn.unwrap_or(0.0) / self.settings.full_turn_radius_m;

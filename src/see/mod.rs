@@ -22,6 +22,9 @@ mod trail;
 mod training;
 mod variation;
 
+#[cfg(test)]
+mod tests;
+
 pub(crate) use driven_trail::DrivenTrail;
 pub(crate) use features::{FeatureCells, FeatureMap, features};
 pub(crate) use following::{TrailFollower, TrailSettings};

@@ -44,7 +44,11 @@ impl Task {
 
     /// The pixels that the feature cells see.
     fn size(self) -> [usize; 2] {
-        if self == Self::Object { [objects::SIDE; 2] } else { [Image::WIDTH, Image::HEIGHT] }
+        match self {
+            Self::Ground => [Image::WIDTH, Image::HEIGHT],
+            Self::Object => [objects::SIDE; 2],
+            Self::Trail => trail::SIZE,
+        }
     }
 }
 
@@ -118,7 +122,7 @@ impl Model {
         let (name, steps) = match self.task {
             Task::Ground => ("drivable", 32),
             Task::Object => ("kind", 128),
-            Task::Trail => ("turn", 64),
+            Task::Trail => ("turn", 32),
         };
         Viewer {
             model: self.clone(),

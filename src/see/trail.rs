@@ -13,6 +13,8 @@ use rand::RngExt;
 
 /// The curvature that a turn of 1 stands for, in a model that is taught from a recording.
 pub(super) const FULL_TURN_PER_M: f64 = 1.0;
+/// The pixels that it sees. Four times as many steered no better.
+pub(super) const SIZE: [usize; 2] = [64, 48];
 /// Equal parts of the turns from −1 to 1.
 const BINS: usize = 9;
 pub(super) const OUTPUTS: usize = BINS + 1;
@@ -39,8 +41,8 @@ pub(super) fn teach(examples: &[TrailExample], training: &Training) -> Result<Co
     }
     let convolution = |depth, stride| Shape::Convolution { depth, stride, dilation: 1 };
     Ok(training.run(&Lesson {
-        shapes: &[convolution(16, 2), convolution(32, 2), convolution(32, 1), Shape::Dense(OUTPUTS)],
-        steps: (10 * examples.len()).min(2500),
+        shapes: &[convolution(16, 1), convolution(32, 2), convolution(32, 1), Shape::Dense(OUTPUTS)],
+        steps: (10 * examples.len()).min(4000),
         rate: 3e-3,
         decay: 0.1,
         draw: &|random| {
@@ -68,21 +70,21 @@ fn varied(example: &TrailExample, random: &mut Random) -> (Picture, Vec<f32>) {
     let place = ((side * example.turn + 1.0) / BIN_WIDTH - 0.5).clamp(0.0, BINS as f32 - 1.0);
     let mut chances: Vec<f32> = (0..OUTPUTS).map(|bin| (1.0 - (bin as f32 - place).abs()).max(0.0)).collect();
     chances[BINS] = 0.0;
-    (Picture::of(&example.image).window(window, Image::WIDTH, Image::HEIGHT), chances)
+    (Picture::of(&example.image).window(window, SIZE[0], SIZE[1]), chances)
 }
 
 /// The same scenery without its trail: upside down, or with a strip from one side spread over all.
 fn spoiled(example: &TrailExample, random: &mut Random) -> (Picture, Vec<f32>) {
-    let (picture, size) = (Picture::of(&example.image), [Image::WIDTH, Image::HEIGHT]);
+    let picture = Picture::of(&example.image);
     let mut chances = vec![0.0; OUTPUTS];
     chances[BINS] = 1.0;
     if random.random_bool(0.25) {
-        return (picture.warped(size, [1; 2], |[across, down]| [across, 1.0 - down]), chances);
+        return (picture.warped(SIZE, [2; 2], |[across, down]| [across, 1.0 - down]), chances);
     }
     let (edge, strip) = (f32::from(random.random::<bool>()), random.random_range(0.08..0.25));
     let (height, phase) = (random.random_range(0.4..1.0), random.random::<f32>());
     let folded = |across: f32| strip * (2.0 * (across / (2.0 * strip) + phase).fract() - 1.0).abs();
-    (picture.warped(size, [1; 2], |[across, down]| [(edge - folded(across)).abs(), height * down]), chances)
+    (picture.warped(SIZE, [2; 2], |[across, down]| [(edge - folded(across)).abs(), height * down]), chances)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

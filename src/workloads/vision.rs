@@ -1,12 +1,16 @@
 //! The public photographs, split so that what is scored shares no object, track, day or season with what is taught.
 
+use crate::fear::{Dictionary, DictionaryLearner, PATCH_COLUMNS, Patch, Retina, encode};
 use crate::formats::{Photograph, read_photograph};
 use crate::msg::Image;
 use crate::see::ground::{DRIVABLE, NOT_DRIVABLE};
 use crate::see::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Instant;
+
+static ATOMS: OnceLock<Dictionary> = OnceLock::new();
 
 type Row = BTreeMap<String, String>;
 
@@ -121,10 +125,18 @@ impl Photographs {
         }
     }
 
+    /// Fits the sparse code's atoms to these pictures.
+    pub fn learn_atoms(&self) {
+        let mut learner = DictionaryLearner::new(0);
+        self.images.iter().for_each(|image| learner.add(image));
+        ATOMS.get_or_init(|| learner.learn(|| {}));
+    }
+
     /// `effort` is a factor on the length of the training.
     pub fn score(&self, front_end: &str, effort: f32) -> Score {
         let front_end: FrontEnd = match front_end {
             "pixels" => pixels,
+            "sparse code" => sparse_code,
             _ => features,
         };
         let (mut score, share) = (Score::default(), 1.0 / self.trials.len() as f64);
@@ -203,15 +215,21 @@ fn tiles(folder: &Path, rows: &[Row], ending: &str, [width, height]: [u32; 2]) -
     Ok(images)
 }
 
-/// For the ablation: each cell's own pixels, against the picture's mean level.
+/// For the ablation: the 33 × 25 pixels of the brightness detector's retina, as its patches hold them.
 fn pixels(picture: &Picture) -> FeatureMap {
-    use features::CELL;
-    let (columns, rows) = (picture.width / CELL, picture.height / CELL);
-    let mean = picture.pixels.as_flattened().iter().sum::<f32>() / (3 * picture.pixels.len()) as f32 + 1.0;
-    let cell = |cell: usize| {
-        let corner = CELL * (cell / columns * picture.width + cell % columns);
-        (0..CELL).flat_map(move |row| picture.pixels[corner + row * picture.width..][..CELL].as_flattened())
-    };
-    let values = (0..columns * rows).flat_map(cell).map(|level| level / (level + mean)).collect();
-    FeatureMap { columns, rows, depth: 3 * CELL * CELL, values }
+    by_patch(picture, |patches| {
+        patches.iter().map(|patch| patch.map(|value| 0.5 + value / 2.0).to_vec()).collect()
+    })
+}
+
+/// And their sparse code.
+fn sparse_code(picture: &Picture) -> FeatureMap {
+    by_patch(picture, |patches| encode(ATOMS.get().expect("`learn_atoms` comes first"), patches, 100))
+}
+
+fn by_patch(picture: &Picture, values: impl Fn(&[Patch]) -> Vec<Vec<f32>>) -> FeatureMap {
+    let image = picture.window(Window::WHOLE, Image::WIDTH, Image::HEIGHT).to_image(1.0);
+    let cells = values(&Retina::default().look(&image, 0.0));
+    let values = cells.iter().flatten().map(|value| value.clamp(0.0, 1.0)).collect();
+    FeatureMap { columns: PATCH_COLUMNS, rows: cells.len() / PATCH_COLUMNS, depth: cells[0].len(), values }
 }

@@ -13,6 +13,7 @@ mod fences;
 mod imu_logs;
 mod missions;
 mod moving_ai;
+mod photographs;
 mod ros_maps;
 mod routes;
 mod sites;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
         imu_logs::TESTS,
         missions::TESTS,
         moving_ai::TESTS,
+        photographs::TESTS,
         ros_maps::TESTS,
         routes::TESTS,
         sites::TESTS,

@@ -10,7 +10,7 @@ const MOST_ATOMS: usize = 256;
 const SHAPES: [u16; 10] = [0o777, 0o444, 0o222, 0o111, 0o700, 0o007, 0o660, 0o330, 0o066, 0o033];
 
 /// Row by row, with each receptor's channels together.
-pub(super) type Patch = [f32; PATCH_VALUES];
+pub(crate) type Patch = [f32; PATCH_VALUES];
 
 /// A patch has a colour when its mean holds this much of it.
 pub(super) const LEAST_COLOUR: f32 = 0.2;

@@ -52,7 +52,7 @@ pub(super) fn rivalry<const N: usize>(vectors: &[[f32; N]], strength: fn(f32) ->
 }
 
 /// Each patch's code a, counted from its spikes over `steps` once the network has settled.
-pub(super) fn encode(dictionary: &Dictionary, patches: &[Patch], steps: u32) -> Vec<Vec<f32>> {
+pub(crate) fn encode(dictionary: &Dictionary, patches: &[Patch], steps: u32) -> Vec<Vec<f32>> {
     let mut network = Network::default();
     let lca = Lca::add_to(&mut network, dictionary, patches.len());
     lca.show(&mut network, patches);

@@ -12,9 +12,11 @@ mod retina;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use dictionary::Dictionary;
+pub(crate) use dictionary::{Dictionary, Patch};
+pub(crate) use lca::encode;
 pub(crate) use learning::DictionaryLearner;
 pub(crate) use locate::Locator;
+pub(crate) use retina::{PATCH_COLUMNS, Retina};
 
 use crate::msg::{Cues, Image};
 use crate::neuro::{Model, NeuralClock, SpikeTrain};

@@ -10,7 +10,7 @@ pub(super) const COLUMNS: usize = 33;
 pub(super) const ROWS: usize = 25;
 /// Patches overlap by one receptor.
 pub(super) const STRIDE: usize = 2;
-pub(super) const PATCH_COLUMNS: usize = (COLUMNS - PATCH_SIDE) / STRIDE + 1;
+pub(crate) const PATCH_COLUMNS: usize = (COLUMNS - PATCH_SIDE) / STRIDE + 1;
 pub(super) const PATCH_ROWS: usize = (ROWS - PATCH_SIDE) / STRIDE + 1;
 pub(super) const PATCHES: usize = PATCH_COLUMNS * PATCH_ROWS;
 
@@ -22,7 +22,7 @@ const DARK_LEVEL: f32 = 4.0;
 pub(super) type Opponent = [f32; CHANNELS];
 
 #[derive(Default)]
-pub(super) struct Retina {
+pub(crate) struct Retina {
     /// The running mean of each row.
     background: [Opponent; ROWS],
     median_level: f32,
