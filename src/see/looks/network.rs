@@ -18,7 +18,7 @@
 //! Surprise is taught the size of that error, and a synapse onto familiarity is n / (n + 3).
 
 use super::lessons::{KeptLessons, Lesson, roughness_of};
-use super::look::{IMPORTANCE, INPUTS, Look, USUAL};
+use super::look::{IMPORTANCE, INPUTS, Look, USUAL, relit};
 use crate::neuro::{
     Activity, Network, Population, PopulationId, Projection, ProjectionId, STEP_S, SpikeTrain, Weights,
 };
@@ -163,12 +163,15 @@ impl LookNetwork {
         Verdict { expected: [roughness, slip, fear], confidence: familiarity * (1.0 - surprise) }
     }
 
-    /// Learns it, and rehearses two earlier ones.
+    /// Learns it, and rehearses two earlier ones as they would look under another light.
     pub fn teach(&mut self, lesson: Lesson) {
         self.kept.add(lesson);
         self.lessons += 1;
         self.learn(&lesson);
-        self.kept.pair(self.lessons).iter().flatten().for_each(|earlier| self.learn(earlier));
+        let sun = (self.lessons % 11) as f32 / 5.0 - 1.0;
+        for earlier in self.kept.pair(self.lessons).into_iter().flatten() {
+            self.learn(&Lesson { look: relit(&earlier.look, sun), ..earlier });
+        }
     }
 
     fn learn(&mut self, Lesson { look, targets }: &Lesson) {
