@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 /// At each new look at a square, the earlier ones keep this share of their weight.
 const KEPT: f32 = 0.7;
 /// By then the robot may have learned better.
-const LIFETIME_S: f64 = 120.0;
+const LIFETIME_S: f64 = 60.0;
 /// A fear below this is what a rare mishap has left on ordinary ground.
-const LEAST_FEAR: f32 = 0.25;
+const LEAST_FEAR: f32 = 0.5;
 /// A taught model that is less sure than this adds nothing.
 const LEAST_UNDRIVABLE: f32 = 0.5;
 

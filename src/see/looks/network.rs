@@ -10,12 +10,12 @@
 //! look cells. When a sample gives the true value t, each synapse whose look cell has fired learns by the delta rule,
 //!
 //! ```text
-//! Δw = η·(t − y),    η = 60 / (60 + n)
+//! Δw = η·(t − y),    η = 15 / (15 + n)
 //! ```
 //!
-//! where n counts that synapse's lessons, up to 6000: a new look is learned at once, and one mishap does not spoil a
+//! where n counts that synapse's lessons, up to 3000: a new look is learned at once, and one mishap does not spoil a
 //! known one.
-//! Surprise is taught the size of that error, and a synapse onto familiarity is n / (n + 3).
+//! Surprise is taught the size of that error, and a synapse onto familiarity is n / (n + 10).
 
 use super::lessons::{KeptLessons, Lesson, roughness_of};
 use super::look::{IMPORTANCE, INPUTS, Look, USUAL, relit};
@@ -43,9 +43,9 @@ const OUTPUT_GAIN: f32 = 0.15;
 const GREATEST_WEIGHT: f32 = 2.0;
 
 /// After so many lessons, a synapse learns at half its first rate.
-const HALF_RATE_LESSONS: f32 = 60.0;
-const MOST_LESSONS: f32 = 6000.0;
-const HALF_FAMILIAR_LESSONS: f32 = 3.0;
+const HALF_RATE_LESSONS: f32 = 15.0;
+const MOST_LESSONS: f32 = 3000.0;
+const HALF_FAMILIAR_LESSONS: f32 = 10.0;
 /// An error this large is a full surprise.
 const SURPRISING: f32 = 0.4;
 
