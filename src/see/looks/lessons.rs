@@ -66,13 +66,14 @@ impl KeptLessons {
         [&self.harmless, &self.costly].iter().all(|all| all.len() <= MOST_KEPT && all.iter().all(is_sound))
     }
 
-    /// A new lesson undoes one that it contradicts, so that ground can change. When there is no room, it takes the
-    /// place of the most similar, so that rare looks stay.
+    /// Two lessons that contradict each other cancel out, so a mishap on ordinary ground is not rehearsed, and ground
+    /// can change. When there is no room, a lesson takes the place of the most similar, so that rare looks stay.
     pub fn add(&mut self, lesson: Lesson) {
         let Self { harmless, costly } = self;
         let (alike, opposite) = if lesson.is_costly() { (costly, harmless) } else { (harmless, costly) };
         if let Some(index) = opposite.iter().position(|old| lesson.contradicts(old)) {
             opposite.swap_remove(index);
+            return;
         }
         if alike.len() >= MOST_KEPT {
             let distances = alike.iter().map(|old| distance(&old.look, &lesson.look)).enumerate();

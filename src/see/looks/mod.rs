@@ -18,7 +18,7 @@ pub(crate) use network::Stored;
 
 use super::ground::{Drivable, GRID};
 use super::{FeatureMap, Picture, features};
-use crate::msg::{CostSample, Estimate, Image, SeenCost, Sight, SightCell, SightSource};
+use crate::msg::{CostKind, CostSample, Estimate, Image, SeenCost, Sight, SightCell, SightSource};
 use crate::neuro::SpikeTrain;
 use crate::robot::CameraSettings;
 use crate::settings::settings;
@@ -65,11 +65,13 @@ pub(crate) struct GroundWatcher {
     camera: CameraSettings,
     network: LookNetwork,
     track: Track<View>,
+    /// Where the last shock was, until the robot has driven on unshaken.
+    feared: Option<Point>,
 }
 
 impl GroundWatcher {
     pub fn new(camera: &CameraSettings, stored: &Stored) -> Self {
-        Self { camera: camera.clone(), network: LookNetwork::new(stored), track: Track::new() }
+        Self { camera: camera.clone(), network: LookNetwork::new(stored), track: Track::new(), feared: None }
     }
 
     /// How many views of felt ground it has learned from since the start.
@@ -91,6 +93,16 @@ impl GroundWatcher {
     }
 
     pub fn on_sample(&mut self, sample: &CostSample) {
+        // A shock is reported many times while the robot backs away, but it is one experience.
+        let is_near = |place: Point| place.distance_m(sample.position) < sample.radius_m;
+        match sample.kind {
+            CostKind::Fear if self.feared.is_some_and(is_near) => return,
+            CostKind::Fear if self.track.views_of(sample).next().is_some() => {
+                self.feared = Some(sample.position)
+            }
+            CostKind::Roughness => self.feared = None,
+            _ => {}
+        }
         for (view, place) in self.track.views_of(sample) {
             if let Some(region) = view.region(place) {
                 let look = look_of(&view.features, &region, place.norm_m());
