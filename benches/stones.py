@@ -1,15 +1,16 @@
 """The scenario `stones` with photographs as textures. Run it as `SPIKENAV_DATA=... scripts/bench stones`.
 
 Each seed draws two photographs of the Yamaha-CMU Off-Road set: one of grass for the ground, and one of a rough trail.
-The two patches get different parts of that. Seeds below 100 are for tuning, and draw from other photographs.
+Both patches get the same part of that, or with `--other-part` two different ones. Seeds below 100 are for tuning, and
+draw from other photographs.
 """
 
+import argparse
 import functools
 import json
 import random
 import re
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -45,7 +46,7 @@ def parts(folder: Path, name: str, label: int) -> list[Image.Image]:
     return []
 
 
-def write_scenario(folder: Path, seed: int, into: Path) -> Path:
+def write_scenario(folder: Path, seed: int, into: Path, other_part: bool) -> Path:
     names = sorted(file.stem for file in (folder / "masks").iterdir())
     # Neighbours are of one drive, so they are split in blocks.
     names = [name for index, name in enumerate(names) if index // 50 % 2 == (seed >= 100)]
@@ -56,6 +57,7 @@ def write_scenario(folder: Path, seed: int, into: Path) -> Path:
         for index, part in enumerate(found[:2]):
             part.save(into / f"{label}-{index}.png")
             textures.append(f"{{texture: {label}-{index}.png, size_m: {TILE_M}}}")
+    textures[3] = textures[3 if other_part else 2]
     scenery = "ground: [{}, {}]\n  textures: {{first_stones: {}, second_stones: {}}}".format(*textures)
     shipped = (Path(__file__).parent.parent / "worlds" / "stones.yaml").read_text()
     text, count = re.subn(r"ground: \[.*\n  textures: .*", scenery, shipped)
@@ -64,18 +66,25 @@ def write_scenario(folder: Path, seed: int, into: Path) -> Path:
     return into / "stones.yaml"
 
 
-def main(program: str, data: str, first_seed: str = "100", runs: str = "100", *options: str) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other options go to `spikenav sim`.")
+    parser.add_argument("program")
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--seed", type=int, default=100)
+    parser.add_argument("--runs", type=int, default=100)
+    parser.add_argument("--other-part", action="store_true")
+    given, options = parser.parse_known_args()
     avoided = 0
-    for seed in range(int(first_seed), int(first_seed) + int(runs)):
+    for seed in range(given.seed, given.seed + given.runs):
         with tempfile.TemporaryDirectory() as into:
-            scenario = write_scenario(Path(data, "vision", "ycor"), seed, Path(into))
-            command = [program, "sim", str(scenario), "--seed", str(seed), "--json", *options]
+            scenario = write_scenario(given.data / "vision" / "ycor", seed, Path(into), given.other_part)
+            command = [given.program, "sim", str(scenario), "--seed", str(seed), "--json", *options]
             run = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
         on_stones_m = run["surface_m"].get("second_stones", 0.0)
         avoided += run["reached"] and on_stones_m == 0
         print(f"seed {seed}: {on_stones_m:.1f} m of {run['distance_m']:.1f} m on the second patch", flush=True)
-    print(f"It arrived without touching the second patch in {avoided} of {runs} runs.")
+    print(f"It arrived without touching the second patch in {avoided} of {given.runs} runs.")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()
