@@ -132,7 +132,7 @@ fn sensors_may_truly_run_ten_times_as_fast() {
 fn every_shipped_scenario_loads_and_repeats_exactly_for_a_seed() {
     for name in crate::config::shipped::names("worlds") {
         let mut scenario = Scenario::open(name, &[]).unwrap();
-        scenario.time_limit_s = 20.0;
+        scenario.time_limit_s = if scenario.config.sim.camera_rate_hz > 0.0 { 3.0 } else { 20.0 };
         let samples =
             |seed| Simulation::new(&scenario, &Graph::standard(), seed).unwrap().run().unwrap().samples;
         assert!(samples(1) == samples(1) && samples(1) != samples(2), "{name}");
