@@ -22,6 +22,8 @@ pub(crate) struct Encounter {
     /// What the robot last called it before any touch, and the value that it gave it then.
     pub label: Option<String>,
     pub seen_value: Option<f32>,
+    /// The value farthest from 0 that it gave it before any touch.
+    pub strongest_value: Option<f32>,
     /// When the robot first named it, and when it first gave it a clear value, be that after the touch.
     pub seen_after_s: Option<f64>,
     pub valued_after_s: Option<f64>,
@@ -46,6 +48,8 @@ impl Encounter {
         }
         if !self.touched {
             (self.label, self.seen_value) = (Some(mark.label.clone()), Some(mark.value));
+            self.strongest_value =
+                self.strongest_value.filter(|value| value.abs() > mark.value.abs()).or(self.seen_value);
         }
     }
 }

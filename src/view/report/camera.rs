@@ -111,14 +111,14 @@ pub(super) fn experiment(runs: &Runs) -> Option<Section> {
     };
     curve.add_line("right responses", (0..encounters.len()).map(percent), style::PATH);
 
-    let mut values = chart("The value that the robot gave each block before any touch");
+    let mut values = chart("The strongest value that the robot gave each block before any touch");
     let mut kinds: Vec<&str> = encounters.iter().map(|encounter| &*encounter.kind).collect();
     kinds.sort_unstable();
     kinds.dedup();
     for (kind, colour) in kinds.into_iter().zip(KIND_COLOURS.into_iter().cycle()) {
         let own = (1..).zip(encounters).filter(|(_, encounter)| encounter.kind == kind);
-        let points =
-            own.filter_map(|(number, encounter)| Some([f64::from(number), encounter.seen_value?.into()]));
+        let points = own
+            .filter_map(|(number, encounter)| Some([f64::from(number), encounter.strongest_value?.into()]));
         values.add_line(kind, points, Pen::solid(colour, 2.0));
     }
 
@@ -143,7 +143,7 @@ pub(super) fn experiment(runs: &Runs) -> Option<Section> {
         )
     };
     let rows = table(
-        ["", "Block", "Worth", "Touched after", "Valued after", "Taken for"],
+        ["", "Block", "Worth", "Touched after", "Valued after", "Last taken for"],
         (1..).zip(encounters).map(row),
     );
     Some(Section {
