@@ -64,7 +64,7 @@ fn ink(is_black: bool) -> Option<[f32; 3]> {
 }
 
 pub(crate) fn upright_stripes(x: f32, _: f32) -> Option<[f32; 3]> {
-    ink((3.5 * (x + 1.0)) as u32 % 2 == 0)
+    ink(((3.5 * (x + 1.0)) as u32).is_multiple_of(2))
 }
 
 pub(crate) fn level_stripes(x: f32, y: f32) -> Option<[f32; 3]> {
