@@ -13,6 +13,7 @@
   <arg name="rviz" default="false" description="Start RViz, and the node that draws for it"/>
   <arg name="dashboard" default="" description="Serve the operator's page on this address, such as 127.0.0.1"/>
   <arg name="record" default="" description="An MCAP file to record to"/>
+  <arg name="record_cameras" default="false" description="Record the pictures and events too, as for spikenav teach"/>
   <arg name="doctor" default="false" description="Drive nothing: only check the robot, and say what to mend"/>
   <arg name="in_motion" default="false" description="With doctor: it then asks you to drive a little, and checks signs, units, offsets and delays"/>
   <arg name="respawn" default="true" description="Restart a node that dies, up to 20 times"/>
@@ -42,6 +43,7 @@
     <node unless="$(equals _$(var record) _)" pkg="spikenav" exec="recorder" output="screen"
           respawn="$(var respawn)" respawn_delay="1.0" respawn_max_retries="20">
       <param name="file" value="$(var record)" type="str"/>
+      <param name="cameras" value="$(var record_cameras)" type="bool"/>
     </node>
     <group if="$(var rviz)">
       <node exec="visualizer" pkg="spikenav" output="screen"/>

@@ -4,23 +4,26 @@
 //! copied. A good driver never shows how to get back onto the trail. So each picture is also redrawn as the camera would
 //! have seen level ground from beside the track, with the arc from there.
 
-use super::picture::Picture;
+use super::redrawing::redraw;
 use super::trail::{FULL_TURN_PER_M, TrailExample};
 use super::training::Random;
 use super::variation::within;
 use crate::msg::{Estimate, Image};
 use crate::robot::CameraSettings;
 use crate::space::{Base, Odom, Point, Pose, Time};
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
 
 const LOOKAHEAD_M: f64 = 1.8;
 /// A long drive is thinned to at most so many pictures.
 const MOST_PICTURES: usize = 1500;
 const LEAST_SPACING_M: f64 = 0.15;
 /// How many other views are drawn of each picture, and from how far aside and turned.
-const VIEWS: usize = 3;
+const VIEWS: usize = 4;
 const ASIDE_M: f32 = 0.6;
-const TURNED_RAD: f32 = 0.25;
+const TURNED_RAD: f32 = 0.35;
+/// They are drawn from the pictures that were taken this far back.
+const SHOTS_BACK_M: [f64; 5] = [0.0, 0.5, 1.2, 2.5, 5.0];
 
 pub(crate) struct DrivenTrail {
     camera: CameraSettings,
@@ -60,52 +63,47 @@ impl DrivenTrail {
 
     /// Pictures after which the robot reversed or turned round are left out.
     pub fn finish(self) -> Vec<TrailExample> {
-        let (mut examples, mut random) = (Vec::new(), Random::seed_from_u64(0));
-        for (place, image) in self.pictures {
-            let (driven_m, pose) = self.track[place];
-            let later = self.track[place..].iter().find(|(later_m, _)| later_m - driven_m >= LOOKAHEAD_M);
-            let aim = later.map(|(_, later)| pose.locate(later.position));
-            let Some(aim) = aim.filter(|aim| aim.x > 0.6 * LOOKAHEAD_M) else { continue };
-            for _ in 0..VIEWS {
-                let from = Pose::new(
-                    0.0,
-                    within(ASIDE_M, &mut random).into(),
-                    within(TURNED_RAD, &mut random).into(),
-                );
-                examples.push(TrailExample {
-                    image: seen_from(from, &image, &self.camera),
-                    turn: turn_to(from.locate(aim)),
-                });
+        (0..self.pictures.len()).into_par_iter().flat_map_iter(|index| self.examples(index)).collect()
+    }
+
+    /// The picture itself comes first.
+    fn examples(&self, index: usize) -> Vec<TrailExample> {
+        let ((place, image), mut random) = (&self.pictures[index], Random::seed_from_u64(index as u64));
+        let (driven_m, pose) = self.track[*place];
+        let later = self.track[*place..].iter().find(|(later_m, _)| later_m - driven_m >= LOOKAHEAD_M);
+        let aim = later.map(|(_, later)| pose.locate(later.position));
+        let Some(aim) = aim.filter(|aim| aim.x > 0.6 * LOOKAHEAD_M) else { return Vec::new() };
+        let earlier = |back_m: f64| {
+            let (place, image) = self.pictures[..=index]
+                .iter()
+                .rfind(|(place, _)| driven_m - self.track[*place].0 >= back_m)?;
+            Some((pose.relative(self.track[*place].1), image))
+        };
+        let redrawn = |_| {
+            let from = Pose::<Base>::new(
+                0.0,
+                within(ASIDE_M, &mut random).into(),
+                within(TURNED_RAD, &mut random).into(),
+            );
+            let shots = SHOTS_BACK_M
+                .into_iter()
+                .filter_map(earlier)
+                .map(|(pose, image)| (from.relative(pose), image));
+            // Seams lie on both sides by chance, or they would give the turn away.
+            let margins = [(); 2].map(|()| random.random_range(-0.1..0.3f64).max(0.0));
+            TrailExample {
+                image: redraw(&shots.collect::<Vec<_>>(), margins, &self.camera),
+                turn: turn_to(from.locate(aim)),
             }
-            examples.push(TrailExample { image, turn: turn_to(aim) });
-        }
-        examples
+        };
+        [TrailExample { image: image.clone(), turn: turn_to(aim) }]
+            .into_iter()
+            .chain((0..VIEWS).map(redrawn))
+            .collect()
     }
 }
 
 /// Pure pursuit: κ = 2·y / d².
 fn turn_to(aim: Point<Base>) -> f32 {
     (2.0 * aim.y / aim.norm_m().powi(2) / FULL_TURN_PER_M).clamp(-1.0, 1.0) as f32
-}
-
-/// What lies above the horizon is taken to be far away. Beyond the picture's edge its mirror image goes on, since a
-/// smear there would give the turn away.
-pub(super) fn seen_from(from: Pose<Base>, image: &Image, camera: &CameraSettings) -> Image {
-    let [ahead, left_edge, top_edge] = [[0.5, 0.5], [0.0, 0.5], [0.5, 0.0]]
-        .map(|[across, down]| camera.line_of_sight(across, down, image.aspect));
-    let (left, up) = (2.0 * (left_edge - ahead), 2.0 * (top_edge - ahead));
-    let (eye, (sin, cos)) = (from.place(Point::new(camera.x_m, 0.0)), from.yaw_rad.sin_cos());
-    let source = |[across, down]: [f32; 2]| {
-        let mut ray = ahead + left * f64::from(0.5 - across) + up * f64::from(0.5 - down);
-        let nearness = (-ray.z / camera.height_m).max(0.0);
-        (ray.x, ray.y) = (
-            ray.x * cos - ray.y * sin + nearness * (eye.x - camera.x_m),
-            ray.x * sin + ray.y * cos + nearness * eye.y,
-        );
-        [left, up].map(|axis| {
-            let share = 0.5 - ray.dot(&axis) / axis.norm_squared() / ray.dot(&ahead).max(0.05);
-            1.0 - (share.rem_euclid(2.0) - 1.0).abs() as f32
-        })
-    };
-    Picture::of(image).warped([Image::WIDTH, Image::HEIGHT], [1; 2], source).to_image(image.aspect)
 }

@@ -17,6 +17,7 @@ pub(crate) mod looks;
 mod model;
 mod objects;
 mod picture;
+mod redrawing;
 mod spiking;
 mod trail;
 mod training;

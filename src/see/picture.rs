@@ -110,7 +110,7 @@ impl Picture {
 
     /// Bilinear.
     #[inline]
-    fn at(&self, [across, down]: [f32; 2]) -> [f32; 3] {
+    pub fn at(&self, [across, down]: [f32; 2]) -> [f32; 3] {
         let split = |share: f32, pixels: usize| {
             let place = (share * pixels as f32 - 0.5).max(0.0).min(pixels as f32 - 1.0);
             let first = place as i32 as usize;

@@ -1,7 +1,7 @@
 use super::convnet::{Layer, Pass, Shape, untrained};
-use super::driven_trail::seen_from;
 use super::features::{DEPTH, EDGES};
 use super::least_squares::least_squares;
+use super::redrawing::redraw;
 use super::spiking::{Converted, SpikingNet};
 use super::trail::Advice;
 use super::training::Random;
@@ -143,12 +143,14 @@ fn a_redrawn_view_is_what_the_camera_would_see_from_there() {
             [255 * u8::from(reach > 0.0 && ground.distance_m(Point::new(1.5, 0.1)) < 0.2); 3]
         })
     };
-    let from = Pose::new(0.0, 0.2, 0.1);
-    let (truth, redrawn) = (spot_seen_from(from), seen_from(from, &spot_seen_from(Pose::default()), &camera));
+    // The spot is beside the first shot, and only the second has it.
+    let poses = [Pose::new(0.6, 0.7, 0.1), Pose::new(-0.3, 0.3, -0.1)];
+    let [truth, first, second] = [Pose::default(), poses[0], poses[1]].map(spot_seen_from);
+    let redrawn = redraw(&[(poses[0], &first), (poses[1], &second)], [0.0; 2], &camera);
     let count = |is_counted: fn(bool, bool) -> bool| {
         truth.bytes().iter().zip(redrawn.bytes()).filter(|(a, b)| is_counted(**a > 127, **b > 127)).count()
     };
-    assert!(count(|a, b| a & b) as f64 > 0.85 * count(|a, b| a | b) as f64);
+    assert!(count(|a, b| a & b) as f64 > 0.8 * count(|a, b| a | b) as f64);
 }
 
 #[test]
@@ -162,7 +164,7 @@ fn a_drive_round_a_circle_teaches_its_curvature_and_reversing_teaches_nothing() 
             driven.on_pose(Time::from_seconds(time_s), &estimate);
             driven.on_picture(&Image::from_fn(1.0, |_, _| [9; 3]));
         }
-        driven.finish().iter().skip(3).step_by(4).map(|example| example.turn).collect::<Vec<_>>()
+        driven.finish().iter().step_by(5).map(|example| example.turn).collect::<Vec<_>>()
     };
     let left = turns(Twist::new(1.0, 0.25));
     assert!(left.len() > 15 && left.iter().all(|turn| (turn - 0.25).abs() < 0.01), "{left:?}");
