@@ -1,6 +1,6 @@
 """Follows trails in Gazebo Classic, through the ROS 2 nodes.
 
-scripts/with-gazebo python3 benches/trail_gazebo.py MODEL [--teach] [--seeds N] [--scenario NAME]
+scripts/with-gazebo python3 benches/trail_gazebo.py MODEL [--teach EFFORT] [--seeds N] [--scenario NAME]
 
 With --teach, a simulated person first drives one trail in Gazebo, and MODEL is taught from that recording.
 """
@@ -15,7 +15,7 @@ from gazebo_runs import drive, jackal, start
 FIRST_SEED = 100
 
 
-def teach(model: str, bridge: dict[str, object]) -> None:
+def teach(model: str, effort: str, bridge: dict[str, object]) -> None:
     shared: dict[str, object] = {"scenario": "trail-by-hand"}
     with tempfile.TemporaryDirectory() as folder:
         recording = f"{folder}/drive.mcap"
@@ -25,19 +25,21 @@ def teach(model: str, bridge: dict[str, object]) -> None:
         finally:
             recorder.terminate()
             recorder.wait()
-        subprocess.run(["spikenav", "teach", "trail", recording, "--out", model], check=True)
+        subprocess.run(
+            ["spikenav", "teach", "trail", recording, "--out", model, "--effort", effort], check=True
+        )
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("model")
-    parser.add_argument("--teach", action="store_true")
+    parser.add_argument("--teach", metavar="EFFORT", help="as for spikenav teach; 1 is usual")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--scenario", default="trail", help="or trail-gap")
     options, failures = parser.parse_args(), 0
     bridge: dict[str, object] = {"robot_description": jackal(), "real_time_factor": 10.0}
     if options.teach:
-        teach(options.model, bridge)
+        teach(options.model, options.teach, bridge)
     shared = {"scenario": options.scenario, "trail.model": options.model}
     for seed in range(FIRST_SEED, FIRST_SEED + options.seeds):
         run = drive(shared, {**bridge, "seed": seed}, ("trail_follower",))
