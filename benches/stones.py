@@ -1,8 +1,8 @@
 """The scenario `stones` with photographs as textures. Run it as `SPIKENAV_DATA=... scripts/bench stones`.
 
-Each seed draws two photographs of the Yamaha-CMU Off-Road set: one of grass for the ground, and one of a rough trail.
-Both patches get the same part of that, or with `--other-part` two different ones. Seeds below 100 are for tuning, and
-draw from other photographs.
+Each seed draws two photographs of the Yamaha-CMU Off-Road set: one of grass for the ground, and one of a
+rough trail. Both patches get the same part of that, or with `--other-part` two different ones. Seeds below
+100 are for tuning, and draw from other photographs.
 """
 
 import argparse
@@ -82,7 +82,9 @@ def main() -> None:
             run = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
         on_stones_m = run["surface_m"].get("second_stones", 0.0)
         avoided += run["reached"] and on_stones_m == 0
-        print(f"seed {seed}: {on_stones_m:.1f} m of {run['distance_m']:.1f} m on the second patch", flush=True)
+        print(
+            f"seed {seed}: {on_stones_m:.1f} m of {run['distance_m']:.1f} m on the second patch", flush=True
+        )
     print(f"It arrived without touching the second patch in {avoided} of {given.runs} runs.")
 
 

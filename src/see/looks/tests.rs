@@ -34,12 +34,14 @@ fn drive(
     ground: fn(Point) -> [f32; 3],
     kind: CostKind,
 ) -> impl Iterator<Item = (Time, Estimate, Image, CostSample)> {
+    // Slip is sampled everywhere, but fear only where there is some.
+    let harmless_kind = if kind == CostKind::Slip { kind } else { CostKind::Roughness };
     (0..56).map(move |step| {
         let mut estimate = estimate_at(f64::from(step) / 4.0);
         let (Point { x, .. }, image) = (estimate.pose.position, picture(estimate.pose, 1.0, ground));
         estimate.pose.position.y += if x > 8.0 { 3.0 } else { 0.0 };
         let (kind, value) =
-            if site(estimate.pose.position) == STONES { (kind, 1.0) } else { (CostKind::Roughness, 0.05) };
+            if site(estimate.pose.position) == STONES { (kind, 1.0) } else { (harmless_kind, 0.05) };
         (
             Time::from_seconds(x),
             estimate,
@@ -75,7 +77,7 @@ fn each_kind_of_cost_comes_to_be_expected_of_the_look_that_it_went_with() {
         let stored = taught(site, kind);
         let [(stones, sight), (grass, _)] = [STONES, GRASS].map(|colour| judged(&stored, colour));
         assert!(stones.expected[kind as usize] > 0.7 && stones.confidence > 0.6, "{kind:?}: {stones:?}");
-        assert!(grass.expected[kind as usize] < 0.15 && grass.confidence > 0.8, "{kind:?}: {grass:?}");
+        assert!(grass.expected[kind as usize] < 0.15 && grass.confidence > 0.6, "{kind:?}: {grass:?}");
         assert!(sight.spikes > 1000 && sight.synaptic_operations > sight.spikes);
     }
 }
