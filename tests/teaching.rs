@@ -63,6 +63,14 @@ fn objects_are_told_by_shape_and_where_that_is_alike_by_colour_and_bad_input_is_
         "{seen:?}"
     );
     assert!(seen[3]["label"].is_null() && seen[3]["error"].as_str().unwrap().contains("too dark"));
+    RgbImage::from_fn(60, 60, |x, y| [(x * x * 31 + y * y * 17 + x * y) as u8; 3].into())
+        .save(at.join("noise.png"))
+        .unwrap();
+    let noise = &spikenav(at, "look kinds.json noise.png").unwrap()[0];
+    assert!(
+        noise["confidence"].as_f64() < Some(0.5) && seen[0]["confidence"].as_f64() > Some(0.5),
+        "{noise} {seen:?}"
+    );
     assert_eq!(spikenav(at, "look kinds.json night.png").unwrap_err().0, 1);
     assert_eq!(spikenav(at, "inspect kinds.json").unwrap()[0]["labels"].as_array().unwrap().len(), 3);
 
@@ -70,10 +78,13 @@ fn objects_are_told_by_shape_and_where_that_is_alike_by_colour_and_bad_input_is_
     write("newer.json", &model.replacen("\"version\":1", "\"version\":2", 1));
     write("bent.json", &model.replacen("\"stride\":1", "\"stride\":0", 1));
     write("cut.json", &model[..model.len() / 2]);
+    write("broken.jpg", "no picture");
     write("one.csv", "image,label,turn\n0.png,ball,0.1\n");
     write("odd.csv", "image,label,turn\n0.png,ball,45\ngone.png,box,0\n");
     for (line, words) in [
         ("look newer.json new.csv", "newer.json: it has version 2"),
+        ("look kinds.json .", "broken.jpg: not a readable"),
+        ("look 0.png kinds.json", "the model comes first"),
         ("look bent.json new.csv", "layer 1"),
         ("look cut.json new.csv", "cut short"),
         ("look kinds.json new.csv --masks seen", "needs one from `teach ground`"),
@@ -132,6 +143,13 @@ fn taught_on_one_trail_it_follows_another_and_bridges_a_gps_gap() {
     let model = format!("trail.model={}", at.join("trail.json").display());
     let run = &common::sim(&["trail", "--seed", "1", "--set", &model, "--set", "sim.time_limit_s=40"])[0];
     assert!(run["trail"]["along_m"].as_f64() > Some(25.0) && run["trail"]["off_trail_m"] == 0.0, "{run}");
+
+    let stuck = include_str!("../worlds/trail.yaml").to_owned()
+        + "happenings: [{at_s: 5, fault: stuck, sensor: camera}]\n";
+    std::fs::write(at.join("stuck.yaml"), stuck).unwrap();
+    let stuck = at.join("stuck.yaml").display().to_string();
+    let run = &common::sim(&[&stuck, "--seed", "1", "--set", &model, "--set", "sim.time_limit_s=12"])[0];
+    assert!((3.0..6.0).contains(&run["distance_m"].as_f64().unwrap()), "{run}");
 
     let gap = |more: &[&str]| common::sim(&[&["trail-gap", "--seed", "1"], more].concat()).remove(0);
     let (bridged, blind) = (gap(&["--set", &model]), gap(&[]));

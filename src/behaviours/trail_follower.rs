@@ -9,6 +9,8 @@ use crate::space::{Freshness, Time, Twist};
 /// A faster camera's other pictures are passed over.
 const LEAST_PERIOD_S: f64 = 0.08;
 const SILENT_S: f64 = 1.0;
+const NO_MODEL: &str =
+    "there is no model to follow a trail by: set trail.model to one from `spikenav teach trail`";
 
 pub(crate) struct State {
     viewer: Option<Viewer>,
@@ -16,16 +18,24 @@ pub(crate) struct State {
     last_picture: Freshness,
     /// Why the last picture said nothing.
     trouble: Option<Unusable>,
+    /// The last picture, and whether it has come again while the robot drove.
+    repeat: Option<(Image, bool)>,
+    has_warned: bool,
     request: Option<Twist>,
     health: Health,
 }
 
 pub(crate) fn new(Setup { config, models, .. }: &Setup) -> anyhow::Result<State> {
+    if config.trail.bridges_gps_gaps && models.trail.is_none() {
+        tracing::warn!("{NO_MODEL}");
+    }
     Ok(State {
         viewer: models.trail.as_ref().map(|model| model.start()),
         follower: TrailFollower::new(&config.trail, &config.robot),
         last_picture: Freshness::default(),
         trouble: None,
+        repeat: None,
+        has_warned: false,
         request: None,
         health: Health::ok("starting"),
     })
@@ -39,7 +49,10 @@ impl Behaviour for State {
                 self.look(now, image, context);
             }
             Message::FollowTrail(true) if self.viewer.is_none() => {
-                context.refuse("there is no model to follow a trail by: set trail.model".to_owned())
+                if !std::mem::replace(&mut self.has_warned, true) {
+                    tracing::warn!("{NO_MODEL}");
+                }
+                context.refuse(NO_MODEL.to_owned())
             }
             _ => self.follower.on_message(now, message),
         }
@@ -76,7 +89,11 @@ impl State {
     fn look(&mut self, now: Time, image: &Image, context: &mut Context) {
         let Some(viewer) = &mut self.viewer else { return };
         let mut sight = Sight::new(SightSource::Trail);
-        self.trouble = check_light(image).err();
+        let is_driving = self.request.is_some_and(|twist| twist.speed_mps > 0.0);
+        let is_frozen =
+            self.repeat.take().is_some_and(|(last, was_frozen)| last == *image && (was_frozen || is_driving));
+        self.repeat = Some((image.clone(), is_frozen));
+        self.trouble = check_light(image).err().or(is_frozen.then_some(Unusable::Frozen));
         if let Some(trouble) = self.trouble {
             sight.note = trouble.to_string();
         } else if !self.follower.needs_pictures(now) && !context.is_wanted(Topic::Sight) {

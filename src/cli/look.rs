@@ -65,8 +65,13 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// It fails only if no picture could be judged.
+/// It goes through all the pictures. Then it fails if one could not be read, or none could be judged.
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+    ensure!(
+        !formats::is_named_as_picture(&args.model),
+        "{}: the model comes first, and then the pictures",
+        args.model.display()
+    );
     let model = formats::read_model(&args.model)?;
     let pictures = formats::list_pictures(&args.pictures)?;
     if let Some(folder) = &args.masks {
@@ -78,16 +83,21 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         check_masks(folder, &pictures)?;
         std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
     }
-    let (mut viewer, mut exit) = (model.start(), ExitCode::FAILURE);
+    let (mut viewer, mut exit, mut unreadable) = (model.start(), ExitCode::FAILURE, None);
     for Listed { name, path, .. } in pictures {
-        let Photograph { image, size: [width, height] } = formats::read_photograph(&path)?;
-        let seen = check_light(&image).map(|()| viewer.look(&Picture::of(&image), Window::WHOLE));
-        let (mut mask, error) = (None, seen.as_ref().err().map(ToString::to_string));
+        let photograph = formats::read_photograph(&path);
+        let size = photograph.as_ref().ok().map(|photograph| photograph.size);
+        let seen = match photograph {
+            Ok(Photograph { image, .. }) => check_light(&image)
+                .map(|()| viewer.look(&Picture::of(&image), Window::WHOLE))
+                .map_err(|cause| format!("{}: {cause}", path.display())),
+            Err(error) => Err(unreadable.insert(error).to_string()),
+        };
+        let (mut drivable, error) = (None, seen.as_ref().err().cloned());
         let activity = seen.as_ref().map_or(Activity::default(), |seen| seen.activity);
         let (said, confidence) = match (seen.ok().map(|Seen { answer, .. }| answer), model.task) {
             (Some(Answer::Ground(ground)), _) => {
-                mask = args.masks.is_some().then(|| ground.mask(width, height));
-                (Said::DrivableShare(Some(ground.share())), None)
+                (Said::DrivableShare(Some(drivable.insert(ground).share())), None)
             }
             (Some(Answer::Object(kind)), _) => (Said::Label(Some(kind.label)), Some(kind.confidence)),
             (Some(Answer::Trail(advice)), _) => (Said::Turn(Some(advice.turn)), Some(advice.confidence)),
@@ -96,19 +106,19 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
             (None, Task::Trail) => (Said::Turn(None), None),
         };
         match &error {
-            Some(cause) => tracing::warn!("{}: {cause}", path.display()),
+            Some(cause) => tracing::warn!("{cause}"),
             None => exit = ExitCode::SUCCESS,
         }
-        if let Some(folder) = &args.masks {
+        if let Some((folder, [width, height])) = args.masks.as_ref().zip(size) {
             formats::write_mask(
                 &mask_file(folder, &path),
-                mask.unwrap_or(vec![0; width * height]),
+                drivable.map_or(vec![0; width * height], |ground| ground.mask(width, height)),
                 [width, height],
             )?;
         }
         print(&Verdict { image: name, said, confidence, error, activity }, args.json, out)?;
     }
-    Ok(exit)
+    unreadable.map_or(Ok(exit), |error| Err(error.into()))
 }
 
 fn mask_file(folder: &Path, picture: &Path) -> PathBuf {

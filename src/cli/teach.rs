@@ -54,6 +54,8 @@ struct Taught {
     labels: Vec<String>,
     neurons: usize,
     training_s: f64,
+    /// On its own examples.
+    right_share: f32,
 }
 
 impl fmt::Display for Taught {
@@ -62,6 +64,14 @@ impl fmt::Display for Taught {
         writeln!(
             out,
             "Taught {neurons} spiking neurons from {examples} examples in {training_s:.0} s, and wrote {model}"
+        )?;
+        if !self.labels.is_empty() {
+            writeln!(out, "Its kinds: {:?}", self.labels)?;
+        }
+        writeln!(
+            out,
+            "It gets {:.0}% of its own examples right, and will do worse on others.",
+            100.0 * self.right_share
         )?;
         writeln!(out, "Try it on other pictures with `spikenav look`, or set {} to it.", task.setting())
     }
@@ -107,12 +117,20 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     let training = Training { effort: args.effort, progress: &progress, ..Training::default() };
     let model = Model::teach(&examples, &training).map_err(|cause| anyhow!("{source}: {cause}"))?;
     bar.finish_and_clear();
+    for (index, label) in model.labels.iter().enumerate() {
+        if let Some(twin) =
+            model.labels[..index].iter().find(|other| other.to_lowercase() == label.to_lowercase())
+        {
+            tracing::warn!("{source}: {twin:?} and {label:?} differ only in case, but are two kinds");
+        }
+    }
     formats::write_model(&args.out, &model)?;
     let taught = Taught {
         task: model.task,
         model: file.to_string(),
         examples: examples.count(),
         neurons: model.network.neurons(),
+        right_share: model.fit(&examples),
         labels: model.labels,
         training_s: began.elapsed().as_secs_f64(),
     };

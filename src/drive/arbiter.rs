@@ -371,9 +371,11 @@ impl Arbiter {
                 Reflex::Openspace => decide(Controller::Openspace, twist, "steering toward open space"),
                 Reflex::Custom => decide(Controller::CustomReflex, twist, "steering by a custom behaviour"),
                 Reflex::Approach => decide(Controller::Approach, twist, "approaching an object"),
-                Reflex::Trail if twist == Twist::ZERO => {
-                    decide(Controller::Trail, twist, "standing: the camera does not see the trail")
-                }
+                Reflex::Trail if twist == Twist::ZERO => decide(
+                    Controller::Trail,
+                    twist,
+                    "standing: the camera is silent, or does not show the trail",
+                ),
                 Reflex::Trail => decide(Controller::Trail, twist, "following the trail"),
             };
         }

@@ -1,5 +1,6 @@
 //! Tables of pictures, with what is to be learned of each, and their masks.
 
+use super::bag::Bag;
 use super::error::{Error, quoted};
 use super::output::write_atomically;
 use super::pictures::{MOST_FILE_BYTES, Photograph, image_files, is_named_as_picture, read_photograph};
@@ -116,6 +117,12 @@ pub(crate) fn list_pictures(source: &Path) -> Result<Vec<Listed>, Error> {
     if source.is_dir() || is_named_as_picture(source) {
         let listed = |path: PathBuf| Listed { name: path.display().to_string(), path, mask: None };
         return Ok(image_files(source)?.into_iter().map(listed).collect());
+    }
+    if Bag::open(source)?.is_some() {
+        return Err(Error::new(
+            source,
+            "expected a CSV, a folder or a picture. `spikenav replay` runs a model on a bag",
+        ));
     }
     let table = PictureTable::read(source)?;
     let listed = |row: &Row| {

@@ -61,7 +61,9 @@ pub(crate) use optimal_times::{read_optimal_times, world_number};
 pub(crate) use osm::{OSM_CREDIT, OsmCosts, is_osm, read_osm};
 pub(crate) use output::{write_atomically, write_map};
 pub(crate) use parameters::{Parameter, flatten_parameters, parse_parameters};
-pub(crate) use pictures::{Photograph, image_of_message, read_photograph, read_pictures};
+pub(crate) use pictures::{
+    Photograph, image_of_message, is_named_as_picture, read_photograph, read_pictures,
+};
 pub(crate) use queries::{Queries, read_queries};
 pub(crate) use raster::{Backdrop, OWN_TIFF, is_tiff, read_aerial, read_elevation, write_geotiff};
 pub(crate) use raw_image::{Pixels, RawImage};

@@ -10,7 +10,8 @@ use image::{DynamicImage, ImageDecoder, ImageReader, Limits};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-const ENDINGS: [&str; 7] = ["png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm"];
+const ENDINGS: [&str; 8] = ["png", "jpg", "jpeg", "jfif", "bmp", "pgm", "ppm", "pnm"];
+const UNREAD_ENDINGS: [&str; 6] = ["webp", "tif", "tiff", "heic", "avif", "gif"];
 pub(super) const MOST_FILE_BYTES: u64 = 256 << 20;
 const DEEPEST_FOLDER: usize = 8;
 
@@ -58,8 +59,11 @@ fn images_in(folder: &Path, depth: usize) -> Vec<PathBuf> {
     paths.into_iter().flat_map(files_of).collect()
 }
 
-pub(super) fn is_named_as_picture(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+/// Also in a format that cannot be read, so that such a picture is refused by name.
+pub(crate) fn is_named_as_picture(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| {
+        ENDINGS.iter().chain(&UNREAD_ENDINGS).any(|known| ending.eq_ignore_ascii_case(known))
+    })
 }
 
 /// A picture from a file.
@@ -72,6 +76,9 @@ pub(crate) struct Photograph {
 impl Photograph {
     pub fn of(picture: DynamicImage) -> Result<Self, String> {
         let (width, height, rgb) = (picture.width() as usize, picture.height() as usize, picture.into_rgb8());
+        if width.min(height) < 4 {
+            return Err(format!("it is {width} by {height} pixels, but a picture must be at least 4 by 4"));
+        }
         let image = RawImage::new("rgb8", [width, height, 3 * width], false, &rgb)?.to_image();
         Ok(Self { image, size: [width, height] })
     }

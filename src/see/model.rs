@@ -108,14 +108,45 @@ impl Model {
         self.network.check()?;
         let outputs = match self.task {
             Task::Ground => ground::GRID[0] * ground::GRID[1],
-            Task::Object => self.labels.len(),
+            Task::Object => self.labels.len().max(1) + 1,
             Task::Trail => trail::OUTPUTS,
         };
         let ends = [self.task.size().map(|pixels| pixels / CELL).iter().product::<usize>() * DEPTH, outputs];
-        if self.network.ends() == ends {
+        if self.network.ends() == ends && self.labels.is_empty() != (self.task == Task::Object) {
             return Ok(());
         }
-        Err(format!("its network must have {} inputs and {outputs} outputs", ends[0]))
+        Err(format!(
+            "its network must have {} inputs and {outputs} outputs, and only one of objects has labels",
+            ends[0]
+        ))
+    }
+
+    /// The share of up to a hundred of the examples that its spikes get right: of the marked pixels, of the labels, or of
+    /// the turns to within a third.
+    pub fn fit(&self, examples: &Examples) -> f32 {
+        let mut viewer = self.start();
+        let mut look = |image: &Image| viewer.look(&Picture::of(image), Window::WHOLE).answer;
+        let count = |index: usize| match examples {
+            Examples::Ground(all) => {
+                let Answer::Ground(said) = look(&all[index].image) else { return [0, 1] };
+                let said = said.mask(Image::WIDTH, Image::HEIGHT);
+                let marked = all[index].mask.iter().zip(&said).filter(|(class, _)| **class != 0);
+                [marked.clone().filter(|(class, said)| class == said).count(), marked.count()]
+            }
+            Examples::Object(all) => [
+                matches!(look(&all[index].image), Answer::Object(said) if said.label == all[index].label)
+                    .into(),
+                1,
+            ],
+            Examples::Trail(all) => {
+                let is_near = |said: Advice| (said.turn - all[index].turn).abs() < 1.0 / 3.0;
+                [matches!(look(&all[index].image), Answer::Trail(said) if is_near(said)).into(), 1]
+            }
+        };
+        let counts = (0..examples.count()).step_by(examples.count().div_ceil(100).max(1)).map(count);
+        let [right, all] =
+            counts.fold([0, 0], |sums, count: [usize; 2]| [sums[0] + count[0], sums[1] + count[1]]);
+        right as f32 / all.max(1) as f32
     }
 
     pub fn start(&self) -> Viewer {

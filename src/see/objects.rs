@@ -9,13 +9,15 @@ use super::spiking::Converted;
 use super::training::{Random, Training};
 use super::variation::{relight, within};
 use crate::msg::Image;
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 use std::collections::BTreeMap;
 
 /// Pixels across the window, as the feature cells see it.
 pub(super) const SIDE: usize = 48;
 /// Varied copies, of all kinds together.
 const VIEWS: usize = 2400;
+/// And of things that are of no kind.
+const OTHER_VIEWS: usize = 300;
 const MOST_KINDS: usize = 300;
 /// From the outputs, which are near 0 and 1, to the odds.
 const SHARPNESS: f32 = 10.0;
@@ -25,7 +27,7 @@ pub(crate) struct ObjectExample {
     pub label: String,
 }
 
-/// Returns the labels in the order of the outputs.
+/// Returns the labels in the order of the outputs. One more output says that a thing is of none of them.
 pub(super) fn teach(
     examples: &[ObjectExample],
     training: &Training,
@@ -49,11 +51,15 @@ pub(super) fn teach(
         let picture = |copy: usize| &pictures[copy * pictures.len().max(copies) / copies % pictures.len()];
         views.extend((0..copies).map(|copy| (training.front_end)(&varied(picture(copy), &mut random))));
     }
+    let all: Vec<_> = kinds.values().flatten().collect();
+    let other = |_| (training.front_end)(&scrambled(all[random.random_range(0..all.len())], &mut random));
+    views.extend((0..OTHER_VIEWS).map(other));
     let depth = views[0].depth;
     let emphases: Vec<f32> =
         (0..depth).map(|feature| if depth == DEPTH { emphasis(feature) } else { 1.0 }).collect();
-    let is_kind = |index: usize| f32::from(index / kinds.len() / copies == index % kinds.len());
-    let targets: Vec<f32> = (0..views.len() * kinds.len()).map(is_kind).collect();
+    let outputs = kinds.len() + 1;
+    let is_kind = |index: usize| f32::from((index / outputs / copies).min(kinds.len()) == index % outputs);
+    let targets: Vec<f32> = (0..views.len() * outputs).map(is_kind).collect();
     let layer = least_squares(&views, &emphases, &targets, training.progress);
     let network = Converted::from_rates(vec![layer], views.into_iter().map(|view| view.values));
     Ok((kinds.keys().map(|label| label.to_string()).collect(), network))
@@ -80,10 +86,21 @@ fn varied(picture: &Picture, random: &mut Random) -> Picture {
     picture
 }
 
+/// A corner of it, or many small copies, at any angle.
+fn scrambled(picture: &Picture, random: &mut Random) -> Picture {
+    let scale = if random.random() { random.random_range(0.1..0.5) } else { random.random_range(2.5..8.0) };
+    let (centre, angle_rad) = ([(); 2].map(|()| random.random()), within(std::f32::consts::PI, random));
+    let place =
+        Window { centre, size: [(); 2].map(|()| scale * within(0.7, random).exp()), angle_rad }.placing();
+    let mut picture = picture.warped([SIDE; 2], [1; 2], |at| place(at).map(|share| share.rem_euclid(1.0)));
+    relight(&mut picture, 1.0, random);
+    picture
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Recognition {
     pub label: String,
-    /// The chance that it is right, if the thing is of a known kind at all.
+    /// Roughly the chance that it is right.
     pub confidence: f32,
 }
 

@@ -14,6 +14,8 @@ pub(crate) enum Unusable {
     Dark,
     #[error("the picture is blank: the lens is covered or dazzled, or the camera sends one colour")]
     Blank,
+    #[error("the camera is frozen: it sends the same picture while the robot drives")]
+    Frozen,
 }
 
 /// It looks at means of 4 × 4 pixels, so that noise and hot pixels do not pass for a scene.

@@ -115,7 +115,7 @@ fn least_squares_finds_a_linear_rule() {
     let layer = least_squares(&inputs, &[1.0], &targets, &|_| {});
     // For independent inputs, the ridge shrinks each weight by 1 / (1 + 0.3).
     assert!((layer.weights[3 * 2] - 0.77).abs() < 0.03 && (layer.weights[9 * 2 + 1] + 0.77).abs() < 0.03);
-    let middle = Pass::new(&[layer.clone()]).forward(&[layer], &[0.5; 210]).to_vec();
+    let middle = Pass::new(std::slice::from_ref(&layer)).forward(&[layer], &[0.5; 210]).to_vec();
     assert!((middle[0] - 0.5).abs() < 0.02 && (middle[1] - 1.5).abs() < 0.02, "{middle:?}");
 }
 

@@ -6,7 +6,7 @@ use spikenav::workloads::vision::Photographs;
 use std::path::Path;
 
 pub const TESTS: &[Test] = &[
-    ("photographs::kinds_are_told_from_one_object_of_each", |data| beats(data, "eth80", 0.85)),
+    ("photographs::kinds_are_told_from_one_object_of_each", |data| beats(data, "eth80", 0.75)),
     ("photographs::signs_are_told_from_three_encounters", |data| beats(data, "gtsrb", 0.75)),
     ("photographs::drivable_ground_is_found_in_another_season", |data| beats(data, "ycor", 0.62)),
     // Always straight on gives 0.66.

@@ -101,8 +101,8 @@ impl Categorizer {
         let in_view = self.objects.in_mind.iter().filter(|object| object.seen == now);
         sight.marks = in_view.map(|object| self.mark(object)).collect();
         sight.note = match sight.marks.len() {
-            0 => format!("nothing stands out; {} categories", cues.len()),
-            count => format!("{count} in view; {} categories", cues.len()),
+            0 => format!("nothing stands out; categories: {}", cues.len()),
+            count => format!("{count} in view; categories: {}", cues.len()),
         };
         Some(sight)
     }
