@@ -164,3 +164,20 @@ fn a_drive_by_the_terrain_replays_to_the_same_commands_and_its_report_shows_the_
     let page = std::fs::read_to_string(report).unwrap();
     assert!(page.contains("The ground as the robot saw it") && page.contains(">step</li>"));
 }
+
+/// Each once ended in a fall from a ramp's side, while the robot sought a way over a crest that its lidar could not see beyond.
+#[test]
+fn a_blind_crest_ends_in_no_fall() {
+    for seed in ["116", "261"] {
+        let run = &crate::common::sim(&[
+            "ramp",
+            "--config",
+            "field",
+            "--seed",
+            seed,
+            "--set",
+            "sim.time_limit_s=70",
+        ])[0];
+        assert!(run["falls"] == 0 && run["tips"] == 0, "{run}");
+    }
+}

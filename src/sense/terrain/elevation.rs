@@ -124,6 +124,15 @@ impl ElevationMap {
         self.is_new = true;
     }
 
+    /// What is forgotten must be seen anew, and is not presumed.
+    pub fn forget_undriven(&mut self) {
+        let undriven = self.columns.iter_mut().filter(|column| !column.is_driven);
+        undriven.for_each(|column| {
+            *column =
+                Column { was_in_view: !column.height_m.is_nan() || column.was_in_view, ..Column::UNKNOWN }
+        });
+    }
+
     /// Keeps the robot in the middle, and forgets what falls off the edge.
     pub fn follow(&mut self, robot: Point<Odom>) {
         let [right, up] = self.position(robot).map(|at_m| (at_m / CELL_M) as i64 - SIDE as i64 / 2);

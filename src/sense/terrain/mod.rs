@@ -18,11 +18,12 @@ pub(crate) use shapes::FeltShapes;
 use crate::msg::{Cloud, CostSample, Estimate, Terrain, Zone};
 use crate::robot::RobotSettings;
 use crate::settings::settings;
-use crate::space::{Base, Datum, Freshness, Point, Pose, Time};
+use crate::space::{Base, Datum, Freshness, Odom, Point, Pose, Time};
 use elevation::{CELL_M, cells_around, centre, index_of};
 use features::Features;
 use shapes::Shape;
 use std::collections::BTreeMap;
+use std::f64::consts::{PI, TAU};
 use survey::{Survey, Viewpoint};
 use track::{Stance, Track};
 use verdict::Judge;
@@ -39,6 +40,8 @@ settings! {
 
 /// The ground this far round a robot that has just been put down is taken to be sound.
 const START_MARGIN_M: f32 = 0.25;
+/// On a steeper slope, tyres that turn the robot on the spot also slide it downhill.
+const SLIDING_RAD: f64 = 0.14;
 /// A jolt may bend a sweep or two.
 const TELLING_MISFITS: u32 = 3;
 /// One shock fires many spikes.
@@ -61,6 +64,8 @@ pub(crate) struct TerrainMapper {
     shapes: Vec<Option<Shape>>,
     last_cloud: Freshness,
     last_shock: Freshness,
+    /// The pose of the last terrain, and how far the robot has turned on a slope since it last got anywhere.
+    pivots: Option<(Pose<Odom>, f64)>,
 }
 
 impl TerrainMapper {
@@ -129,6 +134,7 @@ impl TerrainMapper {
     pub fn terrain(&mut self) -> Option<Terrain> {
         let stance = self.track.newest()?;
         let base_m = stance.height_m as f32 + self.survey.lift_m;
+        self.distrust_after_pivots(&stance);
         self.stand_on(&stance, base_m);
         let map = &mut self.survey.map;
         self.features.measure(map, self.robot.max_step_m as f32);
@@ -155,6 +161,20 @@ impl TerrainMapper {
         };
         let cells = judge.cells(&mut self.shapes);
         Some(Terrain::new(stance.time, origin, CELL_M.into(), cells))
+    }
+
+    /// Odometry does not notice that sliding. After a whole turn of it, the brinks in the blind zone may no longer be
+    /// where the map has them, so all is forgotten but the ground that the robot has driven.
+    fn distrust_after_pivots(&mut self, stance: &Stance) {
+        let (last, turned_rad) = self.pivots.unwrap_or((stance.pose, 0.0));
+        let (step, Estimate { roll_rad, pitch_rad, .. }) = (last.relative(stance.pose), self.track.estimate);
+        let sliding_rad = if roll_rad.hypot(pitch_rad) > SLIDING_RAD { step.yaw_rad.abs() } else { 0.0 };
+        let turned_rad = (turned_rad + sliding_rad - PI * step.position.x.abs()).max(0.0);
+        if turned_rad > TAU && sliding_rad > 0.0 {
+            self.survey.map.forget_undriven();
+            return self.pivots = None;
+        }
+        self.pivots = Some((stance.pose, turned_rad.min(TAU)));
     }
 
     /// What is under the wheels bears the robot, whatever the clouds have made of it.
