@@ -68,7 +68,7 @@ impl Graph {
                 .publishes(&[Steering]),
             Row::built_in("trail_follower", trail_follower::new)
                 .reads(&["trail", "robot", "ros"])
-                .hears(&[Image, FollowTrail, Order, Decision, Leg, Steering, Sensors])
+                .hears(&[Image, FollowTrail, Order, Decision, Leg, Pose, Sensors])
                 .hears_if(Fix, |config| config.trail.bridges_gps_gaps)
                 .publishes(&[Reflex(Override::Trail), Sight, Spikes]),
             Row::built_in("openspace_avoider", openspace_avoider::new)

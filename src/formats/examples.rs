@@ -21,7 +21,8 @@ struct PictureTable<'a> {
 impl<'a> PictureTable<'a> {
     fn read(file: &'a Path) -> Result<Self, Error> {
         let text = read_text(file)?;
-        for table in Table::readings(&text, file) {
+        // A file's name may hold spaces, so they separate nothing.
+        for table in Table::readings(&text, file).filter(|table| table.separator().is_some()) {
             let mut rows = table.rows();
             let names = |row: Row| row.cells().map(plain).collect::<Vec<_>>();
             let header =

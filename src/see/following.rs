@@ -1,12 +1,11 @@
 //! The core of `trail_follower`: when the camera steers, and how fast the robot then drives.
 
 use super::trail::{Advice, FULL_TURN_PER_M};
-use crate::msg::{Controller, Message, Order, SensorState, Steering};
+use crate::msg::{Controller, Leg, Localization, Message, Order, SensorState};
 use crate::robot::RobotSettings;
 use crate::sense::Latest;
 use crate::settings::settings;
 use crate::space::{Freshness, Time, Twist};
-use std::f64::consts::FRAC_PI_2;
 
 settings! {
     /// Following a trail by the camera.
@@ -26,7 +25,7 @@ settings! {
 const CONFIDENCES: [f64; 2] = [0.35, 0.7];
 /// The share of a picture's confidence in the running mean.
 const NEWEST_SHARE: f64 = 0.4;
-/// Older advice, or steering, is not followed.
+/// Older advice is not followed.
 const TIMEOUT_S: f64 = 0.5;
 /// Longer than the slowest receivers take between fixes.
 const GPS_SILENT_S: f64 = 1.5;
@@ -38,11 +37,11 @@ pub(crate) struct TrailFollower {
     settings: TrailSettings,
     robot: RobotSettings,
     is_ordered: bool,
-    has_mission: bool,
+    leg: Option<Leg>,
     is_gps_ignored: bool,
     last_fix: Freshness,
     is_bridging: bool,
-    steering: Latest<Steering>,
+    pose: Latest<Localization>,
     turn: Latest<f64>,
     confidence: f64,
 }
@@ -61,8 +60,8 @@ impl TrailFollower {
                 self.is_ordered &=
                     !matches!(decision.controller, Controller::EmergencyStop | Controller::Manual)
             }
-            Message::Leg(leg) => self.has_mission = leg.is_some(),
-            Message::Steering(steering) => self.steering.set(now, *steering),
+            Message::Leg(leg) => self.leg = *leg,
+            Message::Pose(pose) => self.pose.set(now, pose.clone()),
             Message::Fix(Some(_)) => self.last_fix.mark(now),
             Message::Sensors(sensors) => {
                 let receiver = sensors.iter().find(|sensor| sensor.topic == "gps/fix");
@@ -71,7 +70,7 @@ impl TrailFollower {
             }
             _ => {}
         }
-        self.is_ordered &= !self.has_mission;
+        self.is_ordered &= self.leg.is_none();
     }
 
     /// Whether a picture could change what the robot does.
@@ -81,7 +80,7 @@ impl TrailFollower {
 
     fn is_in_gap(&self, now: Time) -> bool {
         let is_silent = self.last_fix.ever_arrived() && !self.last_fix.is_fresh(now, GPS_SILENT_S);
-        self.settings.bridges_gps_gaps && self.has_mission && (is_silent || self.is_gps_ignored)
+        self.settings.bridges_gps_gaps && self.leg.is_some() && (is_silent || self.is_gps_ignored)
     }
 
     pub fn on_advice(&mut self, now: Time, Advice { turn, confidence }: Advice) {
@@ -95,13 +94,11 @@ impl TrailFollower {
         let turn = self.turn.fresh(now, TIMEOUT_S).copied();
         let [least, full] = CONFIDENCES;
         let sureness = turn.map_or(0.0, |_| ((self.confidence - least) / (full - least)).clamp(0.0, 1.0));
-        let leads_on = |steering: &Steering| {
-            steering.remaining_m.is_some_and(|left_m| left_m > LAST_STRETCH_M)
-                && steering.bearing_rad.abs() < FRAC_PI_2
-        };
+        let goal = self.leg.filter(|leg| !leg.backs_out).zip(self.pose.recent(now));
+        let goal = goal.map(|(leg, estimate)| estimate.pose.locate(leg.goal));
         // It takes over only on a plain trail, so that a gap in an open field is crossed by dead reckoning as ever.
         self.is_bridging = self.is_in_gap(now)
-            && self.steering.fresh(now, TIMEOUT_S).is_some_and(leads_on)
+            && goal.is_some_and(|goal| goal.x > 0.0 && goal.norm_m() > LAST_STRETCH_M)
             && (self.is_bridging || sureness == 1.0);
         let curvature_per_m = turn.unwrap_or(0.0) / self.settings.full_turn_radius_m;
         let fastest_mps = self.robot.max_speed_mps.min(self.robot.max_turn_radps / curvature_per_m.abs());

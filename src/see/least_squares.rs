@@ -48,13 +48,16 @@ pub(super) fn least_squares(
     let (mut weights, mut residual) =
         (vec![0.0; size * outputs], by_x_turned(targets, vec![0.0; size * outputs]));
     let (mut direction, mut squares) = (residual.clone(), dots(&residual, &residual));
+    // Beyond this, rounding errors would build up instead.
+    let solved: Vec<f32> = squares.iter().map(|square| 1e-8 * square + 1e-15).collect();
     for round in 1..=ROUNDS {
         let mut moved = vec![0.0; count * outputs];
         add_product(&mut moved, [(&x, false), (&direction, false)], [count, size, outputs]);
         let bent = by_x_turned(&moved, direction.iter().map(|step| ridge * step).collect());
         let curvatures = dots(&direction, &bent);
         for (at, output) in (0..weights.len()).zip((0..outputs).cycle()) {
-            let length = squares[output] / curvatures[output];
+            let length =
+                if squares[output] > solved[output] { squares[output] / curvatures[output] } else { 0.0 };
             weights[at] += length * direction[at];
             residual[at] -= length * bent[at];
         }

@@ -6,9 +6,7 @@ use super::spiking::{Converted, SpikingNet};
 use super::trail::Advice;
 use super::training::Random;
 use super::*;
-use crate::msg::{
-    Controller, Decision, Estimate, Image, Leg, Message, Order, SensorState, SensorStatus, Steering,
-};
+use crate::msg::{Controller, Decision, Estimate, Image, Leg, Message, Order, SensorState, SensorStatus};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::space::{Base, Point, Pose, Time, Twist};
 use proptest::prelude::*;
@@ -113,8 +111,8 @@ fn least_squares_finds_a_linear_rule() {
     let targets: Vec<f32> =
         inputs.iter().flat_map(|input| [input.values[3], 2.0 - input.values[9]]).collect();
     let layer = least_squares(&inputs, &[1.0], &targets, &|_| {});
-    // For independent inputs, the ridge shrinks each weight by 1 / (1 + 0.3).
-    assert!((layer.weights[3 * 2] - 0.77).abs() < 0.03 && (layer.weights[9 * 2 + 1] + 0.77).abs() < 0.03);
+    // For independent inputs, the ridge shrinks each weight by 1 / (1 + κ), where κ = 0.3 + (210 / 1500)·κ / (1 + κ).
+    assert!((layer.weights[3 * 2] - 0.75).abs() < 0.03 && (layer.weights[9 * 2 + 1] + 0.75).abs() < 0.03);
     let middle = Pass::new(std::slice::from_ref(&layer)).forward(&[layer], &[0.5; 210]).to_vec();
     assert!((middle[0] - 0.5).abs() < 0.02 && (middle[1] - 1.5).abs() < 0.02, "{middle:?}");
 }
@@ -206,12 +204,15 @@ fn it_slows_and_stops_when_unsure_and_stays_stopped_after_any_other_order() {
 
 #[test]
 fn it_bridges_only_a_gap_on_a_trail_that_leads_on_toward_a_distant_waypoint() {
-    let bridges = |gps, left_m, bearing_rad, confidence| {
+    let bridges = |gps, left_m: f64, bearing_rad, confidence| {
         let settings = TrailSettings { bridges_gps_gaps: true, ..TrailSettings::default() };
         let mut follower = TrailFollower::new(&settings, &RobotSettings::default());
         for message in [
             Message::Leg(Some(Leg::to(1, Point::new(9.0, 0.0)))),
-            Message::Steering(Steering { remaining_m: Some(left_m), bearing_rad, ..Steering::default() }),
+            Message::Pose(Ok(Estimate {
+                pose: Pose::new(9.0 - left_m, 0.0, bearing_rad),
+                ..Estimate::default()
+            })),
             Message::Sensors(vec![SensorStatus {
                 topic: "gps/fix".into(),
                 state: gps,

@@ -2,7 +2,7 @@
 
 use super::noise::{GaussMarkov, Noise, NoiseStream};
 use super::scenery::{Scenery, Shown};
-use super::view::View;
+use super::view::{UNPAINTED, View};
 use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::space::{Body, Pose, Time};
@@ -10,7 +10,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const SKY: [f32; 3] = [0.55, 0.68, 0.85];
 const EARTH: [f32; 3] = [0.45, 0.42, 0.3];
-pub(super) const UNPAINTED: [f32; 3] = [0.5; 3];
 pub(super) const UNLIT_LAMP: [f32; 3] = [0.25; 3];
 /// A lit lamp is this much brighter than paint of its colour.
 const GLOW: f32 = 2.0;

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 /// What is no higher lies on the ground.
 pub(super) const FLAT_M: f64 = 0.01;
+pub(super) const UNPAINTED: [f32; 3] = [0.5; 3];
 
 /// A body that may be in the picture, with the camera in the body's own frame.
 struct Candidate<'a> {

@@ -1,9 +1,9 @@
 //! The colour of the ground and the shade on it, at any place and any scale. It knows no camera.
 
 use super::materials::{SIDE, fractal};
-use super::paint::Paint;
+use super::paint::{Paint, colour_of};
+use super::plan::SceneryPlan;
 use super::texture::{Footprint, Rgba, Texture};
-use super::{SceneryPlan, colour_of};
 use crate::sim::noise::Noise;
 use crate::sim::trail::Trail;
 use crate::space::{Body, Point};

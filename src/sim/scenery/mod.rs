@@ -4,138 +4,15 @@ mod ground;
 mod materials;
 mod paint;
 mod patterns;
+mod plan;
 mod render;
+mod scene;
 mod texture;
 
 #[cfg(test)]
 mod tests;
 
-pub(super) use ground::Ground;
 pub(super) use paint::{BuiltIn, PaintPlan, Source};
+pub(super) use plan::SceneryPlan;
 pub(super) use render::Shown;
-
-use super::camera::UNPAINTED;
-use super::noise::{Noise, NoiseStream};
-use super::trail::{self, Trail};
-use super::view::FLAT_M;
-use crate::space::{Base, Body, Point};
-use paint::Paint;
-use std::collections::BTreeMap;
-use std::f64::consts::PI;
-use std::sync::Arc;
-use texture::Rgba;
-
-const SUN_ELEVATION_DEG: [f64; 2] = [30.0, 65.0];
-
-/// A scenario's `scenery`.
-#[derive(Clone)]
-pub(super) struct SceneryPlan {
-    /// One texture, or two that take turns.
-    pub ground: Vec<PaintPlan>,
-    /// By the name of a model, a prop or a kind of block.
-    pub textures: BTreeMap<String, PaintPlan>,
-    /// The least and the most of the ground that lies in the shadows of things that are not themselves drawn.
-    pub hard_shadows: [f64; 2],
-    pub dappled_shadows: [f64; 2],
-}
-
-impl Default for SceneryPlan {
-    fn default() -> Self {
-        let (ground, textures) = (vec![BuiltIn::Grass.into()], BTreeMap::new());
-        Self { ground, textures, hard_shadows: [0.0; 2], dappled_shadows: [0.0; 2] }
-    }
-}
-
-/// The scenery as one seed has it.
-pub(super) struct Scenery {
-    pub ground: Ground,
-    paints: BTreeMap<String, Paint>,
-    /// The direction of the sun, and how long a shadow is for each metre of height.
-    sun_rad: f64,
-    shadow_per_m: f64,
-    seed: u64,
-}
-
-impl Scenery {
-    /// Those of `bodies` that lie flat become part of the ground.
-    pub fn new<'a>(
-        plan: &SceneryPlan,
-        bodies: impl Iterator<Item = &'a Body>,
-        trail: Option<Arc<Trail>>,
-        seed: u64,
-    ) -> Self {
-        let mut noise = Noise::new(seed, NoiseStream::Scenery);
-        let mut textures = plan.textures.clone();
-        if trail.is_some() {
-            for (name, usual) in [(trail::NAME, BuiltIn::Dirt), (trail::TREE, BuiltIn::Bark)] {
-                textures.entry(name.to_owned()).or_insert(usual.into());
-            }
-        }
-        let paints: BTreeMap<String, Paint> =
-            textures.into_iter().map(|(name, plan)| (name, plan.draw(&mut noise))).collect();
-        let flat = bodies.filter(|body| body.top_m <= FLAT_M);
-        let patches = flat.map(|body| (body.clone(), paints.get(&body.name).cloned()));
-        Self {
-            ground: Ground::new(plan, trail.zip(paints.get(trail::NAME).cloned()), patches, &mut noise),
-            sun_rad: noise.between([-PI, PI]),
-            shadow_per_m: 1.0 / noise.between(SUN_ELEVATION_DEG).to_radians().tan(),
-            paints,
-            seed,
-        }
-    }
-
-    /// A square of the ground with the shadows of `bodies`, row by row from the north.
-    #[cfg(feature = "ros")]
-    pub fn seen_from_above(
-        &self,
-        centre: Point,
-        side_m: f64,
-        side_px: usize,
-        bodies: &[&Body],
-    ) -> Vec<[u8; 3]> {
-        let may_shade = |body: &&&Body| {
-            let reach_m = side_m + body.outline.reach_m() + body.top_m * self.shadow_per_m;
-            body.top_m > FLAT_M && body.pose.position.distance_m(centre) < reach_m
-        };
-        let near = bodies.iter().filter(may_shade);
-        let near: Vec<_> =
-            near.map(|body| (body, body.pose.axes(), self.sunward(body.pose.yaw_rad))).collect();
-        let pixel_m = side_m / side_px as f64;
-        let pixel = |index: usize| {
-            let [right_m, down_m] =
-                [index % side_px, index / side_px].map(|at| (at as f64 + 0.5) * pixel_m - side_m / 2.0);
-            let at = Point::new(centre.x + right_m, centre.y - down_m);
-            let (colour, shade) = self.ground.sample(&texture::Footprint::square([at.x, at.y], pixel_m));
-            let is_hidden =
-                near.iter().any(|(body, axes, sunward)| hides_sun(body, axes.locate(at), *sunward));
-            let Rgba([red, green, blue, _]) = self.ground.shaded(colour, if is_hidden { 1.0 } else { shade });
-            [red, green, blue].map(|level| (255.0 * level + 0.5) as u8)
-        };
-        (0..side_px * side_px).map(pixel).collect()
-    }
-
-    /// How far a ray to the sun goes for each metre that it rises, in axes that are turned by `yaw_rad`.
-    fn sunward(&self, yaw_rad: f64) -> [f64; 2] {
-        let (sin, cos) = (self.sun_rad - yaw_rad).sin_cos();
-        [cos * self.shadow_per_m, sin * self.shadow_per_m]
-    }
-
-    /// How far the texture is turned on the body with that `id`.
-    fn turn_rad(&self, paint: &Paint, id: u64) -> f64 {
-        let [least, most] = paint.turn_deg;
-        let drawn =
-            || Noise::new(self.seed.rotate_left(32) ^ id, NoiseStream::Scenery).between(paint.turn_deg);
-        if least == most { least } else { drawn() }.to_radians()
-    }
-}
-
-/// Whether it shades a place on the ground. That and `sunward` are in its own frame.
-#[inline]
-fn hides_sun(body: &Body, place: Point<Base>, sunward: [f64; 2]) -> bool {
-    let heights_m = body.outline.crossing(place, sunward);
-    heights_m.is_some_and(|met| met.start < body.top_m && met.end > body.bottom_m.max(0.0))
-}
-
-fn colour_of(body: &Body) -> Rgba {
-    Rgba::opaque(body.colour.unwrap_or(UNPAINTED))
-}
+pub(super) use scene::Scenery;

@@ -5,6 +5,8 @@ use super::patterns;
 use super::texture::{Footprint, Rgba, Texture};
 use crate::settings::choice;
 use crate::sim::noise::Noise;
+use crate::sim::view::UNPAINTED;
+use crate::space::Body;
 use image::RgbaImage;
 use std::sync::Arc;
 
@@ -170,4 +172,8 @@ impl Paint {
 #[inline]
 pub(super) fn over(colour: Rgba, beneath: Rgba) -> Rgba {
     colour + beneath * (1.0 - colour.0[3])
+}
+
+pub(super) fn colour_of(body: &Body) -> Rgba {
+    Rgba::opaque(body.colour.unwrap_or(UNPAINTED))
 }

@@ -1,8 +1,8 @@
 //! Casts a pinhole's rays at the scenery: first the ground, then the shadows on it, then what stands on it.
 
-use super::paint::{Paint, over};
+use super::paint::{Paint, colour_of, over};
+use super::scene::{Scenery, hides_sun};
 use super::texture::{Footprint, Rgba};
-use super::{Scenery, colour_of, hides_sun};
 use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::sim::view::FLAT_M;

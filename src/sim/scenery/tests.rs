@@ -1,11 +1,14 @@
 //! The scenery, as the camera shows it.
 
-use super::texture::{Footprint, Texture};
+use super::texture::{Footprint, Rgba, Texture};
 use super::*;
 use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::sim::Scenario;
-use crate::space::{Outline, Pose};
+use crate::sim::noise::{Noise, NoiseStream};
+use crate::space::{Body, Outline, Point, Pose};
+use std::f64::consts::PI;
+use std::sync::Arc;
 
 fn scenery(ground: PaintPlan, textures: &[(&str, PaintPlan)], bodies: &[Body], seed: u64) -> Scenery {
     let textures = textures.iter().map(|(name, paint)| ((*name).to_owned(), paint.clone())).collect();
