@@ -6,7 +6,7 @@ use crate::msg::Image;
 use crate::robot::CameraSettings;
 use crate::sim::Scenario;
 use crate::sim::noise::{Noise, NoiseStream};
-use crate::space::{Body, Outline, Point, Pose};
+use crate::space::{Body, Outline, Pose};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
