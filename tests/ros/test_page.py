@@ -50,6 +50,11 @@ class Page:
     def wait_for(self, element_id: str, text: str) -> None:
         self.wait_until(lambda: text in self.browser.text(element_id), f"{text} in #{element_id}")
 
+    def wait_for_framing(self) -> None:
+        """The map is fitted to the plan once that has come, and only then is a pixel always the same place."""
+        self.wait_until(lambda: self.browser.text("distance").startswith(("7", "8")), "plan of 8 m")
+        self.browser.run("return new Promise(end => requestAnimationFrame(() => requestAnimationFrame(end)))")
+
     def assert_keeps(self, element_id: str, text: str) -> None:
         end = time.monotonic() + LONG_PRESS_S
         while time.monotonic() < end:
@@ -119,6 +124,7 @@ def test_paint_fences_the_context_and_a_stop_outlast_an_interrupt(
 ) -> None:
     arguments = (*OPEN, "--memory", str(tmp_path / "memory.json"))
     page.open(*arguments)
+    page.wait_for_framing()
     browser.tap("label:has([value=smoothest])")
     page.tool("fence")
     browser.tap("#map", (-100, 60))
@@ -148,6 +154,7 @@ def test_paint_fences_the_context_and_a_stop_outlast_an_interrupt(
     assert summary["painted_forbidden"] > 0
     assert "operator_stop" in summary["holds"]
 
+    page.wait_for_framing()
     page.tool("clear")
     browser.drag("#map", (40, 80), (80, 80))
     page.wait_until(lambda: page.zones() == ["drawn keep_out"], "erasing")

@@ -44,7 +44,7 @@ def test_the_goal_tool_starts_a_mission_that_fills_every_display(stack: Stack, c
     }
     assert len(shown) == 8
     batches = client.record("tf", TFMessage)
-    parameters = {**OPEN_GROUND, "config": "lidar3d"}
+    parameters = {**OPEN_GROUND, "config": "lidar,lidar3d"}
     stack.simulate(parameters, real_time_factor=2.0)
     for node in ("terrain_mapper", "openspace_avoider", "visualizer"):
         stack.start(node, {**parameters, "use_sim_time": True})
@@ -61,7 +61,8 @@ def test_the_goal_tool_starts_a_mission_that_fills_every_display(stack: Stack, c
     rough.header.frame_id = fixed_frame
     client.repeat("cost_samples", rough)
     client.wait_for_mission("arrived")
-    client.wait_until(lambda: all(shown.values()), "every display")
+    for name, messages in shown.items():
+        client.wait_until(messages.__len__, f"the display of {name}")
 
     parents = {edge.child_frame_id: edge.header.frame_id for batch in batches for edge in batch.transforms}
     last = [part for messages in shown.values() for part in getattr(messages[-1], "markers", messages[-1:])]
