@@ -8,6 +8,7 @@
 //! ```
 //!
 //! A colour that lies where an object is seen is overshadowed by it: its weight does not grow. What it has, it keeps.
+//! White is not, since a light is taken for an object in some pictures and not in others.
 
 use crate::msg::Cue;
 use crate::neuro::SpikeTrain;
@@ -59,7 +60,8 @@ impl Competition {
             let renewed =
                 |steps: u32, is_on| if is_on { LASTS_STEPS } else { steps.saturating_sub(spikes.steps) };
             rival.firing_steps = renewed(rival.firing_steps, is_firing);
-            rival.overshadowed_steps = renewed(rival.overshadowed_steps, is_at_object);
+            rival.overshadowed_steps =
+                renewed(rival.overshadowed_steps, is_at_object && !cue.name.starts_with("white"));
         }
     }
 
