@@ -9,7 +9,7 @@
        value="$(or $(equals $(var world) park) $(or $(equals $(var world) park-benches) $(equals $(var world) park-lawn)))"/>
   <let name="usual_x" value="12.5" if="$(var in_park)"/>
   <let name="usual_y" value="77.5" if="$(var in_park)"/>
-  <let name="usual_x" value="-3" if="$(equals $(var world) conditioning)"/>
+  <let name="usual_x" value="-3" if="$(or $(equals $(var world) conditioning) $(equals $(var world) red-sign))"/>
   <arg name="x" default="$(var usual_x 0)" description="Where the robot starts, in metres east"/>
   <arg name="y" default="$(var usual_y 0)" description="Where the robot starts, in metres north"/>
   <arg name="yaw" default="0" description="Where it faces, in radians anticlockwise from east"/>

@@ -51,7 +51,7 @@ class Page:
         self.wait_until(lambda: text in self.browser.text(element_id), f"{text} in #{element_id}")
 
     def wait_for_framing(self) -> None:
-        """The map is fitted to the plan once that has come, and only then is a pixel always the same place."""
+        """Only once the map has been fitted to the plan is a pixel always the same place."""
         self.wait_until(lambda: self.browser.text("distance").startswith(("7", "8")), "plan of 8 m")
         self.browser.run("return new Promise(end => requestAnimationFrame(() => requestAnimationFrame(end)))")
 
