@@ -1,5 +1,4 @@
-//! Which of some named kinds of object fills a window. One layer of synapses reads the feature cells: from a few
-//! examples, that tells new ones better than a deep network does.
+//! Which of some named kinds of object fills a window. One layer of synapses reads the feature cells.
 
 use super::convnet::softmax;
 use super::features::{COLOURS, DEPTH, EDGES};

@@ -1,8 +1,7 @@
 //! A trained network as integrate-and-fire neurons.
 //!
 //! Such a neuron fires at a rate that is its input, rectified, so it can take a rate unit's place. Each hidden layer's
-//! channels are scaled so that the rare greatest rates are one spike a step (Rueckauer and others, "Conversion of
-//! Continuous-Valued Deep Networks to Efficient Event-Driven Networks for Image Classification"). An output neuron
+//! channels are scaled so that the rare greatest rates are one spike a step. An output neuron
 //! fires in half the steps for a score of 0, and in all for `score_range`.
 
 use super::convnet::{Layer, Pass};
