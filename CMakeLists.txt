@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(spikenav)
 
 set(SPIKENAV_CARGO_TARGET_DIR "${CMAKE_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
@@ -18,6 +18,12 @@ file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${CMAKE_SOURCE_DIR}" msg/*.msg 
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
 
 install(DIRECTORY config gazebo launch rviz urdf worlds DESTINATION share/${PROJECT_NAME})
+
+# The messages' Python package has the same name as the one from pip. With this file it finds that one, too.
+find_package(ament_cmake_python REQUIRED)
+ament_get_python_install_dir(python_install_dir)
+install(CODE "file(COPY_FILE \"${CMAKE_SOURCE_DIR}/python/spikenav/__init__.py\"
+  \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_install_dir}/${PROJECT_NAME}/__init__.py\")")
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

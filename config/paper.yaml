@@ -4,6 +4,8 @@
     planner:
       model: paper
       replan_offset_m: 10000.0
+    obstacles:
+      mapped: false
     follower:
       rule: paper
     vibration:

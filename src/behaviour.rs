@@ -2,7 +2,7 @@
 
 use crate::formats::MemoryPart;
 use crate::msg::{Health, Message, Refusal, Topic};
-use crate::neuro::SpikeTrain;
+use crate::neuro::{Network, SpikeTrain};
 use crate::order_files::OrderPart;
 use crate::space::{Time, Transforms};
 
@@ -24,6 +24,12 @@ pub trait Behaviour {
 
     /// Is called when the behaviour is shut down, but not when it is killed.
     fn stop(&mut self, _now: Time, _context: &mut Context) {}
+
+    /// The built-in behaviours' networks, always in the same order, for the `networks` settings to open.
+    #[doc(hidden)]
+    fn networks(&mut self) -> Vec<&mut Network> {
+        Vec::new()
+    }
 }
 
 /// What behaviours want kept: the newest of each part.

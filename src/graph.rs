@@ -29,19 +29,19 @@ impl Graph {
                 .takes_changes(&["navigator.between_waypoints", "navigator.skip_unreachable", "navigator.return_below_battery"])
                 .takes_changes(&["navigator.stuck_after_s", "navigator.blocked_wait_s", "navigator.max_retries", "navigator.back_out_m"]),
             Row::built_in("vibration_detector", vibration_detector::new)
-                .reads(&["vibration", "robot.width_m", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
+                .reads(&["vibration", "networks", "robot.width_m", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
                 .hears(&[Imu, Pose])
                 .publishes(&[Vibration, CostSample, Spikes]),
             Row::built_in("brightness_detector", brightness_detector::new)
-                .reads(&["brightness", "categories", "fear", "camera", "memory", "map", "datum", "robot", "ros"])
+                .reads(&["brightness", "networks", "categories", "fear", "camera", "memory", "map", "datum", "robot", "ros"])
                 .hears(&[Image, Sound, Reward, Vibration, Pose, Leg])
                 .publishes(&[Cues, Spikes, Sight, Reflex(Override::Approach)]),
             Row::built_in("fear_associator", fear_associator::new)
-                .reads(&["fear", "memory", "map", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
+                .reads(&["fear", "networks", "memory", "map", "robot.control_rate_hz", "ros.map_frame", "ros.base_frame"])
                 .hears(&[Vibration, Cues, Pose, Leg, Reward])
                 .publishes(&[Reflex(Override::Retreat), RetreatCause, CostSample, CueWeights, Spikes]),
             Row::built_in("ground_watcher", ground_watcher::new)
-                .reads(&["looks", "learning.rate", "camera", "memory", "map", "datum", "robot", "ros"])
+                .reads(&["looks", "networks", "learning.rate", "camera", "memory", "map", "datum", "robot", "ros"])
                 .hears_if(Image, |config| config.looks.enabled)
                 .hears_if(Pose, |config| config.looks.enabled)
                 .hears_if(CostSample, |config| config.looks.enabled)
@@ -67,16 +67,16 @@ impl Graph {
                 .hears(&[Leg, Course, Plan, Pose, Obstacles, MappedObstacles, Terrain])
                 .publishes(&[Steering]),
             Row::built_in("trail_follower", trail_follower::new)
-                .reads(&["trail", "robot", "ros"])
+                .reads(&["trail", "networks", "robot", "ros"])
                 .hears(&[Image, FollowTrail, Order, Decision, Leg, Pose, Sensors])
                 .hears_if(Fix, |config| config.trail.bridges_gps_gaps)
                 .publishes(&[Reflex(Override::Trail), Sight, Spikes]),
             Row::built_in("openspace_avoider", openspace_avoider::new)
-                .reads(&["openspace", "robot", "ros"])
+                .reads(&["openspace", "networks", "robot", "ros"])
                 .hears(&[Steering, Pose, Obstacles, Terrain])
                 .publishes(&[Reflex(Override::Openspace), DirectionScores, Spikes]),
             Row::built_in("dvs_avoider", dvs_avoider::new)
-                .reads(&["dvs", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"])
+                .reads(&["dvs", "networks", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"])
                 .hears(&[Events, Imu, Sensors, Steering, Command])
                 .publishes(&[Reflex(Override::Dvs), Spikes]),
             Row::built_in("arbiter", arbiter::new)

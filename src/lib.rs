@@ -63,11 +63,16 @@ mod base;
 
 mod run;
 
+mod papers;
+
 #[doc(hidden)]
 pub mod workloads;
 
 #[doc(hidden)]
 pub mod cli;
+
+#[cfg(feature = "python")]
+mod python;
 
 pub use behaviour::{Behaviour, Context};
 pub use graph::{Graph, Row};

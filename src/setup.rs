@@ -1,9 +1,10 @@
 //! All that a behaviour is told before it starts.
 
-use crate::config::{Config, at_home};
+use crate::config::{BuiltIn, Config, at_home};
 use crate::fear::Dictionary;
-use crate::formats::{Backdrop, Memory, Store, read_model};
+use crate::formats::{Backdrop, Memory, Store, read_model, read_network};
 use crate::msg::{Mission, Zone, Zones};
+use crate::neuro::{Description, STEP_S};
 use crate::order_files::{KeptOrders, OrderFiles};
 use crate::see::{Model, Models, Task};
 use crate::space::CostMap;
@@ -18,6 +19,8 @@ pub(crate) struct Setup {
     pub backdrop: Option<Arc<Backdrop>>,
     pub dictionary: Arc<Dictionary>,
     pub models: Models,
+    /// Those that replace built-in networks, each with the file that it is from.
+    pub networks: Vec<(String, Arc<Description>)>,
     pub memory: Memory,
     pub orders: KeptOrders,
     /// What the `fence` settings name.
@@ -30,6 +33,8 @@ pub(crate) struct Setup {
     pub seed: u64,
     /// Differs at each start, so that no leg is taken for an earlier navigator's.
     pub first_leg_id: u64,
+    /// Whether an earlier start may have written probes, which this one then adds to.
+    pub is_resumed: bool,
     /// Tells this robot's messages from those of others.
     pub full_name: String,
     /// Whether a behaviour may use a thread, so that the run no longer repeats exactly.
@@ -46,8 +51,8 @@ pub(crate) struct Files {
 }
 
 impl Setup {
-    /// Stands for the groups of all that use the camera.
-    pub const CAMERA: &str = "every camera file";
+    /// Stands for the groups of all that have networks.
+    pub const NETWORKS: &str = "every network's files";
 
     /// Reads the files that these groups of settings name. `memory.file` alone stands for the kept stops and pauses.
     pub fn load(config: &Config, groups: &[&str]) -> Result<(Self, Files)> {
@@ -81,11 +86,11 @@ impl Setup {
         if groups.contains(&"terrain") {
             setup.probe_area = config.read_probe_area()?;
         }
-        if groups.contains(&"brightness") || groups.contains(&Self::CAMERA) {
+        if groups.contains(&"brightness") || groups.contains(&Self::NETWORKS) {
             setup.dictionary = config.read_dictionary()?.into();
         }
         let model = |group: &str, file: &str, task: Task| {
-            let is_wanted = !file.is_empty() && (groups.contains(&group) || groups.contains(&Self::CAMERA));
+            let is_wanted = !file.is_empty() && (groups.contains(&group) || groups.contains(&Self::NETWORKS));
             is_wanted
                 .then(|| model_for(task, file).with_context(|| format!("`{}`", task.setting())))
                 .transpose()
@@ -95,11 +100,25 @@ impl Setup {
             object: model("categories", &config.categories.model, Task::Object)?,
             trail: model("trail", &config.trail.model, Task::Trail)?,
         };
+        if groups.contains(&"networks") || groups.contains(&Self::NETWORKS) {
+            for file in &config.networks.files {
+                let (description, remark) = read_network(&at_home(file), STEP_S)?;
+                remark.into_iter().for_each(|remark| tracing::warn!("{file}: {remark}"));
+                setup.replace_network(file, description)?;
+            }
+        }
         if groups.contains(&"navigator") && !config.ros.route_file.is_empty() {
             setup.route =
                 Some(config.read_route(config.ros.route_file.as_ref()).context("`ros.route_file`")?);
         }
         Ok((setup, files))
+    }
+
+    /// `source` says in errors where the description is from.
+    pub fn replace_network(&mut self, source: &str, description: Description) -> Result<()> {
+        BuiltIn::check_open(&description.name).map_err(|fault| anyhow::anyhow!("{source}: {fault}"))?;
+        self.networks.push((source.to_owned(), description.into()));
+        Ok(())
     }
 }
 

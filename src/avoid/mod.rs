@@ -6,4 +6,4 @@ mod openspace;
 
 pub(crate) use dvs::{DvsAvoider, DvsMode, DvsSettings};
 pub(crate) use emulator::{Emulator, EmulatorSettings};
-pub(crate) use openspace::{OpenspaceAvoider, OpenspaceSettings};
+pub(crate) use openspace::{OpenspaceAvoider, OpenspaceSettings, first_spikes_ms};

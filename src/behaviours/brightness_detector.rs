@@ -4,7 +4,7 @@ use crate::behaviour::{Behaviour, Context};
 use crate::fear::{BrightnessDetector, Locator};
 use crate::formats::MemoryPart;
 use crate::msg::{Health, Localization, Message, Reflex, ReflexRequest};
-use crate::neuro::Model;
+use crate::neuro::{Model, Network};
 use crate::see::categories::{Categorizer, Stored, joined};
 use crate::sense::Latest;
 use crate::setup::Setup;
@@ -13,7 +13,7 @@ use crate::space::{Schedule, Time};
 pub(crate) struct State {
     colours: BrightnessDetector,
     categorizer: Categorizer,
-    /// The thesis's network has one cue and no categories.
+    /// The thesis's network has one cue and no categories, unless the robot is to approach things.
     is_paper: bool,
     is_approaching: bool,
     pose: Latest<Localization>,
@@ -35,7 +35,7 @@ pub(crate) fn new(Setup { config, dictionary, memory, models, .. }: &Setup) -> a
             models.object.as_deref(),
             config.categories.approach,
         ),
-        is_paper: config.brightness.model == Model::Paper,
+        is_paper: config.brightness.model == Model::Paper && !config.categories.approach,
         is_approaching: false,
         pose: Latest::default(),
         topic: if config.ros.compressed_image { "camera/image/compressed" } else { "camera/image" },
@@ -86,6 +86,10 @@ impl Behaviour for State {
         if self.saving.take(now) && self.categorizer.to_keep() != self.saved {
             self.save(context);
         }
+    }
+
+    fn networks(&mut self) -> Vec<&mut Network> {
+        [self.colours.network()].into_iter().chain(self.categorizer.networks()).collect()
     }
 
     fn health(&self) -> Health {

@@ -3,6 +3,7 @@
 use crate::avoid::DvsAvoider;
 use crate::behaviour::{Behaviour, Context};
 use crate::msg::{Health, Message, Reflex, ReflexRequest};
+use crate::neuro::Network;
 use crate::setup::Setup;
 use crate::space::{Freshness, Time};
 
@@ -62,6 +63,10 @@ impl Behaviour for State {
         }
         context.publish_spikes(spikes);
         self.request = request;
+    }
+
+    fn networks(&mut self) -> Vec<&mut Network> {
+        vec![self.avoider.network()]
     }
 
     fn health(&self) -> Health {

@@ -4,6 +4,7 @@ use crate::behaviour::{Behaviour, Context};
 use crate::fear::{Associator, CueWeights};
 use crate::formats::MemoryPart;
 use crate::msg::{Health, Localization, Message, Reflex, ReflexRequest};
+use crate::neuro::Network;
 use crate::sense::Latest;
 use crate::setup::Setup;
 use crate::space::{Schedule, Time};
@@ -60,6 +61,10 @@ impl Behaviour for State {
         if self.saving.take(now) && self.associator.weights_to_keep() != self.saved {
             self.save(context);
         }
+    }
+
+    fn networks(&mut self) -> Vec<&mut Network> {
+        vec![self.associator.network()]
     }
 
     fn health(&self) -> Health {

@@ -3,6 +3,7 @@
 use crate::behaviour::{Behaviour, Context};
 use crate::formats::MemoryPart;
 use crate::msg::{Health, Image, Message, Sight, SightSource};
+use crate::neuro::Network;
 use crate::see::looks::{Appraisal, GroundWatcher};
 use crate::see::{Answer, Picture, Unusable, Viewer, Window, check_light};
 use crate::setup::Setup;
@@ -73,6 +74,10 @@ impl Behaviour for State {
         if self.saving.take(now) && self.saved != self.watcher.lessons() {
             self.save(context);
         }
+    }
+
+    fn networks(&mut self) -> Vec<&mut Network> {
+        [self.watcher.network()].into_iter().chain(self.viewer.as_mut().map(Viewer::network)).collect()
     }
 
     fn health(&self) -> Health {

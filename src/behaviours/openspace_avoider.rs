@@ -3,6 +3,7 @@
 use crate::avoid::OpenspaceAvoider;
 use crate::behaviour::{Behaviour, Context};
 use crate::msg::{Health, Localization, Message, Reflex, ReflexRequest, Steering, Topic};
+use crate::neuro::Network;
 use crate::sense::Latest;
 use crate::setup::Setup;
 use crate::space::Time;
@@ -47,6 +48,10 @@ impl Behaviour for State {
             context.publish(Message::DirectionScores(self.avoider.scores()));
         }
         context.publish_spikes(choice.spikes);
+    }
+
+    fn networks(&mut self) -> Vec<&mut Network> {
+        vec![self.avoider.network()]
     }
 
     fn health(&self) -> Health {

@@ -2,6 +2,7 @@
 
 use crate::behaviour::{Behaviour, Context};
 use crate::msg::{Health, Image, Message, Reflex, ReflexRequest, Sight, SightSource, Topic};
+use crate::neuro::Network;
 use crate::see::{Answer, Picture, Seen, TrailFollower, Unusable, Viewer, Window, check_light};
 use crate::setup::Setup;
 use crate::space::{Freshness, Time, Twist};
@@ -74,6 +75,10 @@ impl Behaviour for State {
             _ if self.follower.is_bridging() => Health::ok("following the trail until the GPS is back"),
             _ => Health::ok("following the trail"),
         };
+    }
+
+    fn networks(&mut self) -> Vec<&mut Network> {
+        self.viewer.iter_mut().map(Viewer::network).collect()
     }
 
     fn health(&self) -> Health {

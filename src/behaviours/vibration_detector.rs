@@ -3,6 +3,7 @@
 use crate::behaviour::{Behaviour, Context};
 use crate::fear::VibrationDetector;
 use crate::msg::{Health, Localization, Message};
+use crate::neuro::Network;
 use crate::sense::Latest;
 use crate::setup::Setup;
 use crate::space::{Freshness, Time};
@@ -48,6 +49,10 @@ impl Behaviour for State {
             context.publish(Message::Vibration(felt.vibration));
         }
         felt.roughness.into_iter().for_each(|sample| context.publish(Message::CostSample(sample)));
+    }
+
+    fn networks(&mut self) -> Vec<&mut Network> {
+        vec![&mut self.detector.network]
     }
 
     fn health(&self) -> Health {

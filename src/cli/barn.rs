@@ -62,7 +62,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
             args.config.apply(config)
         })?;
         let began = Instant::now();
-        let (setup, _) = Setup::load(&scenario.config, &["map", Setup::CAMERA, "fence", "terrain"])?;
+        let (setup, _) = Setup::load(&scenario.config, &["map", Setup::NETWORKS, "fence", "terrain"])?;
         let setup = Setup { seed: args.seed.wrapping_add(index as u64), ..setup };
         let figures = Simulation::with_setup(&scenario, &Graph::standard(), setup)?.run()?.figures;
         progress.inc(1);

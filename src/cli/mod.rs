@@ -6,6 +6,8 @@ mod export;
 mod ground;
 mod inspect;
 mod look;
+pub(crate) mod network;
+mod papers;
 mod plan;
 mod replay;
 mod serve;
@@ -51,6 +53,8 @@ enum Command {
     Ground(ground::Args),
     Teach(teach::Args),
     Look(look::Args),
+    Network(network::Args),
+    Papers(papers::Args),
     Export(export::Args),
     Dictionary(dictionary::Args),
     /// Print a shell's completion script.
@@ -72,6 +76,8 @@ impl Command {
             Self::Ground(args) => ground::run(&args, out),
             Self::Teach(args) => teach::run(&args, out),
             Self::Look(args) => look::run(&args, out),
+            Self::Network(args) => network::run(&args, out),
+            Self::Papers(args) => papers::run(&args, out),
             Self::Export(args) => export::run(&args, out),
             Self::Dictionary(args) => dictionary::run(&args, out),
             Self::Completions { shell } => {
@@ -87,7 +93,12 @@ impl Command {
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    main_with(std::env::args_os().collect())
+}
+
+/// The first of the arguments is the program's name.
+pub(crate) fn main_with(arguments: Vec<std::ffi::OsString>) -> ExitCode {
+    let cli = Cli::parse_from(arguments);
     log_to_stderr();
     cli.command.run(&mut std::io::stdout().lock()).unwrap_or_else(|error| {
         // A reader such as `head` has seen all that it wants.
@@ -101,13 +112,14 @@ pub fn main() -> ExitCode {
 }
 
 /// Warnings by default; `RUST_LOG` asks for more.
-fn log_to_stderr() {
-    tracing_subscriber::fmt()
+pub(crate) fn log_to_stderr() {
+    // In Python, the import has done this already.
+    _ = tracing_subscriber::fmt()
         .with_env_filter(EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn")))
         .with_writer(std::io::stderr)
         .with_ansi(std::io::stderr().is_terminal())
         .log_internal_errors(false)
         .with_target(false)
         .without_time()
-        .init();
+        .try_init();
 }

@@ -35,6 +35,28 @@ impl ConfigArgs {
     }
 }
 
+#[derive(clap::Args)]
+pub(super) struct NetworkArgs {
+    /// A network's description, as JSON or NIR, in place of the built-in one of its name. May be repeated.
+    #[arg(long, value_name = "FILE")]
+    network: Vec<String>,
+    /// What to write to NumPy files, such as fear, fear.response.voltage or 'dvs.*.spikes'. May be repeated.
+    #[arg(long, value_name = "WHAT")]
+    probe: Vec<String>,
+    /// Where those files go; by default, into `probes`.
+    #[arg(long, value_name = "DIR")]
+    probe_folder: Option<String>,
+}
+
+impl NetworkArgs {
+    pub fn apply(&self, config: &mut Config) -> anyhow::Result<()> {
+        config.networks.files.extend_from_slice(&self.network);
+        config.networks.probes.extend_from_slice(&self.probe);
+        self.probe_folder.iter().for_each(|folder| config.networks.probe_folder.clone_from(folder));
+        config.check().map_err(anyhow::Error::msg)
+    }
+}
+
 /// Found out now, not after a long run.
 pub(super) fn check_report(file: &Path, config: &Config) -> anyhow::Result<()> {
     if let Some(folder) = file.parent().filter(|folder| !folder.join(".").is_dir()) {

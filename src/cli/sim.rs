@@ -1,7 +1,7 @@
 //! `spikenav sim`: the whole stack in the built-in simulator.
 
 use super::serve::serve;
-use super::shared::{ConfigArgs, check_report, progress_bar, write_report};
+use super::shared::{ConfigArgs, NetworkArgs, check_report, progress_bar, write_report};
 use crate::behaviour::Unsaved;
 use crate::config::shipped;
 use crate::formats;
@@ -57,6 +57,8 @@ pub(super) struct Args {
     runs: u64,
     #[command(flatten)]
     config: ConfigArgs,
+    #[command(flatten)]
+    networks: NetworkArgs,
     /// Start from what this file holds, and save what is learned. Each run goes on from the last.
     #[arg(long, value_name = "FILE")]
     memory: Option<String>,
@@ -83,19 +85,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     let scenario = Scenario::load_with(&request, |config| {
         args.config.apply(config)?;
         args.memory.iter().for_each(|file| config.memory.file.clone_from(file));
-        Ok(())
+        args.networks.apply(config)
     })?;
+    if args.runs > 1 && !scenario.config.networks.probes.is_empty() {
+        bail!(
+            "several runs would write their probes to the same files: give each its --seed and --probe-folder"
+        );
+    }
     // A stop or a pause concerns only a robot that has an operator to lift it.
     let picture = if args.serve || args.report.is_some() { "map.picture" } else { "" };
-    let groups = [
-        "map",
-        picture,
-        Setup::CAMERA,
-        "memory",
-        "fence",
-        "terrain",
-        if args.serve { "memory.file" } else { "" },
-    ];
+    let groups = [&Simulation::GROUPS[..], &[picture, if args.serve { "memory.file" } else { "" }]].concat();
     let (mut setup, mut files) = Setup::load(&scenario.config, &groups)?;
     if args.serve {
         return serve(&scenario, Setup { seed: args.seed, ..setup }, files);

@@ -3,6 +3,7 @@
 mod base;
 mod dashboard;
 mod ground;
+mod networks;
 mod ros;
 pub(crate) mod shipped;
 mod sim;
@@ -15,6 +16,7 @@ mod tests;
 pub(crate) use base::Facing;
 pub(crate) use base::{Motor, MotorMode, PhoneSettings, RoboclawSettings};
 pub(crate) use dashboard::DashboardSettings;
+pub(crate) use networks::BuiltIn;
 pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, GpsErrors, SimSettings};
 
@@ -32,6 +34,7 @@ use crate::sense::TerrainSettings;
 use crate::settings::{Entry, Group, Value, suggestion};
 use crate::space::{CostMap, Datum, GeoPoint};
 use anyhow::Context;
+use networks::NetworkSettings;
 use site::{DatumSettings, FenceSettings, MapSettings, MemorySettings};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -92,6 +95,7 @@ config! {
     categories: CategorySettings,
     looks: LookSettings,
     trail: TrailSettings,
+    networks: NetworkSettings,
     dashboard: DashboardSettings,
     roboclaw: RoboclawSettings,
     phone: PhoneSettings,
@@ -128,12 +132,14 @@ impl Config {
         self.check().map_err(anyhow::Error::msg)
     }
 
-    /// Every setting but the dashboard's, whose token must not leave with a recording.
+    /// Every setting but the dashboard's, whose token must not leave with a recording, and the probes, which a replay would overwrite.
     pub fn values(&self) -> BTreeMap<String, Value> {
         let values = |config: &mut Self| {
             config.entries().into_iter().map(|(name, entry)| (name, entry.value())).collect()
         };
-        values(&mut Self { dashboard: DashboardSettings::default(), ..self.clone() })
+        let NetworkSettings { probes, probe_folder, .. } = NetworkSettings::default();
+        let networks = NetworkSettings { probes, probe_folder, ..self.networks.clone() };
+        values(&mut Self { dashboard: DashboardSettings::default(), networks, ..self.clone() })
     }
 
     /// Applies a parameter file, or a shipped one by name.
@@ -150,7 +156,18 @@ impl Config {
                 continue;
             }
             self.set(name, value).map_err(|cause| Error::new(file, cause).at_line(*line))?;
-            let named = match &*name.to_lowercase() {
+            let beside = |named: &mut String| {
+                if !named.is_empty() {
+                    *named = shipped::locate(&at_home(named), file.parent().unwrap_or(file), "worlds")
+                        .display()
+                        .to_string();
+                }
+            };
+            beside(match &*name.to_lowercase() {
+                "networks.files" => {
+                    self.networks.files.iter_mut().for_each(beside);
+                    continue;
+                }
                 "map.file" => &mut self.map.file,
                 "map.elevation" => &mut self.map.elevation,
                 "map.picture" => &mut self.map.picture,
@@ -165,12 +182,7 @@ impl Config {
                 "trail.model" => &mut self.trail.model,
                 "sim.gps_errors_file" => &mut self.sim.gps_errors_file,
                 _ => continue,
-            };
-            if !named.is_empty() {
-                *named = shipped::locate(&at_home(named), file.parent().unwrap_or(file), "worlds")
-                    .display()
-                    .to_string();
-            }
+            });
         }
         Ok(())
     }
@@ -204,6 +216,10 @@ impl Config {
                 "`obstacles.window_m` may be at most {MOST_WINDOW_CELLS} times `obstacles.cell_size_m`"
             ));
         }
+        self.networks
+            .names()
+            .try_for_each(BuiltIn::check_open)
+            .map_err(|fault| format!("`networks`: {fault}"))?;
         if self.arbiter.input_timeout_s < 2.0 / self.robot.control_rate_hz {
             return Err(
                 "`arbiter.input_timeout_s` must span two cycles of `robot.control_rate_hz`".to_owned()

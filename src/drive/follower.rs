@@ -380,7 +380,8 @@ impl Follower {
             Some(pose.position.distance_m(waypoint) + track.path.length_m() - track.station_m);
         steering.arrived = track.is_at_goal;
         if !track.is_at_goal {
-            steering.bearing_rad = pose.bearing_rad(waypoint);
+            (steering.bearing_rad, steering.straight_m) =
+                (pose.bearing_rad(waypoint), pose.position.distance_m(waypoint));
             steering.twist =
                 Twist::new(self.robot.max_speed_mps, self.pivot(steering.bearing_rad).turn_radps);
         }

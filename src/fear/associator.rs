@@ -24,7 +24,7 @@ use std::collections::BTreeMap;
 settings! {
     /// The fear associator.
     pub(crate) struct FearSettings {
-        /// `paper` has three plain neurons, and a weight that grows without bound and never fades.
+        /// `paper` has three plain neurons, and a weight that grows without bound and never fades. It feels no shock during a mission.
         model: Model = Model::Improved;
         /// The share of its way to the bound that a weight goes in each second of cue and shock
         /// together. With 0 no cue comes to be feared.
@@ -71,7 +71,6 @@ const PAPER_HOLD_STEPS: u32 = 100;
 /// Not given in the thesis; chosen so that learning takes the few cycles that the thesis describes.
 const PAPER_SHOCK_WEIGHT: f32 = 0.025;
 
-/// The network for one list of cues.
 struct Wiring {
     network: Network,
     cue: PopulationId,
@@ -80,12 +79,14 @@ struct Wiring {
     /// Absent from the thesis's network.
     safety: Option<PopulationId>,
     plastic: ProjectionId,
+    /// The weight of a cue that has taught nothing.
+    naive_weight: f32,
 }
 
 impl Wiring {
-    fn improved(settings: &FearSettings, cues: usize) -> Self {
+    fn improved(settings: &FearSettings) -> Self {
         let mut network = Network::default();
-        let cue = network.add(Population::source("cue", cues));
+        let cue = network.add(Population::source("cue", 1));
         let shock = network.add(Population::source("shock", 1));
         let fear = network.add(Population::leaky_with("fear", 1, 0.02, 0.01));
         let response = network.add(Population::leaky("response", 1));
@@ -95,33 +96,39 @@ impl Wiring {
                 .bounded(MAX_WEIGHT)
                 .extinguished_by(safety, 1.0 / (settings.extinction_s as f32 * CUE_HZ * SAFETY_HZ))
                 .eligible_for(0.3);
-        let naive = Weights::Matrix(vec![0.0; cues]);
+        let naive = Weights::Matrix(vec![0.0]);
         let plastic = network.connect(Projection::new(cue, fear, naive).filtered(0.05).plastic(rule));
         network.connect(Projection::new(fear, response, Weights::OneToOne(RELAY_WEIGHT)));
         network.connect(Projection::new(shock, response, Weights::OneToOne(SHOCK_WEIGHT)));
         network.project(shock, safety, Weights::OneToOne(-SHOCK_WEIGHT), 0.1);
         network.log(&[fear, response, shock]);
-        Self { network, cue, shock, response, safety: Some(safety), plastic }
+        network.offer("fear", &[cue, shock, response, safety], &[fear, response, shock]);
+        Self { network, cue, shock, response, safety: Some(safety), plastic, naive_weight: 0.0 }
     }
 
     /// The thesis's Table 2.2 and equation 8.
-    fn paper(learns: bool, cues: usize) -> Self {
+    fn paper(learns: bool) -> Self {
         let mut network = Network::default();
-        let [cue, shock, response] =
-            [("cue", cues, 0.9, 0.15), ("shock", 1, 1.3, 0.6), ("response", 1, 1.0, 0.01)]
-                .map(|(name, size, gain, bias)| network.add(Population::leaky(name, size).tuned(gain, bias)));
-        let naive = Projection::new(cue, response, Weights::Matrix(vec![1e-4; cues]));
+        let [cue, shock, response] = [("cue", 0.9, 0.15), ("shock", 1.3, 0.6), ("response", 1.0, 0.01)]
+            .map(|(name, gain, bias)| network.add(Population::leaky(name, 1).tuned(gain, bias)));
+        let naive_weight = 1e-4;
+        let naive = Projection::new(cue, response, Weights::Matrix(vec![naive_weight]));
         let plastic = network.connect(naive.plastic(Hebbian::new(response, if learns { 2e-5 } else { 0.0 })));
         network.connect(Projection::new(shock, response, Weights::OneToOne(PAPER_SHOCK_WEIGHT)));
         network.log(&[response, response, shock]);
-        Self { network, cue, shock, response, safety: None, plastic }
+        network.offer("fear", &[cue, shock], &[response, shock]);
+        Self { network, cue, shock, response, safety: None, plastic, naive_weight }
     }
 
-    fn new(settings: &FearSettings, cues: usize) -> Self {
-        match settings.model {
-            Model::Improved => Self::improved(settings, cues.max(1)),
-            Model::Paper => Self::paper(settings.learning_rate_per_s > 0.0, cues.max(1)),
-        }
+    /// With one cue, until the detector says how many it has.
+    fn new(settings: &FearSettings) -> Self {
+        let mut wiring = match settings.model {
+            Model::Improved => Self::improved(settings),
+            Model::Paper => Self::paper(settings.learning_rate_per_s > 0.0),
+        };
+        let ports = wiring.network.offer("fear", &[], &[]);
+        (ports.remembered, ports.elastic) = (Some(wiring.plastic), Some(wiring.cue));
+        wiring
     }
 }
 
@@ -161,7 +168,7 @@ impl Associator {
     pub fn new(settings: &FearSettings, remembered: CueWeights) -> Self {
         Self {
             settings: settings.clone(),
-            wiring: Wiring::new(settings, 0),
+            wiring: Wiring::new(settings),
             clock: NeuralClock::default(),
             cues: Vec::new(),
             remembered,
@@ -178,6 +185,10 @@ impl Associator {
             met_on_mission: Freshness::default(),
             feared_places: FearedPlaces::new(settings.radius_m),
         }
+    }
+
+    pub fn network(&mut self) -> &mut Network {
+        &mut self.wiring.network
     }
 
     pub fn on_shock(&mut self, shock: &SpikeTrain) {
@@ -213,8 +224,10 @@ impl Associator {
 
     fn rewire(&mut self, cues: &[Cue]) {
         self.remembered = self.weights_to_keep();
-        self.wiring = Wiring::new(&self.settings, cues.len());
-        for (weight, cue) in self.wiring.network.weights(self.wiring.plastic).iter_mut().zip(cues) {
+        let Wiring { network, cue, plastic, naive_weight, .. } = &mut self.wiring;
+        network.resize(*cue, cues.len().max(1));
+        network.weights(*plastic).fill(*naive_weight);
+        for (weight, cue) in network.weights(*plastic).iter_mut().zip(cues) {
             *weight = self.remembered.get(&*cue.name).map_or(*weight, |share| share * MAX_WEIGHT);
         }
         self.cues = cues.to_vec();
@@ -225,6 +238,10 @@ impl Associator {
 
     /// Call every control cycle. Without a pose the robot still retreats, but marks nothing.
     pub fn step(&mut self, now: Time, estimate: Option<&Estimate>, has_mission: bool) -> Response {
+        // The thesis's robot stood still. Its vibration neuron would take any drive for a shock.
+        if has_mission && self.settings.model == Model::Paper {
+            self.shock_spikes = SpikeQueue::default();
+        }
         let cue_place = estimate.zip(self.most_feared).map(|(estimate, place)| estimate.pose.place(place));
         let is_far = self.most_feared.is_some_and(|place| place.norm_m() > FARTHEST_MARK_M);
         if is_far || cue_place.is_some_and(|place| self.feared_places.is_settled(now, place)) {
@@ -352,7 +369,7 @@ mod tests {
         let [weights, spikes] =
             ["weights", "spikes"].map(|key| from_value::<Vec<f32>>(nengo[key].take()).unwrap());
 
-        let Wiring { mut network, cue, shock, response, plastic, .. } = Wiring::paper(true, 1);
+        let Wiring { mut network, cue, shock, response, plastic, .. } = Wiring::paper(true);
         let (mut answers, mut nengos_answers, mut worst) = ([0.0; 12], [0.0; 12], 0f32);
         for step in steps() {
             network.input(cue)[0] = f32::from(cue_on[step]);

@@ -51,7 +51,7 @@ pub(crate) struct VibrationOutput {
 
 pub(crate) struct VibrationDetector {
     model: Model,
-    network: Network,
+    pub network: Network,
     motion: PopulationId,
     shock: PopulationId,
     /// The shock neuron's non-spiking input: the expected background vibration, or the thesis's input.
@@ -85,6 +85,7 @@ impl VibrationDetector {
             }
         };
         network.log(&[motion, shock]);
+        network.offer("vibration", &[motion, shock], &[motion, shock]);
         Self {
             model: settings.model,
             network,

@@ -2,7 +2,7 @@
 
 use super::error::Error;
 use super::syntax::{Syntax, syntax_of};
-use super::{dictionary, graph, imu_log, map, memory, model, parameters, queries, route};
+use super::{dictionary, graph, imu_log, map, memory, model, network, parameters, queries, route};
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,12 +16,14 @@ pub(crate) enum Kind {
     Memory,
     Dictionary,
     Model,
+    Network,
     ImuLog,
 }
 
 pub(crate) fn kind_of_text(text: &str, file: &Path) -> Result<Kind, Error> {
     let found = match syntax_of(text) {
         _ if text.contains(&format!("\"{}\"", model::FORMAT)) => return Ok(Kind::Model),
+        _ if text.contains(&format!("\"{}\"", network::FORMAT)) => return Ok(Kind::Network),
         _ if text.contains(&format!("\"{}\"", memory::FORMAT)) => return Ok(Kind::Memory),
         _ if text.contains(&format!("\"{}\"", dictionary::FORMAT)) => return Ok(Kind::Dictionary),
         Syntax::Xml { root } => match root.to_ascii_lowercase().as_str() {

@@ -10,7 +10,12 @@ const MOST_STEPS: i64 = 250;
 
 /// The share of a low-pass filter's value that outlasts one step: e^(−Δt/τ).
 pub(crate) fn kept_per_step(tau_s: f32) -> f32 {
-    if tau_s > 0.0 { (-STEP_S / tau_s).exp() } else { 0.0 }
+    kept_over(STEP_S, tau_s)
+}
+
+/// The same for a step of another length.
+pub(crate) fn kept_over(step_s: f32, tau_s: f32) -> f32 {
+    if tau_s > 0.0 { (-step_s / tau_s).exp() } else { 0.0 }
 }
 
 /// A decaying value ends at zero, because denormal numbers are slow on many processors.

@@ -38,6 +38,12 @@ impl Kernel {
         self.window[0] * self.window[1] * self.depths[0] * self.depths[1]
     }
 
+    /// Whether its numbers, which may come from a file, can be reckoned with.
+    pub(crate) fn is_sound(&self) -> bool {
+        let counts = [self.grid, self.depths, self.window, [self.stride, self.dilation]];
+        counts.as_flattened().iter().all(|count| (1..=1024).contains(count)) && self.padding <= 64
+    }
+
     pub(crate) fn taps(self) -> impl Iterator<Item = Tap> {
         let ([columns, rows], [width, height]) = (self.target_grid(), self.window);
         let along = move |target: usize, tap: usize, axis: usize| {
@@ -80,10 +86,7 @@ impl Convolver {
         Self { depths: kernel.depths, taps: kernel.taps().collect(), rows, starts: Vec::new() }
     }
 
-    pub fn synapses(&self) -> usize {
-        self.taps.len() * self.depths[0] * self.depths[1]
-    }
-
+    #[inline(always)]
     pub fn deliver(&mut self, weights: &[f32], fired: &[u8], height: f32, targets: &mut [f32]) {
         let [senders, depth] = self.depths;
         let mut count = 0;
@@ -96,23 +99,6 @@ impl Convolver {
             }
         }
         self.starts.push(count as u32);
-        #[cfg(target_arch = "x86_64")]
-        if std::arch::is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has just been asked.
-            return unsafe { self.add_rows_by_avx2(weights, height, targets) };
-        }
-        self.add_rows(weights, height, targets);
-    }
-
-    /// The same sums in the same order, twice as many at a time.
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn add_rows_by_avx2(&self, weights: &[f32], height: f32, targets: &mut [f32]) {
-        self.add_rows(weights, height, targets);
-    }
-
-    #[inline(always)]
-    fn add_rows(&self, weights: &[f32], height: f32, targets: &mut [f32]) {
         let (mut first, depth) = (0, self.depths[1]);
         while first < depth {
             first += match depth - first {

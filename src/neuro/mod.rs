@@ -18,24 +18,38 @@
 //! ```
 
 mod clock;
+mod description;
+mod hardware;
 mod kernel;
+mod lesion;
 mod network;
+mod neurons;
 mod plasticity;
 mod population;
+mod probe;
 mod projection;
+mod replacement;
+mod sparse;
 mod spike_train;
+mod synapses;
 
 #[cfg(test)]
 mod tests;
 
 pub use clock::STEP_S;
-pub(crate) use clock::{NeuralClock, kept_per_step};
+pub(crate) use clock::{NeuralClock, kept_over, kept_per_step};
+pub(crate) use description::{Description, Port};
 pub use kernel::Kernel;
 pub(crate) use kernel::Tap;
+pub(crate) use lesion::Lesion;
 pub use network::{Activity, Network, ProjectionId};
 pub use plasticity::Hebbian;
+pub(crate) use population::{Neuron, entry_of};
 pub use population::{Population, PopulationId};
+pub(crate) use probe::{Probe, Quantity, Samples};
+pub(crate) use projection::Link;
 pub use projection::{Projection, Weights};
+pub(crate) use sparse::Synapse;
 pub(crate) use spike_train::SpikeQueue;
 pub use spike_train::{Spike, SpikeTrain};
 

@@ -31,7 +31,7 @@ pub struct SpikeTrain {
 }
 
 impl SpikeTrain {
-    pub(crate) fn new(population: &'static str, size: usize) -> Self {
+    pub(crate) fn new(population: impl Into<Cow<'static, str>>, size: usize) -> Self {
         Self { population: population.into(), size, steps: 0, spikes: Vec::new() }
     }
 

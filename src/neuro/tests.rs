@@ -39,7 +39,7 @@ proptest! {
     #[test]
     fn the_flags_that_are_set_are_found(flags in prop::collection::vec(prop::bool::weighted(0.03), 0..300)) {
         let bytes: Vec<u8> = flags.iter().map(|flag| u8::from(*flag)).collect();
-        prop_assert!(population::set_flags(&bytes).eq((0..flags.len()).filter(|index| flags[*index])));
+        prop_assert!(hardware::set_flags(&bytes).eq((0..flags.len()).filter(|index| flags[*index])));
     }
 
     #[test]

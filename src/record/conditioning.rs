@@ -32,6 +32,17 @@ pub(crate) struct Conditioning {
     pub trials_to_extinguish: Option<usize>,
 }
 
+impl Conditioning {
+    pub fn failure(&self) -> Option<String> {
+        let faults = [
+            (self.responded_before, "it retreated from the light before any shaking"),
+            (self.responded_to_unpaired, "it retreated from a light that was never paired"),
+            (!self.responded_after, "it has not learned to retreat from the light"),
+        ];
+        faults.into_iter().find(|(is_so, _)| *is_so).map(|(_, fault)| fault.to_owned())
+    }
+}
+
 /// One showing of a light.
 struct Trial<'a> {
     light: &'a str,

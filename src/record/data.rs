@@ -87,6 +87,9 @@ pub struct Figures {
     pub(crate) trail: Option<TrailFigures>,
     #[serde(flatten)]
     pub(crate) experiment: Option<Experiment>,
+    /// The work of each network that has fired.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) networks: BTreeMap<String, crate::neuro::Activity>,
     /// Why the goal was not reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,

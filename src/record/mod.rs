@@ -1,6 +1,7 @@
 //! What happened in a run or a replay, gathered from its messages for the figures and the report.
 
 mod activity;
+mod comparison;
 mod conditioning;
 mod coverage;
 mod data;
@@ -15,7 +16,8 @@ mod terrain;
 mod true_ground;
 mod turns;
 
-pub(crate) use conditioning::{Stimulus, judge_conditioning};
+pub(crate) use comparison::{Comparison, ComparisonTable, Curves, Drawn};
+pub(crate) use conditioning::{Conditioning, Stimulus, judge_conditioning};
 pub use data::Figures;
 pub(crate) use data::{FaultSummary, GroundFigures, Record, TrailFigures};
 pub(crate) use encounters::{Encounter, Experiment};

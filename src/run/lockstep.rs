@@ -1,15 +1,17 @@
 //! The whole graph in one process. Messages take no time, so the same inputs always give the same run.
 
+use super::instruments::Instruments;
 use super::running::{Environment, Running};
 use crate::behaviour::{Listeners, Unsaved};
 use crate::graph::{Graph, Row};
 use crate::interfaces::Wire;
 use crate::msg::{Health, Layer, Message, Topic};
+use crate::neuro::Activity;
 use crate::setup::Setup;
 use crate::space::{Schedule, Time};
 use crate::wire::{Channel, Checks, channels};
 use anyhow::{Context, Result};
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
 /// Behaviours that keep waking each other go on at the next instant.
 const MOST_ROUNDS: usize = 8;
@@ -73,7 +75,7 @@ impl Lockstep {
             }
             rows.push((row.clone(), Some(Running::start(row, &setup)?)));
         }
-        Ok(Self {
+        let mut lockstep = Self {
             checks: Checks::new(&setup.config),
             setup,
             unsaved: Unsaved::default(),
@@ -85,7 +87,26 @@ impl Lockstep {
             routes,
             queue: VecDeque::new(),
             diagnostics: Schedule::every(1.0),
-        })
+        };
+        let running = Vec::from_iter(lockstep.activity().into_keys());
+        Instruments::check_all_run(&lockstep.setup, &running)?;
+        lockstep.setup.is_resumed = true;
+        Ok(lockstep)
+    }
+
+    /// What each network has done since its behaviour started.
+    pub fn activity(&mut self) -> BTreeMap<String, Activity> {
+        let networks =
+            self.rows.iter_mut().flat_map(|(_, running)| running).flat_map(|one| one.behaviour.networks());
+        networks.map(|network| (network.name().to_owned(), network.activity())).collect()
+    }
+
+    /// Fails if a probe's file could not be written.
+    pub fn check_probes(&mut self) -> Result<()> {
+        self.rows
+            .iter_mut()
+            .flat_map(|(_, running)| running)
+            .try_for_each(|running| running.instruments.check())
     }
 
     /// Checks a ROS message, and delivers what comes of it.

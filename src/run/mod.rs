@@ -1,6 +1,7 @@
 //! The two runners of the graph. They deliver messages, and decide nothing.
 
 mod examples;
+mod instruments;
 mod lockstep;
 mod memory_file;
 mod recording;
@@ -14,6 +15,7 @@ mod simulation;
 mod tests;
 
 pub(crate) use examples::recorded_examples;
+pub(crate) use instruments::{Instruments, describe_networks};
 pub(crate) use lockstep::Lockstep;
 pub(crate) use memory_file::MemoryFile;
 #[cfg(test)]

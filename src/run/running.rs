@@ -1,5 +1,6 @@
 //! One behaviour at work: when it steps, and what becomes of what it says. Both runners use it.
 
+use super::instruments::Instruments;
 use crate::behaviour::{Behaviour, Context, Listeners, Outbox};
 use crate::graph::Row;
 use crate::msg::{Message, Topic};
@@ -15,6 +16,7 @@ pub(super) struct Environment<'a> {
 
 pub(super) struct Running {
     pub behaviour: Box<dyn Behaviour>,
+    pub instruments: Instruments,
     cycle: Schedule,
     pub outbox: Outbox,
     name: &'static str,
@@ -23,8 +25,10 @@ pub(super) struct Running {
 
 impl Running {
     pub fn start(row: &Row, setup: &Setup) -> anyhow::Result<Self> {
+        let mut behaviour = (row.make)(setup)?;
         Ok(Self {
-            behaviour: (row.make)(setup)?,
+            instruments: Instruments::fit(behaviour.networks(), setup)?,
+            behaviour,
             cycle: Schedule::every(row.viewer_period_s.unwrap_or(1.0 / setup.config.robot.control_rate_hz)),
             outbox: Outbox::default(),
             name: row.name,
@@ -33,7 +37,7 @@ impl Running {
     }
 
     pub fn deliver(&mut self, now: Time, message: &Message, mut around: Environment) {
-        self.call(&mut around, |behaviour, context| behaviour.on_message(now, message, context));
+        self.call(now, &mut around, |behaviour, context| behaviour.on_message(now, message, context));
         if let Some(cause) = self.outbox.refusal.take() {
             let channel = channels(message.topic(), &around.checks.settings).into_iter().next();
             around.checks.count(channel.as_ref().map_or(self.name, |channel| &channel.name), &cause);
@@ -43,17 +47,25 @@ impl Running {
     /// Steps if a control cycle has begun, or the behaviour has asked to.
     pub fn step_if_due(&mut self, now: Time, mut around: Environment) {
         if self.cycle.take(now) | std::mem::take(&mut self.outbox.wants_step) {
-            self.call(&mut around, |behaviour, context| behaviour.step(now, context));
+            self.call(now, &mut around, |behaviour, context| behaviour.step(now, context));
         }
     }
 
     pub fn stop(&mut self, now: Time, mut around: Environment) {
-        self.call(&mut around, |behaviour, context| behaviour.stop(now, context));
+        self.call(now, &mut around, |behaviour, context| behaviour.stop(now, context));
     }
 
-    fn call(&mut self, around: &mut Environment, work: impl FnOnce(&mut dyn Behaviour, &mut Context)) {
+    fn call(
+        &mut self,
+        now: Time,
+        around: &mut Environment,
+        work: impl FnOnce(&mut dyn Behaviour, &mut Context),
+    ) {
         let (listeners, transforms) = (around.listeners, &around.checks.transforms);
         work(&mut *self.behaviour, &mut Context { outbox: &mut self.outbox, listeners, transforms });
+        if self.instruments.has_probes() {
+            self.instruments.write(now, self.behaviour.networks());
+        }
         for topic in self.outbox.messages.iter().map(Message::topic) {
             assert!(self.publishes.contains(&topic), "the row of {} does not publish {topic:?}", self.name);
         }

@@ -48,10 +48,12 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    /// The groups of settings whose files a simulated robot needs.
+    pub(crate) const GROUPS: [&str; 5] = ["map", Setup::NETWORKS, "memory", "fence", "terrain"];
+
     /// Gives the robot the scenario's mission. `seed` draws all noise.
     pub fn new(scenario: &Scenario, graph: &Graph, seed: u64) -> Result<Self> {
-        let (setup, _) =
-            Setup::load(&scenario.config, &["map", Setup::CAMERA, "memory", "fence", "terrain"])?;
+        let (setup, _) = Setup::load(&scenario.config, &Self::GROUPS)?;
         Self::with_setup(scenario, graph, Setup { seed, ..setup })
     }
 
@@ -173,7 +175,7 @@ impl Simulation {
         self.is_decided || self.judge.is_out_of_time(&self.simulator)
     }
 
-    /// Judges the run. It fails only if its recording could not be written.
+    /// Judges the run. It fails only if its recording or its probes could not be written.
     pub fn finish(self) -> Result<Figures> {
         Ok(self.conclude()?.0.figures)
     }
@@ -192,6 +194,9 @@ impl Simulation {
         for learned in self.graph.stop(self.robot_time()) {
             self.judge.observer.on_message(self.simulator.now(), learned);
         }
+        self.graph.check_probes()?;
+        self.judge.observer.record.figures.networks = self.graph.activity();
+        self.judge.observer.record.figures.networks.retain(|_, activity| activity.spikes > 0);
         self.judge.observer.record.remarks = self.graph.checks.remarks(String::clone);
         Ok((self.judge.finish(&self.simulator), self.graph.unsaved))
     }

@@ -8,7 +8,7 @@ use super::spiking::{Converted, SpikingNet};
 use super::trail::{self, Advice, TrailExample};
 use super::training::{FrontEnd, Training};
 use crate::msg::Image;
-use crate::neuro::{Activity, SpikeTrain};
+use crate::neuro::{Activity, Network, SpikeTrain};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -157,7 +157,7 @@ impl Model {
         };
         Viewer {
             model: self.clone(),
-            spiking: SpikingNet::new(&self.network, name, steps),
+            spiking: SpikingNet::new(&self.network, [self.task.name(), name], steps),
             front_end: features,
         }
     }
@@ -186,6 +186,10 @@ pub(crate) struct Viewer {
 }
 
 impl Viewer {
+    pub fn network(&mut self) -> &mut Network {
+        &mut self.spiking.network
+    }
+
     pub fn look(&mut self, picture: &Picture, window: Window) -> Seen {
         let response = self.spiking.respond(&self.input(picture, window));
         Seen { answer: self.answer(&response.scores), spikes: response.spikes, activity: response.activity }

@@ -75,9 +75,7 @@ impl Converted {
         }
         let mut senders = None;
         for (index, Layer { kernel, weights, biases }) in self.layers.iter().enumerate() {
-            let counts = [kernel.grid, kernel.depths, kernel.window, [kernel.stride, kernel.dilation]];
-            let fits = counts.as_flattened().iter().all(|count| (1..=1024).contains(count))
-                && kernel.padding <= 64
+            let fits = kernel.is_sound()
                 && (1..=1 << 18).contains(&kernel.sizes()[1])
                 && senders.is_none_or(|senders| senders == kernel.sizes()[0])
                 && weights.len() == kernel.weights()
@@ -120,7 +118,7 @@ pub(crate) struct Response {
 /// The running network.
 pub(crate) struct SpikingNet {
     converted: Converted,
-    network: Network,
+    pub network: Network,
     features: FeatureCells,
     output: PopulationId,
     steps: u32,
@@ -128,19 +126,16 @@ pub(crate) struct SpikingNet {
 
 impl SpikingNet {
     /// It counts the output's spikes over `steps` for each picture.
-    pub(super) fn new(converted: &Converted, output_name: &'static str, steps: u32) -> Self {
+    pub(super) fn new(converted: &Converted, [name, output_name]: [&'static str; 2], steps: u32) -> Self {
         let mut network = Network::default();
         let features = FeatureCells::add_to(&mut network, converted.ends()[0]);
         let mut output = features.id;
         for (index, layer) in converted.layers.iter().enumerate() {
-            let name = if index + 1 < converted.layers.len() { NAMES[index] } else { output_name };
+            let layer_name = if index + 1 < converted.layers.len() { NAMES[index] } else { output_name };
             let tau_s = if index + 1 < converted.layers.len() { 0.0 } else { OUTPUT_TAU_S };
-            let targets = network.add(Population::integrating(name, layer.kernel.sizes()[1], FLOOR));
-            network
-                .input(targets)
-                .iter_mut()
-                .zip(layer.each_bias())
-                .for_each(|(input, bias)| *input = bias / STEP_S);
+            let size = layer.kernel.sizes()[1];
+            let biases = layer.each_bias().take(size).map(|bias| bias / STEP_S).collect();
+            let targets = network.add(Population::integrating(layer_name, size, FLOOR).fed(biases));
             network.project(
                 output,
                 targets,
@@ -150,6 +145,7 @@ impl SpikingNet {
             output = targets;
         }
         network.log(&[output]);
+        network.offer(name, &[features.id], &[output]);
         Self { converted: converted.clone(), network, features, output, steps }
     }
 

@@ -91,7 +91,7 @@ fn spikes_come_to_the_rates_scores_and_forget_the_last_picture() {
     let inputs: Vec<_> = (0..100).map(|_| random_input(&mut random).values).collect();
     let mut converted = Converted::from_rates(layers.clone(), inputs.iter().cloned());
     let expected = Pass::new(&layers).forward(&layers, &inputs[0]).to_vec();
-    let mut network = SpikingNet::new(&converted, "score", 1000);
+    let mut network = SpikingNet::new(&converted, ["test", "score"], 1000);
     let [first, _, again] = [0, 1, 0].map(|index| network.respond(&inputs[index]));
     for (counted, expected) in first.scores.iter().zip(&expected) {
         let expected = expected.clamp(-converted.score_range, converted.score_range);
@@ -100,7 +100,7 @@ fn spikes_come_to_the_rates_scores_and_forget_the_last_picture() {
     assert!(first.spikes.spikes == again.spikes.spikes && first.activity.spikes == again.activity.spikes);
     // Without spikes from the first layer, the picture makes no difference.
     converted.layers[0].biases.fill(-100.0);
-    let mut silenced = SpikingNet::new(&converted, "score", 100);
+    let mut silenced = SpikingNet::new(&converted, ["test", "score"], 100);
     assert_eq!(silenced.respond(&inputs[0]).scores, silenced.respond(&inputs[1]).scores);
 }
 

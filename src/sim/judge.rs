@@ -6,7 +6,9 @@ use super::simulator::Simulator;
 use super::stance::Accident;
 use super::trail_run::TrailRun;
 use crate::msg::{Mission, MissionState, SightSource, Target};
-use crate::record::{Encounter, Experiment, Figures, Observer, Record, Stimulus, judge_conditioning};
+use crate::record::{
+    Conditioning, Encounter, Experiment, Figures, Observer, Record, Stimulus, judge_conditioning,
+};
 use crate::space::{Path, Twist, frechet_distance_m};
 
 const MOST_TARGET_POINTS: usize = 40_000;
@@ -160,12 +162,19 @@ impl Judge {
         let experiment = (simulator.blocks.as_ref()).map(|blocks| {
             Experiment::new(self.encounters, blocks.plan.reverse_after, blocks.plan.learn_within)
         });
+        let conditioning = judge_conditioning(&record.stimuli, &record.samples);
         let failure = (ordeal.failure())
             .or_else(|| simulator.trail.as_ref().and_then(TrailRun::failure))
             .or_else(|| {
                 simulator.blocks.as_ref().filter(|blocks| !blocks.is_over()).map(|_| "out of time".to_owned())
             })
-            .or_else(|| experiment.as_ref().and_then(Experiment::failure));
+            .or_else(|| experiment.as_ref().and_then(Experiment::failure))
+            .or_else(|| {
+                conditioning
+                    .as_ref()
+                    .filter(|_| !simulator.has_more_to_show())
+                    .and_then(Conditioning::failure)
+            });
         let error = failure.or_else(|| match &state {
             _ if record.goals.is_empty() => match target {
                 _ if simulator.collisions() > 0 => Some("it has collided".to_owned()),
@@ -202,7 +211,7 @@ impl Judge {
             frechet_m: planned.zip(driven).map(|(planned, driven)| frechet_distance_m(&planned, &driven)),
             goal_error_m,
             faults: simulator.faults.log.clone(),
-            conditioning: judge_conditioning(&record.stimuli, &record.samples),
+            conditioning,
             surface_m: simulator.terrain.driven_m(),
             trail: simulator.trail.as_ref().map(|run| run.figures.clone()),
             experiment,

@@ -33,6 +33,7 @@ pub(super) fn add_to(network: &mut Network, vehicle: &Vehicle, pull: f32) -> Pop
         let weights = Weights::Matrix((0..NEURONS * SIZE).map(weight).collect());
         network.project(field, vehicle.drives[side], weights, 0.02);
     }
+    network.offer("dvs", &[field], &[field]);
     field
 }
 
@@ -58,6 +59,7 @@ impl TargetMemory {
             let sight = camera.line_of_sight((index as f64 + 0.5) / NEURONS as f64, 0.5, 1.0);
             sight.y.atan2(sight.x)
         };
+        network.offer("dvs", &[], &[neuron]);
         let bearings_rad = (0..NEURONS).map(bearing_rad).collect();
         Self { neuron, field, bearings_rad, direction_rad: 0.0, unseen_steps: u32::MAX, pull }
     }

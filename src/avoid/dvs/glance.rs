@@ -24,13 +24,15 @@ pub(super) struct Glance {
 
 impl Glance {
     pub fn add_to(network: &mut Network, vehicle: &Vehicle, robot: &RobotSettings) -> Self {
-        let neurons = vehicle.drives.map(|drive| {
-            let neuron = network.add(Population::leaky_with("glance", 1, 0.01, REFRACTORY_S));
+        let neurons = [("glance_left", LEFT), ("glance_right", RIGHT)].map(|(name, side)| {
+            let drive = vehicle.drives[side];
+            let neuron = network.add(Population::leaky_with(name, 1, 0.01, REFRACTORY_S));
             let gain = 1.0 / (FALL * FULL_HZ);
             connect(network, drive, neuron, gain, 0.5);
             connect(network, drive, neuron, -gain, 0.02);
             neuron
         });
+        network.offer("dvs", &[], &neurons);
         let (top_radps, change_radps2) = (robot.max_turn_radps, robot.turn_acceleration_radps2);
         let out_s = (ANGLE_RAD / change_radps2).sqrt().max(ANGLE_RAD / top_radps);
         // Coming back begins with stopping.

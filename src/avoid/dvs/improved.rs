@@ -114,6 +114,8 @@ impl Improved {
                 charge: 3.0 / blink_hz as f32,
             }
         });
+        let goal_taken = network.add(Population::leaky("goal_taken", 1));
+        network.offer("dvs", &[looming, startle, turning, goal_taken], &[goal_taken]);
         let front_end = Self {
             filter: CoincidenceFilter::new(spec.size),
             zones,
@@ -121,7 +123,7 @@ impl Improved {
             looming,
             startle,
             turning,
-            goal_taken: network.add(Population::leaky("goal_taken", 1)),
+            goal_taken,
             is_goal_taken: false,
             chase,
             glance,

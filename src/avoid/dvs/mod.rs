@@ -22,7 +22,7 @@ pub(crate) use settings::{DvsMode, DvsSettings};
 use crate::msg::{
     Event, ImuSample, Message, ReflexRequest, Refusal, SensorSize, SensorState, Steering, Topic,
 };
-use crate::neuro::{Model, NeuralClock, SpikeTrain};
+use crate::neuro::{Model, Network, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
 use crate::sense::{Latest, Repetition};
 use crate::space::{Freshness, Point, Pose, Time, Twist};
@@ -51,6 +51,8 @@ pub(crate) struct DvsAvoider {
     seed: u64,
     /// Built for the sensor's size when its first events come.
     pipeline: Option<Pipeline>,
+    /// The network until then. Its wiring does not depend on that size.
+    waiting: Network,
     clock: NeuralClock,
     last_packet: Freshness,
     /// Why a packet was last refused: it was late, out of order or unreadable.
@@ -71,7 +73,21 @@ pub(crate) struct DvsAvoider {
 impl DvsAvoider {
     pub fn new(settings: &DvsSettings, robot: &RobotSettings, camera: &CameraSettings, seed: u64) -> Self {
         let (settings, robot, camera) = (settings.clone(), robot.clone(), camera.clone());
-        Self { settings, robot, camera, seed, up: Vector3::z(), ..Self::default() }
+        let avoider = Self { settings, robot, camera, seed, up: Vector3::z(), ..Self::default() };
+        Self { waiting: avoider.wire(SensorSize { width: 128, height: 128 }).state.network, ..avoider }
+    }
+
+    fn wire(&self, size: SensorSize) -> Pipeline {
+        let (settings, robot, camera) = (&self.settings, &self.robot, &self.camera);
+        let spec = NetworkSpec { settings, robot, camera, size, seed: self.seed };
+        match settings.model {
+            Model::Improved => Pipeline::new(&spec, improved::Improved::new),
+            Model::Paper => Pipeline::new(&spec, paper::Paper::new),
+        }
+    }
+
+    pub fn network(&mut self) -> &mut Network {
+        self.pipeline.as_mut().map_or(&mut self.waiting, |pipeline| &mut pipeline.state.network)
     }
 
     /// Takes in every input but the events.
@@ -107,15 +123,15 @@ impl DvsAvoider {
             return false;
         }
         let (steps, motion) = (self.clock.steps_until(now), self.motion(now));
-        self.pipeline.take_if(|pipeline| pipeline.state.size != size);
-        let pipeline = self.pipeline.get_or_insert_with(|| {
-            let (settings, robot, camera) = (&self.settings, &self.robot, &self.camera);
-            let spec = NetworkSpec { settings, robot, camera, size, seed: self.seed };
-            match settings.model {
-                Model::Improved => Pipeline::new(&spec, improved::Improved::new),
-                Model::Paper => Pipeline::new(&spec, paper::Paper::new),
+        let pipeline = match &mut self.pipeline {
+            Some(pipeline) if pipeline.state.size == size => pipeline,
+            _ => {
+                let mut pipeline = self.wire(size);
+                pipeline.state.network = std::mem::take(self.network());
+                pipeline.state.network.rest();
+                self.pipeline.insert(pipeline)
             }
-        });
+        };
         let (seen, passed) = pipeline.run(steps, motion, events);
         self.counts.seen += seen;
         self.counts.passed += passed;

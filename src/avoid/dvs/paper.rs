@@ -47,6 +47,7 @@ impl Paper {
         vehicle.log(network, &[]);
         let field = (spec.settings.mode == DvsMode::Chase).then(|| field::add_to(network, &vehicle, 0.6));
         network.log(field.as_slice());
+        network.offer("dvs", &[turning], &[]);
         let front_end = Self {
             obstacles: vehicle.obstacles,
             turning,

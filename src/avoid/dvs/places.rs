@@ -86,6 +86,7 @@ impl Places {
         let sources = network.add(Population::source("sighting", count));
         let places = network.add(Population::leaky_with("place", count, PLACE_TAU_S, 0.01));
         network.project(sources, places, Weights::OneToOne(SIGHTING_DRIVE * MEMORY_S), MEMORY_S);
+        network.offer("dvs", &[edges, sources, places], &[edges, places]);
         Self {
             edges,
             places,

@@ -24,8 +24,10 @@ pub(super) struct Search {
 impl Search {
     pub fn add_to(network: &mut Network, field: PopulationId, robot: &RobotSettings) -> Self {
         let turn_radps = TURN_RADPS.min(robot.max_turn_radps);
+        let neuron = network.add(Population::integrating("search", 1, 0.0).tuned(1.0, 1.0 / PATIENCE_S));
+        network.offer("dvs", &[neuron], &[neuron]);
         Self {
-            neuron: network.add(Population::integrating("search", 1, 0.0).tuned(1.0, 1.0 / PATIENCE_S)),
+            neuron,
             field,
             turn: turn_radps / robot.max_turn_radps,
             // A skid-steer robot turns less than it is told to.

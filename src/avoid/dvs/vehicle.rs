@@ -57,6 +57,7 @@ impl Vehicle {
             network.project(obstacles[side], drives[other], Weights::Matrix(graded), 0.01);
             connect(network, drives[side], drives[other], -RIVALRY, 0.01);
         }
+        network.offer("dvs", &[obstacles, drives].concat(), &[&obstacles[..], &drives, &[speed]].concat());
         Self { obstacles, drives, speed, window: [[0; 3]; WINDOW_STEPS], sums: [0; 3], steps: 0 }
     }
 

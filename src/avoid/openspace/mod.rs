@@ -9,12 +9,13 @@ mod rates;
 mod tests;
 
 use crate::msg::{DirectionScores, Estimate, Obstacles, ReflexRequest, Steering, Terrain};
-use crate::neuro::{Model, NeuralClock, STEP_S, Spike, SpikeTrain};
+use crate::neuro::{Model, Network, NeuralClock, STEP_S, Spike, SpikeTrain};
 use crate::robot::RobotSettings;
 use crate::sense::Surroundings;
 use crate::settings::{choice, settings};
-use crate::space::{Pose, Time, Twist, wrap_angle};
+use crate::space::{Point, Pose, Time, Twist, wrap_angle};
 use field::{DirectionField, Lane};
+use race::SteppedRace;
 use rates::RateField;
 
 choice! {
@@ -49,6 +50,22 @@ const PIVOT_FROM_RAD: f64 = 0.8;
 /// The avoider brakes with this share of the robot's limit.
 const LIMIT_SHARE: f64 = 0.5;
 
+/// The paper's Figure 15: when each of its 25 neurons first fires in the stepped network, if none inhibits another, after an
+/// echo from straight ahead.
+pub(crate) fn first_spikes_ms(echo_ms: Option<f64>) -> Vec<f64> {
+    const HORIZON_M: f64 = 7.0;
+    let mut field = DirectionField::new(Model::Paper, Lane { half_width_m: 0.0, margin_m: 0.0 });
+    let echo = echo_ms.map(|echo_ms| Point::new(1e-3 * echo_ms / race::echo_delay_s(1.0), 0.0));
+    field.excite(0.0, None);
+    field.inhibit(echo.as_slice(), HORIZON_M);
+    let alone = |input| SteppedRace::new(1).first_spike(input, DirectionField::threshold(HORIZON_M));
+    field
+        .inputs
+        .chunks(1)
+        .map(|input| alone(input).map_or(f64::NAN, |(_, latency_s)| 1e3 * latency_s))
+        .collect()
+}
+
 /// What one cycle gave.
 pub(crate) struct Choice {
     pub request: ReflexRequest,
@@ -61,6 +78,7 @@ pub(crate) struct OpenspaceAvoider {
     surroundings: Surroundings,
     field: DirectionField,
     rates: RateField,
+    race: SteppedRace,
     clock: NeuralClock,
     /// The last winner's direction in the map, while it is not the follower's.
     last_winner_rad: Option<f64>,
@@ -78,11 +96,16 @@ impl OpenspaceAvoider {
             robot: robot.clone(),
             surroundings: Surroundings::new(robot),
             rates: RateField::new(field.inputs.len()),
+            race: SteppedRace::new(field.inputs.len()),
             field,
             clock: NeuralClock::default(),
             last_winner_rad: None,
             horizon_m: settings.range_m,
         }
+    }
+
+    pub fn network(&mut self) -> &mut Network {
+        if self.settings.coding == Coding::Rate { &mut self.rates.network } else { &mut self.race.network }
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
@@ -162,7 +185,11 @@ impl OpenspaceAvoider {
             let span_s = race::echo_delay_s(horizon_m);
             return self.rates.run(steps, inputs.iter().map(|input| input.mean_current(span_s)));
         }
-        let first = race::first_spike(inputs, DirectionField::threshold(horizon_m));
+        let threshold = DirectionField::threshold(horizon_m);
+        let first = match self.race.network.is_opened() {
+            true => self.race.first_spike(inputs, threshold),
+            false => race::first_spike(inputs, threshold),
+        };
         let spike = first.map(|(neuron, latency_s)| Spike {
             step: ((latency_s / f64::from(STEP_S)) as u32).min(steps.saturating_sub(1)),
             neuron: neuron as u32,

@@ -13,7 +13,7 @@ const INHIBITOR_GAIN: f32 = 10.0;
 const COUNT_S: f32 = 0.06;
 
 pub(super) struct RateField {
-    network: Network,
+    pub network: Network,
     field: PopulationId,
     counts: Vec<f32>,
 }
@@ -26,6 +26,7 @@ impl RateField {
         network.connect(Projection::new(field, inhibitor, Weights::AllToAll(INHIBITOR_GAIN / size as f32)));
         network.project(inhibitor, field, Weights::AllToAll(-GLOBAL_INHIBITION / INHIBITOR_GAIN), 0.02);
         network.log(&[field]);
+        network.offer("openspace", &[field], &[field]);
         Self { network, field, counts: vec![0.0; size] }
     }
 

@@ -15,6 +15,27 @@ proptest! {
     }
 
     #[test]
+    fn the_stepped_network_picks_the_closed_forms_winner_at_its_time(
+        echoes in prop::collection::vec((0.3..2.5, -1.5..1.5), 0..8), goal_rad in -1.2..1.2, is_paper: bool,
+    ) {
+        let model = if is_paper { Model::Paper } else { Model::Improved };
+        let mut field = DirectionField::new(model, Lane { half_width_m: 0.3, margin_m: 0.2 });
+        field.excite(goal_rad, None);
+        field.inhibit(&Vec::from_iter(echoes.iter().map(|(x, y)| Point::new(*x, *y))), 2.5);
+        let (inputs, threshold) = (&field.inputs, DirectionField::threshold(2.5));
+        let stepped = SteppedRace::new(inputs.len()).first_spike(inputs, threshold);
+        match race::first_spike(inputs, threshold).filter(|(_, latency_s)| *latency_s < 0.5) {
+            // Another neuron may win only where the two tie within the rounding of 32-bit voltages.
+            Some((_, latency_s)) => {
+                let (winner, stepped_s) = stepped.unwrap();
+                prop_assert!((stepped_s / latency_s - 1.0).abs() < 1e-3, "{stepped_s} and {latency_s}");
+                prop_assert!(inputs[winner].latency_s(threshold).unwrap() / latency_s - 1.0 < 2e-4);
+            }
+            None => prop_assert!(stepped.is_none_or(|(_, stepped_s)| stepped_s > 0.49)),
+        }
+    }
+
+    #[test]
     fn several_echoes_delay_a_neuron_as_a_clocked_integration_says(mut steps in prop::collection::vec((0.0..0.04, 0.0..0.15), 0..6)) {
         steps.sort_by(|a: &(f64, f64), b| a.0.total_cmp(&b.0));
         let inhibitions = steps.iter().map(|&(onset_s, current)| Inhibition { onset_s, current }).collect();

@@ -8,6 +8,7 @@ mod route;
 mod site;
 mod zones;
 
+use super::network::{self, NetworkSummary};
 use super::shared::print;
 use crate::config::{self, Config, shipped};
 use crate::formats::events::{self, Recording, Survey};
@@ -41,7 +42,7 @@ use zones::ZoneSummary;
 pub(super) struct Args {
     /// A map (map_server YAML, OpenStreetMap, Moving AI .map, CSV of costs), a GeoTIFF of heights, a route (waypoint YAML, GPX, KML, KMZ,
     /// GeoJSON, CSV, .plan, QGC WPL), a graph, an SDF world, a scenario, a parameter file, a memory, a
-    /// dictionary, a model, an IMU log, a ROS 2 bag, a point cloud (KITTI .bin, PCD), events (RAW, DAT, AEDAT, text), or a shipped name
+    /// dictionary, a model, a network (JSON, NIR), an IMU log, a ROS 2 bag, a point cloud (KITTI .bin, PCD), events (RAW, DAT, AEDAT, text), or a shipped name
     file: PathBuf,
     /// The event camera's topic, in a bag that has several
     #[arg(long)]
@@ -59,6 +60,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
     let summary = match Bag::open(&file)? {
         None if args.fence => Summary::Fence { zones: fence(&file)? },
         None if formats::is_osm(&file) => Summary::Osm(OsmSummary::read(&file)?),
+        None if formats::is_hdf5(&file) => summarize_network(&file)?,
         None if formats::is_tiff(&file) => Summary::Elevation(ElevationSummary::read(&file)?),
         None if formats::is_cloud(&file) => Summary::Cloud(CloudSummary::of(formats::read_cloud(&file)?)),
         Some(bag) => summarize_bag(bag, args.topic.as_deref())?,
@@ -101,11 +103,16 @@ fn summarize_text(file: &Path) -> anyhow::Result<Summary> {
             let Model { task, labels, network } = formats::read_model(file)?;
             Summary::Model { task, labels, neurons: network.neurons() }
         }
+        Kind::Network => summarize_network(file)?,
         Kind::ImuLog => {
             let log = formats::read_imu_log(file)?;
             Summary::Imu { samples: log.samples.len(), duration_s: log.duration_s() }
         }
     })
+}
+
+fn summarize_network(file: &Path) -> anyhow::Result<Summary> {
+    Ok(Summary::Network(NetworkSummary::of(&network::read(file, formats::NIR_STEP_S)?)))
 }
 
 fn fence(file: &Path) -> Result<ZoneSummary, formats::Error> {
@@ -163,6 +170,7 @@ enum Summary {
         labels: Vec<String>,
         neurons: usize,
     },
+    Network(NetworkSummary),
     Imu {
         samples: usize,
         duration_s: f64,
@@ -195,6 +203,7 @@ impl fmt::Display for Summary {
             Self::Scenario(scenario) => scenario.fmt(out),
             Self::Parameters(settings) => write!(out, "Parameter file, valid\n{settings}"),
             Self::Memory(memory) => memory.fmt(out),
+            Self::Network(network) => network.fmt(out),
             Self::Model { task, labels, neurons } => {
                 writeln!(
                     out,

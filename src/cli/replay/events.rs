@@ -2,9 +2,10 @@
 
 use crate::avoid::{DvsAvoider, DvsMode, DvsSettings};
 use crate::cli::shared::progress_bar;
-use crate::config::Config;
 use crate::formats::{Error, events::Recording};
 use crate::msg::{Event, ReflexRequest, SensorSize};
+use crate::run::Instruments;
+use crate::setup::Setup;
 use crate::space::Time;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -28,7 +29,7 @@ pub(super) struct Watched {
 
 /// A recording that does not state its size is opened `again` to find it.
 pub(super) fn watch(
-    config: &Config,
+    setup @ Setup { config, .. }: &Setup,
     recording: Recording,
     again: impl Fn() -> Result<Option<Recording>, Error>,
 ) -> anyhow::Result<Watched> {
@@ -42,6 +43,7 @@ pub(super) fn watch(
     let mode = if config.dvs.mode == DvsMode::Mission { DvsMode::Wander } else { config.dvs.mode };
     let settings = DvsSettings { mode, max_events_per_s: 1e15, ..config.dvs.clone() };
     let mut avoider = DvsAvoider::new(&settings, &config.robot, &config.event_camera, 0);
+    let mut instruments = Instruments::fit_alone(avoider.network(), setup)?;
     let progress = progress_bar(None, "{human_pos} events");
     let (mut watched, mut packet, mut last_us) = (Watched::default(), Vec::<Event>::new(), None);
     let mut play = |packet: &mut Vec<Event>| {
@@ -54,6 +56,7 @@ pub(super) fn watch(
         let now = Time::from_seconds(watched.duration_s);
         avoider.on_events(now, size, &packet[..]);
         let (request, trains) = avoider.step(now);
+        instruments.write(now, vec![avoider.network()]);
         if let ReflexRequest::Drive(twist) = request {
             watched.mean_speed_mps += twist.speed_mps * elapsed_s;
             watched.mean_turn_radps += twist.turn_radps * elapsed_s;
@@ -74,6 +77,7 @@ pub(super) fn watch(
     })?;
     play(&mut packet);
     progress.finish_and_clear();
+    instruments.check()?;
     let (counts, duration_s) = (avoider.counts(), watched.duration_s.max(1e-9));
     Ok(Watched {
         events: counts.seen,

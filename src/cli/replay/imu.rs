@@ -1,8 +1,9 @@
 //! The vibration detector on an IMU log.
 
-use crate::config::Config;
 use crate::fear::VibrationDetector;
 use crate::formats::ImuLog;
+use crate::run::Instruments;
+use crate::setup::Setup;
 use crate::space::Time;
 use serde::Serialize;
 use std::fmt;
@@ -38,8 +39,9 @@ impl fmt::Display for Felt {
     }
 }
 
-pub(super) fn feel(config: &Config, log: &ImuLog) -> Felt {
+pub(super) fn feel(setup @ Setup { config, .. }: &Setup, log: &ImuLog) -> anyhow::Result<Felt> {
     let mut detector = VibrationDetector::new(&config.vibration, &config.robot);
+    let mut instruments = Instruments::fit_alone(&mut detector.network, setup)?;
     let mut felt = Felt { duration_s: log.duration_s(), skipped: log.skipped, ..Felt::default() };
     let (mut last_spike_s, mut steps, mut sum_mps2) = (f64::NEG_INFINITY, 0.0, 0.0);
     for (time_s, acceleration_mps2) in &log.samples {
@@ -48,6 +50,7 @@ pub(super) fn feel(config: &Config, log: &ImuLog) -> Felt {
         felt.samples += usize::from(is_taken);
         felt.skipped += usize::from(!is_taken);
         let vibration = detector.step(None).vibration;
+        instruments.write(now, vec![&mut detector.network]);
         steps += f64::from(vibration.shock.steps);
         sum_mps2 += f64::from(vibration.shock.steps) * vibration.vibration_mps2;
         if !vibration.shock.spikes.is_empty()
@@ -56,5 +59,6 @@ pub(super) fn feel(config: &Config, log: &ImuLog) -> Felt {
             felt.vibration_onsets_s.push(*time_s);
         }
     }
-    Felt { vibration_mps2: sum_mps2 / steps.max(1.0), ..felt }
+    instruments.check()?;
+    Ok(Felt { vibration_mps2: sum_mps2 / steps.max(1.0), ..felt })
 }

@@ -3,10 +3,11 @@
 mod events;
 mod imu;
 
-use super::shared::{ConfigArgs, check_report, print, progress_bar, write_report};
+use super::shared::{ConfigArgs, NetworkArgs, check_report, print, progress_bar, write_report};
 use crate::config::Config;
 use crate::formats::{self, Bag, events::Recording};
 use crate::run::{self, Gap};
+use crate::setup::Setup;
 use anyhow::ensure;
 use std::io::Write;
 use std::path::PathBuf;
@@ -31,20 +32,23 @@ pub(super) struct Args {
     withhold_gps: Vec<Gap>,
     #[command(flatten)]
     config: ConfigArgs,
+    #[command(flatten)]
+    networks: NetworkArgs,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    let config = args.config.load()?;
+    let adjust = |config: &mut Config| args.config.apply(config).and_then(|()| args.networks.apply(config));
+    let mut config = Config::default();
+    adjust(&mut config)?;
     if let Some(bag) = Bag::open(&args.file)?
         && run::is_a_drive(&bag.topics()?)
     {
         args.report.iter().try_for_each(|file| check_report(file, &config))?;
         let progress = progress_bar(None, "{spinner} {human_pos} s of the recording");
-        let (adjust, watch) =
-            (|config: &mut Config| args.config.apply(config), |time_s| progress.set_position(time_s as u64));
+        let watch = |time_s| progress.set_position(time_s as u64);
         let (outcome, record) = run::replay(&bag, &args.topic, args.withhold_gps.clone(), adjust, watch)?;
         progress.finish_and_clear();
         if let Some(file) = &args.report {
@@ -58,8 +62,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<ExitCode>
         args.file.display()
     );
     let open = || Recording::open(&args.file, args.topic.first().map(String::as_str));
+    let (setup, _) = Setup::load(&config, &["networks"])?;
     match open()? {
-        Some(recording) => print(&events::watch(&config, recording, open)?, args.json, out),
-        None => print(&imu::feel(&config, &formats::read_imu_log(&args.file)?), args.json, out),
+        Some(recording) => print(&events::watch(&setup, recording, open)?, args.json, out),
+        None => print(&imu::feel(&setup, &formats::read_imu_log(&args.file)?)?, args.json, out),
     }
 }

@@ -38,12 +38,14 @@ impl ColourNetwork {
         let colours = add_colours(&mut network, lca.features, dictionary);
         // Both populations saturate, so that a cue's rate does not depend on its size. Those for a third of
         // the picture saturate at half the rate, so that colour counts for more than position.
-        let [anywhere, thirds] = [(1, 0.01), (THIRDS, 0.02)].map(|(parts, refractory_s)| {
-            let cues = network.add(Population::leaky_with("cue", parts * COLOURS, 0.02, refractory_s));
-            network.project(colours, cues, pooling(parts), 0.03);
-            cues
-        });
+        let [anywhere, thirds] =
+            [("cue", 1, 0.01), ("cue_in_third", THIRDS, 0.02)].map(|(name, parts, refractory_s)| {
+                let cues = network.add(Population::leaky_with(name, parts * COLOURS, 0.02, refractory_s));
+                network.project(colours, cues, pooling(parts), 0.03);
+                cues
+            });
         network.log(&[lca.features, colours, anywhere, thirds]);
+        network.offer("colours", &[lca.features], &[colours, anywhere, thirds]);
         let locator = Locator { camera: camera.clone(), raised_range_m };
         Self { network, lca, retina: Retina::default(), frame: None, locator }
     }
@@ -83,6 +85,10 @@ fn pooling(parts: usize) -> Weights {
 }
 
 impl CueNetwork for ColourNetwork {
+    fn network(&mut self) -> &mut Network {
+        &mut self.network
+    }
+
     fn show(&mut self, frame: Image, since_last_s: f64) {
         self.lca.show(&mut self.network, &self.retina.look(&frame, since_last_s));
         self.frame = Some(frame);

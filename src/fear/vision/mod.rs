@@ -19,7 +19,7 @@ pub(crate) use locate::Locator;
 pub(crate) use retina::{PATCH_COLUMNS, Retina};
 
 use crate::msg::{Cues, Image};
-use crate::neuro::{Model, NeuralClock, SpikeTrain};
+use crate::neuro::{Model, Network, NeuralClock, SpikeTrain};
 use crate::robot::CameraSettings;
 use crate::settings::settings;
 use crate::space::{Freshness, Time};
@@ -57,6 +57,10 @@ impl BrightnessDetector {
             Model::Paper => Box::new(PaperNetwork::new(settings.raised_cue_range_m)),
         };
         Self { network, clock: NeuralClock::default(), last_frame: Freshness::default() }
+    }
+
+    pub fn network(&mut self) -> &mut Network {
+        self.network.network()
     }
 
     pub fn on_frame(&mut self, now: Time, frame: Image) {

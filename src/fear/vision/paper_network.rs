@@ -42,11 +42,16 @@ impl PaperNetwork {
         }
         network.connect(Projection::new(features, regions, Weights::Matrix(pooling)));
         network.log(&[features, regions]);
+        network.offer("colours", &[pixels], &[regions]);
         Self { network, pixels, range_m }
     }
 }
 
 impl CueNetwork for PaperNetwork {
+    fn network(&mut self) -> &mut Network {
+        &mut self.network
+    }
+
     fn show(&mut self, frame: Image, _since_last_s: f64) {
         let inputs = self.network.input(self.pixels);
         for (index, rgb) in frame.binned(COLUMNS, ROWS).into_iter().enumerate() {

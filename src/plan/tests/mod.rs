@@ -1,13 +1,13 @@
 //! The planner against the paper's equations, Dijkstra's algorithm and brute force.
 
 mod equations;
+mod literal;
 mod margin;
 mod optimality;
 mod repair;
 mod replanning;
 mod sensing;
 mod smoothing;
-mod table_one;
 
 use super::{Experience, GridPlanner, Plan, Planner, PlannerSettings, WaveModel};
 use crate::msg::PlanError;

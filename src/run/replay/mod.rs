@@ -69,7 +69,7 @@ pub(super) fn replay_tapped(
 
     let (mut setup, _) = Setup::load(
         &config,
-        if preamble.is_some() { &[Setup::CAMERA] } else { &[Setup::CAMERA, "map", "fence", "terrain"] },
+        if preamble.is_some() { &[Setup::NETWORKS] } else { &[Setup::NETWORKS, "map", "fence", "terrain"] },
     )?;
     let mut clock = Clock::System;
     let mut name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();

@@ -59,8 +59,10 @@ impl<S: Services> BehaviourNode<S> {
     fn start(row: &Row, ports: &mut Ports<Self>, config: &Config) -> Result<Self> {
         let (setup, files) = Setup::load(config, row.settings)?;
         let (first_leg_id, full_name) = (system_time().nanos().unsigned_abs(), ports.full_name.clone());
-        let running =
-            Running::start(row, &Setup { first_leg_id, full_name, may_use_threads: true, ..setup })?;
+        let running = Running::start(
+            row,
+            &Setup { first_leg_id, full_name, may_use_threads: true, is_resumed: true, ..setup },
+        )?;
         if files.memory.is_none() && row.settings.contains(&"memory") {
             tracing::info!("memory.file is not set, so what is learned is lost on exit");
         }

@@ -7,7 +7,7 @@ use super::value::{ValueSpikes, ValueSystem};
 use super::visit::Visit;
 use crate::fear::{Locator, OBJECT_CUE, REWARD_S};
 use crate::msg::{Cue, Cues, Estimate, Image, Sight, SightMark, SightSource, Sound};
-use crate::neuro::{NeuralClock, STEP_S, SpikeTrain};
+use crate::neuro::{Network, NeuralClock, STEP_S, SpikeTrain};
 use crate::see::model::Model;
 use crate::see::picture::{Unusable, check_light};
 use crate::space::{Freshness, Point, Pose, Time, Twist};
@@ -75,6 +75,11 @@ impl Categorizer {
             visit: Visit::default(),
             spikes: Vec::new(),
         }
+    }
+
+    pub fn networks(&mut self) -> impl Iterator<Item = &mut Network> {
+        let own = [&mut self.objects.neurons.network, &mut self.ear.network, &mut self.values.network];
+        own.into_iter().chain(self.objects.taught.as_mut().map(|viewer| viewer.network()))
     }
 
     /// `None` for a picture that is passed over.

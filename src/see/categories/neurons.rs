@@ -37,7 +37,7 @@ const THRESHOLD_VIEWS: f32 = 200.0;
 const SETTLED_VIEWS: u32 = 300;
 
 pub(super) struct CategoryNeurons {
-    network: Network,
+    pub network: Network,
     cells: FeatureCells,
     neurons: PopulationId,
     synapses: ProjectionId,
@@ -54,9 +54,8 @@ impl CategoryNeurons {
         let neurons = network.add(neurons.tuned(gain, -gain * VIGILANCE));
         let unused = Weights::Matrix(vec![0.0; INPUTS * MOST_CATEGORIES]);
         let synapses = network.connect(Projection::new(cells.id, neurons, unused).filtered(0.0));
-        let rivalry =
-            (0..MOST_CATEGORIES.pow(2)).map(|pair| -f32::from(pair % (MOST_CATEGORIES + 1) != 0) / gain);
-        network.project(neurons, neurons, Weights::Matrix(rivalry.collect()), 0.0);
+        network.project(neurons, neurons, Weights::rivalry(MOST_CATEGORIES, -1.0 / gain), 0.0);
+        network.offer("categories", &[cells.id, neurons], &[neurons]).remembered = Some(synapses);
         network.log(&[neurons]);
         let mut this = Self { network, cells, neurons, synapses, categories: categories.to_vec() };
         (0..categories.len()).for_each(|neuron| this.wire(neuron));

@@ -62,7 +62,7 @@ fn name_kind(viewer: &mut Viewer, object: &mut Object, picture: &Picture, pixel_
 
 pub(super) struct Objects {
     pub neurons: CategoryNeurons,
-    taught: Option<Viewer>,
+    pub taught: Option<Viewer>,
     pictures: usize,
     locator: Locator,
     /// A thing is kept in mind for as long as a reward is felt, since the robot no longer sees what it touches.

@@ -26,7 +26,7 @@ const POWER_S: f32 = 0.01;
 const FAINT_POWER: f32 = 1e-5;
 
 pub(super) struct Ear {
-    network: Network,
+    pub network: Network,
     neurons: PopulationId,
     /// Each z's real and imaginary parts.
     resonators: [[f32; 2]; BANDS],
@@ -44,8 +44,8 @@ impl Ear {
         let mut network = Network::default();
         let neurons = Population::integrating("tone", BANDS, -1.0);
         let neurons = network.add(neurons.tuned(HZ_PER_SHARE, -HZ_PER_SHARE * LEAST_SHARE));
-        let rivalry = (0..BANDS * BANDS).map(|pair| -f32::from(pair % (BANDS + 1) != 0) / HZ_PER_SHARE);
-        network.project(neurons, neurons, Weights::Matrix(rivalry.collect()), 0.0);
+        network.project(neurons, neurons, Weights::rivalry(BANDS, -1.0 / HZ_PER_SHARE), 0.0);
+        network.offer("tones", &[neurons], &[neurons]);
         network.log(&[neurons]);
         Self { network, neurons, resonators: [[0.0; 2]; BANDS], power: 0.0, ahead_s: 0.0 }
     }

@@ -58,7 +58,7 @@ pub(super) struct ValueSpikes {
 }
 
 pub(super) struct ValueSystem {
-    network: Network,
+    pub network: Network,
     cue: PopulationId,
     outcome: PopulationId,
     approach: PopulationId,
@@ -109,6 +109,8 @@ impl ValueSystem {
             network.project(from, to, weights, tau_s);
         }
         network.log(&[cue, value, approach, upset]);
+        network.offer("value", &[cue, outcome, approach], &[cue, value, approach, upset]).remembered =
+            Some(plastic);
         Self { network, cue, outcome, approach, plastic, names: Vec::new(), values: values.clone() }
     }
 

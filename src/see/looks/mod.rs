@@ -19,7 +19,7 @@ pub(crate) use network::Stored;
 use super::ground::{Drivable, GRID};
 use super::{FeatureMap, Picture, features};
 use crate::msg::{CostKind, CostSample, Estimate, Image, SeenCost, Sight, SightCell, SightSource};
-use crate::neuro::SpikeTrain;
+use crate::neuro::{Network, SpikeTrain};
 use crate::robot::CameraSettings;
 use crate::settings::settings;
 use crate::space::{Base, Point, Pose, Time};
@@ -72,6 +72,10 @@ pub(crate) struct GroundWatcher {
 impl GroundWatcher {
     pub fn new(camera: &CameraSettings, stored: &Stored) -> Self {
         Self { camera: camera.clone(), network: LookNetwork::new(stored), track: Track::new(), feared: None }
+    }
+
+    pub fn network(&mut self) -> &mut Network {
+        &mut self.network.network
     }
 
     /// How many views of felt ground it has learned from since the start.

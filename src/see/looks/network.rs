@@ -99,7 +99,7 @@ pub(super) struct Verdict {
 }
 
 pub(super) struct LookNetwork {
-    network: Network,
+    pub network: Network,
     features: FeatureCells,
     look_cells: PopulationId,
     outputs: PopulationId,
@@ -116,20 +116,22 @@ impl LookNetwork {
     pub fn new(stored: &Stored) -> Self {
         let mut network = Network::default();
         let features = FeatureCells::add_to(&mut network, INPUTS);
-        let look_cells = network.add(Population::integrating("look_cell", LOOK_CELLS, f32::MIN));
-        let outputs = network.add(Population::integrating("look_output", OUTPUTS * POOL, f32::MIN));
         let wiring: Vec<f32> = (0..INPUTS * LOOK_CELLS)
             .map(|index| IMPORTANCE[index / LOOK_CELLS] * random_weight(index) / STEPS as f32)
             .collect();
         // A look cell is driven by how a look differs from the usual one.
-        for (cell, bias_hz) in network.input(look_cells).iter_mut().enumerate() {
+        let bias_hz = |cell: usize| {
             let usual: f32 = (0..INPUTS).map(|input| USUAL[input] * wiring[input * LOOK_CELLS + cell]).sum();
-            *bias_hz = (EXCITATION / STEPS as f32 - usual) / STEP_S;
-        }
+            (EXCITATION / STEPS as f32 - usual) / STEP_S
+        };
+        let look_cells = Population::integrating("look_cell", LOOK_CELLS, f32::MIN);
+        let look_cells = network.add(look_cells.fed((0..LOOK_CELLS).map(bias_hz).collect()));
+        let outputs = network.add(Population::integrating("look_output", OUTPUTS * POOL, f32::MIN));
         network.project(features.id, look_cells, Weights::Matrix(wiring), 0.0);
         network.project(look_cells, look_cells, Weights::AllToAll(-INHIBITION), 0.0);
         let untaught = Weights::Matrix(vec![0.0; LOOK_CELLS * OUTPUTS * POOL]);
         let plastic = network.connect(Projection::new(look_cells, outputs, untaught).filtered(0.0));
+        network.offer("looks", &[features.id, look_cells], &[look_cells, outputs]).remembered = Some(plastic);
         let mut synapses = stored.synapses.clone();
         synapses.resize(LOOK_CELLS, Synapses::default());
         let code = SpikeTrain::new("look_cell", LOOK_CELLS);

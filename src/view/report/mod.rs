@@ -6,6 +6,7 @@ mod figures;
 mod learning;
 mod maps;
 mod missions;
+mod papers;
 mod runs;
 mod timeline;
 mod true_ground;
@@ -14,7 +15,7 @@ mod true_ground;
 mod tests;
 
 use super::markup::{escaped, put};
-use crate::record::Record;
+use crate::record::{Comparison, Record};
 use runs::{Runs, Section, went_wrong};
 
 /// The page from top to bottom. A section with nothing to show returns `None`.
@@ -47,6 +48,10 @@ pub(crate) fn report_html(records: &[Record]) -> String {
         put!(body, "<section><h2>{title}</h2><p class='note'>{note}</p>{html}</section>\n");
     }
     page(&featured.figures.scenario, &body)
+}
+
+pub(crate) fn papers_html(comparisons: &[Comparison], seeds: u64) -> String {
+    page("The source papers", &papers::body(comparisons, seeds))
 }
 
 fn page(title: &str, body: &str) -> String {
