@@ -5,7 +5,6 @@ goals:
   - [0.2, 0, 0]
 settings:
   localizer.source: odometry
-  follower.paper_waypoint_radius_m: 0.4
   sim: {gps_rate_hz: 0, camera_rate_hz: 10}
 happenings:
   - {at_s: 20, go_to: [0.2, 0, 0], times: 27, every_s: 12}

@@ -19,7 +19,7 @@ settings! {
     /// The waypoint follower.
     pub(crate) struct FollowerSettings {
         /// `pursuit` tracks the path. `paper` steers on bearing minus heading, from one waypoint
-        /// to the next.
+        /// to the next; it cannot end in a given direction, so such a goal is left to `pursuit`.
         rule: FollowerRule = FollowerRule::Pursuit;
         /// The robot aims at the point that it will reach in this time. Raise it if the robot
         /// weaves; lower it if it cuts corners.
@@ -135,8 +135,8 @@ impl Follower {
         }
         if let Some(mut track) = self.track.take_if(|track| track.leg_id == leg.id && estimate.is_finite()) {
             match self.settings.rule {
-                FollowerRule::Pursuit => self.pursue(&mut track, leg, estimate, &mut steering),
-                FollowerRule::Paper => self.steer_by_bearing(&mut track, estimate, &mut steering),
+                FollowerRule::Paper if leg.goal_yaw_rad.is_none() => self.steer_by_bearing(&mut track, estimate, &mut steering),
+                _ => self.pursue(&mut track, leg, estimate, &mut steering),
             }
             if !track.is_at_goal && leg.backs_out {
                 (steering.twist, steering.straight_m) = (self.manoeuvres.back_out(estimate.pose), 0.0);
