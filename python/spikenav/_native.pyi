@@ -1,7 +1,8 @@
 from collections.abc import Callable, Sequence
 from os import PathLike
-from typing import Any
+from typing import Any, final
 
+__all__ = ["Description", "Network", "NoPlanError", "Planner", "Simulation", "__version__", "main"]
 __version__: str
 
 _Path = str | PathLike[str]
@@ -9,6 +10,7 @@ _Options = tuple[list[_Path], list[str]]
 
 class NoPlanError(Exception): ...
 
+@final
 class Planner:
     def __new__(cls, costs: Any, placement: Sequence[float] | None, radius_m: float) -> Planner: ...
     def prepare(self) -> bool: ...
@@ -17,6 +19,7 @@ class Planner:
     ) -> tuple[bytearray, bytearray, float, float, int]: ...
     def spike_times(self) -> bytearray: ...
 
+@final
 class Description:
     def __new__(cls, text: str, sparse: list[tuple[int, Any, Any, Any, Any]]) -> Description: ...
     @staticmethod
@@ -29,12 +32,16 @@ class Description:
     def json(self) -> str: ...
     def save(self, file: _Path) -> list[str]: ...
 
+@final
 class Network:
-    def __new__(cls, description: Description, probes: list[str], lesion: str | None, seed: int) -> Network: ...
+    def __new__(
+        cls, description: Description, probes: list[str], lesion: str | None, seed: int
+    ) -> Network: ...
     def run(self, steps: int, inputs: list[tuple[str, Any]]) -> list[tuple[str, bytearray, bytearray]]: ...
     def description(self) -> Description: ...
     def activity(self) -> tuple[int, int]: ...
 
+@final
 class Simulation:
     def __new__(
         cls,

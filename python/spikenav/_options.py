@@ -18,7 +18,9 @@ def listed(one_or_many: Item | Iterable[Item]) -> list[Any]:
 def to_json(value: object) -> str:
     """NumPy's numbers and arrays, and paths, count as what they stand for."""
     return json.dumps(
-        value, ensure_ascii=False, default=lambda odd: odd.tolist() if hasattr(odd, "tolist") else os.fspath(odd)
+        value,
+        ensure_ascii=False,
+        default=lambda odd: odd.tolist() if hasattr(odd, "tolist") else os.fspath(odd),
     )
 
 

@@ -107,7 +107,9 @@ class Network:
             elif "sparse" in weights:
                 weights = Sparse(*(np.array(weights["sparse"].get(key, ())) for key in _COLUMNS))
             projections.append(Projection(sender, target, weights, **link))
-        return cls(stored["name"], populations, projections, stored["inputs"], stored["outputs"], stored["step_s"])
+        return cls(
+            stored["name"], populations, projections, stored["inputs"], stored["outputs"], stored["step_s"]
+        )
 
     def _description(self) -> _native.Description:
         links, sparse = [], []
@@ -129,7 +131,9 @@ class Network:
         matrix, ends = np.asarray(projection.weights, np.float32), (projection.sender, projection.target)
         shape = tuple(self.populations.get(end, {}).get("size") for end in ends)
         if None not in shape and matrix.shape != shape:
-            raise ValueError(f"the weights from {ends[0]} to {ends[1]} have the shape {matrix.shape}, not {shape}")
+            raise ValueError(
+                f"the weights from {ends[0]} to {ends[1]} have the shape {matrix.shape}, not {shape}"
+            )
         return matrix
 
 
@@ -149,7 +153,11 @@ class Run:
 
     def _records(self, name: str, steps: bytearray, words: bytearray) -> NDArray[Any]:
         quantity, count = name.rsplit(".", 1)[1], len(steps) // 8
-        last = ("neuron", "u4") if quantity == "spikes" else (quantity, "f4", (len(words) // 4 // max(count, 1),))
+        last = (
+            ("neuron", "u4")
+            if quantity == "spikes"
+            else (quantity, "f4", (len(words) // 4 // max(count, 1),))
+        )
         records = np.empty(count, [("step", "i8"), ("time_s", "f8"), last])
         records["step"] = np.frombuffer(steps, np.int64)
         records["time_s"] = records["step"] * self._step_s

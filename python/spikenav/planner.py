@@ -51,7 +51,11 @@ class Planner:
         """From one (x, y) to another. Raises `NoPlanError` with the cause."""
         path, cells, length_m, cost, spikes = self._planner.plan(start, goal)
         return Plan(
-            np.frombuffer(path).reshape(-1, 2), np.frombuffer(cells, np.int32).reshape(-1, 2), length_m, cost, spikes
+            np.frombuffer(path).reshape(-1, 2),
+            np.frombuffer(cells, np.int32).reshape(-1, 2),
+            length_m,
+            cost,
+            spikes,
         )
 
     def spike_times(self) -> NDArray[np.float64]:

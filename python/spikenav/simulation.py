@@ -4,6 +4,7 @@ import json
 import math
 import os
 import tempfile
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -81,8 +82,11 @@ class Simulation:
         probes: str | Iterable[str] = (),
         behaviour: Behaviour | None = None,
     ) -> None:
+        self._wall_s = 0.0
         self._folder = tempfile.TemporaryDirectory()
-        probing = {"networks.probes": listed(probes), "networks.probe_folder": self._folder.name} if probes else {}
+        probing = (
+            {"networks.probes": listed(probes), "networks.probe_folder": self._folder.name} if probes else {}
+        )
         self._simulation = _native.Simulation(
             os.fspath(scenario),
             options(config, {**(settings or {}), **probing}),
@@ -91,21 +95,27 @@ class Simulation:
             _adapted(behaviour) if behaviour else None,
         )
 
+    def _advance(self, until_s: float) -> bool:
+        began_s = time.perf_counter()
+        has_ended = self._simulation.advance(until_s)
+        self._wall_s += time.perf_counter() - began_s
+        return has_ended
+
     def step(self, duration_s: float = 0.05) -> bool:
         """Advances in ticks of 10 ms. Returns whether the run goes on."""
-        return not self._simulation.advance(self.time_s + duration_s)
+        return not self._advance(self.time_s + duration_s)
 
     def run(self, report: PathLike | None = None) -> dict[str, Any]:
         """Advances to the end, and then as `finish`."""
-        self._simulation.advance(math.inf)
+        self._advance(math.inf)
         return self.finish(report)
 
     def finish(self, report: PathLike | None = None) -> dict[str, Any]:
-        """Ends the run, and returns the figures of `spikenav sim --json`. `report` is an HTML file to write."""
+        """Ends the run, with the figures of `spikenav sim --json`. `report` is an HTML file to write."""
         figures, page = self._simulation.finish(report is not None)
         if report is not None and page is not None:
             Path(report).write_text(page, encoding="utf-8")
-        return dict(json.loads(figures))
+        return {**json.loads(figures), "wall_s": self._wall_s}
 
     @property
     def time_s(self) -> float:

@@ -69,45 +69,6 @@ def weight_curve(cue_on: list[bool], shock_on: list[bool], shock_weight: float) 
     }
 
 
-def time_thesis_network(duration_s: float, rounds: int) -> dict[str, float]:
-    """As Nengo runs it fastest: one ensemble for each layer, sparse weights, one small probe."""
-    patches, integrating = 128, nengo.SpikingRectifiedLinear
-    lit = [patch for patch in range(patches) if 6 <= patch % 16 < 10 and 2 <= patch // 16 < 6]
-
-    def connect(sender: Any, target: Any, synapses: list[tuple[int, int, float]], tau_s: float) -> None:
-        indices, weights = [(to, source) for source, to, _ in synapses], [weight for *_, weight in synapses]
-        sparse = nengo.Sparse((target.size_in, sender.size_out), indices=indices, init=np.array(weights))
-        nengo.Connection(sender, target, transform=sparse, synapse=tau_s)
-
-    def region(patch: int) -> int:
-        return int(3 * np.digitize(patch // 16, [2, 6]) + np.digitize(patch % 16, [6, 10]))
-
-    with nengo.Network() as network:
-        pixels = neurons(9 * patches, 500, 500, integrating)
-        features = neurons(2 * patches, 1, -850, integrating)
-        regions, shock, response = neurons(9, 0.3, -1), neurons(1, 1.3, 0.6), neurons(1, 1, 0.01)
-        picture = [1.0 if pixel // 9 in lit else -0.2 for pixel in range(9 * patches)]
-        nengo.Connection(nengo.Node(picture), pixels, synapse=None)
-        signs = [(0, 0.111), (patches, -0.111)]
-        connect(
-            pixels, features, [(n, n // 9 + first, w) for n in range(9 * patches) for first, w in signs], 0
-        )
-        connect(features, features, [(n, (n + patches) % (2 * patches), -1) for n in range(2 * patches)], 0)
-        connect(features, regions, [(patch, region(patch), 0.01) for patch in range(patches)], 0.005)
-        nengo.Connection(nengo.Node(6.8), shock, synapse=0.2)
-        nengo.Connection(shock, response, transform=0.05)
-        hebbian(regions, response)
-        cue = nengo.Probe(regions[4])
-    times_s = []
-    with nengo.Simulator(network, progress_bar=False) as simulator:
-        for _ in range(rounds):
-            simulator.reset()
-            began_s = time.perf_counter()
-            simulator.run(duration_s)
-            times_s.append(time.perf_counter() - began_s)
-    return {"seconds": min(times_s), "cue_spikes": round(simulator.data[cue].sum() * STEP_S)}
-
-
 def time_evt3(file: str, rounds: int) -> float:
     """The shortest time in which expelliarmus reads the file into an array."""
     wizard = expelliarmus.Wizard(encoding="evt3")
