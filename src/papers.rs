@@ -148,7 +148,11 @@ fn wavefront(seeds: u64) -> Result<Comparison> {
             let [start, goal] = ends.map(|[row, column]| {
                 Some((Point::new(5.0 * f64::from(column) - 2.5, 102.5 - 5.0 * f64::from(row)), None))
             });
-            let ours = both(&ScenarioRequest::new(Some(scenario.to_owned()), start, goal, None), &[], seeds)?;
+            let ours = both(
+                &ScenarioRequest::new(Some(scenario.to_owned()), start, goal, None),
+                &["sim.contact=pass"],
+                seeds,
+            )?;
             drives.push(row(format!("{name}: {from:?} to {to:?}"), published, &ours, |runs| {
                 let arrived = count(runs, |run| run.reached);
                 format!("{}; {arrived} arrive", spread(runs.iter().filter_map(|run| run.figures.frechet_m)))
@@ -166,7 +170,7 @@ fn wavefront(seeds: u64) -> Result<Comparison> {
                 plans,
             ),
             table(
-                "Table II: Fréchet distance from plan to track, in metres. The paper's robot drove real ground; ours has a simulated phone",
+                "Table II: Fréchet distance from plan to track, in metres. The paper's robot was steered round trees by hand, so here they hold nobody up",
                 drives,
             ),
         ],

@@ -9,7 +9,11 @@ use std::process::Command;
 /// Its exit status, its lines of JSON, and its errors.
 fn spikenav(arguments: &[&str]) -> (i32, Vec<Value>, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_spikenav")).args(arguments).arg("--json").output().unwrap();
-    let lines = String::from_utf8(output.stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let lines = String::from_utf8(output.stdout)
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     (output.status.code().unwrap(), lines, String::from_utf8(output.stderr).unwrap())
 }
 
@@ -64,7 +68,10 @@ fn the_stepped_race_steers_through_a_forest_as_its_closed_form_does() {
     let run = ["forest", "--set", "obstacles.mapped=false", "--set", "sim.time_limit_s=20"];
     let probe = ["--probe", "openspace", "--probe-folder", folder.path().to_str().unwrap()];
     let (closed, stepped) = (figures(&run), figures(&[&run[..], &probe].concat()));
-    assert!(closed["networks"]["openspace"].is_null() && stepped["networks"]["openspace"]["spikes"].as_u64().unwrap() > 300);
+    assert!(
+        closed["networks"]["openspace"].is_null()
+            && stepped["networks"]["openspace"]["spikes"].as_u64().unwrap() > 300
+    );
     assert_eq!(closed["goal_error_m"], stepped["goal_error_m"]);
 }
 
@@ -86,8 +93,13 @@ fn the_thesis_network_learns_and_the_verdict_says_so_when_a_silenced_one_does_no
 fn a_paper_is_redrawn_under_its_citation() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("papers.html");
-    let (status, rows, _) = spikenav(&["papers", "openspace", "--runs", "1", "--report", file.to_str().unwrap()]);
+    let (status, rows, _) =
+        spikenav(&["papers", "openspace", "--runs", "1", "--report", file.to_str().unwrap()]);
     assert!(status == 0 && rows[0]["config_paper"] == "1 of 1" && rows[0]["default"] == "1 of 1", "{rows:?}");
     let page = std::fs::read_to_string(file).unwrap();
-    assert!(["doi:10.1109/TCSI.2009.2015597", "echo at 25 ms", "Figure 2, with"].iter().all(|part| page.contains(part)));
+    assert!(
+        ["doi:10.1109/TCSI.2009.2015597", "echo at 25 ms", "Figure 2, with"]
+            .iter()
+            .all(|part| page.contains(part))
+    );
 }

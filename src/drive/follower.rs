@@ -135,7 +135,9 @@ impl Follower {
         }
         if let Some(mut track) = self.track.take_if(|track| track.leg_id == leg.id && estimate.is_finite()) {
             match self.settings.rule {
-                FollowerRule::Paper if leg.goal_yaw_rad.is_none() => self.steer_by_bearing(&mut track, estimate, &mut steering),
+                FollowerRule::Paper if leg.goal_yaw_rad.is_none() => {
+                    self.steer_by_bearing(&mut track, estimate, &mut steering)
+                }
                 _ => self.pursue(&mut track, leg, estimate, &mut steering),
             }
             if !track.is_at_goal && leg.backs_out {

@@ -1,7 +1,7 @@
 //! Synapses that are listed one by one.
 
 use super::hardware::set_flags;
-use crate::space::prefetch;
+use crate::space::{gathered, prefetch};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -82,6 +82,9 @@ impl Rows {
             all.sort_by_key(|one| (one.from, one.to));
             *sparse = all.into_iter().collect();
         }
+        // Rows are read from all over the lists, so with small pages most would miss the address cache.
+        sparse.to = gathered(sparse.to.len(), sparse.to.iter().copied());
+        sparse.weights = gathered(sparse.weights.len(), sparse.weights.iter().copied());
         let (mut starts, middle) = (vec![0; 2 * senders + 1], targets / 2);
         for (from, to) in sparse.from.iter().zip(&sparse.to) {
             starts[2 * *from as usize + usize::from(*to as usize >= middle) + 1] += 1;
@@ -108,22 +111,22 @@ impl Rows {
     ) {
         const AHEAD: usize = 8;
         const PER_CACHE_LINE: usize = 16;
-        let first = halves.start * self.middle;
-        let mut add = |span: Range<usize>| {
-            for (to, weight) in sparse.to[span.clone()].iter().zip(&sparse.weights[span]) {
+        let (first, spans) = (
+            halves.start * self.middle,
+            Vec::from_iter(set_flags(fired).map(|sender| self.span(sender, &halves))),
+        );
+        for (index, span) in spans.iter().enumerate() {
+            for at in spans
+                .get(index + AHEAD)
+                .into_iter()
+                .flat_map(|later| (later.start..later.end + PER_CACHE_LINE - 1).step_by(PER_CACHE_LINE))
+            {
+                prefetch(&sparse.to, at);
+                prefetch(&sparse.weights, at);
+            }
+            for (to, weight) in sparse.to[span.clone()].iter().zip(&sparse.weights[span.clone()]) {
                 targets[*to as usize - first] += height * weight;
             }
-        };
-        let (mut waiting, mut count): ([Range<usize>; AHEAD], _) = (Default::default(), 0);
-        set_flags(fired).for_each(|sender| {
-            let span = self.span(sender, &halves);
-            for index in (span.start..span.end + PER_CACHE_LINE - 1).step_by(PER_CACHE_LINE) {
-                prefetch(&sparse.to, index);
-                prefetch(&sparse.weights, index);
-            }
-            add(std::mem::replace(&mut waiting[count % AHEAD], span));
-            count += 1;
-        });
-        (count..count + AHEAD).for_each(|turn| add(waiting[turn % AHEAD].clone()));
+        }
     }
 }

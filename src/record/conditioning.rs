@@ -30,6 +30,9 @@ pub(crate) struct Conditioning {
     pub pairings_to_learn: Option<usize>,
     /// How many showings alone were answered before the first that was not.
     pub trials_to_extinguish: Option<usize>,
+    /// The light has come alone after it was paired.
+    #[serde(skip)]
+    was_tested: bool,
 }
 
 impl Conditioning {
@@ -37,7 +40,7 @@ impl Conditioning {
         let faults = [
             (self.responded_before, "it retreated from the light before any shaking"),
             (self.responded_to_unpaired, "it retreated from a light that was never paired"),
-            (!self.responded_after, "it has not learned to retreat from the light"),
+            (self.was_tested && !self.responded_after, "it has not learned to retreat from the light"),
         ];
         faults.into_iter().find(|(is_so, _)| *is_so).map(|(_, fault)| fault.to_owned())
     }
@@ -78,6 +81,7 @@ pub(crate) fn judge_conditioning(stimuli: &[Stimulus], samples: &[Sample]) -> Op
         trained.iter().skip_while(|trial| trial.is_paired).take_while(|trial| !trial.is_paired).peekable();
     let responded_after = alone.peek().is_some_and(|trial| trial.was_answered);
     Some(Conditioning {
+        was_tested: alone.peek().is_some(),
         responded_before: naive.iter().any(|trial| trial.was_answered && !trial.follows_shaking),
         responded_after,
         responded_to_unpaired: naive

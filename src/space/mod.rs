@@ -24,7 +24,7 @@ pub(crate) use grid::{Grid, Placement};
 pub(crate) use height_field::HeightField;
 pub use magnetic::magnetic_declination_deg;
 pub(crate) use magnetic::{decimal_year, magnetic_field_enu_t};
-pub(crate) use pages::{prefer_huge_pages, prefetch};
+pub(crate) use pages::{gathered, prefer_huge_pages, prefetch};
 pub use path::Path;
 pub(crate) use path::frechet_distance_m;
 pub use time::Time;

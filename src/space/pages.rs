@@ -15,7 +15,7 @@ pub(crate) fn prefer_huge_pages<T>(memory: &[T]) {
     }
 }
 
-pub(super) fn gathered<T>(count: usize, values: impl Iterator<Item = T>) -> Vec<T> {
+pub(crate) fn gathered<T>(count: usize, values: impl Iterator<Item = T>) -> Vec<T> {
     let mut all = Vec::with_capacity(count);
     prefer_huge_pages(all.spare_capacity_mut());
     all.extend(values);
