@@ -117,6 +117,9 @@ impl Setup {
     /// `source` says in errors where the description is from.
     pub fn replace_network(&mut self, source: &str, description: Description) -> Result<()> {
         BuiltIn::check_open(&description.name).map_err(|fault| anyhow::anyhow!("{source}: {fault}"))?;
+        if let Some((first, _)) = self.networks.iter().find(|(_, known)| known.name == description.name) {
+            anyhow::bail!("both {first} and {source} replace `{}`", description.name);
+        }
         self.networks.push((source.to_owned(), description.into()));
         Ok(())
     }

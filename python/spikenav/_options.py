@@ -3,15 +3,14 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 PathLike = str | os.PathLike[str]
 Config = PathLike | Iterable[PathLike]
 Settings = Mapping[str, Any] | None
-Item = TypeVar("Item", bound=PathLike)
 
 
-def listed(one_or_many: Item | Iterable[Item]) -> list[Any]:
+def listed(one_or_many: PathLike | Iterable[object]) -> list[Any]:
     return [one_or_many] if isinstance(one_or_many, str | os.PathLike) else list(one_or_many)
 
 

@@ -114,8 +114,8 @@ class Network:
     def _description(self) -> _native.Description:
         links, sparse = [], []
         for index, projection in enumerate(self.projections):
-            link = dict(vars(projection))
-            link["from"], link["to"], weights = link.pop("sender"), link.pop("target"), projection.weights
+            rest, weights = dict(vars(projection)), projection.weights
+            link = {"from": rest.pop("sender"), "to": rest.pop("target"), **rest}
             if isinstance(weights, Sparse):
                 sparse.append((index, *weights._columns()))
                 link["weights"] = {"sparse": {key: [] for key in _COLUMNS}}
@@ -124,7 +124,13 @@ class Network:
             links.append(link)
         populations = [{"name": name, **population} for name, population in self.populations.items()]
         stored = {**vars(self), "populations": populations, "projections": links}
-        return _native.Description(to_json({"format": "spikenav-network", "version": 1, **stored}), sparse)
+        fields = [
+            f'"{key}": [\n' + ",\n".join(map(to_json, value)) + "\n]"
+            if key in ("populations", "projections")
+            else f'"{key}": {to_json(value)}'
+            for key, value in {"format": "spikenav-network", "version": 1, **stored}.items()
+        ]
+        return _native.Description("{" + ",\n".join(fields) + "}", sparse)
 
     def _matrix(self, projection: Projection) -> NDArray[np.float32]:
         """A transposed matrix has the right count of weights, so only its shape gives it away."""
@@ -148,6 +154,8 @@ class Run:
 
         Returns what each probe has gathered, in the form of a probe's file. Other threads run meanwhile.
         """
+        if steps < 0:
+            raise ValueError(f"it cannot advance by {steps} steps")
         fed = [(name, np.ascontiguousarray(values, np.float32)) for name, values in (inputs or {}).items()]
         return {name: self._records(name, *columns) for name, *columns in self._network.run(steps, fed)}
 

@@ -25,7 +25,7 @@ class Plan(NamedTuple):
 class Planner:
     """Plans on one map, as often as asked. Other threads run meanwhile.
 
-    `costs[row, column]` is from 1 to a million, `inf` for an obstacle, or `nan` for unknown. x runs along the
+    `costs[row, column]` is from 1 to a million, `inf` for an obstacle, or `nan` or masked for unknown. x runs along the
     columns and y along the rows, and `origin` is the outer corner of `costs[0, 0]`. Without `cell_size_m` the
     unit is the cell, and the middle of `costs[2, 5]` is at (5.5, 2.5).
     """
@@ -37,7 +37,7 @@ class Planner:
         origin: tuple[float, float] = (0.0, 0.0),
         radius_m: float = 0.0,
     ) -> None:
-        grid = np.ascontiguousarray(costs, np.float32)
+        grid = np.ascontiguousarray(np.ma.filled(np.ma.asarray(costs, np.float32), np.nan))
         is_placed = cell_size_m is not None or tuple(origin) != (0.0, 0.0)
         placement = (*origin, 1.0 if cell_size_m is None else cell_size_m) if is_placed else None
         self._planner, self._shape = _native.Planner(grid, placement, radius_m), grid.shape

@@ -17,6 +17,7 @@ from spikenav import _native
 from spikenav._options import Config, PathLike, Settings, listed, options
 from spikenav.network import Network
 
+_Truth = tuple[float, tuple[float, float, float], tuple[float, float]]
 _EVENT = np.dtype([("time_us", "i8"), ("x", "i8"), ("y", "i8"), ("is_on", "i8")])
 
 
@@ -55,12 +56,16 @@ def _adapted(behaviour: Behaviour) -> Callable[[dict[str, Any]], tuple[float, fl
         wanted = behaviour(Senses(**sensed))
         if wanted is None:
             return None
+        if np.shape(wanted) != (2,) or not np.isfinite(wanted).all():
+            raise ValueError(f"the behaviour has asked for {wanted}, not for a speed and a turn rate or None")
         speed_mps, turn_radps = map(float, wanted)
-        if not math.isfinite(speed_mps + turn_radps):
-            raise ValueError(f"the behaviour has asked for {wanted}")
         return speed_mps, turn_radps
 
     return decide
+
+
+def _description(network: Network | PathLike) -> _native.Description:
+    return network._description() if isinstance(network, Network) else _native.Description.load(network, 0.001)
 
 
 class Simulation:
@@ -78,11 +83,12 @@ class Simulation:
         seed: int = 0,
         config: Config = (),
         settings: Settings = None,
-        networks: Iterable[Network] = (),
+        networks: Network | PathLike | Iterable[Network | PathLike] = (),
         probes: str | Iterable[str] = (),
         behaviour: Behaviour | None = None,
     ) -> None:
         self._wall_s = 0.0
+        self._last: _Truth | None = None
         self._folder = tempfile.TemporaryDirectory()
         probing = (
             {"networks.probes": listed(probes), "networks.probe_folder": self._folder.name} if probes else {}
@@ -91,7 +97,7 @@ class Simulation:
             os.fspath(scenario),
             options(config, {**(settings or {}), **probing}),
             seed,
-            [network._description() for network in networks],
+            [_description(one) for one in ([networks] if isinstance(networks, Network) else listed(networks))],
             _adapted(behaviour) if behaviour else None,
         )
 
@@ -103,6 +109,8 @@ class Simulation:
 
     def step(self, duration_s: float = 0.05) -> bool:
         """Advances in ticks of 10 ms. Returns whether the run goes on."""
+        if not duration_s > 0:
+            raise ValueError(f"a step must last more than 0 s, not {duration_s}")
         return not self._advance(self.time_s + duration_s)
 
     def run(self, report: PathLike | None = None) -> dict[str, Any]:
@@ -112,24 +120,28 @@ class Simulation:
 
     def finish(self, report: PathLike | None = None) -> dict[str, Any]:
         """Ends the run, with the figures of `spikenav sim --json`. `report` is an HTML file to write."""
+        self._last = self._truth()
         figures, page = self._simulation.finish(report is not None)
         if report is not None and page is not None:
             Path(report).write_text(page, encoding="utf-8")
         return {**json.loads(figures), "wall_s": self._wall_s}
 
+    def _truth(self) -> _Truth:
+        return self._last or self._simulation.truth()
+
     @property
     def time_s(self) -> float:
-        return self._simulation.truth()[0]
+        return self._truth()[0]
 
     @property
     def true_pose(self) -> tuple[float, float, float]:
         """x, y and yaw."""
-        return self._simulation.truth()[1]
+        return self._truth()[1]
 
     @property
     def true_velocity(self) -> tuple[float, float]:
         """Speed and turn rate."""
-        return self._simulation.truth()[2]
+        return self._truth()[2]
 
     def probes(self) -> dict[str, NDArray[Any]]:
         """What each probe has gathered so far, by names such as `fear.response.spikes`."""

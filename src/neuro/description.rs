@@ -59,7 +59,7 @@ impl Description {
         let word = port.word();
         self.find(
             &found.ok_or_else(|| {
-                format!("it has no {word} `{name}`; its {word}s are: {}", listed.join(", "))
+                format!("it has no {word} `{name}` or `{}`; its {word}s are: {}", port.of(name), listed.join(", "))
             })?,
         )
     }

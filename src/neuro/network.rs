@@ -337,6 +337,10 @@ impl Network {
         self.damage = Some(Damage::new(lesion, outputs, self.step_s, seed));
     }
 
+    pub(crate) fn has_stepped(&self) -> bool {
+        self.steps > 0
+    }
+
     /// Whether it has been replaced, probed or damaged, so that no closed form may stand in for its steps.
     pub(crate) fn is_opened(&self) -> bool {
         self.is_replaced || self.damage.is_some() || !self.probes.is_empty()

@@ -22,7 +22,7 @@ impl Instruments {
         let folder = at_home(&settings.probe_folder);
         for network in networks {
             let name = network.name().to_owned();
-            if let Some((source, description)) = setup.networks.iter().rfind(|(_, new)| new.name == name) {
+            if let Some((source, description)) = setup.networks.iter().find(|(_, new)| new.name == name) {
                 let remark = network
                     .replace(description)
                     .map_err(|fault| anyhow!("{source} cannot replace `{name}`: {fault}"))?;

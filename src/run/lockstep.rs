@@ -101,12 +101,15 @@ impl Lockstep {
         networks.map(|network| (network.name().to_owned(), network.activity())).collect()
     }
 
-    /// Fails if a probe's file could not be written.
-    pub fn check_probes(&mut self) -> Result<()> {
-        self.rows
-            .iter_mut()
-            .flat_map(|(_, running)| running)
-            .try_for_each(|running| running.instruments.check())
+    /// Call at the end of a run. Fails if a probe's file could not be written.
+    pub fn check_instruments(&mut self) -> Result<()> {
+        for running in self.rows.iter_mut().flat_map(|(_, running)| running) {
+            for idle in running.behaviour.networks().iter().filter(|one| one.is_opened() && !one.has_stepped()) {
+                tracing::warn!("the network `{}` never ran: nothing in this run feeds it", idle.name());
+            }
+            running.instruments.check()?;
+        }
+        Ok(())
     }
 
     /// Checks a ROS message, and delivers what comes of it.

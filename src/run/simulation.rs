@@ -194,7 +194,7 @@ impl Simulation {
         for learned in self.graph.stop(self.robot_time()) {
             self.judge.observer.on_message(self.simulator.now(), learned);
         }
-        self.graph.check_probes()?;
+        self.graph.check_instruments()?;
         self.judge.observer.record.figures.networks = self.graph.activity();
         self.judge.observer.record.figures.networks.retain(|_, activity| activity.spikes > 0);
         self.judge.observer.record.remarks = self.graph.checks.remarks(String::clone);

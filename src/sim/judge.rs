@@ -169,11 +169,9 @@ impl Judge {
                 simulator.blocks.as_ref().filter(|blocks| !blocks.is_over()).map(|_| "out of time".to_owned())
             })
             .or_else(|| experiment.as_ref().and_then(Experiment::failure))
-            .or_else(|| {
-                conditioning
-                    .as_ref()
-                    .filter(|_| !simulator.has_more_to_show())
-                    .and_then(Conditioning::failure)
+            .or_else(|| match &conditioning {
+                Some(_) if simulator.has_more_to_show() => Some("out of time".to_owned()),
+                judged => judged.as_ref().and_then(Conditioning::failure),
             });
         let error = failure.or_else(|| match &state {
             _ if record.goals.is_empty() => match target {

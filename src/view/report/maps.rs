@@ -52,7 +52,7 @@ pub(super) fn route(runs: &Runs) -> Option<Section> {
     });
     let mut figures = drawing.html();
     if let (Some(costs), Some(wave)) = (map_of(record), &record.wave) {
-        note += " The wave spreads from the goal, faster over cheap ground, and the first spike to reach the robot marks the plan.";
+        note += " The wave spreads from one end, faster over cheap ground, and the first spike to reach the other marks the plan.";
         figures += &first_wave(record, costs, wave, extent).html();
     }
     let layout = if drawing.aspect() > 1.7 { "stacked" } else { "beside" };
