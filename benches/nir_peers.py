@@ -219,9 +219,12 @@ def agreement(
     ours: list[Signals], peers: list[Signals], decide: Callable[[Signals], object], steps: int
 ) -> str:
     """The count of the output population that differs most, and how many decisions are the same."""
-    counts = [[sum(int(trial[name].sum()) for trial in one) for one in (ours, peers)] for name in ours[0]]
-    errors = [100 * (peer - own) / max(own, 1) for own, peer in counts]
-    error, name = max(zip(errors, ours[0], strict=True), key=lambda pair: abs(pair[0]))
+    counts = {
+        name: [sum(int(trial[name].sum()) for trial in one) for one in (ours, peers)] for name in ours[0]
+    }
+    worst = max(counts, key=lambda name: abs(counts[name][1] - counts[name][0]) / max(counts[name][0], 1))
+    in_own, in_peer = counts[worst]
+    count = "equal" if in_own == in_peer else f"`{worst}` {in_own}, Norse {in_peer}"
     idle = decide({name: np.zeros_like(raster) for name, raster in ours[0].items()})
     pairs = [
         [decide({name: raster[at : at + steps] for name, raster in one.items()}) for one in trial]
@@ -230,7 +233,7 @@ def agreement(
     ]
     # Agreeing that nothing happens would flatter.
     same = [own == peer for own, peer in pairs if [own, peer] != [idle, idle]]
-    return f"{f'{error:+.1f}% (`{name}`)' if error else 'equal'}, {sum(same)} of {len(same)}"
+    return f"{count}; {sum(same)} of {len(same)}"
 
 
 def pared(network: spikenav.Network) -> spikenav.Network:
