@@ -83,6 +83,20 @@ impl Emulator {
         self.follow(pixel, log_intensity, time_us - rise_us, time_us);
     }
 
+    /// Shows one pixel its light at even steps between two pictures, as under a lamp that flickers. Returns what
+    /// the next picture must show it, to add no change.
+    pub fn ripple(&mut self, [from_us, to_us]: [i64; 2], pixel: usize, log_intensities: &[f32]) -> f32 {
+        let step_us = (to_us - from_us) / log_intensities.len() as i64;
+        let lag_us = self.settings.lag_s * 1e6;
+        let share = if lag_us > 0.0 { 1.0 - (-step_us as f64 / lag_us).exp() as f32 } else { 1.0 };
+        for (step, target) in (0..).zip(log_intensities) {
+            let (level, start_us) =
+                (self.seen[pixel] + share * (target - self.seen[pixel]), from_us + step * step_us);
+            self.follow(pixel, level, start_us, start_us + step_us);
+        }
+        self.seen[pixel]
+    }
+
     /// The events since the last picture, in order of time.
     pub fn show(&mut self, time_us: i64, log_intensities: &[f32]) -> Vec<Event> {
         let last_us = self.last_picture_us.replace(time_us);
@@ -110,9 +124,8 @@ impl Emulator {
             }
         }
         self.add_noise(from_us, time_us);
-        let mut events = std::mem::take(&mut self.events);
-        events.sort_unstable_by_key(|event| event.time_us);
-        events
+        let room = Vec::with_capacity(self.events.len());
+        in_order(std::mem::replace(&mut self.events, room))
     }
 
     /// Each pixel begins anywhere between its two thresholds, as after a long while in use.
@@ -163,6 +176,27 @@ impl Emulator {
         let (pixel, height) = (pixel as u32, u32::from(self.size.height));
         self.events.push(Event { time_us, x: (pixel / height) as u16, y: (pixel % height) as u16, is_on });
     }
+}
+
+/// Where there are many events for each microsecond, a counting sort is several times as fast.
+fn in_order(mut events: Vec<Event>) -> Vec<Event> {
+    let times_us = || events.iter().map(|event| event.time_us);
+    let first_us = times_us().min().unwrap_or(0);
+    let span_us = (times_us().max().unwrap_or(0) - first_us) as usize;
+    if span_us > 8 * events.len() {
+        events.sort_unstable_by_key(|event| event.time_us);
+        return events;
+    }
+    let mut places = vec![0u32; span_us + 1];
+    times_us().for_each(|time_us| places[(time_us - first_us) as usize] += 1);
+    places.iter_mut().fold(0, |earlier, place| earlier + std::mem::replace(place, earlier));
+    let mut sorted = events.clone();
+    for event in events {
+        let place = &mut places[(event.time_us - first_us) as usize];
+        sorted[*place as usize] = event;
+        *place += 1;
+    }
+    sorted
 }
 
 #[cfg(test)]

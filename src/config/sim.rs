@@ -68,15 +68,17 @@ settings! {
         gps_multipath_m: f64 = 0.0, 0.0..=100.0;
         /// Whether the receiver has two antennas, and sends a heading with each fix.
         has_dual_antenna: bool = false;
-        /// The standard deviation per axis by which the antenna is not where the robot is told. For the lidar, a tenth of it.
+        /// The standard deviation per axis by which the antenna is not where the robot is told. For the lidars and the depth and event cameras, a tenth of it.
         mounting_error_m: f64 = 0.0, 0.0..=10.0;
-        /// The standard deviation of the angles by which the IMU, the lidars and the depth camera are mounted askew.
+        /// The standard deviation of the angles by which the IMU, the lidars, the depth camera and the event camera are mounted askew.
         mounting_error_deg: f64 = 0.0, 0.0..=45.0;
         /// The standard deviation of the error in the wheels' size and the gyro's scale, as a share. The wheels of
         /// the two sides differ by a quarter of it.
         scale_error: f64 = 0.0, 0.0..=0.2;
         /// How far the chassis pitches for each m/s² of acceleration. Rough ground rocks it too.
         pitch_deg_per_mps2: f64 = 0.0, 0.0..=10.0;
+        /// The standard deviation of the chassis's shaking in pitch, per m/s of speed. It rolls half as much.
+        shake_deg_per_mps: f64 = 0.0, 0.0..=5.0;
         /// How many of the drivers have a lasting fault, drawn for each seed.
         driver_faults: u32 = 0, 0..=5;
         /// Compass readings per second; 0 for a robot without a compass.
@@ -161,5 +163,12 @@ settings! {
         contrast: f64 = 1.0, 0.0..=10.0;
         /// How far the ground's own texture takes its log intensity either way.
         ground_grain: f64 = 0.1, 0.0..=2.0;
+        /// One or two built-in textures or picture files, which take the place of the scenario's ground.
+        ground_textures: Vec<String> = Vec::new();
+        /// The share of those textures that lies in hard shadows. Half as much is dappled.
+        shadow_share: f64 = 0.25, 0.0..=1.0;
+        /// How far lamps take the log intensity either way in their pools of light, to the event camera. Every second
+        /// lamp ripples at 100 Hz, and the others cut out at random.
+        lamp_flicker: f64 = 0.0, 0.0..=2.0;
     }
 }

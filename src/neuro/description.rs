@@ -57,11 +57,13 @@ impl Description {
         let listed = if port == Port::Input { &self.inputs } else { &self.outputs };
         let found = [port.of(name), name.to_owned()].into_iter().find(|name| listed.contains(name));
         let word = port.word();
-        self.find(
-            &found.ok_or_else(|| {
-                format!("it has no {word} `{name}` or `{}`; its {word}s are: {}", port.of(name), listed.join(", "))
-            })?,
-        )
+        self.find(&found.ok_or_else(|| {
+            format!(
+                "it has no {word} `{name}` or `{}`; its {word}s are: {}",
+                port.of(name),
+                listed.join(", ")
+            )
+        })?)
     }
 
     pub fn neurons(&self) -> usize {

@@ -28,8 +28,12 @@ impl Description {
         let mut description = parse_network(text, "the network".as_ref()).map_err(|error| {
             // Python has written a line for each population and projection, which begins with its names.
             let line = error.line().and_then(|line| text.lines().nth(line - 1)).filter(|line| line.len() > 2);
-            let part = line.map_or(String::new(), |line| format!("in {}…: ", String::from_iter(line.chars().take(48))));
-            refusal(format!("{part}{}", error.cause().trim_start_matches("damaged, or not a spikenav-network file: ")))
+            let part = line
+                .map_or(String::new(), |line| format!("in {}…: ", String::from_iter(line.chars().take(48))));
+            refusal(format!(
+                "{part}{}",
+                error.cause().trim_start_matches("damaged, or not a spikenav-network file: ")
+            ))
         })?;
         for (index, from, to, weights, delay_steps) in sparse {
             if let Some(Link { weights: Weights::Sparse(all), .. }) = description.projections.get_mut(index) {
@@ -121,10 +125,10 @@ impl Network {
         for (name, values) in inputs {
             let (index, population) = self.ends.port(Port::Input, &name).map_err(refusal)?;
             let size = population.size;
-            let is_shaped = [&[size][..], &[steps, size]].contains(&values.shape()) || (size == 1 && values.shape() == [steps]);
+            let is_shaped = [&[size][..], &[steps, size]].contains(&values.shape())
+                || (size == 1 && values.shape() == [steps]);
             let values = values.to_vec(python)?;
-            if !is_shaped || !values.iter().all(|value| value.is_finite())
-            {
+            if !is_shaped || !values.iter().all(|value| value.is_finite()) {
                 return Err(refusal(format!(
                     "the input `{name}` needs finite values of the shape ({size},) or ({steps}, {size})"
                 )));

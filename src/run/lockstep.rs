@@ -104,7 +104,9 @@ impl Lockstep {
     /// Call at the end of a run. Fails if a probe's file could not be written.
     pub fn check_instruments(&mut self) -> Result<()> {
         for running in self.rows.iter_mut().flat_map(|(_, running)| running) {
-            for idle in running.behaviour.networks().iter().filter(|one| one.is_opened() && !one.has_stepped()) {
+            for idle in
+                running.behaviour.networks().iter().filter(|one| one.is_opened() && !one.has_stepped())
+            {
                 tracing::warn!("the network `{}` never ran: nothing in this run feeds it", idle.name());
             }
             running.instruments.check()?;

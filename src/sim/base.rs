@@ -19,21 +19,55 @@ const SLIP_CORRELATION_S: f64 = 2.0;
 const TRACK_M: f64 = 0.56;
 /// A chassis on its tyres rocks at about 2 Hz, and soon stops.
 const PITCH_RADPS: f64 = 12.0;
-const PITCH_DAMPING: f64 = 0.4;
+const DAMPING: f64 = 0.4;
+/// Its shaking is quicker, at 5 Hz.
+const SHAKE_RADPS: f64 = 31.4;
+const ROLL_SHARE: f64 = 0.5;
 
-/// How far the chassis tips forward: θ″ = ω²·(θ₀ − θ) − 2ζω·θ′
+/// How far the chassis tips about one axis: θ″ = ω²·(θ₀ − θ) − 2ζω·θ′
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Pitch {
+pub(super) struct Tilt {
     pub angle_rad: f64,
     pub rate_radps: f64,
 }
 
-impl Pitch {
-    pub fn swing_toward(self, rest_rad: f64, tick_s: f64) -> Self {
+impl Tilt {
+    fn swing_toward(self, rest_rad: f64, natural_radps: f64, tick_s: f64) -> Self {
         let pull =
-            PITCH_RADPS * (PITCH_RADPS * (rest_rad - self.angle_rad) - 2.0 * PITCH_DAMPING * self.rate_radps);
+            natural_radps * (natural_radps * (rest_rad - self.angle_rad) - 2.0 * DAMPING * self.rate_radps);
         let rate_radps = self.rate_radps + pull * tick_s;
         Self { angle_rad: self.angle_rad + rate_radps * tick_s, rate_radps }
+    }
+}
+
+/// The chassis on its tyres: a slow nod, and a quick shaking in pitch and roll.
+pub(super) struct Suspension {
+    nod: Tilt,
+    shakes: [Tilt; 2],
+    noise: Noise,
+}
+
+impl Suspension {
+    pub fn new(seed: u64) -> Self {
+        Self { nod: Tilt::default(), shakes: Default::default(), noise: Noise::new(seed, NoiseStream::Shake) }
+    }
+
+    /// The pitch and the roll. The nod swings toward `rest_rad`; `shake_rad` is the shaking's standard deviation.
+    pub fn step(&mut self, rest_rad: f64, shake_rad: f64, tick_s: f64) -> [Tilt; 2] {
+        self.nod = self.nod.swing_toward(rest_rad, PITCH_RADPS, tick_s);
+        // White noise in θ₀ gives var θ = var θ₀ · ω·Δt / 4ζ.
+        let kick_rad = shake_rad * (4.0 * DAMPING / (SHAKE_RADPS * tick_s)).sqrt();
+        for (shake, share) in self.shakes.iter_mut().zip([1.0, ROLL_SHARE]) {
+            *shake = shake.swing_toward(self.noise.normal(share * kick_rad), SHAKE_RADPS, tick_s);
+        }
+        let ([pitch, roll], nod) = (self.shakes, self.nod);
+        [
+            Tilt {
+                angle_rad: nod.angle_rad + pitch.angle_rad,
+                rate_radps: nod.rate_radps + pitch.rate_radps,
+            },
+            roll,
+        ]
     }
 }
 

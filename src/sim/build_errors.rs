@@ -14,6 +14,7 @@ pub(super) struct BuildErrors {
     pub lidar_pitch_rad: f64,
     pub lidar3d: Isometry3<f64>,
     pub depth_camera: Isometry3<f64>,
+    pub event_camera: Isometry3<f64>,
     /// From the base's axes to the IMU's.
     pub imu: Rotation3<f64>,
     pub gyro_scale: f64,
@@ -31,11 +32,12 @@ impl BuildErrors {
         let (lidar_rad, scales): (Vector3<f64>, _) =
             (noise.normal_vector(angle_rad), noise.normal_vector(settings.scale_error));
         let (imu, iron_rad) = (Rotation3::new(noise.normal_vector(angle_rad)), noise.between([0.0, TAU]));
-        let [lidar3d, depth_camera] = [(); 2]
+        let [lidar3d, depth_camera, event_camera] = [(); 3]
             .map(|()| Isometry3::new(noise.normal_vector(offset_m / 10.0), noise.normal_vector(angle_rad)));
         Self {
             lidar3d,
             depth_camera,
+            event_camera,
             antenna: Point::new(antenna.x, antenna.y),
             lidar: Pose::new(lidar.x, lidar.y, lidar_rad.z),
             lidar_pitch_rad: lidar_rad.y,

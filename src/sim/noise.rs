@@ -29,6 +29,8 @@ pub(crate) enum NoiseStream {
     Trail,
     Blocks,
     Microphone,
+    Shake,
+    Flicker,
 }
 
 pub(crate) struct Noise(ChaCha8Rng);

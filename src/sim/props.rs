@@ -3,7 +3,6 @@
 use super::noise::{Noise, NoiseStream};
 use super::view::FLAT_M;
 use crate::space::{Body, Outline, Point, Pose};
-use std::f64::consts::PI;
 
 const MOST_TRIES: u32 = 1000;
 
@@ -17,6 +16,9 @@ pub(super) struct Props {
     /// The least and the most.
     pub count: [f64; 2],
     pub outline: Outline,
+    /// The width of an opening in the middle of a rectangle, through which its x axis runs.
+    pub door_m: Option<f64>,
+    pub yaw_rad: [f64; 2],
     pub height_m: f64,
     /// From 0 (black) to 1.
     pub shade: [f64; 2],
@@ -47,7 +49,6 @@ pub(super) struct Prop {
 }
 
 impl Prop {
-    #[cfg(feature = "ros")]
     pub fn may_move(&self) -> bool {
         self.route.is_some()
     }
@@ -88,13 +89,21 @@ impl Stage {
         };
         let body = Body {
             name: kind.name.clone(),
-            pose: Pose { position, yaw_rad: self.noise.between([-PI, PI]) },
+            pose: Pose { position, yaw_rad: self.noise.between(kind.yaw_rad) },
             outline: kind.outline.clone(),
             bottom_m: 0.0,
             top_m: kind.height_m,
             solid: kind.height_m > FLAT_M,
             colour: Some([self.noise.between(kind.shade) as f32; 3]),
         };
+        if let (Some(door_m), &Outline::Rectangle { length_m, width_m }) = (kind.door_m, &kind.outline) {
+            for side in [-1.0, 1.0] {
+                let pose = body.pose.compose(Pose::new(0.0, side * (width_m + door_m) / 4.0, 0.0));
+                let outline = Outline::Rectangle { length_m, width_m: (width_m - door_m) / 2.0 };
+                self.add(Body { pose, outline, ..body.clone() });
+            }
+            return;
+        }
         self.props.push(Prop { body, blinks_hz: kind.blinks_hz, route: kind.route, heading_for: None });
     }
 

@@ -15,7 +15,7 @@ use crate::config::{Config, shipped};
 use crate::formats::{self, Kind};
 use crate::msg::{Mission, Target, Visit};
 use crate::space::{Body, Datum, GeoPoint, Path as Line, Point, Pose};
-use anyhow::{bail, ensure};
+use anyhow::{anyhow, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -268,6 +268,10 @@ impl Draft {
             .collect();
         if let Some((_, refusal)) = self.models.iter().find(|(name, _)| !names.contains(&&**name)) {
             return Err(refusal.clone().into());
+        }
+        if !self.config.sim.ground_textures.is_empty() {
+            let plan = self.scenery.take().unwrap_or_default().with_ground_of(&self.config, &world.bodies);
+            self.scenery = Some(plan.map_err(|cause| anyhow!("sim.ground_textures: {cause}"))?);
         }
         let waypoints_per_trip = self.trips.map(|trips| self.go_back_and_forth(trips));
         let mut datum = self.config.datum().or(world_datum).or(first_place.map(Datum::at));

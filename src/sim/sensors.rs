@@ -1,6 +1,6 @@
 //! GPS, compass, IMU and encoders, with their errors.
 
-use super::base::Pitch;
+use super::base::Tilt;
 use super::build_errors::BuildErrors;
 use super::gps::Gps;
 use super::noise::{Noise, NoiseStream};
@@ -42,8 +42,9 @@ pub(super) struct Truth {
     pub twist: Twist,
     /// In the base's axes, without gravity.
     pub acceleration_mps2: Vector3<f64>,
-    /// The chassis's nod on its tyres, on top of its attitude.
-    pub pitch: Pitch,
+    /// The chassis's pitch and roll on its tyres, on top of its attitude.
+    pub pitch: Tilt,
+    pub roll: Tilt,
     /// `None` on flat ground.
     pub attitude: Option<Attitude>,
 }
@@ -64,9 +65,14 @@ impl Truth {
     /// The chassis in the map, with its origin on the ground.
     pub fn chassis(&self) -> Isometry3<f64> {
         let Attitude { height_m, roll_rad, pitch_rad, .. } = self.attitude.unwrap_or_default();
-        let turn = UnitQuaternion::from_euler_angles(roll_rad, pitch_rad, self.pose.yaw_rad)
-            * UnitQuaternion::from_axis_angle(&Vector3::y_axis(), self.pitch.angle_rad);
+        let turn = UnitQuaternion::from_euler_angles(roll_rad, pitch_rad, self.pose.yaw_rad) * self.sway();
         Isometry3::from_parts([self.pose.position.x, self.pose.position.y, height_m].into(), turn)
+    }
+
+    /// How the chassis is turned on its tyres.
+    pub fn sway(&self) -> UnitQuaternion<f64> {
+        UnitQuaternion::from_axis_angle(&Vector3::y_axis(), self.pitch.angle_rad)
+            * UnitQuaternion::from_axis_angle(&Vector3::x_axis(), self.roll.angle_rad)
     }
 
     /// From level axes that face as the robot does, to the base's.
@@ -125,14 +131,16 @@ impl Sensors {
         worlds: [&World; 2],
     ) -> Vec<Reading> {
         let mut readings = Vec::new();
-        let to_chassis = Rotation3::from_axis_angle(&Vector3::y_axis(), -truth.pitch.angle_rad);
+        let to_chassis = Rotation3::from_axis_angle(&Vector3::x_axis(), -truth.roll.angle_rad)
+            * Rotation3::from_axis_angle(&Vector3::y_axis(), -truth.pitch.angle_rad);
         if self.is_due(Sensor::Imu, now, self.settings.imu_rate_hz) {
             let felt_mps2 = truth.acceleration_mps2 + truth.tilted(Vector3::z() * GRAVITY_MPS2);
             let rotation_radps = match truth.attitude {
                 Some(attitude) => attitude.rotation_radps + Vector3::y() * truth.pitch.rate_radps,
                 None => Vector3::new(0.0, truth.pitch.rate_radps, truth.twist.turn_radps),
             };
-            readings.push(self.imu(to_chassis * felt_mps2, to_chassis * rotation_radps));
+            let rotation_radps = to_chassis * rotation_radps + Vector3::x() * truth.roll.rate_radps;
+            readings.push(self.imu(to_chassis * felt_mps2, rotation_radps));
         }
         readings.extend(self.odometry(now, wheels));
         if self.is_due(Sensor::Compass, now, self.settings.compass_rate_hz) {

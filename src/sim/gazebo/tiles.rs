@@ -41,7 +41,9 @@ impl Tile {
         let bake = |(place, side_px): ([i32; 2], usize)| {
             let [x, y] = place.map(|index| (f64::from(index) + 0.5) * SIDE_M);
             let (centre, mut png) = (Point::new(x, y), Vec::new());
-            let pixels = scenery.seen_from_above(centre, SIDE_M, side_px, bodies);
+            let colours = scenery.seen_from_above(centre, SIDE_M, side_px, bodies.iter().copied());
+            let pixels: Vec<[u8; 3]> =
+                colours.map(|colour| [0, 1, 2].map(|at| (255.0 * colour.0[at] + 0.5) as u8)).collect();
             PngEncoder::new_with_quality(&mut png, CompressionType::Fast, FilterType::NoFilter).write_image(
                 pixels.as_flattened(),
                 side_px as u32,

@@ -7,10 +7,12 @@ use crate::sim::props::{Area, PropRoute, Props};
 use crate::space::{Outline, Point};
 use std::ops::RangeInclusive;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 14] = [
     "count",
     "size_m",
     "diameter_m",
+    "door_m",
+    "yaw_deg",
     "height_m",
     "shade",
     "within",
@@ -33,6 +35,14 @@ impl Fields<'_> {
             (None, Some(diameter_m)) => Outline::Circle { radius_m: diameter_m / 2.0 },
             _ => return Err(self.refusal(node, "a prop has either `size_m` or `diameter_m`")),
         };
+        let door_m = number("door_m", SIZES_M)?;
+        let has_room = |door_m| matches!(outline, Outline::Rectangle { width_m, .. } if width_m > door_m);
+        if door_m.is_some_and(|door_m| {
+            !has_room(door_m) || node.get("moves_to").or(node.get("blinks_hz")).is_some()
+        }) {
+            return Err(self
+                .refusal(node, "`door_m` needs a wider `size_m`, and a prop that neither moves nor blinks"));
+        }
         let route = |to: &Node| {
             Ok(PropRoute {
                 to: self.area(to)?,
@@ -45,6 +55,8 @@ impl Fields<'_> {
             name: name.to_owned(),
             count: pair("count", 0.0..=1000.0)?.unwrap_or([1.0; 2]),
             outline,
+            door_m,
+            yaw_rad: pair("yaw_deg", -360.0..=360.0)?.unwrap_or([-180.0, 180.0]).map(f64::to_radians),
             height_m: self.pair(self.required(node, "height_m")?, SIZES_M)?[0],
             shade: pair("shade", 0.0..=1.0)?.unwrap_or([0.25, 0.65]),
             within: self.area(self.required(node, "within")?)?,

@@ -5,7 +5,7 @@ use crate::formats::Error;
 use crate::formats::yaml::Node;
 use crate::sim::blocks::{BlockKind, BlocksPlan};
 use crate::sim::draft::Draft;
-use crate::sim::scenery::{BuiltIn, PaintPlan, SceneryPlan, Source};
+use crate::sim::scenery::{PaintPlan, SceneryPlan, Source};
 use crate::sim::trail::{Driver, TrailPlan};
 use std::ops::RangeInclusive;
 
@@ -49,24 +49,7 @@ impl Fields<'_> {
 
     fn texture(&self, node: &Node) -> Result<Source, Error> {
         let file = self.path(node, "worlds")?;
-        let cause = match BuiltIn::named(node.as_text().unwrap_or_default()) {
-            Ok(built_in) => return Ok(Source::BuiltIn(built_in)),
-            Err(cause) if !file.is_file() => format!("a texture that is no picture file {cause}"),
-            Err(_) => {
-                let reader =
-                    image::ImageReader::open(&file).and_then(image::ImageReader::with_guessed_format);
-                match reader.map_err(image::ImageError::from).and_then(image::ImageReader::decode) {
-                    Ok(picture) if picture.width().min(picture.height()) > 0 => {
-                        return Ok(Source::of_picture(&picture.into_rgba8()));
-                    }
-                    Ok(_) => format!("{} has no pixels", file.display()),
-                    Err(cause) => {
-                        format!("{} is not a whole PNG, JPEG, BMP or PNM picture: {cause}", file.display())
-                    }
-                }
-            }
-        };
-        Err(self.refusal(node, cause))
+        Source::open(node.as_text().unwrap_or_default(), &file).map_err(|cause| self.refusal(node, cause))
     }
 
     pub(super) fn trail(&self, node: &Node) -> Result<TrailPlan, Error> {

@@ -36,6 +36,8 @@ pub(crate) struct Ground {
     thresholds: [f32; 2],
     /// What is left of the light in a shadow: the sky's, which is bluer.
     skylight: Rgba,
+    /// Natural metres of texture in a metre of the world.
+    zoom: f64,
 }
 
 impl Ground {
@@ -70,11 +72,14 @@ impl Ground {
             bases: plan.ground.iter().map(|base| base.draw(noise)).collect(),
             patches: patches.map(|(body, paint)| (body.clone(), body.outline.reach_m(), paint)).collect(),
             trail,
+            zoom: 1.0 / plan.scale,
         }
     }
 
     /// The mean colour over `footprint` in full sun, and how much of it lies in shadow.
     pub fn sample(&self, footprint: &Footprint) -> (Rgba, f32) {
+        let point = Point::new(footprint.centre_m[0], footprint.centre_m[1]);
+        let footprint = &footprint.scaled(self.zoom);
         let blur_m = footprint.length_m as f32;
         let whole = Footprint::square(footprint.centre_m, footprint.length_m);
         let Rgba([hard, leaves, choice, tone]) = self.broad.sample(&whole, [1.0 / BROAD_TILE_M; 2]);
@@ -93,10 +98,9 @@ impl Ground {
                 (colour, open) = (colour + layer() * (share * open), open * (1.0 - share));
             }
         };
-        let point = Point::new(footprint.centre_m[0], footprint.centre_m[1]);
         for (body, reach_m, paint) in self.patches.iter().rev() {
             if body.pose.position.distance_m(point) < reach_m + footprint.length_m + 0.3 {
-                let inside_m = body.outline.inside_m(body.pose.locate(point)) as f32;
+                let inside_m = (self.zoom * body.outline.inside_m(body.pose.locate(point))) as f32;
                 match paint {
                     Some(paint) => {
                         lay(ragged(inside_m, VERGE_M, RAGGED_M), &|| paint.level(footprint, colour_of(body)))
@@ -107,7 +111,9 @@ impl Ground {
         }
         let earth = Rgba::opaque([0.4; 3]);
         if let Some((trail, paint)) = &self.trail {
-            lay(ragged(trail.inside_m(point), VERGE_M, RAGGED_M), &|| paint.level(footprint, earth));
+            lay(ragged(self.zoom as f32 * trail.inside_m(point), VERGE_M, RAGGED_M), &|| {
+                paint.level(footprint, earth)
+            });
         }
         if let Some(second) = self.bases.get(1) {
             let inside_m = (choice - 0.4) / BROAD_SLOPE_PER_M;

@@ -12,7 +12,7 @@ mod texture;
 #[cfg(test)]
 mod tests;
 
-pub(super) use paint::{BuiltIn, PaintPlan, Source};
+pub(super) use paint::{PaintPlan, Source};
 pub(super) use plan::SceneryPlan;
-pub(super) use render::Shown;
+pub(super) use render::{Shown, Upright};
 pub(super) use scene::Scenery;

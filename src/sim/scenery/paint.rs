@@ -8,6 +8,7 @@ use crate::sim::noise::Noise;
 use crate::sim::view::UNPAINTED;
 use crate::space::Body;
 use image::RgbaImage;
+use std::path::Path;
 use std::sync::Arc;
 
 /// How wide a tile is on the ground, and a material's anywhere, unless the scenario says.
@@ -40,6 +41,27 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    /// The built-in texture of that name, or else the picture in `file`.
+    pub fn open(name: &str, file: &Path) -> Result<Self, String> {
+        let cause = match BuiltIn::named(name) {
+            Ok(built_in) => return Ok(Self::BuiltIn(built_in)),
+            Err(cause) if !file.is_file() => format!("a texture that is no picture file {cause}"),
+            Err(_) => {
+                let reader = image::ImageReader::open(file).and_then(image::ImageReader::with_guessed_format);
+                match reader.map_err(image::ImageError::from).and_then(image::ImageReader::decode) {
+                    Ok(picture) if picture.width().min(picture.height()) > 0 => {
+                        return Ok(Self::of_picture(&picture.into_rgba8()));
+                    }
+                    Ok(_) => format!("{} has no pixels", file.display()),
+                    Err(cause) => {
+                        format!("{} is not a whole PNG, JPEG, BMP or PNM picture: {cause}", file.display())
+                    }
+                }
+            }
+        };
+        Err(cause)
+    }
+
     /// The texture holds it four times, mirrored, so that its tiles have no seams.
     pub fn of_picture(picture: &RgbaImage) -> Self {
         let span = |texel: usize, pixels: u32| {

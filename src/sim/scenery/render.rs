@@ -205,6 +205,42 @@ impl Scenery {
     }
 }
 
+/// An upright line on a body's face, for a camera that draws the world in such lines.
+pub(crate) struct Upright<'a> {
+    /// The share of full sun on it.
+    pub light: f32,
+    body: &'a Body,
+    face: Face,
+    /// With the sine and the cosine of its turn.
+    paint: Option<(&'a Paint, (f64, f64))>,
+}
+
+impl<'a> Upright<'a> {
+    /// `at` is on the body's outline, in its frame.
+    pub fn new(scenery: &'a Scenery, body: &'a Body, at: Point<Base>) -> Self {
+        let (face, (sin, cos)) =
+            (Face::at(&body.outline, at), (scenery.sun_rad - body.pose.yaw_rad).sin_cos());
+        let light = AMBIENT + (1.0 - AMBIENT) * (face.normal[0] * cos + face.normal[1] * sin).max(0.0);
+        let turned = |paint| (paint, scenery.turn_rad(paint, body.top_m.to_bits()).sin_cos());
+        Self { light: light as f32, body, face, paint: scenery.paints.get(&body.name).map(turned) }
+    }
+
+    pub fn has_texture(&self) -> bool {
+        self.paint.is_some()
+    }
+
+    /// The brightness and the opacity of its texture, if it has one.
+    pub fn shade(&self, height_m: f64, pixel_m: f64) -> Option<[f32; 2]> {
+        let ((paint, (sin, cos)), body) = (self.paint?, self.body);
+        let (right_m, bottom_m) = (self.face.right_m, body.bottom_m.max(0.0));
+        let down_m = (body.top_m + bottom_m) / 2.0 - height_m;
+        let turned = [right_m * cos - down_m * sin, right_m * sin + down_m * cos];
+        let colour =
+            paint.upright(turned, pixel_m, [self.face.width_m, body.top_m - bottom_m], colour_of(body));
+        Some([self.light * colour.brightness() / colour.0[3].max(1e-3), colour.0[3]])
+    }
+}
+
 /// Of a box round it, each with its height.
 fn corners(body: &Body) -> [(Point, f64); 8] {
     let [x, y] = match body.outline {

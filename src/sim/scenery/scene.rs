@@ -3,6 +3,7 @@
 use super::ground::Ground;
 use super::paint::{BuiltIn, Paint};
 use super::plan::SceneryPlan;
+use super::texture::{Footprint, Rgba};
 use crate::sim::noise::{Noise, NoiseStream};
 use crate::sim::trail::{self, Trail};
 use crate::sim::view::FLAT_M;
@@ -52,35 +53,30 @@ impl Scenery {
     }
 
     /// A square of the ground with the shadows of `bodies`, row by row from the north.
-    #[cfg(feature = "ros")]
-    pub fn seen_from_above(
+    pub fn seen_from_above<'a>(
         &self,
         centre: Point,
         side_m: f64,
         side_px: usize,
-        bodies: &[&Body],
-    ) -> Vec<[u8; 3]> {
-        let may_shade = |body: &&&Body| {
-            let reach_m = side_m + body.outline.reach_m() + body.top_m * self.shadow_per_m;
-            body.top_m > FLAT_M && body.pose.position.distance_m(centre) < reach_m
+        bodies: impl Iterator<Item = &'a Body>,
+    ) -> impl Iterator<Item = Rgba> {
+        let may_shade = |body: &&Body| {
+            let reach_m = side_m + body.top_m * self.shadow_per_m;
+            body.top_m > FLAT_M && body.outline.inside_m(body.pose.locate(centre)) > -reach_m
         };
-        let near = bodies.iter().filter(may_shade);
+        let near = bodies.filter(may_shade);
         let near: Vec<_> =
             near.map(|body| (body, body.pose.axes(), self.sunward(body.pose.yaw_rad))).collect();
         let pixel_m = side_m / side_px as f64;
-        let pixel = |index: usize| {
+        (0..side_px * side_px).map(move |index| {
             let [right_m, down_m] =
                 [index % side_px, index / side_px].map(|at| (at as f64 + 0.5) * pixel_m - side_m / 2.0);
             let at = Point::new(centre.x + right_m, centre.y - down_m);
-            let (colour, shade) =
-                self.ground.sample(&super::texture::Footprint::square([at.x, at.y], pixel_m));
+            let (colour, shade) = self.ground.sample(&Footprint::square([at.x, at.y], pixel_m));
             let is_hidden =
                 near.iter().any(|(body, axes, sunward)| hides_sun(body, axes.locate(at), *sunward));
-            let super::texture::Rgba([red, green, blue, _]) =
-                self.ground.shaded(colour, if is_hidden { 1.0 } else { shade });
-            [red, green, blue].map(|level| (255.0 * level + 0.5) as u8)
-        };
-        (0..side_px * side_px).map(pixel).collect()
+            self.ground.shaded(colour, if is_hidden { 1.0 } else { shade })
+        })
     }
 
     /// How far a ray to the sun goes for each metre that it rises, in axes that are turned by `yaw_rad`.

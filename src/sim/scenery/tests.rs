@@ -1,5 +1,6 @@
 //! The scenery, as the camera shows it.
 
+use super::paint::BuiltIn;
 use super::texture::{Footprint, Rgba, Texture};
 use super::*;
 use crate::msg::Image;

@@ -83,6 +83,12 @@ impl Footprint {
     }
 
     #[inline]
+    pub fn scaled(&self, factor: f64) -> Self {
+        let [centre_m, step_m] = [self.centre_m, self.step_m].map(|[x, y]| [x * factor, y * factor]);
+        Self { centre_m, step_m, length_m: self.length_m * factor, side_m: self.side_m * factor, ..*self }
+    }
+
+    #[inline]
     pub fn square(centre_m: [f64; 2], side_m: f64) -> Self {
         Self { centre_m, length_m: side_m, step_m: [0.0; 2], side_m, taps: 1 }
     }

@@ -4,7 +4,7 @@
 pub(super) mod in_gazebo;
 mod uneven;
 
-use super::base::{Pitch, SkidSteer};
+use super::base::{SkidSteer, Suspension, Tilt};
 use super::blocks::Blocks;
 use super::build_errors::BuildErrors;
 use super::camera::Camera;
@@ -48,6 +48,7 @@ pub(crate) struct Simulator {
     robot: RobotSettings,
     settings: SimSettings,
     base: SkidSteer,
+    suspension: Suspension,
     sensors: Sensors,
     pub faults: Faults,
     pub(super) terrain: Terrain,
@@ -63,7 +64,7 @@ pub(crate) struct Simulator {
     pub(super) ordeal: Ordeal,
     /// The last goal, where coming within a distance of it ends the run.
     finish: Option<(Point, f64)>,
-    event_camera: Option<EventCamera>,
+    pub(super) event_camera: Option<EventCamera>,
     pub(super) stage: Stage,
     /// The props, as they can be run into.
     staged: World,
@@ -126,7 +127,14 @@ impl Simulator {
             has_relief,
             stance,
             ordeal: Ordeal::default(),
-            event_camera: config.sim.has_event_camera.then(|| EventCamera::new(config, seed)),
+            event_camera: config.sim.has_event_camera.then(|| {
+                let still = stage.props.iter().filter(|prop| !prop.may_move()).map(|prop| &prop.body);
+                let shading = scenario
+                    .scenery
+                    .as_ref()
+                    .map(|_| scenario.world.bodies.iter().chain(still).cloned().collect());
+                EventCamera::new(config, build.event_camera, shading, seed)
+            }),
             staged: World::of_bodies(stage.bodies().cloned().collect()),
             stage,
             terrain,
@@ -142,6 +150,7 @@ impl Simulator {
             robot: config.robot.clone(),
             settings: config.sim.clone(),
             base: SkidSteer::new(&config.sim, build.wheel_sizes, seed),
+            suspension: Suspension::new(seed),
             sensors: Sensors::new(config, gps, build, pose.position, seed),
             happenings: scenario.happenings.iter().rev().cloned().collect(),
             now: Time::ZERO,
@@ -245,7 +254,13 @@ impl Simulator {
         if let Some(camera) = &mut self.event_camera
             && self.sensors.is_due(Sensor::EventCamera, self.now, 1.0 / tick_s)
         {
-            let events = camera.take(self.now, pose, bodies(), self.stage.target());
+            let events = camera.take(
+                self.now,
+                &self.truth,
+                self.camera.scenery.as_ref(),
+                bodies(),
+                self.stage.target(),
+            );
             readings.push(Reading::Events(camera.size(), events));
         }
         readings
@@ -261,14 +276,15 @@ impl Simulator {
         let forward_mps2 = (twist.speed_mps - self.truth.twist.speed_mps) / tick_s;
         let upward_mps2 = self.terrain.upward_mps2(self.now, twist.speed_mps);
         let acceleration_mps2 = Vector3::new(forward_mps2, twist.speed_mps * twist.turn_radps, upward_mps2);
-        let pitch = self.nod(forward_mps2, upward_mps2, tick_s);
-        self.truth = Truth { pose, twist, acceleration_mps2, pitch, attitude: None };
+        let [pitch, roll] = self.sway(twist.speed_mps, forward_mps2, upward_mps2, tick_s);
+        self.truth = Truth { pose, twist, acceleration_mps2, pitch, roll, attitude: None };
     }
 
     /// Braking dips the nose, and a bump lifts the front axle before the rear.
-    fn nod(&self, forward_mps2: f64, upward_mps2: f64, tick_s: f64) -> Pitch {
+    fn sway(&mut self, speed_mps: f64, forward_mps2: f64, upward_mps2: f64, tick_s: f64) -> [Tilt; 2] {
         let push_mps2 = ROCKING_SHARE * upward_mps2 - forward_mps2.clamp(-GRAVITY_MPS2, GRAVITY_MPS2);
-        self.truth.pitch.swing_toward(self.settings.pitch_deg_per_mps2.to_radians() * push_mps2, tick_s)
+        let shake_rad = self.settings.shake_deg_per_mps.to_radians() * speed_mps.abs();
+        self.suspension.step(self.settings.pitch_deg_per_mps2.to_radians() * push_mps2, shake_rad, tick_s)
     }
 
     /// What is left of the sensors' messages after the scenario's faults.

@@ -36,9 +36,9 @@ impl Simulator {
         let (attitude, mut acceleration_mps2) = stance.settle([before, pose], footing, tick_s);
         let roughness = if is_in_grass { GRASS_ROUGHNESS } else { 1.0 };
         let upward_mps2 = self.terrain.upward_mps2(self.now, roughness * twist.speed_mps);
-        let pitch = self.nod(acceleration_mps2.x, upward_mps2, tick_s);
+        let [pitch, roll] = self.sway(twist.speed_mps, acceleration_mps2.x, upward_mps2, tick_s);
         acceleration_mps2.z += upward_mps2;
-        self.truth = Truth { pose, twist, acceleration_mps2, pitch, attitude: Some(attitude) };
+        self.truth = Truth { pose, twist, acceleration_mps2, pitch, roll, attitude: Some(attitude) };
         self.note_ordeal(tick_s);
     }
 

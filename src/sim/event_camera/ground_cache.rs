@@ -1,0 +1,77 @@
+//! The scenery's ground as log intensities, kept in tiles at each scale, since a camera sees it a hundred times a second.
+
+use super::look::Look;
+use crate::sim::scenery::Scenery;
+use crate::space::{Body, Point};
+
+const TILE: usize = 16;
+/// A tile repeats its neighbours' first row and column, so that it can be interpolated alone.
+const STORED: usize = TILE + 1;
+/// Each scale keeps this many tiles each way; one that is farther takes the place of another.
+const KEPT: usize = 32;
+
+#[derive(Clone)]
+struct Tile {
+    /// In tiles, eastward and southward.
+    place: [i64; 2],
+    levels: [f32; STORED * STORED],
+}
+
+/// The ground at one scale.
+pub(super) struct GroundCache {
+    pub texel_m: f64,
+    tiles: Vec<Option<Box<Tile>>>,
+}
+
+/// What a missing tile is drawn from.
+pub(super) struct Source<'a> {
+    pub look: &'a Look,
+    pub scenery: &'a Scenery,
+    pub shading: &'a [Body],
+}
+
+impl GroundCache {
+    pub fn new(texel_m: f64) -> Self {
+        Self { texel_m, tiles: vec![None; KEPT * KEPT] }
+    }
+
+    /// The mean of `taps` samples about `centre_m`, spread over `along_m`.
+    #[inline]
+    pub fn mean(&mut self, source: &Source, centre_m: [f64; 2], along_m: [f32; 2], taps: i64) -> f32 {
+        // In fixed point, where rounding down costs nothing.
+        let (per_m, share) = (65536.0 / self.texel_m, 1.0 / taps as f32);
+        let fixed = |[x, y]: [f64; 2]| [(x * per_m) as i64, (-y * per_m) as i64];
+        let ([x, y], [step_x, step_y]) =
+            (fixed(centre_m), fixed(along_m.map(|span_m| f64::from(span_m * share))));
+        let (x, y) = (x - step_x * (taps - 1) / 2, y - step_y * (taps - 1) / 2);
+        (0..taps).map(|tap| self.sample(source, x + tap * step_x, y + tap * step_y)).sum::<f32>() * share
+    }
+
+    #[inline]
+    fn sample(&mut self, source: &Source, x: i64, y: i64) -> f32 {
+        let place = [x >> (16 + TILE.ilog2()), y >> (16 + TILE.ilog2())];
+        let tile = match &mut self.tiles[place[1] as usize % KEPT * KEPT + place[0] as usize % KEPT] {
+            Some(tile) if tile.place == place => tile,
+            slot => slot.insert(source.draw(place, self.texel_m)),
+        };
+        let corner = (y >> 16) as usize % TILE * STORED + (x >> 16) as usize % TILE;
+        let (across, down) = (f32::from(x as u16) / 65536.0, f32::from(y as u16) / 65536.0);
+        let along = |left: usize| tile.levels[left] + across * (tile.levels[left + 1] - tile.levels[left]);
+        let upper = along(corner);
+        upper + down * (along(corner + STORED) - upper)
+    }
+}
+
+impl Source<'_> {
+    #[cold]
+    fn draw(&self, place: [i64; 2], texel_m: f64) -> Box<Tile> {
+        let [east_m, south_m] = place.map(|tiles| (tiles as f64 + 0.5) * TILE as f64 * texel_m);
+        let (centre, side_m) = (Point::new(east_m, -south_m), STORED as f64 * texel_m);
+        let colours = self.scenery.seen_from_above(centre, side_m, STORED, self.shading.iter());
+        let mut tile = Box::new(Tile { place, levels: [0.0; STORED * STORED] });
+        for (level, colour) in tile.levels.iter_mut().zip(colours) {
+            *level = self.look.level_of(colour.brightness());
+        }
+        tile
+    }
+}
