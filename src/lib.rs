@@ -58,7 +58,6 @@ mod view;
 
 pub mod sim;
 
-#[cfg(feature = "ros")]
 mod base;
 
 mod run;

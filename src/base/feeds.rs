@@ -97,7 +97,7 @@ impl Feeds {
 }
 
 /// The app shows its address as `ws://HOST:PORT`, so that is taken too.
-fn host_and_port<'a>(name: &str, text: &'a str) -> Result<Option<&'a str>> {
+pub(super) fn host_and_port<'a>(name: &str, text: &'a str) -> Result<Option<&'a str>> {
     let address = text.trim().trim_start_matches("ws://").trim_end_matches('/');
     let is_whole =
         |(host, port): (&str, &str)| !host.is_empty() && !host.contains('/') && port.parse::<u16>().is_ok();
@@ -108,7 +108,7 @@ fn host_and_port<'a>(name: &str, text: &'a str) -> Result<Option<&'a str>> {
     Ok((!text.is_empty()).then_some(address))
 }
 
-fn connect(address: &str, silence: Duration) -> Result<TcpStream> {
+pub(super) fn connect(address: &str, silence: Duration) -> Result<TcpStream> {
     let mut outcome = Err(anyhow!("no such host"));
     for candidate in address.to_socket_addrs()? {
         outcome = outcome.or_else(|_| Ok(TcpStream::connect_timeout(&candidate, SILENCE)?));

@@ -1,15 +1,24 @@
 //! The wire protocols of real bases.
 
+#[cfg(feature = "ros")]
 mod feeds;
+#[cfg(feature = "ros")]
 mod nmea;
+#[cfg(feature = "ros")]
 mod phone;
+pub(crate) mod pushbot;
+#[cfg(feature = "ros")]
 mod roboclaw;
+#[cfg(feature = "ros")]
 mod wheels;
 
-#[cfg(test)]
+#[cfg(all(test, feature = "ros"))]
 mod tests;
 
-pub(crate) use feeds::{Feeds, News};
-pub(crate) use phone::Phone;
-pub(crate) use roboclaw::Roboclaw;
-pub(crate) use wheels::{Encoders, Wheels};
+#[cfg(feature = "ros")]
+pub(crate) use {
+    feeds::{Feeds, News},
+    phone::Phone,
+    roboclaw::Roboclaw,
+    wheels::{Encoders, Wheels},
+};

@@ -1,4 +1,4 @@
-//! The drivers of the phone rover.
+//! The drivers of the phone rover and the Pushbot.
 
 use crate::settings::{choice, settings};
 
@@ -88,5 +88,35 @@ settings! {
         screen: Facing = Facing::Up;
         /// Where its top edge points.
         top: Facing = Facing::Forward;
+    }
+}
+
+settings! {
+    /// A Pushbot: an eDVS4337 event camera that also drives two tracks. Set either `port` or `host`.
+    pub(crate) struct PushbotSettings {
+        /// Its serial device. A name under `/dev/serial/by-id` outlasts a pulled cable.
+        port: String = String::new();
+        /// The baud rate of its firmware: 4000000 or 12000000.
+        baud: u32 = 4_000_000, 1e6..=12e6;
+        /// Its WiFi module, as `HOST:PORT`. The port is usually 56000.
+        host: String = String::new();
+        /// The distance between the tracks, as it seems in a turn. The default is a guess: measure it.
+        track_m: f64 = 0.1, 0.02..=1.0;
+        /// The tracks' speed at the motor command 100, which also scales the odometry. The default is a guess: measure it.
+        full_speed_mps: f64 = 1.0, 0.05..=5.0;
+        /// The motors stop after this long without a command, or without a word from the device.
+        timeout_s: f64 = 0.3, 0.1..=1.0;
+        /// Whether an event's first byte is its column, and not its row.
+        swap_axes: bool = false;
+        /// Whether the columns then count from the right.
+        mirror_x: bool = false;
+        /// Whether the rows then count from the bottom.
+        mirror_y: bool = false;
+        /// Whether a set polarity bit means darker.
+        invert_polarity: bool = false;
+        /// Where the IMU's x axis points.
+        imu_x: Facing = Facing::Forward;
+        /// Where the IMU's z axis points.
+        imu_z: Facing = Facing::Up;
     }
 }

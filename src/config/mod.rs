@@ -14,7 +14,7 @@ mod tests;
 
 #[cfg(test)]
 pub(crate) use base::Facing;
-pub(crate) use base::{Motor, MotorMode, PhoneSettings, RoboclawSettings};
+pub(crate) use base::{Motor, MotorMode, PhoneSettings, PushbotSettings, RoboclawSettings};
 pub(crate) use dashboard::DashboardSettings;
 pub(crate) use networks::BuiltIn;
 pub(crate) use ros::RosSettings;
@@ -99,6 +99,7 @@ config! {
     dashboard: DashboardSettings,
     roboclaw: RoboclawSettings,
     phone: PhoneSettings,
+    pushbot: PushbotSettings,
     ros: RosSettings,
     sim: SimSettings,
 }

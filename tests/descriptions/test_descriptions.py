@@ -36,6 +36,7 @@ TOPICS_IN_3D = {
 }
 
 each_robot = pytest.mark.parametrize("robot", ["jackal", "rover"])
+each_description = pytest.mark.parametrize("robot", ["jackal", "rover", "pushbot"])
 each_world = pytest.mark.parametrize("world", WORLDS, ids=lambda world: world.stem)
 
 
@@ -149,7 +150,7 @@ def model(robot: str, tmp_path: Path) -> ET.Element:
     return one(ET.fromstring(printed.stdout), "model")
 
 
-@each_robot
+@each_description
 def test_the_footprint_is_the_configs_and_is_centred(robot: str) -> None:
     config = settings(f"config/{robot}.yaml")["robot"]
     for axis, size in enumerate([config["length_m"], config["width_m"]]):
@@ -171,6 +172,12 @@ def test_the_antenna_and_the_camera_are_where_the_config_says(robot: str) -> Non
     assert place(description, "imu_link")[3:] == [0, 0, 0]
 
 
+def test_the_pushbots_camera_is_where_its_config_says() -> None:
+    pushbot, camera = urdf("pushbot"), settings("config/pushbot.yaml")["event_camera"]
+    above_axles = camera["height_m"] - wheel_size(pushbot)[0]
+    assert place(pushbot, "event_camera_link") == pytest.approx([camera["x_m"], 0, above_axles, 0, 0, 0])
+
+
 def test_the_jackals_sonars_are_where_their_config_says() -> None:
     config = settings("config/sonars.yaml")
     places = [
@@ -190,7 +197,9 @@ def test_no_part_of_the_jackal_is_in_its_lidars_plane() -> None:
         assert abs(middle - height) > numbers(one(visual, "geometry/box").get("size"))[2] / 2 + 0.005
 
 
-@pytest.mark.parametrize(("robot", "count", "track_m"), [("jackal", 4, 0.37559), ("rover", 6, 0.24)])
+@pytest.mark.parametrize(
+    ("robot", "count", "track_m"), [("jackal", 4, 0.37559), ("rover", 6, 0.24), ("pushbot", 4, 0.085)]
+)
 def test_the_robot_stands_on_wheels_that_roll_forward(robot: str, count: int, track_m: float) -> None:
     description = urdf(robot)
     assert len(wheels(description)) == count
@@ -215,7 +224,7 @@ def test_the_masses_add_up(robot: str, mass_kg: float) -> None:
     assert sum(float(mass.attrib["value"]) for mass in masses) == pytest.approx(mass_kg)
 
 
-@each_robot
+@each_description
 def test_a_body_of_that_size_could_have_each_inertia(robot: str) -> None:
     description = urdf(robot)
     radius, width = wheel_size(description)
@@ -232,7 +241,7 @@ def test_a_body_of_that_size_could_have_each_inertia(robot: str) -> None:
             assert 0 < (sum(moments) / 2 - moment) / mass <= (size / 2) ** 2, name
 
 
-@each_robot
+@each_description
 @pytest.mark.parametrize("harmonic", ["false", "true"])
 @pytest.mark.parametrize("fenders", ["false", "true"])
 def test_urdfdom_accepts_each_expansion(robot: str, harmonic: str, fenders: str, tmp_path: Path) -> None:
@@ -243,7 +252,7 @@ def test_urdfdom_accepts_each_expansion(robot: str, harmonic: str, fenders: str,
     assert "root Link: base_link" in done.stdout
 
 
-@each_robot
+@each_description
 def test_the_plain_robot_has_no_meshes_and_nothing_for_gazebo(robot: str) -> None:
     assert urdf(robot).findall(".//gazebo") + urdf(robot).findall(".//mesh") == []
 

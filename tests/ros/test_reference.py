@@ -48,6 +48,7 @@ def test_the_reference_lists_each_node_with_its_topics_services_and_actions(
         phone.bind(("127.0.0.1", 0))
         port = phone.getsockname()[1]
         devices = {"roboclaw.port": str(tmp_path / "none"), "phone.sensor_server": f"127.0.0.1:{port}"}
+        devices["pushbot.port"] = str(tmp_path / "none")
         for node in tabled:
             stack.start(node, {**OPEN_GROUND, **devices, "config": "lidar", "dashboard.port": 0})
         client.wait_for_nodes(*tabled)

@@ -5,6 +5,7 @@ mod doctor;
 mod dvs_emulator;
 mod gazebo_classic_bridge;
 mod phone_bridge;
+mod pushbot_base;
 mod recorder;
 mod roboclaw_base;
 mod simulator;
@@ -22,6 +23,7 @@ pub(super) const PLAIN: &[Program] = &[
     ("doctor", doctor::run),
     ("gazebo_classic_bridge", simulator::run::<crate::sim::InGazebo>),
     ("phone_bridge", phone_bridge::run),
+    ("pushbot_base", pushbot_base::run),
     ("recorder", recorder::run),
     ("roboclaw_base", roboclaw_base::run),
     ("simulator", simulator::run::<simulator::BuiltIn>),
