@@ -26,6 +26,15 @@ pub(super) struct RawEvent {
 }
 
 impl RawEvent {
+    fn of(&[first, second, time @ ..]: &[u8; EVENT_BYTES]) -> Self {
+        Self {
+            row: first & !TOP_BIT,
+            column: second & !TOP_BIT,
+            polarity: second & TOP_BIT != 0,
+            time_us: u32::from_be_bytes(time),
+        }
+    }
+
     fn follows(self, earlier: Option<Self>) -> bool {
         earlier.is_some_and(|earlier| self.time_us.wrapping_sub(earlier.time_us) <= LONGEST_GAP_US)
     }
@@ -53,6 +62,8 @@ pub(super) struct Decoder {
     /// An event waits for what comes after it, which shows whether it had all of its bytes.
     held: Option<RawEvent>,
     is_after_line: bool,
+    /// A line came straight after an event, and nothing has been skipped since.
+    is_in_step: bool,
 }
 
 impl Decoder {
@@ -70,17 +81,11 @@ impl Decoder {
     /// How many bytes it has used; `None` if it needs more.
     fn read_one(&mut self, bytes: &[u8], emit: &mut impl FnMut(Item)) -> Option<usize> {
         if bytes.first()? & TOP_BIT != 0 {
-            let [first, second, time @ ..] = *bytes.first_chunk::<EVENT_BYTES>()?;
-            let event = RawEvent {
-                row: first & !TOP_BIT,
-                column: second & !TOP_BIT,
-                polarity: second & TOP_BIT != 0,
-                time_us: u32::from_be_bytes(time),
-            };
+            let event = RawEvent::of(bytes.first_chunk()?);
             if event.follows(self.held) {
                 self.release(emit);
             }
-            if event.follows(self.last) || self.is_after_line {
+            if event.follows(self.last) || (self.is_after_line && !self.is_cut_short(bytes)?) {
                 (self.held, self.is_after_line) = (Some(event), false);
                 return Some(EVENT_BYTES);
             }
@@ -89,6 +94,7 @@ impl Decoder {
                 Parsed::Whole(numbers, length) => {
                     if self.held.is_some_and(|held| held.follows(self.last)) {
                         self.release(emit);
+                        self.is_in_step = true;
                     }
                     self.is_after_line = true;
                     emit(Item::Line(numbers));
@@ -98,9 +104,19 @@ impl Decoder {
                 Parsed::Invalid => {}
             }
         }
-        (self.held, self.is_after_line) = (None, false);
+        (self.held, self.is_after_line, self.is_in_step) = (None, false, false);
         emit(Item::Skipped);
         Some(1)
+    }
+
+    /// Tells lost bytes from a jump of the time: an event with the old time then begins within this one.
+    fn is_cut_short(&self, bytes: &[u8]) -> Option<bool> {
+        let mut shifted =
+            bytes.get(1..2 * EVENT_BYTES - 1)?.windows(EVENT_BYTES).filter_map(<[u8]>::first_chunk);
+        Some(
+            self.is_in_step
+                && shifted.any(|next| next[0] & TOP_BIT != 0 && RawEvent::of(next).follows(self.last)),
+        )
     }
 
     fn release(&mut self, emit: &mut impl FnMut(Item)) {
