@@ -118,10 +118,20 @@ impl Emulator {
             if states.zip(&*levels).fold(false, |any, ((reference, threshold), level)| {
                 any | ((level - reference).abs() >= *threshold)
             }) {
-                pixels.zip(&*levels).for_each(|(pixel, level)| self.follow(pixel, *level, from_us, time_us));
-            } else {
-                self.seen[pixels].copy_from_slice(levels);
+                // Gathered first, since a branch on each pixel would often be mispredicted.
+                let mut firing = 0u32;
+                for (bit, pixel) in pixels.clone().enumerate() {
+                    firing |=
+                        u32::from((levels[bit] - self.reference[pixel]).abs() >= self.thresholds[pixel])
+                            << bit;
+                }
+                while firing != 0 {
+                    let bit = firing.trailing_zeros() as usize;
+                    self.follow(pixels.start + bit, levels[bit], from_us, time_us);
+                    firing &= firing - 1;
+                }
             }
+            self.seen[pixels].copy_from_slice(levels);
         }
         self.add_noise(from_us, time_us);
         let room = Vec::with_capacity(self.events.len());
@@ -180,15 +190,17 @@ impl Emulator {
 
 /// Where there are many events for each microsecond, a counting sort is several times as fast.
 fn in_order(mut events: Vec<Event>) -> Vec<Event> {
-    let times_us = || events.iter().map(|event| event.time_us);
-    let first_us = times_us().min().unwrap_or(0);
-    let span_us = (times_us().max().unwrap_or(0) - first_us) as usize;
+    let (mut first_us, mut last_us) = (i64::MAX, i64::MIN);
+    for event in &events {
+        (first_us, last_us) = (first_us.min(event.time_us), last_us.max(event.time_us));
+    }
+    let span_us = last_us.abs_diff(first_us) as usize;
     if span_us > 8 * events.len() {
         events.sort_unstable_by_key(|event| event.time_us);
         return events;
     }
     let mut places = vec![0u32; span_us + 1];
-    times_us().for_each(|time_us| places[(time_us - first_us) as usize] += 1);
+    events.iter().for_each(|event| places[(event.time_us - first_us) as usize] += 1);
     places.iter_mut().fold(0, |earlier, place| earlier + std::mem::replace(place, earlier));
     let mut sorted = events.clone();
     for event in events {

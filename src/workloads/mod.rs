@@ -1,5 +1,6 @@
 //! What the benchmarks time, and their way to the peers. No part of the library's promises.
 
+pub mod event_statistics;
 pub mod events;
 pub mod obstacles;
 pub mod planning;

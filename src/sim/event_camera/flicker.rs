@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 /// In heights of the camera, so that they suit any size of robot.
 const SPACING_HEIGHTS: f64 = 12.0;
-const POOL_HEIGHTS: f64 = 3.5;
+pub(super) const POOL_HEIGHTS: f64 = 3.5;
 /// Twice the mains' frequency.
 const RIPPLE_HZ: f64 = 100.0;
 /// How long a faulty lamp stays on, or off.
@@ -16,7 +16,7 @@ const STEPS: usize = 8;
 
 pub(super) struct Flicker {
     depth: f32,
-    spacing_m: f64,
+    lamps_per_m: f64,
     /// Of one lamp, in spacings. A row of them lies near the map's x axis.
     origin: [f64; 2],
     phase_rad: f64,
@@ -34,7 +34,7 @@ impl Flicker {
         let mut noise = Noise::new(seed, NoiseStream::Flicker);
         Self {
             depth: depth as f32,
-            spacing_m: SPACING_HEIGHTS * height_m,
+            lamps_per_m: 1.0 / (SPACING_HEIGHTS * height_m),
             origin: [noise.between([0.0, 2.0]), noise.between([-0.15, 0.15])],
             phase_rad: noise.between([0.0, TAU]),
             spell: (true, 0),
@@ -44,19 +44,17 @@ impl Flicker {
         }
     }
 
-    /// 1 right under a sound lamp, −1 under a faulty one, and 0 outside the pools. They blur away where a pixel is
-    /// longer than a pool.
+    /// `most` right under a sound lamp, minus that under a faulty one, and 0 outside the pools.
     #[inline]
-    pub fn share_at(&self, place_m: [f64; 2], pixel_m: f64) -> f32 {
-        const RADIUS: f64 = POOL_HEIGHTS / SPACING_HEIGHTS;
-        let [(column, x), (row, y)] = [0, 1].map(|axis| {
-            let at = place_m[axis] / self.spacing_m - self.origin[axis];
-            let lamp = (at + 0.5f64.copysign(at)) as i64;
-            (lamp, at - lamp as f64)
-        });
-        let share = (1.0 - (x * x + y * y) / (RADIUS * RADIUS)).max(0.0)
-            * (RADIUS * self.spacing_m / pixel_m).min(1.0);
-        (if (column ^ row) & 1 == 0 { share } else { -share }) as f32
+    pub fn share_at(&self, place_m: [f64; 2], most: f32) -> f32 {
+        const RADII: f32 = (SPACING_HEIGHTS / POOL_HEIGHTS) as f32;
+        let nearest = |axis: usize| {
+            let at = place_m[axis] * self.lamps_per_m - self.origin[axis];
+            let lamp = (at + 0.5f64.copysign(at)) as i32;
+            (lamp, RADII * (at - f64::from(lamp)) as f32)
+        };
+        let ((column, x), (row, y)) = (nearest(0), nearest(1));
+        (1.0 - x * x - y * y).max(0.0) * if (column ^ row) & 1 == 0 { most } else { -most }
     }
 
     /// Shows the lit pixels what happens on the way to `picture`, and leaves in it where they end.
@@ -78,10 +76,12 @@ impl Flicker {
         for (pixel, (share, before)) in
             self.shares.iter().zip(before).enumerate().filter(|(_, (share, _))| **share != 0.0)
         {
-            let levels: [f32; STEPS] = std::array::from_fn(|step| {
-                let steady = before + (picture[pixel] - before) * (step + 1) as f32 / STEPS as f32;
-                steady + share.abs() * lights[step][usize::from(*share < 0.0)]
-            });
+            let (mut levels, change) = ([0.0; STEPS], (picture[pixel] - before) / STEPS as f32);
+            for step in 0..STEPS {
+                levels[step] = before
+                    + change * (step + 1) as f32
+                    + share.abs() * lights[step][usize::from(*share < 0.0)];
+            }
             picture[pixel] = emulator.ripple(span_us, pixel, &levels);
         }
     }

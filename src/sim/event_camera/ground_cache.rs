@@ -20,6 +20,7 @@ struct Tile {
 /// The ground at one scale.
 pub(super) struct GroundCache {
     pub texel_m: f64,
+    fixed_per_m: f64,
     tiles: Vec<Option<Box<Tile>>>,
 }
 
@@ -32,19 +33,23 @@ pub(super) struct Source<'a> {
 
 impl GroundCache {
     pub fn new(texel_m: f64) -> Self {
-        Self { texel_m, tiles: vec![None; KEPT * KEPT] }
+        Self { texel_m, fixed_per_m: 65536.0 / texel_m, tiles: vec![None; KEPT * KEPT] }
     }
 
     /// The mean of `taps` samples about `centre_m`, spread over `along_m`.
     #[inline]
     pub fn mean(&mut self, source: &Source, centre_m: [f64; 2], along_m: [f32; 2], taps: i64) -> f32 {
         // In fixed point, where rounding down costs nothing.
-        let (per_m, share) = (65536.0 / self.texel_m, 1.0 / taps as f32);
-        let fixed = |[x, y]: [f64; 2]| [(x * per_m) as i64, (-y * per_m) as i64];
-        let ([x, y], [step_x, step_y]) =
-            (fixed(centre_m), fixed(along_m.map(|span_m| f64::from(span_m * share))));
-        let (x, y) = (x - step_x * (taps - 1) / 2, y - step_y * (taps - 1) / 2);
-        (0..taps).map(|tap| self.sample(source, x + tap * step_x, y + tap * step_y)).sum::<f32>() * share
+        let (per_m, share) = (self.fixed_per_m, 1.0 / taps as f32);
+        let step = |span_m: f32| i64::from((span_m * share * per_m as f32) as i32);
+        let (step_x, step_y) = (step(along_m[0]), step(-along_m[1]));
+        let mut x = (centre_m[0] * per_m) as i64 - ((step_x * (taps - 1)) >> 1);
+        let mut y = (-centre_m[1] * per_m) as i64 - ((step_y * (taps - 1)) >> 1);
+        let mut sum = 0.0;
+        for _ in 0..taps {
+            (sum, x, y) = (sum + self.sample(source, x, y), x + step_x, y + step_y);
+        }
+        sum * share
     }
 
     #[inline]

@@ -4,6 +4,7 @@ mod flicker;
 mod ground_cache;
 mod level;
 mod look;
+mod slices;
 mod tilted;
 
 #[cfg(test)]

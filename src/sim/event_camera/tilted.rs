@@ -3,10 +3,11 @@
 //! Bodies are cut into upright slices, as for a level camera in the same place. Each pixel's ray then looks up
 //! the slices about its bearing, and the ground where they leave it open.
 
-use super::flicker::Flicker;
+use super::flicker::{Flicker, POOL_HEIGHTS};
 use super::ground_cache::{GroundCache, Source};
 use super::level::SLICES;
 use super::look::{Look, SKY_SHADE, TEXTURE_SIDE};
+use super::slices::{Cover, Slices, Strip};
 use crate::config::Config;
 use crate::robot::CameraSettings;
 use crate::sim::scenery::{Scenery, Upright};
@@ -21,23 +22,30 @@ const MOST_TAPS: f64 = 3.0;
 const WIDEST: f64 = 12.0;
 /// However it is mounted and shaken, it stays this share of its height above the ground.
 const LOWEST_SHARE: f64 = 0.2;
+const BATCH: usize = 32;
 
 /// How one row of pixels samples the ground. That is fixed, since a change of scale would itself make events.
 struct Row {
     grain: f32,
-    length_m: f64,
+    /// Less than 1 where a pixel is longer than a pool of light, which then blurs away.
+    pool_sharpness: f32,
     cache: usize,
     taps: i64,
 }
 
-/// What a slice shows of one body.
-struct Strip<'a> {
-    /// Its top and its bottom, as drops for each metre ahead.
-    drops: [f32; 2],
-    level: f32,
-    lamp_share: f32,
-    ahead_m: f64,
-    textured: Option<Upright<'a>>,
+/// Where some pixels' rays go.
+#[derive(Default)]
+struct Rays {
+    /// As [`Slices::cover`] takes them.
+    slice: [f32; BATCH],
+    drop: [f32; BATCH],
+    rows_per_drop: [f32; BATCH],
+    /// The share of the pixel that is.
+    below_horizon: [f32; BATCH],
+    /// From the camera to where it meets the ground, in the map's axes, and the share of that way which the pixel covers.
+    x_m: [f32; BATCH],
+    y_m: [f32; BATCH],
+    stretch: [f32; BATCH],
 }
 
 pub(super) struct Tilted {
@@ -75,7 +83,12 @@ impl Tilted {
             if caches.last().is_none_or(|cache| cache.texel_m != texel_m) {
                 caches.push(GroundCache::new(texel_m));
             }
-            Row { grain: look.grain(length_m), length_m, cache: caches.len() - 1, taps: taps as i64 }
+            Row {
+                grain: look.grain(length_m),
+                pool_sharpness: (POOL_HEIGHTS * camera.height_m / length_m).min(1.0) as f32,
+                cache: caches.len() - 1,
+                taps: taps as i64,
+            }
         };
         let depth = config.sim.lamp_flicker;
         Self {
@@ -137,112 +150,86 @@ impl Tilted {
             .then(|| [ray.y, ray.z].map(|aside| self.side as f64 / 2.0 - self.focal_px * aside / ray.x))
     }
 
-    /// The strips of all slices, each slice's from near to far, and where each slice's begin.
-    fn cut<'a>(
-        &self,
-        look: &Look,
-        scenery: Option<&'a Scenery>,
-        view: &View<'a>,
-    ) -> (Vec<Strip<'a>>, Vec<usize>) {
-        let (mut strips, mut starts, mut hits) = (Vec::new(), vec![0], Vec::new());
+    fn cut<'a>(&self, look: &Look, scenery: Option<&'a Scenery>, view: &View<'a>) -> Slices<'a> {
+        let (mut slices, mut hits) = (Slices::new(self.height_m, self.focal_px), Vec::new());
         for slice in 0..self.slices {
             view.slice(slice as f64 + 0.5, &mut hits);
-            strips.extend(hits.iter().rev().map(|hit| {
+            slices.push(hits.iter().rev().map(|hit| {
                 let upright = scenery.map(|scenery| Upright::new(scenery, hit.body, hit.entry));
                 let lamp_share = self.flicker.as_ref().filter(|_| hit.body.top_m > FLAT_M).map(|flicker| {
                     let place = hit.body.pose.place(hit.entry);
-                    flicker.share_at([place.x, place.y], 0.0)
+                    flicker.share_at([place.x, place.y], 1.0)
                 });
                 Strip {
-                    drops: [hit.rows.start, hit.rows.end].map(|row| (row / self.slices_per_unit()) as f32),
+                    top: (hit.rows.start / self.slices_per_unit()) as f32,
+                    bottom: (hit.rows.end / self.slices_per_unit()) as f32,
                     level: look.body_level(hit, upright.as_ref().map_or(1.0, |upright| upright.light)),
                     lamp_share: lamp_share.unwrap_or(0.0),
                     ahead_m: hit.ahead_m.start,
                     textured: upright.filter(Upright::has_texture),
                 }
             }));
-            starts.push(strips.len());
         }
-        (strips, starts)
+        slices
     }
 
-    /// What the bodies add to a pixel's level and lamplight, and how much of it they leave open. The pixel is `tall`
-    /// about `drop`, and two slices wide from `slice` on.
-    #[inline]
-    fn cover(
-        &self,
-        look: &Look,
-        (strips, starts): &(Vec<Strip>, Vec<usize>),
-        slice: f32,
-        drop: f32,
-        tall: f32,
-    ) -> [f32; 3] {
-        let first = slice as i32 as usize;
-        let Some(starts) = starts.get(first..first.saturating_add(4)).filter(|starts| starts[0] < starts[3])
-        else {
-            return [0.0, 0.0, 1.0];
-        };
-        let (past, per_drop) = (slice - first as f32, 1.0 / tall);
-        let (mut level, mut lamp_share, mut open) = (0.0, 0.0, 0.0);
-        for (ends, mut weight) in starts.windows(2).zip([0.5 - past / 2.0, 0.5, past / 2.0]) {
-            for strip in &strips[ends[0]..ends[1]] {
-                let [top, bottom] = strip.drops.map(|edge| ((edge - drop) * per_drop).clamp(-0.5, 0.5));
-                let (mut share, mut own) = (weight * (bottom - top), strip.level);
-                if let Some(upright) = strip.textured.as_ref().filter(|_| share > 0.0) {
-                    let height_m = self.height_m - f64::from(drop) * strip.ahead_m;
-                    if let Some([shade, opacity]) = upright.shade(height_m, strip.ahead_m / self.focal_px) {
-                        (share, own) = (share * opacity, look.level_of(shade));
-                    }
-                }
-                (level, lamp_share, weight) =
-                    (level + share * own, lamp_share + share * strip.lamp_share, weight - share);
-            }
-            open += weight;
+    /// Follows the rays of some pixels of a column, from `row` down. The loop is plain enough to be vectorized.
+    fn cast(&self, column: usize, row: usize, (sin, cos): (f32, f32), rays: &mut Rays) {
+        let first = self.ray(column as f64 + 0.5, row as f64 + 0.5);
+        let step = self.ray(0.0, 1.0) - self.ray(0.0, 0.0);
+        let (ahead, left, drop) = (first.x as f32, first.y as f32, -first.z as f32);
+        let (ahead_step, left_step, drop_step) = (step.x as f32, step.y as f32, -step.z as f32);
+        let (focal_px, height_m, middle) =
+            (self.focal_px as f32, self.height_m as f32, (self.slices / 2) as f32 - 1.0);
+        for at in 0..BATCH {
+            let down = at as i32 as f32;
+            let (ahead, left, drop) =
+                (ahead + down * ahead_step, left + down * left_step, drop + down * drop_step);
+            let (per_ahead, per_drop_px) = (1.0 / ahead.max(1e-6), 1.0 / (drop * focal_px).max(1.0));
+            rays.slice[at] = middle - SLICES as f32 * focal_px * left * per_ahead;
+            rays.drop[at] = drop * per_ahead;
+            rays.rows_per_drop[at] = focal_px * ahead * ahead;
+            rays.below_horizon[at] = (0.5 + drop * focal_px).clamp(0.0, 1.0);
+            rays.x_m[at] = (ahead * cos - left * sin) * height_m * focal_px * per_drop_px;
+            rays.y_m[at] = (ahead * sin + left * cos) * height_m * focal_px * per_drop_px;
+            rays.stretch[at] = per_drop_px;
         }
-        [level, lamp_share, open]
     }
 
     pub fn draw(&mut self, look: &Look, scenery: Option<&Scenery>, view: &View, picture: &mut [f32]) {
-        let (cut, shading) = (self.cut(look, scenery, view), std::mem::take(&mut self.shading));
+        let slices = self.cut(look, scenery, view);
+        let shading = std::mem::take(&mut self.shading);
         let source = scenery.map(|scenery| Source { look, scenery, shading: &shading });
-        let (eye, (sin, cos)) = (view.eye.position, (view.eye.yaw_rad as f32).sin_cos());
+        let (eye, heading) = (view.eye.position, (view.eye.yaw_rad as f32).sin_cos());
         let [eye_x, eye_y] =
             [eye.x, eye.y].map(|at_m| (at_m * look.texels_per_m % TEXTURE_SIDE as f64) as f32);
-        let [focal_px, pixel, height_m, slices_per_unit, texels_per_m] =
-            [self.focal_px, 1.0 / self.focal_px, self.height_m, self.slices_per_unit(), look.texels_per_m]
-                .map(|value| value as f32);
-        let (sky, middle) = (look.level_of(SKY_SHADE), (self.slices / 2) as f32 - 1.0);
-        let step = (self.ray(0.0, 1.0) - self.ray(0.0, 0.0)).cast::<f32>();
+        let (sky, texels_per_m, mut rays) =
+            (look.level_of(SKY_SHADE), look.texels_per_m as f32, Rays::default());
         for (column, levels) in picture.chunks_exact_mut(self.side).enumerate() {
-            let top = self.ray(column as f64 + 0.5, 0.5).cast::<f32>();
             for (row, level) in levels.iter_mut().enumerate() {
-                let down = row as i32 as f32;
-                let (ahead, left, drop) =
-                    (top.x + down * step.x, top.y + down * step.y, -top.z - down * step.z);
-                let per_ahead = 1.0 / ahead.max(1e-6);
-                let (slice, tall) =
-                    (middle - slices_per_unit * left * per_ahead, pixel * per_ahead * per_ahead);
-                let [bodies, mut lamp_share, open] = self.cover(look, &cut, slice, drop * per_ahead, tall);
-                let below_horizon = (0.5 + drop * focal_px).clamp(0.0, 1.0);
-                let mut backdrop = sky;
-                if open * below_horizon > 1e-4 {
-                    let (row, per_drop) = (&self.rows[row], 1.0 / drop.max(pixel));
-                    let [x, y] = [ahead * cos - left * sin, ahead * sin + left * cos]
-                        .map(|along| along * height_m * per_drop);
+                let at = row % BATCH;
+                if at == 0 {
+                    self.cast(column, row, heading, &mut rays);
+                }
+                let Cover { level: bodies, mut lamp_share, open } =
+                    slices.cover(look, rays.slice[at], rays.drop[at], rays.rows_per_drop[at]);
+                *level = bodies + open * sky;
+                let ground_share = open * rays.below_horizon[at];
+                if ground_share > 1e-4 {
+                    let (row, x, y) = (&self.rows[row], rays.x_m[at], rays.y_m[at]);
                     let place_m = [eye.x + f64::from(x), eye.y + f64::from(y)];
                     let ground = match &source {
                         Some(source) => {
-                            let along_m = [x, y].map(|away_m| away_m * per_drop * pixel);
+                            let along_m = [x * rays.stretch[at], y * rays.stretch[at]];
                             self.caches[row.cache].mean(source, place_m, along_m, row.taps)
                         }
                         None => row.grain * look.texel(eye_x + x * texels_per_m, eye_y + y * texels_per_m),
                     };
-                    backdrop += below_horizon * (ground - sky);
+                    *level += ground_share * (ground - sky);
                     if let Some(flicker) = &self.flicker {
-                        lamp_share += open * below_horizon * flicker.share_at(place_m, row.length_m);
+                        lamp_share += ground_share * flicker.share_at(place_m, row.pool_sharpness);
                     }
                 }
-                *level = bodies + open * backdrop;
                 if let Some(flicker) = &mut self.flicker {
                     flicker.shares[column * self.side + row] = lamp_share;
                 }

@@ -12,6 +12,9 @@ use std::collections::BTreeMap;
 const SIDE_M: f64 = 10.0;
 /// The tiles within each distance of the robot's way have so many pixels a side.
 const DETAIL: [(f64, usize); 2] = [(3.0, 512), (20.0, 64)];
+/// An event camera needs the detail wherever a plan may lead, which only a way this short leaves room for.
+const WIDE_DETAIL: [(f64, usize); 2] = [(25.0, 512), (40.0, 64)];
+const LONGEST_WIDE_M: f64 = 200.0;
 /// Of a longer way, only the beginning gets tiles.
 const LONGEST_WAY_M: f64 = 1200.0;
 /// Above all that lies flat.
@@ -24,11 +27,12 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    pub fn along(way: &Path, scenery: &Scenery, bodies: &[&Body]) -> Result<Vec<Self>> {
+    pub fn along(way: &Path, scenery: &Scenery, bodies: &[&Body], is_wide: bool) -> Result<Vec<Self>> {
+        let detail = if is_wide && way.length_m() <= LONGEST_WIDE_M { WIDE_DETAIL } else { DETAIL };
         let mut sides_px = BTreeMap::new();
         for metre in 0..=way.length_m().min(LONGEST_WAY_M) as u32 {
             let point = way.point_at(metre.into());
-            for (reach_m, side_px) in DETAIL {
+            for (reach_m, side_px) in detail {
                 let span = |at_m: f64| {
                     ((at_m - reach_m) / SIDE_M).floor() as i32..=((at_m + reach_m) / SIDE_M).floor() as i32
                 };

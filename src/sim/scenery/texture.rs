@@ -84,7 +84,8 @@ impl Footprint {
 
     #[inline]
     pub fn scaled(&self, factor: f64) -> Self {
-        let [centre_m, step_m] = [self.centre_m, self.step_m].map(|[x, y]| [x * factor, y * factor]);
+        let scaled = |[x, y]: [f64; 2]| [x * factor, y * factor];
+        let (centre_m, step_m) = (scaled(self.centre_m), scaled(self.step_m));
         Self { centre_m, step_m, length_m: self.length_m * factor, side_m: self.side_m * factor, ..*self }
     }
 

@@ -63,7 +63,12 @@ impl Simulator {
         let tiles = match self.camera.scenery.as_ref().zip(way).filter(|_| scenario.relief.is_level()) {
             Some((scenery, way)) => {
                 let still = self.stage.props.iter().filter(|prop| !prop.may_move()).map(|prop| &prop.body);
-                Tile::along(&way, scenery, &Vec::from_iter(self.world.bodies.iter().chain(still)))?
+                Tile::along(
+                    &way,
+                    scenery,
+                    &Vec::from_iter(self.world.bodies.iter().chain(still)),
+                    config.sim.has_event_camera,
+                )?
             }
             None => Vec::new(),
         };
