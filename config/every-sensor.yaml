@@ -2,10 +2,7 @@
 /**:
   ros__parameters:
     ros: {range_topics: [sonar/left, sonar/front, sonar/right]}
-    arbiter:
-      required_sensors: [scan, sonar/left, sonar/front, sonar/right]
-      # To an event camera, the edge of a road is a wall.
-      dvs_needs_echo_m: 2.0
+    arbiter: {required_sensors: [scan, sonar/left, sonar/front, sonar/right, events]}
     sim:
       lidar_rate_hz: 10.0
       sonars: [0.24, 0.15, 0.7, 0.25, 0.0, 0.0, 0.24, -0.15, -0.7]

@@ -1,5 +1,6 @@
 //! Which behaviour hears which message. It is written here once, and both runners follow it.
 
+use crate::avoid::DvsMode;
 use crate::behaviour::Behaviour;
 use crate::behaviours;
 use crate::config::Config;
@@ -56,7 +57,7 @@ impl Graph {
             Row::built_in("wavefront_planner", wavefront_planner::new)
                 .reads(&["planner", "obstacles", "learning", "memory", "fence", "map", "datum", "robot", "ros"])
                 .takes_changes(&["learning.context"])
-                .hears(&[Course, Clear, LayerRequest, Terrain, SeenCosts])
+                .hears(&[Course, Clear, LayerRequest, Terrain, SeenCosts, EventObstacles])
                 .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest, ZonesBackup])
                 .hears_if(Map, |config| config.map.file.is_empty() && config.map.elevation.is_empty())
                 .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles, Zones])
@@ -64,7 +65,7 @@ impl Graph {
             Row::built_in("waypoint_follower", waypoint_follower::new)
                 .reads(&["follower", "arbiter.guard_margin_m", "robot", "ros"])
                 .takes_changes(&["follower.lookahead_s", "follower.gap_s", "follower.goal_tolerance_m", "follower.yaw_tolerance_rad"])
-                .hears(&[Leg, Course, Plan, Pose, Obstacles, MappedObstacles, Terrain])
+                .hears(&[Leg, Course, Plan, Pose, Obstacles, EventObstacles, MappedObstacles, Terrain])
                 .publishes(&[Steering]),
             Row::built_in("trail_follower", trail_follower::new)
                 .reads(&["trail", "networks", "robot", "ros"])
@@ -73,19 +74,20 @@ impl Graph {
                 .publishes(&[Reflex(Override::Trail), Sight, Spikes]),
             Row::built_in("openspace_avoider", openspace_avoider::new)
                 .reads(&["openspace", "networks", "robot", "ros"])
-                .hears(&[Steering, Pose, Obstacles, Terrain])
+                .hears(&[Steering, Pose, Obstacles, EventObstacles, Terrain])
                 .publishes(&[Reflex(Override::Openspace), DirectionScores, Spikes]),
             Row::built_in("dvs_avoider", dvs_avoider::new)
-                .reads(&["dvs", "networks", "event_camera", "robot", "ros.base_frame", "ros.event_array", "ros.stamped_cmd_vel"])
-                .hears(&[Events, Imu, Sensors, Steering, Command])
-                .publishes(&[Reflex(Override::Dvs), Spikes]),
+                .reads(&["dvs", "networks", "event_camera", "robot", "ros"])
+                .hears(&[Events, Imu, Sensors, Pose, Steering, Command])
+                .hears_if(Obstacles, |config| config.dvs.mode == DvsMode::Mission)
+                .publishes(&[Reflex(Override::Dvs), EventObstacles, Spikes]),
             Row::built_in("arbiter", arbiter::new)
-                .reads(&["arbiter", "navigator.patience_s", "dvs.mode", "fence.file", "fence.speed_mask", "memory.file", "robot", "ros"])
+                .reads(&["arbiter", "navigator.patience_s", "dvs.mode", "event_camera", "fence.file", "fence.speed_mask", "memory.file", "robot", "ros"])
                 .hears(&[EmergencyStop, OperatorStop, BaseFault, Pose, Obstacles, Leg, Steering, Command])
                 .hears(&[Reflex(Override::Retreat), Reflex(Override::Dvs), Reflex(Override::Openspace)])
                 .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup, SafetyStop, MappedObstacles])
                 .hears(&[Reflex(Override::Approach), Reflex(Override::Trail)])
-                .hears(&[Zones, Datum, Manual, SpeedLimit, Order, RetreatCause, Stall, Terrain])
+                .hears(&[Zones, Datum, Manual, SpeedLimit, Order, RetreatCause, Stall, Terrain, EventObstacles])
                 .publishes(&[Command, Decision, MissionBackup, Restrictions, Sensors, ZonesBackup, OrderResult]),
         ];
         Self { rows }

@@ -5,6 +5,7 @@ goals:
 time_limit_s: 180
 settings:
   sim.has_event_camera: true
+  arbiter.required_sensors: [events]
   dvs.mismatch: 0.2
 props:
   north_side: {size_m: [6, 0.2], height_m: 1, yaw_deg: 0, within: [7, 1.3, 7, 1.8]}

@@ -5,6 +5,7 @@ goals:
 time_limit_s: 90
 settings:
   sim.has_event_camera: true
+  arbiter.required_sensors: [events]
   dvs.mismatch: 0.2
 props:
   wall: {size_m: [0.15, 100], door_m: 1, height_m: 2, yaw_deg: [-10, 10], within: [6, -0.6, 8, 0.6]}

@@ -12,7 +12,8 @@ mod roboclaw;
 #[cfg(feature = "ros")]
 mod wheels;
 
-#[cfg(all(test, feature = "ros"))]
+#[cfg(test)]
+#[cfg(feature = "ros")]
 mod tests;
 
 #[cfg(feature = "ros")]

@@ -45,7 +45,10 @@ pub(crate) struct State {
 
 pub(crate) fn new(Setup { config, is_onlooker, orders, first_leg_id, .. }: &Setup) -> anyhow::Result<State> {
     let known_sensors = [&config.ros.scan_topics[..], &config.ros.range_topics].concat();
-    let is_unknown = |topic: &&String| !known_sensors.contains(topic) && *topic != Arbiter::EMERGENCY_STOP;
+    let is_unknown = |topic: &&String| {
+        !known_sensors.contains(topic)
+            && ![Arbiter::EMERGENCY_STOP, Obstacles::EVENTS].contains(&topic.as_str())
+    };
     // Those of the terrain are required anyway.
     let mut settings = config.arbiter.clone();
     settings.required_sensors.retain(|topic| config.ros.terrain_topics().all(|other| other != topic));
@@ -54,6 +57,7 @@ pub(crate) fn new(Setup { config, is_onlooker, orders, first_leg_id, .. }: &Setu
             "`arbiter.required_sensors` names {topic}, which is not in `ros.scan_topics` or `ros.range_topics`"
         );
     }
+    settings.required_sensors.extend(config.has_event_camera().then(|| Obstacles::EVENTS.to_owned()));
     let mut arbiter = Arbiter::new(&settings, &config.robot);
     arbiter.expects_terrain = config.has_terrain();
     (arbiter.is_onlooker, arbiter.roams) = (*is_onlooker, config.dvs.mode != DvsMode::Mission);

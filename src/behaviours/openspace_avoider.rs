@@ -23,7 +23,7 @@ pub(crate) fn new(Setup { config, .. }: &Setup) -> anyhow::Result<State> {
 impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, context: &mut Context) {
         match message {
-            Message::Obstacles(seen) => self.avoider.on_obstacles(seen),
+            Message::Obstacles(seen) | Message::EventObstacles(seen) => self.avoider.on_obstacles(seen),
             Message::Terrain(terrain) => self.avoider.on_terrain(terrain),
             Message::Pose(pose) => {
                 self.pose.set(now, pose.clone());

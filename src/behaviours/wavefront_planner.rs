@@ -108,7 +108,7 @@ impl Behaviour for State {
     fn on_message(&mut self, now: Time, message: &Message, context: &mut Context) {
         let samples = self.planner.experience().samples();
         match message {
-            Message::Obstacles(seen) => self.planner.on_obstacles(seen),
+            Message::Obstacles(seen) | Message::EventObstacles(seen) => self.planner.on_obstacles(seen),
             Message::Terrain(terrain) => self.planner.on_terrain(terrain),
             Message::SeenCosts(patches) => {
                 self.position(now).into_iter().for_each(|robot| self.planner.on_seen(now, robot, patches))

@@ -25,7 +25,7 @@ impl Behaviour for State {
             Message::Course(course) => self.follower.course.clone_from(course),
             Message::Setting(setting) => setting.apply("follower", &mut self.follower.settings),
             Message::Plan(plan) => self.follower.on_plan(plan),
-            Message::Obstacles(seen) => self.follower.on_obstacles(seen),
+            Message::Obstacles(seen) | Message::EventObstacles(seen) => self.follower.on_obstacles(seen),
             Message::Terrain(terrain) => self.follower.on_terrain(terrain),
             Message::MappedObstacles(points) => self.follower.on_mapped(points),
             Message::Pose(pose) => {

@@ -20,7 +20,7 @@ pub(crate) use networks::BuiltIn;
 pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, GpsErrors, SimSettings};
 
-use crate::avoid::{DvsSettings, EmulatorSettings, OpenspaceSettings};
+use crate::avoid::{DvsMode, DvsSettings, EmulatorSettings, OpenspaceSettings};
 use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
 use crate::fear::{BrightnessSettings, Dictionary, FearSettings, VibrationSettings};
 use crate::formats::{self, Error, Memory, Parameter, Site, Store, Survey};
@@ -289,6 +289,11 @@ impl Config {
     /// Whether the robot has a 3D lidar or a depth camera.
     pub fn has_terrain(&self) -> bool {
         self.ros.terrain_topics().next().is_some()
+    }
+
+    /// Whether the settings say where an event camera is, or have it drive the robot.
+    pub fn has_event_camera(&self) -> bool {
+        self.event_camera != CameraSettings::default() || self.dvs.mode != DvsMode::Mission
     }
 
     /// Whether the map frame is, or will be, tied to the earth.

@@ -57,7 +57,7 @@ impl BuiltIn {
         Self::new("openspace", "picks a free direction from a lidar's or a sonar's echoes",
             &["the geometry that turns echoes and the goal into currents", "the speed and turn rate that follow from the winner"]),
         Self::new("dvs", "steers by an event camera",
-            &["the event filter", "the geometry that addresses events to neurons, and spikes to places", "the timed glance and search", "each neuron's mismatch"]),
+            &["the event filter", "the motion detectors' traces, and their gating by the expected flow", "the dead reckoning that addresses spikes to places", "each neuron's mismatch"]),
         Self::new("vibration", "tells a shock from the ride",
             &["the direction of gravity", "the expected ride at the start"]),
         Self::new("colours", "turns pictures into colour cues",

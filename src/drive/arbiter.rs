@@ -22,10 +22,10 @@ settings! {
         /// The stopping path keeps the footprint this far from sensed obstacles.
         guard_margin_m: f64 = 0.05, 0.0..=2.0;
         /// Range sensor topics without which the robot must not start. Any other becomes
-        /// required once it has been heard. `emergency_stop` may be named too.
+        /// required once it has been heard. `emergency_stop` and `events` may be named too.
         required_sensors: Vec<String> = Vec::new();
-        /// If set, on a robot with a lidar the event camera overrides a mission only while a range sensor has an
-        /// echo this near. For patterned ground; it gives up what lies below their beams.
+        /// If set, on a robot with a lidar the `paper` model of the event camera overrides a mission only while a range
+        /// sensor has an echo this near.
         dvs_needs_echo_m: Option<f64> = None, 0.1..=100.0;
     }
 }
@@ -153,7 +153,7 @@ impl Arbiter {
             Message::Pose(pose) => self.localization.set(now, pose.clone()),
             Message::Steering(steering) if steering.twist.is_finite() => self.steering.set(now, *steering),
             Message::Steering(_) | Message::Manual(_) => self.dropped += 1,
-            Message::Obstacles(seen) => self.on_obstacles(now, seen),
+            Message::Obstacles(seen) | Message::EventObstacles(seen) => self.on_obstacles(now, seen),
             Message::Refused { topic: Topic::Obstacles, source, cause } => {
                 self.on_refusal(now, source, cause)
             }
@@ -424,6 +424,10 @@ impl Arbiter {
         if self.rivals.has_rival(now) {
             return Some(Fault::Rival);
         }
+        // Before the sensors, since the DVS avoider knows better what is wrong with its camera.
+        if let Some(cause) = self.halts.values().next() {
+            return Some(Fault::Reported(cause));
+        }
         for (topic, sensor) in &self.range_sensors {
             if let Some(fault) = sensor.fault(now, timeout_s) {
                 return Some(Fault::Sensor(topic, fault));
@@ -436,9 +440,6 @@ impl Arbiter {
         }
         if let Some(disobedience) = self.obedience.hold() {
             return Some(Fault::Base(disobedience));
-        }
-        if let Some(cause) = self.halts.values().next() {
-            return Some(Fault::Reported(cause));
         }
         if has_mission && self.leg.fresh(now, timeout_s).is_none() {
             return Some(Fault::NoLeg);

@@ -22,6 +22,12 @@ impl Error {
         Self { line: Some(line), ..self }
     }
 
+    /// The line, if it is known, and the cause.
+    #[cfg(feature = "python")]
+    pub(crate) fn parts(&self) -> (Option<usize>, &str) {
+        (self.line, &self.cause)
+    }
+
     /// Columns count from 1: characters in a text, cells in a table.
     pub(crate) fn at_column(self, column: usize) -> Self {
         Self { column: Some(column), ..self }

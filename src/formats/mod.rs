@@ -59,7 +59,9 @@ pub(crate) use memory::{Memory, MemoryPart, Site, Store, read_memory};
 pub(crate) use mesh::Triangle;
 pub(crate) use mission::{Survey, TAUGHT, parse_mission_bytes, read_mission, write_taught_route};
 pub(crate) use model::{read_model, write_model};
-pub(crate) use network::{NIR_STEP_S, is_hdf5, network_json, parse_network, read_network, write_nir};
+#[cfg(feature = "python")]
+pub(crate) use network::parse_network;
+pub(crate) use network::{NIR_STEP_S, is_hdf5, network_json, read_network, write_nir};
 pub(crate) use npy::ProbeFile;
 pub(crate) use optimal_times::{read_optimal_times, world_number};
 pub(crate) use osm::{OSM_CREDIT, OsmCosts, is_osm, read_osm};

@@ -92,7 +92,7 @@ wire! {
     MagneticField, LaserScan, Range, Image, CompressedImage, EventPacket, EventArray, DiagnosticArray, ControlStatus,
     CostSample, Cues, FearStatus, KeptMission, Leg, LegPlan, Localization, MissionStatus, Order, OrderResult, Reflex,
     Restrictions, SharedCost, SpikeTrain, Steering, Vibration, QuaternionStamped, SensorStatusArray,
-    MappedObstacles, Zones, SpeedLimit, BatteryState, Course, Itinerary, Task, Terrain, PointCloud2, CameraInfo,
+    MappedObstacles, GridCells, Zones, SpeedLimit, BatteryState, Course, Itinerary, Task, Terrain, PointCloud2, CameraInfo,
     Float, AudioData, AudioInfo, Sight, SeenCosts
 }
 

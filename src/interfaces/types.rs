@@ -120,6 +120,7 @@ interfaces! {
     Localization = "spikenav/msg/Localization" {
         header: Header, fault: String, pose: Pose, twist: Twist, position_sigma_m: f64, yaw_sigma_rad: f64
     }
+    GridCells = "nav_msgs/msg/GridCells" { header: Header, cell_width: f32, cell_height: f32, cells: Vec<Point> }
     MappedObstacles = "spikenav/msg/MappedObstacles" { header: Header, points: Vec<Point> }
     MissionStatus = "spikenav/msg/MissionStatus" {
         header: Header, state: String, failure: String, reason: String, waypoint_index: u32, waypoint_count: u32,

@@ -173,6 +173,8 @@ messages! {
     Sensors(Vec<SensorStatus>),
     /// Points along the outlines of the prior map's obstacles near the robot.
     MappedObstacles(Vec<Point>),
+    /// What the event camera has found to stand up from the ground.
+    EventObstacles(Obstacles),
     /// Whether the base's second lock is set. Neither it nor the emergency stop releases the other.
     SafetyStop(bool),
     /// The fences, the paint and the speed zones, from the planner.

@@ -109,6 +109,21 @@ pub(crate) fn turn_of(x: f32, y: f32) -> f32 {
 }
 
 impl Obstacles {
+    /// The topic of the event camera, and so the source of what it finds.
+    pub(crate) const EVENTS: &str = "events";
+
+    /// Like a sonar's, these points say nothing of the ground round them. They have no rays, so only time clears them.
+    pub(crate) fn of_events(measured: Time, points: Vec<Point<Base>>) -> Self {
+        const COLUMN_RAD: f64 = 0.02;
+        Self {
+            source: Self::EVENTS.to_owned(),
+            measured,
+            points,
+            cone_rad: Some(COLUMN_RAD),
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn set_rays(&mut self, mut rays: Vec<Ray>) {
         rays.sort_by(|a, b| a.turn.total_cmp(&b.turn));
         let (count, mut sectors) = (rays.len(), Vec::new());

@@ -46,7 +46,7 @@ pub use network::{Activity, Network, ProjectionId};
 pub use plasticity::Hebbian;
 pub(crate) use population::{Neuron, entry_of};
 pub use population::{Population, PopulationId};
-pub(crate) use probe::{Probe, Quantity, Samples};
+pub(crate) use probe::{Quantity, Samples};
 pub(crate) use projection::Link;
 pub use projection::{Projection, Weights};
 pub(crate) use sparse::Synapse;

@@ -188,6 +188,7 @@ impl Network {
         &self.ports.name
     }
 
+    #[cfg(any(test, feature = "python"))]
     pub(crate) fn ids(&self) -> impl Iterator<Item = PopulationId> + use<> {
         (0..self.entries.len()).map(PopulationId)
     }

@@ -49,7 +49,7 @@ impl Synapses {
             height: (1.0 - kept) / step_s,
             filtered: vec![0.0; if kind.tau_s > 0.0 { to.size } else { 0 }],
             in_flight: (kind.delay_steps > 1 || has_own_delays || from.is_graded()).then(VecDeque::new),
-            traces: kind.plasticity.clone().map(|rule| Traces::new(rule, kind.from, populations, step_s)),
+            traces: kind.plasticity.map(|rule| Traces::new(rule, kind.from, populations, step_s)),
             kind,
         }
     }

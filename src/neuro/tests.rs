@@ -167,11 +167,11 @@ fn a_replacement_serves_under_the_old_ids_and_a_mismatch_is_refused_by_name() {
     new.populations.reverse();
     new.populations.insert(1, Population::integrating("between", 4, 0.0));
     new.projections = [("sense", "between"), ("between", "act")]
-        .map(|(from, to)| Link::new(from.into(), to.into(), Weights::OneToOne(2.0), 0.0))
+        .map(|(from, to)| Link::new(from.into(), to.into(), Weights::OneToOne(0.5), 0.0))
         .into();
     network.replace(&new).unwrap();
-    network.input(sense)[2] = 50.4;
-    assert!(count(&mut network, act, 1000).abs_diff(200) <= 4);
+    network.input(sense)[2] = 400.4;
+    assert!(count(&mut network, act, 1000).abs_diff(100) <= 1);
 }
 
 #[test]

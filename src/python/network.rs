@@ -27,12 +27,13 @@ impl Description {
     fn new(python: Python<'_>, text: &str, sparse: Vec<SparseColumns>) -> PyResult<Self> {
         let mut description = parse_network(text, "the network".as_ref()).map_err(|error| {
             // Python has written a line for each population and projection, which begins with its names.
-            let line = error.line().and_then(|line| text.lines().nth(line - 1)).filter(|line| line.len() > 2);
+            let (line, cause) = error.parts();
+            let line = line.and_then(|line| text.lines().nth(line - 1)).filter(|line| line.len() > 2);
             let part = line
                 .map_or(String::new(), |line| format!("in {}…: ", String::from_iter(line.chars().take(48))));
             refusal(format!(
                 "{part}{}",
-                error.cause().trim_start_matches("damaged, or not a spikenav-network file: ")
+                cause.trim_start_matches("damaged, or not a spikenav-network file: ")
             ))
         })?;
         for (index, from, to, weights, delay_steps) in sparse {

@@ -42,7 +42,9 @@ impl Behaviour for Proxy {
                 senses.pose = Some(pose.clone());
             }
             Message::Steering(steering) => senses.steering = Some(*steering),
-            Message::Obstacles(seen) => senses.surroundings.on_obstacles(seen),
+            Message::Obstacles(seen) | Message::EventObstacles(seen) => {
+                senses.surroundings.on_obstacles(seen)
+            }
             Message::Terrain(terrain) => senses.surroundings.on_terrain(terrain),
             Message::Imu(imu) => senses.acceleration_mps2 = Some(imu.acceleration_mps2),
             Message::Image(image) => senses.image = Some(image.clone()),
@@ -141,6 +143,7 @@ impl Simulation {
                     Topic::Pose,
                     Topic::Steering,
                     Topic::Obstacles,
+                    Topic::EventObstacles,
                     Topic::Terrain,
                     Topic::Imu,
                     Topic::Image,

@@ -139,6 +139,7 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Map => on!("map", OccupancyGrid, MaybeLatched(&Reliable(1))),
         Topic::EmergencyStop => on!("emergency_stop", Bool, MaybeLatched(&Stream(5))),
         Topic::SafetyStop => on!("safety_stop", Bool, MaybeLatched(&Stream(5))),
+        Topic::EventObstacles => on!("event_obstacles", GridCells, Reliable(10)),
         Topic::MappedObstacles => on!("mapped_obstacles", MappedObstacles, Latched(1)),
         Topic::OperatorStop => on!("operator_stop", Bool, Latched(1)),
         Topic::BaseFault => on!("base_fault", Text, Latched(1)),

@@ -235,6 +235,10 @@ impl Checks {
             }
             Wire::AudioData(data) => Message::Sound(audio::sound(&data, self.audio_info.as_ref())?),
             Wire::PoseStamped(goal) => Message::Goal(self.target(now, &goal)?),
+            Wire::GridCells(found) => {
+                let points = found.cells.iter().map(super::geometry::point).collect::<Result<_, _>>()?;
+                Message::EventObstacles(crate::msg::Obstacles::of_events(now, points))
+            }
             wire => read::read(topic, wire, |header| self.in_map(now, header))?,
         })
     }

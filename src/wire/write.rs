@@ -18,6 +18,8 @@ use nalgebra::UnitQuaternion;
 /// Nav2's controllers expect a dense path.
 const POSE_SPACING_M: f64 = 0.1;
 const MOST_ADDED_POSES: f64 = 2000.0;
+/// How large RViz draws what the event camera has found.
+const DRAWN_SPOT_M: f32 = 0.05;
 
 /// What `message` is on `channel`: one ROS message, but one for each point of a stroke. What the checks
 /// have made of a sensor's message is never sent on.
@@ -29,6 +31,11 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
         | Message::SafetyStop(data)
         | Message::OperatorStop(data)
         | Message::FollowTrail(data) => ros::Bool { data: *data }.into(),
+        Message::EventObstacles(seen) => {
+            let cells = seen.points.iter().copied().map(point_message).collect();
+            ros::GridCells { header: on_base(), cell_width: DRAWN_SPOT_M, cell_height: DRAWN_SPOT_M, cells }
+                .into()
+        }
         Message::MappedObstacles(points) => ros::MappedObstacles {
             header: in_map(),
             points: points.iter().copied().map(point_message).collect(),

@@ -28,6 +28,7 @@ pub fn replay(file: &std::path::Path, arguments: &[&str]) -> Value {
     serde_json::from_slice(&output.stdout).unwrap()
 }
 
+#[allow(dead_code)]
 pub fn mean(runs: &[Value], field: &str) -> f64 {
     runs.iter().map(|run| run[field].as_f64().unwrap()).sum::<f64>() / runs.len() as f64
 }

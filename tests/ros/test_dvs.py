@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from dvs_msgs.msg import Event, EventArray
 from event_camera_msgs.msg import EventPacket
+from nav_msgs.msg import GridCells
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Image
 from spikenav.msg import Reflex
@@ -80,14 +81,13 @@ def test_a_mission_passes_an_unmapped_barrel_and_waits_for_a_cut_camera(
     own = {"real_time_factor": 3.0, "exit_when_done": True, "figures": str(tmp_path / "figures.json")}
     stack.start("simulator", {"scenario": "dvs-mission", **own})
     client.wait_for_standstill()
-    # A camera that the avoider has never heard is not missed.
-    client.next(client.record("dvs_reflex", Reflex), lambda _: True, "the avoider to hear the camera")
+    found = client.record("event_obstacles", GridCells)
     client.set_paused(False)
     client.wait_for_motion()
     client.call("simulator/enable_event_camera", SetBool, data=False)
     client.wait_for_controller("fault", "events is silent")
     client.call("simulator/enable_event_camera", SetBool, data=True)
-    client.wait_for_controller("dvs_reflex")
+    client.wait_until(lambda: any(seen.cells for seen in found), "the barrel")
     client.wait_until(lambda: stack.processes["simulator"].poll() is not None, "the end of the run")
     figures = json.loads((tmp_path / "figures.json").read_text())
     assert (figures["reached"], figures["collisions"]) == (True, 0)

@@ -1,4 +1,4 @@
-//! Removes sensor noise from the events, deterministically and in constant time per event.
+//! Tells hot pixels, lone events and blinking lamps from edges, in constant time per event.
 
 use crate::msg::{Event, SensorSize};
 
@@ -35,15 +35,15 @@ impl CoincidenceFilter {
         Self { shift, columns, squares: vec![silent; 2 * columns * rows] }
     }
 
-    /// Whether a nearby pixel has just fired with the same polarity. The event must lie on the sensor.
+    /// Whether a nearby pixel has just fired with the same polarity; `None` for a hot pixel. The event must lie on the sensor.
     #[inline]
-    pub fn passes(&mut self, event: Event) -> bool {
+    pub fn has_company(&mut self, event: Event) -> Option<bool> {
         let (x, y, within) = (usize::from(event.x), usize::from(event.y), (1 << self.shift) - 1);
         let square = &mut self.squares
             [2 * ((y >> self.shift) * self.columns + (x >> self.shift)) + usize::from(event.is_on)];
         let pixel = ((y & within) << self.shift | x & within) as u8;
         if pixel == square.masked_pixel {
-            return false;
+            return None;
         }
         let is_other = pixel != std::mem::replace(&mut square.pixel, pixel);
         let gap_us =
@@ -52,7 +52,7 @@ impl CoincidenceFilter {
         if square.repeats >= HOT_REPEATS {
             (square.masked_pixel, square.repeats) = (pixel, 0);
         }
-        is_other & (gap_us <= COINCIDENCE_US)
+        Some(is_other & (gap_us <= COINCIDENCE_US))
     }
 
     pub fn masked_pixels(&self) -> usize {

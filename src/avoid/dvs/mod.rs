@@ -2,16 +2,25 @@
 //! "Obstacle Avoidance and Target Acquisition for Robot Navigation Using a Mixed Signal
 //! Analog/Digital Neuromorphic Processing System".
 
+mod confirmation;
+mod detectors;
+mod ego_motion;
 mod field;
 mod filter;
 mod glance;
 mod improved;
+mod mounting;
 mod paper;
+mod parallax;
 mod pipeline;
+mod pivot;
 mod places;
+mod retina;
 mod search;
 mod settings;
+mod upright;
 mod vehicle;
+mod wedge;
 mod zones;
 
 #[cfg(test)]
@@ -19,21 +28,17 @@ mod tests;
 
 pub(crate) use settings::{DvsMode, DvsSettings};
 
-use crate::msg::{
-    Event, ImuSample, Message, ReflexRequest, Refusal, SensorSize, SensorState, Steering, Topic,
-};
+use crate::msg::{Event, Message, ReflexRequest, Refusal, SensorSize, Steering, Topic};
 use crate::neuro::{Model, Network, NeuralClock, SpikeTrain};
 use crate::robot::{CameraSettings, RobotSettings};
-use crate::sense::{Latest, Repetition};
-use crate::space::{Freshness, Point, Pose, Time, Twist};
-use nalgebra::Vector3;
-use pipeline::{EgoMotion, NetworkSpec, Pipeline};
+use crate::sense::Latest;
+use crate::space::{Base, Freshness, Point, Time, Twist};
+use ego_motion::{EgoMotion, INPUT_LIFE_S, MotionSense};
+use pipeline::{NetworkSpec, Pipeline};
 
 /// The event budget is a token bucket that holds this many seconds' worth.
 const BURST_S: f64 = 0.05;
-/// The time-out for the gyro, the command and the follower's steering.
-const INPUT_LIFE_S: f64 = 0.25;
-/// Under a mission the avoider moves on at this share of full speed, even if the follower would stand and turn.
+/// Under a mission the paper's network moves on at this share of full speed, even if the follower would stand and turn.
 const LEAST_PACE: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -57,23 +62,16 @@ pub(crate) struct DvsAvoider {
     last_packet: Freshness,
     /// Why a packet was last refused: it was late, out of order or unreadable.
     refusal: Latest<Refusal>,
-    imu: Repetition<ImuSample>,
-    /// The localizer has found fault with the IMU, so its rates may be in any unit.
-    doubts_imu: bool,
     budget: f64,
     counts: EventCounts,
-    up: Vector3<f64>,
-    gyro_radps: Latest<f64>,
-    command: Latest<Twist>,
+    motion: MotionSense,
     steering: Latest<Steering>,
-    /// The leg whose goal is occupied. A standing event camera sees nothing, so the robot waits for a retry.
-    held_leg: Option<u64>,
 }
 
 impl DvsAvoider {
     pub fn new(settings: &DvsSettings, robot: &RobotSettings, camera: &CameraSettings, seed: u64) -> Self {
         let (settings, robot, camera) = (settings.clone(), robot.clone(), camera.clone());
-        let avoider = Self { settings, robot, camera, seed, up: Vector3::z(), ..Self::default() };
+        let avoider = Self { settings, robot, camera, seed, ..Self::default() };
         Self { waiting: avoider.wire(SensorSize { width: 128, height: 128 }).state.network, ..avoider }
     }
 
@@ -93,23 +91,9 @@ impl DvsAvoider {
     /// Takes in every input but the events.
     pub fn on_message(&mut self, now: Time, message: &Message) {
         match message {
-            Message::Imu(imu) if !self.imu.is_repeat(&imu.unstamped()) => self.on_imu(now, imu),
-            Message::Sensors(sensors) => {
-                let imu = sensors.iter().find(|sensor| sensor.topic == "imu/data");
-                self.doubts_imu = imu.map_or(self.doubts_imu, |imu| imu.state != SensorState::Ok);
-            }
-            Message::Command(command) => self.command.set(now, *command),
             Message::Steering(steering) => self.steering.set(now, *steering),
             Message::Refused { topic: Topic::Events, cause, .. } => self.refusal.set(now, cause.clone()),
-            _ => {}
-        }
-    }
-
-    /// In any axes: gravity shows which way is up. Without a gyro, the commanded turn stands in.
-    fn on_imu(&mut self, now: Time, imu: &ImuSample) {
-        if let Some(rotation_radps) = imu.rotation_radps.map(Vector3::from).filter(|_| !self.doubts_imu) {
-            self.up = self.up.lerp(&imu.acceleration_mps2.into(), self.gyro_radps.age_s(now).min(1.0));
-            self.gyro_radps.set(now, rotation_radps.dot(&self.up.try_normalize(1e-6).unwrap_or_default()));
+            _ => self.motion.on_message(now, message),
         }
     }
 
@@ -146,22 +130,8 @@ impl DvsAvoider {
     }
 
     fn motion(&self, now: Time) -> EgoMotion {
-        let mut twist = self.command.fresh(now, INPUT_LIFE_S).copied().unwrap_or(Twist::ZERO);
-        if let Some(turn_radps) = self.gyro_radps.fresh(now, INPUT_LIFE_S) {
-            twist.turn_radps = *turn_radps;
-        }
-        let mission = self.mission(now);
-        EgoMotion {
-            pose: Pose::default(),
-            twist,
-            turning: (twist.turn_radps.abs() / self.robot.max_turn_radps).min(1.0) as f32,
-            pull: mission.map_or(0.0, |steering| steering.bearing_rad.clamp(-1.0, 1.0) as f32),
-            remaining_m: mission.and_then(|steering| steering.remaining_m).unwrap_or(f64::INFINITY),
-            goal: mission.and_then(|steering| {
-                let (sin, cos) = steering.bearing_rad.sin_cos();
-                steering.remaining_m.map(|away_m| Point::new(away_m * cos, away_m * sin))
-            }),
-        }
+        let pull = self.mission(now).map_or(0.0, |steering| steering.bearing_rad.clamp(-1.0, 1.0) as f32);
+        EgoMotion { pull, ..self.motion.at(now, self.robot.max_turn_radps) }
     }
 
     /// Call every control cycle, or after every packet. Also gives the spikes since the last call.
@@ -177,25 +147,31 @@ impl DvsAvoider {
             return (unusable.unwrap_or(ReflexRequest::Nothing), Vec::new());
         };
         pipeline.run(steps, motion, &[]);
-        let (readout, is_goal_taken) = (pipeline.readout(), pipeline.front_end.take_goal_taken());
-        if let Some(steering) = mission.filter(|_| is_goal_taken) {
-            self.held_leg = Some(steering.leg_id);
-        }
+        let readout = pipeline.readout();
         let turn_radps = readout.turn * self.robot.max_turn_radps;
         let drive = |top_mps: f64| ReflexRequest::Drive(Twist::new(readout.speed * top_mps, turn_radps));
         let request = match (self.settings.mode, mission) {
             _ if age_s > self.settings.timeout_s => ReflexRequest::Halt("events is silent".to_owned()),
             (DvsMode::Wander | DvsMode::Chase, _) => drive(self.robot.max_speed_mps),
             (_, Some(steering)) if steering.twist.speed_mps < 0.0 => ReflexRequest::Nothing,
-            (_, Some(steering)) if self.held_leg == Some(steering.leg_id) => {
-                ReflexRequest::Drive(Twist::ZERO)
-            }
             (_, Some(steering)) if readout.sees_obstacle => {
                 drive(steering.twist.speed_mps.max(LEAST_PACE * self.robot.max_speed_mps))
             }
             _ => ReflexRequest::Nothing,
         };
         (unusable.unwrap_or(request), pipeline.state.network.take_all_logs())
+    }
+
+    /// The obstacles that it has found for the map since the last call. `None` unless events are coming.
+    pub fn take_found(&mut self, now: Time) -> Option<Vec<Point<Base>>> {
+        let found = self.pipeline.as_mut()?.take_found().unwrap_or_default();
+        self.last_packet.is_fresh(now, self.settings.timeout_s).then_some(found)
+    }
+
+    /// The camera's pitch in degrees and its height, as the ground's flow shows them.
+    pub fn learned_mounting(&self) -> Option<[f64; 2]> {
+        let [pitch_rad, height_m] = self.pipeline.as_ref()?.front_end.learned_mounting()?.map(f64::from);
+        Some([self.camera.pitch_deg + pitch_rad.to_degrees(), height_m])
     }
 
     pub fn counts(&self) -> EventCounts {

@@ -2,8 +2,9 @@
 //! lower half go straight to the obstacle neurons, and those of the upper half to the field.
 //! The paper gives no weights, so these are the best of a short search on the same scenarios.
 
+use super::ego_motion::EgoMotion;
 use super::field;
-use super::pipeline::{EgoMotion, FrontEnd, NetworkSpec};
+use super::pipeline::{FrontEnd, NetworkSpec};
 use super::settings::DvsMode;
 use super::vehicle::{self, FULL_HZ, LEFT, RIGHT, SIZE, Vehicle};
 use crate::msg::Event;

@@ -1,11 +1,12 @@
 //! Steps one of the two networks through a packet of events.
 
+use super::ego_motion::EgoMotion;
 use super::settings::DvsSettings;
 use super::vehicle::{FULL_HZ, LEFT, RIGHT, Vehicle};
 use crate::msg::{Event, SensorSize};
 use crate::neuro::{Network, STEP_S};
 use crate::robot::{CameraSettings, RobotSettings};
-use crate::space::{Base, Odom, Point, Pose, Twist};
+use crate::space::{Base, Odom, Point};
 
 const STEP_US: i64 = 1000;
 /// An obstacle counts as seen from this many of its spikes in about the last 0.2 s.
@@ -35,20 +36,6 @@ impl NetworkSpec<'_> {
     }
 }
 
-/// The robot's motion, from the gyro and the commands.
-#[derive(Clone, Copy, Default)]
-pub(super) struct EgoMotion {
-    pub pose: Pose<Odom>,
-    pub twist: Twist,
-    /// The turn rate's share of the greatest.
-    pub turning: f32,
-    /// Which way a mission pulls, from −1 (right) to 1, and how far it has to go.
-    pub pull: f32,
-    pub remaining_m: f64,
-    /// Where its goal lies, if the way there is straight.
-    pub goal: Option<Point<Base>>,
-}
-
 /// The part of a network in which the two models differ.
 pub(super) trait FrontEnd: 'static {
     /// Returns whether the event was let through.
@@ -60,13 +47,18 @@ pub(super) trait FrontEnd: 'static {
         0
     }
 
-    /// Whether something has been seen on the mission's goal since the last call.
-    fn take_goal_taken(&mut self) -> bool {
-        false
+    /// What it has found for the map, for the caller to take. `None` if it steers instead.
+    fn found(&mut self) -> Option<&mut Vec<Point<Odom>>> {
+        None
+    }
+
+    /// How much farther down the camera looks than its settings say, and its height.
+    fn learned_mounting(&self) -> Option<[f32; 2]> {
+        None
     }
 
     /// A turn on the spot, from −1 to 1, that overrides the vehicle.
-    fn glance(&self) -> Option<f64> {
+    fn pivot(&self, _network: &Network) -> Option<f64> {
         None
     }
 
@@ -145,9 +137,17 @@ impl Pipeline {
         self.front_end.run(state, steps, events)
     }
 
+    /// What has been found since the last call, from where the robot is now.
+    pub fn take_found(&mut self) -> Option<Vec<Point<Base>>> {
+        let axes = self.state.motion.pose.axes();
+        Some(self.front_end.found()?.drain(..).map(|spot| axes.locate(spot)).collect())
+    }
+
     pub fn readout(&self) -> Readout {
-        let (speed, turn) =
-            self.front_end.glance().map_or_else(|| self.state.vehicle.read_out(), |turn| (0.0, turn));
+        let (speed, turn) = self
+            .front_end
+            .pivot(&self.state.network)
+            .map_or_else(|| self.state.vehicle.read_out(), |turn| (0.0, turn));
         Readout { speed, turn, sees_obstacle: self.state.obstacle_spikes >= OBSTACLE_SPIKES }
     }
 }

@@ -15,9 +15,9 @@ choice! {
 settings! {
     /// The DVS avoider.
     pub(crate) struct DvsSettings {
-        /// `paper` drops events at random, and has no memory and no looming response.
+        /// `paper` drops events at random, takes any texture for an obstacle, and has no memory and no looming response.
         model: Model = Model::Improved;
-        /// `mission` steers only while something is in a mission's way. `wander` and `chase` drive
+        /// `mission` puts what it finds in the obstacle map; the `paper` model steers round it instead. `wander` and `chase` drive
         /// the robot for as long as events come.
         mode: DvsMode = DvsMode::Mission;
         /// How often the target blinks.

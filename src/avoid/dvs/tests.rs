@@ -2,6 +2,9 @@ use super::filter::CoincidenceFilter;
 use super::*;
 use crate::avoid::{Emulator, EmulatorSettings};
 use crate::config::Config;
+use crate::msg::ImuSample;
+use crate::sim::{Scenario, Simulator};
+use crate::wire::Reading;
 use crate::workloads::events::reaction_ms;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -85,7 +88,8 @@ fn the_filter_stops_noise_and_hot_pixels_and_passes_a_faint_edge() {
         let events: Vec<Event> =
             (0..100).flat_map(|column| emulator.show(10_000 * column as i64, &picture(column))).collect();
         (
-            events.iter().filter(|event| filter.passes(**event)).count() as f64 / events.len() as f64,
+            events.iter().filter(|event| filter.has_company(**event) == Some(true)).count() as f64
+                / events.len() as f64,
             filter.masked_pixels(),
         )
     };
@@ -120,9 +124,10 @@ fn either_network_cruises_and_turns_away_from_a_block_at_any_sensor_size() {
 }
 
 #[test]
-fn a_wall_straight_ahead_stops_the_robot_and_turns_it_one_way() {
+fn a_post_straight_ahead_stops_the_robot_and_turns_it_one_way_but_a_line_on_the_floor_does_not() {
     let mut bench = Bench::new(EDVS, |config| config.dvs.mismatch = 0.0);
-    let twist = bench.drive(300, block(0..128, 100..104));
+    assert_eq!(bench.drive(300, block(0..128, 100..104)).turn_radps, 0.0);
+    let twist = bench.drive(300, block(58..70, 30..124));
     assert!(
         twist.speed_mps == 0.0 && twist.turn_radps.abs() > 3.0 && bench.spikes["looming"].len() > 500,
         "{twist:?}"
@@ -134,7 +139,7 @@ fn an_obstacle_is_remembered_and_then_forgotten() {
     let mut bench = Bench::new(EDVS, |_| ());
     bench.drive(100, block(44..56, 64..100));
     assert!(bench.drive(500, |_| Vec::new()).turn_radps < -0.5);
-    assert_eq!(bench.drive(10_000, |_| Vec::new()).turn_radps, 0.0);
+    assert_eq!(bench.drive(30_000, |_| Vec::new()).turn_radps, 0.0);
 }
 
 #[test]
@@ -174,23 +179,42 @@ fn a_command_changes_within_20_ms_of_an_obstacles_first_event() {
     }
 }
 
-#[test]
-fn under_a_mission_it_steers_only_for_what_is_before_the_goal() {
-    let request = |remaining_m: Option<f64>, scene: &dyn Fn(i64) -> Vec<Event>| {
-        let mut bench = Bench::new(EDVS, |config| config.dvs.mode = DvsMode::Mission);
-        if remaining_m.is_some() {
-            let twist = Twist::new(0.3, 0.0);
-            let steering = Steering { leg_id: 1, twist, straight_m: 1.0, remaining_m, ..Default::default() };
-            bench.avoider.on_message(Time::ZERO, &Message::Steering(steering));
+/// A Jackal drives straight on for so long. Its avoider is told the `believed` settings, and the simulator the `real` ones.
+fn drive_past(real: &[&str], believed: &[&str], duration_s: u32) -> (DvsAvoider, Vec<Point>) {
+    let [real, believed] = [real, believed].map(|settings| Scenario::open("dvs-mission", settings).unwrap());
+    let (config, mut simulator) = (&believed.config, Simulator::new(&real, &real.config, 1));
+    let (mut avoider, mut found) =
+        (DvsAvoider::new(&config.dvs, &config.robot, &config.event_camera, 1), Vec::new());
+    for _ in 0..100 * duration_s {
+        simulator.on_command(Twist::new(1.0, 0.0));
+        for reading in simulator.step() {
+            let (Reading::Events(size, events), now) = (reading, simulator.now()) else { continue };
+            avoider.on_message(now, &Message::Command(simulator.true_twist()));
+            avoider.on_events(now, size, &events);
+            assert_eq!(avoider.step(now).0, ReflexRequest::Nothing);
+            found.extend(
+                avoider.take_found(now).unwrap().into_iter().map(|spot| simulator.truth().place(spot)),
+            );
         }
-        bench.show(200, scene)
-    };
-    let ahead = block(58..70, 64..85);
-    assert!(matches!(request(Some(5.0), &ahead), ReflexRequest::Drive(_)));
-    assert_eq!(
-        [request(Some(5.0), &|_| Vec::new()), request(Some(0.1), &ahead), request(None, &ahead)],
-        [const { ReflexRequest::Nothing }; 3]
-    );
+    }
+    (avoider, found)
+}
+
+#[test]
+fn under_a_mission_it_maps_the_barrel_and_not_the_ground() {
+    for ground in ["sim.ground_grain=1", "sim.ground_textures=[grass, gravel]", "sim.lamp_flicker=0.3"] {
+        let (_, found) = drive_past(&[ground], &[], 6);
+        let is_barrel = |spot: &Point| (6.0..10.0).contains(&spot.x) && spot.y.abs() < 0.9;
+        let stray = found.iter().filter(|spot| !is_barrel(spot)).count();
+        assert!(found.len() > 10 && 20 * stray < found.len(), "{ground}: {stray} of {}", found.len());
+    }
+}
+
+#[test]
+fn a_wrong_pitch_is_learned_from_the_grounds_flow() {
+    let real = ["sim.ground_grain=1", "sim.contrast=0", "sim.contact=pass", "event_camera.pitch_deg=2"];
+    let [pitch_deg, height_m] = drive_past(&real, &[], 30).0.learned_mounting().unwrap();
+    assert!((pitch_deg - 2.0).abs() < 0.7 && (height_m - 0.35).abs() < 0.04, "{pitch_deg}, {height_m}");
 }
 
 #[test]

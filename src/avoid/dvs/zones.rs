@@ -7,6 +7,7 @@ use crate::space::{Base, Point};
 const STOP_RADII: f64 = 1.9;
 const BRAKE_RADII: f64 = 1.5;
 const STEER_RADII: f64 = 2.5;
+const FORESIGHT: f64 = 1.4;
 /// To either side.
 const LANE_RADII: f64 = 1.3;
 const CLEARANCE_RADII: f64 = 2.1;
@@ -20,10 +21,12 @@ pub(super) struct Zones {
     /// The circumscribed radius, which is the unit of all the zones.
     pub radius_m: f64,
     /// The robot stands still with an obstacle this far ahead of its centre.
-    pub stop_m: f64,
+    stop_m: f64,
     brake_m: f64,
     /// Obstacles beyond this distance are ignored.
-    pub reach_m: f64,
+    reach_m: f64,
+    /// They are remembered from this far, since near ones soon leave the view.
+    pub sight_m: f64,
 }
 
 impl Zones {
@@ -32,11 +35,13 @@ impl Zones {
         let stopping_m =
             speed_mps * (robot.command_latency_s + 0.05) + speed_mps * speed_mps / (2.0 * robot.braking_mps2);
         let stop_m = STOP_RADII * radius_m;
+        let reach_m = stop_m + STEER_RADII * radius_m + 1.5 * stopping_m;
         Self {
             radius_m,
             stop_m,
             brake_m: stop_m + BRAKE_RADII * radius_m + 1.5 * stopping_m,
-            reach_m: stop_m + STEER_RADII * radius_m + 1.5 * stopping_m,
+            reach_m,
+            sight_m: FORESIGHT * reach_m,
         }
     }
 

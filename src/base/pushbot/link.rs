@@ -1,6 +1,6 @@
 //! The connection to a Pushbot, by a serial port or TCP. Nothing here waits, so the node goes on answering.
 
-use super::Command;
+use super::command::Command;
 use crate::base::feeds::{connect, host_and_port};
 use crate::config::PushbotSettings;
 use anyhow::{Context, Result, anyhow, bail};

@@ -89,7 +89,7 @@ impl Pushbot {
         let PushbotSettings { track_m, full_speed_mps, .. } = self.settings;
         let [left, right] = twist.wheel_speeds_mps(track_m);
         let full_mps = left.abs().max(right.abs()).max(full_speed_mps);
-        self.motors = [left, right].map(|speed_mps| (FULL_COMMAND * speed_mps / full_mps).round() as i8);
+        self.motors = [left, right].map(|speed_mps| (speed_mps / full_mps * FULL_COMMAND).round() as i8);
         Command::Drive(self.motors)
     }
 

@@ -82,6 +82,14 @@ impl Decoder {
     fn read_one(&mut self, bytes: &[u8], emit: &mut impl FnMut(Item)) -> Option<usize> {
         if bytes.first()? & TOP_BIT != 0 {
             let event = RawEvent::of(bytes.first_chunk()?);
+            // Shifted bytes can fit the time, and would then swallow the start of the line that sets it right.
+            for start in 1..EVENT_BYTES {
+                match line(&bytes[start..]) {
+                    Parsed::Whole(..) => return Some(self.skip(emit)),
+                    Parsed::Unfinished => return None,
+                    Parsed::Invalid => {}
+                }
+            }
             if event.follows(self.held) {
                 self.release(emit);
             }
@@ -104,9 +112,13 @@ impl Decoder {
                 Parsed::Invalid => {}
             }
         }
+        Some(self.skip(emit))
+    }
+
+    fn skip(&mut self, emit: &mut impl FnMut(Item)) -> usize {
         (self.held, self.is_after_line, self.is_in_step) = (None, false, false);
         emit(Item::Skipped);
-        Some(1)
+        1
     }
 
     /// Tells lost bytes from a jump of the time: an event with the old time then begins within this one.

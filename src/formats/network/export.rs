@@ -29,7 +29,8 @@ pub(super) fn to_graph(description: &Description) -> Result<(Graph, Vec<String>)
 /// The weights as a convolution, if they are one.
 fn convolution(description: &Description, link: &Link<String>) -> Option<Kernel> {
     match link.weights {
-        Weights::Convolution(kernel, _) => Some(kernel),
+        // The `nir` package takes every window to be square.
+        Weights::Convolution(kernel, _) => Some(kernel).filter(|kernel| kernel.window[0] == kernel.window[1]),
         Weights::Tiled(tiles, _) => {
             let depths = description.sizes(link).map(|size| size / tiles);
             Some(Kernel { grid: [tiles, 1], depths, window: [1, 1], stride: 1, dilation: 1, padding: 0 })

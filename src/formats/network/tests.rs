@@ -57,9 +57,9 @@ proptest! {
 
     #[test]
     fn a_convolution_is_exported_with_its_channels_first(
-        values in prop::collection::vec(0f32..0.2, 36), input in prop::collection::vec(0f32..100.0, 40),
+        values in prop::collection::vec(0f32..0.2, 54), input in prop::collection::vec(0f32..100.0, 40),
     ) {
-        let kernel = Kernel { grid: [5, 4], depths: [2, 3], window: [3, 2], stride: 2, dilation: 1, padding: 1 };
+        let kernel = Kernel { grid: [5, 4], depths: [2, 3], window: [3, 3], stride: 2, dilation: 1, padding: 1 };
         let own = two_layers(kernel.sizes(), Weights::Convolution(kernel, values), 0.0, 1);
         fn channels_first<T: Copy>(values: &[T], depth: usize) -> Vec<T> {
             (0..depth).flat_map(|channel| values.iter().skip(channel).step_by(depth).copied()).collect()

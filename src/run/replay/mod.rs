@@ -16,7 +16,7 @@ use crate::formats::recording::Preamble;
 use crate::formats::{Bag, BagTopic};
 use crate::interfaces::Wire;
 use crate::msg::Zone;
-use crate::msg::{Message, Topic};
+use crate::msg::{Message, Obstacles, Topic};
 use crate::record::Record;
 use crate::setup::Setup;
 use crate::space::{Datum, Time};
@@ -64,6 +64,11 @@ pub(super) fn replay_tapped(
     let recorded_area = config.terrain.probe_area.clone();
     adjust(&mut config)?;
     let is_unchanged = gaps.is_empty() && config.values() == recorded_settings;
+    // Events are recorded only on request, and the arbiter would wait for them.
+    if !has(Topic::Events) {
+        config.event_camera = Default::default();
+        config.arbiter.required_sensors.retain(|topic| topic != Obstacles::EVENTS);
+    }
     topics::name_range_sensors(&mut chosen, &config.ros);
     topics::agree_on_clouds(&mut chosen, &mut config.ros);
 
