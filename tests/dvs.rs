@@ -89,6 +89,14 @@ fn a_camera_that_is_configured_but_silent_keeps_the_robot_from_starting() {
 }
 
 #[test]
+fn a_camera_that_cannot_see_the_horizon_holds_the_robot() {
+    for pitch in ["event_camera.pitch_deg=40", "event_camera.pitch_deg=-40"] {
+        let run = &sim(&["dvs-mission", "--set", pitch, "--set", "sim.time_limit_s=8"])[0];
+        assert!(run["distance_m"] == 0.0 && run.to_string().contains("no horizon"), "{run}");
+    }
+}
+
+#[test]
 fn the_edges_of_the_parks_roads_do_not_hold_it_up() {
     let blind = mean(&sim(&["park"]), "time_s");
     let seeing = sim(&["park", "--set", "sim.has_event_camera=true", "--set", "sim.ground_grain=0.5"]);

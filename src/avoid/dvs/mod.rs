@@ -58,6 +58,8 @@ pub(crate) struct DvsAvoider {
     pipeline: Option<Pipeline>,
     /// The network until then. Its wiring does not depend on that size.
     waiting: Network,
+    /// The detectors compare what is above the horizon with what is below, so they need both.
+    lacks_horizon: bool,
     clock: NeuralClock,
     last_packet: Freshness,
     /// Why a packet was last refused: it was late, out of order or unreadable.
@@ -75,10 +77,14 @@ impl DvsAvoider {
         Self { waiting: avoider.wire(SensorSize { width: 128, height: 128 }).state.network, ..avoider }
     }
 
-    fn wire(&self, size: SensorSize) -> Pipeline {
+    fn spec(&self, size: SensorSize) -> NetworkSpec<'_> {
         let (settings, robot, camera) = (&self.settings, &self.robot, &self.camera);
-        let spec = NetworkSpec { settings, robot, camera, size, seed: self.seed };
-        match settings.model {
+        NetworkSpec { settings, robot, camera, size, seed: self.seed }
+    }
+
+    fn wire(&self, size: SensorSize) -> Pipeline {
+        let spec = self.spec(size);
+        match self.settings.model {
             Model::Improved => Pipeline::new(&spec, improved::Improved::new),
             Model::Paper => Pipeline::new(&spec, paper::Paper::new),
         }
@@ -110,6 +116,8 @@ impl DvsAvoider {
         let pipeline = match &mut self.pipeline {
             Some(pipeline) if pipeline.state.size == size => pipeline,
             _ => {
+                self.lacks_horizon = self.settings.model == Model::Improved
+                    && !(1..size.height).contains(&self.spec(size).horizon_row());
                 let mut pipeline = self.wire(size);
                 pipeline.state.network = std::mem::take(self.network());
                 pipeline.state.network.rest();
@@ -152,6 +160,9 @@ impl DvsAvoider {
         let drive = |top_mps: f64| ReflexRequest::Drive(Twist::new(readout.speed * top_mps, turn_radps));
         let request = match (self.settings.mode, mission) {
             _ if age_s > self.settings.timeout_s => ReflexRequest::Halt("events is silent".to_owned()),
+            _ if self.lacks_horizon => {
+                ReflexRequest::Halt("events has no horizon in view: see event_camera.pitch_deg".to_owned())
+            }
             (DvsMode::Wander | DvsMode::Chase, _) => drive(self.robot.max_speed_mps),
             (_, Some(steering)) if steering.twist.speed_mps < 0.0 => ReflexRequest::Nothing,
             (_, Some(steering)) if readout.sees_obstacle => {

@@ -45,7 +45,9 @@ impl Source {
     pub fn open(name: &str, file: &Path) -> Result<Self, String> {
         let cause = match BuiltIn::named(name) {
             Ok(built_in) => return Ok(Self::BuiltIn(built_in)),
-            Err(cause) if !file.is_file() => format!("a texture that is no picture file {cause}"),
+            Err(cause) if !file.is_file() => {
+                format!("a texture that is no picture file {cause}; there is no file {}", file.display())
+            }
             Err(_) => {
                 let reader = image::ImageReader::open(file).and_then(image::ImageReader::with_guessed_format);
                 match reader.map_err(image::ImageError::from).and_then(image::ImageReader::decode) {
