@@ -25,9 +25,9 @@ class Plan(NamedTuple):
 class Planner:
     """Plans on one map, as often as asked. Other threads run meanwhile.
 
-    `costs[row, column]` is from 1 to a million, `inf` for an obstacle, or `nan` or masked for unknown. x runs along the
-    columns and y along the rows, and `origin` is the outer corner of `costs[0, 0]`. Without `cell_size_m` the
-    unit is the cell, and the middle of `costs[2, 5]` is at (5.5, 2.5).
+    `costs[row, column]` is from 1 to a million, `inf` for an obstacle, or `nan` or masked for unknown.
+    x runs along the columns and y along the rows, and `origin` is the outer corner of `costs[0, 0]`. Without
+    `cell_size_m` the unit is the cell, and the middle of `costs[2, 5]` is at (5.5, 2.5).
     """
 
     def __init__(

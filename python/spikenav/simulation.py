@@ -65,7 +65,9 @@ def _adapted(behaviour: Behaviour) -> Callable[[dict[str, Any]], tuple[float, fl
 
 
 def _description(network: Network | PathLike) -> _native.Description:
-    return network._description() if isinstance(network, Network) else _native.Description.load(network, 0.001)
+    return (
+        network._description() if isinstance(network, Network) else _native.Description.load(network, 0.001)
+    )
 
 
 class Simulation:
@@ -97,7 +99,10 @@ class Simulation:
             os.fspath(scenario),
             options(config, {**(settings or {}), **probing}),
             seed,
-            [_description(one) for one in ([networks] if isinstance(networks, Network) else listed(networks))],
+            [
+                _description(one)
+                for one in ([networks] if isinstance(networks, Network) else listed(networks))
+            ],
             _adapted(behaviour) if behaviour else None,
         )
 
