@@ -53,10 +53,12 @@ fn main() {
     });
     println!("  decoding, filter and network: {:.0}", millions / whole_s);
 
-    let mut reactions_ms: Vec<u32> = (0..100).map(|seed| reaction_ms(seed).expect("it reacts")).collect();
+    let mut reactions_ms: Vec<u32> = (0..100).filter_map(reaction_ms).collect();
     reactions_ms.sort_unstable();
     println!(
-        "From a block's first event to a changed command, 100 seeds: median {} ms, at most {}",
-        reactions_ms[50], reactions_ms[99]
+        "From a block's first event to a changed command, 100 seeds: {} within 200 ms, {} within 20; median {} ms",
+        reactions_ms.len(),
+        reactions_ms.partition_point(|after_ms| *after_ms < 20),
+        reactions_ms[reactions_ms.len() / 2]
     );
 }

@@ -2,7 +2,8 @@
 
 scripts/with-gazebo python3 benches/events_gazebo.py [--scenario NAME] [--seed N] [--seeds N]
 
-It fails unless the robot with the camera arrives untouched, stops no more often, and takes at most 10% longer.
+It fails unless the robot with the camera arrives untouched, stops no more often,
+and takes at most 10% longer.
 """
 
 import argparse
