@@ -1,6 +1,5 @@
 //! Checks that sensor messages are fresh, turns ranges into obstacles, and remembers those obstacles.
 
-mod circle;
 mod clutter;
 mod coverage;
 mod ground_ahead;
@@ -17,7 +16,6 @@ mod surroundings;
 mod sweep;
 mod terrain;
 mod timeliness;
-mod trackers;
 mod watch;
 
 #[cfg(test)]
@@ -37,5 +35,4 @@ pub(crate) use surroundings::Surroundings;
 pub(crate) use sweep::{Beams, Ranges, Scan};
 pub(crate) use terrain::{FeltShapes, TerrainMapper, TerrainSettings};
 pub(crate) use timeliness::{Lateness, Receipt, Repetition, Timeliness};
-pub(crate) use trackers::Trackers;
 pub(crate) use watch::Watch;
