@@ -168,6 +168,15 @@ fn race(name: &str, map: &CostMap, has_peers: bool) -> [f64; 2] {
     let firsts =
         queries[..FIRST_QUERIES].iter().map(|ends| ask(&mut planning::planner(map, false), map, *ends));
     let first_ms = report("very first query", &Vec::from_iter(firsts));
+    // As the node and `spikenav plan` do, with the time that each call to prepare takes.
+    let mut planner = planning::planner(map, false);
+    let ask_while_preparing = |ends: &[Cell; 2]| {
+        let (time_ms, (_, spikes, cost)) = timed(|| (planner.prepare(), ask(&mut planner, map, *ends)).1);
+        (time_ms, spikes, cost)
+    };
+    let hundred_ms = report("the first hundred", &Vec::from_iter(queries.iter().map(ask_while_preparing)));
+    prepare(&mut planner);
+    drop(planner);
     let bytes_before = LIVE_BYTES.load(Relaxed);
     let (inflating_ms, mut planner) = timed(|| planning::planner(map, false));
     let ask_all =
@@ -192,8 +201,9 @@ fn race(name: &str, map: &CostMap, has_peers: bool) -> [f64; 2] {
         let excess =
             ours.iter().zip(&exact).map(|(ours, exact)| (ours.2 / exact.2 - 1.0).abs()).fold(0.0, f64::max);
         println!(
-            "  speed over pyastar2d: {:.1}, and {:.1} on the very first query; over pathfinding: {:.1}, with costs within {excess:.0e}",
+            "  speed over pyastar2d: {:.1}, {:.1} over the first hundred, and {:.1} on the very first query; over pathfinding: {:.1}, with costs within {excess:.0e}",
             pyastar2d_ms / ours_ms,
+            pyastar2d_ms / hundred_ms,
             mean(&theirs[..FIRST_QUERIES], |answer| answer.0) / first_ms,
             pathfinding_ms / ours_ms
         );

@@ -4,8 +4,9 @@
   <arg name="robot" default="jackal" description="Which description in urdf/ to drive">
     <choice value="jackal"/>
     <choice value="rover"/>
+    <choice value="car"/>
   </arg>
-  <let name="usual_config" value="rover" if="$(equals $(var robot) rover)"/>
+  <let name="usual_config" value="$(var robot)" unless="$(equals $(var robot) jackal)"/>
   <arg name="config" default="$(var usual_config '')" description="Parameter files or shipped configs, joined by commas"/>
   <arg name="start" default="" description="Where the robot starts: X,Y,YAW"/>
   <arg name="goal" default="" description="Where to drive: X,Y or X,Y,YAW"/>

@@ -18,7 +18,7 @@ impl Graph {
         // Within a cycle they step from the top, so that a pose becomes a command without delay.
         let rows = vec![
             Row::built_in("localizer", localizer::new)
-                .reads(&["localizer", "datum", "robot.width_m", "robot.height_m", "robot.control_rate_hz", "ros"])
+                .reads(&["localizer", "datum", "robot.width_m", "robot.footprint", "robot.height_m", "robot.control_rate_hz", "ros"])
                 .hears(&[Fix, Heading, Imu, MagneticField, Odometry, Command])
                 .hears_if(Obstacles, |config| config.localizer.uses_scans())
                 .publishes(&[Pose, Datum, Transform, Sensors, CostSample]),
@@ -55,17 +55,17 @@ impl Graph {
                 .hears_if(Vibration, Config::has_terrain)
                 .publishes(&[Terrain, Sensors]),
             Row::built_in("wavefront_planner", wavefront_planner::new)
-                .reads(&["planner", "obstacles", "learning", "memory", "fence", "map", "datum", "robot", "ros"])
+                .reads(&["planner", "obstacles", "follower.rule", "learning", "memory", "fence", "map", "datum", "robot", "ros"])
                 .takes_changes(&["learning.context"])
                 .hears(&[Course, Clear, LayerRequest, Terrain, SeenCosts, EventObstacles])
                 .hears(&[Leg, Pose, Datum, Obstacles, CostSample, SharedCost, Paint, Order, PathRequest, ZonesBackup])
                 .hears_if(Map, |config| config.map.file.is_empty() && config.map.elevation.is_empty())
-                .publishes(&[Plan, PathResult, OrderResult, SharedCost, MappedObstacles, Zones])
+                .publishes(&[Plan, CostToGo, PathResult, OrderResult, SharedCost, MappedObstacles, Zones])
                 .publishes(&[Layer(Grid::Costs), Layer(Grid::Wave), Layer(Grid::Learned)]),
             Row::built_in("waypoint_follower", waypoint_follower::new)
                 .reads(&["follower", "arbiter.guard_margin_m", "robot", "ros"])
                 .takes_changes(&["follower.lookahead_s", "follower.gap_s", "follower.goal_tolerance_m", "follower.yaw_tolerance_rad"])
-                .hears(&[Leg, Course, Plan, Pose, Obstacles, EventObstacles, MappedObstacles, Terrain])
+                .hears(&[Leg, Course, Plan, CostToGo, Pose, Obstacles, EventObstacles, MappedObstacles, Terrain])
                 .publishes(&[Steering]),
             Row::built_in("trail_follower", trail_follower::new)
                 .reads(&["trail", "networks", "robot", "ros"])
@@ -88,7 +88,7 @@ impl Graph {
                 .hears(&[Reflex(Override::Custom), Mission, RestrictionsBackup, SafetyStop, MappedObstacles])
                 .hears(&[Reflex(Override::Approach), Reflex(Override::Trail)])
                 .hears(&[Zones, Datum, Manual, SpeedLimit, Order, RetreatCause, Stall, Terrain, EventObstacles])
-                .publishes(&[Command, Decision, MissionBackup, Restrictions, Sensors, ZonesBackup, OrderResult]),
+                .publishes(&[Command, AckermannCommand, Decision, MissionBackup, Restrictions, Sensors, ZonesBackup, OrderResult]),
         ];
         Self { rows }
     }

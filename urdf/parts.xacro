@@ -32,7 +32,7 @@
   </xacro:macro>
 
   <!-- A wheel's link has the base's axes, so a positive speed drives forward on either side. -->
-  <xacro:macro name="wheel" params="name x y radius width mass">
+  <xacro:macro name="wheel" params="name x y radius width mass parent:=base_link">
     <link name="${name}">
       <visual>
         <origin rpy="${pi / 2} 0 0"/>
@@ -47,7 +47,7 @@
       <xacro:inertial mass="${mass}" xyz="0 0 0" ixx="${across}" iyy="${mass * radius**2 / 2}" izz="${across}"/>
     </link>
     <joint name="${name}_joint" type="continuous">
-      <parent link="base_link"/>
+      <parent link="${parent}"/>
       <child link="${name}"/>
       <origin xyz="${x} ${y} 0" rpy="0 0 0"/>
       <axis xyz="0 1 0"/>

@@ -67,7 +67,8 @@ make_stand_ins() {
 
 use_stand_ins() {
   local package prefix missing=()
-  for package in tf2_msgs geographic_msgs nav2_msgs event_camera_msgs dvs_msgs audio_common_msgs; do
+  for package in tf2_msgs geographic_msgs nav2_msgs event_camera_msgs dvs_msgs audio_common_msgs \
+    ackermann_msgs; do
     has_ros_package "$package" || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0

@@ -170,6 +170,7 @@ impl Behaviour for State {
         };
         (health
             .with("controller", decision.controller.name())
+            .with("lag_s", format!("{:.2}", self.arbiter.lag_s()))
             .with("implausible_inputs", self.arbiter.dropped))
         .with_sensors(&self.news.sensors)
     }
@@ -236,6 +237,9 @@ impl State {
     fn publish(&mut self, now: Time, decision: Decision, context: &mut Context) {
         self.arbiter.on_command_sent(decision.command);
         context.publish(Message::Command(decision.command));
+        if let Some(command) = self.arbiter.for_a_car(decision.command) {
+            context.publish(Message::AckermannCommand(command));
+        }
         if self.leg.is_some() || self.decision.as_ref() != Some(&decision) || self.idle_status.take(now) {
             context.publish(Message::Decision(decision.clone()));
         }

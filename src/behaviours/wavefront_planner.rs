@@ -8,12 +8,14 @@ use crate::order_files::OrderPart;
 use crate::plan::{Experience, Planner, Zoning};
 use crate::sense::Latest;
 use crate::setup::Setup;
-use crate::space::{CostMap, Datum, Grid, Path, Placement, Point, Raster, Schedule, Time};
+use crate::space::{CostMap, Datum, Freshness, Grid, Path, Placement, Point, Raster, Schedule, Time};
 use std::sync::Arc;
 
 const PICTURE_PERIOD_S: f64 = 0.25;
 const LEARNED_PICTURE_PERIOD_S: f64 = 1.0;
 const PREPARATION_PERIOD_S: f64 = 0.5;
+/// A map that keeps changing would be prepared in vain, so it must have stayed the same for this long.
+const SETTLED_S: f64 = 5.0;
 /// Without an arbiter to say what an earlier planner knew, it plans after this long.
 const HANDOVER_PATIENCE_S: f64 = 3.0;
 const NO_DATUM: &str = "there is no datum yet";
@@ -33,6 +35,7 @@ pub(crate) struct State {
     planned_leg: Option<u64>,
     last_failure: Option<PlanError>,
     last_map: Option<Raster>,
+    map_changed: Freshness,
     /// The map, if it knows its place on the earth. It stays there whatever the datum.
     earth_map: Option<Arc<CostMap>>,
     /// Whether the last outline may have had points. `None` in the paper's experiment, whose robot keeps no margin.
@@ -58,6 +61,9 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
     let mut planner =
         Planner::new((&config.planner, &config.obstacles), &config.robot, config.map.required, experience);
     config.datum().into_iter().for_each(|datum| planner.on_datum(datum));
+    if config.follower.rule == FollowerRule::Predictive {
+        planner.leave_movers_out();
+    }
     let mut zoning = Zoning::new(&setup.fence, &setup.orders.zones, setup.first_leg_id, &mut planner);
     config.datum().into_iter().for_each(|datum| zoning.on_datum(datum));
     let mut earth_map = map.clone().filter(|map| map.datum.is_some());
@@ -88,6 +94,7 @@ pub(crate) fn new(setup @ Setup { config, map, .. }: &Setup) -> anyhow::Result<S
         planned_leg: None,
         last_failure: None,
         last_map: None,
+        map_changed: Freshness::default(),
         earth_map,
         had_outline: (config.planner.margin_m(&config.robot) > 0.0
             && config.follower.rule != FollowerRule::Paper)
@@ -136,7 +143,9 @@ impl Behaviour for State {
                     .for_each(|raster| context.publish(Message::Layer(*layer, raster)));
             }
             Message::Map(map) if self.last_map.as_ref() != Some(map) => {
-                self.planner.set_map(&CostMap::from_occupancy(self.last_map.insert(map.clone())));
+                let last = self.last_map.replace(map.clone());
+                last.iter().for_each(|_| self.map_changed.mark(now));
+                self.planner.update_map(map, last.as_ref());
                 self.outdate(&[Layer::Costs, Layer::Wave]);
             }
             Message::Datum(datum) => {
@@ -196,13 +205,18 @@ impl Behaviour for State {
         let leg = self.unanswered.take_if(|_| self.zoning.is_settled || has_waited);
         let plan = leg.and_then(|leg| self.planner.step(leg.as_ref(), self.pose.recent(now)));
         let is_first = plan.is_some_and(|plan| self.publish_plan(plan, context));
+        if let Some(cost_to_go) = self.position(now).and_then(|robot| self.planner.renew_cost_to_go(robot)) {
+            context.publish(Message::CostToGo(cost_to_go));
+        }
         if self.pictures.take(now) || is_first {
             self.draw(&[Layer::Costs, Layer::Wave], context);
         }
         if self.learned_pictures.take(now) {
             self.draw(&[Layer::Learned], context);
         }
-        if self.preparation.as_mut().is_some_and(|preparation| preparation.take(now)) {
+        if self.preparation.as_mut().is_some_and(|preparation| preparation.take(now))
+            && !self.map_changed.is_fresh(now, SETTLED_S)
+        {
             self.planner.prepare();
         }
         if self.saving.as_mut().is_some_and(|saving| saving.take(now)) {

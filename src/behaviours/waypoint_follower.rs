@@ -24,6 +24,7 @@ impl Behaviour for State {
             Message::Leg(leg) => self.leg = *leg,
             Message::Course(course) => self.follower.course.clone_from(course),
             Message::Setting(setting) => setting.apply("follower", &mut self.follower.settings),
+            Message::CostToGo(cost_to_go) => self.follower.cost_to_go = Some(cost_to_go.clone()),
             Message::Plan(plan) => self.follower.on_plan(plan),
             Message::Obstacles(seen) | Message::EventObstacles(seen) => self.follower.on_obstacles(seen),
             Message::Terrain(terrain) => self.follower.on_terrain(terrain),

@@ -21,7 +21,9 @@ pub(crate) use ros::RosSettings;
 pub(crate) use sim::{Contact, GpsErrors, SimSettings};
 
 use crate::avoid::{DvsMode, DvsSettings, EmulatorSettings, OpenspaceSettings};
-use crate::drive::{ArbiterSettings, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource};
+use crate::drive::{
+    ArbiterSettings, FollowerRule, FollowerSettings, LocalizerSettings, NavigatorSettings, PoseSource,
+};
 use crate::fear::{BrightnessSettings, Dictionary, FearSettings, VibrationSettings};
 use crate::formats::{self, Error, Memory, Parameter, Site, Store, Survey};
 use crate::msg::{Mission, Zone};
@@ -109,7 +111,9 @@ impl Config {
     pub fn set(&mut self, name: &str, value: &Value) -> Result<(), String> {
         let mut entries = self.entries();
         if let Some((name, entry)) = entries.iter_mut().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
-            return entry.set(value).map_err(|cause| format!("`{name}` {cause}"));
+            entry.set(value).map_err(|cause| format!("`{name}` {cause}"))?;
+            self.robot.fit_size_to_footprint();
+            return Ok(());
         }
         Err(format!(
             "`{name}` is not a setting{}",
@@ -208,6 +212,19 @@ impl Config {
                     "`ros.{kind}_mountings` must give x, y and yaw for each of `ros.{kind}_topics`"
                 ));
             }
+        }
+        if self.robot.is_car_like()
+            && (self.follower.rule == FollowerRule::Paper || self.dvs.mode != DvsMode::Mission)
+        {
+            return Err(
+                "the papers' steering turns on the spot, which `robot.min_turning_radius_m` rules out"
+                    .to_owned(),
+            );
+        }
+        if self.ros.ackermann_cmd && !self.robot.is_car_like() {
+            return Err(
+                "`ros.ackermann_cmd` needs a car-like robot: set `robot.min_turning_radius_m`".to_owned()
+            );
         }
         if !self.sim.sonars.len().is_multiple_of(3) {
             return Err("`sim.sonars` must give x, y and yaw for each sonar".to_owned());

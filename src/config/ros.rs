@@ -9,7 +9,7 @@ settings! {
         map_frame: String = "map".to_owned();
         /// The frame of wheel odometry.
         odom_frame: String = "odom".to_owned();
-        /// The frame at the middle of the robot's footprint.
+        /// The frame about which the robot turns, and in which its footprint is given.
         base_frame: String = "base_link".to_owned();
         /// Whether the localizer publishes map → odom. With `localizer.source: tf` it never does.
         publish_tf: bool = true;
@@ -17,6 +17,8 @@ settings! {
         tf_timeout_s: f64 = 0.5, 0.05..=1e4;
         /// Whether `cmd_vel` is a TwistStamped instead of a Twist.
         stamped_cmd_vel: bool = false;
+        /// Whether a car-like robot's commands go out on `ackermann_cmd` too. That needs the package `ackermann_msgs`.
+        ackermann_cmd: bool = false;
         /// The LaserScan topics of the robot's lidars.
         scan_topics: Vec<String> = vec!["scan".to_owned()];
         /// The Range topics of its sonars.

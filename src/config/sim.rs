@@ -68,6 +68,12 @@ settings! {
         gps_multipath_m: f64 = 0.0, 0.0..=100.0;
         /// Whether the receiver has two antennas, and sends a heading with each fix.
         has_dual_antenna: bool = false;
+        /// Above 0 the simulated robot is a car with this wheelbase, and its base frame is at the rear axle.
+        wheelbase_m: f64 = 0.0, 0.0..=10.0;
+        /// How far its steering turns either way.
+        steering_lock_deg: f64 = 32.0, 1.0..=80.0;
+        /// How fast that does.
+        steering_rate_radps: f64 = 1.2, 0.05..=50.0;
         /// The standard deviation per axis by which the antenna is not where the robot is told. For the lidars and the depth and event cameras, a tenth of it.
         mounting_error_m: f64 = 0.0, 0.0..=10.0;
         /// The standard deviation of the angles by which the IMU, the lidars, the depth camera and the event camera are mounted askew.

@@ -5,8 +5,8 @@ use super::obedience::{Disobedience, Obedience};
 use super::standing_orders::{Doubt, StandingOrders};
 use super::watchdog::{CommandWatchdog, SensorFault, SensorWatchdog};
 use crate::msg::{
-    Controller, Decision, Leg, Localization, Message, Obstacles, Pause, Reflex, ReflexRequest, Refusal,
-    Restrictions, SensorState, SensorStatus, Steering, Topic,
+    AckermannCommand, Controller, Decision, Leg, Localization, Message, Obstacles, Pause, Reflex,
+    ReflexRequest, Refusal, Restrictions, SensorState, SensorStatus, Steering, Topic,
 };
 use crate::robot::RobotSettings;
 use crate::sense::Latest;
@@ -278,6 +278,20 @@ impl Arbiter {
         self.range_sensors.iter().filter_map(status).collect()
     }
 
+    /// `command` as a speed and a steering angle, if the robot is car-like.
+    pub fn for_a_car(&self, command: Twist) -> Option<AckermannCommand> {
+        let steering_rad = || self.guard.robot.steering_rad(command).unwrap_or(self.guard.steering_rad);
+        self.guard
+            .robot
+            .is_car_like()
+            .then(|| AckermannCommand { speed_mps: command.speed_mps, steering_rad: steering_rad() })
+    }
+
+    /// By how much the inputs have lately been late.
+    pub fn lag_s(&self) -> f64 {
+        self.guard.lag_s
+    }
+
     /// What this arbiter has put on `cmd_vel`.
     pub fn on_command_sent(&mut self, command: Twist) {
         self.rivals.on_sent(command);
@@ -291,6 +305,12 @@ impl Arbiter {
         self.orders.step(now);
         let estimate = self.localization.estimate(now, timeout_s).ok();
         self.guard.track_motion(now, estimate, self.last_command, elapsed_s);
+        // Under load the nodes fall behind, and the robot then acts on an old pose.
+        let is_following = self.last_command != Twist::ZERO && self.leg.last().is_some_and(Option::is_some);
+        let stamp = self.steering.fresh(now, timeout_s).map(|steering| steering.stamp);
+        if let Some(stamp) = stamp.filter(|stamp| is_following && *stamp != Time::ZERO) {
+            self.guard.on_lag((now.seconds_since(stamp) - 2.0 * self.period_s).min(timeout_s));
+        }
         estimate
             .filter(|_| elapsed_s > 0.0 && !self.is_onlooker)
             .into_iter()
@@ -313,6 +333,7 @@ impl Arbiter {
                 self.guard.restrain(limited, &sightings)
             };
             let (mut command, objection) = guarded(decision.command);
+            let objection = objection.or(self.guard.impossibility(decision.command));
             // A robot that a fence holds may still turn away from it.
             if objection == Some(Objection::Fence) && command.speed_mps.abs() < MOVING {
                 command = guarded(Twist::new(0.0, decision.command.turn_radps)).0;
@@ -387,7 +408,8 @@ impl Arbiter {
         match self.steering.last() {
             Some(&Steering { leg_id, twist, remaining_m: Some(_), .. }) if leg_id == leg.id => {
                 let reason = match twist.speed_mps {
-                    ..0.0 => "backing out",
+                    ..0.0 if leg.backs_out || !self.guard.robot.is_car_like() => "backing out",
+                    ..0.0 => "reversing",
                     0.0 if twist.turn_radps != 0.0 => "turning on the spot",
                     _ => "following the plan",
                 };

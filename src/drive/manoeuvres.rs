@@ -139,7 +139,9 @@ impl Manoeuvres {
     fn may_make_room(&self, way: f64) -> bool {
         match way > 0.0 {
             true => self.ahead_m < AHEAD_LENGTHS * self.robot.length_m,
-            false => self.beyond_trail_m < BEYOND_TRAIL_LENGTHS * self.robot.length_m,
+            false => {
+                self.robot.may_reverse && self.beyond_trail_m < BEYOND_TRAIL_LENGTHS * self.robot.length_m
+            }
         }
     }
 
@@ -158,7 +160,8 @@ impl Manoeuvres {
         let has_come_in = self.ahead_m < length_m / 8.0
             && self.trail.front().is_some_and(|first| first.distance_m(pose.position) > length_m);
         let is_in_the_way = |point: &Point<Base>| {
-            (0.0..length_m).contains(&point.x) && point.y.abs() < self.robot.width_m / 2.0
+            let [low, high] = self.robot.bounds();
+            (0.0..high.x + length_m / 2.0).contains(&point.x) && (low.y..high.y).contains(&point.y)
         };
         let has_reversed = self.beyond_trail_m > length_m / 8.0;
         let may_go_on =

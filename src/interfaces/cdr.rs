@@ -93,7 +93,7 @@ wire! {
     CostSample, Cues, FearStatus, KeptMission, Leg, LegPlan, Localization, MissionStatus, Order, OrderResult, Reflex,
     Restrictions, SharedCost, SpikeTrain, Steering, Vibration, QuaternionStamped, SensorStatusArray,
     MappedObstacles, GridCells, Zones, SpeedLimit, BatteryState, Course, Itinerary, Task, Terrain, PointCloud2, CameraInfo,
-    Float, AudioData, AudioInfo, Sight, SeenCosts
+    Float, AudioData, AudioInfo, Sight, SeenCosts, CostToGo, AckermannDriveStamped
 }
 
 #[cfg(test)]

@@ -89,6 +89,10 @@ interfaces! {
     AudioInfo = "audio_common_msgs/msg/AudioInfo" {
         channels: u8, sample_rate: u32, sample_format: String, bitrate: u32, coding_format: String
     }
+    AckermannDrive = "ackermann_msgs/msg/AckermannDrive" {
+        steering_angle: f32, steering_angle_velocity: f32, speed: f32, acceleration: f32, jerk: f32
+    }
+    AckermannDriveStamped = "ackermann_msgs/msg/AckermannDriveStamped" { header: Header, drive: AckermannDrive }
     SpeedLimit = "nav2_msgs/msg/SpeedLimit" { header: Header, percentage: bool, speed_limit: f64 }
 
     KeyValue = "diagnostic_msgs/msg/KeyValue" { key: String, value: String }
@@ -99,6 +103,9 @@ interfaces! {
 
     ControlStatus = "spikenav/msg/ControlStatus" { header: Header, controller: String, reason: String, command: Twist }
     CostSample = "spikenav/msg/CostSample" { header: Header, kind: String, value: f64, position: Point, radius_m: f64 }
+    CostToGo = "spikenav/msg/CostToGo" {
+        header: Header, leg_id: u64, first: Point, cell_size_m: f64, width: u32, costs_m: Vec<f32>
+    }
     Course = "spikenav/msg/Course" {
         leg_id: u64, line: Vec<Point>, may_end_early: bool, speed_mps: f64, tolerance_m: f64, has_twist: bool, twist: Twist
     }

@@ -169,3 +169,13 @@ impl Decision {
         ["stopped by the guard", "the base does not obey"].iter().any(|words| self.reason.starts_with(words))
     }
 }
+
+/// The arbiter's command, as a car takes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct AckermannCommand {
+    /// Of the middle of the rear axle.
+    pub speed_mps: f64,
+    /// Of a wheel in the middle of the front axle; positive to the left.
+    pub steering_rad: f64,
+}

@@ -1,7 +1,10 @@
 //! Every message, and the topic that each travels on.
 
 use super::cloud::Cloud;
-use super::driving::{Decision, DirectionScores, Localization, Reflex, ReflexRequest, Steering};
+use super::cost_to_go::CostToGo;
+use super::driving::{
+    AckermannCommand, Decision, DirectionScores, Localization, Reflex, ReflexRequest, Steering,
+};
 use super::events::EventPacket;
 use super::health::Health;
 use super::image::Image;
@@ -217,4 +220,8 @@ messages! {
     Sight(Sight),
     /// What the ground in the newest picture is expected to be like, for the planner.
     SeenCosts(Vec<SeenCost>),
+    /// The wave's arrival times round the robot, while something moves nearby.
+    CostToGo(CostToGo),
+    /// Each `Command` once more, if the robot is car-like.
+    AckermannCommand(AckermannCommand),
 }

@@ -1,6 +1,7 @@
 //! What behaviours say to each other. A [`Message`] is a checked value in the robot's own frames.
 
 mod cloud;
+mod cost_to_go;
 mod driving;
 mod events;
 mod health;
@@ -19,8 +20,10 @@ mod visit;
 mod zones;
 
 pub use cloud::Cloud;
+pub use cost_to_go::CostToGo;
 pub use driving::{
-    Controller, Decision, DirectionScores, Estimate, Localization, Reflex, ReflexRequest, Steering,
+    AckermannCommand, Controller, Decision, DirectionScores, Estimate, Localization, Reflex, ReflexRequest,
+    Steering,
 };
 pub use events::{Event, EventPacket, SensorSize};
 pub use health::{Health, Level};

@@ -3,21 +3,6 @@
 /// A population of this size gains more from a second core than it loses in handing work over.
 pub(super) const SHARED_FROM: usize = 1 << 15;
 
-/// Runs `work`, which must be inlined here, with the widest vectors that the processor has.
-#[inline(always)]
-pub(super) fn vectorized(work: impl FnOnce()) {
-    #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn by_avx2(work: impl FnOnce()) {
-            work();
-        }
-        // SAFETY: the processor has just been asked.
-        return unsafe { by_avx2(work) };
-    }
-    work();
-}
-
 /// The indices of the flags that are set. Most are not, so it looks at many at a time.
 pub(super) fn set_flags(flags: &[u8]) -> impl Iterator<Item = usize> {
     let (blocks, rest) = flags.as_chunks::<BLOCK>();

@@ -1,8 +1,9 @@
 //! A population's state, and its step.
 
 use super::clock::{flushed, kept_over};
-use super::hardware::{BLOCK, SHARED_FROM, bits_of, set_bits, vectorized};
+use super::hardware::{BLOCK, SHARED_FROM, bits_of, set_bits};
 use super::population::{Neuron, Population, entry_of};
+use crate::space::vectorized;
 
 /// The share of its way back to the floor that a voltage goes in a step. A hard floor would swallow
 /// part of a volley of inhibition, and two groups that excite each other could then fire for ever.

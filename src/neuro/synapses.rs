@@ -1,13 +1,14 @@
 //! A projection's state, and its step.
 
 use super::clock::{flushed, kept_over};
-use super::hardware::{SHARED_FROM, set_flags, vectorized};
+use super::hardware::{SHARED_FROM, set_flags};
 use super::kernel::Convolver;
 use super::neurons::Neurons;
 use super::plasticity::Traces;
 use super::population::PopulationId;
 use super::projection::{Link, Weights};
 use super::sparse::Rows;
+use crate::space::vectorized;
 use std::collections::VecDeque;
 
 /// Weights, laid out for delivering spikes.

@@ -7,7 +7,7 @@ use crate::space::{Cell, Grid};
 /// two routes may tie and still be told apart: a few parts in a million. 1393/985 is √2 to three parts in
 /// ten million, and the factor lets remembered waves drop eight bits and still be exact on even ground.
 pub(super) const TICKS_PER_COST: f64 = 985.0 * 256.0;
-const DIAGONAL_TICKS_PER_COST: f64 = 1393.0 * 256.0;
+pub(super) const DIAGONAL_TICKS_PER_COST: f64 = 1393.0 * 256.0;
 
 /// By port, right and up: the sides, and then the corners. `port ^ 1` is the opposite one.
 const STEPS: [[i32; 2]; PORTS] = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1], [-1, 1], [1, -1]];

@@ -6,7 +6,7 @@ use super::fences::{self, Fences};
 use super::ground::Experience;
 use super::regions::Regions;
 use super::sensed::{Bounds, Inflation, SensedLayer};
-use super::settings::{PlannerSettings, UnknownCells};
+use super::settings::PlannerSettings;
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Raster};
 use std::ops::Range;
 
@@ -18,6 +18,9 @@ const SQUEEZE_SURCHARGE: f32 = 8.0;
 /// When more than one cell in this many changes, mending a wave is no quicker than a new one.
 const CELLS_PER_CHANGE: usize = 16;
 
+/// On a smaller map, spikes one by one are quick enough.
+const FEWEST_SWEPT_CELLS: usize = 1 << 16;
+
 /// Identifies a state of the map, to tell whether landmarks are out of date.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Revision {
@@ -26,26 +29,42 @@ pub(super) struct Revision {
     pub log_trust: f64,
 }
 
+impl Revision {
+    /// After a change by which no delay has fallen below this share.
+    pub fn after(before: Self, least_share: f32) -> Self {
+        let log_trust = before.log_trust + f64::from(least_share.max(f32::MIN_POSITIVE)).ln();
+        Self { number: before.number + 1, log_trust }
+    }
+}
+
 /// Terrain costs with inflation: an impassable margin round obstacles, and a costly comfort band beyond it.
-/// Only [`Self::renew`] may change the terrain, because the other fields follow from it.
+/// Only [`Self::renew`] and [`Self::repair`] may change the terrain, because the other fields follow from it.
 pub(super) struct DelayMap {
     pub placement: Placement,
     /// Has no unknown cells: each cost is finite or impassable.
     pub terrain: Grid<f32>,
     /// The terrain without what has been learned; kept only while the two differ.
-    prior: Option<Grid<f32>>,
+    pub prior: Option<Grid<f32>>,
     /// Absent for a point robot, which needs none.
-    clearance_cells: Option<Grid<f32>>,
-    margin_cells: f32,
-    comfort_cells: f32,
+    pub clearance_cells: Option<Grid<f32>>,
+    /// After a repair, a greater clearance may truly be greater still.
+    pub exact_cells: f32,
+    pub margin_cells: f32,
+    pub comfort_cells: f32,
     sensed: Option<SensedLayer>,
     /// How far each cell lies beyond the fences' margin; absent without fences.
     fence_room_m: Option<Grid<f32>>,
     /// What the wave sees. Impassable inside the margin.
     pub costs: Grid<f32>,
+    /// Those without the sensed obstacles; absent until there are any.
+    pub unsensed: Option<Grid<f32>>,
     pub least_cost: f32,
+    /// The map is large and its costs vary from cell to cell, so its waves are swept.
+    pub is_uneven: bool,
     /// The static map's connected components. Neither learning nor sensing can join two.
     pub regions: Regions,
+    /// A repair has opened or closed cells since.
+    pub are_regions_stale: bool,
     pub revision: Revision,
     /// The neurons whose costs have changed since the last wave; `None` if there are too many to repair.
     pub changed: Option<Vec<u32>>,
@@ -53,17 +72,7 @@ pub(super) struct DelayMap {
 
 impl DelayMap {
     pub fn new(map: &CostMap, settings: &PlannerSettings, margin_m: f64) -> Self {
-        let unknown_cost = match settings.unknown_cells {
-            UnknownCells::Blocked => CostMap::IMPASSABLE,
-            UnknownCells::Costly => settings.unknown_cost as f32,
-            UnknownCells::Free => 1.0,
-        };
-        let impassable_cost = settings.impassable_cost.map_or(CostMap::IMPASSABLE, |cost| cost as f32);
-        let terrain = map.costs.map(|cost| match cost {
-            _ if cost.is_nan() => unknown_cost,
-            _ if cost >= impassable_cost => CostMap::IMPASSABLE,
-            _ => cost,
-        });
+        let terrain = map.costs.map(|cost| settings.ground_cost(cost));
         let mut delay_map = Self {
             placement: map.placement,
             clearance_cells: (margin_m > 0.0).then(|| clearance_cells(&terrain)),
@@ -77,19 +86,45 @@ impl DelayMap {
             terrain,
             prior: None,
             sensed: None,
+            unsensed: None,
+            is_uneven: false,
+            are_regions_stale: false,
+            exact_cells: f32::INFINITY,
             fence_room_m: None,
         };
         delay_map.costs = delay_map.unsensed_costs();
-        delay_map.least_cost = least(&delay_map.costs);
+        (delay_map.least_cost, delay_map.is_uneven) = (least(&delay_map.costs), is_uneven(&delay_map.costs));
         delay_map.regions = Regions::of(&delay_map.costs);
         delay_map
     }
 
     pub fn set_comfort(&mut self, comfort_m: f64) {
         let comfort_cells = (comfort_m / self.placement.cell_size_m) as f32;
+        if self.margin_cells + comfort_cells > self.exact_cells {
+            (self.clearance_cells, self.exact_cells) = (Some(clearance_cells(&self.terrain)), f32::INFINITY);
+        }
         if comfort_cells != self.comfort_cells {
             self.renew(|map| map.comfort_cells = comfort_cells);
         }
+    }
+
+    /// Whether the map may have a way between two open cells.
+    pub fn may_join(&self, ends: [Cell; 2]) -> bool {
+        self.are_regions_stale || self.regions.joins(ends.map(|cell| neuron_of(&self.costs, cell)))
+    }
+
+    pub fn renew_regions(&mut self) {
+        if std::mem::take(&mut self.are_regions_stale) {
+            let cost_of = |cell| if self.is_closed_by_map(cell) { CostMap::IMPASSABLE } else { 1.0 };
+            self.regions = Regions::of(&Grid::from_fn(self.costs.width(), self.costs.height(), cost_of));
+        }
+    }
+
+    /// At least so far from the map's obstacles.
+    pub fn mapped_clearance_m(&self, cell: Cell) -> f64 {
+        let cells =
+            self.clearance_cells.as_ref().map_or(0.0, |clearance| clearance[cell].min(self.exact_cells));
+        f64::from(cells) * self.placement.cell_size_m
     }
 
     pub fn set_fences(&mut self, fences: &Fences) {
@@ -122,24 +157,42 @@ impl DelayMap {
 
     /// Makes a change to the ground or its comfort band, and notes how far any cost has fallen.
     pub(super) fn renew(&mut self, change: impl FnOnce(&mut Self)) {
-        let unsensed = self.sensed.is_some().then(|| self.unsensed_costs());
         change(self);
-        let (before, after) = (unsensed.as_ref().unwrap_or(&self.costs), self.unsensed_costs());
+        let (before, after) = (self.unsensed(), self.unsensed_costs());
         if *before == after {
             return;
         }
         // A closed cell gives ∞/∞, which is never the lesser.
         let shares = after.values().iter().zip(before.values()).map(|(after, before)| after / before);
         let least_share = shares.fold(1.0, |least, share| if share < least { share } else { least });
-        let log_trust = self.revision.log_trust + f64::from(least_share.max(f32::MIN_POSITIVE)).ln();
-        self.revision = Revision { number: self.revision.number + 1, log_trust };
+        self.revision = Revision::after(self.revision, least_share);
         // Sensed obstacles only raise costs, so this stays a lower bound as they come and go.
-        self.least_cost = least(&after);
+        (self.least_cost, self.is_uneven) = (least(&after), is_uneven(&after));
+        self.unsensed = self.unsensed.is_some().then_some(after);
         self.reload_all();
     }
 
     /// What the wave would see if nothing had been sensed.
-    pub fn unsensed_costs(&self) -> Grid<f32> {
+    pub fn unsensed(&self) -> &Grid<f32> {
+        self.unsensed.as_ref().unwrap_or(&self.costs)
+    }
+
+    /// Works that out for one cell.
+    pub(super) fn unsensed_cost(&self, cell: Cell) -> f32 {
+        let factor =
+            |clearance: &Grid<f32>| comfort_factor(clearance[cell] - self.margin_cells, self.comfort_cells);
+        match self.is_closed_by_map(cell) || self.fence_room_m(cell) < 0.0 {
+            true => CostMap::IMPASSABLE,
+            false => {
+                self.terrain[cell]
+                    * self.clearance_cells.as_ref().map_or(1.0, factor)
+                    * fence_factor(self.fence_room_m(cell))
+            }
+        }
+    }
+
+    /// And for all, several at a time.
+    fn unsensed_costs(&self) -> Grid<f32> {
         let mut costs = self.terrain.map(|cost| cost);
         let (margin, comfort) = (self.margin_cells, self.comfort_cells);
         let clearances = self.clearance_cells.as_ref().map_or(&[][..], Grid::values);
@@ -159,7 +212,7 @@ impl DelayMap {
         self.reload([0..self.costs.width(), 0..self.costs.height()]);
     }
 
-    fn reload(&mut self, [columns, rows]: [Range<usize>; 2]) {
+    pub(super) fn reload(&mut self, [columns, rows]: [Range<usize>; 2]) {
         let most_changes = self.costs.values().len() / CELLS_PER_CHANGE;
         for row in rows {
             for cell in columns.clone().map(|column| Cell::new(column, row)) {
@@ -184,6 +237,7 @@ impl DelayMap {
         inflation: Inflation,
     ) {
         let (placement, size) = (self.placement, [self.costs.width(), self.costs.height()]);
+        self.unsensed.get_or_insert_with(|| self.costs.map(|cost| cost));
         let layer = self.sensed.get_or_insert_with(|| SensedLayer::new(placement, size, inflation));
         let renewed = layer.renew(bounds, points);
         layer.renew_ground(&renewed, ground_costs);
@@ -278,6 +332,17 @@ fn least(costs: &Grid<f32>) -> f32 {
     f32::from_bits(
         costs.values().iter().map(|cost| cost.to_bits()).fold(CostMap::MAX_COST.to_bits(), u32::min),
     )
+}
+
+/// By a sample of its open cells.
+fn is_uneven(costs: &Grid<f32>) -> bool {
+    let (mut open, mut varied) = (0, 0);
+    for [cost, next] in
+        costs.values().as_chunks().0.iter().step_by(47).filter(|[cost, next]| (cost + next).is_finite())
+    {
+        (open, varied) = (open + 1, varied + usize::from(cost != next));
+    }
+    costs.values().len() >= FEWEST_SWEPT_CELLS && 2 * varied > open
 }
 
 #[inline]

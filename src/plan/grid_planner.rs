@@ -11,6 +11,7 @@ use super::repair::Repair;
 use super::sensed::{Bounds, Inflation};
 use super::settings::{PlannerSettings, WaveModel};
 use super::smoothing;
+use super::swept::Swept;
 use super::wave::Wave;
 use crate::msg::PlanError;
 use crate::space::{Cell, CostMap, Grid, Path, Point, Raster};
@@ -54,6 +55,7 @@ pub struct GridPlanner {
     pub(super) map: DelayMap,
     wave: Wave,
     repair: Repair,
+    swept: Swept,
     preparation: Preparation,
     model: WaveModel,
     has_scale: bool,
@@ -74,6 +76,7 @@ impl GridPlanner {
             has_scale: map.has_scale,
             smooths: settings.model == WaveModel::Exact,
             repair: Repair::default(),
+            swept: Swept::new(),
             preparation: Preparation::default(),
         }
     }
@@ -83,7 +86,7 @@ impl GridPlanner {
     /// changed. Returns whether all is ready. Plans cost the same with and without it, but of equal paths
     /// they may take another.
     pub fn prepare(&mut self) -> bool {
-        self.model == WaveModel::Paper || self.preparation.advance(&self.map)
+        self.model == WaveModel::Paper || self.preparation.advance(&mut self.map)
     }
 
     /// Sets the width of the costlier band beyond the margin.
@@ -131,8 +134,7 @@ impl GridPlanner {
 
     /// Whether both cells are open, and the map has a way between them.
     pub(crate) fn joins(&self, ends: [Cell; 2]) -> bool {
-        ends.iter().all(|cell| self.map.is_open(*cell))
-            && self.map.regions.joins(ends.map(|cell| neuron_of(self.costs(), cell)))
+        ends.iter().all(|cell| self.map.is_open(*cell)) && self.map.may_join(ends)
     }
 
     /// Finds a cheapest path. A start inside the margin first takes the nearest way out.
@@ -152,7 +154,7 @@ impl GridPlanner {
         let placement = self.map.placement;
         let start_cell = self.map.cell_of(start).ok_or(PlanError::StartOutsideMap)?;
         let mut goal_cell = self.map.cell_of(goal).ok_or(PlanError::GoalOutsideMap)?;
-        let spikes_before = self.wave.spikes;
+        let spikes_before = self.spikes();
         let mut cells = self.way_out(start_cell, uncertainty_m)?;
         let exit = cells.pop().unwrap_or(start_cell);
         if self.map.is_closed_by_map(goal_cell) {
@@ -180,8 +182,12 @@ impl GridPlanner {
             length_m: length_cells * placement.cell_size_m,
             cost: cost_cells * placement.cell_size_m,
             path: spots.into_iter().map(|(column, row)| placement.point(column, row)).collect(),
-            spikes: self.wave.spikes - spikes_before,
+            spikes: self.spikes() - spikes_before,
         })
+    }
+
+    fn spikes(&self) -> usize {
+        self.wave.spikes + self.swept.sweep.spikes
     }
 
     /// The cells from `start` to the nearest open one.
@@ -202,16 +208,28 @@ impl GridPlanner {
 
     /// Spreads from the goal, so that the wave can be reused after the robot has moved.
     fn spread(&mut self, start: Cell, goal: Cell) -> Result<Vec<Cell>, PlanError> {
-        let ends @ [_, end] = [goal, start].map(|cell| neuron_of(&self.map.costs, cell));
+        let ends @ [source, end] = [goal, start].map(|cell| neuron_of(&self.map.costs, cell));
         if !self.joins([start, goal]) {
             self.repair.give_up();
+            self.swept.give_up();
             self.wave.rest();
             return Err(PlanError::NoPath);
         }
-        let network = GuidedAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
-        let has_fired = self.repair.reach(&mut self.wave, &network, ends, self.map.changed.as_deref());
+        let cells = if self.map.is_uneven {
+            self.repair.give_up();
+            let has_fired = self.swept.reach(&mut self.wave, &self.map, &self.preparation, [start, goal]);
+            has_fired.then(|| self.read_back(source).rev().collect())
+        } else {
+            let network = GuidedAxons::new(&self.map, start, self.preparation.toward(&self.map, end));
+            let has_fired = self.repair.reach(&mut self.wave, &network, ends, self.map.changed.as_deref());
+            has_fired.then(|| self.read_back(end).collect())
+        };
         self.map.changed.get_or_insert_default().clear();
-        has_fired.then(|| self.read_back(end).collect()).ok_or(PlanError::NoPath)
+        if cells.is_none() {
+            // So that it need not flood the map to refuse this goal again.
+            self.map.renew_regions();
+        }
+        cells.ok_or(PlanError::NoPath)
     }
 
     fn spread_as_the_paper(&mut self, start: Cell, goal: Cell) -> Result<Vec<Cell>, PlanError> {
@@ -317,9 +335,11 @@ impl GridPlanner {
     pub(crate) fn spike_table(&self) -> impl Iterator<Item = (Cell, f64)> {
         let ticks_per_cost = if self.model == WaveModel::Exact { TICKS_PER_COST } else { 1.0 };
         let cost_per_tick = self.map.placement.cell_size_m / ticks_per_cost;
-        self.wave
-            .table()
-            .map(move |(neuron, tick)| (cell_of(&self.map.costs, neuron), tick as f64 * cost_per_tick))
+        let is_swept = self.map.is_uneven && self.model == WaveModel::Exact;
+        let one_by_one = (!is_swept).then(|| self.wave.table()).into_iter().flatten();
+        let swept = is_swept.then(|| self.swept.table(&self.map)).into_iter().flatten();
+        let table = one_by_one.map(|(neuron, tick)| (cell_of(&self.map.costs, neuron), tick)).chain(swept);
+        table.map(move |(cell, tick)| (cell, tick as f64 * cost_per_tick))
     }
 
     /// The firing times, scaled from 0 (first) to 100 (last); −1 where no neuron fired.

@@ -1,10 +1,12 @@
 //! The landmark heuristic (Goldberg and Harrelson). If a stored wave reached a neuron at t and the target at
 //! t′, no spike can pass between the two in less than |t − t′|.
 
-use super::axons::{bundle_of, for_each_onward};
+use super::axons::{bundle_of, cell_of, for_each_onward, neuron_of};
 use super::delay_map::{DelayMap, Revision};
+use super::sweep::Sweep;
 use super::wave::{Bundle, Wave, WaveNetwork};
-use crate::space::{Grid, prefer_huge_pages, prefetch};
+use crate::space::{Grid, gathered, prefetch};
+use std::sync::Arc;
 use std::thread::JoinHandle;
 
 const WAVES: usize = 4;
@@ -51,36 +53,68 @@ impl WaveNetwork for CoarseAxons<'_> {
     }
 }
 
-struct Landmarks {
+/// Runs one wave over a whole map, with delays that are rounded down.
+enum Flood {
+    BySpikes(Box<Wave>),
+    /// Its delays may be a little shorter still, which on even ground would spoil the ties.
+    BySweep,
+}
+
+impl Flood {
+    /// Visits each neuron that fires, with its tick.
+    fn run(&mut self, costs: &Grid<f32>, shift: u32, source: u32, mut visit: impl FnMut(u32, u64)) {
+        match self {
+            Self::BySpikes(wave) => {
+                wave.spread(&CoarseAxons { costs, shift }, source, |_| false);
+                wave.table().for_each(|(neuron, tick)| visit(neuron, tick));
+            }
+            Self::BySweep => {
+                let mut sweep = Sweep::new(shift);
+                sweep.begin(costs, cell_of(costs, source));
+                sweep.run(costs, |_| 0, |_| true);
+                sweep.table().for_each(|(cell, tick)| visit(neuron_of(costs, cell), tick));
+            }
+        }
+    }
+}
+
+pub(super) struct Landmarks {
     records: Vec<PackedTimes>,
     shift: u32,
 }
 
 impl Landmarks {
     /// Each wave starts as far as can be from the earlier ones, in the part of the map that holds `seed`.
-    fn remember(costs: &Grid<f32>, seed: u32) -> Self {
-        let mut wave = Wave::new(costs.values().len());
-        wave.spread(&CoarseAxons { costs, shift: LEAST_SHIFT }, seed, |_| false);
-        let (mut source, span) = wave.table().max_by_key(|(_, tick)| *tick).unwrap_or_default();
+    fn remember(costs: &Grid<f32>, seed: u32, is_swept: bool) -> Self {
+        let mut flood = if is_swept {
+            Flood::BySweep
+        } else {
+            Flood::BySpikes(Box::new(Wave::new(costs.values().len())))
+        };
+        let (mut span, mut source) = (0, seed);
+        flood.run(costs, LEAST_SHIFT, seed, |neuron, tick| {
+            (span, source) = (span, source).max((tick, neuron))
+        });
         let shift = LEAST_SHIFT + ((span >> LEAST_SHIFT) / LATEST + 1).next_power_of_two().ilog2();
-        let mut records = vec![PackedTimes::default(); costs.values().len()];
-        prefer_huge_pages(&records);
+        // A sweep gives up on times far beyond the latest, so what it does not reach is that late.
+        let unreached = record([if is_swept { LATEST } else { 0 }; WAVES]);
+        let mut records =
+            gathered(costs.values().len(), std::iter::repeat_n(unreached, costs.values().len()));
         for index in 0..WAVES {
-            wave.spread(&CoarseAxons { costs, shift }, source, |_| false);
             let mut farthest = 0;
-            for (neuron, tick) in wave.table() {
+            flood.run(costs, shift, source, |neuron, tick| {
                 let mut own = times(&records[neuron as usize]);
                 own[index] = (tick >> shift).min(LATEST);
                 records[neuron as usize] = record(own);
                 let nearest = own[..=index].iter().copied().fold(LATEST, u64::min);
                 (farthest, source) = (farthest, source).max((nearest, neuron));
-            }
+            });
         }
         Self { records, shift }
     }
 
     /// For a map on which no delay has fallen below `trust` times what it was.
-    fn toward(&self, end: u32, trust: f64) -> LandmarkHeuristic<'_> {
+    pub fn toward(&self, end: u32, trust: f64) -> LandmarkHeuristic<'_> {
         // A little less again, for the rounding of the new delays.
         let share = if trust < 1.0 { trust * (1.0 - 1e-5) } else { 1.0 };
         let ticks_per_unit = (share * (1u64 << self.shift) as f64) as u64;
@@ -112,23 +146,30 @@ impl LandmarkHeuristic<'_> {
 /// Keeps the heuristic admissible as delays change, and recomputes it in a background thread.
 #[derive(Default)]
 pub(super) struct Preparation {
-    ready: Option<(Landmarks, Revision)>,
+    ready: Option<(Arc<Landmarks>, Revision)>,
     running: Option<(JoinHandle<Landmarks>, Revision)>,
 }
 
 impl Preparation {
     /// Collects finished landmarks, and starts new ones if the map has changed. Returns whether none are pending.
-    pub fn advance(&mut self, map: &DelayMap) -> bool {
+    pub fn advance(&mut self, map: &mut DelayMap) -> bool {
         if let Some((thread, revision)) = self.running.take_if(|(thread, _)| thread.is_finished()) {
-            self.ready = thread.join().ok().map(|landmarks| (landmarks, revision));
+            self.ready = thread.join().ok().map(|landmarks| (Arc::new(landmarks), revision));
         }
-        let is_current = self.ready.as_ref().is_some_and(|(_, revision)| *revision == map.revision);
-        if let Some(seed) = map.regions.largest().filter(|_| !is_current && self.running.is_none()) {
-            let costs = map.unsensed_costs();
-            let thread = std::thread::Builder::new().spawn(move || Landmarks::remember(&costs, seed));
+        if self.current(map).is_none() && self.running.is_none() {
+            map.renew_regions();
+            let Some(seed) = map.regions.largest() else { return true };
+            let (costs, is_swept) = (map.unsensed().map(|cost| cost), map.is_uneven);
+            let thread =
+                std::thread::Builder::new().spawn(move || Landmarks::remember(&costs, seed, is_swept));
             self.running = thread.ok().map(|thread| (thread, map.revision));
         }
         self.running.is_none()
+    }
+
+    /// `None` if the map has changed since they were made.
+    pub fn current(&self, map: &DelayMap) -> Option<&Arc<Landmarks>> {
+        self.ready.as_ref().filter(|(_, revision)| *revision == map.revision).map(|(landmarks, _)| landmarks)
     }
 
     pub fn toward(&self, map: &DelayMap, end: u32) -> Option<LandmarkHeuristic<'_>> {

@@ -12,6 +12,8 @@ use crate::msg::{PlanError, Zone};
 use crate::robot::RobotSettings;
 use crate::space::{Cell, CostMap, Grid, Path, Placement, Point, Pose};
 
+/// Where a search with headings follows, the wave keeps only this share of the half width, since cells are coarse.
+const SLIM_SHARE: f64 = 0.8;
 /// Coarser maps are subdivided, so that margins and paths need not be as coarse as they are.
 const COARSEST_CELL_M: f64 = 0.5;
 const MOST_SUBDIVIDED_CELLS: f64 = 1e6;
@@ -82,13 +84,13 @@ impl LayeredCostmap {
         experience: Experience,
         sensed: SensedMap,
     ) -> Self {
+        let full_m = settings.margin_m(robot);
+        let margin_m =
+            if robot.needs_headings() { full_m.min(SLIM_SHARE * robot.half_width_m()) } else { full_m };
+        let comfort_m = settings.comfort_m + full_m - margin_m;
         Self {
-            settings: settings.clone(),
-            inflation: Inflation {
-                half_width_m: robot.width_m / 2.0,
-                margin_m: settings.margin_m(robot),
-                comfort_m: settings.comfort_m,
-            },
+            settings: PlannerSettings { comfort_m, ..settings.clone() },
+            inflation: Inflation { half_width_m: robot.half_width_m(), margin_m, comfort_m },
             grid: None,
             window: None,
             experience,
@@ -105,6 +107,13 @@ impl LayeredCostmap {
     pub fn set_map(&mut self, map: &CostMap) {
         let finer = (self.settings.model == WaveModel::Exact).then(|| subdivided(map)).flatten();
         self.load(finer.as_ref().unwrap_or(map), None);
+    }
+
+    /// For the same map with these cells changed. Returns false if it must be set anew.
+    pub fn repair_map(&mut self, placement: Placement, changes: &[(Cell, f32)]) -> bool {
+        let is_same =
+            self.has_map() && self.grid.as_ref().is_some_and(|grid| grid.map.placement == placement);
+        is_same && self.grid.as_mut().is_some_and(|grid| grid.map.repair(changes, &self.settings))
     }
 
     fn load(&mut self, map: &CostMap, window: Option<Window>) {

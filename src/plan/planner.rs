@@ -1,17 +1,19 @@
 //! The core of `wavefront_planner`: keeps a valid plan for the navigator's current leg.
 
+use super::cost_to_go::cost_to_go;
 use super::grid_planner::{GridPlanner, WORTH_SWITCHING};
 use super::ground::Experience;
+use super::headings::{Answer, Headings};
 use super::layered_costmap::{LayeredCostmap, PlanRequest};
 use super::outline::outline;
 use super::sensed::{ObstacleSettings, SensedMap};
-use super::settings::PlannerSettings;
+use super::settings::{PlannerSettings, WaveModel};
 use crate::msg::{
-    Clearing, CostContext, CostSample, Course, Estimate, Leg, LegPlan, Obstacles, PlanError, Recovery,
-    SeenCost, Terrain, Zone,
+    Clearing, CostContext, CostSample, CostToGo, Course, Estimate, Leg, LegPlan, Obstacles, PlanError,
+    Recovery, SeenCost, Terrain, Zone,
 };
 use crate::robot::RobotSettings;
-use crate::space::{CostMap, Datum, Freshness, Path, Point, Raster, Time};
+use crate::space::{Cell, CostMap, Datum, Freshness, Path, Point, Raster, Time};
 
 /// While sensed obstacles change, a plan that is still clear is reviewed this often; a large wave less often.
 const REVIEW_S: f64 = 0.2;
@@ -31,6 +33,9 @@ const LEAST_SEEN_SAVING_M: f64 = 0.5;
 const IN_SIGHT_S: f64 = 0.5;
 /// The outline of the map's obstacles is renewed after this much driving.
 const OUTLINE_STEP_M: f64 = 0.4;
+/// The cost to go is renewed this often, and reaches as far as the robot drives in this time.
+const COST_TO_GO_S: f64 = 0.2;
+const COST_TO_GO_REACH_S: f64 = 4.5;
 
 struct CurrentPlan {
     plan: LegPlan,
@@ -57,6 +62,9 @@ pub(crate) struct Planner {
     looks_reviewed: Freshness,
     /// Where the last outline was taken, unless the map has changed since.
     outlined_at: Option<Point>,
+    /// `None` for a robot that the wave's own plans fit.
+    headings: Option<Headings>,
+    cost_to_go_made: Freshness,
 }
 
 impl Planner {
@@ -81,6 +89,9 @@ impl Planner {
             has_seen: false,
             looks_reviewed: Freshness::default(),
             outlined_at: None,
+            headings: (robot.needs_headings() && settings.model == WaveModel::Exact)
+                .then(|| Headings::new(robot, settings.padding_m)),
+            cost_to_go_made: Freshness::default(),
         }
     }
 
@@ -88,6 +99,43 @@ impl Planner {
         self.costmap.set_map(map);
         self.outlined_at = None;
         self.note_learning(true);
+    }
+
+    /// The map has come again. Only the cells that differ are taken in, unless it has moved or grown.
+    pub fn update_map(&mut self, map: &Raster, last: Option<&Raster>) {
+        let width = map.values.width();
+        let is_like =
+            |last: &&Raster| (last.values.width(), last.values.height()) == (width, map.values.height());
+        let changes = last.filter(is_like).map(|last| {
+            let rows = map.values.values().chunks(width).zip(last.values.values().chunks(width)).enumerate();
+            let differing = rows.filter(|(_, (new, old))| new != old).flat_map(|(row, (new, old))| {
+                let columns = (0..width).filter(move |column| new[*column] != old[*column]);
+                columns.map(move |column| (Cell::new(column, row), CostMap::cost_of(new[column])))
+            });
+            Vec::from_iter(differing)
+        });
+        if changes.is_some_and(|changes| self.costmap.repair_map(map.placement, &changes)) {
+            (self.outlined_at, self.costs_changed) = (None, true);
+        } else {
+            self.set_map(&CostMap::from_occupancy(map));
+        }
+    }
+
+    /// From now on, what moves is left to the follower.
+    pub fn leave_movers_out(&mut self) {
+        self.costmap.sensed.leaves_movers_out = true;
+    }
+
+    /// For a follower that has movers to go round; `None` while there are none, or the last will do.
+    pub fn renew_cost_to_go(&mut self, robot: Point) -> Option<CostToGo> {
+        let (sensed, CurrentPlan { plan, station_m }) = (&self.costmap.sensed, self.current.as_ref()?);
+        let is_due = sensed.leaves_movers_out
+            && sensed.has_movers()
+            && !self.cost_to_go_made.is_fresh(sensed.now(), COST_TO_GO_S);
+        let (path, grid) = plan.path.as_ref().ok().zip(self.costmap.grid.as_ref()).filter(|_| is_due)?;
+        self.cost_to_go_made.mark(sensed.now());
+        let reach_m = (COST_TO_GO_REACH_S * self.robot.max_speed_mps).max(4.0 * self.robot.length_m);
+        Some(cost_to_go(&grid.map, plan.leg_id, (path, *station_m), robot, reach_m))
     }
 
     /// Roughness and slip count from the next plan on, and fear at once.
@@ -178,6 +226,25 @@ impl Planner {
 
     /// Call whenever the leg or the pose is renewed. Returns a plan only when there is a new one.
     pub fn step(&mut self, leg: Option<&Leg>, estimate: Option<&Estimate>) -> Option<LegPlan> {
+        let fresh = self.step_wave(leg, estimate);
+        let Some(headings) = &mut self.headings else { return fresh };
+        let (leg, estimate) = leg.zip(estimate)?;
+        let CurrentPlan { plan, station_m } =
+            self.current.as_ref().filter(|current| current.plan.leg_id == leg.id)?;
+        let lead = plan.path.as_ref().map_err(|error| *error);
+        let lead = lead.and_then(|path| Path::new(path.points_from(*station_m)).ok_or(PlanError::NoPath));
+        let holds_line = self.course.of_leg(leg.id).is_some_and(|course| !course.line.is_empty());
+        match headings.step(&mut self.costmap, (leg, estimate, holds_line), lead, fresh.is_some()) {
+            Answer::Keep => None,
+            Answer::Plan(path) => Some(LegPlan { leg_id: leg.id, path }),
+            Answer::NeedsAnotherWave => {
+                self.is_overruled = true;
+                None
+            }
+        }
+    }
+
+    fn step_wave(&mut self, leg: Option<&Leg>, estimate: Option<&Estimate>) -> Option<LegPlan> {
         let Some(leg) = leg else {
             self.current = None;
             return None;
@@ -391,7 +458,14 @@ impl Planner {
 
     /// Plans once, and leaves the current leg's plan as it is.
     pub fn plan_between(&mut self, start: Point, goal: Point, sigma_m: f64) -> Result<Path, PlanError> {
-        self.costmap.plan(PlanRequest { start, goal, sigma_m, keep_near: None })
+        let lead = self.costmap.plan(PlanRequest { start, goal, sigma_m, keep_near: None })?;
+        let Some(headings) = self.headings.as_ref().filter(|_| start != goal) else { return Ok(lead) };
+        let own = self
+            .costmap
+            .sensed
+            .pose()
+            .filter(|pose| pose.position.distance_m(start) < self.robot.width_m / 2.0);
+        headings.once(&self.costmap, &lead, own.map(|pose| pose.yaw_rad))
     }
 
     /// How many neurons fired for the last path found.

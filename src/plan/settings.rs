@@ -2,6 +2,7 @@
 
 use crate::robot::RobotSettings;
 use crate::settings::{choice, settings};
+use crate::space::CostMap;
 
 choice! {
     /// Which network the wave runs on.
@@ -45,6 +46,20 @@ settings! {
 }
 
 impl PlannerSettings {
+    /// What the planner makes of a cost in a map: a finite one, or an obstacle.
+    #[inline]
+    pub(super) fn ground_cost(&self, cost: f32) -> f32 {
+        match self.unknown_cells {
+            _ if self.impassable_cost.is_some_and(|impassable| cost >= impassable as f32) => {
+                CostMap::IMPASSABLE
+            }
+            _ if !cost.is_nan() => cost,
+            UnknownCells::Blocked => CostMap::IMPASSABLE,
+            UnknownCells::Costly => self.unknown_cost as f32,
+            UnknownCells::Free => 1.0,
+        }
+    }
+
     /// The least distance from the robot's centre to any obstacle on a plan.
     pub fn margin_m(&self, robot: &RobotSettings) -> f64 {
         match self.model {

@@ -57,6 +57,9 @@ pub struct Figures {
     /// How many plans replaced an earlier one.
     pub replans: u32,
     pub(crate) wall_s: f64,
+    /// Where props move: the collisions with them in which the robot was driving toward the prop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub collisions_driving_toward: Option<u32>,
     /// The waypoints that the last mission gave up, from 1.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub missed_waypoints: Vec<usize>,

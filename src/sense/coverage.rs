@@ -87,6 +87,7 @@ impl Coverage {
 }
 
 fn covers(robot: &RobotSettings, point: Point<Base>, behind_m: f64, aside_m: f64) -> bool {
-    (-robot.length_m / 2.0 - behind_m..robot.length_m / 2.0 + STEP_M).contains(&point.x)
-        && point.y.abs() < robot.width_m / 2.0 + aside_m
+    let [low, high] = robot.bounds();
+    (low.x - behind_m..high.x + STEP_M).contains(&point.x)
+        && (low.y - aside_m..high.y + aside_m).contains(&point.y)
 }

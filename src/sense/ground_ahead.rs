@@ -46,7 +46,8 @@ impl GroundAhead<'_> {
             self.terrain.at(point).is_none_or(|cell| cell.kind == GroundKind::Unseen)
                 && robot.gap_m(first.locate(point)) > 0.0
         };
-        if poses().any(|axes| self.edge().any(|point| is_unseen(axes.place(point)))) {
+        let edge = self.edge();
+        if poses().any(|axes| edge.iter().any(|point| is_unseen(axes.place(*point)))) {
             return Some(GroundHazard::Unseen);
         }
         let (greatest_deg, first_deg) = (robot.max_side_slope_deg - ROLL_MARGIN_DEG, self.roll_deg(first));
@@ -68,24 +69,22 @@ impl GroundAhead<'_> {
         self.terrain.at(self.base.place(point)).filter(|cell| !cell.kind.is_lethal()).map(|cell| cell.cost)
     }
 
-    fn edge(&self) -> impl Iterator<Item = Point<Base>> {
-        let (half_length_m, half_width_m) = (self.robot.length_m / 2.0, self.robot.width_m / 2.0);
-        let along = |half_m: f64| {
-            let steps = (2.0 * half_m / CHECK_STEP_M).ceil();
-            (0..=steps as u32).map(move |step| half_m * (2.0 * f64::from(step) / steps - 1.0))
-        };
-        let sides = along(half_length_m)
-            .flat_map(move |x| [Point::new(x, -half_width_m), Point::new(x, half_width_m)]);
-        sides.chain(
-            along(half_width_m)
-                .flat_map(move |y| [Point::new(-half_length_m, y), Point::new(half_length_m, y)]),
-        )
+    fn edge(&self) -> Vec<Point<Base>> {
+        let corners = self.robot.corners();
+        let sides = corners.iter().zip(corners.iter().cycle().skip(1)).flat_map(|(from, to)| {
+            let steps = (from.distance_m(*to) / CHECK_STEP_M).ceil();
+            (0..steps as u32).map(move |step| from.toward(*to, f64::from(step) / steps))
+        });
+        sides.collect()
     }
 
     /// 0 unless the ground there is steep, and known under both sides.
     fn roll_deg(&self, axes: Axes<Base>) -> f64 {
         let (length_m, width_m) = (self.robot.length_m, self.robot.width_m);
-        let side = |y: f64| [-0.3, 0.0, 0.3].map(|x| axes.place(Point::new(x * length_m, y * width_m)));
+        let centre = self.robot.centre();
+        let side = |y: f64| {
+            [-0.3, 0.0, 0.3].map(|x| axes.place(Point::new(centre.x + x * length_m, centre.y + y * width_m)))
+        };
         let is_steep =
             |point: &Point<Base>| self.terrain.at(*point).is_some_and(|cell| cell.kind == GroundKind::Steep);
         let height_m =
@@ -101,9 +100,9 @@ impl GroundAhead<'_> {
         let early_m = self.terrain.cell_size_m + (robot.command_latency_s + 0.1) * speed_mps.abs();
         let speed_for = |(point, kind): &(Point<Base>, GroundKind)| {
             let point = axes.locate(*point);
-            let ahead_m = if speed_mps < 0.0 { -point.x } else { point.x } + robot.length_m / 2.0;
-            let is_in_the_way =
-                ahead_m > 0.0 && point.y.abs() < robot.width_m / 2.0 + LANE_WIDENING * ahead_m;
+            let ([low, high], aside_m) = (robot.bounds(), (point.y - robot.centre().y).abs());
+            let ahead_m = if speed_mps < 0.0 { high.x - point.x } else { point.x - low.x };
+            let is_in_the_way = ahead_m > 0.0 && aside_m < robot.width_m / 2.0 + LANE_WIDENING * ahead_m;
             let way_m = (robot.gap_m(point) - early_m).max(0.0);
             is_in_the_way.then(|| {
                 (kind.greatest_speed_mps().powi(2) + 2.0 * BRAKING_SHARE * robot.braking_mps2 * way_m).sqrt()

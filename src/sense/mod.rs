@@ -1,5 +1,6 @@
 //! Checks that sensor messages are fresh, turns ranges into obstacles, and remembers those obstacles.
 
+mod circle;
 mod clutter;
 mod coverage;
 mod ground_ahead;
@@ -16,6 +17,7 @@ mod surroundings;
 mod sweep;
 mod terrain;
 mod timeliness;
+mod trackers;
 mod watch;
 
 #[cfg(test)]
@@ -35,4 +37,5 @@ pub(crate) use surroundings::Surroundings;
 pub(crate) use sweep::{Beams, Ranges, Scan};
 pub(crate) use terrain::{FeltShapes, TerrainMapper, TerrainSettings};
 pub(crate) use timeliness::{Lateness, Receipt, Repetition, Timeliness};
+pub(crate) use trackers::Trackers;
 pub(crate) use watch::Watch;

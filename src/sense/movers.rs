@@ -1,99 +1,239 @@
-//! Detects moving obstacles: small clusters of echoes in space that the lidar recently saw as free.
+//! Tracks moving obstacles in the odometry frame, where a poor GPS does not make everything seem to move.
+//!
+//! A track begins with a small cluster of echoes in space that the lidar has just seen free, or beside space that the
+//! cluster has just left. It is a circle, fitted to its echoes in each scan, whose centre a Kalman filter follows.
 
+use super::circle::Circle;
 use super::sweep::{Beams, Ranges, Scan};
 use crate::msg::{GroundKind, Obstacles, Terrain};
-use crate::space::{Point, Pose, Time};
-use nalgebra::Isometry3;
+use crate::space::{Axes, Odom, Point, Pose, Time};
+use nalgebra::{Isometry3, Matrix2, Vector2};
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::f64::consts::{PI, TAU};
 
-/// A scan is compared with one that is this much older.
-const SPAN_S: f64 = 0.5;
-/// Scans that come faster than this are skipped.
+/// New movers are looked for this often, in comparison with the scans so many such periods before.
 const PERIOD_S: f64 = 0.095;
-const RANGE_M: f64 = 8.0;
+const LOOKS_BACK: [usize; 3] = [2, 4, 8];
+const OLDEST_S: f64 = 2.0;
+const RANGE_M: f64 = 9.0;
 /// Echoes this near to each other form one cluster.
 const LINK_M: f64 = 0.25;
 const LARGEST_M: f64 = 1.2;
 const FEWEST_ECHOES: usize = 4;
-/// A cluster has moved if the older scan saw this far past most of its echoes.
-const BEYOND_M: f64 = 0.15;
-const SPEEDS_MPS: std::ops::Range<f64> = 0.3..3.0;
+/// Space counts as seen free only if rays went this far past it, and more by the shares of the robot's way and turn that
+/// its dead reckoning may be off.
+const BEYOND_M: f64 = 0.07;
+const DRIFT_SHARES: [f64; 2] = [0.04, 0.12];
+const SPEEDS_MPS: std::ops::Range<f64> = 0.15..4.0;
+/// The noise of a fitted centre, and the spectral density of a steady walk's acceleration in m²/s³.
+const CENTRE_SIGMA_M: f64 = 0.025;
+const WANDERING: f64 = 0.08;
+/// A centre that is more standard deviations off its prediction shows a turn, and the velocity is learned anew.
+const TURN_SIGMAS: f64 = 3.0;
+/// An echo belongs to a track this near its circle. A cluster that stands alone may be off by a change of velocity too.
+const GATE_M: f64 = 0.1;
+const GREATEST_CHANGE_MPS: f64 = 3.0;
+/// A track ends after so long out of sight, or standing.
+const UNSEEN_S: f64 = 4.0;
+const STILL_S: f64 = 0.6;
+const MOST_TRACKS: usize = 64;
 /// A terrain is looked at as by a lidar with so many beams and this range.
 const TERRAIN_BEAMS: usize = 360;
 const TERRAIN_RANGE_M: f32 = 5.8;
 
+/// Something that moves, in the frame `F`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Mover {
-    pub position: Point,
+pub(crate) struct Mover<F> {
+    pub position: Point<F>,
+    /// Over the ground.
     pub velocity_mps: [f64; 2],
     pub radius_m: f64,
+    /// Since when its position is only predicted.
+    pub unseen_s: f64,
 }
 
-impl Mover {
-    pub fn position_after(&self, span_s: f64) -> Point {
-        let [east_mps, north_mps] = self.velocity_mps;
-        Point::new(self.position.x + east_mps * span_s, self.position.y + north_mps * span_s)
+impl<F: Copy> Mover<F> {
+    pub fn position_after(&self, span_s: f64) -> Point<F> {
+        let [x_mps, y_mps] = self.velocity_mps;
+        Point::new(self.position.x + x_mps * span_s, self.position.y + y_mps * span_s)
     }
+
+    pub fn speed_mps(&self) -> f64 {
+        self.velocity_mps[0].hypot(self.velocity_mps[1])
+    }
+
+    /// In another frame, to which `convert` takes a point.
+    pub fn converted<G: Copy>(&self, convert: impl Fn(Point<F>) -> Point<G>) -> Mover<G> {
+        let [position, later] = [self.position, self.position_after(1.0)].map(convert);
+        let velocity_mps = [later.x - position.x, later.y - position.y];
+        Mover { position, velocity_mps, radius_m: self.radius_m, unseen_s: self.unseen_s }
+    }
+}
+
+struct Track {
+    /// As of `seen`.
+    mover: Mover<Odom>,
+    seen: Time,
+    /// Of position and velocity along either axis.
+    covariance: Matrix2<f64>,
+    still_s: f64,
+    /// In how many scans in a row the lidar has seen through its place.
+    misses: u8,
+}
+
+impl Track {
+    fn circle_at(&self, now: Time) -> Circle {
+        Circle {
+            centre: self.mover.position_after(now.seconds_since(self.seen)),
+            radius_m: self.mover.radius_m,
+        }
+    }
+
+    /// A Kalman filter of constant velocity: P ← F·P·Fᵀ + Q, K = P·Hᵀ / (H·P·Hᵀ + R), with H = (1, 0).
+    fn update(&mut self, now: Time, fitted: Circle, sigma_m: f64) {
+        let (t, predicted) = (now.seconds_since(self.seen).max(1e-3), self.circle_at(now).centre);
+        let (step, wandering) =
+            (Matrix2::new(1.0, t, 0.0, 1.0), Matrix2::new(t * t * t / 3.0, t * t / 2.0, t * t / 2.0, t));
+        let mut covariance = step * self.covariance * step.transpose() + WANDERING * wandering;
+        let miss = Vector2::new(fitted.centre.x - predicted.x, fitted.centre.y - predicted.y);
+        if miss.norm_squared() > TURN_SIGMAS.powi(2) * (covariance.m11 + sigma_m * sigma_m) {
+            let jolt = Vector2::new(1.0, 1.0 / t.max(0.1));
+            covariance += miss.norm_squared() * jolt * jolt.transpose();
+        }
+        let gain = covariance.column(0) / (covariance.m11 + sigma_m * sigma_m);
+        self.covariance = covariance - gain * covariance.row(0);
+        let mover = &mut self.mover;
+        mover.position = predicted.toward(fitted.centre, gain.x);
+        mover.velocity_mps = [0, 1].map(|axis| mover.velocity_mps[axis] + gain.y * miss[axis]);
+        mover.radius_m += (fitted.radius_m - mover.radius_m) * (3.0 * t).min(0.5);
+        self.still_s = if mover.speed_mps() < SPEEDS_MPS.start { self.still_s + t } else { 0.0 };
+        (self.seen, self.misses) = (now, 0);
+    }
+}
+
+/// A small cluster that belongs to no track.
+struct Cluster {
+    circle: Circle,
+    /// Some of its echoes.
+    echoes: Vec<Point<Odom>>,
 }
 
 struct PastScan {
     time: Time,
-    pose: Pose,
+    pose: Pose<Odom>,
     seen: Obstacles,
-    centres: Vec<Point>,
+    clusters: Vec<Cluster>,
 }
 
 /// Tracks the moving obstacles that one lidar sees.
 #[derive(Default)]
 pub(crate) struct Movers {
+    /// The newest first.
     past: VecDeque<PastScan>,
-    movers: Vec<Mover>,
+    tracks: Vec<Track>,
 }
 
 impl Movers {
-    pub fn observe(&mut self, now: Time, pose: Pose, seen: &Obstacles) {
-        if self.past.back().is_some_and(|last| (0.0..PERIOD_S).contains(&now.seconds_since(last.time))) {
-            return;
+    /// Takes in a scan from `pose`, and returns it without the echoes of what moves.
+    pub fn observe<'a>(&mut self, pose: Pose<Odom>, seen: Cow<'a, Obstacles>) -> Cow<'a, Obstacles> {
+        let now = seen.measured;
+        let is_due =
+            self.past.front().is_none_or(|last| !(0.0..PERIOD_S).contains(&now.seconds_since(last.time)));
+        if seen.cone_rad.is_some() || (self.tracks.is_empty() && !is_due) {
+            return seen;
         }
-        self.past.retain(|past| (0.0..SPAN_S + PERIOD_S).contains(&now.seconds_since(past.time)));
-        let older = self.past.front().filter(|past| now.seconds_since(past.time) > SPAN_S / 2.0);
-        let (axes, mut centres) = (pose.axes(), Vec::new());
-        let last_movers = std::mem::take(&mut self.movers);
-        for echoes in seen.points.chunk_by(|a, b| a.distance_m(*b) < LINK_M) {
+        let axes = pose.axes();
+        let echoes: Vec<Point<Odom>> = seen.points.iter().map(|echo| axes.place(*echo)).collect();
+        let is_moving = self.follow(&seen, axes, &echoes);
+        if is_due {
+            let still = echoes.iter().zip(&is_moving).filter(|(_, is_moving)| !**is_moving);
+            self.look_for_new(pose, &seen, &Vec::from_iter(still.map(|(echo, _)| *echo)));
+        }
+        if !is_moving.contains(&true) {
+            return seen;
+        }
+        let mut still = seen.into_owned();
+        still.remove(&is_moving, 0.0);
+        Cow::Owned(still)
+    }
+
+    /// Updates the tracks, and says for each echo whether it is a mover's.
+    fn follow(&mut self, seen: &Obstacles, axes: Axes<Odom>, echoes: &[Point<Odom>]) -> Vec<bool> {
+        let (now, origin) = (seen.measured, axes.place(seen.origin));
+        self.tracks.retain(|track| (-PERIOD_S..UNSEEN_S).contains(&now.seconds_since(track.seen)));
+        let circles: Vec<Circle> = self.tracks.iter().map(|track| track.circle_at(now)).collect();
+        let (mut owned, mut is_moving) = (vec![Vec::new(); circles.len()], Vec::with_capacity(echoes.len()));
+        for cluster in echoes.chunk_by(|a, b| a.distance_m(*b) < LINK_M) {
+            let (first, last) = (cluster[0], cluster[cluster.len() - 1]);
+            let gate_m = |index: usize| {
+                let unseen_s = now.seconds_since(self.tracks[index].seen).min(0.15);
+                let is_alone = first.distance_m(last) < 2.0 * (circles[index].radius_m + GATE_M);
+                GATE_M + if is_alone { GREATEST_CHANGE_MPS * unseen_s } else { 0.0 }
+            };
+            let gates_m: Vec<f64> = (0..circles.len()).map(gate_m).collect();
+            for echo in cluster {
+                let misses_m = circles.iter().map(|circle| circle.miss_m(*echo).abs()).enumerate();
+                let owner = misses_m
+                    .filter(|(index, miss_m)| *miss_m < gates_m[*index])
+                    .min_by(|a, b| a.1.total_cmp(&b.1));
+                owner.into_iter().for_each(|(index, _)| owned[index].push(*echo));
+                is_moving.push(owner.is_some());
+            }
+        }
+        for ((track, echoes), predicted) in self.tracks.iter_mut().zip(&owned).zip(&circles) {
+            if echoes.len() >= FEWEST_ECHOES - 1 {
+                let (fitted, sigma_m) = Circle::fit(echoes, origin, Some(*predicted));
+                track.update(now, fitted, sigma_m.hypot(CENTRE_SIGMA_M));
+            } else {
+                track.misses +=
+                    u8::from(seen.sees_past(axes.locate(predicted.centre), predicted.radius_m / 4.0));
+            }
+        }
+        // Of two tracks on one thing, the one that gets no echoes ends.
+        let seen_now: Vec<Circle> =
+            self.tracks.iter().filter(|track| track.seen == now).map(|track| track.circle_at(now)).collect();
+        self.tracks.retain(|track| {
+            let is_twin = |other: &Circle| other.miss_m(track.circle_at(now).centre) < 0.0;
+            (track.misses < 2 && track.still_s < STILL_S && track.mover.speed_mps() < SPEEDS_MPS.end)
+                && (now.seconds_since(track.seen) < 3.0 * PERIOD_S || !seen_now.iter().any(is_twin))
+        });
+        is_moving
+    }
+
+    fn look_for_new(&mut self, pose: Pose<Odom>, seen: &Obstacles, echoes: &[Point<Odom>]) {
+        let (now, origin) = (seen.measured, pose.place(seen.origin));
+        let is_small = |echoes: &&[Point<Odom>]| {
             let (first, last) = (echoes[0], echoes[echoes.len() - 1]);
-            let (size_m, middle) = (first.distance_m(last), first.toward(last, 0.5));
-            if echoes.len() < FEWEST_ECHOES || size_m > LARGEST_M || middle.distance_m(seen.origin) > RANGE_M
-            {
+            echoes.len() >= FEWEST_ECHOES
+                && first.distance_m(last) <= LARGEST_M
+                && first.distance_m(origin) <= RANGE_M
+        };
+        let cluster = |echoes: &[Point<Odom>]| {
+            let echoes: Vec<_> = echoes.iter().copied().step_by(echoes.len().div_ceil(12)).collect();
+            Cluster { circle: Circle::fit(&echoes, origin, None).0, echoes }
+        };
+        let clusters =
+            echoes.chunk_by(|a, b| a.distance_m(*b) < LINK_M).filter(is_small).map(cluster).collect();
+        let scan = PastScan { time: now, pose, seen: seen.clone(), clusters };
+        self.past.retain(|past| (0.0..OLDEST_S).contains(&now.seconds_since(past.time)));
+        for cluster in &scan.clusters {
+            let mut earlier = LOOKS_BACK.iter().filter_map(|periods| self.past.get(periods - 1));
+            let Some(velocity_mps) = earlier.find_map(|past| scan.velocity_since(past, cluster)) else {
                 continue;
-            }
-            let position = axes.place(middle);
-            centres.push(position);
-            let Some(older) = older else { continue };
-            let then = older.pose.axes();
-            let is_new = |echo: &&Point<_>| older.seen.sees_past(then.locate(axes.place(**echo)), BEYOND_M);
-            if 2 * echoes.iter().filter(is_new).count() < echoes.len() {
-                continue;
-            }
-            let by_distance =
-                |a: &&Point, b: &&Point| a.distance_m(position).total_cmp(&b.distance_m(position));
-            let Some(before) = older.centres.iter().min_by(by_distance) else { continue };
-            let span_s = now.seconds_since(older.time);
-            if SPEEDS_MPS.contains(&(before.distance_m(position) / span_s)) {
-                let velocity_mps = [(position.x - before.x) / span_s, (position.y - before.y) / span_s];
-                // Low-pass filtered, since a walker's echoes sway.
-                let known = last_movers.iter().find(|last| last.position.distance_m(position) < 2.0 * LINK_M);
-                let velocity_mps = known.map_or(velocity_mps, |last| {
-                    [0, 1].map(|axis| 0.6 * last.velocity_mps[axis] + 0.4 * velocity_mps[axis])
-                });
-                self.movers.push(Mover { position, velocity_mps, radius_m: size_m / 2.0 });
-            }
+            };
+            let Circle { centre: position, radius_m } = cluster.circle;
+            let mover = Mover { position, velocity_mps, radius_m, unseen_s: 0.0 };
+            let covariance = Matrix2::new(CENTRE_SIGMA_M.powi(2), 0.0, 0.0, 0.25);
+            self.tracks.push(Track { mover, seen: now, covariance, still_s: 0.0, misses: 0 });
         }
-        self.past.push_back(PastScan { time: now, pose, seen: seen.clone(), centres });
+        self.tracks.truncate(MOST_TRACKS);
+        self.past.push_front(scan);
+        self.past.truncate(LOOKS_BACK[LOOKS_BACK.len() - 1]);
     }
 
     /// The same for what stands on a terrain.
-    pub fn observe_terrain(&mut self, pose: Pose, terrain: &Terrain) {
+    pub fn observe_terrain(&mut self, pose: Pose<Odom>, terrain: &Terrain) {
         let (step_rad, mut ranges_m) = (TAU / TERRAIN_BEAMS as f64, vec![f32::INFINITY; TERRAIN_BEAMS]);
         for (centre, _) in terrain.cells().filter(|(_, cell)| cell.kind == GroundKind::Obstacle) {
             let (middle, half) = (
@@ -107,15 +247,94 @@ impl Movers {
         }
         let scan = Scan { first_rad: -PI as f32, step_rad: step_rad as f32, ranges_m, ..Scan::default() };
         let ranges = Ranges { beams: Beams::Scan(scan), nearest_m: 0.0, farthest_m: TERRAIN_RANGE_M };
-        ranges
-            .seen_from(&Isometry3::identity())
-            .into_iter()
-            .for_each(|seen| self.observe(terrain.measured, pose, &seen));
+        for mut seen in ranges.seen_from(&Isometry3::identity()).into_iter() {
+            seen.measured = terrain.measured;
+            self.observe(pose, Cow::Owned(seen));
+        }
     }
 
-    /// The moving obstacles in the last scan; none once that scan is stale.
-    pub fn current(&self, now: Time) -> &[Mover] {
-        let is_fresh = self.past.back().is_some_and(|last| now.seconds_since(last.time).abs() < SPAN_S);
-        if is_fresh { &self.movers } else { &[] }
+    /// Where they are now.
+    pub fn current(&self, now: Time) -> impl Iterator<Item = Mover<Odom>> {
+        let carried_on = self.tracks.iter().map(move |track| {
+            let unseen_s = now.seconds_since(track.seen);
+            Mover { position: track.mover.position_after(unseen_s), unseen_s, ..track.mover }
+        });
+        carried_on.filter(|mover| mover.unseen_s.abs() < UNSEEN_S)
+    }
+}
+
+impl PastScan {
+    /// `None` unless the cluster has taken up free space since then, or left some.
+    fn velocity_since(&self, past: &Self, cluster: &Cluster) -> Option<[f64; 2]> {
+        let (span_s, centre, driven) =
+            (self.time.seconds_since(past.time), cluster.circle.centre, past.pose.relative(self.pose));
+        let unlikeness_m = |other: &&Cluster| {
+            other.circle.centre.distance_m(centre) + (other.circle.radius_m - cluster.circle.radius_m).abs()
+        };
+        let before = past.clusters.iter().min_by(|a, b| unlikeness_m(a).total_cmp(&unlikeness_m(b)))?;
+        let beyond_m = BEYOND_M
+            + DRIFT_SHARES[0] * driven.position.norm_m()
+            + (0.004 + DRIFT_SHARES[1] * driven.yaw_rad.abs()) * centre.distance_m(self.pose.position);
+        let is_free = |scan: &Self, cluster: &Cluster| {
+            let axes = scan.pose.axes();
+            let count = cluster
+                .echoes
+                .iter()
+                .filter(|echo| scan.seen.sees_past(axes.locate(**echo), beyond_m))
+                .count();
+            count >= 3 && 4 * count >= cluster.echoes.len()
+        };
+        let from = before.circle.centre;
+        (SPEEDS_MPS.contains(&(from.distance_m(centre) / span_s))
+            && (is_free(past, cluster) || is_free(self, before)))
+        .then(|| [(centre.x - from.x) / span_s, (centre.y - from.y) / span_s])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sense::tests::{lidar_among, wall};
+    use crate::space::Twist;
+    use proptest::prelude::*;
+
+    /// A robot drives a curve past a wall and two posts, with wheels that are wrong by 3% and 10%.
+    fn watch(walker: impl Fn(f64) -> Vec<[f64; 3]>) -> (Vec<Mover<crate::space::Map>>, usize) {
+        let (mut truth, mut wheels, mut movers, mut left_out) =
+            (Pose::default(), Pose::default(), Movers::default(), 0);
+        for step in 0..=20 {
+            let time_s = 0.1 * f64::from(step);
+            let things =
+                [wall([-2.0, -3.0], [8.0, -3.0]), vec![[3.0, 3.0, 0.2], [1.0, -1.5, 0.1]], walker(time_s)];
+            let mut seen = lidar_among(truth, &things.concat());
+            seen.measured = Time::from_seconds(time_s);
+            left_out = seen.points.len() - movers.observe(wheels, Cow::Borrowed(&seen)).points.len();
+            if step < 20 {
+                (truth, wheels) =
+                    (truth.advanced(Twist::new(0.97, 0.09), 0.1), wheels.advanced(Twist::new(1.0, 0.1), 0.1));
+            }
+        }
+        let in_map = |mover: Mover<Odom>| mover.converted(|point| truth.place(wheels.locate(point)));
+        (movers.current(Time::from_seconds(2.0)).map(in_map).collect(), left_out)
+    }
+
+    #[test]
+    fn walls_and_posts_are_not_tracked() {
+        let (movers, left_out) = watch(|_| Vec::new());
+        assert!(movers.is_empty() && left_out == 0, "{movers:?}");
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(24))]
+        #[test]
+        fn a_walker_is_followed_whichever_way_it_goes(way_rad in -PI..PI, speed_mps in 0.4..1.2, radius_m in 0.2..0.5) {
+            let velocity_mps = [speed_mps * way_rad.cos(), speed_mps * way_rad.sin()];
+            let (movers, left_out) =
+                watch(|time_s| vec![[5.0 + velocity_mps[0] * (time_s - 2.0), velocity_mps[1] * (time_s - 2.0), radius_m]]);
+            prop_assert!(movers.len() == 1 && left_out > 10, "{movers:?}");
+            prop_assert!(movers[0].position.distance_m(Point::new(5.0, 0.0)) < 0.05, "{movers:?}");
+            prop_assert!(movers[0].position_after(1.0).distance_m(Point::new(5.0 + velocity_mps[0], velocity_mps[1])) < 0.15, "{movers:?}");
+            prop_assert!((movers[0].radius_m - radius_m).abs() < 0.03, "{movers:?}");
+        }
     }
 }

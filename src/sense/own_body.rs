@@ -18,6 +18,7 @@ const EDGE_M: f64 = 0.04;
 
 /// The space in which a 3D sensor's echoes are of the robot: over its footprint, up to its top or the sensor's mast.
 pub(crate) struct BodyBox {
+    centre_m: [f32; 2],
     corner_m: [f32; 3],
 }
 
@@ -25,11 +26,13 @@ impl BodyBox {
     pub fn new(robot: &RobotSettings, sensor_height_m: f32) -> Self {
         let [ahead_m, aside_m] =
             [robot.length_m, robot.width_m].map(|side_m| (side_m / 2.0 + OVERHANG_M) as f32);
-        Self { corner_m: [ahead_m, aside_m, sensor_height_m.max(robot.height_m as f32) + DEPTH_M] }
+        let centre_m = [robot.centre().x as f32, robot.centre().y as f32];
+        Self { centre_m, corner_m: [ahead_m, aside_m, sensor_height_m.max(robot.height_m as f32) + DEPTH_M] }
     }
 
     #[inline]
     pub fn holds(&self, [x, y, z]: [f32; 3]) -> bool {
+        let (x, y) = (x - self.centre_m[0], y - self.centre_m[1]);
         (x.abs() <= self.corner_m[0]) & (y.abs() <= self.corner_m[1]) & (z <= self.corner_m[2])
     }
 }

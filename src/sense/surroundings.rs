@@ -3,7 +3,9 @@
 use super::coverage::Coverage;
 use super::ground_ahead::{GroundAhead, GroundHazard};
 use super::ground_echoes::Footing;
+use super::movers::Mover;
 use super::obstacle_memory::ObstacleMemory;
+use super::trackers::Trackers;
 use crate::msg::{Estimate, Obstacles, Terrain};
 use crate::robot::RobotSettings;
 use crate::space::{Base, Odom, Point, Pose, Time, Twist};
@@ -29,6 +31,9 @@ pub(crate) struct Surroundings {
     pose: Pose<Odom>,
     last: Option<(Time, Estimate)>,
     points: Vec<Point<Base>>,
+    /// Without them, what moves is among the points.
+    trackers: Option<Trackers>,
+    movers: Vec<Mover<Base>>,
     coverage: Coverage,
     mapped: Vec<Point>,
     /// Whether any of those are among the points.
@@ -42,10 +47,18 @@ impl Surroundings {
         Self { robot: robot.clone(), marks: ObstacleMemory::new(SQUARE_M, RANGE_M), ..Self::default() }
     }
 
+    /// One that tracks what moves, and keeps that out of its points.
+    pub fn tracking(robot: &RobotSettings) -> Self {
+        Self { trackers: Some(Trackers::default()), ..Self::new(robot) }
+    }
+
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
         self.coverage.on_obstacles(seen);
         if let Some((pose, footing)) = self.footing_at(seen.measured) {
-            let seen = footing.sift(seen.deskewed(footing.estimate.twist));
+            let mut seen = footing.sift(seen.deskewed(footing.estimate.twist));
+            if let Some(trackers) = &mut self.trackers {
+                seen = trackers.observe(pose, seen);
+            }
             self.marks.observe(seen.measured, (pose, &self.robot), &seen, |_, _| ());
         }
     }
@@ -63,7 +76,9 @@ impl Surroundings {
     pub fn on_terrain(&mut self, terrain: &Terrain) {
         if let Some((then, estimate)) = self.last.filter(|_| terrain.fault.is_none()) {
             let span_s = terrain.measured.seconds_since(then).clamp(-2.0 * LONGEST_GAP_S, LONGEST_GAP_S);
-            self.terrain = Some((terrain.clone(), self.pose.advanced(estimate.twist, span_s)));
+            let from = self.pose.advanced(estimate.twist, span_s);
+            self.trackers.iter_mut().for_each(|trackers| trackers.observe_terrain(from, terrain));
+            self.terrain = Some((terrain.clone(), from));
         }
     }
 
@@ -105,6 +120,8 @@ impl Surroundings {
             point.distance_m(here) > RANGE_M + 0.5 || now.seconds_since(last_echo).abs() > LIFE_S
         };
         self.marks.forget(is_over, drop);
+        let movers = self.trackers.iter().flat_map(|trackers| trackers.current(now));
+        self.movers = movers.map(|mover| mover.converted(|point| axes.locate(point))).collect();
         self.points.clear();
         self.points.extend(self.marks.points().map(|point| axes.locate(point)));
         if let Some((terrain, from)) = &self.terrain {
@@ -163,9 +180,8 @@ impl Surroundings {
     fn blind_spot(&self, start: Pose<Base>, motion: Twist) -> Option<GroundHazard> {
         let (robot, here) = (&self.robot, self.pose.axes());
         let rear = |share: f64, side: f64| {
-            here.place(
-                start.advanced(motion, share).place(Point::new(-robot.length_m / 2.0, side * robot.width_m)),
-            )
+            let corner = Point::new(robot.bounds()[0].x, robot.centre().y + side * robot.width_m);
+            here.place(start.advanced(motion, share).place(corner))
         };
         // Without any sensor the map is all that the robot knows, behind it as ahead.
         let beyond_m = if self.uses_map && !self.has_sensor() { robot.length_m / 2.0 } else { 0.0 };
@@ -188,6 +204,15 @@ impl Surroundings {
     /// The obstacles in the base frame, as of the last pose.
     pub fn points(&self) -> &[Point<Base>] {
         &self.points
+    }
+
+    /// What moves, likewise.
+    pub fn movers(&self) -> &[Mover<Base>] {
+        &self.movers
+    }
+
+    pub fn watches_rear(&self) -> bool {
+        self.coverage.watches_rear()
     }
 
     /// The footprint's least clearance while it drives `motion` for one second from `start`, capped at

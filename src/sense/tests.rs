@@ -112,15 +112,15 @@ fn a_walker_is_told_from_the_posts_that_the_robot_drives_past() {
     for tenth in 0..30 {
         let time_s = f64::from(tenth) / 10.0;
         let (now, pose) = (Time::from_seconds(time_s), Pose::new(time_s, 0.0, 0.1 * time_s));
-        movers.observe(
-            now,
-            pose,
-            &lidar_among(pose, &[[6.0, 4.0 - 1.2 * time_s, 0.25], [4.0, -1.0, 0.25], [7.0, -2.5, 0.3]]),
-        );
+        let mut seen =
+            lidar_among(pose, &[[6.0, 4.0 - 1.2 * time_s, 0.25], [4.0, -1.0, 0.25], [7.0, -2.5, 0.3]]);
+        seen.measured = now;
+        movers.observe(Pose::new(time_s, 0.0, pose.yaw_rad), std::borrow::Cow::Owned(seen));
         if tenth > 5 {
-            let [walker] = movers.current(now) else { panic!("{:?}", movers.current(now)) };
+            let all = Vec::from_iter(movers.current(now));
+            let [walker] = all[..] else { panic!("{all:?}") };
             assert!(walker.velocity_mps[0].hypot(walker.velocity_mps[1] + 1.2) < 0.15, "{walker:?}");
         }
     }
-    assert!(movers.current(Time::from_seconds(9.0)).is_empty());
+    assert!(movers.current(Time::from_seconds(9.0)).next().is_none());
 }

@@ -55,7 +55,7 @@ pub(crate) trait Group {
 
 /// Nav2's words for things that have other names here.
 const SYNONYMS: [(&str, &str); 9] = [
-    ("footprint", "robot.length_m"),
+    ("minimum_turning_radius", "robot.min_turning_radius_m"),
     ("robot_radius", "robot.width_m"),
     ("max_vel_x", "robot.max_speed_mps"),
     ("desired_linear_vel", "robot.max_speed_mps"),
@@ -239,7 +239,7 @@ mod tests {
         assert_eq!(nearest("robot.lenght_m", keys), Some("robot.length_m"));
         assert_eq!(nearest("planner.rule", keys), Some("follower.rule"));
         assert_eq!(nearest("robot.width", keys), Some("robot.width_m"));
-        assert_eq!(nearest("robot.footprint", keys), Some("robot.length_m"));
+        assert_eq!(nearest("robot.robot_radius", keys), Some("robot.width_m"));
         assert_eq!(suggestion("robot.colour", keys), "");
     }
 }

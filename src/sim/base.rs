@@ -1,4 +1,4 @@
-//! A skid-steer base: latency, acceleration limits and slip.
+//! A skid-steered or car-like base: latency, acceleration limits and slip.
 
 use super::noise::{GaussMarkov, Noise, NoiseStream};
 use crate::config::SimSettings;
@@ -71,7 +71,7 @@ impl Suspension {
     }
 }
 
-pub(super) struct SkidSteer {
+pub(super) struct Drivetrain {
     settings: SimSettings,
     /// Commands on their way, each with the time at which it was sent.
     in_flight: VecDeque<(Time, Twist)>,
@@ -80,12 +80,14 @@ pub(super) struct SkidSteer {
     pub wheels: WheelOdometry,
     /// The speed that the grip has allowed, before the usual slip.
     speed_mps: f64,
+    /// Of a car's front wheels.
+    pub steering_rad: f64,
     wheel_sizes: [f64; 2],
     noise: Noise,
     slips: [GaussMarkov; 2],
 }
 
-impl SkidSteer {
+impl Drivetrain {
     pub fn new(settings: &SimSettings, wheel_sizes: [f64; 2], seed: u64) -> Self {
         let mut noise = Noise::new(seed, NoiseStream::Slip);
         Self {
@@ -94,6 +96,7 @@ impl SkidSteer {
             obeyed: None,
             wheels: WheelOdometry::default(),
             speed_mps: 0.0,
+            steering_rad: 0.0,
             wheel_sizes,
             slips: [GaussMarkov::new(&mut noise), GaussMarkov::new(&mut noise)],
             noise,
@@ -121,10 +124,20 @@ impl SkidSteer {
             to.clamp(-top, top).clamp(from - rate * tick_s, from + rate * tick_s)
         };
         let last = self.wheels.twist;
-        let twist = Twist::new(
+        let mut twist = Twist::new(
             approach(last.speed_mps, wanted.speed_mps, TOP_SPEED_MPS, settings.acceleration_mps2),
             approach(last.turn_radps, wanted.turn_radps, TOP_TURN_RADPS, settings.turn_acceleration_radps2),
         );
+        // The bicycle model: ω = v · tan δ / wheelbase. Without a speed, a command says nothing of the steering.
+        if settings.wheelbase_m > 0.0 {
+            if wanted.speed_mps != 0.0 {
+                let wanted_rad = (settings.wheelbase_m * wanted.turn_radps / wanted.speed_mps).atan();
+                let lock_rad = settings.steering_lock_deg.to_radians();
+                self.steering_rad =
+                    approach(self.steering_rad, wanted_rad, lock_rad, settings.steering_rate_radps);
+            }
+            twist.turn_radps = twist.speed_mps * self.steering_rad.tan() / settings.wheelbase_m;
+        }
         self.wheels = WheelOdometry::new(self.wheels.pose.advanced(twist, tick_s), twist);
         twist
     }

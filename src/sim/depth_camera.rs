@@ -31,7 +31,7 @@ pub(super) struct DepthCamera {
 impl DepthCamera {
     /// `askew` is its true pose in the frame in which it is said to be.
     pub fn new(Config { sim, robot, ros, .. }: &Config, askew: Isometry3<f64>, seed: u64) -> Self {
-        let place = Vector3::new(robot.length_m / 2.0, 0.0, sim.depth_height_m);
+        let place = Vector3::new(robot.bounds()[1].x, 0.0, sim.depth_height_m);
         let told = Isometry3::new(place, Vector3::y() * sim.depth_pitch_deg.to_radians());
         Self {
             topic: ros.depth_topics.first().map_or("depth/image_rect_raw", String::as_str).to_owned(),

@@ -47,7 +47,7 @@ impl Distorter {
         let post = |index: usize| {
             let aside_m =
                 config.robot.width_m / 2.0 + POST_RADIUS_M + noise.between([-POST_GAP_M, POST_GAP_M]);
-            let ahead_m = [0.4, 0.4, -0.2, -0.2][index] * config.robot.length_m;
+            let ahead_m = config.robot.centre().x + [0.4, 0.4, -0.2, -0.2][index] * config.robot.length_m;
             Point::new(
                 ahead_m - config.sim.lidar_x_m,
                 if index.is_multiple_of(2) { aside_m } else { -aside_m },

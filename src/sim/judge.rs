@@ -200,6 +200,12 @@ impl Judge {
         record.figures = Figures {
             reached: error.is_none(),
             collisions: simulator.collisions(),
+            collisions_driving_toward: simulator
+                .stage
+                .props
+                .iter()
+                .any(|prop| prop.has_set_off())
+                .then_some(simulator.collisions_driving_toward),
             falls: matches!(ordeal.accident, Some(Accident::Fall { .. })).into(),
             tips: (ordeal.accident == Some(Accident::Tip)).into(),
             ground: simulator.true_base().map(|_| ordeal.figures.clone()),

@@ -168,7 +168,12 @@ fn own_parts(robot: &RobotSettings, lidar_height_m: f64) -> [Prism; 2] {
     let deck = Outline::Rectangle { length_m: DECK_SHARES[0] * length_m, width_m: DECK_SHARES[1] * width_m };
     let mast = Outline::Circle { radius_m: MAST_RADIUS_M };
     [
-        part(0.0, 0.0, deck, (DECK_SHARES[2] * length_m).min(lidar_height_m / 2.0)),
-        part(MAST_SHARES[0] * length_m, MAST_SHARES[1] * width_m, mast, height_m),
+        part(robot.centre().x, robot.centre().y, deck, (DECK_SHARES[2] * length_m).min(lidar_height_m / 2.0)),
+        part(
+            robot.centre().x + MAST_SHARES[0] * length_m,
+            robot.centre().y + MAST_SHARES[1] * width_m,
+            mast,
+            height_m,
+        ),
     ]
 }

@@ -39,7 +39,8 @@ pub(super) struct Footing {
 /// The robot's own limits, which its software is not told.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Undercarriage {
-    /// Of the front left wheel.
+    /// The middle of the wheels, and the front left one from there.
+    centre: Point<Base>,
     wheel: Point<Base>,
     radius_m: f64,
     climb_m: f64,
@@ -51,7 +52,13 @@ impl Undercarriage {
     pub fn new(Config { robot, sim, .. }: &Config) -> Self {
         let wheel = Point::new(WHEELBASE_SHARE * robot.length_m / 2.0, TRACK_SHARE * robot.width_m / 2.0);
         let tipping_rad = [wheel.y, wheel.x].map(|lever_m| lever_m.atan2(sim.centre_of_mass_m));
-        Self { wheel, radius_m: RADIUS_SHARE * robot.length_m, climb_m: sim.climb_m, tipping_rad }
+        Self {
+            centre: robot.centre(),
+            wheel,
+            radius_m: RADIUS_SHARE * robot.length_m,
+            climb_m: sim.climb_m,
+            tipping_rad,
+        }
     }
 
     /// Of a robot that has been put down there.
@@ -64,7 +71,8 @@ impl Undercarriage {
 
     /// `last` is from a moment before, and tells which surfaces the wheels can reach.
     pub fn footing(&self, relief: &Relief, pose: Pose, last: &Footing) -> Footing {
-        let (axes, Point { x, y, .. }, mut rests_m) = (pose.axes(), self.wheel, last.rests_m);
+        let axes = Pose { position: pose.place(self.centre), ..pose }.axes();
+        let (Point { x, y, .. }, mut rests_m) = (self.wheel, last.rests_m);
         let (mut wheels_m, mut sunk_m) = ([f64::MIN; 4], [0.0; 4]);
         for (wheel, (x, y)) in [(x, y), (x, -y), (-x, y), (-x, -y)].into_iter().enumerate() {
             let ceiling_m = last.rests_m[wheel] + self.climb_m + self.radius_m;
@@ -84,7 +92,12 @@ impl Undercarriage {
             (front_left + rear_left - front_right - rear_right) / (4.0 * y),
         ];
         Footing {
-            plane: Plane { height_m: wheels_m.iter().sum::<f64>() / 4.0, rises },
+            plane: Plane {
+                height_m: wheels_m.iter().sum::<f64>() / 4.0
+                    - rises[0] * self.centre.x
+                    - rises[1] * self.centre.y,
+                rises,
+            },
             rests_m,
             sunk_m: sunk_m.into_iter().fold(0.0, f64::max),
         }

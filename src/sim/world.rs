@@ -37,6 +37,18 @@ pub(crate) struct World {
     walls: Option<CostMap>,
 }
 
+/// The robot's shape at `pose`: a rectangle, or else each of its edges, since nothing gets inside without crossing one.
+fn for_each_part(robot: &RobotSettings, pose: Pose, mut visit: impl FnMut(Pose, &dyn Shape)) {
+    if robot.is_rectangle() {
+        let centre = Pose { position: pose.place(robot.centre()), ..pose };
+        return visit(centre, &Cuboid::new(Vector::new(robot.length_m, robot.width_m) / 2.0));
+    }
+    let corners = Vec::from_iter(robot.corners().into_iter().map(|corner| Vector::new(corner.x, corner.y)));
+    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        visit(pose, &parry2d_f64::shape::Segment::new(*from, *to));
+    }
+}
+
 impl World {
     pub fn of_bodies(bodies: Vec<Body>) -> Self {
         let is_in_the_way =
@@ -55,11 +67,14 @@ impl World {
 
     /// Whether the robot's footprint at `pose` overlaps anything.
     pub fn touches(&self, robot: &RobotSettings, pose: Pose) -> bool {
-        let footprint = Cuboid::new(Vector::new(robot.length_m, robot.width_m) / 2.0);
         let radius_m = robot.circumscribed_radius_m();
         let overlaps = |other: Pose, shape: &dyn Shape| {
-            intersection_test(&isometry(pose), &footprint, &isometry(other), shape)
-                .is_ok_and(|test| test.intersecting)
+            let mut overlaps = false;
+            for_each_part(robot, pose, |place, part| {
+                overlaps |= intersection_test(&isometry(place), part, &isometry(other), shape)
+                    .is_ok_and(|test| test.intersecting);
+            });
+            overlaps
         };
         let is_near =
             |solid: &&Solid| solid.pose.position.distance_m(pose.position) <= solid.reach_m + radius_m;
@@ -74,14 +89,16 @@ impl World {
 
     /// From the footprint to the nearest body.
     pub(super) fn gap_m(&self, robot: &RobotSettings, pose: Pose) -> f64 {
-        let footprint = Cuboid::new(Vector::new(robot.length_m, robot.width_m) / 2.0);
-        self.solids.iter().fold(f64::INFINITY, |least_m, solid| {
+        self.solids.iter().fold(f64::INFINITY, |mut least_m, solid| {
             let centres_m = solid.pose.position.distance_m(pose.position);
             if centres_m - solid.reach_m - robot.circumscribed_radius_m() > least_m {
                 return least_m;
             }
-            let gap = distance(&isometry(pose), &footprint, &isometry(solid.pose), &*solid.shape);
-            gap.map_or(least_m, |gap| least_m.min(gap.distance))
+            for_each_part(robot, pose, |place, part| {
+                let gap = distance(&isometry(place), part, &isometry(solid.pose), &*solid.shape);
+                least_m = gap.map_or(least_m, |gap| least_m.min(gap.distance));
+            });
+            least_m
         })
     }
 

@@ -1,7 +1,7 @@
 //! Rectangular grids, and where they lie in the map frame.
 
 use super::frame::{Point, Pose};
-use super::pages::gathered;
+use super::hardware::gathered;
 use std::ops::{Index, IndexMut};
 
 /// A grid square. As in ROS, row 0 is the bottom one.

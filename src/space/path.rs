@@ -1,6 +1,6 @@
 //! Polylines in the map frame, measured by distance along them.
 
-use super::frame::Point;
+use super::frame::{Point, Pose, wrap_angle};
 
 /// A polyline of at least one point.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +52,25 @@ impl Path {
         let Some(&next) = self.points.get(index + 1) else { return self.end() };
         let span_m = self.stations_m[index + 1] - self.stations_m[index];
         self.points[index].toward(next, ((station_m - self.stations_m[index]) / span_m).max(0.0))
+    }
+
+    /// That point, facing along the path.
+    pub(crate) fn pose_at(&self, station_m: f64) -> Pose {
+        let last = (self.segment_at(station_m) + 1).min(self.points.len() - 1);
+        let yaw_rad = self.points[last.saturating_sub(1)].direction_rad(self.points[last]);
+        Pose { position: self.point_at(station_m), yaw_rad }
+    }
+
+    /// The station of the first corner beyond `station_m` that turns by more than `least_rad`, or else of the end.
+    pub(crate) fn next_corner_m(&self, station_m: f64, least_rad: f64) -> f64 {
+        let first = self.segment_at(station_m);
+        let is_sharp = |three: &[Point]| {
+            wrap_angle(three[1].direction_rad(three[2]) - three[0].direction_rad(three[1])).abs() > least_rad
+        };
+        self.points[first..]
+            .windows(3)
+            .position(is_sharp)
+            .map_or(self.length_m(), |index| self.stations_m[first + index + 1])
     }
 
     /// The nearest place to `point` between two stations. The limits keep a follower from

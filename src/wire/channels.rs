@@ -185,6 +185,11 @@ pub(crate) fn channels(topic: Topic, settings: &RosSettings) -> Vec<Channel> {
         Topic::Decision => on!("control_status", ControlStatus, Newest),
         Topic::Command if settings.stamped_cmd_vel => on!("cmd_vel", TwistStamped, Newest),
         Topic::Command => on!("cmd_vel", Twist, Newest),
+        Topic::AckermannCommand if settings.ackermann_cmd => {
+            on!("ackermann_cmd", AckermannDriveStamped, Newest)
+        }
+        Topic::AckermannCommand => Vec::new(),
+        Topic::CostToGo => on!("cost_to_go", CostToGo, Newest),
         Topic::Vibration => on!("vibration", Vibration, Stream(5)),
         Topic::Cues => on!("cues", Cues, Stream(5)),
         Topic::CueWeights => on!("fear_status", FearStatus, Latched(1)),

@@ -121,6 +121,25 @@ pub(super) fn read(
         (_, Wire::Twist(command) | Wire::TwistStamped(ros::TwistStamped { twist: command, .. })) => {
             (if topic == Topic::Manual { Message::Manual } else { Message::Command })(twist(&command)?)
         }
+        (_, Wire::AckermannDriveStamped(ros::AckermannDriveStamped { drive, .. })) => {
+            require(
+                (drive.speed + drive.steering_angle).is_finite(),
+                "it holds something that is no number",
+            )?;
+            Message::AckermannCommand(AckermannCommand {
+                speed_mps: drive.speed.into(),
+                steering_rad: drive.steering_angle.into(),
+            })
+        }
+        (_, Wire::CostToGo(ros::CostToGo { leg_id, first, cell_size_m, width, costs_m, .. })) => {
+            let (width, height) = (width as usize, costs_m.len() / width.max(1) as usize);
+            let is_sound = width.min(height) > 1
+                && (1e-3..1e3).contains(&cell_size_m)
+                && costs_m.iter().all(|cost| cost.is_finite());
+            let costs_m = Grid::from_values(width, height, costs_m).filter(|_| is_sound);
+            let costs_m = costs_m.ok_or_else(|| "it is no grid of numbers".to_owned())?;
+            Message::CostToGo(CostToGo { leg_id, first: point(&first)?, cell_size_m, costs_m })
+        }
         (_, Wire::Vibration(ros::Vibration { vibration_mps2, shock, .. })) => {
             Message::Vibration(Vibration { vibration_mps2, shock: spike_train(shock)? })
         }

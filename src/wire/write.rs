@@ -149,6 +149,19 @@ pub(crate) fn write(now: Time, message: &Message, channel: &Channel, frames: &Ro
         Message::Command(twist) | Message::Manual(twist) => {
             ros::TwistStamped { header: on_base(), twist: twist_message(*twist) }.into()
         }
+        &Message::AckermannCommand(AckermannCommand { speed_mps, steering_rad }) => {
+            let drive = ros::AckermannDrive {
+                steering_angle: steering_rad as f32,
+                speed: speed_mps as f32,
+                ..Default::default()
+            };
+            ros::AckermannDriveStamped { header: on_base(), drive }.into()
+        }
+        &Message::CostToGo(CostToGo { leg_id, first, cell_size_m, ref costs_m }) => {
+            let (first, width, costs_m) =
+                (point_message(first), costs_m.width() as u32, costs_m.values().to_vec());
+            ros::CostToGo { header: in_map(), leg_id, first, cell_size_m, width, costs_m }.into()
+        }
         &Message::Vibration(Vibration { vibration_mps2, ref shock }) => {
             ros::Vibration { header: unplaced(), vibration_mps2, shock: train_message(now, shock) }.into()
         }

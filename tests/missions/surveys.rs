@@ -105,3 +105,12 @@ fn rows_within_a_keep_in_stay_straight_and_laps_and_tasks_hold_for_a_plot() {
     let twice = survey(&[polygon(json!({"laps": 2, "task": "snap"}), [0.0, 0.0, 5.0, 1.2])], &[]);
     assert_eq!(twice["tasks"], 8);
 }
+
+#[test]
+fn a_car_turns_onto_each_row_and_covers_the_plot() {
+    let run = survey(&[polygon(json!({}), [5.0, 40.0, 20.0, 43.0])], &["park-road", "--config", "car"]);
+    assert!(
+        run["reached"] == true && run["collisions"] == 0 && number(&run, "covered_share") > 0.99,
+        "{run}"
+    );
+}

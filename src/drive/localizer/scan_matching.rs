@@ -5,14 +5,19 @@
 //! tell, such as progress along a smooth corridor.
 
 use crate::msg::Obstacles;
+use crate::sense::Movers;
 use crate::space::{Base, Odom, Point, Pose, wrap_angle};
 use nalgebra::{Matrix3, Vector2, Vector3};
+use std::borrow::Cow;
 
 /// Echoes are averaged over stretches of this length, which takes out most of their noise.
 const STRETCH_M: f64 = 0.06;
 /// Two stretches that are this near belong to one surface.
 const LINK_M: f64 = 0.3;
-const RANGE_M: f64 = 15.0;
+const RANGE_M: f64 = 25.0;
+/// A surface is straight where it stays this near the line between its points that lie so far to either side.
+const STRAIGHT_M: f64 = 0.03;
+const STRAIGHT_REACH_M: f64 = 0.3;
 const SEARCH_M: f64 = 0.25;
 /// The nearest surface is looked for among so many to either side of an echo's bearing.
 const NEIGHBOURS: usize = 4;
@@ -41,6 +46,8 @@ pub(super) struct ScanMatcher {
     /// The corrected pose at the last scan, and what the wheels said then.
     anchor: (Pose<Odom>, Pose<Odom>),
     keyframe: Option<Keyframe>,
+    /// By the wheels alone: to a pose that followed a mover, that would seem to stand.
+    movers: Movers,
 }
 
 impl ScanMatcher {
@@ -50,7 +57,13 @@ impl ScanMatcher {
     }
 
     pub fn observe(&mut self, wheels: Pose<Odom>, seen: &Obstacles) {
-        let (mut pose, points) = (self.corrected(wheels), stretches(&Vec::from_iter(seen.points_if(false))));
+        let seen = self.movers.observe(wheels, Cow::Borrowed(seen));
+        let (mut pose, mut points) =
+            (self.corrected(wheels), stretches(&Vec::from_iter(seen.points_if(false))));
+        // Where some things move, others may that are not tracked yet, so only walls count.
+        if self.movers.current(seen.measured).next().is_some() {
+            points = points.chunk_by(|a, b| a.distance_m(*b) < LINK_M).flat_map(straight_parts).collect();
+        }
         let mut fits = false;
         if let Some(keyframe) = &self.keyframe {
             let (offset, matches) = keyframe.align(keyframe.pose.relative(pose), &points);
@@ -77,6 +90,16 @@ fn stretches(echoes: &[Point<Base>]) -> Vec<Point<Base>> {
     }
     means.retain(|mean| mean.norm_m() < RANGE_M);
     means
+}
+
+fn straight_parts(surface: &[Point<Base>]) -> impl Iterator<Item = Point<Base>> {
+    surface.iter().enumerate().filter_map(|(index, point)| {
+        let is_far = |other: &&Point<Base>| other.distance_m(*point) >= STRAIGHT_REACH_M;
+        let (a, b) = (surface[..index].iter().rfind(is_far)?, surface[index..].iter().find(is_far)?);
+        let aside_m =
+            ((b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x)).abs() / a.distance_m(*b);
+        (aside_m < STRAIGHT_M).then_some(*point)
+    })
 }
 
 impl Keyframe {
@@ -150,6 +173,19 @@ mod tests {
             (truth.position.distance_m(Point::new(position.x, position.y)), (yaw_rad - truth.yaw_rad).abs())
         };
         [wheels, matcher.corrected(wheels)].map(error)
+    }
+
+    #[test]
+    fn a_drum_that_rolls_past_in_an_open_field_does_not_drag_the_robot_along() {
+        let mut matcher = ScanMatcher::default();
+        for step in 0..200 {
+            let time_s = 0.02 * f64::from(step);
+            let mut seen = lidar_among(Pose::default(), &[[1.5, 0.6 * time_s - 1.2, 0.5]]);
+            seen.measured = crate::space::Time::from_seconds(time_s);
+            matcher.observe(Pose::default(), &seen);
+        }
+        let believed = matcher.corrected(Pose::default());
+        assert!(believed.position.norm_m() < 0.2 && believed.yaw_rad.abs() < 0.15, "{believed:?}");
     }
 
     #[test]

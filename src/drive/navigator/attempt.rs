@@ -9,6 +9,8 @@ use crate::space::{Datum, Point, wrap_angle};
 /// Where a line bends by more, or begins, the robot drives right up to the corner and turns there.
 const CORNER_RAD: f64 = 0.3;
 const CORNER_TOLERANCE_M: f64 = 0.03;
+/// A line that is shorter than so many turning radii only joins two rows.
+const HEADLAND_RADII: f64 = 4.0;
 
 pub(super) struct Attempt {
     pub leg: Leg,
@@ -59,6 +61,8 @@ pub(super) struct Outlook<'a> {
     pub datum: Option<Datum>,
     /// By the settings, whatever a visit says.
     pub holds_lines: bool,
+    /// 0 for a robot that turns on the spot.
+    pub turning_radius_m: f64,
 }
 
 impl Outlook<'_> {
@@ -123,6 +127,12 @@ impl Outlook<'_> {
         // A single goal has no waypoint before it.
         let from =
             self.line_start(0).or(robot.filter(|_| self.holds_lines && itinerary.mission.targets.len() == 1));
+        // A car cannot turn onto a line at its start, so it arrives facing along it, unless it comes by a long one.
+        let is_free = from.is_none_or(|from| from.distance_m(goal) < HEADLAND_RADII * self.turning_radius_m);
+        let next_line =
+            itinerary.after(ahead).filter(|_| self.turning_radius_m > 0.0 && is_corner && is_free);
+        let goal_yaw_rad =
+            goal_yaw_rad.or(next_line.and_then(|(next, _)| Some(goal.direction_rad(self.point(next)?))));
         let course = Course {
             line: from.map_or(Vec::new(), |from| [&[from], &points[..]].concat()),
             may_end_early: from.is_some() && itinerary.mission.plot.is_some(),

@@ -364,7 +364,12 @@ impl Navigator {
 
     fn outlook(&self) -> Option<Outlook<'_>> {
         let holds_lines = self.settings.between_waypoints == Between::Line;
-        Some(Outlook { itinerary: self.current.as_ref()?, datum: self.datum, holds_lines })
+        Some(Outlook {
+            itinerary: self.current.as_ref()?,
+            datum: self.datum,
+            holds_lines,
+            turning_radius_m: self.robot.min_turning_radius_m,
+        })
     }
 
     /// The current waypoint, and those after it that one leg could reach from where the robot is.
@@ -422,7 +427,8 @@ impl Navigator {
         let leg = Leg {
             recovery: self.recovery,
             backs_out: matches!(self.recovery, Recovery::Again | Recovery::Detour)
-                && self.settings.back_out_m > 0.0,
+                && self.settings.back_out_m > 0.0
+                && self.robot.may_reverse,
             ..Leg::to(self.new_id(), goal)
         };
         self.attempt = match line_start.filter(|_| self.stay == Stay::Rejoining) {

@@ -216,3 +216,47 @@ fn after_a_quarter_turn_the_ground_behind_has_not_been_driven() {
     rig.desired = Some(Twist::new(-0.3, 0.0));
     assert!(rig.run(40).reason.contains("reverse blind") && rig.pose.position.y > -0.05, "{:?}", rig.pose);
 }
+
+#[test]
+fn a_follower_that_lags_slows_the_robot_until_it_has_caught_up() {
+    let mut rig = Rig::new();
+    rig.drive_off();
+    rig.desired = None;
+    for _ in 0..20 {
+        // Two cycles are usual, so at the next step this is 0.2 s too old.
+        let stamp = Time::from_seconds(rig.now.seconds() - 0.25);
+        let steering =
+            Steering { stamp, leg_id: 1, twist: AHEAD, remaining_m: Some(9.0), ..Steering::default() };
+        rig.arbiter.on_message(rig.now, &Message::Steering(steering));
+        rig.cycle();
+    }
+    assert!((rig.command.speed_mps - 0.5).abs() < 0.01, "{:?}", rig.command);
+    rig.desired = Some(AHEAD);
+    assert!(rig.run(240).command.speed_mps > 0.99);
+}
+
+#[test]
+fn a_car_is_never_told_to_pivot_or_to_steer_faster_or_tighter_than_it_can() {
+    let robot = RobotSettings { min_turning_radius_m: 1.0, may_reverse: false, ..RobotSettings::default() };
+    let mut rig = Rig { arbiter: Arbiter::new(&ArbiterSettings::default(), &robot), ..Rig::new() };
+    let mut last_rad = 0.0;
+    for (desired, expected) in [
+        ((1.0, 1.5), (1.0, 1.0)),
+        ((0.5, -0.2), (0.5, -0.2)),
+        ((0.0, 1.0), (0.0, 0.0)),
+        ((-0.3, 0.0), (0.0, 0.0)),
+    ] {
+        rig.desired = Some(Twist::new(desired.0, desired.1));
+        for _ in 0..60 {
+            let command = rig.cycle().command;
+            let steering_rad = rig.arbiter.for_a_car(command).unwrap().steering_rad;
+            assert!((steering_rad - std::mem::replace(&mut last_rad, steering_rad)).abs() < 0.0501);
+            assert!(command.turn_radps.abs() <= command.speed_mps + 1e-9);
+        }
+        assert!(
+            (rig.command.speed_mps - expected.0).abs() + (rig.command.turn_radps - expected.1).abs() < 1e-6,
+            "{:?}",
+            rig.command
+        );
+    }
+}

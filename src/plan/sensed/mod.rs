@@ -8,10 +8,9 @@ pub(crate) use layer::{Bounds, Inflation};
 
 use crate::msg::{Estimate, Obstacles, Terrain, TerrainCell};
 use crate::robot::RobotSettings;
-use crate::sense::{Footing, Mover, Movers, ObstacleMemory};
+use crate::sense::{Footing, Mover, ObstacleMemory, Trackers};
 use crate::settings::settings;
-use crate::space::{Freshness, Map, Path, Point, Pose, Time};
-use std::collections::BTreeMap;
+use crate::space::{Freshness, Map, Odom, Path, Point, Pose, Time};
 use terrain::TerrainMemory;
 
 settings! {
@@ -34,12 +33,11 @@ settings! {
 const LONGEST_GAP_S: f64 = 0.25;
 /// A moving obstacle is predicted at constant velocity for this long.
 const PREDICTION_HORIZON_S: f64 = 7.0;
+const SLOWEST_MPS: f64 = 0.3;
 const PREDICTION_STEP_M: f64 = 0.25;
 /// The robot crosses a moving obstacle's path at least this long before the obstacle, or after it.
 const BEFORE_S: f64 = 2.5;
 const AFTER_S: f64 = 0.7;
-/// Moving obstacles are tracked only below this position error; above it everything seems to move.
-const STEADY_SIGMA_M: f64 = 0.2;
 const EXPIRY_PERIOD_S: f64 = 1.0;
 const MOST_NEW_POINTS: usize = 4096;
 
@@ -52,8 +50,13 @@ pub(super) struct SensedMap {
     expired: Freshness,
     /// The newest, with the pose that it was measured from.
     terrain: Option<(Terrain, Pose)>,
-    /// By the lidar's topic; the terrain's have none.
-    movers: BTreeMap<String, Movers>,
+    trackers: Trackers,
+    /// By dead reckoning, as of the last pose.
+    odometry: Pose<Odom>,
+    /// A predictive follower goes round them, so they are neither marked nor predicted here.
+    pub leaves_movers_out: bool,
+    /// A sensor covers the ground behind the robot.
+    pub watches_rear: bool,
     /// Where the moving obstacles are heading.
     pub predicted: Vec<Point>,
     stuck_places: Vec<Point>,
@@ -76,7 +79,24 @@ impl SensedMap {
         self.pose.map_or(Time::ZERO, |(time, _)| time)
     }
 
+    pub fn pose(&self) -> Option<Pose> {
+        self.pose.map(|(_, estimate)| estimate.pose)
+    }
+
+    pub fn has_movers(&self) -> bool {
+        self.trackers.current(self.now()).next().is_some()
+    }
+
+    /// Where a pose of about the last one's time is by dead reckoning.
+    fn in_odometry(&self, pose: Pose) -> Pose<Odom> {
+        self.odometry.compose(self.pose().unwrap_or(pose).relative(pose))
+    }
+
     pub fn on_pose(&mut self, now: Time, estimate: &Estimate) {
+        if let Some((then, before)) = self.pose.filter(|_| estimate.is_finite()) {
+            let motion = estimate.motion_since(&before, now.seconds_since(then).clamp(1e-9, LONGEST_GAP_S));
+            self.odometry = self.odometry.advanced(motion, 1.0);
+        }
         self.pose = Some((now, *estimate)).filter(|_| estimate.is_finite());
         let is_old = |_, last_echo| now.seconds_since(last_echo).abs() > self.settings.memory_s;
         self.marks.forget(is_old, |point| Bounds::grow(&mut self.changed, point));
@@ -97,7 +117,7 @@ impl SensedMap {
     }
 
     pub fn on_terrain(&mut self, terrain: &Terrain) {
-        let Some(Estimate { pose, position_sigma_m, .. }) = self.take_reading(terrain.measured) else {
+        let Some(Estimate { pose, .. }) = self.take_reading(terrain.measured) else {
             return;
         };
         self.ground.observe(terrain, pose, &mut self.changed);
@@ -117,31 +137,41 @@ impl SensedMap {
             self.marks.forget(is_slope, |point| Bounds::grow(&mut self.changed, point));
         }
         self.terrain = Some((terrain.clone(), pose));
-        if terrain.fault.is_none() && position_sigma_m < STEADY_SIGMA_M {
-            self.movers.entry(String::new()).or_default().observe_terrain(pose, terrain);
+        if terrain.fault.is_none() {
+            self.trackers.observe_terrain(self.in_odometry(pose), terrain);
         }
         self.predict(terrain.measured, pose);
     }
 
     pub fn on_obstacles(&mut self, seen: &Obstacles) {
         let now = seen.measured;
+        self.watches_rear |= seen.covers_rear;
         let Some(estimate @ Estimate { pose, .. }) = self.take_reading(now) else { return };
         let terrain = self.terrain.as_ref().map(|(terrain, from)| (terrain, from.relative(pose).axes()));
         let seen = &*Footing { estimate: &estimate, robot: &self.robot, terrain }
             .sift(seen.deskewed(estimate.twist));
-        self.marks.observe(now, (pose, &self.robot), seen, |point, has_come| {
-            Bounds::grow(&mut self.changed, point);
-            self.new_points.extend((has_come && self.new_points.len() < MOST_NEW_POINTS).then_some(point));
-        });
-        if seen.cone_rad.is_none() && estimate.position_sigma_m < STEADY_SIGMA_M {
-            self.movers.entry(seen.source.clone()).or_default().observe(now, pose, seen);
-        }
+        let still = self.trackers.observe(self.in_odometry(pose), std::borrow::Cow::Borrowed(seen));
+        self.marks.observe(
+            now,
+            (pose, &self.robot),
+            if self.leaves_movers_out { &still } else { seen },
+            |point, has_come| {
+                Bounds::grow(&mut self.changed, point);
+                self.new_points
+                    .extend((has_come && self.new_points.len() < MOST_NEW_POINTS).then_some(point));
+            },
+        );
         self.predict(now, pose);
     }
 
     fn predict(&mut self, now: Time, pose: Pose) {
-        let movers = self.movers.values().flat_map(|movers| movers.current(now));
+        let (from, to) = (self.in_odometry(pose).axes(), pose.axes());
+        let movers = self
+            .trackers
+            .current(now)
+            .filter(|mover| !self.leaves_movers_out && mover.speed_mps() > SLOWEST_MPS);
         let predicted: Vec<Point> = movers
+            .map(|mover| mover.converted(|point| to.place(from.locate(point))))
             .flat_map(|mover| ground_ahead_of(mover, pose.position, self.robot.max_speed_mps))
             .collect();
         if predicted != self.predicted {
@@ -201,7 +231,7 @@ impl SensedMap {
 
 /// Where a moving obstacle's centre and edges will be when the robot could get there. The plan therefore
 /// passes behind the obstacle, unless there is ample time to pass in front.
-fn ground_ahead_of(mover: &Mover, robot: Point, top_mps: f64) -> impl Iterator<Item = Point> {
+fn ground_ahead_of(mover: Mover<Map>, robot: Point, top_mps: f64) -> impl Iterator<Item = Point> {
     let [east_mps, north_mps] = mover.velocity_mps;
     let speed_mps = east_mps.hypot(north_mps);
     let times_s = (0..)

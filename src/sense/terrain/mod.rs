@@ -118,7 +118,7 @@ impl TerrainMapper {
 
     pub fn on_shock(&mut self, now: Time) {
         // The front wheels meet a thing first.
-        let shape = self.shape_at(Point::new(self.robot.length_m / 2.0, 0.0));
+        let shape = self.shape_at(Point::new(self.robot.bounds()[1].x, 0.0));
         if let Some(shape) = shape.filter(|_| !self.last_shock.is_fresh(now, SHOCK_S)) {
             self.felt.learn_shock(shape);
         }

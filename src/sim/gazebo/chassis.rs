@@ -1,4 +1,4 @@
-//! What a URDF says of a skid-steered robot, and that URDF with a drive and sensors for Gazebo Classic.
+//! What a URDF says of a skid-steered or car-like robot, and that URDF with a drive and sensors for Gazebo Classic.
 
 use crate::config::{Config, SimSettings};
 use crate::formats::xml::{child, children, with_root};
@@ -36,8 +36,18 @@ pub(super) struct Wheel {
     pub is_left: bool,
 }
 
+/// A car's front wheel, which rolls freely on a steered joint.
+pub(super) struct SteeredWheel {
+    pub joint: String,
+    link: String,
+    /// Ahead of the rear axle, and to the left.
+    pub place_m: [f64; 2],
+}
+
 pub(super) struct Chassis {
+    /// Those that are driven.
     pub wheels: Vec<Wheel>,
+    pub steered: Vec<SteeredWheel>,
     pub wheel_radius_m: f64,
     /// The distance between the wheels, as it seems in a turn.
     pub track_m: f64,
@@ -98,7 +108,7 @@ impl Instrument {
 }
 
 impl Chassis {
-    /// The wheels are the continuous joints on `base_link`.
+    /// The driven wheels are the continuous joints on `base_link`. A revolute joint there that carries such a joint steers.
     pub fn read(urdf: &str) -> Result<Self> {
         with_root(urdf, Path::new("robot_description"), |robot| Ok(Self::of(robot)))?
             .context("`robot_description`")
@@ -116,6 +126,17 @@ impl Chassis {
             wheels.push(Wheel { joint: name.to_owned(), link, is_left: place[1] > 0.0 });
             places.push(place);
         }
+        let steered =
+            on_base().filter(|joint| joint.attribute("type") == Some("revolute")).filter_map(|joint| {
+                let is_its_axle = |axle: &Node| {
+                    axle.attribute("type") == Some("continuous")
+                        && link_of(*axle, "parent") == link_of(joint, "child")
+                };
+                let (link, [x, y, _]) =
+                    (link_of(children(robot, "joint").find(is_its_axle)?, "child")?, origin(joint));
+                Some(SteeredWheel { joint: joint.attribute("name")?.to_owned(), link, place_m: [x, y] })
+            });
+        let steered = steered.collect();
         let has_side = |is_left| wheels.iter().any(|wheel| wheel.is_left == is_left);
         ensure!(
             has_side(true) && has_side(false),
@@ -140,6 +161,7 @@ impl Chassis {
             sonar_z_m: height_of("sonar"),
             wheel_radius_m,
             wheels,
+            steered,
         })
     }
 
@@ -150,9 +172,20 @@ impl Chassis {
             let side = if wheel.is_left { "left" } else { "right" };
             format!("<{side}_joint>{}</{side}_joint>", wheel.joint)
         };
-        let joints: String = self.wheels.iter().map(joint).collect();
+        ensure!(
+            self.steered.is_empty() == (config.sim.wheelbase_m == 0.0),
+            "`robot_description` must have steered wheels if `sim.wheelbase_m` is set, and only then"
+        );
+        // The plugin wants two joints on each side.
+        let joints = String::from_iter(self.wheels.iter().map(joint)).repeat(if self.wheels.len() < 4 {
+            2
+        } else {
+            1
+        });
         let creep_mps = if is_level { CREEP_MPS } else { GRIPPING_CREEP_MPS };
-        let tyres: String = self.wheels.iter().map(|wheel| self.tyre(&wheel.link, creep_mps)).collect();
+        let links =
+            self.wheels.iter().map(|wheel| &wheel.link).chain(self.steered.iter().map(|wheel| &wheel.link));
+        let tyres: String = links.map(|link| self.tyre(link, creep_mps)).collect();
         let motors: String =
             self.wheels.iter().filter(|_| !is_level).map(|wheel| self.motor(&wheel.link)).collect();
         let fitted = Instrument::fitted(config).into_iter();
@@ -181,7 +214,7 @@ impl Chassis {
 
     /// Friction is measured along the cylinder's axis and across it, and not along the world's axes.
     fn tyre(&self, link: &str, creep_mps: f64) -> String {
-        let wheel_kg = self.mass_kg / self.wheels.len() as f64;
+        let wheel_kg = self.mass_kg / (self.wheels.len() + self.steered.len()) as f64;
         let load_n = wheel_kg * GRAVITY_MPS2;
         let (slip, stiffness) = (creep_mps / load_n, load_n / SINK_M);
         format!(
@@ -241,7 +274,7 @@ impl Chassis {
                 ("ray", [0.0, 0.0, z_m, sim.lidar3d_pitch_deg.to_radians(), 0.0], details)
             }
             Instrument::DepthCamera => {
-                let [x_m, z_m] = [config.robot.length_m / 2.0, sim.depth_height_m - self.height_m];
+                let [x_m, z_m] = [config.robot.bounds()[1].x, sim.depth_height_m - self.height_m];
                 let details = lens(FIELD_OF_VIEW_DEG, depth_camera::size_px(sim), 2.0 * DEPTHS_M.end);
                 ("depth", [x_m, 0.0, z_m, sim.depth_pitch_deg.to_radians(), 0.0], details)
             }

@@ -31,6 +31,8 @@ const POLL: Duration = Duration::from_millis(100);
 /// controller, we add this share of the shortfall in each stride, up to a limit.
 const INTEGRAL_GAIN: f64 = 0.5;
 const MOST_PUSH_MPS: f64 = 1.0;
+/// A steering servo's gains, in N·m for each radian and for each radian a second.
+const STEERING_GAINS: [f64; 2] = [150.0, 3.0];
 const MODEL_CONFIG: &str = "<model><name>robot</name><sdf version='1.6'>robot.urdf</sdf></model>";
 
 const POSES: &str = "pose/local/info";
@@ -125,10 +127,12 @@ impl Gazebo {
             ensure!(Instant::now() < deadline, "gzserver does not load the world");
             self.receive(POLL)?;
         }
+        let joints = joint_topic();
         let visual = self.pictures_due.first().map(|_| (VISUAL, "Visual"));
         for (name, kind) in [(CONTROL, "WorldControl"), (MODIFY, "Model"), (&drive_topic(), "Twist")]
             .into_iter()
             .chain(visual)
+            .chain(self.chassis.steered.first().map(|_| (&*joints, "JointCmd")))
         {
             self.transport.advertise(&self.topic(name), kind)?;
         }
@@ -143,8 +147,27 @@ impl Gazebo {
         format!("{}{name}", self.prefix)
     }
 
-    /// Turns the wheels as `wanted` for `duration`.
-    pub(super) fn stride(&mut self, wanted: Twist, duration: Duration) -> Result<Stride> {
+    /// Ackermann's geometry: every wheel's axle points at the centre of the turn.
+    fn steer(&mut self, steering_rad: f64) {
+        let topic = self.topic(&joint_topic());
+        for wheel in &self.chassis.steered {
+            let [ahead_m, left_m] = wheel.place_m;
+            let angle_rad = (ahead_m * steering_rad.tan()).atan2(ahead_m - left_m * steering_rad.tan());
+            let servo = Writer::default()
+                .double(1, angle_rad)
+                .double(2, STEERING_GAINS[0])
+                .double(3, 0.0)
+                .double(4, STEERING_GAINS[1]);
+            self.transport.publish(
+                &topic,
+                &Writer::default().bytes(1, format!("{ROBOT}::{}", wheel.joint)).message(4, servo),
+            );
+        }
+    }
+
+    /// Turns the wheels as `wanted` for `duration`, and a car's steering to that angle.
+    pub(super) fn stride(&mut self, wanted: Twist, steering_rad: f64, duration: Duration) -> Result<Stride> {
+        self.steer(steering_rad);
         let Chassis { track_m, wheel_radius_m, .. } = self.chassis;
         let wanted_mps = wanted.wheel_speeds_mps(track_m);
         let pushed = Twist::of_wheels([0, 1].map(|side| wanted_mps[side] + self.pushes_mps[side]), track_m);
@@ -250,4 +273,8 @@ impl Gazebo {
 
 fn drive_topic() -> String {
     format!("{ROBOT}/cmd_vel_twist")
+}
+
+fn joint_topic() -> String {
+    format!("{ROBOT}/joint_cmd")
 }

@@ -50,8 +50,7 @@ impl Simulator {
             "{}: in Gazebo, hills, heightmaps and ditches under `relief` cannot go with a `world`, which has its own ground",
             scenario.name
         );
-        self.robot.length_m += 2.0 * CONTACT_M;
-        self.robot.width_m += 2.0 * CONTACT_M;
+        self.robot.grow(CONTACT_M);
         let mut lamps: Vec<Body> =
             self.world.bodies.iter().filter(|body| self.camera.lamp(&body.name).is_some()).cloned().collect();
         lamps.dedup_by(|a, b| a.name == b.name);
@@ -114,7 +113,7 @@ impl Simulator {
         }
         self.terrain.move_to(before.position);
         let wanted = self.base.turn_wheels(self.now, elapsed_s);
-        let stride = plant.gazebo.stride(wanted, duration)?;
+        let stride = plant.gazebo.stride(wanted, self.base.steering_rad, duration)?;
         self.now = self.now + duration;
 
         let ((roll_rad, pitch_rad, yaw_rad), place) =

@@ -4,7 +4,7 @@
 pub(super) mod in_gazebo;
 mod uneven;
 
-use super::base::{SkidSteer, Suspension, Tilt};
+use super::base::{Drivetrain, Suspension, Tilt};
 use super::blocks::Blocks;
 use super::build_errors::BuildErrors;
 use super::camera::Camera;
@@ -38,6 +38,9 @@ use std::time::Duration;
 
 /// Touches with less than this time between them are one collision.
 const ONE_COLLISION_S: f64 = 1.0;
+/// A robot that is slower stands, and what is nearer touches it.
+const STANDING_MPS: f64 = 0.02;
+const TOUCHING_M: f64 = 0.05;
 /// From the robot's centre to the target's edge.
 const CAUGHT_LENGTHS: f64 = 2.0;
 /// A vertical jolt pitches the chassis this many times as much as a forward one.
@@ -47,7 +50,7 @@ pub(crate) struct Simulator {
     world: Arc<World>,
     robot: RobotSettings,
     settings: SimSettings,
-    base: SkidSteer,
+    base: Drivetrain,
     suspension: Suspension,
     sensors: Sensors,
     pub faults: Faults,
@@ -80,6 +83,8 @@ pub(crate) struct Simulator {
     /// ∫ |vertical acceleration| dt
     pub(super) vibration_mps: f64,
     collisions: u32,
+    /// Those with something that moves, in which the robot was driving toward it.
+    pub(super) collisions_driving_toward: u32,
     last_touch: Freshness,
 }
 
@@ -149,13 +154,14 @@ impl Simulator {
             world: Arc::clone(&scenario.world),
             robot: config.robot.clone(),
             settings: config.sim.clone(),
-            base: SkidSteer::new(&config.sim, build.wheel_sizes, seed),
+            base: Drivetrain::new(&config.sim, build.wheel_sizes, seed),
             suspension: Suspension::new(seed),
             sensors: Sensors::new(config, gps, build, pose.position, seed),
             happenings: scenario.happenings.iter().rev().cloned().collect(),
             now: Time::ZERO,
             distance_m: 0.0,
             collisions: 0,
+            collisions_driving_toward: 0,
             last_touch: Freshness::default(),
         }
     }
@@ -344,10 +350,25 @@ impl Simulator {
 
     fn count(&mut self, touches: bool) -> bool {
         if touches {
-            self.collisions += u32::from(!self.last_touch.is_fresh(self.now, ONE_COLLISION_S));
+            let is_new = !self.last_touch.is_fresh(self.now, ONE_COLLISION_S);
+            self.collisions += u32::from(is_new);
+            self.collisions_driving_toward += u32::from(is_new && self.drives_toward_mover());
             self.last_touch.mark(self.now);
         }
         touches
+    }
+
+    /// Whether a moving prop is at the robot's edge, and the robot's middle is closing on it.
+    fn drives_toward_mover(&self) -> bool {
+        let (Truth { pose, twist, .. }, centre) = (self.truth, self.robot.centre());
+        self.stage.props.iter().filter(|prop| prop.has_set_off()).any(|Prop { body, .. }| {
+            let place = pose.locate(body.pose.position);
+            let velocity_mps = [twist.speed_mps - twist.turn_radps * centre.y, twist.turn_radps * centre.x];
+            let closing_mps = (velocity_mps[0] * (place.x - centre.x)
+                + velocity_mps[1] * (place.y - centre.y))
+                / place.distance_m(centre);
+            self.robot.gap_m(place) < body.outline.reach_m() + TOUCHING_M && closing_mps > STANDING_MPS
+        })
     }
 
     /// The mission that the scenario's operator now wants to give the navigator.

@@ -4,7 +4,7 @@ use super::Simulator;
 use crate::config::Contact;
 use crate::record::TrueGround;
 use crate::sim::depth_camera::DEPTHS_M;
-use crate::sim::relief::{Hull, Relief, Sight};
+use crate::sim::relief::{Hull, Plane, Relief, Sight};
 use crate::sim::sensors::{Sensor, Truth};
 use crate::sim::stance::{Footing, Stance};
 use crate::space::{Pose, Twist};
@@ -48,7 +48,13 @@ impl Simulator {
             [self.robot.length_m, self.robot.width_m],
             [self.settings.climb_m + sunk_m, self.robot.height_m],
         );
-        let hull = Hull { pose, plane, size_m, span_m };
+        // On uneven ground it is the rectangle round the footprint that touches.
+        let centre = self.robot.centre();
+        let plane = Plane {
+            height_m: plane.height_m + plane.rises[0] * centre.x + plane.rises[1] * centre.y,
+            ..plane
+        };
+        let hull = Hull { pose: Pose { position: pose.place(centre), ..pose }, plane, size_m, span_m };
         let struck = self.relief.structure_met(&hull);
         let touches = struck.is_some()
             || self.relief.has_body_in(&hull)

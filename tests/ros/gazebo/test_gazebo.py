@@ -140,6 +140,12 @@ def test_conditioning_learns_from_the_rendered_camera(stack: Stack, tmp_path: Pa
     assert responses == [False, False, True]
 
 
+def test_a_car_turns_in_an_alley(stack: Stack, tmp_path: Path) -> None:
+    shared: Parameters = {"scenario": "three-point-turn", "goal": "-4,0"}
+    figures = run(stack, tmp_path, shared, robot="car")
+    assert (figures["reached"], figures["collisions"]) == (True, 0)
+
+
 def test_the_dvs_avoider_passes_a_barrel_on_emulated_events(stack: Stack, tmp_path: Path) -> None:
     scenario = tmp_path / "barrel.yaml"
     scenario.write_text(

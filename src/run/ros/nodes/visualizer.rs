@@ -34,7 +34,11 @@ struct Visualizer {
 }
 
 pub(super) fn run(name: &str) -> ExitCode {
-    runtime::run(name, &["robot.length_m", "robot.width_m", "ros.map_frame"], Visualizer::start)
+    runtime::run(
+        name,
+        &["robot.length_m", "robot.width_m", "robot.footprint", "ros.map_frame"],
+        Visualizer::start,
+    )
 }
 
 impl Node for Visualizer {
@@ -134,8 +138,9 @@ impl Visualizer {
         };
         let RobotSettings { length_m, width_m, .. } = self.robot;
         let action = if pose.is_some() { Marker::ADD as i32 } else { Marker::DELETE as i32 };
+        let middle = Pose { position: place.place(self.robot.centre()), ..place };
         let body =
-            marker("robot", Marker::CUBE as i32, place, width_m / 4.0, [length_m, width_m, width_m / 2.0]);
+            marker("robot", Marker::CUBE as i32, middle, width_m / 4.0, [length_m, width_m, width_m / 2.0]);
         let arrow_m = [2.0 * length_m, width_m / 4.0, width_m / 4.0];
         let beside =
             Pose { position: Point::new(place.position.x, place.position.y + 3.0 * length_m), ..place };

@@ -44,7 +44,15 @@ struct Doctor {
 pub(super) fn run(name: &str) -> ExitCode {
     runtime::run(
         name,
-        &["localizer", "arbiter", "ros", "robot.length_m", "robot.width_m", "robot.height_m"],
+        &[
+            "localizer",
+            "arbiter",
+            "ros",
+            "robot.length_m",
+            "robot.width_m",
+            "robot.footprint",
+            "robot.height_m",
+        ],
         Doctor::start,
     )
 }

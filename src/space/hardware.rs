@@ -1,4 +1,4 @@
-//! Hints about the memory of large grids. A wave strides across rows, each on a page and a cache line of its own.
+//! Vector instructions, and hints about the memory of large grids. A wave strides across rows, each on a page and a cache line of its own.
 
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
@@ -32,4 +32,19 @@ pub(crate) fn prefetch<T>(memory: &[T], index: usize) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(memory.as_ptr().wrapping_add(index).cast());
     }
+}
+
+/// Runs `work`, which must be inlined here, with the widest vectors that the processor has.
+#[inline(always)]
+pub(crate) fn vectorized(work: impl FnOnce()) {
+    #[cfg(target_arch = "x86_64")]
+    if std::arch::is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn by_avx2(work: impl FnOnce()) {
+            work();
+        }
+        // SAFETY: the processor has just been asked.
+        return unsafe { by_avx2(work) };
+    }
+    work();
 }
