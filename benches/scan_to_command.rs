@@ -1,7 +1,8 @@
-//! From a 720-beam scan to a command, in every control cycle of every BARN world. Run it as
+//! From a 720-beam scan to a command, in every control cycle of a crowd, a car's turn and every BARN world. Run it as
 //! `SPIKENAV_DATA=... scripts/bench scan_to_command`.
 
-use spikenav::workloads::obstacles::{Reaction, barn_reactions};
+use spikenav::sim::Scenario;
+use spikenav::workloads::obstacles::{Reaction, barn_reactions, reactions};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -16,7 +17,16 @@ fn print_percentiles<'a>(label: &str, reactions: impl Iterator<Item = &'a Reacti
     );
 }
 
+fn report(label: &str, reactions: &[Reaction]) {
+    println!("{label}, from a scan to its command, on one core:");
+    print_percentiles("cycles", reactions.iter());
+    print_percentiles("of them with a new plan", reactions.iter().filter(|reaction| reaction.has_new_plan));
+}
+
 fn main() {
+    for name in ["crowd", "gate", "three-point-turn"] {
+        report(name, &reactions(&Scenario::open(name, &[]).expect("it is shipped")));
+    }
     let Some(data) = std::env::var_os("SPIKENAV_DATA") else {
         return println!("scan_to_command: SPIKENAV_DATA is not set");
     };
@@ -26,7 +36,5 @@ fn main() {
     assert!(unpacked.is_ok_and(|status| status.success()), "the worlds cannot be unpacked");
     let worlds = folder.path().read_dir().expect("it was just made").flatten();
     let reactions: Vec<Reaction> = worlds.flat_map(|world| barn_reactions(&world.path())).collect();
-    println!("From a scan to its command, on one core:");
-    print_percentiles("cycles", reactions.iter());
-    print_percentiles("of them with a new plan", reactions.iter().filter(|reaction| reaction.has_new_plan));
+    report("BARN", &reactions);
 }

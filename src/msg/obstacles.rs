@@ -6,6 +6,10 @@ use std::borrow::Cow;
 
 /// Nothing is known of the ground between two rays that are farther apart.
 const WIDEST_STEP_RAD: f32 = 0.15;
+/// A real lidar blurs an edge over a ray or two.
+const EDGE_RAYS: usize = 3;
+/// A ray that ends within this of an echo's range has met the same surface, or ground that was taken out of the scan.
+const FLUSH_M: std::ops::Range<f32> = -0.25..0.6;
 /// A gap in the view of fewer sectors, 22° or so, is only the shadow of a mast.
 const NARROWEST_BLIND_SECTORS: u32 = 8;
 
@@ -150,13 +154,28 @@ impl Obstacles {
     /// Takes out the flagged points, and lets their rays go `farther_m` on.
     pub(crate) fn remove(&mut self, flags: &[bool], farther_m: f32) {
         for (point, _) in self.points.iter().zip(flags).filter(|(_, flag)| **flag) {
-            let turn = turn_of((point.x - self.origin.x) as f32, (point.y - self.origin.y) as f32);
-            let own = self.rays.partition_point(|ray| ray.turn < turn - 1e-4);
+            let own = self.ray_of(*point);
             self.rays.get_mut(own).into_iter().for_each(|ray| ray.free_m += farther_m);
         }
         let (mut for_points, mut for_echoes) = (flags.iter(), flags.iter());
         self.points.retain(|_| for_points.next() != Some(&true));
         self.echoes.retain(|_| for_echoes.next() != Some(&true));
+    }
+
+    fn ray_of(&self, echo: Point<Base>) -> usize {
+        let turn = turn_of((echo.x - self.origin.x) as f32, (echo.y - self.origin.y) as f32);
+        self.rays.partition_point(|ray| ray.turn < turn - 1e-4)
+    }
+
+    /// Whether the rays beside a run of echoes end clearly nearer or farther. If not, the run is only a part of something.
+    pub(crate) fn stands_out(&self, ends: [Point<Base>; 2]) -> bool {
+        let ([a, b], origin, count) = (ends, self.origin, self.rays.len());
+        let is_leftward = (a.x - origin.x) * (b.y - origin.y) > (a.y - origin.y) * (b.x - origin.x);
+        let [right, left] = if is_leftward { [a, b] } else { [b, a] };
+        [(right, count.saturating_sub(EDGE_RAYS)), (left, EDGE_RAYS)].into_iter().all(|(end, onward)| {
+            let beside = self.rays.get((self.ray_of(end) + onward) % count.max(1));
+            beside.is_none_or(|ray| !FLUSH_M.contains(&(ray.free_m - end.distance_m(origin) as f32)))
+        })
     }
 
     /// The scan as it would be if every beam had been measured at its end, by a robot that moves at `twist`.

@@ -5,7 +5,7 @@ use super::clearance::{Spot, clearance_cells, keeps_margin};
 use super::fences::{self, Fences};
 use super::ground::Experience;
 use super::regions::Regions;
-use super::sensed::{Bounds, Inflation, SensedLayer};
+use super::sensed::{Bounds, Inflation, Patch, SensedLayer};
 use super::settings::PlannerSettings;
 use crate::space::{Cell, CostMap, Grid, Placement, Point, Raster};
 use std::ops::Range;
@@ -233,7 +233,7 @@ impl DelayMap {
         &mut self,
         bounds: Bounds,
         points: impl Iterator<Item = (Point, bool)>,
-        ground_costs: impl Iterator<Item = (Point, f32)>,
+        ground_costs: impl Iterator<Item = Patch>,
         inflation: Inflation,
     ) {
         let (placement, size) = (self.placement, [self.costs.width(), self.costs.height()]);

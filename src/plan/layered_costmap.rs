@@ -202,7 +202,7 @@ impl LayeredCostmap {
         let mut bounds = self.sensed.changed.take();
         if !grid.map.has_sensed() {
             self.sensed.points().for_each(|(point, _)| Bounds::grow(&mut bounds, point));
-            self.sensed.ground_costs().for_each(|(point, _)| Bounds::grow(&mut bounds, point));
+            self.sensed.ground_costs().for_each(|patch| Bounds::grow(&mut bounds, patch.centre));
         }
         if let Some(bounds) = bounds {
             grid.map.set_sensed(bounds, self.sensed.points(), self.sensed.ground_costs(), self.inflation);

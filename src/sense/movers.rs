@@ -6,8 +6,8 @@
 use super::circle::Circle;
 use super::sweep::{Beams, Ranges, Scan};
 use crate::msg::{GroundKind, Obstacles, Terrain};
-use crate::space::{Axes, Odom, Point, Pose, Time};
-use nalgebra::{Isometry3, Matrix2, Vector2};
+use crate::space::{Axes, Odom, Point, Pose, Time, wrap_angle};
+use nalgebra::{Isometry3, Matrix2, Matrix4, Vector2};
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::f64::consts::{PI, TAU};
@@ -21,6 +21,8 @@ const RANGE_M: f64 = 9.0;
 const LINK_M: f64 = 0.25;
 const LARGEST_M: f64 = 1.2;
 const FEWEST_ECHOES: usize = 4;
+const BULGE_M: f64 = 0.04;
+const BULGE_SHARE: f64 = 0.15;
 /// Space counts as seen free only if rays went this far past it, and more by the shares of the robot's way and turn that
 /// its dead reckoning may be off.
 const BEYOND_M: f64 = 0.07;
@@ -29,6 +31,9 @@ const SPEEDS_MPS: std::ops::Range<f64> = 0.15..4.0;
 /// The noise of a fitted centre, and the spectral density of a steady walk's acceleration in m²/s³.
 const CENTRE_SIGMA_M: f64 = 0.025;
 const WANDERING: f64 = 0.08;
+/// The heading and the scan may be this far apart in time, so while the robot turns, and a little after, bearings are unsure.
+const SKEW_S: f64 = 0.03;
+const TURN_MEMORY_S: f64 = 0.3;
 /// A centre that is more standard deviations off its prediction shows a turn, and the velocity is learned anew.
 const TURN_SIGMAS: f64 = 3.0;
 /// An echo belongs to a track this near its circle. A cluster that stands alone may be off by a change of velocity too.
@@ -41,6 +46,9 @@ const MOST_TRACKS: usize = 64;
 /// A terrain is looked at as by a lidar with so many beams and this range.
 const TERRAIN_BEAMS: usize = 360;
 const TERRAIN_RANGE_M: f32 = 5.8;
+/// A ledge seems to shift as more of it is seen, so a mover on the terrain must first walk so far, in steps no longer than this.
+const TERRAIN_PROOF_M: f64 = 0.7;
+const PROVING_STEP_M: f64 = 0.15;
 
 /// Something that moves, in the frame `F`.
 #[derive(Clone, Copy, Debug)]
@@ -75,9 +83,11 @@ struct Track {
     /// As of `seen`.
     mover: Mover<Odom>,
     seen: Time,
-    /// Of position and velocity along either axis.
-    covariance: Matrix2<f64>,
+    /// Of x, y and their rates.
+    covariance: Matrix4<f64>,
     still_s: f64,
+    /// How far it has gone, without its jumps.
+    walked_m: Vector2<f64>,
     /// In how many scans in a row the lidar has seen through its place.
     misses: u8,
 }
@@ -90,22 +100,29 @@ impl Track {
         }
     }
 
-    /// A Kalman filter of constant velocity: P ← F·P·Fᵀ + Q, K = P·Hᵀ / (H·P·Hᵀ + R), with H = (1, 0).
-    fn update(&mut self, now: Time, fitted: Circle, sigma_m: f64) {
+    /// A Kalman filter of constant velocity: P ← F·P·Fᵀ + Q, K = P·Hᵀ·(H·P·Hᵀ + R)⁻¹, where H takes the position and R is `noise`.
+    fn update(&mut self, now: Time, fitted: Circle, noise: Matrix2<f64>) {
         let (t, predicted) = (now.seconds_since(self.seen).max(1e-3), self.circle_at(now).centre);
-        let (step, wandering) =
-            (Matrix2::new(1.0, t, 0.0, 1.0), Matrix2::new(t * t * t / 3.0, t * t / 2.0, t * t / 2.0, t));
+        let [step, wandering] =
+            [Matrix2::new(1.0, t, 0.0, 1.0), Matrix2::new(t * t * t / 3.0, t * t / 2.0, t * t / 2.0, t)]
+                .map(|along_axis| along_axis.kronecker(&Matrix2::identity()));
         let mut covariance = step * self.covariance * step.transpose() + WANDERING * wandering;
         let miss = Vector2::new(fitted.centre.x - predicted.x, fitted.centre.y - predicted.y);
-        if miss.norm_squared() > TURN_SIGMAS.powi(2) * (covariance.m11 + sigma_m * sigma_m) {
+        let sureness = |covariance: &Matrix4<f64>| {
+            (covariance.fixed_view::<2, 2>(0, 0) + noise).try_inverse().unwrap_or_default()
+        };
+        if miss.dot(&(sureness(&covariance) * miss)) > TURN_SIGMAS.powi(2) {
             let jolt = Vector2::new(1.0, 1.0 / t.max(0.1));
-            covariance += miss.norm_squared() * jolt * jolt.transpose();
+            covariance += (miss.norm_squared() * jolt * jolt.transpose()).kronecker(&Matrix2::identity());
         }
-        let gain = covariance.column(0) / (covariance.m11 + sigma_m * sigma_m);
-        self.covariance = covariance - gain * covariance.row(0);
-        let mover = &mut self.mover;
-        mover.position = predicted.toward(fitted.centre, gain.x);
-        mover.velocity_mps = [0, 1].map(|axis| mover.velocity_mps[axis] + gain.y * miss[axis]);
+        let gain = covariance.fixed_columns::<2>(0) * sureness(&covariance);
+        self.covariance = covariance - gain * covariance.fixed_rows::<2>(0);
+        let (mover, change) = (&mut self.mover, gain * miss);
+        let step_m =
+            Vector2::new(predicted.x - mover.position.x, predicted.y - mover.position.y) + change.xy();
+        self.walked_m += step_m.cap_magnitude(PROVING_STEP_M);
+        mover.position = Point::new(predicted.x + change[0], predicted.y + change[1]);
+        mover.velocity_mps = [0, 1].map(|axis| mover.velocity_mps[axis] + change[2 + axis]);
         mover.radius_m += (fitted.radius_m - mover.radius_m) * (3.0 * t).min(0.5);
         self.still_s = if mover.speed_mps() < SPEEDS_MPS.start { self.still_s + t } else { 0.0 };
         (self.seen, self.misses) = (now, 0);
@@ -132,6 +149,10 @@ pub(crate) struct Movers {
     /// The newest first.
     past: VecDeque<PastScan>,
     tracks: Vec<Track>,
+    /// The robot's heading at the last scan, and how fast it has lately turned.
+    turning: Option<(Time, f64, f64)>,
+    /// A track is kept quiet until it has gone this far.
+    proof_m: f64,
 }
 
 impl Movers {
@@ -143,9 +164,16 @@ impl Movers {
         if seen.cone_rad.is_some() || (self.tracks.is_empty() && !is_due) {
             return seen;
         }
+        let turn_radps = self.turning.map_or(0.0, |(then, yaw_rad, last_radps)| {
+            let span_s = now.seconds_since(then).max(1e-3);
+            (wrap_angle(pose.yaw_rad - yaw_rad).abs() / span_s)
+                .max(last_radps * (-span_s / TURN_MEMORY_S).exp())
+        });
+        self.turning = Some((now, pose.yaw_rad, turn_radps));
         let axes = pose.axes();
-        let echoes: Vec<Point<Odom>> = seen.points.iter().map(|echo| axes.place(*echo)).collect();
-        let is_moving = self.follow(&seen, axes, &echoes);
+        // A false echo would cut a cluster in two.
+        let echoes: Vec<Point<Odom>> = seen.points_if(false).map(|echo| axes.place(echo)).collect();
+        let is_moving = self.follow(&seen, axes, &echoes, SKEW_S * turn_radps);
         if is_due {
             let still = echoes.iter().zip(&is_moving).filter(|(_, is_moving)| !**is_moving);
             self.look_for_new(pose, &seen, &Vec::from_iter(still.map(|(echo, _)| *echo)));
@@ -154,12 +182,23 @@ impl Movers {
             return seen;
         }
         let mut still = seen.into_owned();
-        still.remove(&is_moving, 0.0);
+        let mut flags = is_moving.into_iter();
+        let is_isolated = |index: usize| still.echoes.get(index).is_some_and(|echo| echo.is_isolated);
+        let flags = Vec::from_iter(
+            (0..still.points.len()).map(|index| !is_isolated(index) && flags.next() == Some(true)),
+        );
+        still.remove(&flags, 0.0);
         Cow::Owned(still)
     }
 
     /// Updates the tracks, and says for each echo whether it is a mover's.
-    fn follow(&mut self, seen: &Obstacles, axes: Axes<Odom>, echoes: &[Point<Odom>]) -> Vec<bool> {
+    fn follow(
+        &mut self,
+        seen: &Obstacles,
+        axes: Axes<Odom>,
+        echoes: &[Point<Odom>],
+        bearing_sigma_rad: f64,
+    ) -> Vec<bool> {
         let (now, origin) = (seen.measured, axes.place(seen.origin));
         self.tracks.retain(|track| (-PERIOD_S..UNSEEN_S).contains(&now.seconds_since(track.seen)));
         let circles: Vec<Circle> = self.tracks.iter().map(|track| track.circle_at(now)).collect();
@@ -184,7 +223,11 @@ impl Movers {
         for ((track, echoes), predicted) in self.tracks.iter_mut().zip(&owned).zip(&circles) {
             if echoes.len() >= FEWEST_ECHOES - 1 {
                 let (fitted, sigma_m) = Circle::fit(echoes, origin, Some(*predicted));
-                track.update(now, fitted, sigma_m.hypot(CENTRE_SIGMA_M));
+                let across =
+                    Vector2::new(origin.y - fitted.centre.y, fitted.centre.x - origin.x) * bearing_sigma_rad;
+                let noise = Matrix2::identity() * (sigma_m.powi(2) + CENTRE_SIGMA_M.powi(2))
+                    + across * across.transpose();
+                track.update(now, fitted, noise);
             } else {
                 track.misses +=
                     u8::from(seen.sees_past(axes.locate(predicted.centre), predicted.radius_m / 4.0));
@@ -208,6 +251,7 @@ impl Movers {
             echoes.len() >= FEWEST_ECHOES
                 && first.distance_m(last) <= LARGEST_M
                 && first.distance_m(origin) <= RANGE_M
+                && (bulges(echoes, origin) || seen.stands_out([first, last].map(|end| pose.locate(end))))
         };
         let cluster = |echoes: &[Point<Odom>]| {
             let echoes: Vec<_> = echoes.iter().copied().step_by(echoes.len().div_ceil(12)).collect();
@@ -224,8 +268,16 @@ impl Movers {
             };
             let Circle { centre: position, radius_m } = cluster.circle;
             let mover = Mover { position, velocity_mps, radius_m, unseen_s: 0.0 };
-            let covariance = Matrix2::new(CENTRE_SIGMA_M.powi(2), 0.0, 0.0, 0.25);
-            self.tracks.push(Track { mover, seen: now, covariance, still_s: 0.0, misses: 0 });
+            let covariance =
+                Matrix2::new(CENTRE_SIGMA_M.powi(2), 0.0, 0.0, 0.25).kronecker(&Matrix2::identity());
+            self.tracks.push(Track {
+                mover,
+                seen: now,
+                covariance,
+                still_s: 0.0,
+                walked_m: Vector2::zeros(),
+                misses: 0,
+            });
         }
         self.tracks.truncate(MOST_TRACKS);
         self.past.push_front(scan);
@@ -234,6 +286,7 @@ impl Movers {
 
     /// The same for what stands on a terrain.
     pub fn observe_terrain(&mut self, pose: Pose<Odom>, terrain: &Terrain) {
+        self.proof_m = TERRAIN_PROOF_M;
         let (step_rad, mut ranges_m) = (TAU / TERRAIN_BEAMS as f64, vec![f32::INFINITY; TERRAIN_BEAMS]);
         for (centre, _) in terrain.cells().filter(|(_, cell)| cell.kind == GroundKind::Obstacle) {
             let (middle, half) = (
@@ -255,12 +308,21 @@ impl Movers {
 
     /// Where they are now.
     pub fn current(&self, now: Time) -> impl Iterator<Item = Mover<Odom>> {
-        let carried_on = self.tracks.iter().map(move |track| {
+        let proven = self.tracks.iter().filter(|track| track.walked_m.norm() >= self.proof_m);
+        let carried_on = proven.map(move |track| {
             let unseen_s = now.seconds_since(track.seen);
             Mover { position: track.mover.position_after(unseen_s), unseen_s, ..track.mover }
         });
         carried_on.filter(|mover| mover.unseen_s.abs() < UNSEEN_S)
     }
+}
+
+/// Whether a cluster's middle lies well before its ends, unlike that of a piece of wall or ground.
+fn bulges(echoes: &[Point<Odom>], origin: Point<Odom>) -> bool {
+    let [first, middle, last] = [0, echoes.len() / 2, echoes.len() - 1].map(|index| echoes[index]);
+    let aside_m =
+        |point: Point<Odom>| Pose { position: first, yaw_rad: first.direction_rad(last) }.locate(point).y;
+    aside_m(middle) * aside_m(origin).signum() > BULGE_M.max(BULGE_SHARE * first.distance_m(last))
 }
 
 impl PastScan {

@@ -92,7 +92,7 @@ impl Judge {
         if is_due {
             let props = simulator.stage.props.iter().filter(|prop| prop.blinks_hz.is_none());
             record.prop_tracks.resize(props.clone().count(), Vec::new());
-            for (prop, track) in props.zip(&mut record.prop_tracks).filter(|(prop, _)| prop.has_set_off()) {
+            for (prop, track) in props.zip(&mut record.prop_tracks).filter(|(prop, _)| prop.has_set_off) {
                 let place = prop.body.pose.position;
                 let is_new = track.len() < MOST_PROP_POINTS
                     && track.last().is_none_or(|last| last.distance_m(place) > PROP_STEP_M);
@@ -204,7 +204,7 @@ impl Judge {
                 .stage
                 .props
                 .iter()
-                .any(|prop| prop.has_set_off())
+                .any(|prop| prop.has_set_off)
                 .then_some(simulator.collisions_driving_toward),
             falls: matches!(ordeal.accident, Some(Accident::Fall { .. })).into(),
             tips: (ordeal.accident == Some(Accident::Tip)).into(),

@@ -67,17 +67,14 @@ pub(super) struct Prop {
     pub blinks_hz: Option<f64>,
     route: Option<PropRoute>,
     track: Option<Arc<PropTrack>>,
-    /// Once it has set off.
+    /// While it is on its way.
     heading_for: Option<Point>,
+    pub has_set_off: bool,
 }
 
 impl Prop {
     pub fn may_move(&self) -> bool {
         self.route.is_some() || self.track.is_some()
-    }
-
-    pub fn has_set_off(&self) -> bool {
-        self.heading_for.is_some() || self.track.is_some()
     }
 }
 
@@ -100,7 +97,14 @@ impl Stage {
 
     /// Adds one that stands still.
     pub fn add(&mut self, body: Body) {
-        self.props.push(Prop { body, blinks_hz: None, route: None, track: None, heading_for: None });
+        self.props.push(Prop {
+            body,
+            blinks_hz: None,
+            route: None,
+            track: None,
+            heading_for: None,
+            has_set_off: false,
+        });
     }
 
     fn place(&mut self, kind: &Props, start: Point) {
@@ -138,6 +142,7 @@ impl Stage {
             route,
             track: kind.track.clone(),
             heading_for: None,
+            has_set_off: kind.track.is_some(),
         });
     }
 
@@ -157,7 +162,7 @@ impl Stage {
             let goal = *prop.heading_for.get_or_insert_with(|| point_in(route.to, &mut self.noise));
             let share = route.speed_mps[0] * elapsed_s / position.distance_m(goal);
             *position = position.toward(goal, share.min(1.0));
-            has_moved = true;
+            (has_moved, prop.has_set_off) = (true, true);
             if share >= 1.0 {
                 prop.heading_for = route.roams.then(|| point_in(route.to, &mut self.noise));
                 prop.route = prop.route.filter(|route| route.roams);

@@ -19,8 +19,13 @@ pub struct Reaction {
 /// Drives a BARN world, and times all that the stack does in each cycle, from the sensors' messages to the command.
 pub fn barn_reactions(world: &Path) -> Vec<Reaction> {
     let scenario = Scenario::load_with(&ScenarioRequest::barn(world), |config| Ok(config.load("barn")?));
+    reactions(&scenario.expect("it is a BARN world"))
+}
+
+/// The same in any scenario.
+pub fn reactions(scenario: &Scenario) -> Vec<Reaction> {
     let (mut reactions, mut has_new_plan) = (Vec::new(), false);
-    drive(&scenario.expect("it is a BARN world"), |message, took_s| match message {
+    drive(scenario, |message, took_s| match message {
         Message::Plan(_) => has_new_plan = true,
         Message::Steering(_) => reactions.push(Reaction {
             took_s: std::mem::take(took_s),

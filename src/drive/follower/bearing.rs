@@ -1,8 +1,8 @@
 //! The wavefront paper's §II.G: drive on, steer the shorter way toward the waypoint's bearing, and take the next waypoint
 //! within a radius. Waypoints lie half that radius apart.
 
+use super::controller::{Controller, Situation, Track};
 use super::pursuit::Pursuit;
-use super::{Controller, Situation, Track};
 use crate::msg::Steering;
 use crate::space::Twist;
 

@@ -1,8 +1,8 @@
 //! A sampling predictive controller. It keeps to the plan while that is clear of what moves. Otherwise it tries some
 //! hundred manoeuvres against the movers' predicted ways, drives the start of the cheapest, and tries again in the next cycle.
 
+use super::controller::{Controller, Situation, Track};
 use super::rollout::{HORIZON_S, Manoeuvre, Rollouts, Stretch, Way};
-use super::{Controller, Situation, Track};
 use crate::msg::Steering;
 use crate::space::{Pose, Time, Twist};
 use rand::{RngExt, SeedableRng};
@@ -11,6 +11,9 @@ use std::f32::consts::TAU;
 
 /// A plan whose risk is less, in seconds, is driven as it is.
 const SLIGHT_RISK_S: f32 = 0.02;
+/// A robot that faces farther from its plan takes about this long to get back onto it.
+const ASTRAY_RAD: f64 = 0.25;
+const RETURNING_S: f32 = 1.5;
 /// The regular manoeuvres: a first stretch with one of these headings, speeds and lengths, and then on toward the goal.
 const HEADINGS: u16 = 16;
 const SPEED_SHARES: [f32; 2] = [1.0, 0.5];
@@ -30,26 +33,38 @@ pub(super) struct Predictive {
     on_plan: Box<dyn Controller>,
     /// With the time and the heading that it began from.
     last: Option<(Manoeuvre, Time, f64)>,
+    asked: Twist,
 }
 
 impl Predictive {
     pub fn new(on_plan: Box<dyn Controller>) -> Self {
-        Self { on_plan, last: None }
+        Self { on_plan, last: None, asked: Twist::ZERO }
     }
 }
 
 impl Controller for Predictive {
     fn steer(&mut self, situation: &mut Situation, track: &mut Track, steering: &mut Steering) {
         self.on_plan.steer(situation, track, steering);
+        self.avoid_movers(situation, track, steering);
+        self.asked = steering.twist;
+    }
+}
+
+impl Predictive {
+    fn avoid_movers(&mut self, situation: &Situation, track: &Track, steering: &mut Steering) {
         let (last, estimate) = (self.last.take(), situation.estimate);
-        let Some(rollouts) = Rollouts::new(situation, track, steering.twist).filter(|_| !track.is_at_goal)
+        let Some(rollouts) =
+            Rollouts::new(situation, track, steering.twist, self.asked).filter(|_| !track.is_at_goal)
         else {
             return;
         };
         // The openspace avoider takes everything to stand still, so it must not bend this.
         steering.straight_m = 0.0;
         let on_plan = |share, until_s| Manoeuvre::of(Stretch { way: Way::Plan, share, until_s }, Way::Plan);
-        if rollouts.run(&on_plan(1.0, HORIZON_S)).risk_s < SLIGHT_RISK_S {
+        // After a swerve the plain controller would stop and turn back to the plan, where going on is quicker.
+        let is_astray = steering.bearing_rad.abs() > ASTRAY_RAD
+            && last.is_some_and(|(manoeuvre, ..)| manoeuvre.0[0].way != Way::Plan);
+        if !is_astray && rollouts.run(&on_plan(1.0, HORIZON_S)).risk_s < SLIGHT_RISK_S {
             return;
         }
         let mut tried: Vec<(f32, Manoeuvre)> = Vec::new();
@@ -57,7 +72,8 @@ impl Controller for Predictive {
         for (share, until_s) in
             WAITING_SHARES.into_iter().flat_map(|share| DURATIONS_S.map(|until_s| (share, until_s)))
         {
-            tried.push(costed(on_plan(share, until_s)));
+            let (cost_s, manoeuvre) = costed(on_plan(share, until_s));
+            tried.push((cost_s + if is_astray { RETURNING_S } else { 0.0 }, manoeuvre));
         }
         if situation.cost_to_go.is_some() {
             let earlier = last.map(|(manoeuvre, stamp, yaw_rad)| {

@@ -1,6 +1,6 @@
 //! Pure pursuit: the arc through a point ahead on the path has curvature κ = 2·sin α / d.
 
-use super::{Controller, Situation, Track};
+use super::controller::{Controller, Situation, Track};
 use crate::drive::manoeuvres::TurnManoeuvre;
 use crate::msg::Steering;
 use crate::space::{Point, Pose, Twist};

@@ -4,7 +4,7 @@
 //! cost = (mean and last cost to go) / 2v + Σ costly ground · Δs / v + Σ risk(gap to each mover, t) · Δt
 //! ```
 
-use super::{Situation, Track};
+use super::controller::{Situation, Track};
 use crate::msg::CostToGo;
 use crate::robot::RobotSettings;
 use crate::sense::Mover;
@@ -20,14 +20,14 @@ const TURNING_S: f32 = 0.25;
 const REVERSING_SHARE: f32 = 0.5;
 /// A mover is given this much room, and as much more as it covers in this time, since it may turn.
 const ROOM_M: f64 = 0.3;
-const ROOM_S: f64 = 0.8;
+const ROOM_S: f64 = 1.0;
 /// Its place is this uncertain, and more for each second that it is predicted.
 const DOUBT_M: f32 = 0.2;
 const DOUBT_MPS: f32 = 0.15;
 /// The guard keeps as much clear ahead as the robot drives in about this time.
 const GUARDED_S: f32 = 0.4;
 /// A second at the inner edge of that room costs so many seconds, and a second of touching so many more.
-const CROWDING_COST: f32 = 15.0;
+const CROWDING_COST: f32 = 20.0;
 const TOUCHING_COST: f32 = 100.0;
 /// A prediction is trusted for about this long.
 const TRUST_S: f32 = 1.5;
@@ -131,7 +131,7 @@ pub(super) struct Rollouts<'a> {
 
 impl<'a> Rollouts<'a> {
     /// `None` if nothing that moves could come near.
-    pub fn new(situation: &Situation<'a>, track: &'a Track, on_plan: Twist) -> Option<Self> {
+    pub fn new(situation: &Situation<'a>, track: &'a Track, on_plan: Twist, last: Twist) -> Option<Self> {
         let Situation { robot, estimate, surroundings, course, cost_to_go, .. } = *situation;
         let full_mps = robot.max_speed_mps.min(course.speed_mps.unwrap_or(f64::INFINITY));
         let mut movers = surroundings.movers().to_vec();
@@ -153,9 +153,18 @@ impl<'a> Rollouts<'a> {
                 unseen_s: each(0.0, &|mover| mover.unseen_s),
             }
         };
-        let [speed_mps, turn_radps, latency_s] =
-            [estimate.twist.speed_mps, estimate.twist.turn_radps, robot.command_latency_s]
-                .map(|value| value as f32);
+        // The commands that are on their way still change its motion.
+        let (latency_s, measured) = (robot.command_latency_s, estimate.twist);
+        let coming = Twist::new(
+            measured.speed_mps
+                + (last.speed_mps - measured.speed_mps)
+                    .clamp(-robot.braking_mps2 * latency_s, robot.acceleration_mps2 * latency_s),
+            measured.turn_radps
+                + (last.turn_radps - measured.turn_radps).clamp(
+                    -robot.turn_acceleration_radps2 * latency_s,
+                    robot.turn_acceleration_radps2 * latency_s,
+                ),
+        );
         (!movers.is_empty()).then(|| Self {
             robot,
             crowds: movers.chunks(LANES).map(crowd).collect(),
@@ -166,10 +175,10 @@ impl<'a> Rollouts<'a> {
             station_m: track.station_m,
             on_plan,
             start: State {
-                place_m: [speed_mps * latency_s, 0.0],
-                yaw_rad: turn_radps * latency_s,
-                speed_mps,
-                turn_radps,
+                place_m: [(coming.speed_mps.midpoint(measured.speed_mps) * latency_s) as f32, 0.0],
+                yaw_rad: (coming.turn_radps.midpoint(measured.turn_radps) * latency_s) as f32,
+                speed_mps: coming.speed_mps as f32,
+                turn_radps: coming.turn_radps as f32,
             },
             full_mps: full_mps as f32,
             arrived_m: situation.tolerance_m() as f32,
@@ -188,7 +197,11 @@ impl<'a> Rollouts<'a> {
             return self.on_plan.scaled(stretch.share.into());
         }
         let [speed_mps, turn_radps] = self.wanted(stretch, &self.start, self.to_go(self.start.place_m).1);
-        Twist::new(speed_mps.into(), turn_radps.into())
+        // The guard keeps a command's arc while it speeds up, so asking for more than it can soon reach would slow the turn.
+        let soon_mps =
+            f64::from(self.start.speed_mps.abs()) + self.robot.acceleration_mps2 * f64::from(STEP_S);
+        let most_mps = if self.robot.is_car_like() { f64::INFINITY } else { soon_mps };
+        Twist::new(f64::from(speed_mps).clamp(-most_mps, most_mps), turn_radps.into())
     }
 
     pub fn run(&self, manoeuvre: &Manoeuvre) -> Outcome {

@@ -1,6 +1,6 @@
 //! How fast the robot may drive and turn: one small rule for each reason to slow down.
 
-use super::{LIMIT_SHARE, Situation, Track};
+use super::controller::{LIMIT_SHARE, Situation, Track};
 use crate::space::{Point, Pose, Twist, wrap_angle};
 
 /// The share of a heading error that is corrected within the robot's response time.

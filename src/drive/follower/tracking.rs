@@ -3,7 +3,7 @@
 //! Its sharp corners divide it into sections. At each the robot stops, and turns on the spot or, if it is a car, changes
 //! gear. Within a section it is pure pursuit with a short lookahead, shifted to the middle of a narrow gap.
 
-use super::{Controller, Situation, Track};
+use super::controller::{Controller, Situation, Track};
 use crate::drive::manoeuvres::TurnManoeuvre;
 use crate::msg::Steering;
 use crate::space::{Base, Path, Point, Pose, Twist, wrap_angle};

@@ -1,5 +1,6 @@
 use super::*;
 use crate::sense::tests::{lidar_among, wall};
+use crate::space::{Path, Pose, wrap_angle};
 use proptest::prelude::*;
 
 /// A follower that has the plan for leg 1.

@@ -30,6 +30,14 @@ impl Inflation {
     }
 }
 
+/// A square of ground, and what it adds to the cost of a metre.
+#[derive(Clone, Copy)]
+pub(crate) struct Patch {
+    pub centre: Point,
+    pub side_m: f64,
+    pub cost: f32,
+}
+
 /// A rectangle of the map frame.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds([Point; 2]);
@@ -46,7 +54,7 @@ pub(in crate::plan) struct SensedLayer {
     placement: Placement,
     /// The squared distance to the nearest echo, in cells; infinite beyond the comfort band.
     squares: Grid<f32>,
-    /// What the terrain adds to each metre; absent while that is nothing.
+    /// What the terrain and crowds add to each metre; absent while that is nothing.
     ground_costs: Option<Grid<f32>>,
     pub core_cells: f32,
     pub margin_cells: f32,
@@ -79,25 +87,26 @@ impl SensedLayer {
         self.ground_costs.as_ref().map_or(0.0, |costs| costs[cell])
     }
 
-    /// Within these columns and rows, a cell gets the highest cost of the terrain's squares that reach into it.
+    /// Within these columns and rows, a cell gets the highest cost of the patches that reach into it.
     pub fn renew_ground(
         &mut self,
         [columns, rows]: &[Range<usize>; 2],
-        squares: impl Iterator<Item = (Point, f32)>,
+        patches: impl Iterator<Item = Patch>,
     ) {
         let (width, height, cell_m) =
             (self.squares.width(), self.squares.height(), self.placement.cell_size_m);
         if let Some(costs) = &mut self.ground_costs {
             rows.clone().for_each(|row| costs.values_mut()[row * width..][columns.clone()].fill(0.0));
         }
-        let span = |at_m: f64, within: &Range<usize>| {
-            let [first, last] = [-0.49, 0.49].map(|share| ((at_m + share * SQUARE_M) / cell_m).floor());
+        let span = |at_m: f64, side_m: f64, within: &Range<usize>| {
+            let [first, last] = [-0.49, 0.49].map(|share| ((at_m + share * side_m) / cell_m).floor());
             (first as usize).max(within.start)..((last + 1.0) as usize).min(within.end)
         };
         let axes = self.placement.origin.axes();
-        for (point, cost) in squares.map(|(point, cost)| (axes.locate(point), cost)) {
-            for row in span(point.y, rows) {
-                for cell in span(point.x, columns).map(|column| Cell::new(column, row)) {
+        for Patch { centre, side_m, cost } in patches {
+            let point = axes.locate(centre);
+            for row in span(point.y, side_m, rows) {
+                for cell in span(point.x, side_m, columns).map(|column| Cell::new(column, row)) {
                     let costs = self.ground_costs.get_or_insert_with(|| Grid::filled(width, height, 0.0));
                     costs[cell] = costs[cell].max(cost);
                 }

@@ -1,16 +1,18 @@
 //! The obstacles that range sensors have found, and the terrain, for the planner's delays.
 
+mod crowding;
 mod layer;
 mod terrain;
 
 pub(super) use layer::SensedLayer;
-pub(crate) use layer::{Bounds, Inflation};
+pub(crate) use layer::{Bounds, Inflation, Patch};
 
 use crate::msg::{Estimate, Obstacles, Terrain, TerrainCell};
 use crate::robot::RobotSettings;
 use crate::sense::{Footing, Mover, ObstacleMemory, Trackers};
 use crate::settings::settings;
 use crate::space::{Freshness, Map, Odom, Path, Point, Pose, Time};
+use crowding::Crowding;
 use terrain::TerrainMemory;
 
 settings! {
@@ -51,9 +53,10 @@ pub(super) struct SensedMap {
     /// The newest, with the pose that it was measured from.
     terrain: Option<(Terrain, Pose)>,
     trackers: Trackers,
+    crowding: Crowding,
     /// By dead reckoning, as of the last pose.
     odometry: Pose<Odom>,
-    /// A predictive follower goes round them, so they are neither marked nor predicted here.
+    /// A predictive follower goes round them, so they are not marked or predicted here, and only crowds cost anything.
     pub leaves_movers_out: bool,
     /// A sensor covers the ground behind the robot.
     pub watches_rear: bool,
@@ -166,12 +169,12 @@ impl SensedMap {
 
     fn predict(&mut self, now: Time, pose: Pose) {
         let (from, to) = (self.in_odometry(pose).axes(), pose.axes());
-        let movers = self
-            .trackers
-            .current(now)
-            .filter(|mover| !self.leaves_movers_out && mover.speed_mps() > SLOWEST_MPS);
+        let movers = self.trackers.current(now).filter(|mover| mover.speed_mps() > SLOWEST_MPS);
+        let movers = movers.map(|mover| mover.converted(|point| to.place(from.locate(point))));
+        if self.leaves_movers_out {
+            return self.crowding.observe(now, movers.map(|mover| mover.position), &mut self.changed);
+        }
         let predicted: Vec<Point> = movers
-            .map(|mover| mover.converted(|point| to.place(from.locate(point))))
             .flat_map(|mover| ground_ahead_of(mover, pose.position, self.robot.max_speed_mps))
             .collect();
         if predicted != self.predicted {
@@ -224,8 +227,8 @@ impl SensedMap {
     }
 
     /// Places where a metre costs more than level ground, and by how much.
-    pub fn ground_costs(&self) -> impl Iterator<Item = (Point, f32)> {
-        self.ground.costs()
+    pub fn ground_costs(&self) -> impl Iterator<Item = Patch> {
+        self.ground.costs().chain(self.crowding.costs())
     }
 }
 

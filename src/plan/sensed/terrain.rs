@@ -1,6 +1,6 @@
 //! Remembers the terrain in the map frame, also where the robot has driven on and the elevation map has let it go.
 
-use super::layer::{Bounds, SQUARE_M};
+use super::layer::{Bounds, Patch, SQUARE_M};
 use crate::msg::{GroundKind, Terrain};
 use crate::space::{Point, Pose, Time};
 use std::collections::BTreeMap;
@@ -107,9 +107,11 @@ impl TerrainMemory {
     }
 
     /// Each square that costs more than level ground, and by how much a metre.
-    pub fn costs(&self) -> impl Iterator<Item = (Point, f32)> {
-        self.squares()
-            .filter(|(_, cost)| *cost != LETHAL)
-            .map(|(point, cost)| (point, f32::from(cost) / 10.0))
+    pub fn costs(&self) -> impl Iterator<Item = Patch> {
+        self.squares().filter(|(_, cost)| *cost != LETHAL).map(|(centre, cost)| Patch {
+            centre,
+            side_m: SQUARE_M,
+            cost: f32::from(cost) / 10.0,
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! Gazebo Classic as the physics and the sensors of a scenario. It is stepped, so the clock can wait for nodes.
 
 mod chassis;
+mod gantry;
 mod land;
 mod measurement;
 mod scene;
@@ -14,9 +15,10 @@ pub(super) use tiles::Tile;
 
 use crate::config::Config;
 use crate::formats::protobuf::{Reader, Writer};
-use crate::space::{Pose, Time, Twist, wrap_angle};
+use crate::space::{Body, Time, Twist, wrap_angle};
 use anyhow::{Context, Result, ensure};
-use chassis::{Chassis, Instrument, ROBOT};
+use chassis::{Chassis, Instrument, ROBOT, SteeredWheel};
+use gantry::{GANTRY, Gantry};
 use nalgebra::{Isometry3, Translation3};
 use scene::STEP;
 use server::Server;
@@ -37,7 +39,6 @@ const MODEL_CONFIG: &str = "<model><name>robot</name><sdf version='1.6'>robot.ur
 
 const POSES: &str = "pose/local/info";
 const CONTROL: &str = "world_control";
-const MODIFY: &str = "model/modify";
 const VISUAL: &str = "visual";
 
 /// What a stride gave.
@@ -53,6 +54,7 @@ pub(crate) struct Gazebo {
     transport: Transport,
     server: Server,
     chassis: Chassis,
+    gantry: Gantry,
     /// Before each of the world's topics.
     prefix: String,
     instruments: HashMap<String, Instrument>,
@@ -89,8 +91,9 @@ impl Gazebo {
             server.write(scene::LAND_FILE, land::stl(scene.relief))?;
         }
         let start = scene.start * Translation3::new(0.0, 0.0, chassis.height_m);
-        let (name, world, resources) =
-            scene.write(&server.folder, &start, &tiles::install(&scene.tiles, &server)?)?;
+        let (gantry, gantry_model) = Gantry::new(&scene.moving, scene.is_level);
+        let more_models = tiles::install(&scene.tiles, &server)? + &gantry_model;
+        let (name, world, resources) = scene.write(&server.folder, &start, &more_models)?;
         let master =
             server.start(&world, &resources, has_window, deadline).map_err(|error| server.explain(error))?;
         let is_camera =
@@ -101,6 +104,7 @@ impl Gazebo {
             transport: Transport::new(master)?,
             server,
             chassis,
+            gantry,
             prefix: format!("/gazebo/{name}/"),
             instruments: HashMap::new(),
             epoch_ns: None,
@@ -127,12 +131,13 @@ impl Gazebo {
             ensure!(Instant::now() < deadline, "gzserver does not load the world");
             self.receive(POLL)?;
         }
-        let joints = joint_topic();
+        let [steering, carrying] = [ROBOT, GANTRY].map(joint_topic);
         let visual = self.pictures_due.first().map(|_| (VISUAL, "Visual"));
-        for (name, kind) in [(CONTROL, "WorldControl"), (MODIFY, "Model"), (&drive_topic(), "Twist")]
+        for (name, kind) in [(CONTROL, "WorldControl"), (&drive_topic(), "Twist")]
             .into_iter()
             .chain(visual)
-            .chain(self.chassis.steered.first().map(|_| (&*joints, "JointCmd")))
+            .chain(self.chassis.steered.first().map(|_| (&*steering, "JointCmd")))
+            .chain((!self.gantry.is_empty()).then_some((&*carrying, "JointCmd")))
         {
             self.transport.advertise(&self.topic(name), kind)?;
         }
@@ -149,20 +154,20 @@ impl Gazebo {
 
     /// Ackermann's geometry: every wheel's axle points at the centre of the turn.
     fn steer(&mut self, steering_rad: f64) {
-        let topic = self.topic(&joint_topic());
-        for wheel in &self.chassis.steered {
+        let target = |wheel: &SteeredWheel| {
             let [ahead_m, left_m] = wheel.place_m;
-            let angle_rad = (ahead_m * steering_rad.tan()).atan2(ahead_m - left_m * steering_rad.tan());
-            let servo = Writer::default()
-                .double(1, angle_rad)
-                .double(2, STEERING_GAINS[0])
-                .double(3, 0.0)
-                .double(4, STEERING_GAINS[1]);
-            self.transport.publish(
-                &topic,
-                &Writer::default().bytes(1, format!("{ROBOT}::{}", wheel.joint)).message(4, servo),
-            );
+            (wheel.joint.clone(), (ahead_m * steering_rad.tan()).atan2(ahead_m - left_m * steering_rad.tan()))
+        };
+        for (joint, angle_rad) in Vec::from_iter(self.chassis.steered.iter().map(target)) {
+            self.command_servo([ROBOT, &joint], angle_rad, STEERING_GAINS);
         }
+    }
+
+    fn command_servo(&mut self, [model, joint]: [&str; 2], target: f64, [stiffness, damping]: [f64; 2]) {
+        let servo =
+            Writer::default().double(1, target).double(2, stiffness).double(3, 0.0).double(4, damping);
+        let command = Writer::default().bytes(1, format!("{model}::{joint}")).message(4, servo);
+        self.transport.publish(&self.topic(&joint_topic(model)), &command);
     }
 
     /// Turns the wheels as `wanted` for `duration`, and a car's steering to that angle.
@@ -254,12 +259,11 @@ impl Gazebo {
         Ok(())
     }
 
-    /// For one of the scene's bodies. Gazebo takes it up within 0.2 s of real time.
-    pub(super) fn place(&mut self, name: &str, Pose { position, yaw_rad }: Pose, ground_m: f64) {
-        let (z, w) = (yaw_rad / 2.0).sin_cos();
-        let turn = Writer::default().double(2, 0.0).double(3, 0.0).double(4, z).double(5, w);
-        let pose = Writer::default().vector(3, [position.x, position.y, ground_m]).message(4, turn);
-        self.transport.publish(&self.topic(MODIFY), &Writer::default().bytes(1, name).message(4, pose));
+    /// Takes the scene's moving props to where they now are.
+    pub(super) fn carry(&mut self, moving: &[(Body, f64)]) {
+        for (joint, position_m) in self.gantry.targets(moving) {
+            self.command_servo([GANTRY, &joint], position_m, gantry::SERVO_GAINS);
+        }
     }
 
     /// Has one of the scene's bodies give off light of this colour.
@@ -275,6 +279,6 @@ fn drive_topic() -> String {
     format!("{ROBOT}/cmd_vel_twist")
 }
 
-fn joint_topic() -> String {
-    format!("{ROBOT}/joint_cmd")
+fn joint_topic(model: &str) -> String {
+    format!("{model}/joint_cmd")
 }

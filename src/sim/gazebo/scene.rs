@@ -36,6 +36,8 @@ pub(crate) struct Scene<'a> {
     pub is_level: bool,
     /// Each under its own name, in place of any model of that name.
     pub bodies: Vec<Body>,
+    /// The props that may move, each with the height of the ground under it.
+    pub moving: Vec<(Body, f64)>,
     pub tiles: Vec<Tile>,
 }
 
@@ -45,7 +47,7 @@ impl Scene<'_> {
         &self,
         folder: &Path,
         base: &Isometry3<f64>,
-        tiles_model: &str,
+        more_models: &str,
     ) -> Result<(String, String, Vec<PathBuf>)> {
         let text = self.file.map_or_else(|| Ok(self.open_ground(folder)), shipped::read)?;
         let folders = self.file.filter(|_| text.contains("<uri>")).map(resource_folders).unwrap_or_default();
@@ -80,7 +82,10 @@ impl Scene<'_> {
         let ([x, y, z], (roll_rad, pitch_rad, yaw_rad)) =
             (<[f64; 3]>::from(base.translation), base.rotation.euler_angles());
         let field = format!("{} {} {}", field.x, field.y, field.z);
-        let bodies = self.bodies.iter().map(|body| upright(body, self.relief.ground_m(body.pose.position)));
+        let bodies = self
+            .bodies
+            .iter()
+            .map(|body| model(body, self.relief.ground_m(body.pose.position), &upright(body)));
         let structures = self.relief.structures.iter().enumerate().map(structure);
         let (robot, models) = (folder.display(), bodies.chain(structures).collect::<String>());
         let text = format!(
@@ -89,7 +94,7 @@ impl Scene<'_> {
                <spherical_coordinates><surface_model>EARTH_WGS84</surface_model><elevation>0</elevation>
                  <latitude_deg>{latitude_deg}</latitude_deg><longitude_deg>{longitude_deg}</longitude_deg><heading_deg>{heading_deg}</heading_deg>
                </spherical_coordinates>
-               <magnetic_field>{field}</magnetic_field>{scene}{kept}{models}{tiles_model}
+               <magnetic_field>{field}</magnetic_field>{scene}{kept}{models}{more_models}
                <include><uri>file://{robot}</uri><name>{ROBOT}</name><pose>{x} {y} {z} {roll_rad} {pitch_rad} {yaw_rad}</pose></include>
              </world></sdf>",
             STEP.as_secs_f64(),
@@ -129,7 +134,7 @@ fn with_model_uris(world: &str, folders: &[PathBuf]) -> String {
 fn structure((index, Prism { body, rise, .. }): (usize, &Prism)) -> String {
     let body = Body { name: format!("spikenav_structure_{index}"), ..body.clone() };
     let (&Outline::Rectangle { length_m, width_m }, true) = (&body.outline, *rise != 0.0) else {
-        return upright(&body, 0.0);
+        return model(&body, 0.0, &upright(&body));
     };
     let (pitch_rad, thickness_m) = (-rise.atan(), length_m * rise.abs());
     let (sin, cos) = pitch_rad.sin_cos();
@@ -138,8 +143,8 @@ fn structure((index, Prism { body, rise, .. }): (usize, &Prism)) -> String {
     model(&body, 0.0, &format!("<pose>{x} 0 {z} 0 {pitch_rad} 0</pose><geometry>{slab}</geometry>"))
 }
 
-/// Its heights count from `ground_m`.
-fn upright(body: &Body, ground_m: f64) -> String {
+/// Its geometry, with that one's pose.
+pub(super) fn upright(body: &Body) -> String {
     let Body { bottom_m, top_m, .. } = body;
     let height_m = top_m - bottom_m;
     let shape = match &body.outline {
@@ -150,23 +155,29 @@ fn upright(body: &Body, ground_m: f64) -> String {
             format!("<cylinder><radius>{}</radius><length>{height_m}</length></cylinder>", round.reach_m())
         }
     };
-    model(
-        body,
-        ground_m,
-        &format!("<pose>0 0 {} 0 0 0</pose><geometry>{shape}</geometry>", bottom_m + height_m / 2.0),
+    format!("<pose>0 0 {} 0 0 0</pose><geometry>{shape}</geometry>", bottom_m + height_m / 2.0)
+}
+
+/// Its heights count from `ground_m`.
+pub(super) fn pose(Body { pose: Pose { position, yaw_rad }, .. }: &Body, ground_m: f64) -> String {
+    format!("<pose>{} {} {ground_m} 0 0 {yaw_rad}</pose>", position.x, position.y)
+}
+
+/// What its link holds. `solid` is its geometry, with that one's pose.
+pub(super) fn link(body: &Body, solid: &str, surface: &str) -> String {
+    let collision = if body.solid {
+        format!("<collision name='solid'>{solid}{surface}</collision>")
+    } else {
+        String::new()
+    };
+    let [red, green, blue] = body.colour.unwrap_or([0.5; 3]);
+    format!(
+        "{collision}<visual name='{VISUAL}'>{solid}<material><ambient>{red} {green} {blue} 1</ambient>
+           <diffuse>{red} {green} {blue} 1</diffuse></material></visual>"
     )
 }
 
-/// `solid` is its geometry, with that one's pose.
 fn model(body: &Body, ground_m: f64, solid: &str) -> String {
-    let Body { name, pose: Pose { position, yaw_rad }, .. } = body;
-    let collision =
-        if body.solid { format!("<collision name='solid'>{solid}</collision>") } else { String::new() };
-    let [red, green, blue] = body.colour.unwrap_or([0.5; 3]);
-    format!(
-        "<model name='{name}'><static>true</static><pose>{} {} {ground_m} 0 0 {yaw_rad}</pose><link name='{LINK}'>{collision}
-           <visual name='{VISUAL}'>{solid}<material><ambient>{red} {green} {blue} 1</ambient>
-             <diffuse>{red} {green} {blue} 1</diffuse></material></visual></link></model>",
-        position.x, position.y
-    )
+    let (name, pose, link) = (&body.name, pose(body, ground_m), link(body, solid, ""));
+    format!("<model name='{name}'><static>true</static>{pose}<link name='{LINK}'>{link}</link></model>")
 }

@@ -24,6 +24,8 @@ const HOLDING: Twist = Twist::new(0.01, 0.02);
 pub(crate) struct InGazebo {
     gazebo: Gazebo,
     odometry: Pose<Odom>,
+    /// Which of the stage's props may move.
+    moving: Vec<usize>,
     /// Each with its own colour, and whether Gazebo has it lit.
     lamps: Vec<(Body, bool)>,
 }
@@ -55,20 +57,22 @@ impl Simulator {
             self.world.bodies.iter().filter(|body| self.camera.lamp(&body.name).is_some()).cloned().collect();
         lamps.dedup_by(|a, b| a.name == b.name);
         let unlit = lamps.iter().map(|lamp| Body { colour: Some(UNLIT_LAMP), ..lamp.clone() });
-        let props = self.stage.bodies().enumerate();
-        let props = props.map(|(index, prop)| Body { name: prop_name(index), ..prop.clone() });
+        let (moving, still): (Vec<usize>, Vec<usize>) =
+            (0..self.stage.props.len()).partition(|index| self.stage.props[*index].may_move());
+        let named = |index: &usize| Body {
+            name: format!("spikenav_prop_{index}"),
+            ..self.stage.props[*index].body.clone()
+        };
+        let still = Vec::from_iter(still.iter().map(named));
         let stops = [vec![self.truth.pose.position], scenario.goals(config)].concat();
         let way = self.trail.as_ref().map(|run| run.trail.line.clone()).or(Path::new(stops));
         let tiles = match self.camera.scenery.as_ref().zip(way).filter(|_| scenario.relief.is_level()) {
-            Some((scenery, way)) => {
-                let still = self.stage.props.iter().filter(|prop| !prop.may_move()).map(|prop| &prop.body);
-                Tile::along(
-                    &way,
-                    scenery,
-                    &Vec::from_iter(self.world.bodies.iter().chain(still)),
-                    config.sim.has_event_camera,
-                )?
-            }
+            Some((scenery, way)) => Tile::along(
+                &way,
+                scenery,
+                &Vec::from_iter(self.world.bodies.iter().chain(&still)),
+                config.sim.has_event_camera,
+            )?,
             None => Vec::new(),
         };
         let scene = Scene {
@@ -80,13 +84,21 @@ impl Simulator {
             relief: &self.relief,
             has_own_land,
             is_level: scenario.relief.is_level(),
-            bodies: unlit.chain(props).collect(),
+            bodies: unlit.chain(still).collect(),
+            moving: self.moving_props(&moving),
         };
         Ok(InGazebo {
             gazebo: Gazebo::start(&scene, urdf, config, has_window)?,
             odometry: Pose::default(),
+            moving,
             lamps: lamps.into_iter().map(|lamp| (lamp, false)).collect(),
         })
+    }
+
+    /// Each with the height of the ground under it.
+    fn moving_props(&self, indices: &[usize]) -> Vec<(Body, f64)> {
+        let bodies = indices.iter().map(|index| &self.stage.props[*index].body);
+        bodies.map(|body| (body.clone(), self.relief.ground_m(body.pose.position))).collect()
     }
 
     /// Advances by `duration`, and returns the messages that arrive, each with the time that it tells of.
@@ -102,14 +114,7 @@ impl Simulator {
             }
         }
         if self.move_props(elapsed_s, before.position) {
-            let moving = self.stage.props.iter().enumerate().filter(|(_, prop)| prop.has_set_off());
-            for (index, prop) in moving {
-                plant.gazebo.place(
-                    &prop_name(index),
-                    prop.body.pose,
-                    self.relief.ground_m(prop.body.pose.position),
-                );
-            }
+            plant.gazebo.carry(&self.moving_props(&plant.moving));
         }
         self.terrain.move_to(before.position);
         let wanted = self.base.turn_wheels(self.now, elapsed_s);
@@ -203,8 +208,4 @@ impl Simulator {
             Measurement::Picture(frame) => (Sensor::Camera, Some(Reading::Camera(frame))),
         }
     }
-}
-
-fn prop_name(index: usize) -> String {
-    format!("spikenav_prop_{index}")
 }

@@ -361,7 +361,7 @@ impl Simulator {
     /// Whether a moving prop is at the robot's edge, and the robot's middle is closing on it.
     fn drives_toward_mover(&self) -> bool {
         let (Truth { pose, twist, .. }, centre) = (self.truth, self.robot.centre());
-        self.stage.props.iter().filter(|prop| prop.has_set_off()).any(|Prop { body, .. }| {
+        self.stage.props.iter().filter(|prop| prop.has_set_off).any(|Prop { body, .. }| {
             let place = pose.locate(body.pose.position);
             let velocity_mps = [twist.speed_mps - twist.turn_radps * centre.y, twist.turn_radps * centre.x];
             let closing_mps = (velocity_mps[0] * (place.x - centre.x)

@@ -140,6 +140,17 @@ def test_conditioning_learns_from_the_rendered_camera(stack: Stack, tmp_path: Pa
     assert responses == [False, False, True]
 
 
+def test_it_steps_aside_for_someone_who_walks_straight_at_it(stack: Stack, tmp_path: Path) -> None:
+    scenario = tmp_path / "oncoming.yaml"
+    scenario.write_text(
+        "config: lidar\nstart: [0, 0, 0]\ngoals: [[6, 0]]\n"
+        "props: {walker: {diameter_m: 0.5, height_m: 1.7, track: [[0, 9, 0], [10, -3, 0]]}}"
+    )
+    figures = run(stack, tmp_path, {"scenario": str(scenario)})
+    assert (figures["reached"], figures["collisions"]) == (True, 0)
+    assert figures["frechet_m"] > 0.6, "its plan ran straight through the walker"
+
+
 def test_a_car_turns_in_an_alley(stack: Stack, tmp_path: Path) -> None:
     shared: Parameters = {"scenario": "three-point-turn", "goal": "-4,0"}
     figures = run(stack, tmp_path, shared, robot="car")
