@@ -25,6 +25,7 @@
       <child link="${side}_knuckle"/>
       <origin xyz="${wheelbase} ${y} 0" rpy="0 0 0"/>
       <axis xyz="0 0 1"/>
+      <dynamics damping="5"/>
       <limit lower="-0.75" upper="0.75" effort="50" velocity="10"/>
     </joint>
     <xacro:wheel name="front_${side}_wheel" parent="${side}_knuckle" x="0" y="0"

@@ -37,8 +37,11 @@ pub(super) struct Wheel {
 }
 
 /// A car's front wheel, which rolls freely on a steered joint.
+#[derive(Clone)]
 pub(super) struct SteeredWheel {
-    pub joint: String,
+    /// The link that the steering turns.
+    pub knuckle: String,
+    pub damping_nms: f64,
     link: String,
     /// Ahead of the rear axle, and to the left.
     pub place_m: [f64; 2],
@@ -134,9 +137,16 @@ impl Chassis {
                 };
                 let (link, [x, y, _]) =
                     (link_of(children(robot, "joint").find(is_its_axle)?, "child")?, origin(joint));
-                Some(SteeredWheel { joint: joint.attribute("name")?.to_owned(), link, place_m: [x, y] })
+                let damping_nms = numbers(joint, "dynamics", "damping").next().unwrap_or(0.0);
+                Some(SteeredWheel { knuckle: link_of(joint, "child")?, damping_nms, link, place_m: [x, y] })
             });
-        let steered = steered.collect();
+        let steered: Vec<SteeredWheel> = steered.collect();
+        if let Some(wheel) = steered.iter().find(|wheel| wheel.damping_nms <= 0.0) {
+            anyhow::bail!(
+                "the joint that steers {} needs a damping, such as <dynamics damping=\"5\"/>",
+                wheel.knuckle
+            );
+        }
         let has_side = |is_left| wheels.iter().any(|wheel| wheel.is_left == is_left);
         ensure!(
             has_side(true) && has_side(false),

@@ -1,7 +1,7 @@
 //! Gazebo Classic as the physics and the sensors of a scenario. It is stepped, so the clock can wait for nodes.
 
+mod carried;
 mod chassis;
-mod gantry;
 mod land;
 mod measurement;
 mod scene;
@@ -17,9 +17,9 @@ use crate::config::Config;
 use crate::formats::protobuf::{Reader, Writer};
 use crate::space::{Body, Time, Twist, wrap_angle};
 use anyhow::{Context, Result, ensure};
-use chassis::{Chassis, Instrument, ROBOT, SteeredWheel};
-use gantry::{GANTRY, Gantry};
-use nalgebra::{Isometry3, Translation3};
+use carried::{CORRECTED_SHARE, Carried};
+use chassis::{Chassis, Instrument, ROBOT};
+use nalgebra::{Isometry3, Translation3, Vector3};
 use scene::STEP;
 use server::Server;
 use std::collections::HashMap;
@@ -33,8 +33,6 @@ const POLL: Duration = Duration::from_millis(100);
 /// controller, we add this share of the shortfall in each stride, up to a limit.
 const INTEGRAL_GAIN: f64 = 0.5;
 const MOST_PUSH_MPS: f64 = 1.0;
-/// A steering servo's gains, in N·m for each radian and for each radian a second.
-const STEERING_GAINS: [f64; 2] = [150.0, 3.0];
 const MODEL_CONFIG: &str = "<model><name>robot</name><sdf version='1.6'>robot.urdf</sdf></model>";
 
 const POSES: &str = "pose/local/info";
@@ -54,14 +52,14 @@ pub(crate) struct Gazebo {
     transport: Transport,
     server: Server,
     chassis: Chassis,
-    gantry: Gantry,
+    carried: Vec<Carried>,
     /// Before each of the world's topics.
     prefix: String,
     instruments: HashMap<String, Instrument>,
     /// A saved world may begin at any time.
     epoch_ns: Option<i64>,
     now: Time,
-    /// The robot's in the world, and its links' on the robot.
+    /// The robot's and the moving props' in the world, and the robot's links' on the robot.
     poses: HashMap<String, Isometry3<f64>>,
     measurements: Vec<(Time, Measurement)>,
     /// When each camera must next have delivered, and its period.
@@ -91,9 +89,8 @@ impl Gazebo {
             server.write(scene::LAND_FILE, land::stl(scene.relief))?;
         }
         let start = scene.start * Translation3::new(0.0, 0.0, chassis.height_m);
-        let (gantry, gantry_model) = Gantry::new(&scene.moving, scene.is_level);
-        let more_models = tiles::install(&scene.tiles, &server)? + &gantry_model;
-        let (name, world, resources) = scene.write(&server.folder, &start, &more_models)?;
+        let (name, world, resources) =
+            scene.write(&server.folder, &start, &tiles::install(&scene.tiles, &server)?)?;
         let master =
             server.start(&world, &resources, has_window, deadline).map_err(|error| server.explain(error))?;
         let is_camera =
@@ -104,7 +101,7 @@ impl Gazebo {
             transport: Transport::new(master)?,
             server,
             chassis,
-            gantry,
+            carried: scene.moving.iter().map(|(body, ground_m)| Carried::new(body, *ground_m)).collect(),
             prefix: format!("/gazebo/{name}/"),
             instruments: HashMap::new(),
             epoch_ns: None,
@@ -131,13 +128,15 @@ impl Gazebo {
             ensure!(Instant::now() < deadline, "gzserver does not load the world");
             self.receive(POLL)?;
         }
-        let [steering, carrying] = [ROBOT, GANTRY].map(joint_topic);
+        let steered = self.chassis.steered.iter().map(|wheel| wrench_topic(ROBOT, &wheel.knuckle));
+        let pushed = Vec::from_iter(
+            steered.chain(self.carried.iter().map(|prop| wrench_topic(&prop.name, scene::LINK))),
+        );
         let visual = self.pictures_due.first().map(|_| (VISUAL, "Visual"));
         for (name, kind) in [(CONTROL, "WorldControl"), (&drive_topic(), "Twist")]
             .into_iter()
             .chain(visual)
-            .chain(self.chassis.steered.first().map(|_| (&*steering, "JointCmd")))
-            .chain((!self.gantry.is_empty()).then_some((&*carrying, "JointCmd")))
+            .chain(pushed.iter().map(|topic| (topic.as_str(), "Wrench")))
         {
             self.transport.advertise(&self.topic(name), kind)?;
         }
@@ -152,22 +151,23 @@ impl Gazebo {
         format!("{}{name}", self.prefix)
     }
 
-    /// Ackermann's geometry: every wheel's axle points at the centre of the turn.
+    /// Ackermann's geometry: every wheel's axle points at the centre of the turn. Classic takes no joint commands on this
+    /// transport, but an impulse turns a damped joint by impulse / damping.
     fn steer(&mut self, steering_rad: f64) {
-        let target = |wheel: &SteeredWheel| {
+        for wheel in self.chassis.steered.clone() {
             let [ahead_m, left_m] = wheel.place_m;
-            (wheel.joint.clone(), (ahead_m * steering_rad.tan()).atan2(ahead_m - left_m * steering_rad.tan()))
-        };
-        for (joint, angle_rad) in Vec::from_iter(self.chassis.steered.iter().map(target)) {
-            self.command_servo([ROBOT, &joint], angle_rad, STEERING_GAINS);
+            let angle_rad = (ahead_m * steering_rad.tan()).atan2(ahead_m - left_m * steering_rad.tan());
+            let found = self.poses.get(&format!("{ROBOT}::{}", wheel.knuckle));
+            let error_rad = angle_rad - found.map_or(0.0, |pose| pose.rotation.euler_angles().2);
+            let twist = Vector3::z() * CORRECTED_SHARE * error_rad * wheel.damping_nms;
+            self.push(&wrench_topic(ROBOT, &wheel.knuckle), Vector3::zeros(), twist);
         }
     }
 
-    fn command_servo(&mut self, [model, joint]: [&str; 2], target: f64, [stiffness, damping]: [f64; 2]) {
-        let servo =
-            Writer::default().double(1, target).double(2, stiffness).double(3, 0.0).double(4, damping);
-        let command = Writer::default().bytes(1, format!("{model}::{joint}")).message(4, servo);
-        self.transport.publish(&self.topic(&joint_topic(model)), &command);
+    /// Impulses in N·s and N·m·s, along the link's axes. Gazebo applies a wrench for one step.
+    fn push(&mut self, topic: &str, linear: Vector3<f64>, angular: Vector3<f64>) {
+        let [force, torque] = [linear, angular].map(|impulse| (impulse / STEP.as_secs_f64()).into());
+        self.transport.publish(&self.topic(topic), &Writer::default().vector(1, force).vector(2, torque));
     }
 
     /// Turns the wheels as `wanted` for `duration`, and a car's steering to that angle.
@@ -252,17 +252,22 @@ impl Gazebo {
         self.now = Time::from_nanos(stamp_ns - *self.epoch_ns.get_or_insert(stamp_ns));
         for pose in message.all(2).map(Reader::new) {
             let pose = pose?;
-            if pose.text(1)?.starts_with(ROBOT) {
-                self.poses.insert(pose.text(1)?.to_owned(), pose.isometry()?);
+            let name = pose.text(1)?;
+            if name.starts_with(ROBOT) || self.carried.iter().any(|prop| prop.name == name) {
+                self.poses.insert(name.to_owned(), pose.isometry()?);
             }
         }
         Ok(())
     }
 
-    /// Takes the scene's moving props to where they now are.
-    pub(super) fn carry(&mut self, moving: &[(Body, f64)]) {
-        for (joint, position_m) in self.gantry.targets(moving) {
-            self.command_servo([GANTRY, &joint], position_m, gantry::SERVO_GAINS);
+    /// Sends the scene's moving props to where they must be after the next stride, of `span_s`.
+    pub(super) fn carry(&mut self, moving: &[(Body, f64)], span_s: f64) {
+        for (index, (body, ground_m)) in moving.iter().enumerate() {
+            let prop = &mut self.carried[index];
+            let found_m = self.poses.get(&prop.name).map_or(prop.place_m, |pose| pose.translation.vector);
+            let (impulse, topic) =
+                (prop.push(found_m, body, *ground_m, span_s), wrench_topic(&prop.name, scene::LINK));
+            self.push(&topic, impulse, Vector3::zeros());
         }
     }
 
@@ -279,6 +284,6 @@ fn drive_topic() -> String {
     format!("{ROBOT}/cmd_vel_twist")
 }
 
-fn joint_topic(model: &str) -> String {
-    format!("{model}/joint_cmd")
+fn wrench_topic(model: &str, link: &str) -> String {
+    format!("{model}/{link}/wrench")
 }

@@ -1,5 +1,6 @@
 //! The world as `gzserver` gets it: the scenario's own, with our physics, its place on the earth, props and robot.
 
+use super::carried::{FLOATING, NO_CONTACT};
 use super::chassis::ROBOT;
 use super::tiles::Tile;
 use crate::config::shipped;
@@ -47,7 +48,7 @@ impl Scene<'_> {
         &self,
         folder: &Path,
         base: &Isometry3<f64>,
-        more_models: &str,
+        tiles_model: &str,
     ) -> Result<(String, String, Vec<PathBuf>)> {
         let text = self.file.map_or_else(|| Ok(self.open_ground(folder)), shipped::read)?;
         let folders = self.file.filter(|_| text.contains("<uri>")).map(resource_folders).unwrap_or_default();
@@ -86,15 +87,18 @@ impl Scene<'_> {
             .bodies
             .iter()
             .map(|body| model(body, self.relief.ground_m(body.pose.position), &upright(body)));
+        let floating = ["<allow_auto_disable>false</allow_auto_disable>", FLOATING, NO_CONTACT];
+        let moving =
+            self.moving.iter().map(|(body, ground_m)| model_with(body, *ground_m, &upright(body), floating));
         let structures = self.relief.structures.iter().enumerate().map(structure);
-        let (robot, models) = (folder.display(), bodies.chain(structures).collect::<String>());
+        let (robot, models) = (folder.display(), bodies.chain(moving).chain(structures).collect::<String>());
         let text = format!(
             "<sdf version='{version}'><world name='{name}'>
                <physics type='ode'><max_step_size>{}</max_step_size><real_time_update_rate>{STEP_RATE_HZ}</real_time_update_rate></physics>
                <spherical_coordinates><surface_model>EARTH_WGS84</surface_model><elevation>0</elevation>
                  <latitude_deg>{latitude_deg}</latitude_deg><longitude_deg>{longitude_deg}</longitude_deg><heading_deg>{heading_deg}</heading_deg>
                </spherical_coordinates>
-               <magnetic_field>{field}</magnetic_field>{scene}{kept}{models}{more_models}
+               <magnetic_field>{field}</magnetic_field>{scene}{kept}{models}{tiles_model}
                <include><uri>file://{robot}</uri><name>{ROBOT}</name><pose>{x} {y} {z} {roll_rad} {pitch_rad} {yaw_rad}</pose></include>
              </world></sdf>",
             STEP.as_secs_f64(),
@@ -144,7 +148,7 @@ fn structure((index, Prism { body, rise, .. }): (usize, &Prism)) -> String {
 }
 
 /// Its geometry, with that one's pose.
-pub(super) fn upright(body: &Body) -> String {
+fn upright(body: &Body) -> String {
     let Body { bottom_m, top_m, .. } = body;
     let height_m = top_m - bottom_m;
     let shape = match &body.outline {
@@ -158,26 +162,28 @@ pub(super) fn upright(body: &Body) -> String {
     format!("<pose>0 0 {} 0 0 0</pose><geometry>{shape}</geometry>", bottom_m + height_m / 2.0)
 }
 
-/// Its heights count from `ground_m`.
-pub(super) fn pose(Body { pose: Pose { position, yaw_rad }, .. }: &Body, ground_m: f64) -> String {
-    format!("<pose>{} {} {ground_m} 0 0 {yaw_rad}</pose>", position.x, position.y)
+fn model(body: &Body, ground_m: f64, solid: &str) -> String {
+    model_with(body, ground_m, solid, ["<static>true</static>", "", ""])
 }
 
-/// What its link holds. `solid` is its geometry, with that one's pose.
-pub(super) fn link(body: &Body, solid: &str, surface: &str) -> String {
+/// `solid` is its geometry, with that one's pose, and its heights count from `ground_m`.
+fn model_with(
+    body: &Body,
+    ground_m: f64,
+    solid: &str,
+    [in_model, in_link, in_collision]: [&str; 3],
+) -> String {
+    let Body { name, pose: Pose { position, yaw_rad }, .. } = body;
     let collision = if body.solid {
-        format!("<collision name='solid'>{solid}{surface}</collision>")
+        format!("<collision name='solid'>{solid}{in_collision}</collision>")
     } else {
         String::new()
     };
     let [red, green, blue] = body.colour.unwrap_or([0.5; 3]);
     format!(
-        "{collision}<visual name='{VISUAL}'>{solid}<material><ambient>{red} {green} {blue} 1</ambient>
-           <diffuse>{red} {green} {blue} 1</diffuse></material></visual>"
+        "<model name='{name}'>{in_model}<pose>{} {} {ground_m} 0 0 {yaw_rad}</pose><link name='{LINK}'>{in_link}{collision}
+           <visual name='{VISUAL}'>{solid}<material><ambient>{red} {green} {blue} 1</ambient>
+             <diffuse>{red} {green} {blue} 1</diffuse></material></visual></link></model>",
+        position.x, position.y
     )
-}
-
-fn model(body: &Body, ground_m: f64, solid: &str) -> String {
-    let (name, pose, link) = (&body.name, pose(body, ground_m), link(body, solid, ""));
-    format!("<model name='{name}'><static>true</static>{pose}<link name='{LINK}'>{link}</link></model>")
 }

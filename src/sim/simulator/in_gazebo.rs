@@ -59,11 +59,7 @@ impl Simulator {
         let unlit = lamps.iter().map(|lamp| Body { colour: Some(UNLIT_LAMP), ..lamp.clone() });
         let (moving, still): (Vec<usize>, Vec<usize>) =
             (0..self.stage.props.len()).partition(|index| self.stage.props[*index].may_move());
-        let named = |index: &usize| Body {
-            name: format!("spikenav_prop_{index}"),
-            ..self.stage.props[*index].body.clone()
-        };
-        let still = Vec::from_iter(still.iter().map(named));
+        let still = Vec::from_iter(still.iter().map(|index| self.prop(index)));
         let stops = [vec![self.truth.pose.position], scenario.goals(config)].concat();
         let way = self.trail.as_ref().map(|run| run.trail.line.clone()).or(Path::new(stops));
         let tiles = match self.camera.scenery.as_ref().zip(way).filter(|_| scenario.relief.is_level()) {
@@ -95,9 +91,14 @@ impl Simulator {
         })
     }
 
+    /// Under its name in Gazebo.
+    fn prop(&self, index: &usize) -> Body {
+        Body { name: format!("spikenav_prop_{index}"), ..self.stage.props[*index].body.clone() }
+    }
+
     /// Each with the height of the ground under it.
     fn moving_props(&self, indices: &[usize]) -> Vec<(Body, f64)> {
-        let bodies = indices.iter().map(|index| &self.stage.props[*index].body);
+        let bodies = indices.iter().map(|index| self.prop(index));
         bodies.map(|body| (body.clone(), self.relief.ground_m(body.pose.position))).collect()
     }
 
@@ -113,9 +114,8 @@ impl Simulator {
                     .set_glow(&lamp.name, if *is_lit { lamp.colour.unwrap_or([1.0; 3]) } else { [0.0; 3] });
             }
         }
-        if self.move_props(elapsed_s, before.position) {
-            plant.gazebo.carry(&self.moving_props(&plant.moving));
-        }
+        self.move_props(elapsed_s, before.position);
+        plant.gazebo.carry(&self.moving_props(&plant.moving), elapsed_s);
         self.terrain.move_to(before.position);
         let wanted = self.base.turn_wheels(self.now, elapsed_s);
         let stride = plant.gazebo.stride(wanted, self.base.steering_rad, duration)?;

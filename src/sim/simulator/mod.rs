@@ -320,16 +320,13 @@ impl Simulator {
         }
     }
 
-    /// Returns whether any has moved.
-    fn move_props(&mut self, elapsed_s: f64, robot: Point) -> bool {
-        let has_moved = self.stage.advance(elapsed_s, robot, self.robot.max_speed_mps);
-        if has_moved {
+    fn move_props(&mut self, elapsed_s: f64, robot: Point) {
+        if self.stage.advance(elapsed_s, robot, self.robot.max_speed_mps) {
             self.staged = World::of_bodies(self.stage.bodies().cloned().collect());
             if self.has_relief {
                 self.relief.set_props(self.stage.bodies());
             }
         }
-        has_moved
     }
 
     /// Returns whether the robot would touch anything at `pose`.
