@@ -14,7 +14,7 @@ fn the_predictive_controller_crosses_a_crowd_in_which_pure_pursuit_is_hit() {
     let crowd = ["crowd", "--config", "field", "--runs", "12"];
     let (predictive, pursuit) =
         (sim(&crowd), sim(&[&crowd[..], &["--set", "follower.rule=pursuit"]].concat()));
-    assert!(untouched(&predictive) >= 7 && untouched(&pursuit) < untouched(&predictive), "{predictive:?}");
+    assert!(untouched(&predictive) >= 11 && untouched(&pursuit) <= 8, "{predictive:?}");
     assert_eq!(mean(&predictive, "collisions_driving_toward"), 0.0);
     let blind = ["--set", "sim.lidar_rate_hz=0", "--set", "arbiter.required_sensors=[]"];
     assert!(mean(&sim(&[&crowd[..], &blind].concat()), "collisions_driving_toward") > 0.3);

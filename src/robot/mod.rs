@@ -58,6 +58,11 @@ impl RobotSettings {
         Duration::from_secs_f64(1.0 / self.control_rate_hz)
     }
 
+    /// How long it takes to get its own width away from where it stands.
+    pub fn dodging_s(&self) -> f64 {
+        self.command_latency_s + (2.0 * self.width_m / self.acceleration_mps2).sqrt()
+    }
+
     /// Keeps the length and the width those of the footprint, if there is one.
     pub fn fit_size_to_footprint(&mut self) {
         if self.has_footprint() {

@@ -18,9 +18,8 @@ pub(super) const HORIZON_S: f32 = STEPS as f32 * STEP_S;
 const TURNING_S: f32 = 0.25;
 /// It backs away at this share of its speed at most.
 const REVERSING_SHARE: f32 = 0.5;
-/// A mover is given this much room, and as much more as it covers in this time, since it may turn.
+/// A mover is given this much room, and as much more as it covers while the robot dodges, since it may turn.
 const ROOM_M: f64 = 0.3;
-const ROOM_S: f64 = 1.0;
 /// Its place is this uncertain, and more for each second that it is predicted.
 const DOUBT_M: f32 = 0.2;
 const DOUBT_MPS: f32 = 0.15;
@@ -149,7 +148,7 @@ impl<'a> Rollouts<'a> {
                 places_m: [each(1e3, &|mover| then(mover).x), each(0.0, &|mover| then(mover).y)],
                 velocities_mps: [0, 1].map(|axis| each(0.0, &|mover| mover.velocity_mps[axis])),
                 radii_m: each(0.0, &|mover| mover.radius_m + own_radius_m),
-                rooms_m: each(1.0, &|mover| ROOM_M + ROOM_S * mover.speed_mps()),
+                rooms_m: each(1.0, &|mover| ROOM_M + robot.dodging_s() * mover.speed_mps()),
                 unseen_s: each(0.0, &|mover| mover.unseen_s),
             }
         };

@@ -18,6 +18,10 @@ const RANGE_M: f64 = 25.0;
 /// A surface is straight where it stays this near the line between its points that lie so far to either side.
 const STRAIGHT_M: f64 = 0.03;
 const STRAIGHT_REACH_M: f64 = 0.3;
+/// Many things move if there are so many for each that stands within this range.
+const MOVING_SHARE: f64 = 0.5;
+const THINGS_RANGE_M: f64 = 6.0;
+const FEWEST_WITNESSES: usize = 3;
 const SEARCH_M: f64 = 0.25;
 /// The nearest surface is looked for among so many to either side of an echo's bearing.
 const NEIGHBOURS: usize = 4;
@@ -46,8 +50,10 @@ pub(super) struct ScanMatcher {
     /// The corrected pose at the last scan, and what the wheels said then.
     anchor: (Pose<Odom>, Pose<Odom>),
     keyframe: Option<Keyframe>,
-    /// By the wheels alone: to a pose that followed a mover, that would seem to stand.
     movers: Movers,
+    /// The pose from which they are tracked. It takes only the corrections that several surfaces bear out: to a pose that
+    /// followed one mover, that would seem to stand.
+    watching_from: Pose<Odom>,
 }
 
 impl ScanMatcher {
@@ -57,12 +63,19 @@ impl ScanMatcher {
     }
 
     pub fn observe(&mut self, wheels: Pose<Odom>, seen: &Obstacles) {
-        let seen = self.movers.observe(wheels, Cow::Borrowed(seen));
+        self.watching_from = self.watching_from.compose(self.anchor.1.relative(wheels));
+        let seen = self.movers.observe(self.watching_from, Cow::Borrowed(seen));
         let (mut pose, mut points) =
             (self.corrected(wheels), stretches(&Vec::from_iter(seen.points_if(false))));
-        // Where some things move, others may that are not tracked yet, so only walls count.
-        if self.movers.current(seen.measured).next().is_some() {
-            points = points.chunk_by(|a, b| a.distance_m(*b) < LINK_M).flat_map(straight_parts).collect();
+        // Where many things move, others may that are not tracked yet, so only walls count. Among things that stand, a
+        // slipping wheel makes a few seem to move.
+        let surfaces = || points.chunk_by(|a, b| a.distance_m(*b) < LINK_M);
+        let is_thing = |surface: &&[Point<Base>]| {
+            surface[0].norm_m() < THINGS_RANGE_M && straight_parts(surface).next().is_none()
+        };
+        let moving = self.movers.current(seen.measured).filter(|mover| mover.unseen_s == 0.0).count();
+        if moving > 0 && moving as f64 >= MOVING_SHARE * surfaces().filter(is_thing).count() as f64 {
+            points = surfaces().flat_map(straight_parts).collect();
         }
         let mut fits = false;
         if let Some(keyframe) = &self.keyframe {
@@ -72,6 +85,9 @@ impl ScanMatcher {
             }
             let is_near = offset.position.norm_m() < RENEW_M && offset.yaw_rad.abs() < RENEW_RAD;
             fits = is_near && 2 * matches >= points.len().max(1);
+        }
+        if points.chunk_by(|a, b| a.distance_m(*b) < LINK_M).count() >= FEWEST_WITNESSES {
+            self.watching_from = self.watching_from.compose(self.corrected(wheels).relative(pose));
         }
         self.anchor = (pose, wheels);
         if !fits {

@@ -1,7 +1,8 @@
 //! Where crowds have lately been. Among many people someone will turn without warning, so a way round is worth a detour.
 //!
 //! ```text
-//! density = max(Σ Gaussian about each mover, last density · e^(−Δt/τ))      cost = k · (density − one person's peak)
+//! density = max(Σ Gaussian about each mover, last density · e^(−Δt/τ))
+//! cost = k · (time to dodge)² · (density − one person's peak)
 //! ```
 
 use super::layer::{Bounds, Patch};
@@ -16,17 +17,28 @@ const PERIOD_S: f64 = 1.0;
 const MEMORY_S: f64 = 30.0;
 /// One or two who pass are left to the follower.
 const ONE_PERSON_PER_M2: f64 = 1.0 / (TAU * SIGMA_M * SIGMA_M);
-/// What each further person to a square metre adds to the cost of a metre.
-const COST_M2: f64 = 100.0;
+/// A sudden turn is a danger within the area that someone can reach while the robot dodges.
+const COST_M2_PER_S2: f64 = 100.0;
 
 #[derive(Default)]
 pub(super) struct Crowding {
     /// By column and row. Only those that cost anything are kept.
     densities_per_m2: BTreeMap<[i64; 2], f64>,
     renewed: Freshness,
+    /// What each further person to a square metre adds to the cost of a metre.
+    cost_m2: f64,
 }
 
 impl Crowding {
+    pub fn new(dodging_s: f64) -> Self {
+        Self { cost_m2: COST_M2_PER_S2 * dodging_s * dodging_s, ..Self::default() }
+    }
+
+    /// In whole steps, since the wave is quick over even ground.
+    fn cost(&self, density_per_m2: f64) -> f32 {
+        (self.cost_m2 * (density_per_m2 - ONE_PERSON_PER_M2)).max(0.0).floor() as f32
+    }
+
     pub fn observe(&mut self, now: Time, movers: impl Iterator<Item = Point>, changed: &mut Option<Bounds>) {
         if self.renewed.is_fresh(now, PERIOD_S) {
             return;
@@ -47,14 +59,14 @@ impl Crowding {
             *density = density.max(last * (-PERIOD_S / MEMORY_S).exp());
         }
         for (square, density) in &densities {
-            if cost(*density) != self.densities_per_m2.get(square).map_or(0.0, |last| cost(*last)) {
+            if self.cost(*density) != self.densities_per_m2.get(square).map_or(0.0, |last| self.cost(*last)) {
                 let Point { x, y, .. } = centre(*square);
                 [-SQUARE_M, SQUARE_M]
                     .into_iter()
                     .for_each(|by_m| Bounds::grow(changed, Point::new(x + by_m, y + by_m)));
             }
         }
-        densities.retain(|_, density| cost(*density) > 0.0);
+        densities.retain(|_, density| self.cost(*density) > 0.0);
         self.densities_per_m2 = densities;
     }
 
@@ -64,7 +76,7 @@ impl Crowding {
         squares.map(|(square, density)| Patch {
             centre: centre(*square),
             side_m: SQRT_2 * SQUARE_M,
-            cost: cost(*density),
+            cost: self.cost(*density),
         })
     }
 }
@@ -73,17 +85,12 @@ fn centre([column, row]: [i64; 2]) -> Point {
     Point::new(column as f64 * SQUARE_M, row as f64 * SQUARE_M)
 }
 
-/// In whole steps, since the wave is quick over even ground.
-fn cost(density_per_m2: f64) -> f32 {
-    (COST_M2 * (density_per_m2 - ONE_PERSON_PER_M2)).max(0.0).floor() as f32
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn costliest(people: usize, later_s: u32) -> f32 {
-        let mut crowding = Crowding::default();
+        let mut crowding = Crowding::new(1.0);
         for second in 0..=later_s {
             let people = (0..people).filter(|_| second == 0).map(|_| Point::new(3.0, -2.0));
             crowding.observe(Time::from_seconds(1.001 * f64::from(second)), people, &mut None);

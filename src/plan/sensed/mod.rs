@@ -74,7 +74,13 @@ pub(super) struct SensedMap {
 impl SensedMap {
     pub fn new(settings: &ObstacleSettings, robot: &RobotSettings) -> Self {
         let marks = ObstacleMemory::new(settings.cell_size_m.min(0.1) / 2.0, settings.range_m);
-        Self { settings: settings.clone(), robot: robot.clone(), marks, ..Self::default() }
+        Self {
+            settings: settings.clone(),
+            robot: robot.clone(),
+            marks,
+            crowding: Crowding::new(robot.dodging_s()),
+            ..Self::default()
+        }
     }
 
     /// The time of the last pose.
