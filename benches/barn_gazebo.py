@@ -1,10 +1,13 @@
 """Scores BARN worlds in Gazebo Classic through the ROS 2 nodes, beside the built-in simulator.
 
-scripts/with-gazebo python3 benches/barn_gazebo.py FOLDER [COUNT]
+scripts/with-gazebo python3 benches/barn_gazebo.py FOLDER [COUNT] [--busy]
+
+With --busy, a process spins on each core meanwhile.
 """
 
 import csv
 import json
+import multiprocessing
 import re
 import statistics
 import subprocess
@@ -60,7 +63,16 @@ def main(folder: Path, count: int) -> None:
         )
 
 
+def spin() -> None:
+    while True:
+        pass
+
+
 if __name__ == "__main__":
+    if "--busy" in sys.argv:
+        sys.argv.remove("--busy")
+        for _ in range(multiprocessing.cpu_count()):
+            multiprocessing.Process(target=spin, daemon=True).start()
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
     main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 25)
