@@ -27,6 +27,35 @@ fn walkers_are_tracked_with_a_phones_gps_too() {
     }
 }
 
+fn among(props: &str) -> Vec<Value> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(
+        &file,
+        format!("config: lidar\nstart: [0, 0, 0]\ngoals: [[12, 0]]\ntime_limit_s: 60\nprops:\n{props}"),
+    )
+    .unwrap();
+    sim(&[file.path().to_str().unwrap(), "--runs", "3"])
+}
+
+#[test]
+fn it_passes_someone_in_a_corridor_and_does_not_flee() {
+    let runs = among(
+        "  left: {yaw_deg: 0, size_m: [40, 0.2], height_m: 2, within: [8, 1.1, 8, 1.1]}
+  right: {yaw_deg: 0, size_m: [40, 0.2], height_m: 2, within: [8, -1.1, 8, -1.1]}
+  walker: {diameter_m: 0.5, height_m: 1.7, track: [[0, 15, 0.4], [25, -10, 0.4]]}",
+    );
+    assert!(untouched(&runs) == 3 && mean(&runs, "distance_m") < 13.5, "{runs:?}");
+}
+
+#[test]
+fn it_waits_for_someone_who_pauses_in_a_gate_and_does_not_go_round_the_wall() {
+    let runs = among(
+        "  wall: {yaw_deg: 0, size_m: [0.2, 40], height_m: 1, within: [5, 0, 5, 0], door_m: 1.3}
+  walker: {diameter_m: 0.5, height_m: 1.7, track: [[0, 8, 0], [3, 5, 0], [15, 5, 0], [19, 9, -1], [23, 9, -5]]}",
+    );
+    assert!(untouched(&runs) == 3 && mean(&runs, "distance_m") < 16.0, "{runs:?}");
+}
+
 #[test]
 fn a_prop_keeps_to_its_track_and_jumps_back() {
     let with = |prop: &str| {

@@ -81,6 +81,9 @@ impl Setting for Footprint {
         let words = text.split(['[', ']', ',', '"']).map(str::trim).filter(|word| !word.is_empty());
         let numbers: Option<Vec<f64>> =
             words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect();
+        let is_pair = |inner: &str| inner.split(',').count() == 2;
+        let mut corners = text.split('[').skip(2).filter_map(|rest| rest.split(']').next());
+        let numbers = numbers.filter(|_| corners.all(is_pair));
         *self = match numbers.as_ref().map(|numbers| numbers.as_chunks()) {
             Some(([], [])) => Self::default(),
             Some((pairs, [])) => Self::new(pairs.iter().map(|&[x, y]| Point::new(x, y)).collect())?,
@@ -110,6 +113,7 @@ mod tests {
             ("[1, 1, -1, -1, 1, -1, -1, 1]", "cross itself"),
             ("[1, 1, 2, 1, 2, 2]", "base frame"),
             ("[1, 1, -1, 0, 1]", "x and y"),
+            ("[[0.7, 0.3, -0.2], [0.3], [-0.2, -0.3], [0.7, -0.3]]", "x and y"),
             ("[800, 300, 800, -300, -200, 0]", "metres"),
         ] {
             assert!(read(text).unwrap_err().contains(cause), "{text}");

@@ -42,12 +42,14 @@ const GREATEST_CHANGE_MPS: f64 = 3.0;
 /// A track ends after so long out of sight, or standing.
 const UNSEEN_S: f64 = 4.0;
 const STILL_S: f64 = 0.6;
+/// Someone who has walked will probably go on, and is waited for this long.
+const PAUSE_S: f64 = 20.0;
 const MOST_TRACKS: usize = 64;
 /// A terrain is looked at as by a lidar with so many beams and this range.
 const TERRAIN_BEAMS: usize = 360;
 const TERRAIN_RANGE_M: f32 = 5.8;
-/// A ledge seems to shift as more of it is seen, so a mover on the terrain must first walk so far, in steps no longer than this.
-const TERRAIN_PROOF_M: f64 = 0.7;
+/// A track has walked once it has gone so far, in steps no longer than this.
+const PROOF_M: f64 = 0.7;
 const PROVING_STEP_M: f64 = 0.15;
 
 /// Something that moves, in the frame `F`.
@@ -88,6 +90,7 @@ struct Track {
     still_s: f64,
     /// How far it has gone, without its jumps.
     walked_m: Vector2<f64>,
+    has_walked: bool,
     /// In how many scans in a row the lidar has seen through its place.
     misses: u8,
 }
@@ -121,6 +124,7 @@ impl Track {
         let step_m =
             Vector2::new(predicted.x - mover.position.x, predicted.y - mover.position.y) + change.xy();
         self.walked_m += step_m.cap_magnitude(PROVING_STEP_M);
+        self.has_walked |= self.walked_m.norm() >= PROOF_M;
         mover.position = Point::new(predicted.x + change[0], predicted.y + change[1]);
         mover.velocity_mps = [0, 1].map(|axis| mover.velocity_mps[axis] + change[2 + axis]);
         mover.radius_m += (fitted.radius_m - mover.radius_m) * (3.0 * t).min(0.5);
@@ -151,8 +155,8 @@ pub(crate) struct Movers {
     tracks: Vec<Track>,
     /// The robot's heading at the last scan, and how fast it has lately turned.
     turning: Option<(Time, f64, f64)>,
-    /// A track is kept quiet until it has gone this far.
-    proof_m: f64,
+    /// A ledge seems to shift as more of it is seen, so a track on the terrain is kept quiet until it has walked.
+    needs_proof: bool,
 }
 
 impl Movers {
@@ -201,8 +205,9 @@ impl Movers {
     ) -> Vec<bool> {
         let (now, origin) = (seen.measured, axes.place(seen.origin));
         self.tracks.retain(|track| (-PERIOD_S..UNSEEN_S).contains(&now.seconds_since(track.seen)));
-        let circles: Vec<Circle> = self.tracks.iter().map(|track| track.circle_at(now)).collect();
-        let (mut owned, mut is_moving) = (vec![Vec::new(); circles.len()], Vec::with_capacity(echoes.len()));
+        let mut circles: Vec<Circle> = self.tracks.iter().map(|track| track.circle_at(now)).collect();
+        // Each track is fitted to one cluster only, or it would take up the sparse echoes of a wall and run off along that.
+        let (mut owned, mut owners) = (vec![Vec::new(); circles.len()], Vec::with_capacity(echoes.len()));
         for cluster in echoes.chunk_by(|a, b| a.distance_m(*b) < LINK_M) {
             let (first, last) = (cluster[0], cluster[cluster.len() - 1]);
             let gate_m = |index: usize| {
@@ -211,34 +216,44 @@ impl Movers {
                 GATE_M + if is_alone { GREATEST_CHANGE_MPS * unseen_s } else { 0.0 }
             };
             let gates_m: Vec<f64> = (0..circles.len()).map(gate_m).collect();
+            let mut shares = vec![Vec::new(); circles.len()];
             for echo in cluster {
                 let misses_m = circles.iter().map(|circle| circle.miss_m(*echo).abs()).enumerate();
-                let owner = misses_m
+                let nearest = misses_m
                     .filter(|(index, miss_m)| *miss_m < gates_m[*index])
                     .min_by(|a, b| a.1.total_cmp(&b.1));
-                owner.into_iter().for_each(|(index, _)| owned[index].push(*echo));
-                is_moving.push(owner.is_some());
+                nearest.into_iter().for_each(|(index, _)| shares[index].push(*echo));
+                owners.push(nearest.map(|(index, _)| index));
+            }
+            for (own, share) in owned.iter_mut().zip(shares).filter(|(own, share)| share.len() > own.len()) {
+                *own = share;
             }
         }
-        for ((track, echoes), predicted) in self.tracks.iter_mut().zip(&owned).zip(&circles) {
+        for ((track, echoes), circle) in self.tracks.iter_mut().zip(&owned).zip(&mut circles) {
             if echoes.len() >= FEWEST_ECHOES - 1 {
-                let (fitted, sigma_m) = Circle::fit(echoes, origin, Some(*predicted));
+                let (fitted, sigma_m) = Circle::fit(echoes, origin, Some(*circle));
                 let across =
                     Vector2::new(origin.y - fitted.centre.y, fitted.centre.x - origin.x) * bearing_sigma_rad;
                 let noise = Matrix2::identity() * (sigma_m.powi(2) + CENTRE_SIGMA_M.powi(2))
                     + across * across.transpose();
                 track.update(now, fitted, noise);
+                *circle = fitted;
             } else {
-                track.misses +=
-                    u8::from(seen.sees_past(axes.locate(predicted.centre), predicted.radius_m / 4.0));
+                track.misses += u8::from(seen.sees_past(axes.locate(circle.centre), circle.radius_m / 4.0));
             }
         }
+        let is_on = |(echo, owner): (&Point<Odom>, Option<usize>)| {
+            owner.is_some_and(|index| circles[index].miss_m(*echo) < 1.5 * GATE_M)
+        };
+        let is_moving = echoes.iter().zip(owners).map(is_on).collect();
         // Of two tracks on one thing, the one that gets no echoes ends.
         let seen_now: Vec<Circle> =
             self.tracks.iter().filter(|track| track.seen == now).map(|track| track.circle_at(now)).collect();
         self.tracks.retain(|track| {
             let is_twin = |other: &Circle| other.miss_m(track.circle_at(now).centre) < 0.0;
-            (track.misses < 2 && track.still_s < STILL_S && track.mover.speed_mps() < SPEEDS_MPS.end)
+            (track.misses < 2
+                && track.still_s < if track.has_walked { PAUSE_S } else { STILL_S }
+                && track.mover.speed_mps() < SPEEDS_MPS.end)
                 && (now.seconds_since(track.seen) < 3.0 * PERIOD_S || !seen_now.iter().any(is_twin))
         });
         is_moving
@@ -276,6 +291,7 @@ impl Movers {
                 covariance,
                 still_s: 0.0,
                 walked_m: Vector2::zeros(),
+                has_walked: false,
                 misses: 0,
             });
         }
@@ -286,7 +302,7 @@ impl Movers {
 
     /// The same for what stands on a terrain.
     pub fn observe_terrain(&mut self, pose: Pose<Odom>, terrain: &Terrain) {
-        self.proof_m = TERRAIN_PROOF_M;
+        self.needs_proof = true;
         let (step_rad, mut ranges_m) = (TAU / TERRAIN_BEAMS as f64, vec![f32::INFINITY; TERRAIN_BEAMS]);
         for (centre, _) in terrain.cells().filter(|(_, cell)| cell.kind == GroundKind::Obstacle) {
             let (middle, half) = (
@@ -308,7 +324,7 @@ impl Movers {
 
     /// Where they are now.
     pub fn current(&self, now: Time) -> impl Iterator<Item = Mover<Odom>> {
-        let proven = self.tracks.iter().filter(|track| track.walked_m.norm() >= self.proof_m);
+        let proven = self.tracks.iter().filter(|track| track.has_walked || !self.needs_proof);
         let carried_on = proven.map(move |track| {
             let unseen_s = now.seconds_since(track.seen);
             Mover { position: track.mover.position_after(unseen_s), unseen_s, ..track.mover }

@@ -8,7 +8,7 @@ use super::controller::{Situation, Track};
 use crate::msg::CostToGo;
 use crate::robot::RobotSettings;
 use crate::sense::Mover;
-use crate::space::{Axes, Base, Map, Path, Point, Twist};
+use crate::space::{Axes, Base, Map, Path, Point, Pose, Twist};
 use std::f32::consts::{PI, TAU};
 
 const STEPS: usize = 20;
@@ -20,6 +20,9 @@ const TURNING_S: f32 = 0.25;
 const REVERSING_SHARE: f32 = 0.5;
 /// A mover is given this much room, and as much more as it covers while the robot dodges, since it may turn.
 const ROOM_M: f64 = 0.3;
+/// Between walls, the robot's own radius and that room are at most these shares of the width.
+const PASSAGE_SHARES: [f64; 2] = [0.1, 0.15];
+const PASSAGE_AHEAD_M: f64 = 3.0;
 /// Its place is this uncertain, and more for each second that it is predicted.
 const DOUBT_M: f32 = 0.2;
 const DOUBT_MPS: f32 = 0.15;
@@ -138,7 +141,13 @@ impl<'a> Rollouts<'a> {
             .retain(|mover| mover.position.norm_m() < f64::from(HORIZON_S) * (full_mps + mover.speed_mps()));
         movers.sort_by(|a, b| a.position.norm_m().total_cmp(&b.position.norm_m()));
         movers.truncate(MOST_MOVERS);
-        let own_radius_m = robot.length_m.hypot(robot.width_m) / 2.0;
+        if movers.is_empty() {
+            return None;
+        }
+        // In a corridor it passes side on, with what room there is. Otherwise it would flee from everyone who comes along.
+        let passage_m = passage_m(situation, track);
+        let own_radius_m = (PASSAGE_SHARES[0] * passage_m)
+            .clamp(robot.width_m / 2.0, robot.length_m.hypot(robot.width_m) / 2.0);
         let crowd = |movers: &[Mover<Base>]| {
             let each = |absent: f32, of: &dyn Fn(&Mover<Base>) -> f64| {
                 std::array::from_fn(|lane| movers.get(lane).map_or(absent, |mover| of(mover) as f32))
@@ -148,7 +157,9 @@ impl<'a> Rollouts<'a> {
                 places_m: [each(1e3, &|mover| then(mover).x), each(0.0, &|mover| then(mover).y)],
                 velocities_mps: [0, 1].map(|axis| each(0.0, &|mover| mover.velocity_mps[axis])),
                 radii_m: each(0.0, &|mover| mover.radius_m + own_radius_m),
-                rooms_m: each(1.0, &|mover| ROOM_M + robot.dodging_s() * mover.speed_mps()),
+                rooms_m: each(1.0, &|mover| {
+                    (ROOM_M + robot.dodging_s() * mover.speed_mps()).min(PASSAGE_SHARES[1] * passage_m)
+                }),
                 unseen_s: each(0.0, &|mover| mover.unseen_s),
             }
         };
@@ -164,7 +175,7 @@ impl<'a> Rollouts<'a> {
                     robot.turn_acceleration_radps2 * latency_s,
                 ),
         );
-        (!movers.is_empty()).then(|| Self {
+        Some(Self {
             robot,
             crowds: movers.chunks(LANES).map(crowd).collect(),
             cost_to_go,
@@ -311,4 +322,19 @@ impl<'a> Rollouts<'a> {
         }
         STEP_S * sums.iter().sum::<f32>()
     }
+}
+
+/// The width between what stands to the left and to the right of the plan's next stretch; infinite if a side is open.
+fn passage_m(situation: &Situation, track: &Track) -> f64 {
+    let [from, to] = [0.0, PASSAGE_AHEAD_M].map(|ahead_m| track.path.point_at(track.station_m + ahead_m));
+    let along =
+        situation.estimate.pose.relative(Pose { position: from, yaw_rad: from.direction_rad(to) }).axes();
+    let mut sides_m = [f64::INFINITY; 2];
+    for point in situation.surroundings.points().iter().map(|point| along.locate(*point)) {
+        if (0.0..PASSAGE_AHEAD_M).contains(&point.x) && point.y.abs() > situation.robot.width_m / 2.0 {
+            let side_m = &mut sides_m[usize::from(point.y > 0.0)];
+            *side_m = side_m.min(point.y.abs());
+        }
+    }
+    sides_m[0] + sides_m[1]
 }

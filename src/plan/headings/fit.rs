@@ -36,6 +36,7 @@ pub(super) struct Fit<'a> {
     /// Beyond a window the ground is open, and beyond a map it is closed.
     is_map: bool,
     mapped_gap_m: f64,
+    pub sensed_gap_m: f64,
     sensed: Vec<Point>,
     here: Point,
     squares: HashMap<[i32; 2], Vec<Obstacle>>,
@@ -49,7 +50,7 @@ impl<'a> Fit<'a> {
         mapped_gap_m: f64,
         (sensed, here): (Vec<Point>, Point),
     ) -> Self {
-        Self { map, robot, is_map, mapped_gap_m, sensed, here, squares: HashMap::new() }
+        Self { map, robot, is_map, mapped_gap_m, sensed_gap_m: 0.0, sensed, here, squares: HashMap::new() }
     }
 
     /// What a metre costs there; infinite where the base may not be.
@@ -77,7 +78,7 @@ impl<'a> Fit<'a> {
                     } else {
                         self.robot.half_width_m() / 2.0
                     };
-                    Obstacle { point, gap_m: 0.0, smear_m }
+                    Obstacle { point, gap_m: self.sensed_gap_m, smear_m }
                 });
             mapped.chain(sensed).collect()
         })

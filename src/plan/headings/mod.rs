@@ -9,7 +9,7 @@ mod narrows;
 mod search;
 
 use super::layered_costmap::LayeredCostmap;
-use crate::msg::{Estimate, Leg, PlanError};
+use crate::msg::{Estimate, Leg, PlanError, Recovery};
 use crate::robot::RobotSettings;
 use crate::space::{Freshness, Path, Pose};
 use fit::Fit;
@@ -30,6 +30,8 @@ const STRAY_M: f64 = 0.35;
 /// With a less certain position the guard cannot hold the robot off the map's obstacles, so the plan keeps this gap.
 const SURE_SIGMA_M: f64 = 0.15;
 const UNSURE_GAP_M: f64 = 0.25;
+/// A robot that the guard has held would be held again on the same plan, so the next keeps this much more clear.
+const RECOVERY_GAP_M: f64 = 0.06;
 /// So many places are closed on one leg before it fails.
 const MOST_CLOSURES: u32 = 4;
 
@@ -99,6 +101,7 @@ impl Headings {
         let Some(mut fit) = fit_of(costmap, &self.robot, self.padding_m, estimate.position_sigma_m) else {
             return Answer::Keep;
         };
+        fit.sensed_gap_m = if leg.recovery == Recovery::None { 0.0 } else { RECOVERY_GAP_M };
         let is_on_plan = offset_m < STRAY_M + 2.0 * estimate.position_sigma_m;
         if is_on_plan
             && self
