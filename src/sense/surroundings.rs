@@ -3,8 +3,8 @@
 use super::coverage::Coverage;
 use super::ground_ahead::{GroundAhead, GroundHazard};
 use super::ground_echoes::Footing;
-use super::movers::Mover;
 use super::obstacle_memory::ObstacleMemory;
+use super::track::Mover;
 use super::trackers::Trackers;
 use crate::msg::{Estimate, Obstacles, Terrain};
 use crate::robot::RobotSettings;

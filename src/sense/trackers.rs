@@ -1,6 +1,7 @@
 //! What moves, by all the lidars and the terrain.
 
-use super::movers::{Mover, Movers};
+use super::movers::Movers;
+use super::track::Mover;
 use crate::msg::{Obstacles, Terrain};
 use crate::space::{Odom, Pose, Time};
 use std::borrow::Cow;
