@@ -14,6 +14,14 @@ pub struct CostToGo {
 }
 
 impl CostToGo {
+    /// Whether a point lies in the middle half. Beyond the cells every way leads back to them, so an old one is a trap.
+    pub(crate) fn is_around(&self, point: Point) -> bool {
+        let shares =
+            [(point.x - self.first.x, self.costs_m.width()), (point.y - self.first.y, self.costs_m.height())]
+                .map(|(from_first_m, count)| from_first_m / (count as f64 * self.cell_size_m));
+        shares.iter().all(|share| (0.25..0.75).contains(share))
+    }
+
     /// Blended between the cells, with its slope along x and y. Beyond them it rises by the distance.
     #[inline]
     pub(crate) fn at(&self, point: Point) -> (f32, [f32; 2]) {

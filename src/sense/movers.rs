@@ -37,8 +37,9 @@ const GREATEST_CHANGE_MPS: f64 = 3.0;
 /// A track ends after so long out of sight, or standing.
 const UNSEEN_S: f64 = 4.0;
 const STILL_S: f64 = 0.6;
-/// Someone who has walked will probably go on, and is waited for this long.
+/// What has walked, and is no wider than a person, will probably go on. It is waited for this long.
 const PAUSE_S: f64 = 20.0;
+const PERSON_RADIUS_M: f64 = 0.45;
 const MOST_TRACKS: usize = 64;
 /// A terrain is looked at as by a lidar with so many beams and this range.
 const TERRAIN_BEAMS: usize = 360;
@@ -162,7 +163,12 @@ impl Movers {
         self.tracks.retain(|track| {
             let is_twin = |other: &Circle| other.miss_m(track.circle_at(now).centre) < 0.0;
             (track.misses < 2
-                && track.still_s < if track.has_walked { PAUSE_S } else { STILL_S }
+                && track.still_s
+                    < if track.has_walked && track.mover.radius_m < PERSON_RADIUS_M {
+                        PAUSE_S
+                    } else {
+                        STILL_S
+                    }
                 && track.mover.speed_mps() < SPEEDS_MPS.end)
                 && (now.seconds_since(track.seen) < 3.0 * PERIOD_S || !seen_now.iter().any(is_twin))
         });

@@ -102,7 +102,9 @@ impl Follower {
             course,
             estimate,
             surroundings: &self.surroundings,
-            cost_to_go: self.cost_to_go.as_ref().filter(|cost_to_go| cost_to_go.leg_id == leg.id),
+            cost_to_go: self.cost_to_go.as_ref().filter(|cost_to_go| {
+                cost_to_go.leg_id == leg.id && cost_to_go.is_around(estimate.pose.position)
+            }),
             manoeuvres: &mut self.manoeuvres,
         };
         self.controller.steer(&mut situation, track, &mut steering);
