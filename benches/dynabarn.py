@@ -68,7 +68,9 @@ def main() -> None:
     for grade, numbers in {**GRADES, "all": range(60)}.items():
         runs = [run for number in numbers for run in results.get(number, [])]
         won_s = [run["time_s"] for run in runs if run["reached"]]
-        print(f"{grade}: {len(won_s)} of {len(runs)} won, in {sum(won_s) / max(len(won_s), 1):.1f} s on average")
+        print(
+            f"{grade}: {len(won_s)} of {len(runs)} won, in {sum(won_s) / max(len(won_s), 1):.1f} s on average"
+        )
 
 
 if __name__ == "__main__":

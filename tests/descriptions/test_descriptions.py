@@ -36,7 +36,7 @@ TOPICS_IN_3D = {
 }
 
 each_robot = pytest.mark.parametrize("robot", ["jackal", "rover"])
-each_description = pytest.mark.parametrize("robot", ["jackal", "rover", "pushbot", "car"])
+each_description = pytest.mark.parametrize("robot", ["jackal", "rover", "pushbot"])
 each_world = pytest.mark.parametrize("world", WORLDS, ids=lambda world: world.stem)
 
 

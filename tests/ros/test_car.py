@@ -24,7 +24,8 @@ def test_a_car_steers_within_its_lock_and_reverses_on_ackermann_cmd(stack: Stack
     for sign in (-1, 1):
         client.wait_until(
             lambda sign=sign: any(  # type: ignore[misc]
-                sign * one.drive.speed > 0.1 and abs(one.drive.steering_angle) > 0.7 * lock_rad for one in commands
+                sign * one.drive.speed > 0.1 and abs(one.drive.steering_angle) > 0.7 * lock_rad
+                for one in commands
             ),
             "a turn in each gear",
         )
