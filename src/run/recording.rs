@@ -29,7 +29,7 @@ pub(super) const TOLD: [Topic; 13] = [
     Reflex(msg::Reflex::Custom),
 ];
 /// What explains the run.
-const OUTPUTS: [Topic; 16] = [
+const OUTPUTS: [Topic; 17] = [
     Course,
     Task,
     Zones,
@@ -43,6 +43,7 @@ const OUTPUTS: [Topic; 16] = [
     Datum,
     Leg,
     Plan,
+    CostToGo,
     Decision,
     Command,
     Diagnostics,

@@ -18,18 +18,26 @@ def run_replay(file: Path, *options: str) -> Any:
     return json.loads(subprocess.check_output(["spikenav", "replay", str(file), "--json", *options]))
 
 
-def replay(file: Path) -> Any:
+def replay(file: Path, differing_share: float = 0.05) -> Any:
     replayed = run_replay(file)
     print(replayed)
     assert replayed["commands"] > 15 * replayed["duration_s"]
-    assert replayed["commands_differing"] <= 0.05 * replayed["commands"]
+    assert replayed["commands_differing"] <= differing_share * replayed["commands"]
     return replayed
 
 
-@pytest.mark.parametrize(("scenario", "least_m"), [("park", 80), ("walker", 15)])
-def test_the_demos_recording_replays(tmp_path: Path, scenario: str, least_m: float) -> None:
-    assert demo(tmp_path, scenario, "--speed", "10", "--record", "my run.mcap") == 0
-    replayed = replay(tmp_path / "my run.mcap")
+# The predictive controller picks another of its samples if a scan comes a millisecond later.
+@pytest.mark.parametrize(
+    ("scenario", "rule", "least_m", "differing_share"),
+    [("park", "predictive", 80, 0.05), ("walker", "pursuit", 15, 0.05), ("walker", "predictive", 15, 0.4)],
+)
+def test_the_demos_recording_replays(
+    tmp_path: Path, scenario: str, rule: str, least_m: float, differing_share: float
+) -> None:
+    config = tmp_path / "rule.yaml"
+    config.write_text(f"/**: {{ros__parameters: {{follower: {{rule: {rule}}}}}}}")
+    assert demo(tmp_path, scenario, "--config", str(config), "--speed", "10", "--record", "my run.mcap") == 0
+    replayed = replay(tmp_path / "my run.mcap", differing_share)
     assert [mission["outcome"] for mission in replayed["missions"]] == ["arrived"]
     assert replayed["distance_m"] > least_m
     slower = run_replay(tmp_path / "my run.mcap", "--set", "robot.max_speed_mps=0.9")

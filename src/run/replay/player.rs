@@ -38,7 +38,7 @@ const AS_RECORDED: [Topic; 7] = [
 
 /// Among nodes, a millisecond decides between two equally good ways round an obstacle, and all that follows differs.
 /// So the replay steers by the robot's own pose and plan, unless it is asked what other settings would have done.
-const STOOD_IN_FOR: [Topic; 4] = [Topic::Pose, Topic::Leg, Topic::Course, Topic::Plan];
+const STOOD_IN_FOR: [Topic; 5] = [Topic::Pose, Topic::Leg, Topic::Course, Topic::Plan, Topic::CostToGo];
 
 /// The clock of the recorded run.
 #[derive(Clone, Copy, PartialEq)]
