@@ -1,4 +1,4 @@
-"""The planner's share of a core while a map of 2000 x 2000 cells comes each second, a little changed, as from SLAM.
+"""The planner's share of a core while a large map comes each second, a little changed, as from SLAM.
 
 scripts/with-ros python3 benches/changing_map.py
 """
@@ -8,10 +8,11 @@ import time
 from array import array
 
 import rclpy
-from gazebo_runs import start
 from nav_msgs.msg import OccupancyGrid
-from node_resources import cpu_s
 from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from gazebo_runs import start
+from node_resources import cpu_s
 
 SIDE, BLOCK = 2000, 20
 WARMING_S, MEASURED_S = 5, 15
@@ -39,7 +40,8 @@ def main() -> None:
             add_block(grid)
             publisher.publish(grid)
             time.sleep(1)
-        print(f"{publisher.get_subscription_count()} listening; {(used_s[-1] - used_s[WARMING_S]) / MEASURED_S:.0%} of a core")
+        assert publisher.get_subscription_count() > 0, "the planner does not listen"
+        print(f"{(used_s[-1] - used_s[WARMING_S]) / MEASURED_S:.0%} of a core")
     finally:
         planner.terminate()
         planner.wait()
